@@ -1,0 +1,37 @@
+"""A real-time processor for a digital stethoscope. Not a medical device.
+
+The names in `__all__`, and `rtpcg.methods`, are the public interface. The other modules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .analysis import Analysis, analyze
+    from .errors import RtpcgError
+    from .pipeline import Pipeline
+    from .results import Sound, Update
+
+__version__ = "0.1.0"
+__all__ = ["Analysis", "Pipeline", "RtpcgError", "Sound", "Update", "analyze"]
+
+# Loaded on first use, so that `rtpcg --help` does not wait for SciPy and Numba.
+_HOMES = {
+    "Analysis": "analysis",
+    "Pipeline": "pipeline",
+    "RtpcgError": "errors",
+    "Sound": "results",
+    "Update": "results",
+    "analyze": "analysis",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rtpcg' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,102 @@
+"""A low-delay change of sample rate."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.signal import kaiserord
+from scipy.special import i0
+
+from ..arrays import FloatArray
+from .kernel import kernel
+
+_STOP_BAND_DB = 65
+_MAX_TABLE = 2**19  # coefficients; a ratio that needs more uses the nearest of fewer phases
+
+
+@lru_cache(maxsize=8)
+def _design(input_rate: int, output_rate: int, pass_share: float) -> FloatArray:
+    """A Kaiser-windowed sinc for each position of an output sample between two input samples."""
+    if input_rate == output_rate:
+        return np.ones((1, 1))
+    cutoff = min(input_rate, output_rate) / input_rate  # of the input's Nyquist frequency
+    taps, beta = kaiserord(_STOP_BAND_DB, 2 * (1 - pass_share) * cutoff)
+    reach = taps // 2
+    phases = min(output_rate // math.gcd(input_rate, output_rate), _MAX_TABLE // taps)
+    distance = np.arange(-reach, reach + 1) - np.arange(phases)[:, None] / phases
+    table: FloatArray = np.sinc(cutoff * distance) * i0(beta * np.sqrt(1 - (distance / (reach + 1)) ** 2))
+    # Equal gain in every phase, or a DC offset would come out as a tone.
+    table /= table.sum(axis=1, keepdims=True)
+    return table
+
+
+@kernel
+def _resample(
+    block: FloatArray,
+    history: FloatArray,
+    table: FloatArray,
+    position: int,
+    step: int,
+    unit: int,
+    out: FloatArray,
+) -> None:
+    phases, taps = table.shape
+    kept = history.shape[1]
+    line = np.empty(kept + block.shape[0])
+    for channel in range(block.shape[1]):
+        for n in range(kept):
+            line[n] = history[channel, n]
+        for n in range(block.shape[0]):
+            line[kept + n] = block[n, channel]
+        for k in range(out.shape[0]):
+            start, fraction = divmod(position + k * step, unit)
+            weights, window = table[fraction * phases // unit], line[start : start + taps]
+            total = 0.0
+            for n in range(taps):
+                total += weights[n] * window[n]
+            out[k, channel] = total
+        for n in range(kept):
+            history[channel, n] = line[block.shape[0] + n]
+
+
+class Decimator:
+    """A polyphase FIR between any two whole rates, flat up to `pass_share` of the lower Nyquist frequency.
+
+    Output sample k lies at k / output_rate seconds of the input: the filter holds samples back for
+    `delay_s` (7 ms on the way to 2 kHz), and does not shift them.
+    """
+
+    def __init__(
+        self, input_rate: int, output_rate: int, channels: int = 1, *, pass_share: float = 0.85
+    ) -> None:
+        self._table = _design(input_rate, output_rate, pass_share)
+        self._input_rate, self._output_rate, self._channels = input_rate, output_rate, channels
+        self._reach = self._table.shape[1] // 2
+        self.delay_s = self._reach / input_rate
+        self.reset()
+
+    def reset(self) -> None:
+        self._history = np.zeros((self._channels, 2 * self._reach))
+        self._taken = self._given = 0
+
+    def process(self, block: FloatArray) -> FloatArray:
+        """Resample `block`, float64 and shaped (samples, channels)."""
+        if not self._reach:
+            return block
+        if not self._taken and len(block):
+            self._history[:] = block[0][:, None]
+        covered = self._taken + len(block) - self._reach
+        count = max(-(-covered * self._output_rate // self._input_rate) - self._given, 0)
+        out = np.empty((count, self._channels))
+        # Where the next output's window starts in history + block, in 1 / output_rate of an input sample.
+        position = self._given * self._input_rate - (self._taken - self._reach) * self._output_rate
+        _resample(block, self._history, self._table, position, self._input_rate, self._output_rate, out)
+        self._taken += len(block)
+        self._given += count
+        return out
+
+    def flush(self) -> FloatArray:
+        """The samples still held back, as if the input had stayed at its last value."""
+        if not self._reach or not self._taken:
+            return np.empty((0, self._channels))
+        return self.process(np.tile(self._history[:, -1], (self._reach, 1)))
