@@ -1,0 +1,1 @@
+"""Where sound comes from and goes to: devices, files, the recorder and the simulator."""

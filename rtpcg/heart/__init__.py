@@ -1,0 +1,1 @@
+"""What a heart recording means: beats, rate, quality and findings."""

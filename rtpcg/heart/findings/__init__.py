@@ -1,0 +1,1 @@
+"""Murmurs, extra sounds and rhythm."""

@@ -1,0 +1,89 @@
+"""How far the beats of a stretch can be trusted, and what to try when they cannot."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..advice import input_advice
+from ..arrays import FloatArray
+from ..dsp.front_end import InputHealth
+from ..dsp.kernel import kernel
+from ..results import Quality, Sound
+from .features import BANDS, ENERGY_HOP_S
+
+WINDOW_S = 4
+_GOOD_CONFIDENCE = 0.85
+_SNR_BANDS = 8  # 20 to 350 Hz
+_BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
+_NO_BASS = 0.01
+_MOVEMENT = 12.0  # a burst with this many times the energy of the loudest usual sound
+_MAX_SNR_DB = 60.0
+
+
+class Assessment(NamedTuple):
+    quality: Quality
+    snr_db: float | None
+    advice: str | None
+
+
+@kernel
+def _measure(energies: FloatArray, spans: FloatArray, out: FloatArray) -> tuple[float, float, float]:
+    """Fill `out` with the mean power in each span. Return the peak power, the bass and the whole energy."""
+    peak = bass = whole = 0.0
+    span = 0
+    for frame in range(energies.shape[0]):
+        power = 0.0
+        for band in range(BANDS):
+            whole += energies[frame, band]
+            power += energies[frame, band] * (band < _SNR_BANDS)
+            bass += energies[frame, band] * (band < _BASS_BANDS)
+        peak = max(peak, power)
+        while span < len(out) and frame >= spans[span + 1]:
+            span += 1
+        if span < len(out) and frame >= spans[0]:
+            out[span] += power / max(spans[span + 1] - spans[span], 1.0)
+    return peak, bass, whole
+
+
+def _middle(values: list[float]) -> float:
+    return sorted(values)[len(values) // 2] if values else 0.0
+
+
+def assess(
+    sounds: Sequence[Sound], energies: FloatArray, start: float, rate: float | None, health: InputHealth
+) -> Assessment:
+    """Judge the stretch that begins at `start`, from its `sounds` and its (frames, bands) `energies`.
+
+    The SNR is the power of the louder of S1 and S2 over that of the quieter of systole and diastole,
+    so a murmur in one phase does not count as noise.
+    """
+    edges = np.array([(edge - start) / ENERGY_HOP_S for sound in sounds for edge in (sound.start, sound.end)])
+    powers = np.zeros(max(len(edges) - 1, 0))
+    peak, bass, whole = _measure(np.ascontiguousarray(energies, float), edges, powers)
+    phases: dict[tuple[str, int], list[float]] = {(kind, gap): [] for kind in ("S1", "S2") for gap in (0, 1)}
+    for span, power in enumerate(powers.tolist()):
+        phases[sounds[span // 2].kind, span % 2].append(power)
+    loud = max(_middle(phases["S1", 0]), _middle(phases["S2", 0]))
+    quiet = min(_middle(phases["S1", 1]), _middle(phases["S2", 1]))
+
+    quality: Quality = "none"
+    snr_db = None
+    if rate is not None and sounds and health.level.swing:
+        snr_db = round(min(10 * math.log10((loud + 1e-30) / (quiet + 1e-30)), _MAX_SNR_DB), 1)
+        slips = sum(before.kind == after.kind for before, after in pairwise(sounds))
+        trust = sum(sound.confidence for sound in sounds) / (len(sounds) + slips / 2)
+        quality = "good" if trust >= _GOOD_CONFIDENCE else "poor"
+
+    advice = input_advice(health.level, quality == "good")
+    if advice is None and bass < _NO_BASS * whole:
+        advice = "no_bass"
+    elif advice is None and quality == "good":
+        advice = "hum" if health.hum else None
+    elif advice is None and quality == "poor":
+        advice = "moving" if peak > _MOVEMENT * loud else "hum" if health.hum else "noisy"
+    elif advice is None:
+        advice = "hum" if health.hum else "no_heart"
+    return Assessment(quality, snr_db, advice)

@@ -1,0 +1,83 @@
+"""The review of a whole heart recording, which may look ahead."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..dsp.front_end import InputHealth, Prepared
+from ..results import Quality, Sound, Status
+from .detector import ReviewDetector
+from .features import RATE, band_energies
+from .network import Weights
+from .rate import cycles_of, rate_of
+from .verdict import overall_quality, statuses_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeartResult:
+    """What one channel of a recording holds."""
+
+    channel: int
+    quality: Quality
+    heart_rate: float | None
+    snr_db: float | None
+    advice: str | None
+    sounds: list[Sound] = field(repr=False)
+    statuses: list[Status] = field(repr=False, metadata={"json": False})
+
+
+class HeartReview:
+    """Takes a recording in blocks. It keeps the 2 kHz signal and its band energies, 45 MB for an hour."""
+
+    def __init__(
+        self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False
+    ) -> None:
+        self._channels = channels
+        self._bands = band_energies(channels)
+        self._detector = ReviewDetector(channels, weights, same_heart=same_heart)
+        self._signal: list[FloatArray] = []
+        self._energies: list[FloatArray] = []
+        self._health: list[list[InputHealth]] = []
+        self._sounds: list[Sound] = []
+
+    def process(self, prepared: Prepared) -> None:
+        energies = self._bands.process(prepared.signal)
+        self._signal.append(prepared.signal.astype(np.float32))
+        self._energies.append(energies.astype(np.float32))
+        self._health += prepared.health
+        self._sounds += self._detector.process(energies)
+
+    def finish(self, gaps: Sequence[float] = ()) -> list[HeartResult]:
+        """A result for each channel. `gaps` are the times at which samples were lost."""
+        signal, energies = np.concatenate(self._signal), np.concatenate(self._energies)
+        end = len(signal) / RATE
+        sounds = [replace(s, end=end) if s.end > end else s for s in self._sounds + self._detector.flush()]
+        return [
+            self._result(c, [s for s in sounds if s.channel == c], energies[:, c], gaps)
+            for c in range(self._channels)
+        ]
+
+    def _result(
+        self, channel: int, sounds: list[Sound], energies: FloatArray, gaps: Sequence[float]
+    ) -> HeartResult:
+        cycles = cycles_of(sounds, gaps)
+        statuses = statuses_of(
+            channel, sounds, cycles, energies, [second[channel] for second in self._health]
+        )
+        quality = overall_quality(statuses)
+        heard = quality != "none"
+        snrs = [status.snr_db for status in statuses if status.snr_db is not None]
+        advice = Counter(status.advice for status in statuses if status.quality == quality).most_common(1)
+        return HeartResult(
+            channel=channel,
+            quality=quality,
+            heart_rate=rate_of(cycles, fewest=2) if heard else None,
+            snr_db=round(median(snrs), 1) if heard else None,
+            advice=advice[0][0] if advice else "too_short",
+            sounds=sounds if heard else [],
+            statuses=statuses,
+        )

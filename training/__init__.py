@@ -1,0 +1,1 @@
+"""Scripts that make the shipped weights. They run from a checkout, as `python -m training.NAME`."""
