@@ -1,0 +1,18 @@
+"""The window. It draws and takes clicks; rtpcg does the computing."""
+
+from pathlib import Path
+
+from rtpcg.engine import Engine
+from rtpcg.settings import Settings
+
+from .display import check_qt, has_display
+
+__all__ = ["has_display", "run_window"]
+
+
+def run_window(engine: Engine, settings: Settings, record: Path | None = None, notice: str = "") -> None:
+    """Show `engine`, which has not started yet, until the window is closed."""
+    check_qt()
+    from .app import run
+
+    run(engine, settings, record, notice)

@@ -1,0 +1,1 @@
+"""The guided exam, and the browser of what is stored."""

@@ -1,0 +1,30 @@
+"""The vertical scale of a live trace."""
+
+import numpy as np
+
+from rtpcg.arrays import FloatArray
+
+_HEADROOM = 1.35
+_SMALLEST = 1e-5
+_EASE = 0.25  # of the way to a new scale, in each frame
+
+
+class SteadyScale:
+    """Stays put while the usual peaks fill between 35% and 95% of the plot, so it never pumps with the beat."""
+
+    def __init__(self) -> None:
+        self.limit = self._target = 0.0
+
+    def follow(self, sizes: FloatArray, seconds: float) -> float:
+        """`sizes` are the trace's absolute values over the last `seconds`."""
+        if len(sizes):
+            # The second highest of the seconds' peaks: one tap does not flatten the beats.
+            peaks = sorted(
+                float(part.max(initial=0)) for part in np.array_split(sizes, max(round(seconds), 1))
+            )
+            usual = max(peaks[-2 if len(peaks) > 3 else -1], _SMALLEST)
+            if not 0.35 * self._target < usual < 0.95 * self._target:
+                self._target = _HEADROOM * usual
+            near = not self.limit or abs(self._target / self.limit - 1) < 0.02
+            self.limit = self._target if near else self.limit * (self._target / self.limit) ** _EASE
+        return self.limit or 1.0

@@ -1,0 +1,62 @@
+"""Plays a recording into the engine, with pause and seek."""
+
+import time
+from collections import deque
+from pathlib import Path
+
+from .files import AudioFile
+from .sidecar import read_sidecar
+from .source import BLOCK_S, Block, Loss, Pacer, Source
+
+
+class FileSource(Source):
+    """`paused`, `pacer.speed` and `seek` may be used from any thread. With `linger`, it pauses at the end."""
+
+    def __init__(self, path: Path, speed: float = 1.0, *, linger: bool = False) -> None:
+        self._file = AudioFile(path)
+        self.path, self.name = path, path.name
+        self.sample_rate, self.channels = self._file.sample_rate, self._file.channels
+        self.duration = self._file.length / self.sample_rate
+        sidecar = read_sidecar(path)
+        self.simulated = bool(sidecar and sidecar.simulated)
+        self._gaps = (
+            {gap.sample: Loss(gap.lost_samples, gap.cause) for gap in sidecar.gaps} if sidecar else {}
+        )
+        self.pacer = Pacer(speed)
+        self.paused = False
+        self.linger = linger
+        self._position = 0
+        self._seeks: deque[int] = deque(maxlen=1)
+
+    @property
+    def position(self) -> float:
+        return self._position / self.sample_rate
+
+    def seek(self, seconds: float) -> None:
+        self._seeks.append(min(max(round(seconds * self.sample_rate), 0), self._file.length))
+
+    def read(self, timeout_s: float) -> Block | None:
+        if self._seeks:
+            self._position = self._seeks.pop()
+            self._file.seek(self._position)
+            return Block(self._file.read(0), jump_to=self.position)
+        if self.paused:
+            self.pacer.restart()
+            time.sleep(min(timeout_s, BLOCK_S))
+            return None
+        count = round(self.sample_rate * BLOCK_S)
+        count = min([count, *(at - self._position for at in self._gaps if at > self._position)])
+        if not self.pacer.wait(count / self.sample_rate, timeout_s):
+            return None
+        samples = self._file.read(count)
+        if not len(samples):
+            if not self.linger:
+                raise EOFError
+            self.paused = True
+            return None
+        block = Block(samples, self._gaps.get(self._position))
+        self._position += len(samples)
+        return block
+
+    def close(self) -> None:
+        self._file.close()

@@ -1,0 +1,21 @@
+"""rtpcg record."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options
+
+
+def record(
+    file: Annotated[Path, typer.Argument(help="A new WAV file.")],
+    device: options.Device = None,
+    channels: options.Channels = None,
+    seconds: options.Seconds = None,
+) -> None:
+    """Record without a window, until Ctrl-C."""
+    from ..audio.device_source import DeviceSource
+    from .session import Session
+
+    Session(no_window=True, seconds=seconds, record=file).run(DeviceSource(device, channels))

@@ -1,0 +1,100 @@
+"""A live view for the terminal. Into a pipe or a file, it prints one line a second."""
+
+import math
+from collections import deque
+from typing import Self
+
+import numpy as np
+from rich.console import Console, Group
+from rich.live import Live
+from rich.text import Text
+
+from ..advice import ADVICE
+from ..dsp.ring import Ring
+from ..engine import Engine, Event, Problem, Processed
+from ..results import Sound, Status
+from ..text import clock, printable
+from .console import say, warn
+
+_COLUMN_S = 0.05
+_MAX_COLUMNS, _ROWS = 200, 5
+_BARS = " ▁▂▃▄▅▆▇█"
+_COLOURS = {"S1": "dark_orange", "S2": "deep_sky_blue1", "good": "green", "poor": "yellow", "none": "grey62"}
+
+
+def _headline(status: Status) -> str:
+    rate = f"{status.heart_rate:.0f}" if status.heart_rate else "--"
+    return f"{rate:>3} bpm  quality {status.quality}"
+
+
+class TerminalView:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._console = Console(highlight=False)
+        self._column = round(_COLUMN_S * engine.pipeline.output_rate)
+        self._envelope = Ring((_MAX_COLUMNS + 1) * self._column)
+        self._sounds: deque[Sound] = deque(maxlen=100)
+        self._status = Status(channel=0, time=0)
+        self._peak = 0.0
+        self._title = ("SIMULATED  " if engine.source.simulated else "") + printable(engine.source.name)
+        self._live = Live(console=self._console, refresh_per_second=10, get_renderable=self._draw)
+
+    def __enter__(self) -> Self:
+        self._engine.on_event.append(self._take)
+        if self._console.is_terminal:
+            self._live.start()
+        else:
+            say(self._title)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._engine.on_event.remove(self._take)
+        self._live.stop()
+
+    def _take(self, event: Event) -> None:
+        if isinstance(event, Problem):
+            warn(event.message)
+        if not isinstance(event, Processed):
+            return
+        update = event.update
+        self._envelope.write(update.envelope.reshape(-1, self._engine.source.channels)[:, update.channel])
+        self._sounds += (sound for sound in update.sounds if sound.channel == update.channel)
+        self._peak = max(event.peak, 0.97 * self._peak)
+        for status in update.statuses:
+            if status.channel == update.channel:
+                self._status = status
+                if not self._console.is_terminal:
+                    say(
+                        f"{clock(status.time):>6}  {_headline(status)}  {ADVICE.get(status.advice or '', '')}".rstrip()
+                    )
+
+    def _draw(self) -> Group:
+        status, recorder = self._status, self._engine.recorder
+        level = f"{20 * math.log10(self._peak):.0f} dB" if self._peak > 1e-9 else "silent"
+        return Group(
+            Text(f"{self._title}  {clock(self._engine.seconds)}", "bold"),
+            Text.assemble(
+                (_headline(status), f"bold {_COLOURS[status.quality]}"),
+                f"  level {level}",
+                (f"  REC {clock(recorder.seconds)}" if recorder else "", "bold red"),
+            ),
+            *self._chart(),
+            Text(ADVICE.get(status.advice or "", "")),
+            Text("Ctrl-C stops. Not a medical device.", "dim"),
+        )
+
+    def _chart(self) -> list[Text]:
+        last = self._envelope.written // self._column
+        first = max(last - min(self._console.width - 1, _MAX_COLUMNS), 0)
+        samples = self._envelope.read(first * self._column, last * self._column)
+        heights = samples[: len(samples) // self._column * self._column].reshape(-1, self._column).max(axis=1)
+        steps = np.round(heights / heights.max(initial=1e-6) * 8 * _ROWS).astype(int)
+        bars = _BARS if self._console.encoding.startswith("utf") else " ...::::#"
+        rows = [
+            Text("".join(bars[h] for h in np.clip(steps - 8 * row, 0, 8))) for row in reversed(range(_ROWS))
+        ]
+        marks = Text()
+        for sound in tuple(self._sounds):
+            if len(marks) <= (at := int(sound.centre / _COLUMN_S) - first) < len(steps) - 1:
+                marks.append(" " * (at - len(marks))).append(sound.kind, _COLOURS[sound.kind])
+        return [*rows, marks]

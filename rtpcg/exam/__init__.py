@@ -1,0 +1,1 @@
+"""What is stored beside the audio: labels, edits, exams and reports."""

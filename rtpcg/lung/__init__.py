@@ -1,0 +1,1 @@
+"""What a lung recording means: breaths, rate, quality and added sounds."""

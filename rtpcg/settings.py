@@ -1,0 +1,67 @@
+"""What the window remembers between runs."""
+
+import logging
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from .errors import InputError, StorageError
+from .places import settings_path
+from .storage import NewerFormatError, read_json, write_json
+
+SETTINGS_FORMAT = 1
+
+
+@dataclass
+class Settings:
+    device: str = ""  # by name, since indexes change; empty for the default input
+    folder: str = ""  # for recordings; empty for the default
+    dark: bool = True
+    raw: bool = False
+    span_s: int = 6
+    low_hz: int = 25
+    high_hz: int = 400
+    order: int = 2
+    notch: str = "auto"  # "auto", "50", "60" or "off"
+    geometry: str = ""  # Qt's own record, in hexadecimal
+
+    def pipeline_options(self) -> dict[str, Any]:
+        notch = {"50": 50, "60": 60, "off": None}.get(self.notch, "auto")
+        return {"band": (self.low_hz, self.high_hz), "order": self.order, "notch": notch}
+
+    def save(self) -> None:
+        """Write the file, unless a newer release wrote it."""
+        try:
+            read_json(settings_path(), SETTINGS_FORMAT)
+        except NewerFormatError:
+            return
+        except InputError:
+            pass
+        try:
+            write_json(settings_path(), {"format": SETTINGS_FORMAT} | asdict(self))
+        except StorageError as error:
+            logging.getLogger(__name__).warning("%s", error)
+
+
+_RANGES = {
+    "span_s": range(1, 31),
+    "low_hz": range(1, 200),
+    "high_hz": range(200, 1000),
+    "order": range(1, 13),
+}
+
+
+def load_settings() -> Settings:
+    """The stored settings. Whatever is missing or unusable has its default."""
+    settings, stored = Settings(), {}
+    with suppress(OSError):
+        if settings_path().exists():
+            try:
+                stored = read_json(settings_path(), SETTINGS_FORMAT)
+            except InputError as error:
+                logging.getLogger(__name__).warning("%s Using the default settings.", error)
+    for name in (field.name for field in fields(Settings)):
+        value = stored.get(name)
+        if type(value) is type(getattr(settings, name)) and value in _RANGES.get(name, (value,)):
+            setattr(settings, name, value)
+    return settings
