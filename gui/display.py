@@ -38,9 +38,7 @@ def check_qt() -> None:
     try:
         from PyQt5 import QtCore, QtWidgets  # noqa: F401
 
-        plugin = Path(
-            QtCore.QLibraryInfo.location(QtCore.QLibraryInfo.PluginsPath), "platforms", "libqxcb.so"
-        )
+        plugin = Path(QtCore.QLibraryInfo.location(QtCore.QLibraryInfo.PluginsPath), "platforms", "libqxcb.so")
         if _platform() == "xcb" and plugin.exists():
             ctypes.CDLL(str(plugin))
     except ModuleNotFoundError as error:

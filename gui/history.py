@@ -16,9 +16,7 @@ class History:
     def __init__(self, pipeline: Pipeline, origin: float = 0.0) -> None:
         self.rate, self.channels, self.origin = pipeline.output_rate, pipeline.channels, origin
         self.envelope_delay = pipeline.envelope_delay
-        self.raw, self.filtered, self.envelope = (
-            Ring(KEPT_S * self.rate, (self.channels,), "f4") for _ in range(3)
-        )
+        self.raw, self.filtered, self.envelope = (Ring(KEPT_S * self.rate, (self.channels,), "f4") for _ in range(3))
         self.sounds: deque[Sound] = deque(maxlen=8 * KEPT_S * self.channels)
         self.spikes: deque[Spike] = deque(maxlen=8 * KEPT_S * self.channels)
         self.statuses = [Status(channel=channel, time=0) for channel in range(self.channels)]

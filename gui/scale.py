@@ -19,9 +19,7 @@ class SteadyScale:
         """`sizes` are the trace's absolute values over the last `seconds`."""
         if len(sizes):
             # The second highest of the seconds' peaks: one tap does not flatten the beats.
-            peaks = sorted(
-                float(part.max(initial=0)) for part in np.array_split(sizes, max(round(seconds), 1))
-            )
+            peaks = sorted(float(part.max(initial=0)) for part in np.array_split(sizes, max(round(seconds), 1)))
             usual = max(peaks[-2 if len(peaks) > 3 else -1], _SMALLEST)
             if not 0.35 * self._target < usual < 0.95 * self._target:
                 self._target = _HEADROOM * usual

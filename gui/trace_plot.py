@@ -27,9 +27,7 @@ def outline(samples: FloatArray, first: int, per_column: int, rate: float) -> tu
     return times.repeat(2), np.column_stack((columns.min(axis=1), columns.max(axis=1))).ravel()
 
 
-def marks_of(
-    sounds: Iterable[Sound], spikes: Iterable[Spike], theme: Theme, shift: float = 0.0
-) -> list[Mark]:
+def marks_of(sounds: Iterable[Sound], spikes: Iterable[Spike], theme: Theme, shift: float = 0.0) -> list[Mark]:
     marks = [
         Mark(
             s.start + shift,

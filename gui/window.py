@@ -120,9 +120,7 @@ class Window(QMainWindow):
     def _add_actions(self) -> None:
         bar = self.menuBar()
         assert bar is not None
-        file, view, replay, patients = (
-            QMenu(title, self) for title in ("&File", "&View", "Re&play", "&Simulate")
-        )
+        file, view, replay, patients = (QMenu(title, self) for title in ("&File", "&View", "Re&play", "&Simulate"))
         for menu in (file, view, replay, patients):
             bar.addMenu(menu)
         self.open = self._action(file, "&Open…", "Ctrl+O", self._ask_for_file)
@@ -132,9 +130,7 @@ class Window(QMainWindow):
         self.raw = self._action(view, "Raw signal", "W", self._refresh, self.settings.raw)
         self._action(view, "Zoom in", "+", lambda: self._zoom(-1))
         self._action(view, "Zoom out", "-", lambda: self._zoom(1))
-        self.dark = self._action(
-            view, "Dark", "D", lambda: self._set_dark(self.dark.isChecked()), self.settings.dark
-        )
+        self.dark = self._action(view, "Dark", "D", lambda: self._set_dark(self.dark.isChecked()), self.settings.dark)
         self._action(
             view,
             "Full screen",

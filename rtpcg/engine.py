@@ -142,9 +142,7 @@ class Engine:
             self.dropped_samples += block.loss.samples or 0
             self.pipeline.mark_gap()
         samples = to_float(block.samples)
-        self._emit(
-            Processed(self.pipeline.process(samples), self._origin, float(np.abs(samples).max(initial=0)))
-        )
+        self._emit(Processed(self.pipeline.process(samples), self._origin, float(np.abs(samples).max(initial=0))))
         return self._limit is None or self.samples < self._limit
 
     def _record(self, block: Block) -> None:

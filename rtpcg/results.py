@@ -69,9 +69,7 @@ class Update:
 def to_plain(value: Any) -> Any:
     """A result as JSON types, with floats to three decimals. Fields marked `json=False` are left out."""
     if is_dataclass(value):
-        return {
-            f.name: to_plain(getattr(value, f.name)) for f in fields(value) if f.metadata.get("json", True)
-        }
+        return {f.name: to_plain(getattr(value, f.name)) for f in fields(value) if f.metadata.get("json", True)}
     if isinstance(value, list | tuple):
         return [to_plain(item) for item in value]
     return round(float(value), 3) if isinstance(value, float) else value

@@ -51,9 +51,7 @@ def match(
     judged, missed = [], []
     for state in (S1, S2):
         waiting = sorted(((r.start + r.end) / 2 for r in known if r.state == state), reverse=True)
-        for time, index in sorted(
-            ((d.start + d.end) / 2, i) for i, d in enumerate(detected) if d.state == state
-        ):
+        for time, index in sorted(((d.start + d.end) / 2, i) for i, d in enumerate(detected) if d.state == state):
             while waiting and waiting[-1] <= time - tolerance_s:
                 missed.append(waiting.pop())
             if waiting and waiting[-1] < time + tolerance_s:

@@ -20,9 +20,7 @@ def write_atomically(path: Path, contents: str | bytes) -> None:
         handle, partial = tempfile.mkstemp(".partial", ".", path.parent)
         try:
             with os.fdopen(handle, "wb") as file:
-                file.write(
-                    contents.encode(errors="backslashreplace") if isinstance(contents, str) else contents
-                )
+                file.write(contents.encode(errors="backslashreplace") if isinstance(contents, str) else contents)
                 file.flush()
                 os.fsync(file.fileno())
             Path(partial).replace(path)
@@ -49,7 +47,5 @@ def read_json(path: Path, newest_format: int) -> dict[str, Any]:
     if not isinstance(contents, dict) or not isinstance(contents.get("format"), int):
         raise InputError(f"{path} is damaged: it has no format version.")
     if contents["format"] > newest_format:
-        raise NewerFormatError(
-            f"{path} was written by a newer rtpcg. Upgrade to read it; it is left as it is."
-        )
+        raise NewerFormatError(f"{path} was written by a newer rtpcg. Upgrade to read it; it is left as it is.")
     return contents

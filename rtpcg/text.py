@@ -6,18 +6,13 @@ import unicodedata
 def printable(text: str) -> str:
     """`text` on one line, with control characters spelled out so that a terminal does not obey them."""
     return "".join(
-        char.encode("unicode_escape").decode() if unicodedata.category(char) in ("Cc", "Cs") else char
-        for char in text
+        char.encode("unicode_escape").decode() if unicodedata.category(char) in ("Cc", "Cs") else char for char in text
     )
 
 
 def spreadsheet_cell(text: str) -> str:
     """`text` behind an apostrophe, if a spreadsheet would take it for a formula."""
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-        else text
-    )
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
 
 
 def clock(seconds: float) -> str:

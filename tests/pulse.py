@@ -27,9 +27,7 @@ class PulseServer:
         return all(shutil.which(tool) for tool in ("pulseaudio", "pactl", "paplay"))
 
     def plug_in(self):
-        chest = (
-            f"rate={self._rate} channels={self._channels} channel_map={_MAPS[self._channels]} format=s16le"
-        )
+        chest = f"rate={self._rate} channels={self._channels} channel_map={_MAPS[self._channels]} format=s16le"
         modules = (
             f"module-null-sink sink_name=chest {chest} norewinds=1",
             "module-null-sink sink_name=ears rate=48000 channels=2 norewinds=1",

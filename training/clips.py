@@ -169,9 +169,7 @@ class Clips:
     def _real(self, rng: Rng, device: str) -> Clip:
         sound, states = self._by_device[device][rng.integers(len(self._by_device[device]))]
         # Children are mostly slowed towards adults, and adults go both ways.
-        slowness = (
-            20 if rng.random() < 0.35 else int(rng.integers(*(15, 31) if device == "circor" else (15, 25)))
-        )
+        slowness = 20 if rng.random() < 0.35 else int(rng.integers(*(15, 31) if device == "circor" else (15, 25)))
         span = int(1.25 * _LENGTH * 20 / slowness)
         labelled = np.flatnonzero(states[::FRAME_HOP] > 0) * FRAME_HOP
         start = int(rng.integers(labelled[0], max(labelled[-1] - 0.7 * span, labelled[0] + RATE // 2)))
@@ -185,9 +183,7 @@ class Clips:
         return _new_findings(rng, sound[:_LENGTH], states[:_LENGTH]), states[:_LENGTH]
 
     def _simulated(self, rng: Rng) -> Clip:
-        made = simulate(
-            random_patient(rng), _LENGTH / RATE + 1, seed=int(rng.integers(2**31)), sample_rate=RATE
-        )
+        made = simulate(random_patient(rng), _LENGTH / RATE + 1, seed=int(rng.integers(2**31)), sample_rate=RATE)
         start = rng.integers(RATE)
         return made.samples[start:][:_LENGTH], states_of(made.labels, len(made.samples))[start:][:_LENGTH]
 
@@ -251,10 +247,6 @@ class Clips:
         """A draw from the recent clips. Making one costs as much as learning from it, so each is reused."""
         for _ in range(size // _REUSES if len(self._pool) > _POOL // 4 else 4 * size):
             (sound, states), doubtful = self._clip(rng)
-            self._pool.append(
-                (features_of(sound), states[FRAME_HOP // 2 :: FRAME_HOP].astype(np.int64), doubtful)
-            )
-        features, targets, doubts = zip(
-            *(self._pool[i] for i in rng.choice(len(self._pool), size, False)), strict=True
-        )
+            self._pool.append((features_of(sound), states[FRAME_HOP // 2 :: FRAME_HOP].astype(np.int64), doubtful))
+        features, targets, doubts = zip(*(self._pool[i] for i in rng.choice(len(self._pool), size, False)), strict=True)
         return Batch(np.stack(features, axis=1), np.stack(targets, axis=1), list(doubts))

@@ -135,6 +135,4 @@ def lungs(data: Path) -> list[Recording]:
     table = folder / "recordings.csv"
     given = {row["name"]: row["split"] for row in read_table(table)} if table.exists() else {}
     paths = sorted(path for path in folder.rglob("*") if path.suffix in (".wav", ".flac"))
-    return [
-        Recording(p, "sprsound", split_of("sprsound", p.stem.split("_")[0], given.get(p.stem))) for p in paths
-    ]
+    return [Recording(p, "sprsound", split_of("sprsound", p.stem.split("_")[0], given.get(p.stem))) for p in paths]

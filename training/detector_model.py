@@ -61,8 +61,7 @@ class Detector(torch.nn.Module):  # type: ignore[misc]
             ("backward", "backward_layer", 0),
         ):
             inputs, recurrent, bias, more_bias = (
-                weights[f"{module}.{part}_l{layer}"]
-                for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
+                weights[f"{module}.{part}_l{layer}"] for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
             )
             arrays[name] = np.vstack((inputs.T, recurrent.T, bias + more_bias))
         np.savez(path, **arrays)

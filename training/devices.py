@@ -66,9 +66,7 @@ def random_device(rng: Rng, sound: FloatArray) -> FloatArray:
     if rng.random() < 0.15:
         sound = gate(sound, rng.uniform(0.3, 0.75), log_uniform(rng, 0.001, 0.3), rng.uniform(0.01, 0.05))
     elif rng.random() < 0.1:  # a softer form of noise reduction
-        sound = sound * np.minimum(_loudness(sound, 0.03) / (sound.std() + 1e-12), 1.5) ** rng.uniform(
-            0.4, 1.5
-        )
+        sound = sound * np.minimum(_loudness(sound, 0.03) / (sound.std() + 1e-12), 1.5) ** rng.uniform(0.4, 1.5)
     if rng.random() < 0.13:
         sound = automatic_gain(sound, log_uniform(rng, 0.03, 1), rng.uniform(0.5, 1))
     if rng.random() < 0.13:

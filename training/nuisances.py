@@ -68,9 +68,7 @@ def rubbing(rng: Rng, length: int) -> FloatArray:
     """Strokes of cloth or skin that stick and slip."""
     strokes = np.maximum(wander(rng, length, log_uniform(rng, 0.06, 0.8)) + rng.uniform(-0.8, 0.8), 0)
     if rng.random() < 0.25:
-        strokes = np.abs(
-            np.sin(np.cumsum(np.pi / RATE * rng.uniform(0.5, 4) * np.exp(0.2 * wander(rng, length, 0.5))))
-        )
+        strokes = np.abs(np.sin(np.cumsum(np.pi / RATE * rng.uniform(0.5, 4) * np.exp(0.2 * wander(rng, length, 0.5)))))
     slips = np.exp(rng.uniform(0, 1.2) * wander(rng, length, log_uniform(rng, 0.004, 0.05)))
     low = log_uniform(rng, 15, 200)
     return unit(strokes * slips * band_noise(rng, length, (low, low * rng.uniform(2, 15)), RATE))
@@ -147,9 +145,7 @@ def speak(rng: Rng, phrases: int) -> list[FloatArray]:
     spoken = []
     for _ in range(phrases):
         endings = rng.choice(("", ",", ".", "?"), 24, p=(0.76, 0.1, 0.1, 0.04))
-        text = " ".join(
-            word + ending for word, ending in zip(rng.choice(_WORDS.split(), 24), endings, strict=True)
-        )
+        text = " ".join(word + ending for word, ending in zip(rng.choice(_WORDS.split(), 24), endings, strict=True))
         voice = f"{rng.choice(_VOICES)}+{rng.choice(_VARIANTS)}"
         options = {
             "-v": voice,
@@ -158,20 +154,14 @@ def speak(rng: Rng, phrases: int) -> list[FloatArray]:
             "-g": rng.choice((0, 0, 0, 5, 20)),
         }
         command = ["espeak-ng", "--stdout", *(str(word) for pair in options.items() for word in pair), text]
-        samples, rate = soundfile.read(
-            io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout)
-        )
+        samples, rate = soundfile.read(io.BytesIO(subprocess.run(command, capture_output=True, check=True).stdout))
         spoken.append(unit(resample_poly(samples, RATE, rate)))
     return spoken
 
 
 def in_a_room(rng: Rng, sound: FloatArray) -> FloatArray:
     time = np.arange(RATE // 2) / RATE
-    echo = (
-        rng.standard_normal(len(time))
-        * np.exp(-time / log_uniform(rng, 0.01, 0.12))
-        * log_uniform(rng, 0.02, 0.5)
-    )
+    echo = rng.standard_normal(len(time)) * np.exp(-time / log_uniform(rng, 0.01, 0.12)) * log_uniform(rng, 0.02, 0.5)
     echo[0] = 1
     return unit(fftconvolve(sound, echo)[: len(sound)])
 
@@ -181,9 +171,7 @@ def has_pulse(sound: FloatArray) -> bool:
     hz = rfftfreq(len(sound), 1 / RATE)
     low = irfft(rfft(sound) * ((hz > 25) & (hz < 130)), len(sound))
     loudness = np.log(np.mean(low[: len(low) // 40 * 40].reshape(-1, 40) ** 2, axis=1) + 1e-12)
-    change = np.convolve(loudness, np.hanning(5) / 2, "same") - np.convolve(
-        loudness, np.ones(25) / 25, "same"
-    )
+    change = np.convolve(loudness, np.hanning(5) / 2, "same") - np.convolve(loudness, np.ones(25) / 25, "same")
     change = change[25:-25]
     likeness = np.correlate(change, change, "full")[len(change) - 1 :]
     return len(likeness) > 60 and bool(likeness[17:60].max() > 0.25 * likeness[0])

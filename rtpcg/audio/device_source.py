@@ -55,9 +55,7 @@ class DeviceSource(Source):
     def _on_audio(self, samples: Samples, count: int, _time: Any, status: Any) -> None:
         loss = Loss(self._dropped, "queue full") if self._dropped else None
         try:
-            self._blocks.put_nowait(
-                Block(samples.copy(), loss or (Loss(None, "overflow") if status else None))
-            )
+            self._blocks.put_nowait(Block(samples.copy(), loss or (Loss(None, "overflow") if status else None)))
             self._dropped = 0
         except queue.Full:
             self._dropped += count

@@ -24,9 +24,7 @@ def portaudio() -> Any:
     try:
         import sounddevice
     except OSError as error:
-        raise DeviceError(
-            "PortAudio is missing. On Debian or Ubuntu: sudo apt install libportaudio2"
-        ) from error
+        raise DeviceError("PortAudio is missing. On Debian or Ubuntu: sudo apt install libportaudio2") from error
     return sounddevice
 
 

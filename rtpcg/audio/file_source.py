@@ -19,9 +19,7 @@ class FileSource(Source):
         self.duration = self._file.length / self.sample_rate
         sidecar = read_sidecar(path)
         self.simulated = bool(sidecar and sidecar.simulated)
-        self._gaps = (
-            {gap.sample: Loss(gap.lost_samples, gap.cause) for gap in sidecar.gaps} if sidecar else {}
-        )
+        self._gaps = {gap.sample: Loss(gap.lost_samples, gap.cause) for gap in sidecar.gaps} if sidecar else {}
         self.pacer = Pacer(speed)
         self.paused = False
         self.linger = linger

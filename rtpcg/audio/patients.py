@@ -51,12 +51,8 @@ PATIENTS = {
     "normal": Patient(),
     "slow": Patient("A slow heart, 42 bpm", bpm=42),
     "fast": Patient("A fast heart, 150 bpm", bpm=150, breaths_per_minute=26),
-    "child": Patient(
-        "A child, whose rate follows breathing", bpm=100, sinus_arrhythmia=0.1, s1_hz=70, s2_hz=100
-    ),
-    "noisy": Patient(
-        "A noisy room, with hum and taps", noise=0.05, breathing=0.06, hum=0.04, taps_per_minute=12
-    ),
+    "child": Patient("A child, whose rate follows breathing", bpm=100, sinus_arrhythmia=0.1, s1_hz=70, s2_hz=100),
+    "noisy": Patient("A noisy room, with hum and taps", noise=0.05, breathing=0.06, hum=0.04, taps_per_minute=12),
 }
 
 

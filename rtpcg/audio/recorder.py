@@ -22,13 +22,9 @@ class Recorder:
         self.error: StorageError | None = None
         self._length = 0
         now = datetime.now().astimezone().isoformat(timespec="seconds")
-        self._sidecar = Sidecar(
-            now, source.name, source.sample_rate, source.channels, source.simulated, settings or {}
-        )
+        self._sidecar = Sidecar(now, source.name, source.sample_rate, source.channels, source.simulated, settings or {})
         for taken in filter(Path.exists, (path, sidecar_path(path))):
-            raise StorageError(
-                f"{taken} already exists, and a recording never overwrites. Choose another name."
-            )
+            raise StorageError(f"{taken} already exists, and a recording never overwrites. Choose another name.")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             self._writer = WavWriter(path, source.sample_rate, source.channels)
@@ -66,6 +62,4 @@ class Recorder:
         except StorageError as error:
             self.error = error
         except OSError as error:
-            self.error = StorageError(
-                f"Recording to {self.path} stopped: {error.strerror}. The sound so far is kept."
-            )
+            self.error = StorageError(f"Recording to {self.path} stopped: {error.strerror}. The sound so far is kept.")

@@ -15,9 +15,7 @@ from .sidecar import Sidecar, sidecar_path
 _LOWEST_LOSSY_RATE = 8000
 
 
-def save_simulation(
-    path: Path, samples: FloatArray, sample_rate: int, patient: str, beside: dict[Path, str]
-) -> None:
+def save_simulation(path: Path, samples: FloatArray, sample_rate: int, patient: str, beside: dict[Path, str]) -> None:
     """Write the audio, its sidecar and the text files in `beside`. None of them may exist yet."""
     kind = path.suffix[1:].upper()
     if kind not in ("WAV", "FLAC", "OGG", "MP3"):
@@ -32,8 +30,6 @@ def save_simulation(
             file.write(samples[start : start + sample_rate])
     write_atomically(path, encoded.getvalue())
     now = datetime.now().astimezone().isoformat(timespec="seconds")
-    Sidecar(now, f"Simulated patient: {patient}", sample_rate, 1, simulated=True, samples=len(samples)).save(
-        path
-    )
+    Sidecar(now, f"Simulated patient: {patient}", sample_rate, 1, simulated=True, samples=len(samples)).save(path)
     for text_path, text in beside.items():
         write_atomically(text_path, text)

@@ -110,9 +110,7 @@ def _beats(patient: Patient, seconds: float, rng: np.random.Generator) -> list[_
     return beats
 
 
-def _heart(
-    patient: Patient, beats: list[_Beat], length: int, rate: int, rng: np.random.Generator
-) -> FloatArray:
+def _heart(patient: Patient, beats: list[_Beat], length: int, rate: int, rng: np.random.Generator) -> FloatArray:
     signal = np.zeros(length)
 
     def add(level: float, start_s: float, duration_s: float, pitch_hz: float) -> None:
@@ -152,14 +150,10 @@ def _room(patient: Patient, length: int, rate: int, rng: np.random.Generator) ->
     return sound
 
 
-def simulate(
-    patient: Patient, seconds: float, *, seed: int = 0, sample_rate: int = SIMULATED_RATE
-) -> Simulation:
+def simulate(patient: Patient, seconds: float, *, seed: int = 0, sample_rate: int = SIMULATED_RATE) -> Simulation:
     """`seconds` of `patient`. The same seed gives the same samples."""
     if not MIN_BPM <= patient.bpm <= MAX_BPM:
-        raise InputError(
-            f"A simulated heart beats {MIN_BPM} to {MAX_BPM} times a minute, not {patient.bpm:g}."
-        )
+        raise InputError(f"A simulated heart beats {MIN_BPM} to {MAX_BPM} times a minute, not {patient.bpm:g}.")
     rng = np.random.default_rng(seed)
     length = round(seconds * sample_rate)
     beats = _beats(patient, seconds, rng)

@@ -53,9 +53,7 @@ class WavWriter:
         large = riff > _RIFF_LIMIT
         header = struct.pack("<4sI4s", b"RF64" if large else b"RIFF", min(riff, _RIFF_LIMIT), b"WAVE")
         header += struct.pack("<4sIQQQI", b"ds64" if large else b"JUNK", 28, riff, data, self.length, 0)
-        header += struct.pack(
-            "<4sIHHIIHH", b"fmt ", 16, 1, self._channels, self._rate, self._rate * frame, frame, 24
-        )
+        header += struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, self._channels, self._rate, self._rate * frame, frame, 24)
         header += struct.pack("<4sI", b"data", _RIFF_LIMIT if large else data)
         self._file.seek(0)
         self._file.write(header)

@@ -15,9 +15,7 @@ from .console import say, say_json, warn
 
 def analyze(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write labels, JSON and summary.csv here.")
-    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write labels, JSON and summary.csv here.")] = None,
     json: options.Json = False,
 ) -> None:
     """Review recordings: beats, heart rate and quality."""
@@ -30,9 +28,7 @@ def analyze(
         (file, file.relative_to(path if path.is_dir() else path.parent))
         for path in paths
         for file in (
-            sorted(p for p in path.rglob("*") if p.suffix.lower() in AUDIO_SUFFIXES)
-            if path.is_dir()
-            else [path]
+            sorted(p for p in path.rglob("*") if p.suffix.lower() in AUDIO_SUFFIXES) if path.is_dir() else [path]
         )
     ]
     summary, failed = io.StringIO(), False
@@ -48,9 +44,7 @@ def analyze(
             continue
         table.writerow((spreadsheet_cell(str(name)), result.duration, result.quality, result.heart_rate, ""))
         if out:
-            write_atomically(
-                out / name.with_suffix(".tsv"), format_tsv(labels_of(result.sounds, result.duration))
-            )
+            write_atomically(out / name.with_suffix(".tsv"), format_tsv(labels_of(result.sounds, result.duration)))
             write_json(out / name.with_suffix(".json"), result.to_dict())
         if json:
             say_json(result.to_dict())

@@ -11,9 +11,7 @@ from . import live
 from .console import say
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-_COMMANDS = (
-    "live demo replay record devices simulate analyze report clean respiration features train classify score"
-)
+_COMMANDS = "live demo replay record devices simulate analyze report clean respiration features train classify score"
 for name in _COMMANDS.split():
     if find_spec(f".{name}", __package__):
         app.command()(getattr(import_module(f".{name}", __package__), name))

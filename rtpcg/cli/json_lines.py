@@ -21,12 +21,8 @@ class JsonLines:
     def _take(self, event: Event) -> None:
         engine = self._engine
         if isinstance(event, Processed):
-            lines = [
-                (s.end, {"type": "sound", "channel": s.channel} | to_plain(s)) for s in event.update.sounds
-            ]
-            lines += [
-                (status.time, {"type": "status"} | to_plain(status)) for status in event.update.statuses
-            ]
+            lines = [(s.end, {"type": "sound", "channel": s.channel} | to_plain(s)) for s in event.update.sounds]
+            lines += [(status.time, {"type": "status"} | to_plain(status)) for status in event.update.statuses]
             for _, line in sorted(lines, key=lambda timed: timed[0]):
                 say_json(line)
         elif isinstance(event, Problem):

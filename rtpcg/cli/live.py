@@ -12,9 +12,7 @@ from .console import warn
 def live(
     device: options.Device = None,
     channels: options.Channels = None,
-    record: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also record to this new WAV file.")
-    ] = None,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Also record to this new WAV file.")] = None,
     seconds: options.Seconds = None,
     no_window: options.NoWindow = False,
     json: options.Json = False,

@@ -14,27 +14,19 @@ def _positive(value: float | None) -> float | None:
     return value
 
 
-Device = Annotated[
-    str | None, typer.Option(metavar="NAME|INDEX", help="The input, as rtpcg devices lists it.")
-]
+Device = Annotated[str | None, typer.Option(metavar="NAME|INDEX", help="The input, as rtpcg devices lists it.")]
 Channels = Annotated[
     int | None, typer.Option(min=1, max=MAX_CHANNELS, help="How many channels to take. One by default.")
 ]
-Seconds = Annotated[
-    float | None, typer.Option(callback=_positive, help="Stop after this many seconds of sound.")
-]
-Patient = Annotated[
-    str, typer.Option(metavar="NAME", help="The simulated patient. An unknown name lists them all.")
-]
+Seconds = Annotated[float | None, typer.Option(callback=_positive, help="Stop after this many seconds of sound.")]
+Patient = Annotated[str, typer.Option(metavar="NAME", help="The simulated patient. An unknown name lists them all.")]
 NoWindow = Annotated[bool, typer.Option("--no-window", help="Show a live view in the terminal.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Band = Annotated[
     tuple[float, float] | None,
     typer.Option(metavar="LOW HIGH", help="The waveform's band in Hz. 25 400 by default."),
 ]
-Order = Annotated[
-    int | None, typer.Option(min=1, max=12, help="The filter's order at each edge. 2 by default.")
-]
+Order = Annotated[int | None, typer.Option(min=1, max=12, help="The filter's order at each edge. 2 by default.")]
 
 
 def _notch(value: str | None) -> str | None:

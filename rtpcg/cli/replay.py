@@ -10,9 +10,7 @@ from . import options
 
 def replay(
     file: Annotated[Path, typer.Argument(help="WAV, FLAC, OGG or MP3.")],
-    speed: Annotated[
-        float, typer.Option(min=0, max=1000, help="Times real time. 0 is as fast as it can.")
-    ] = 1.0,
+    speed: Annotated[float, typer.Option(min=0, max=1000, help="Times real time. 0 is as fast as it can.")] = 1.0,
     no_window: options.NoWindow = False,
     json: options.Json = False,
     band: options.Band = None,

@@ -14,9 +14,7 @@ from .console import say
 def simulate(
     file: Annotated[Path, typer.Argument(help="A new WAV, FLAC, OGG or MP3 file.")],
     patient: options.Patient = "normal",
-    bpm: Annotated[
-        float | None, typer.Option(min=MIN_BPM, max=MAX_BPM, help="In place of the patient's rate.")
-    ] = None,
+    bpm: Annotated[float | None, typer.Option(min=MIN_BPM, max=MAX_BPM, help="In place of the patient's rate.")] = None,
     seconds: Annotated[float, typer.Option(min=0.1, max=7200, help="How long.")] = 20,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same sound.")] = 0,
 ) -> None:

@@ -64,9 +64,7 @@ class TerminalView:
             if status.channel == update.channel:
                 self._status = status
                 if not self._console.is_terminal:
-                    say(
-                        f"{clock(status.time):>6}  {_headline(status)}  {ADVICE.get(status.advice or '', '')}".rstrip()
-                    )
+                    say(f"{clock(status.time):>6}  {_headline(status)}  {ADVICE.get(status.advice or '', '')}".rstrip())
 
     def _draw(self) -> Group:
         status, recorder = self._status, self._engine.recorder
@@ -90,9 +88,7 @@ class TerminalView:
         heights = samples[: len(samples) // self._column * self._column].reshape(-1, self._column).max(axis=1)
         steps = np.round(heights / heights.max(initial=1e-6) * 8 * _ROWS).astype(int)
         bars = _BARS if self._console.encoding.startswith("utf") else " ...::::#"
-        rows = [
-            Text("".join(bars[h] for h in np.clip(steps - 8 * row, 0, 8))) for row in reversed(range(_ROWS))
-        ]
+        rows = [Text("".join(bars[h] for h in np.clip(steps - 8 * row, 0, 8))) for row in reversed(range(_ROWS))]
         marks = Text()
         for sound in tuple(self._sounds):
             if len(marks) <= (at := int(sound.centre / _COLUMN_S) - first) < len(steps) - 1:

@@ -66,9 +66,7 @@ class Decimator:
     `delay_s` (7 ms on the way to 2 kHz), and does not shift them.
     """
 
-    def __init__(
-        self, input_rate: int, output_rate: int, channels: int = 1, *, pass_share: float = 0.85
-    ) -> None:
+    def __init__(self, input_rate: int, output_rate: int, channels: int = 1, *, pass_share: float = 0.85) -> None:
         self._table = _design(input_rate, output_rate, pass_share)
         self._input_rate, self._output_rate, self._channels = input_rate, output_rate, channels
         self._reach = self._table.shape[1] // 2

@@ -16,9 +16,7 @@ MAX_ORDER = 12
 def band_pass(low_hz: float, high_hz: float, order: int, sample_rate: int) -> FloatArray:
     """A Butterworth high-pass and a low-pass, each of `order`."""
     if not 0 < low_hz < high_hz < sample_rate / 2:
-        raise InputError(
-            f"The band must lie between 0 and {sample_rate / 2:g} Hz, not {low_hz:g} to {high_hz:g}."
-        )
+        raise InputError(f"The band must lie between 0 and {sample_rate / 2:g} Hz, not {low_hz:g} to {high_hz:g}.")
     if order not in range(1, MAX_ORDER + 1):
         raise InputError(f"The filter order must be from 1 to {MAX_ORDER}, not {order}.")
     edges = ((low_hz, "highpass"), (high_hz, "lowpass"))

@@ -24,9 +24,7 @@ class Prepared(NamedTuple):
 
 
 class FrontEnd:
-    def __init__(
-        self, sample_rate: float, output_rate: int, channels: int, notch: Notch, pass_share: float
-    ) -> None:
+    def __init__(self, sample_rate: float, output_rate: int, channels: int, notch: Notch, pass_share: float) -> None:
         check_format(sample_rate, channels)
         self._intake = Intake(int(sample_rate), channels)
         self._decimator = Decimator(int(sample_rate), output_rate, channels, pass_share=pass_share)

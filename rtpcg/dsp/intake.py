@@ -77,6 +77,4 @@ class Intake:
         levels = np.empty((seconds, self._channels, 2)) if seconds else self._no_levels
         _inspect(floats, self._state, self._filled, self._rate, levels)
         self._filled = filled
-        return floats, [
-            [InputLevel(*level) for level in second] for second in levels.tolist()
-        ] if seconds else []
+        return floats, [[InputLevel(*level) for level in second] for second in levels.tolist()] if seconds else []

@@ -130,17 +130,14 @@ class SpikeGuard:
         """The samples that are now final, and the spikes that have ended."""
         line = np.concatenate((self._held, block))
         spikes = np.empty(((len(block) // self._tail + 1) * self._channels, 3), np.int64)
-        found = _guard(
-            line, self._hold, self._taken, self._window, self._tail, self._windows, self._states, spikes
-        )
+        found = _guard(line, self._hold, self._taken, self._window, self._tail, self._windows, self._states, spikes)
         self._held = line[len(block) :]
         cleaned = line[max(self._hold - self._taken, 0) : len(block)]
         self._taken += len(block)
         if not found:
             return cleaned, []
         return cleaned, [
-            Spike(start / self._rate, end / self._rate, c)
-            for end, c, start in sorted(spikes[:found].tolist())
+            Spike(start / self._rate, end / self._rate, c) for end, c, start in sorted(spikes[:found].tolist())
         ]
 
     def flush(self) -> tuple[FloatArray, list[Spike]]:

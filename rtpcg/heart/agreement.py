@@ -20,9 +20,7 @@ def _agree(probabilities: FloatArray, running: FloatArray) -> None:
         shared[:] = 0.0
         total = 1e-300
         for channel, own in enumerate(frame):
-            running[channel, _CERTAINTY] += step * (
-                max(own[1], own[2], own[3], own[4]) - running[channel, _CERTAINTY]
-            )
+            running[channel, _CERTAINTY] += step * (max(own[1], own[2], own[3], own[4]) - running[channel, _CERTAINTY])
             running[channel, _PRESENCE] += step * (1 - own[NO_HEART] - running[channel, _PRESENCE])
             say = running[channel, _CERTAINTY] ** _SHARPNESS
             total += say

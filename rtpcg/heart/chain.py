@@ -14,9 +14,7 @@ _WINDOW_FRAMES = WINDOW_S * RATE // ENERGY_HOP
 
 
 class HeartChain:
-    def __init__(
-        self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False
-    ) -> None:
+    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._bands = band_energies(channels)
         self._detector = LiveDetector(channels, weights, same_heart=same_heart)

@@ -77,6 +77,4 @@ class Decoder:
             return None
         half = min(half, centre - self._last_end[channel])
         self._last_end[channel], self._last_centre[channel, state] = centre + half, centre
-        return Sound(
-            KIND_OF_STATE[state], round(centre - half, 3), round(centre + half, 3), round(peak, 3), channel
-        )
+        return Sound(KIND_OF_STATE[state], round(centre - half, 3), round(centre + half, 3), round(peak, 3), channel)

@@ -16,9 +16,7 @@ _LOOK_AHEAD_FRAMES = round(8 / FRAME_S)  # as long as a training clip
 class LiveDetector:
     """Gives out each sound about 90 ms after its end."""
 
-    def __init__(
-        self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False
-    ) -> None:
+    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._features = Features(channels)
         self._network = Network(weights or load_weights(), channels)
@@ -43,9 +41,7 @@ class LiveDetector:
 class ReviewDetector:
     """The same features and layers, and then a backward pass, in stretches so that memory stays flat."""
 
-    def __init__(
-        self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False
-    ) -> None:
+    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
         self._weights = weights or load_weights()
         self._features = Features(channels)
         self._network = Network(self._weights, channels)

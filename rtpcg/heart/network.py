@@ -133,9 +133,7 @@ def _forward(
 
 
 @kernel
-def _backward(
-    traces: FloatArray, backward: FloatArray, join: FloatArray, review: FloatArray, out: FloatArray
-) -> None:
+def _backward(traces: FloatArray, backward: FloatArray, join: FloatArray, review: FloatArray, out: FloatArray) -> None:
     size, traced = backward.shape[1] // 4, traces.shape[2]
     gates, joined = np.empty(4 * size, np.float32), np.empty(join.shape[1], np.float32)
     for channel in range(traces.shape[1]):

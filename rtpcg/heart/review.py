@@ -33,9 +33,7 @@ class HeartResult:
 class HeartReview:
     """Takes a recording in blocks. It keeps the 2 kHz signal and its band energies, 45 MB for an hour."""
 
-    def __init__(
-        self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False
-    ) -> None:
+    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._bands = band_energies(channels)
         self._detector = ReviewDetector(channels, weights, same_heart=same_heart)
@@ -57,17 +55,12 @@ class HeartReview:
         end = len(signal) / RATE
         sounds = [replace(s, end=end) if s.end > end else s for s in self._sounds + self._detector.flush()]
         return [
-            self._result(c, [s for s in sounds if s.channel == c], energies[:, c], gaps)
-            for c in range(self._channels)
+            self._result(c, [s for s in sounds if s.channel == c], energies[:, c], gaps) for c in range(self._channels)
         ]
 
-    def _result(
-        self, channel: int, sounds: list[Sound], energies: FloatArray, gaps: Sequence[float]
-    ) -> HeartResult:
+    def _result(self, channel: int, sounds: list[Sound], energies: FloatArray, gaps: Sequence[float]) -> HeartResult:
         cycles = cycles_of(sounds, gaps)
-        statuses = statuses_of(
-            channel, sounds, cycles, energies, [second[channel] for second in self._health]
-        )
+        statuses = statuses_of(channel, sounds, cycles, energies, [second[channel] for second in self._health])
         quality = overall_quality(statuses)
         heard = quality != "none"
         snrs = [status.snr_db for status in statuses if status.snr_db is not None]
