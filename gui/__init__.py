@@ -10,7 +10,9 @@ from .display import check_qt, has_display
 __all__ = ["has_display", "run_window"]
 
 
-def run_window(engine: Engine, settings: Settings, record: Path | None = None, notice: str = "") -> None:
+def run_window(
+    engine: Engine, settings: Settings, record: Path | None = None, notice: str = "", listen: object = None
+) -> None:
     """Show `engine`, which has not started yet, until the window is closed."""
     check_qt()
     from .app import run

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
-from PyQt5.QtCore import QRectF, Qt
+from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QFont, QPainter
 
 from .theme import tint
@@ -26,6 +26,7 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.marks: Sequence[Mark] = ()
+        self.captions: Sequence[tuple[float, str, str]] = ()  # height, text and colour, at the left edge
         self._font = QFont()
         self._font.setPixelSize(_LABEL_PIXELS)
         self._font.setBold(True)
@@ -46,6 +47,13 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
         to_pixels = painter.transform()
         area = to_pixels.mapRect(self.boundingRect())
         painter.resetTransform()
+        above = area.bottom() + _LABEL_PIXELS
+        for height, text, colour in self.captions:
+            y = max(to_pixels.m22() * height + to_pixels.dy() + 4, area.top() + _LABEL_PIXELS)
+            if y <= above - _LABEL_PIXELS:
+                painter.setPen(tint(colour, 0.75))
+                painter.drawText(QPointF(area.left() + 4, y), text)
+                above = y
         painter.setFont(self._font)
         taken = {False: -1e9, True: -1e9}
         for mark in self.marks:

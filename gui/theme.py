@@ -18,6 +18,7 @@ class Theme:
     s1: str
     s2: str
     spike: str
+    finding: str
     good: str
     poor: str
     alert: str
@@ -25,12 +26,12 @@ class Theme:
 
 DARK = Theme(
     window="#1d2229", plot="#12161b", text="#eef1f4", faint="#9aa5b1", grid="#39424d",
-    wave="#dfe6ec", envelope="#2fbf93", s1="#e69f00", s2="#56b4e9", spike="#e08fbb",
+    wave="#dfe6ec", envelope="#2fbf93", s1="#e69f00", s2="#56b4e9", spike="#9aa5b1", finding="#e08fbb",
     good="#2fbf93", poor="#f0e442", alert="#ff7a45",
 )  # fmt: skip
 LIGHT = Theme(
     window="#eef1f4", plot="#ffffff", text="#14181d", faint="#55606c", grid="#c3cad2",
-    wave="#222a33", envelope="#009e73", s1="#b87400", s2="#0072b2", spike="#b0508a",
+    wave="#222a33", envelope="#009e73", s1="#b87400", s2="#0072b2", spike="#55606c", finding="#b0508a",
     good="#00805d", poor="#8f7400", alert="#c24700",
 )  # fmt: skip
 

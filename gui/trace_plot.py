@@ -41,26 +41,43 @@ def marks_of(sounds: Iterable[Sound], spikes: Iterable[Spike], theme: Theme, shi
     return marks + [Mark(s.start + shift, s.end + shift, "× spike", theme.spike, below=True) for s in spikes]
 
 
-class TracePlot(pg.PlotItem):  # type: ignore[misc]
+def findings_of(found: Iterable[tuple[float, float, str]], theme: Theme, shift: float = 0.0) -> list[Mark]:
+    """Shading for findings and lung events, given as (start, end, label)."""
+    return [Mark(start + shift, end + shift, label, theme.finding, below=True) for start, end, label in found]
+
+
+class TimePlot(pg.PlotItem):  # type: ignore[misc]
+    """A plot over seconds, with marks."""
+
     def __init__(self) -> None:
         super().__init__(enableMenu=False)
         self.setMouseEnabled(False, False)
         self.disableAutoRange()
         self.hideButtons()
         self.hideAxis("left")
-        self.wave, self.envelope, self.marks = pg.PlotCurveItem(), pg.PlotCurveItem(), Marks()
-        for item in (self.marks, self.wave, self.envelope):
-            self.addItem(item, ignoreBounds=True)
+        self.marks = Marks()
+        self.addItem(self.marks, ignoreBounds=True)
         font = QFont()
         font.setPixelSize(13)
         self.getAxis("bottom").setStyle(tickFont=font, maxTickLevel=1)
         self.getAxis("bottom").enableAutoSIPrefix(False)
 
     def set_theme(self, theme: Theme) -> None:
-        self.wave.setPen(pg.mkPen(theme.wave))  # wider pens are many times slower
-        self.envelope.setPen(pg.mkPen(theme.envelope))
         self.getAxis("bottom").setPen(theme.faint)
         self.getAxis("bottom").setTextPen(theme.faint)
 
     def show_marks(self, marks: Sequence[Mark]) -> None:
         self.marks.set_marks(marks)
+
+
+class TracePlot(TimePlot):
+    def __init__(self) -> None:
+        super().__init__()
+        self.wave, self.envelope = pg.PlotCurveItem(), pg.PlotCurveItem()
+        for curve in (self.wave, self.envelope):
+            self.addItem(curve, ignoreBounds=True)
+
+    def set_theme(self, theme: Theme) -> None:
+        super().set_theme(theme)
+        self.wave.setPen(pg.mkPen(theme.wave))  # wider pens are many times slower
+        self.envelope.setPen(pg.mkPen(theme.envelope))

@@ -1,11 +1,13 @@
 """What the window remembers between runs."""
 
 import logging
+from collections.abc import Container
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from .errors import InputError, StorageError
+from .limits import MAX_CHANNELS
 from .places import settings_path
 from .storage import NewerFormatError, read_json, write_json
 
@@ -16,6 +18,13 @@ SETTINGS_FORMAT = 1
 class Settings:
     device: str = ""  # by name, since indexes change; empty for the default input
     folder: str = ""  # for recordings; empty for the default
+    channels: int = 1
+    organ: str = "heart"
+    spectrogram: str = "linear"  # "linear", "mel" or "off"
+    listen_mode: str = "extended"
+    listen_device: str = ""
+    listen_volume: float = 0.5
+    small_speaker: bool = False
     dark: bool = True
     raw: bool = False
     span_s: int = 6
@@ -27,7 +36,8 @@ class Settings:
 
     def pipeline_options(self) -> dict[str, Any]:
         notch = {"50": 50, "60": 60, "off": None}.get(self.notch, "auto")
-        return {"band": (self.low_hz, self.high_hz), "order": self.order, "notch": notch}
+        band = {"band": (self.low_hz, self.high_hz), "order": self.order}
+        return {"organ": self.organ, "notch": notch} | (band if self.organ == "heart" else {})
 
     def save(self) -> None:
         """Write the file, unless a newer release wrote it."""
@@ -43,7 +53,10 @@ class Settings:
             logging.getLogger(__name__).warning("%s", error)
 
 
-_RANGES = {
+_RANGES: dict[str, Container[Any]] = {
+    "channels": range(1, MAX_CHANNELS + 1),
+    "organ": ("heart", "lung"),
+    "spectrogram": ("linear", "mel", "off"),
     "span_s": range(1, 31),
     "low_hz": range(1, 200),
     "high_hz": range(200, 1000),
