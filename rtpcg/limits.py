@@ -4,6 +4,15 @@ from .errors import InputError
 
 MIN_SAMPLE_RATE, MAX_SAMPLE_RATE = 1_000, 384_000
 MAX_CHANNELS = 16
+MAX_HOURS = 72  # of one file, by what it really holds
+MAX_LABEL_BYTES = 32 * 2**20  # three days of beats
+MAX_TABLE_BYTES = 256 * 2**20  # a night's ECG with its times
+
+# What a folder is searched for. A file that is named outright is opened whatever its ending.
+AUDIO_SUFFIXES = (
+    *(".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".caf"),
+    *(".m4a", ".aac", ".3gp", ".amr", ".wma", ".webm"),  # through ffmpeg
+)
 
 
 def check_format(sample_rate: float, channels: int) -> None:
