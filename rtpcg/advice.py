@@ -11,6 +11,9 @@ ADVICE = {
     "moving": "Movement. Hold the chest piece still, on bare skin.",
     "noisy": "Noisy. Ask for quiet, or try a site where the sound is louder.",
     "no_heart": "No heart heard. Hold the chest piece still on bare skin, left of the breastbone.",
+    "no_breathing": "No breathing heard. Hold the chest piece on bare skin, and ask for deep breaths by mouth.",
+    "faint_breathing": "Faint breathing. Ask for quiet, and for deeper breaths through an open mouth.",
+    "unsteady_breathing": "No steady breathing yet. Stay at this site for a few more even breaths.",
     "too_short": "Too short to tell. Record at least five seconds.",
 }
 

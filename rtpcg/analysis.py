@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -12,29 +12,40 @@ from numpy.typing import ArrayLike
 from .arrays import Samples
 from .audio.files import AudioFile
 from .audio.sidecar import gap_samples
-from .dsp.front_end import FrontEnd
 from .errors import InputError
-from .heart.features import PASS_SHARE, RATE
 from .heart.review import HeartResult, HeartReview
-from .results import QUALITY_RANK, to_plain
+from .lung.results import LungResult
+from .lung.review import LungReview
+from .organs import front_end_for
+from .results import QUALITY_RANK, Organ, organ_named, to_plain
 
 ANALYSIS_FORMAT = 1
 _BLOCK_VALUES = 2**19  # samples times channels, read at a time
 
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis(HeartResult):
+class ChannelResult(HeartResult, LungResult):
+    """What one channel holds. The fields of the organ that was not listened to are empty."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis(ChannelResult):
     """A recording's result: that of the channel that is heard best, and in `channels` that of each."""
 
     file: str | None
     duration: float
     sample_rate: int
-    channels: list[HeartResult] = field(repr=False)
+    channels: list[ChannelResult] = field(repr=False)
+    organ: Organ = "heart"
     format: int = ANALYSIS_FORMAT
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `rtpcg analyze` writes as JSON."""
-        plain: dict[str, Any] = dict.fromkeys(("format", "file", "duration", "sample_rate")) | to_plain(self)
+        plain: dict[str, Any] = dict.fromkeys(("format", "file", "organ", "duration", "sample_rate")) | to_plain(self)
+        own = {f.name for f in fields(LungResult if self.organ == "lung" else HeartResult)}
+        for part in (plain, *plain["channels"]):
+            for name in {f.name for f in fields(ChannelResult)} - own:
+                part.pop(name, None)
         if len(self.channels) == 1:
             del plain["channels"]
         return plain
@@ -44,26 +55,28 @@ def analyze(
     recording: str | os.PathLike[str] | ArrayLike,
     sample_rate: float | None = None,
     *,
+    organ: str = "heart",
     same_heart: bool = False,
 ) -> Analysis:
-    """Review a file, or samples shaped (n,) or (n, channels) at `sample_rate`.
+    """Review a file, or samples shaped (n,) or (n, channels) at `sample_rate`, as a "heart" or a "lung".
 
     Raises:
         RtpcgError: for input that cannot be used. It is also a ValueError.
     """
+    chosen = organ_named(organ)
     if isinstance(recording, str | os.PathLike):
         path = Path(recording)
         with AudioFile(path) as file:
             gaps = [sample / file.sample_rate for sample in gap_samples(path)]
             blocks = file.blocks(_BLOCK_VALUES // file.channels)
-            return _review(blocks, file.sample_rate, file.channels, gaps, path.name, same_heart)
+            return _review(blocks, file.sample_rate, file.channels, gaps, path.name, chosen, same_heart)
     if sample_rate is None:
         raise InputError("Give the sample_rate of the samples.")
     samples = np.asarray(recording)
     if samples.ndim not in (1, 2):
         raise InputError(f"Expected samples shaped (n,) or (n, channels), not {samples.shape}.")
     pieces = (samples[at : at + _BLOCK_VALUES] for at in range(0, len(samples), _BLOCK_VALUES))
-    return _review(pieces, sample_rate, samples.shape[1] if samples.ndim == 2 else 1, (), None, same_heart)
+    return _review(pieces, sample_rate, samples.shape[1] if samples.ndim == 2 else 1, (), None, chosen, same_heart)
 
 
 def _review(
@@ -72,17 +85,24 @@ def _review(
     channels: int,
     gaps: Sequence[float],
     name: str | None,
+    organ: Organ,
     same_heart: bool,
 ) -> Analysis:
-    front_end = FrontEnd(sample_rate, RATE, channels, "auto", PASS_SHARE)
-    review = HeartReview(channels, same_heart=same_heart)
+    front_end = front_end_for(organ, sample_rate, channels)
+    review = LungReview(channels) if organ == "lung" else HeartReview(channels, same_heart=same_heart)
     length = 0
     for block in blocks:
         review.process(front_end.process(block))
         length += len(block)
     review.process(front_end.flush())
-    results = review.finish(gaps)
+    no_heart: dict[str, Any] = {"heart_rate": None, "sounds": []}
+    results = [ChannelResult(**no_heart | vars(result)) for result in review.finish(gaps)]
     best = max(results, key=lambda r: (QUALITY_RANK[r.quality], r.advice != "no_signal", r.snr_db or 0))
     return Analysis(
-        **vars(best), file=name, duration=length / sample_rate, sample_rate=int(sample_rate), channels=results
+        **vars(best),
+        file=name,
+        duration=length / sample_rate,
+        sample_rate=int(sample_rate),
+        channels=results,
+        organ=organ,
     )

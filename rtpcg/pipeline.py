@@ -1,32 +1,40 @@
 """The chain that live listening and replay share. It knows no threads, devices, files or windows."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arrays import FloatArray
 from .dsp import envelope
 from .dsp.filters import CausalFilter, band_pass
-from .dsp.front_end import FrontEnd, Prepared
+from .dsp.front_end import Prepared
 from .dsp.hum import Notch
 from .dsp.spike_guard import SpikeGuard
 from .heart.chain import HeartChain
-from .heart.features import PASS_SHARE, RATE
-from .results import QUALITY_RANK, Quality, Sound, Status, Update
+from .lung.chain import LungChain
+from .lung.results import BREATH
+from .organs import TUNINGS, front_end_for
+from .results import QUALITY_RANK, Quality, Status, Update, organ_named
 
 _CLEARLY_BETTER_DB = 6.0
+_Found = TypeVar("_Found")
 
 
 class Pipeline:
-    """Turns blocks of stethoscope sound into a clean waveform, its envelope, beats and a heart rate.
+    """Turns blocks of stethoscope sound into a clean waveform, its envelope, and what is heard in it.
 
     The output does not depend on how the input is cut into blocks, and never on later input.
 
     Args:
-        sample_rate: of the input, from 1,000 to 384,000 Hz.
+        sample_rate: of the input, from 1,000 (for lungs 2,000) to 384,000 Hz.
         channels: from 1 to 16. Each is followed on its own.
-        band: the edges of the band-pass in Hz. It shapes the waveform and the envelope, not the beats.
-        order: of the Butterworth filter at each edge.
+        organ: "heart" for beats and a heart rate, or "lung" for breaths, their rate and added sounds.
+        band: the edges of the band-pass in Hz; by default 25 to 400, or 120 to 1,800 for lungs. It shapes the
+            waveform and the envelope, not what is detected.
+        order: of the Butterworth filter at each edge; by default 2, or 6 for lungs.
         notch: 50 or 60 to remove mains hum always, "auto" to do so when it is heard, or None.
         same_heart: the channels are sites on one chest, so they agree on the beats.
 
@@ -40,19 +48,23 @@ class Pipeline:
         sample_rate: float,
         channels: int = 1,
         *,
-        band: tuple[float, float] = (25, 400),
-        order: int = 2,
+        organ: str = "heart",
+        band: tuple[float, float] | None = None,
+        order: int | None = None,
         notch: Notch = "auto",
         same_heart: bool = False,
     ) -> None:
         self.sample_rate, self.channels = sample_rate, channels
-        self.output_rate = RATE
+        self.organ = organ_named(organ)
+        tuning = TUNINGS[self.organ]
+        self.output_rate = rate = tuning.rate
         self.envelope_delay = envelope.DELAY_S
-        self._front_end = FrontEnd(sample_rate, RATE, channels, notch, PASS_SHARE)
-        self._band_pass = CausalFilter(band_pass(*band, order, RATE))
-        self._guard = SpikeGuard(RATE, channels)
-        self._envelope = envelope.Envelope(RATE, channels)
-        self._chain = HeartChain(channels, same_heart=same_heart)
+        self._front_end = front_end_for(self.organ, sample_rate, channels, notch)
+        low_hz, high_hz = tuning.band_hz if band is None else band
+        self._band_pass = CausalFilter(band_pass(low_hz, high_hz, tuning.order if order is None else order, rate))
+        self._guard = SpikeGuard(rate, channels)
+        self._envelope = envelope.Envelope(rate, channels)
+        self._chain = LungChain(channels) if organ == "lung" else HeartChain(channels, same_heart=same_heart)
         self.reset()
 
     def reset(self) -> None:
@@ -74,7 +86,7 @@ class Pipeline:
         return self._update(prepared, last=False)
 
     def mark_gap(self) -> None:
-        """Say that samples were lost here, so that no beat interval spans this point."""
+        """Say that samples were lost here, so that no beat or breath interval spans this point."""
         self._chain.mark_gap(self._taken / self.sample_rate)
 
     def flush(self) -> Update:
@@ -84,13 +96,16 @@ class Pipeline:
         return update
 
     def _update(self, prepared: Prepared, last: bool) -> Update:
+        chain = self._chain
+        if not isinstance(chain, HeartChain):
+            return self._update_lung(chain, prepared, last)
         filtered, spikes = self._guard.process(self._band_pass.process(prepared.signal))
-        sounds, statuses = self._listen(prepared)
+        sounds, statuses = self._listen(chain.process, prepared)
         if last:
             rest, more_spikes = self._guard.flush()
             filtered, spikes = np.concatenate((filtered, rest)), spikes + more_spikes
             end = self._taken / self.sample_rate
-            sounds += [replace(s, end=min(s.end, end)) for s in self._chain.flush() if s.centre < end]
+            sounds += [replace(s, end=min(s.end, end)) for s in chain.flush() if s.centre < end]
         smooth = self._envelope.process(filtered)
         waiting = np.concatenate((self._held_raw, prepared.raw))
         raw, self._held_raw = waiting[: len(filtered)], waiting[len(filtered) :]
@@ -98,24 +113,43 @@ class Pipeline:
         self._shown += len(filtered)
         if self._flat:
             raw, filtered, smooth = raw[:, 0], filtered[:, 0], smooth[:, 0]
-        rate = self._chain.heart_rate(self._best)
+        rate = chain.heart_rate(self._best)
         return Update(start, raw, filtered, smooth, spikes, sounds, statuses, rate, self._quality, self._best)
 
-    def _listen(self, prepared: Prepared) -> tuple[list[Sound], list[Status]]:
+    def _update_lung(self, chain: LungChain, prepared: Prepared, last: bool) -> Update:
+        # No spike guard here: to that stage, a crackle is a spike.
+        raw, filtered = prepared.raw, self._band_pass.process(prepared.signal)
+        found, statuses = self._listen(chain.process, prepared)
+        if last:
+            found += chain.flush()
+        smooth = self._envelope.process(filtered)
+        start = self._shown / self.output_rate
+        self._shown += len(filtered)
+        if self._flat:
+            raw, filtered, smooth = raw[:, 0], filtered[:, 0], smooth[:, 0]
+        update = Update(start, raw, filtered, smooth, [], [], statuses, None, self._quality, self._best)
+        update.events = [event for event in found if event.kind != BREATH]
+        update.breaths = [event for event in found if event.kind == BREATH]
+        update.respiratory_rate = chain.respiratory_rate(self._best)
+        return update
+
+    def _listen(
+        self, hear: Callable[[FloatArray], list[_Found]], prepared: Prepared
+    ) -> tuple[list[_Found], list[Status]]:
         """Stop at each whole second for a status, so that it never depends on what follows in the block."""
         signal = prepared.signal
-        sounds: list[Sound] = []
+        found: list[_Found] = []
         statuses: list[Status] = []
         for health in prepared.health:
             count = self.output_rate - self._heard % self.output_rate
-            sounds += self._chain.process(signal[:count])
+            found += hear(signal[:count])
             signal, self._heard = signal[count:], self._heard + count
             statuses += self._chain.tick(self._heard // self.output_rate, health)
             self._choose_channel(statuses[-self.channels :])
         if len(signal):
-            sounds += self._chain.process(signal)
+            found += hear(signal)
             self._heard += len(signal)
-        return sounds, statuses
+        return found, statuses
 
     def _choose_channel(self, statuses: list[Status]) -> None:
         def merit(status: Status) -> tuple[int, bool, float]:

@@ -1,12 +1,21 @@
 """What the pipeline gives out. Every time is in seconds of the input."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Literal
 
 from .arrays import FloatArray
+from .errors import InputError
 
+Organ = Literal["heart", "lung"]
 Quality = Literal["good", "poor", "none"]
 QUALITY_RANK = {"none": 0, "poor": 1, "good": 2}
+
+
+def organ_named(name: str) -> Organ:
+    if name not in ("heart", "lung"):
+        raise InputError(f'The organ must be "heart" or "lung", not {name!r}.')
+    return "lung" if name == "lung" else "heart"
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +31,17 @@ class Sound:
     @property
     def centre(self) -> float:
         return (self.start + self.end) / 2
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something heard in a lung: "wheeze", "rhonchi", "fine_crackle" or "coarse_crackle"; or a whole "breath"."""
+
+    kind: str
+    start: float
+    end: float
+    channel: int = 0
+    pitch_hz: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +72,8 @@ class Update:
     `raw`, `filtered` and `envelope` are equally long and begin at `start`. The envelope trails the other
     two by `Pipeline.envelope_delay`. With several channels, `heart_rate` and `quality` are those of
     `channel`, the one that is heard best; `statuses` has them all, once a second.
+
+    A heart gives `spikes`, `sounds` and `heart_rate`; a lung gives `events`, `breaths` and `respiratory_rate`.
     """
 
     start: float
@@ -64,6 +86,9 @@ class Update:
     heart_rate: float | None
     quality: Quality
     channel: int
+    events: Sequence[Event] = ()
+    breaths: Sequence[Event] = ()
+    respiratory_rate: float | None = None
 
 
 def to_plain(value: Any) -> Any:

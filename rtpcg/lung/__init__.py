@@ -1,1 +1,5 @@
-"""What a lung recording means: breaths, rate, quality and added sounds."""
+"""What lung sound means: breaths and their rate, wheezes, rhonchi and crackles."""
+
+from .wording import describe
+
+__all__ = ["describe"]
