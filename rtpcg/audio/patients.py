@@ -53,6 +53,25 @@ PATIENTS = {
     "fast": Patient("A fast heart, 150 bpm", bpm=150, breaths_per_minute=26),
     "child": Patient("A child, whose rate follows breathing", bpm=100, sinus_arrhythmia=0.1, s1_hz=70, s2_hz=100),
     "noisy": Patient("A noisy room, with hum and taps", noise=0.05, breathing=0.06, hum=0.04, taps_per_minute=12),
+    "murmur": Patient("A murmur through all of systole", murmurs=(Murmur(),)),
+    "early-systolic": Patient("A murmur early in systole", murmurs=(Murmur("systolic", "early", 0.45),)),
+    "mid-systolic": Patient("A murmur that swells in mid-systole", murmurs=(Murmur("systolic", "mid", 0.5),)),
+    "late-systolic": Patient("A murmur late in systole", murmurs=(Murmur("systolic", "late", 0.45),)),
+    "diastolic": Patient(
+        "A high murmur that fades after S2", murmurs=(Murmur("diastolic", "early", 0.3, (200.0, 550.0)),)
+    ),
+    "rumble": Patient("A low murmur in mid-diastole", murmurs=(Murmur("diastolic", "mid", 0.35, (45.0, 130.0)),)),
+    "to-and-fro": Patient(
+        "Murmurs in systole and diastole",
+        murmurs=(Murmur("systolic", "mid", 0.45), Murmur("diastolic", "early", 0.3, (150.0, 450.0))),
+    ),
+    "s3": Patient("A third sound, soon after S2", s3=0.45),
+    "s4": Patient("A fourth sound, just before S1", s4=0.45),
+    "click": Patient("A click in mid-systole", click=0.55),
+    "split-s2": Patient("An S2 in two parts, 50 ms apart", split_s2_ms=50),
+    "premature": Patient("Premature beats, each followed by a pause", rhythm="premature"),
+    "irregular": Patient("An irregularly irregular rhythm", bpm=88, rhythm="fibrillation"),
+    "pauses": Patient("A beat is dropped now and then", rhythm="pauses", ectopic_share=0.1),
 }
 
 

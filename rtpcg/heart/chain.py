@@ -6,6 +6,7 @@ from ..dsp.ring import Ring
 from ..results import Sound, Status
 from .detector import LiveDetector
 from .features import BANDS, ENERGY_HOP, RATE, band_energies
+from .findings import HeartStatus
 from .network import Weights
 from .quality import WINDOW_S
 from .tracker import Tracker
@@ -43,7 +44,7 @@ class HeartChain:
     def tick(self, second: int, health: list[InputHealth]) -> list[Status]:
         """Each channel's status, when the stream has reached `second` exactly."""
         energies = self._energies.latest(_WINDOW_FRAMES)
-        return [tracker.tick(second, energies[:, c], health[c]) for c, tracker in enumerate(self._trackers)]
+        return [HeartStatus(**vars(t.tick(second, energies[:, c], health[c]))) for c, t in enumerate(self._trackers)]
 
     def flush(self) -> list[Sound]:
         return self._follow(self._detector.flush())

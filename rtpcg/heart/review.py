@@ -12,13 +12,14 @@ from ..dsp.front_end import InputHealth, Prepared
 from ..results import Quality, Sound, Status
 from .detector import ReviewDetector
 from .features import RATE, band_energies
+from .findings import Findings
 from .network import Weights
 from .rate import cycles_of, rate_of
 from .verdict import overall_quality, statuses_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class HeartResult:
+class HeartResult(Findings):
     """What one channel of a recording holds."""
 
     channel: int
