@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 
 from ..limits import AUDIO_SUFFIXES
@@ -118,7 +118,7 @@ def _clash(tops: Sequence[tuple[Path, list[str], list[str]]]) -> bool:
 def _prefixes(folders: Sequence[Path]) -> list[Path]:
     """Each folder, relative to what they share. On Windows, a drive becomes a folder."""
     parts = [[part.strip("\\/:").replace("\\", "_") for part in _absolute(folder).parts] for folder in folders]
-    shared = len(os.path.commonprefix(parts))
+    shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*parts, strict=False))))
     return [Path(*own[shared:]) for own in parts]
 
 

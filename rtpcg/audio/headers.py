@@ -1,0 +1,123 @@
+"""Finds the samples in a WAV or AIFF file, whatever sizes its header claims.
+
+A recorder writes the sizes last, so a crash leaves them zero or stale, and libsndfile believes them.
+"""
+
+import math
+import os
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+_MOST_CHUNKS = 1000
+_UNKNOWN_SIZE = 2**32 - 1  # written by programs that stream, and by RF64
+_TRAILING_JUNK = 512  # fewer bytes than this after the declared end are not taken for sound
+_TAGS = (b"LIST", b"id3 ", b"ID3", b"TAG", b"APET", b"cue ", b"bext", b"iXML", b"JUNK")
+_EXTENSIBLE = 0xFFFE
+_WAV_KINDS = {1: "i", 3: "f", 6: "alaw", 7: "ulaw"}
+_AIFF_KINDS = {b"NONE": "i", b"twos": "i", b"sowt": "i", b"fl32": "f", b"fl64": "f", b"alaw": "alaw", b"ulaw": "ulaw"}
+_WIDTHS = {"i": (1, 2, 3, 4), "u": (1,), "f": (4, 8), "alaw": (1,), "ulaw": (1,)}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where uncompressed samples lie, and how each is coded. Sizes are in bytes."""
+
+    sample_rate: int
+    channels: int
+    kind: str  # "i", "u" or "f" as in NumPy; or "ulaw" or "alaw"
+    width: int
+    byte_order: str
+    offset: int
+    size: int
+    claimed_size: int | None  # None where the header says that it does not know
+
+    @property
+    def frame_size(self) -> int:
+        return self.width * self.channels
+
+
+def find_layout(file: IO[bytes]) -> Layout | None:
+    """None for other formats, for compressed samples, and for a header with parts missing."""
+    end = file.seek(0, os.SEEK_END)
+    head = _read(file, 0, 12)
+    try:
+        if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:] == b"WAVE":
+            layout = _wav_layout(file, end)
+        elif head[:4] == b"FORM" and head[8:] in (b"AIFF", b"AIFC"):
+            layout = _aiff_layout(file, end, compressed=head[8:] == b"AIFC")
+        else:
+            return None
+    except (struct.error, OverflowError):
+        return None
+    return layout if layout and layout.width in _WIDTHS.get(layout.kind, ()) else None
+
+
+def _read(file: IO[bytes], at: int, count: int) -> bytes:
+    file.seek(at)
+    return file.read(count)
+
+
+def _chunks(file: IO[bytes], order: str) -> Iterator[tuple[bytes, int, int]]:
+    """The name, offset and claimed size of each chunk. Raises struct.error at the end of the file."""
+    at = 12
+    for _ in range(_MOST_CHUNKS):
+        name, size = struct.unpack(f"{order}4sI", _read(file, at, 8))
+        yield name, at + 8, size
+        at += 8 + size + size % 2
+
+
+def _wav_layout(file: IO[bytes], end: int) -> Layout | None:
+    form, long_size = b"", None
+    for name, at, size in _chunks(file, "<"):
+        if name == b"ds64":
+            (long_size,) = struct.unpack("<8xQ", _read(file, at, 16))
+        elif name == b"fmt ":
+            form = _read(file, at, min(size, 26))
+        elif name == b"data":
+            tag, channels, rate, byte_rate, frame_size, bits = struct.unpack_from("<HHIIHH", form)
+            if tag == _EXTENSIBLE:
+                (tag,) = struct.unpack_from("<H", form, 24)
+            # Some stethoscopes write a wrong frame size, so it counts only for 24 bits that are stored in 32.
+            padded = bits == 24 and frame_size == 4 * channels and byte_rate == rate * frame_size
+            width = 4 if padded else math.ceil(bits / 8)
+            kind = "u" if (tag, width) == (1, 1) else _WAV_KINDS.get(tag, "")
+            claimed = long_size if size == _UNKNOWN_SIZE else size
+            return Layout(rate, channels, kind, width, "<", at, _true_size(file, at, claimed, end, "<"), claimed)
+    return None
+
+
+def _aiff_layout(file: IO[bytes], end: int, compressed: bool) -> Layout | None:
+    common = b""
+    for name, at, size in _chunks(file, ">"):
+        if name == b"COMM":
+            common = _read(file, at, min(size, 22))
+        elif name == b"SSND":
+            channels, _, bits, exponent, mantissa = struct.unpack_from(">HIHHQ", common)
+            rate = round(math.ldexp(mantissa, exponent - 16383 - 63))  # an 80-bit float
+            coding = common[18:22] if compressed else b"NONE"
+            kind = _AIFF_KINDS.get(coding) or _AIFF_KINDS.get(coding.lower(), "")
+            width = 1 if kind.endswith("law") else math.ceil(bits / 8)
+            (skipped,) = struct.unpack(">I4x", _read(file, at, 8))
+            start, claimed = min(at + 8 + skipped, end), max(size - 8 - skipped, 0)
+            order = "<" if coding == b"sowt" else ">"
+            return Layout(
+                rate, channels, kind, width, order, start, _true_size(file, start, claimed, end, ">"), claimed
+            )
+    return None
+
+
+def _true_size(file: IO[bytes], start: int, claimed: int | None, end: int, order: str) -> int:
+    """The claimed size if tags or padding follow it; otherwise the rest of the file."""
+    if claimed is None or start + claimed >= end:
+        return end - start
+    rest = end - start - claimed
+    after = _read(file, start + claimed, _TRAILING_JUNK)
+    if claimed and (rest < _TRAILING_JUNK or not any(after + _read(file, end - _TRAILING_JUNK, _TRAILING_JUNK))):
+        return claimed
+    for chunk in after, after[claimed % 2 :]:  # not every writer pads an odd size
+        named = len(chunk) >= 8 and all(32 <= byte < 127 for byte in chunk[:4])
+        if chunk.startswith(_TAGS) or (named and struct.unpack_from(f"{order}I", chunk, 4)[0] <= rest):
+            return claimed
+    return end - start
