@@ -12,18 +12,20 @@ from scipy.signal import resample_poly
 from rtpcg.arrays import FloatArray, IntArray
 from rtpcg.audio.patients import Murmur, Patient
 from rtpcg.audio.simulator import add_at, murmur_sound, simulate, valve_sound
+from rtpcg.dsp.hum import HumNotch
 from rtpcg.heart.features import FRAME_HOP, RATE, Features, band_energies
 from rtpcg.states import DIASTOLE, S1, S2, SYSTOLE, UNLABELLED, Label
 
 from .corpus import Recording, load
 from .devices import random_device
-from .nuisances import Nuisances, Rng, knock, log_uniform, noise, rubbing, unit, wander
+from .nuisances import Nuisances, Rng, hum, knock, log_uniform, noise, rubbing, unit, wander
 
 NO_HEART, MASKED = 0, -100  # targets beside the four states; the network has no use for "unlabelled"
 CLIP_FRAMES = 400
 _LENGTH = CLIP_FRAMES * FRAME_HOP
 _DEVICE_SHARES = {"circor": 0.5, "cinc2016-a": 0.19, "cinc2016-b": 0.16, "cinc2016-e": 0.11}
 _OTHER_DEVICE_SHARE = 0.04
+_SIMULATED_SHARE = 0.12
 _POOL, _REUSES = 8000, 3
 _FADE = 24  # samples over which two pieces of a recording are joined
 
@@ -154,7 +156,10 @@ class Batch:
 
 
 class Clips:
-    def __init__(self, recordings: Sequence[Recording], nuisances: Nuisances) -> None:
+    def __init__(
+        self, recordings: Sequence[Recording], nuisances: Nuisances, no_heart_share: float, hum_share: float
+    ) -> None:
+        self._no_heart_share, self._hum_share = no_heart_share, hum_share
         self._nuisances = nuisances
         self._pool: deque[tuple[FloatArray, IntArray, bool]] = deque(maxlen=_POOL)
         self._by_device: dict[str, list[Clip]] = {}
@@ -226,10 +231,10 @@ class Clips:
 
     def _clip(self, rng: Rng) -> tuple[Clip, bool]:
         choice, device = rng.random(), ""
-        if choice < 0.14:
+        if choice < self._no_heart_share:
             sound, states = self._no_heart(rng)
         else:
-            if choice < 0.26:
+            if choice < self._no_heart_share + _SIMULATED_SHARE:
                 sound, states = self._simulated(rng)
             else:
                 device = str(rng.choice(list(self._by_device), p=self._shares))
@@ -241,6 +246,9 @@ class Clips:
         sound, states = np.pad(sound, (0, missing)), np.pad(states, (0, missing), constant_values=MASKED)
         if rng.random() < 0.75:
             sound = random_device(rng, sound)
+        if self._hum_share and rng.random() < self._hum_share:  # loud enough for the notch to cut in partway
+            humming = unit(sound) + log_uniform(rng, 0.2, 4) * hum(rng, _LENGTH)
+            sound = HumNotch(RATE).process(humming[:, None])[0][:, 0]
         return (sound, states), device == "circor"
 
     def batch(self, rng: Rng, size: int) -> Batch:

@@ -6,8 +6,12 @@ from typing import Any
 import numpy as np
 import torch
 
-from rtpcg.heart.features import FEATURES
+from rtpcg.audio.patients import Patient
+from rtpcg.audio.simulator import simulate
+from rtpcg.heart.features import FEATURES, RATE
 from rtpcg.heart.network import CONTEXT_FRAMES, STATES, WEIGHTS_FORMAT
+
+from .clips import features_of
 
 FRONT, HIDDEN, BACKWARD = 64, 96, 64
 Memory = tuple[torch.Tensor, torch.Tensor]
@@ -65,3 +69,10 @@ class Detector(torch.nn.Module):  # type: ignore[misc]
             )
             arrays[name] = np.vstack((inputs.T, recurrent.T, bias + more_bias))
         np.savez(path, **arrays)
+
+    def save_reference(self, path: Path) -> None:
+        """Save this framework's outputs on a simulated heart, for the test of the shipped inference."""
+        features = features_of(simulate(Patient(noise=0.1), 4, sample_rate=RATE).samples)[:, None]
+        with torch.no_grad():
+            live, review, _ = self.forward(torch.from_numpy(features))
+        np.savez_compressed(path, features=features, live=live.softmax(-1).numpy(), review=review.softmax(-1).numpy())

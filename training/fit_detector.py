@@ -2,7 +2,6 @@
 
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +49,6 @@ def fit(
     peak_rate: float,
     seed: int,
     drop_contradicted: bool,
-    validate: Callable[[Path], str],
 ) -> None:
     """Train `model` in place, going on from `checkpoint` if it exists. Weights are exported beside it."""
     optimiser = torch.optim.AdamW(model.parameters(), peak_rate, betas=(0.9, 0.98), weight_decay=0.03)
@@ -94,7 +92,6 @@ def fit(
             print(
                 checkpoint.stem,
                 progress,
-                validate(checkpoint.with_suffix(".npz")),
                 file=sys.stderr,
                 flush=True,
             )

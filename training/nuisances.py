@@ -140,6 +140,20 @@ def squeals(rng: Rng, length: int) -> FloatArray:
     return unit(gate * (np.sin(phase) + rng.random() * np.sin(2 * phase)))
 
 
+def crackling_breaths(rng: Rng, length: int) -> FloatArray:
+    """Breathing at any pace, with showers of crackles: the lung sound that is most like a heart."""
+    pace = 2 * np.pi / RATE * log_uniform(rng, 0.2, 1.2) * np.exp(0.2 * wander(rng, length, 1.5))
+    flow = np.sin(np.cumsum(pace))
+    loudness = np.where(flow > 0, flow, -rng.random() * flow) ** rng.uniform(1, 4)
+    low = log_uniform(rng, 30, 150)
+    sound = (loudness + 0.1) * band_noise(rng, length, (low, low * rng.uniform(2, 6)), RATE)
+    pitch_hz, level = log_uniform(rng, 60, 400), log_uniform(rng, 2, 15)
+    for at in np.flatnonzero(rng.random(length) < loudness * log_uniform(rng, 2, 40) / RATE):
+        crackle = valve_sound(rng, rng.uniform(1, 3) / pitch_hz, pitch_hz, RATE)
+        add_at(sound, level * log_uniform(rng, 0.2, 1) * crackle, at / RATE, RATE)
+    return unit(sound)
+
+
 def speak(rng: Rng, phrases: int) -> list[FloatArray]:
     """Random phrases in random voices, from espeak-ng."""
     spoken = []

@@ -1,4 +1,8 @@
-"""A causal homomorphic envelope: analytic signal, logarithm, first-order low-pass, exponential."""
+"""A causal homomorphic envelope: analytic signal, logarithm, first-order low-pass, exponential.
+
+The whole-file form runs its low-pass forwards and then backwards. Here the backward run starts 30 ms ahead,
+which is what makes the two agree on sharp sounds.
+"""
 
 import math
 from functools import cache
@@ -10,12 +14,14 @@ from ..arrays import FloatArray
 from .kernel import NEGLIGIBLE, kernel
 
 CUTOFF_HZ = 8.0
-DELAY_S = 0.02  # where it best matches the whole-file form on heart recordings
+_LOOK_AHEAD_S = 0.03
+DELAY_S = _LOOK_AHEAD_S + 0.004  # the rest is the all-passes' group delay at the pitch of heart sounds
 _QUADRATURE_FROM_HZ = 20.0
 _SECTIONS = 4  # first-order all-passes, half in each branch; more would only add delay
 _FLOOR = 1e-9
-# Without a floor that follows the signal, a zeroed spike or a gated gap drags the logarithm down for long.
-_RELATIVE_FLOOR = 0.05
+# In nepers. Without a floor that follows the signal, a zeroed spike would drag the logarithm down for long.
+_STEEPEST_FALL = 3.0
+_OUT_OF_SILENCE = 6.0  # nepers: after a rise this large, the low-pass starts settled on the new level
 
 
 @cache
@@ -29,18 +35,32 @@ def _all_pass_pair(sample_rate: int) -> FloatArray:
 
 
 @kernel
-def _follow(block: FloatArray, pair: FloatArray, step: float, states: FloatArray, out: FloatArray) -> None:
-    for n in range(block.shape[0]):
-        for channel in range(block.shape[1]):
+def _follow(
+    block: FloatArray, pair: FloatArray, backward: FloatArray, states: FloatArray, past: FloatArray, out: FloatArray
+) -> None:
+    kept, step = past.shape[1], backward[0]
+    levels = np.empty(kept + block.shape[0])
+    for channel in range(block.shape[1]):
+        state = states[channel]
+        for n in range(kept):
+            levels[n] = past[channel, n]
+        for n in range(block.shape[0]):
             real = imaginary = block[n, channel]
             for s in range(_SECTIONS):
-                y = pair[s] * real + states[channel, s]
-                states[channel, s] = real - pair[s] * y if abs(y) + abs(real) > NEGLIGIBLE else 0.0
+                y = pair[s] * real + state[s]
+                state[s] = real - pair[s] * y if abs(y) + abs(real) > NEGLIGIBLE else 0.0
                 real, imaginary = imaginary, y
-            floor = _FLOOR + _RELATIVE_FLOOR * states[channel, _SECTIONS + 1]
-            level = math.log(real * real + imaginary * imaginary + floor * floor) / 2
-            states[channel, _SECTIONS] += step * (level - states[channel, _SECTIONS])
-            out[n, channel] = states[channel, _SECTIONS + 1] = math.exp(states[channel, _SECTIONS])
+            level = math.log(real * real + imaginary * imaginary + _FLOOR**2) / 2
+            before = levels[kept + n - 1]
+            before = level if level - before > _OUT_OF_SILENCE else before
+            levels[kept + n] = before + step * max(level - before, -_STEEPEST_FALL)
+        for n in range(block.shape[0]):
+            ahead, total = levels[n:], 0.0
+            for k in range(kept + 1):
+                total += backward[k] * ahead[k]
+            out[n, channel] = math.exp(total)
+        for n in range(kept):
+            past[channel, n] = levels[block.shape[0] + n]
 
 
 class Envelope:
@@ -48,15 +68,18 @@ class Envelope:
 
     def __init__(self, sample_rate: int, channels: int = 1) -> None:
         self._pair = _all_pass_pair(sample_rate)
-        self._step = 1 - math.exp(-2 * math.pi * CUTOFF_HZ / sample_rate)
+        keep = math.exp(-2 * math.pi * CUTOFF_HZ / sample_rate)
+        # The backward run's impulse response. It starts settled, so the newest sample stands for all that follow.
+        self._backward = keep ** np.arange(round(_LOOK_AHEAD_S * sample_rate) + 1.0)
+        self._backward[:-1] *= 1 - keep
         self._channels = channels
         self.reset()
 
     def reset(self) -> None:
-        self._states = np.zeros((self._channels, _SECTIONS + 2))
-        self._states[:, _SECTIONS] = math.log(_FLOOR) / 2
+        self._states = np.zeros((self._channels, _SECTIONS))
+        self._past = np.full((self._channels, len(self._backward) - 1), math.log(_FLOOR))
 
     def process(self, block: FloatArray) -> FloatArray:
         out = np.empty(block.shape)
-        _follow(block, self._pair, self._step, self._states, out)
+        _follow(block, self._pair, self._backward, self._states, self._past, out)
         return out

@@ -17,6 +17,7 @@ _HARMONICS = np.arange(1, 6)
 _NOTCH_WIDTH_HZ = 2.0
 # A line counts as hum when it stands this far above the spectrum beside it, and is this much of the whole.
 _PROMINENCE, _SHARE = 40.0, 0.01
+_LOUD_SHARE = 0.1  # hum this loud is notched after one second
 _SECONDS_TO_START, _SECONDS_TO_STOP = 2, 10
 _LINES = np.outer(MAINS_HZ, _HARMONICS[:3])
 _BESIDE = _LINES[..., None] + np.array((-6, -5, -4, -3, 3, 4, 5, 6))
@@ -71,8 +72,9 @@ class HumNotch:
     def _decide(self) -> None:
         power = np.abs(rfft((self._second - self._second[0]) * self._window, axis=0)[:400]) ** 2  # 1 Hz a bin
         lines = power[_LINES]
-        hums = ((lines > _PROMINENCE * power[_BESIDE].mean(2)) & (lines > _SHARE * power[20:].sum(0))).any(1)
-        self._heard_for = (self._heard_for + 1) * hums
+        prominent = lines * (lines > _PROMINENCE * power[_BESIDE].mean(2))
+        shares = prominent.max(1) / (power[20:].sum(0) + 1e-300)
+        self._heard_for = (self._heard_for + 1 + (shares > _LOUD_SHARE)) * (shares > _SHARE)
         for channel, heard_for in enumerate(self._heard_for.T.tolist()):
             self._missing_for[channel] = 0 if any(heard_for) else self._missing_for[channel] + 1
             if channel not in self._filters and max(heard_for) >= _SECONDS_TO_START:

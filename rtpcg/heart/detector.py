@@ -19,9 +19,10 @@ class LiveDetector:
     def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._features = Features(channels)
-        self._network = Network(weights or load_weights(), channels)
+        weights = weights or load_weights()
+        self._network = Network(weights, channels)
         self._agreement = Agreement(channels, same_heart)
-        self._decoder = Decoder(channels, lag_frames=LAG_FRAMES)
+        self._decoder = Decoder(weights.live_judge, channels, LAG_FRAMES)
 
     def reset(self) -> None:
         self._features.reset()
@@ -46,7 +47,7 @@ class ReviewDetector:
         self._features = Features(channels)
         self._network = Network(self._weights, channels)
         self._agreement = Agreement(channels, same_heart)
-        self._decoder = Decoder(channels)
+        self._decoder = Decoder(self._weights.review_judge, channels)
         self._traces: list[FloatArray] = []
 
     def process(self, energies: FloatArray) -> list[Sound]:

@@ -30,6 +30,8 @@ class Weights(NamedTuple):
     backward: FloatArray
     join: FloatArray
     review: FloatArray
+    live_judge: FloatArray  # vectors, for the decoder
+    review_judge: FloatArray
 
 
 @cache
