@@ -1,55 +1,109 @@
 """rtpcg analyze."""
 
-import csv
-import io
+import os
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import RtpcgError
-from ..text import spreadsheet_cell
+from ..errors import InputError, RtpcgError
 from . import options
-from .console import say, say_json, warn
+from .choices import SEGMENTERS, one_of
+from .console import warn
+
+if TYPE_CHECKING:
+    from ..batch.workers import Workers
+
+_Paths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", readable=False, help="Recordings, or folders of them.")
+]
+_Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR",
+        help="Write NAME.tsv, NAME.json and summary.csv here. A rerun skips what is up to date. "
+        "Files that this command did not write, or that you have changed, are never replaced.",
+    ),
+]
+_Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="How many processes. One a core by default.")]
+_Exams = Annotated[
+    bool,
+    typer.Option("--exams", help="Group files named ID_SITE or ID_SITE_N, and give one murmur verdict for each ID."),
+]
+_Organ = Annotated[
+    str, typer.Option(metavar="heart|lung", callback=one_of(("heart", "lung")), help="What was listened to.")
+]
+_Segmenter = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        callback=one_of(SEGMENTERS),
+        help=f"Take S1, S2 and the rate from a published method: {', '.join(SEGMENTERS)}.",
+    ),
+]
+_Cluster = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        help="Run on the Dask cluster whose scheduler is at tcp://HOST:PORT. Its workers need this version of rtpcg, "
+        "and the recordings at the same paths, on a shared file system. Results are written by this machine.",
+    ),
+]
 
 
 def analyze(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write labels, JSON and summary.csv here.")] = None,
+    paths: _Paths,
+    out: _Out = None,
+    jobs: _Jobs = None,
+    exams: _Exams = False,
+    organ: _Organ = "heart",
+    segmenter: _Segmenter = None,
+    cluster: _Cluster = None,
     json: options.Json = False,
 ) -> None:
-    """Review recordings: beats, heart rate and quality."""
-    from .. import analysis
-    from ..audio.files import AUDIO_SUFFIXES
-    from ..exam.labels import format_tsv, labels_of
-    from ..storage import write_atomically, write_json
+    """Review recordings: beats, rate, quality and findings."""
+    from ..batch.inputs import find_recordings
+    from ..batch.job import Options
+    from ..batch.progress import Progress
+    from ..batch.run import run_batch
+    from .analyze_view import BatchView
 
-    files = [
-        (file, file.relative_to(path if path.is_dir() else path.parent))
-        for path in paths
-        for file in (
-            sorted(p for p in path.rglob("*") if p.suffix.lower() in AUDIO_SUFFIXES) if path.is_dir() else [path]
-        )
-    ]
-    summary, failed = io.StringIO(), False
-    table = csv.writer(summary)
-    table.writerow(("file", "duration", "quality", "heart_rate", "error"))
-    for file, name in files:
-        try:
-            result = analysis.analyze(file)
-        except RtpcgError as error:
-            warn(str(error))
-            table.writerow((spreadsheet_cell(str(name)), "", "", "", spreadsheet_cell(str(error))))
-            failed = True
-            continue
-        table.writerow((spreadsheet_cell(str(name)), result.duration, result.quality, result.heart_rate, ""))
-        if out:
-            write_atomically(out / name.with_suffix(".tsv"), format_tsv(labels_of(result.sounds, result.duration)))
-            write_json(out / name.with_suffix(".json"), result.to_dict())
-        if json:
-            say_json(result.to_dict())
-        else:
-            say(f"{name}: {result.heart_rate or '--'} bpm, quality {result.quality}")
-    if out:
-        write_atomically(out / "summary.csv", summary.getvalue())
-    raise typer.Exit(int(failed))
+    if organ == "lung" and (exams or segmenter):
+        raise typer.BadParameter(f"{'--exams' if exams else '--segmenter'} is for hearts. Leave out --organ lung.")
+    if exams and json and out is None:
+        raise typer.BadParameter("--json prints only recordings, so --exams needs --out for exams.csv.")
+    if cluster is not None and jobs is not None:
+        raise typer.BadParameter("--jobs is for this machine; a cluster uses all its workers. Give one of the two.")
+    if cluster is not None and not cluster.strip():
+        raise typer.BadParameter("--cluster needs the scheduler's address, as tcp://HOST:PORT.")
+
+    if not any(map(os.path.lexists, paths)):  # a slip of the keys must not replace summary.csv
+        raise InputError(f"There is no file or folder {paths[0]}. Check the name.")
+    progress = Progress(sum(1 for _ in find_recordings(paths)))
+    if not progress.total:
+        where = paths[0] if len(paths) == 1 else "those folders"
+        raise InputError(f"There are no recordings in {where}. A file with an unusual ending must be named outright.")
+    try:
+        with _workers(progress.total, jobs, cluster) as workers:
+            view = BatchView(progress, json)
+            try:
+                run_batch(find_recordings(paths), Options(organ, segmenter), workers, view, out=out, exams=exams)
+            finally:
+                view.clear()
+    except KeyboardInterrupt:
+        kept = " Their results are saved; run the command again to go on." if out and progress.done else ""
+        raise RtpcgError(f"Stopped after {progress.done:,} of {progress.total:,}.{kept}") from None
+    if out or progress.total > 1:
+        warn(progress.tally() + (f" See {out / 'summary.csv'}" if out else ""))
+    raise typer.Exit(int(progress.failed > 0))
+
+
+def _workers(total: int, jobs: int | None, cluster: str | None) -> "AbstractContextManager[Workers]":
+    from ..batch.cluster import cluster_workers
+    from ..batch.pool import local_workers
+    from ..batch.workers import InThisProcess, Workers
+
+    if cluster:
+        return cluster_workers(cluster)
+    return nullcontext(Workers(InThisProcess(), 1)) if total == 1 else local_workers(jobs)

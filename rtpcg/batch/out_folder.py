@@ -1,0 +1,134 @@
+"""The folder of results. A file in it is replaced only if a run wrote it, and nobody has changed it since."""
+
+import csv
+import hashlib
+import os
+import stat
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from ..audio.sidecar import sidecar_path
+from ..errors import StorageError
+from ..storage import write_atomically
+from ..text import printable, spreadsheet_cell
+from .inputs import Recording
+from .job import Cell, Options, Outcome, release
+from .ledger import Ledger
+
+_UNREADABLE = "unreadable"  # in place of the digest of what is there, but is no file that can be read
+
+
+class ForeignFileError(StorageError):
+    def __init__(self, path: Path) -> None:
+        super().__init__(
+            f"{path} was not written by rtpcg analyze, or was changed since, so it is kept. "
+            "Choose another --out, or move it."
+        )
+
+
+class OutFolder:
+    def __init__(self, path: Path, options: Options) -> None:
+        self._path, self._options = path, options
+        self._ledger = Ledger(path)
+
+    def close(self) -> None:
+        self._ledger.close()
+
+    def source_of(self, recording: Recording) -> str:
+        """A digest of all that a result depends on. Take it before the recording is read."""
+        sidecar = sidecar_path(recording.path)
+        own_result = _absolute(sidecar) == _absolute(recording.output(self._path, ".json"))
+        inputs = _stamp(recording.path), None if own_result else _stamp(sidecar)
+        parts = release(), asdict(self._options), recording.name.as_posix(), _absolute(recording.path), inputs
+        return _digest(ascii(parts).encode())
+
+    def load(self, recording: Recording, source: str) -> Outcome | None:
+        """The saved result, if it is up to date and its files are as they were written."""
+        entry = self._ledger.entry(recording.stem.as_posix(), source)
+        if entry is None:
+            return None
+        files = {}
+        for suffix, digest in entry["digests"].items():
+            path = recording.output(self._path, suffix)
+            if _digest_on_disk(path) != digest:
+                return None
+            files[suffix] = path.read_bytes().decode()
+        return Outcome(entry["line"], entry["row"], entry["murmur"], files, entry["warnings"])
+
+    def save(self, recording: Recording, source: str, outcome: Outcome) -> None:
+        """Write all of a recording's files, or none if one of the user's is in the way."""
+        stem = recording.stem.as_posix()
+        contents = {suffix: text.encode(errors="backslashreplace") for suffix, text in outcome.files.items()}
+        digests = {suffix: _digest(stored) for suffix, stored in contents.items()}
+        changed = [suffix for suffix, digest in digests.items() if self._must_write(stem + suffix, digest)]
+        self._ledger.note_written((stem + suffix, digests[suffix]) for suffix in changed)
+        for suffix in changed:
+            write_atomically(recording.output(self._path, suffix), contents[suffix])
+        entry = {"line": outcome.line, "row": outcome.row, "murmur": outcome.murmur, "warnings": outcome.warnings}
+        self._ledger.note_entry(stem, source, entry | {"digests": digests})
+
+    @contextmanager
+    def table(self, name: str, columns: Sequence[str]) -> Iterator[Callable[[Mapping[str, Cell]], None]]:
+        """Takes rows one at a time. The file appears, whole, if the block ends without an error."""
+        self._must_write(name, None)  # refuse before the work, not after it
+        partial = self._path / f".{name}.partial"
+        try:
+            partial.unlink(missing_ok=True)
+            partial.touch(0o600)
+            with partial.open("w", encoding="utf-8", newline="") as file:
+                writer = csv.writer(file)
+
+                def add(row: Mapping[str, Cell]) -> None:
+                    cells = map(row.get, columns)
+                    writer.writerow(spreadsheet_cell(printable(c)) if isinstance(c, str) else c for c in cells)
+
+                writer.writerow(columns)
+                yield add
+                file.flush()
+                os.fsync(file.fileno())
+            digest = _digest_on_disk(partial) or ""
+            if self._must_write(name, digest):
+                self._ledger.note_written([(name, digest)])
+                partial.replace(self._path / name)
+        finally:
+            with suppress(OSError):
+                partial.unlink()
+
+    def _must_write(self, name: str, digest: str | None) -> bool:
+        """False if the file already has these contents. Raises ForeignFileError if it must be kept."""
+        present = _digest_on_disk(self._path / name)
+        if present not in (None, digest) and not self._ledger.wrote(name, present or ""):
+            raise ForeignFileError(self._path / name)
+        return present != digest
+
+
+def _absolute(path: Path) -> str:
+    return os.path.realpath(path)
+
+
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    """Copying keeps a file's time of modification, but on Unix not its time of change."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _digest(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:32]
+
+
+def _digest_on_disk(path: Path) -> str | None:
+    """None where there is nothing."""
+    try:
+        mode = path.lstat().st_mode
+    except OSError:  # if the name itself is at fault, writing will say so
+        return None
+    with suppress(OSError):
+        if stat.S_ISREG(mode):
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    return _UNREADABLE

@@ -1,0 +1,79 @@
+"""The worker's side: analyses a recording, and puts the result in each form that is written or shown."""
+
+import json
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from .. import lung
+from ..advice import ADVICE
+from ..analysis import Analysis, analyze
+from ..audio.files import AudioFile
+from ..audio.sidecar import gap_samples
+from ..exam.labels import format_tsv, labels_of
+from ..heart import findings
+from ..heart.rate import cycles_of, rate_of
+from .job import Cell, Options, Outcome
+
+
+def outcome_of(path: Path, name: str, options: Options) -> Outcome:
+    result = replace(analyze(path, organ=options.organ), file=name)
+    if options.segmenter:
+        result = _segmented_by(options.segmenter, path, result)
+    plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
+    return Outcome(
+        line=_line(result),
+        row=_row(plain, len(result.channels)),
+        murmur=asdict(result.murmur),
+        files={
+            ".tsv": _labels(result),
+            ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n",
+        },
+    )
+
+
+def _segmented_by(segmenter: str, path: Path, result: Analysis) -> Analysis:
+    """With the sounds of a published method, and their rate. Quality and findings stay the detector's."""
+    from ..methods.segmenters import segment
+
+    with AudioFile(path) as file:
+        samples = file.read(file.length)
+    gaps = [sample / file.sample_rate for sample in gap_samples(path)]
+    channels = []
+    for own in result.channels:
+        found = segment(segmenter, samples[:, own.channel], file.sample_rate)
+        sounds = [replace(sound, channel=own.channel) for sound in found]
+        rate = None if own.quality == "none" else rate_of(cycles_of(sounds, gaps), fewest=2)
+        channels.append(replace(own, sounds=sounds, heart_rate=rate))
+    best = channels[result.channel]
+    return replace(result, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)
+
+
+def _labels(result: Analysis) -> str:
+    if result.organ == "heart":
+        return format_tsv(labels_of(result.sounds, result.duration))
+    events = sorted((event.start, event.end, event.kind) for event in (*result.breaths, *result.events))
+    return "".join(f"{start:.3f}\t{end:.3f}\t{kind}\n" for start, end, kind in events)
+
+
+def _row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:
+    """The JSON object's single values. A finding gives `murmur` for its verdict, and `murmur_phase` and so on."""
+    row: dict[str, Cell] = {}
+    for key, value in plain.items():
+        if isinstance(value, dict) and "verdict" in value:
+            row |= {key if part == "verdict" else f"{key}_{part}": cell for part, cell in value.items()}
+        elif not isinstance(value, dict | list):
+            row[key] = value
+    return row | {"channels": channels, "extra_sounds": " ".join(plain.get("extra_sounds") or ())}
+
+
+def _line(result: Analysis) -> str:
+    advice = ADVICE.get(result.advice or "", "")
+    if result.quality == "none":
+        return advice or "Nothing heard."
+    if result.organ == "lung":
+        rate, unit, heard = result.respiratory_rate, "breaths a minute", lung.describe(result)
+    else:
+        rate, unit, heard = result.heart_rate, "bpm", findings.describe(replace(result, intervals=None))
+    first = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
+    return " ".join(f"{part.removesuffix('.')}." for part in (first, *heard, advice) if part)

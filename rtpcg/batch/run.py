@@ -1,0 +1,99 @@
+"""One run over many recordings: skip what is up to date, hand out the rest, and save each result as it comes."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from ..errors import RtpcgError, StorageError
+from .exams import EXAM_COLUMNS, ExamGroups, describe_exam, judge
+from .inputs import Recording
+from .job import Job, Options, Outcome, release, run_job
+from .out_folder import OutFolder
+from .workers import WorkerDiedError, Workers
+
+_OWN_COLUMNS = {
+    "heart": "heart_rate rhythm category murmur murmur_probability murmur_phase murmur_timing extra_sounds",
+    "lung": "respiratory_rate wheeze wheeze_probability rhonchi rhonchi_probability crackles crackles_probability",
+}
+
+
+def summary_columns(organ: str) -> list[str]:
+    return f"file duration sample_rate channels quality {_OWN_COLUMNS[organ]} advice warning error".split()
+
+
+class Done(NamedTuple):
+    recording: Recording
+    outcome: Outcome
+    up_to_date: bool
+
+
+class Reporter(Protocol):
+    def recording_done(self, done: Done) -> None: ...
+    def exam_done(self, line: str) -> None: ...
+
+
+def run_batch(
+    recordings: Iterable[Recording],
+    options: Options,
+    workers: Workers,
+    reporter: Reporter,
+    *,
+    out: Path | None = None,
+    exams: bool = False,
+    work: Callable[[Job], Outcome] = run_job,
+) -> None:
+    """Results are reported, and listed in the tables, in the order of `recordings`.
+
+    Raises:
+        RtpcgError: if `out` cannot be used, or the workers are lost. A recording's failure is in its outcome.
+    """
+    with ExitStack() as stack:
+        folder = stack.enter_context(closing(OutFolder(out, options))) if out else None
+        groups = stack.enter_context(closing(ExamGroups())) if exams else None
+        add_exam = stack.enter_context(folder.table("exams.csv", EXAM_COLUMNS)) if folder and exams else None
+        add_row = stack.enter_context(folder.table("summary.csv", summary_columns(options.organ))) if folder else None
+        for done in _results(recordings, options, workers, folder, work):
+            outcome = done.outcome
+            if add_row:
+                notes = {"warning": " ".join(outcome.warnings), "error": outcome.error}
+                add_row(outcome.row | {"file": done.recording.name.as_posix()} | notes)
+            if groups:
+                groups.add(done.recording.name, outcome.murmur)
+            reporter.recording_done(done)
+        for name, row in workers.in_order(judge, ((exam.name, exam) for exam in groups or ())):
+            if not isinstance(row, dict):
+                raise RtpcgError(f"A worker died on the exam {name} ({row}). Run the command again.")
+            if add_exam:
+                add_exam(row)
+            reporter.exam_done(describe_exam(row))
+
+
+def _results(
+    recordings: Iterable[Recording],
+    options: Options,
+    workers: Workers,
+    folder: OutFolder | None,
+    work: Callable[[Job], Outcome],
+) -> Iterator[Done]:
+    def plan(recording: Recording) -> tuple[tuple[Recording, str, Outcome | None], Job | None]:
+        source = folder.source_of(recording) if folder else ""
+        saved = folder.load(recording, source) if folder else None
+        path = recording.path
+        expected = release() if workers.remote and os.path.lexists(path) else None
+        job = None if saved else Job(str(path.absolute()), str(path), recording.name.as_posix(), options, expected)
+        return (recording, source, saved), job
+
+    for (recording, source, saved), result in workers.in_order(work, map(plan, recordings)):
+        if isinstance(result, WorkerDiedError):
+            result = Outcome(error=f"{recording.path}: Its worker died ({result}). Run again, perhaps with fewer jobs.")
+        outcome = result or saved
+        assert outcome
+        if folder and not saved and not outcome.error:
+            try:
+                folder.save(recording, source, outcome)
+            except StorageError as error:
+                outcome = replace(outcome, error=f"{recording.path}: Its result is not saved. {error}")
+        yield Done(recording, outcome, saved is not None)

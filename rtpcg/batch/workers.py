@@ -1,0 +1,81 @@
+"""Where jobs run, and how their results come back in order with little held in memory."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, wait
+from dataclasses import dataclass
+from typing import Any, ParamSpec, TypeVar
+
+from ..errors import RtpcgError
+
+_Arguments = ParamSpec("_Arguments")
+_Job, _Result, _Tag = TypeVar("_Job"), TypeVar("_Result"), TypeVar("_Tag")
+# Windows delivers Ctrl-C only between waits.
+_WAIT_S = 0.5
+
+
+class WorkerDiedError(RtpcgError):
+    """The process that ran a job ended without an answer."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    backlog: int  # how many jobs may be under way, or wait for an earlier one
+    deaths: tuple[type[Exception], ...] = (WorkerDiedError,)
+    remote: bool = False  # such a worker holds several jobs, so its death is blamed on them all
+
+    def in_order(
+        self, function: Callable[[_Job], _Result], jobs: Iterable[tuple[_Tag, _Job | None]]
+    ) -> Iterator[tuple[_Tag, _Result | WorkerDiedError | None]]:
+        """Each tag with its job's result. A tag without a job keeps its place, and gets None."""
+        waiting: deque[tuple[_Tag, _Job | None, Future[_Result] | None]] = deque()
+
+        def take() -> tuple[_Tag, _Result | WorkerDiedError | None]:
+            tag, job, future = waiting.popleft()
+            if job is None or future is None:
+                return tag, None
+            result = self._result(future)
+            if isinstance(result, WorkerDiedError) and self.remote:  # alone, it can only be its own fault
+                wait([other for _, _, other in waiting if other])
+                result = self._result(self._submit(function, job))
+            return tag, result
+
+        for tag, job in jobs:
+            waiting.append((tag, job, None if job is None else self._submit(function, job)))
+            while waiting and (len(waiting) >= self.backlog or (head := waiting[0][2]) is None or head.done()):
+                yield take()
+        while waiting:
+            yield take()
+
+    def _submit(self, function: Callable[[_Job], _Result], job: _Job) -> Future[_Result]:
+        try:
+            return self.executor.submit(function, job)
+        except Exception as error:
+            raise _lost(error) from error
+
+    def _result(self, future: Future[_Result]) -> _Result | WorkerDiedError:
+        while not future.done():
+            wait([future], _WAIT_S)
+        try:
+            return future.result()
+        except self.deaths as error:
+            return error if isinstance(error, WorkerDiedError) else WorkerDiedError("each one that tried it")
+        except Exception as error:
+            raise _lost(error) from error
+
+
+def _lost(error: Exception) -> RtpcgError:
+    cause = str(error).partition("\n")[0] or type(error).__name__
+    return RtpcgError(f"The workers were lost ({cause}). What is finished is saved; run the command again to go on.")
+
+
+class InThisProcess(Executor):
+    """Runs each job as it is submitted."""
+
+    def submit(
+        self, fn: Callable[_Arguments, _Result], /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
+    ) -> Future[_Result]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
