@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
+
+import numpy as np
 
 import rtpcg
 from rtpcg.arrays import FloatArray
@@ -13,7 +16,9 @@ from rtpcg.heart.features import RATE
 from rtpcg.heart.network import load_weights
 from rtpcg.results import Sound, Status
 from rtpcg.scoring import Score, as_labels, score
-from rtpcg.states import S1, Label
+from rtpcg.states import DIASTOLE, S1, S2, SYSTOLE, Label
+from training import corpus
+from training.nuisances import Nuisances, speak
 
 BLOCK_S = 0.02
 
@@ -57,7 +62,7 @@ def labelled_rate(labels: list[Label]) -> float | None:
     cycles = [
         labels[i + 4].start - labels[i].start
         for i in range(len(labels) - 4)
-        if [label.state for label in labels[i : i + 5]] == [S1, 2, 3, 4, S1]
+        if [label.state for label in labels[i : i + 5]] == [S1, SYSTOLE, S2, DIASTOLE, S1]
     ]
     return 60 / median(cycles) if cycles else None
 
@@ -67,3 +72,43 @@ def other_weights(path: Path) -> Iterator[None]:
     """The whole product, with a detector other than the shipped one."""
     with patch("rtpcg.heart.detector.load_weights", return_value=load_weights(path)):
         yield
+
+
+@dataclass(frozen=True)
+class Case:
+    recording: corpus.Recording
+    samples: FloatArray
+    live: Run
+    review: Run
+
+
+@dataclass
+class Bench:
+    """The recordings of one split, run once for all the tables."""
+
+    data: Path
+    split: str
+    held_out: Path
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        recordings = [r for r in corpus.hearts(self.data) if r.split == self.split]
+        loaded = ((r, corpus.load(r.path)) for r in recordings)
+        return [Case(r, x, live(x, timed=True), review(x)) for r, x in loaded]
+
+    @cached_property
+    def sets(self) -> dict[str, list[Case]]:
+        usable = [case for case in self.cases if case.recording.usable]
+        return {
+            "CirCor": [case for case in usable if case.recording.device == "circor"],
+            "CinC 2016, usable": [case for case in usable if case.recording.device != "circor"],
+        }
+
+    @cached_property
+    def nuisances(self) -> Nuisances:
+        lungs = [corpus.load(r.path) for r in corpus.lungs(self.data) if r.split == self.split]
+        return Nuisances(speak(self.rng(), 40), lungs)
+
+    def rng(self) -> np.random.Generator:
+        """Synthetic sound differs between the splits too."""
+        return np.random.default_rng(101 if self.split == "test" else 102)

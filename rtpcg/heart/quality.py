@@ -15,7 +15,9 @@ from ..results import Quality, Sound
 from .features import BANDS, ENERGY_HOP_S
 
 WINDOW_S = 4
-_GOOD_CONFIDENCE = 0.85
+# The mean confidence that counts as good, chosen on validation recordings. More is asked under a low SNR.
+_GOOD_CONFIDENCE, _GOOD_CONFIDENCE_IN_NOISE = 0.92, 0.97
+_NOISY_SNR_DB = 9.0
 _SNR_BANDS = 8  # 20 to 350 Hz
 _BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
 _NO_BASS = 0.01
@@ -75,7 +77,8 @@ def assess(
         snr_db = round(min(10 * math.log10((loud + 1e-30) / (quiet + 1e-30)), _MAX_SNR_DB), 1)
         slips = sum(before.kind == after.kind for before, after in pairwise(sounds))
         trust = sum(sound.confidence for sound in sounds) / (len(sounds) + slips / 2)
-        quality = "good" if trust >= _GOOD_CONFIDENCE else "poor"
+        needed = _GOOD_CONFIDENCE if snr_db >= _NOISY_SNR_DB else _GOOD_CONFIDENCE_IN_NOISE
+        quality = "good" if trust >= needed else "poor"
 
     advice = input_advice(health.level, quality == "good")
     if advice is None and bass < _NO_BASS * whole:

@@ -9,7 +9,7 @@ from ..results import Sound
 SHORTEST_CYCLE_S, LONGEST_CYCLE_S = 0.24, 2.4
 _CONFIDENT = 0.6
 # Cycles run from S1 to S1 and from S2 to S2, so there are two for each beat.
-_FEWEST_CYCLES, _LIVE_CYCLES = 3, 9
+_FEWEST_CYCLES, _LIVE_CYCLES = 3, 7
 _OLDEST_S = 10.0
 _STALE_S = 2.0
 
