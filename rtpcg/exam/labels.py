@@ -11,6 +11,7 @@ from ..limits import MAX_LABEL_BYTES
 from ..results import Sound
 from ..states import DIASTOLE, KIND_OF_STATE, S1, S2, STATE_OF_KIND, SYSTOLE, UNLABELLED, Label
 from ..tables import number, read_table
+from ..text import printable
 
 _NAMES = {UNLABELLED: "unlabelled", S1: "S1", SYSTOLE: "systole", S2: "S2", DIASTOLE: "diastole"}
 _STATE_OF_NAME = {name.casefold(): state for state, name in _NAMES.items()} | {"unlabeled": UNLABELLED}
@@ -46,6 +47,8 @@ def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
     if table.header and any(number(name) is not None for name in table.header):
         raise InputError(f'{path}: "{" ".join(table.header)[:60]}" is neither a label nor names of columns.')
     named = table.find("start", "start_s"), table.find("end", "end_s"), table.find("state", "kind", "label")
+    if table.header and None in named and next(table.numbered_rows(), None) is None:
+        raise InputError(f"{path} holds no labels. Each row needs a start, an end and a state.")
     columns = [column for column in named if column is not None] if None not in named else [0, 1, 2]
     for line, cells in table.numbered_rows():
         if cells[0] == _AUDACITY_FREQUENCIES:
@@ -91,9 +94,12 @@ def format_audacity(labels: Iterable[Label], notes: Iterable[tuple[float, str]] 
     """A label track. Unlabelled stretches are left out; each note, a time and its text, becomes a point label."""
     rows = [(start, end, _NAMES[state]) for start, end, state in labels if state != UNLABELLED]
     for time, text in notes:
-        line = " ".join(text.split())
+        line = printable(" ".join(text.split()))
         # A note that reads "S1" or "3" must not come back as a sound.
-        rows.append(
-            (time, time, f"Note: {line}" if line.casefold() in _STATE_OF_NAME or number(line) is not None else line)
-        )
+        rows.append((time, time, f"Note: {line}" if _reads_as_state(line) else line))
     return "".join(f"{start:.6f}\t{end:.6f}\t{text}\n" for start, end, text in sorted(rows))
+
+
+def _reads_as_state(text: str) -> bool:
+    bare = text.strip('" \ufeff')
+    return bare.casefold() in _STATE_OF_NAME or number(bare) is not None
