@@ -1,29 +1,41 @@
-"""The live lung chain: from a 4 kHz stream to events, and a status each second."""
+"""The live lung chain: from a 4 kHz stream to events and breaths, and a status each second."""
 
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..results import Event, Status
-from .results import LungStatus
+from .network import load_weights
+from .tracker import STEP, LungTracker
 
 
 class LungChain:
-    def __init__(self, channels: int = 1) -> None:
-        self._channels = channels
+    def __init__(self, channels: int = 1, *, keep: bool = False) -> None:
+        self._channels, self._keep = channels, keep
+        self.reset()
 
     def reset(self) -> None:
-        pass
+        self.trackers = [LungTracker(c, load_weights(), keep=self._keep) for c in range(self._channels)]
+        self._filled = 0
 
     def respiratory_rate(self, channel: int) -> float | None:
-        return None
+        return self.trackers[channel].respiratory_rate
 
     def mark_gap(self, time: float) -> None:
-        pass
+        for tracker in self.trackers:
+            tracker.mark_gap(time)
 
     def process(self, signal: FloatArray) -> list[Event]:
-        return []
+        """Take (samples, channels) that do not run past a whole second."""
+        found: list[Event] = []
+        while len(signal):  # step by step, so that the channels' events come in one order whatever the blocks
+            piece, signal = signal[: STEP - self._filled], signal[STEP - self._filled :]
+            self._filled = (self._filled + len(piece)) % STEP
+            for channel, tracker in enumerate(self.trackers):
+                found += tracker.process(piece[:, channel])
+        return found
 
     def tick(self, second: int, health: list[InputHealth]) -> list[Status]:
-        return [LungStatus(channel=c, time=float(second), advice="no_breathing") for c in range(self._channels)]
+        """Each channel's status, when the stream has reached `second` exactly."""
+        return [tracker.tick(second, health[c]) for c, tracker in enumerate(self.trackers)]
 
     def flush(self) -> list[Event]:
-        return []
+        return [event for tracker in self.trackers for event in tracker.flush()]

@@ -12,7 +12,7 @@ FINDING_OF = {WHEEZE: "wheeze", RHONCHI: "rhonchi", FINE_CRACKLE: "crackles", CO
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """Whether one kind of added sound is there. The probability is None where no breathing is heard."""
+    """Whether one kind of added sound is there. The probability is None where there is no signal to judge."""
 
     verdict: Literal["present", "absent", "unknown"] = "unknown"
     probability: float | None = None

@@ -1,20 +1,110 @@
-"""The review of a whole lung recording."""
+"""The review of a whole lung recording: the live pass, and then verdicts from all that it heard."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
 
-from ..dsp.front_end import Prepared
-from .results import LungResult
+import numpy as np
+
+from ..arrays import FloatArray
+from ..dsp.front_end import InputHealth, Prepared
+from ..results import QUALITY_RANK, Event, Status
+from .breaths import period_of, swell
+from .chain import LungChain
+from .features import HOP_S, RATE
+from .network import load_weights
+from .results import BREATH, FINDING_OF, LungResult
+from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
+from .verdict import Assessment, assess, chances_of, findings_of
+
+_FINDING_SHARE = 0.25  # of a long recording's windows: the most telling ones speak for it
+_QUALITY_SHARE = 1 / 3  # likewise
+
+
+def _windows(start: int, stop: int, length: int) -> list[slice]:
+    """Half-overlapping windows that cover the frames; a little more than one window is taken whole."""
+    if stop - start < 1.5 * length:
+        return [slice(start, stop)] if stop > start else []
+    starts = np.linspace(start, stop - length, round(2 * (stop - start) / length) - 1).astype(int)
+    return [slice(first, first + length) for first in starts.tolist()]
+
+
+def _typical(health: Sequence[InputHealth]) -> InputHealth:
+    return sorted(health, key=lambda h: (h.level.clipped_share, h.level.swing))[len(health) // 2]
 
 
 class LungReview:
+    """Takes a recording in blocks. It keeps 8 MB for each hour and channel."""
+
     def __init__(self, channels: int = 1) -> None:
-        self._channels = channels
+        self._chain = LungChain(channels, keep=True)
+        self._heard = 0
+        self._events: list[Event] = []
+        self._statuses: list[Status] = []
+        self._health: list[list[InputHealth]] = []
 
     def process(self, prepared: Prepared) -> None:
-        pass
+        signal = prepared.signal
+        for health in prepared.health:
+            count = RATE - self._heard % RATE
+            self._events += self._chain.process(signal[:count])
+            signal, self._heard = signal[count:], self._heard + count
+            self._statuses += self._chain.tick(self._heard // RATE, health)
+        self._events += self._chain.process(signal)
+        self._heard += len(signal)
+        self._health += prepared.health
 
     def finish(self, gaps: Sequence[float] = ()) -> list[LungResult]:
-        return [
-            LungResult(channel=c, quality="none", snr_db=None, advice="no_breathing", statuses=[])
-            for c in range(self._channels)
-        ]
+        """A result for each channel. `gaps` are the times at which samples were lost."""
+        self._events += self._chain.flush()
+        return [self._result(channel, gaps) for channel in range(len(self._chain.trackers))]
+
+    def _result(self, channel: int, gaps: Sequence[float]) -> LungResult:
+        statuses = [status for status in self._statuses if status.channel == channel]
+        if len(statuses) < FIRST_VERDICT_S:
+            return LungResult(channel=channel, quality="none", snr_db=None, advice="too_short", statuses=statuses)
+        loudness, evidence = map(np.concatenate, self._chain.trackers[channel].kept)
+        (quality, snr_db, advice), rate = self._breathing(channel, loudness[: len(evidence)], evidence, gaps)
+        chances = None
+        if advice != "no_signal":
+            each = [chances_of(evidence[w], load_weights()) for w in _windows(0, len(evidence), FINDING_FRAMES)]
+            chances = np.sort(each, axis=0)[-max(round(_FINDING_SHARE * len(each)), 1) :].mean(axis=0).tolist()
+        wheeze, rhonchi, crackles = findings_of(chances, quality)
+        found = [e for e in sorted(self._events, key=lambda e: e.start) if e.channel == channel and quality != "none"]
+        return LungResult(
+            channel=channel,
+            quality=quality,
+            snr_db=snr_db,
+            advice=advice,
+            respiratory_rate=rate,
+            wheeze=wheeze,
+            rhonchi=rhonchi,
+            crackles=crackles,
+            events=[event for event in found if event.kind in FINDING_OF],
+            breaths=[event for event in found if event.kind == BREATH],
+            statuses=statuses,
+        )
+
+    def _breathing(
+        self, channel: int, loudness: FloatArray, evidence: FloatArray, gaps: Sequence[float]
+    ) -> tuple[Assessment, float | None]:
+        cuts = sorted({0, len(evidence), *(min(max(round(gap / HOP_S), 0), len(evidence)) for gap in gaps)})
+        stretches = [(start, stop) for start, stop in pairwise(cuts) if (stop - start) * HOP_S >= FIRST_VERDICT_S]
+        judged, rates = [], []
+        for window in (w for stretch in stretches or [(0, len(evidence))] for w in _windows(*stretch, RATE_FRAMES)):
+            period_s = period_of(swell(loudness[window])) if stretches else None
+            seconds = self._health[int(window.start * HOP_S) : round(window.stop * HOP_S)]
+            health = _typical([second[channel] for second in seconds])
+            judged.append(assess(evidence[window], loudness[window], period_s is not None, health))
+            if period_s and judged[-1].quality != "none":
+                rates.append(60 / period_s)
+        judged.sort(key=lambda assessment: -QUALITY_RANK[assessment.quality])
+        quality = judged[int(_QUALITY_SHARE * len(judged))].quality
+        if quality == "none" and judged[0].quality != "none":
+            quality = "poor"
+        like = [a for a in judged if a.quality == quality] or judged[:1]
+        snrs = [a.snr_db for a in like if a.snr_db is not None]
+        advice = Counter(a.advice for a in like).most_common(1)[0][0]
+        overall = Assessment(quality, round(median(snrs), 1) if snrs else None, advice)
+        return overall, round(median(rates), 1) if rates else None
