@@ -6,12 +6,13 @@ from ..dsp.ring import Ring
 from ..results import Sound, Status
 from .detector import LiveDetector
 from .features import BANDS, ENERGY_HOP, RATE, band_energies
-from .findings import HeartStatus
+from .findings.live import HISTORY_S, LiveFindings
 from .network import Weights
 from .quality import WINDOW_S
 from .tracker import Tracker
 
 _WINDOW_FRAMES = WINDOW_S * RATE // ENERGY_HOP
+_HISTORY_FRAMES = HISTORY_S * RATE // ENERGY_HOP
 
 
 class HeartChain:
@@ -19,32 +20,38 @@ class HeartChain:
         self._channels = channels
         self._bands = band_energies(channels)
         self._detector = LiveDetector(channels, weights, same_heart=same_heart)
-        self._energies = Ring(_WINDOW_FRAMES, (channels, BANDS))
+        self._energies = Ring(_HISTORY_FRAMES, (channels, BANDS))
+        self._signal = Ring(HISTORY_S * RATE, (channels,))
         self.reset()
 
     def reset(self) -> None:
         self._bands.reset()
         self._detector.reset()
         self._energies.reset()
+        self._signal.reset()
         self._trackers = [Tracker(channel) for channel in range(self._channels)]
+        self._findings = [LiveFindings() for _ in range(self._channels)]
 
     def heart_rate(self, channel: int) -> float | None:
         return self._trackers[channel].heart_rate
 
     def mark_gap(self, time: float) -> None:
-        for tracker in self._trackers:
+        for tracker, findings in zip(self._trackers, self._findings, strict=True):
             tracker.mark_gap(time)
+            findings.mark_gap(time)
 
     def process(self, signal: FloatArray) -> list[Sound]:
         """Take (samples, channels) that do not run past a whole second."""
         energies = self._bands.process(signal)
         self._energies.write(energies)
+        self._signal.write(signal)
         return self._follow(self._detector.process(energies))
 
     def tick(self, second: int, health: list[InputHealth]) -> list[Status]:
         """Each channel's status, when the stream has reached `second` exactly."""
-        energies = self._energies.latest(_WINDOW_FRAMES)
-        return [HeartStatus(**vars(t.tick(second, energies[:, c], health[c]))) for c, t in enumerate(self._trackers)]
+        signal, energies = self._signal.latest(HISTORY_S * RATE), self._energies.latest(_HISTORY_FRAMES)
+        statuses = (t.tick(second, energies[-_WINDOW_FRAMES:, c], health[c]) for c, t in enumerate(self._trackers))
+        return [self._findings[c].tick(status, signal[:, c], energies[:, c]) for c, status in enumerate(statuses)]
 
     def flush(self) -> list[Sound]:
         return self._follow(self._detector.flush())
@@ -52,4 +59,5 @@ class HeartChain:
     def _follow(self, sounds: list[Sound]) -> list[Sound]:
         for sound in sounds:
             self._trackers[sound.channel].add(sound)
+            self._findings[sound.channel].add(sound)
         return sounds

@@ -13,6 +13,7 @@ from ..results import Quality, Sound, Status
 from .detector import ReviewDetector
 from .features import RATE, band_energies
 from .findings import Findings
+from .findings.whole import find_all
 from .network import Weights
 from .rate import cycles_of, rate_of
 from .verdict import overall_quality, statuses_of
@@ -56,10 +57,13 @@ class HeartReview:
         end = len(signal) / RATE
         sounds = [replace(s, end=end) if s.end > end else s for s in self._sounds + self._detector.flush()]
         return [
-            self._result(c, [s for s in sounds if s.channel == c], energies[:, c], gaps) for c in range(self._channels)
+            self._result(c, [s for s in sounds if s.channel == c], signal[:, c], energies[:, c], gaps)
+            for c in range(self._channels)
         ]
 
-    def _result(self, channel: int, sounds: list[Sound], energies: FloatArray, gaps: Sequence[float]) -> HeartResult:
+    def _result(
+        self, channel: int, sounds: list[Sound], signal: FloatArray, energies: FloatArray, gaps: Sequence[float]
+    ) -> HeartResult:
         cycles = cycles_of(sounds, gaps)
         statuses = statuses_of(channel, sounds, cycles, energies, [second[channel] for second in self._health])
         quality = overall_quality(statuses)
@@ -74,4 +78,5 @@ class HeartReview:
             advice=advice[0][0] if advice else "too_short",
             sounds=sounds if heard else [],
             statuses=statuses,
+            **vars(find_all(sounds, signal, energies, statuses, quality, gaps)),
         )

@@ -36,6 +36,7 @@ class Murmur:
     against_s1_db: float | None = None
     against_s2_db: float | None = None
     level_db: float | None = None  # against full scale, to compare the sites of one exam
+    unclear: float | None = field(default=None, repr=False, metadata={"json": False})  # that a listener could not tell
 
 
 @dataclass(frozen=True)

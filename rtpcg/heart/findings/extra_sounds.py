@@ -1,0 +1,138 @@
+"""S3, S4, clicks and a split S2: brief sounds that recur at one place in the cycle."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ...arrays import FloatArray
+from ...dsp.kernel import kernel
+from . import profile
+from .beats import Beat, Summary
+from .profile import SYSTOLE_POINTS, TRACK_HOP_S, TRACK_POINTS
+from .results import ExtraSound, Mark
+
+FEWEST_BEATS = 4
+# From centre to centre, which is wider than the textbooks' times from onset to onset.
+_S3_AFTER_S2_S = (0.09, 0.23)
+_S4_BEFORE_S1_S = (0.07, 0.19)
+_CLEAR_OF_SOUND_S = 0.065
+_WIDTH_DB = 6.0  # a bump's width is measured this far below its crest
+_SPLIT_SHORTEST_S = 0.028
+_SPLIT_SCATTER_S = 0.025  # between the quartiles
+
+
+class Bump(NamedTuple):
+    """A crest in the median envelope. It lies `at` seconds from the sound that its track starts on."""
+
+    at: float
+    prominence_db: float  # over the higher of the dips on its two sides
+    width_s: float
+    level_db: float  # against the mean of S1 and S2
+    steadiness_db: float  # the lower quartile over that dip: high when nearly every beat has it
+    lowness_db: float  # the low envelope over the high one
+
+
+class _Rule(NamedTuple):
+    prominence_db: float
+    level_db: float
+    steadiness_db: float
+    widest_s: float
+    lowness_db: float
+
+    def margin_db(self, bump: Bump) -> float:
+        if bump.width_s > self.widest_s or bump.lowness_db < self.lowness_db:
+            return -99.0
+        return min(
+            bump.prominence_db - self.prominence_db,
+            bump.level_db - self.level_db,
+            bump.steadiness_db - self.steadiness_db,
+        )
+
+
+# Chosen on the normal training recordings of CirCor and the 2016 Challenge, with and without added sounds.
+RULES: dict[ExtraSound, _Rule] = {
+    "S3": _Rule(6.0, -14.0, 3.0, 0.1, -3.0),
+    "S4": _Rule(4.0, -14.0, 2.0, 0.1, -3.0),
+    "click": _Rule(8.0, -14.0, 4.0, 0.045, -99.0),
+}
+_KEEPS_DB = 2.0  # a sound that was found stays until it falls this far short
+
+
+@kernel
+def _crest(
+    track: FloatArray, lower: FloatArray, hop_s: float, first_s: float, last_s: float, end_s: float
+) -> tuple[int, float, float, float]:
+    """The most prominent crest from `first_s` to `last_s`: its point, prominence, width and steadiness."""
+    end = min(int(end_s / hop_s), len(track) - 1)
+    found = (0, -99.0, 0.0, 0.0)
+    merit = -999.0
+    for point in range(max(round(first_s / hop_s), 1), min(round(last_s / hop_s) + 1, end)):
+        top = float(track[point])
+        if top < max(track[point - 1], track[point + 1]):
+            continue
+        base, width = -999.0, 1
+        for way in (-1, 1):
+            dip, at = top, point + way
+            while 0 <= at <= end and track[at] <= top:
+                dip = min(dip, track[at])
+                width += dip > top - _WIDTH_DB
+                at += way
+            base = max(base, dip)
+        if top + (top - base) > merit:
+            merit, found = top + (top - base), (point, top - base, width * hop_s, lower[point] - base)
+    return found
+
+
+def bumps_of(summary: Summary) -> dict[ExtraSound, Bump]:
+    """The best candidate for each kind of sound."""
+    middle = summary.middle
+    s1_db, s2_db, _, _, systole_s, diastole_s, _ = middle[profile.S1_DB :].tolist()
+
+    def bump(start: int, points: int, hop_s: float, window_s: tuple[float, float], end_s: float, high: int) -> Bump:
+        track = slice(start, start + points)
+        last_s = min(window_s[1], end_s - _CLEAR_OF_SOUND_S)
+        point, prominence, width, steadiness = _crest(
+            middle[track], summary.low[track], hop_s, window_s[0], last_s, end_s
+        )
+        top = middle.item(start + point)
+        level, lowness = top - (s1_db + s2_db) / 2, top - middle.item(high + point)
+        return Bump(point * hop_s, prominence, width, level, steadiness, lowness)
+
+    step_s, in_systole = systole_s / (SYSTOLE_POINTS - 1), (max(_CLEAR_OF_SOUND_S, 0.27 * systole_s), systole_s)
+    return {
+        "S3": bump(profile.AFTER_S2_LOW, TRACK_POINTS, TRACK_HOP_S, _S3_AFTER_S2_S, diastole_s, profile.AFTER_S2_HIGH),
+        "S4": bump(
+            profile.BEFORE_S1_LOW, TRACK_POINTS, TRACK_HOP_S, _S4_BEFORE_S1_S, diastole_s, profile.BEFORE_S1_HIGH
+        ),
+        "click": bump(profile.SYSTOLE_HIGH, SYSTOLE_POINTS, step_s, in_systole, systole_s, profile.SYSTOLE_HIGH),
+    }
+
+
+def find_extra_sounds(summary: Summary, held: Collection[ExtraSound] = ()) -> dict[ExtraSound, float]:
+    """Each sound that is there, with its place in seconds: after S2, before S1, after S1, or between S2's parts.
+
+    Those that are `held` already have a lower bar to clear.
+    """
+    bumps = bumps_of(summary)
+    found = {kind: b.at for kind, b in bumps.items() if RULES[kind].margin_db(b) >= -_KEEPS_DB * (kind in held)}
+    diastole_s = summary.middle.item(profile.DIASTOLE_S)
+    if "S3" in found and "S4" in found and abs(diastole_s - found["S3"] - found["S4"]) < 0.04:
+        # In a short diastole both windows hold the same sound. It belongs to the one that it follows closer.
+        del found["S4" if bumps["S3"].prominence_db >= bumps["S4"].prominence_db - 1 else "S3"]
+    low, middle, high = (row.item(profile.SPLIT_S) for row in (summary.low, summary.middle, summary.high))
+    if middle >= _SPLIT_SHORTEST_S and ("split_S2" in held or (low > 0 and high - low <= _SPLIT_SCATTER_S)):
+        found["split_S2"] = middle
+    return found
+
+
+def extra_sound_marks(found: dict[ExtraSound, float], beats: list[Beat]) -> list[Mark]:
+    marks = []
+    for kind, at in found.items():
+        for beat in beats:
+            if kind == "split_S2":
+                marks.append(Mark(beat.span.s2.start, beat.span.s2.end, "split S2"))
+            elif kind == "click":
+                marks.append(Mark(beat.s1 + at - 0.015, beat.s1 + at + 0.015, kind))
+            elif kind == "S3" or beat.span.closed:
+                centre = beat.s2 + at if kind == "S3" else beat.end - at
+                marks.append(Mark(centre - 0.03, centre + 0.03, kind))
+    return marks

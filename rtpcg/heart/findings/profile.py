@@ -1,0 +1,157 @@
+"""Measures one beat, once, as a row of numbers. Every finding is read from quantiles of such rows.
+
+A row holds, in dB: the band energies in each phase of the cycle; a low and a high envelope that run from S2
+into diastole, and from the next S1 back into it; and the high envelope across systole. Single values follow.
+"""
+
+import math
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...dsp.kernel import kernel
+from ..features import BAND_EDGES_HZ, BANDS, ENERGY_HOP_S, RATE
+
+# The cells of the cycle: S1, systole, S2, diastole.
+SYSTOLE_CELLS, DIASTOLE_CELLS = 6, 8
+S1_CELL, S2_CELL = 0, SYSTOLE_CELLS + 1
+CELLS = SYSTOLE_CELLS + DIASTOLE_CELLS + 2
+TRACK_POINTS, TRACK_HOP_S = 30, 0.01
+SYSTOLE_POINTS = 48
+AFTER_S2_LOW, AFTER_S2_HIGH, BEFORE_S1_LOW, BEFORE_S1_HIGH, SYSTOLE_HIGH = (
+    CELLS * BANDS + track * TRACK_POINTS for track in range(5)
+)
+S1_DB, S2_DB, STRAY_DB, SPLIT_S, SYSTOLE_S, DIASTOLE_S, CONFIDENCE, COLUMNS = (
+    SYSTOLE_HIGH + SYSTOLE_POINTS + value for value in range(8)
+)
+
+_BAND_DELAYS_S = 0.45 / np.diff(BAND_EDGES_HZ)
+_HOP = 8  # samples between the points of an envelope
+_HOP_S = _HOP / RATE
+_SOUND_REACH_S = 0.06
+_SPLIT_RANGE_S = (0.022, 0.095)
+_SPLIT_WEAKER = 10 ** (-13 / 10)  # the softer part of a split S2, against the louder
+_SPLIT_DIP = 10 ** (-6 / 10)  # the dip between them, against the softer
+_SILENCE = 1e-24
+
+
+def _analysers(window_s: float, centres_hz: tuple[float, ...]) -> FloatArray:
+    """Cosines and sines under a Hann window. Their summed squares are a zero-phase envelope of the band.
+
+    Each makes two or more whole turns in the window, so a DC offset gives nothing.
+    """
+    size = round(window_s * RATE)
+    window = np.hanning(size + 1)[:-1]
+    turns = np.outer(centres_hz, np.arange(size) / RATE)
+    return (np.vstack((np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns))) * window / window.sum()).astype("f4")
+
+
+_LOW = _analysers(0.05, (40, 80))
+_HIGH = _analysers(0.02, (100, 200, 300))
+
+
+@kernel
+def _envelope(samples: FloatArray, analysers: FloatArray) -> FloatArray:
+    size = analysers.shape[1]
+    power = np.zeros(len(samples) // _HOP)
+    for point in range(len(power)):
+        start = min(max(point * _HOP - size // 2, 0), len(samples) - size)
+        piece = samples[start : start + size]
+        for row in range(len(analysers)):
+            total = np.float32(0)
+            for n in range(size):
+                total += piece[n] * analysers[row, n]
+            power[point] += total * total
+    return power
+
+
+@kernel
+def _at(power: FloatArray, time: float) -> float:
+    return 10 * math.log10(power[min(max(round(time / _HOP_S), 0), len(power) - 1)] + _SILENCE)
+
+
+@kernel
+def _centre(low: FloatArray, high: FloatArray, time: float, reach_s: float) -> tuple[float, float]:
+    """Where the sound near `time` is strongest, and its peak in dB."""
+    mass = moment = peak = 0.0
+    for point in range(max(round((time - reach_s) / _HOP_S), 0), min(round((time + reach_s) / _HOP_S), len(low))):
+        power = low[point] + high[point]
+        peak = max(peak, power)
+        mass += power * power
+        moment += power * power * point
+    return (moment / mass * _HOP_S if mass > 0 else time), 10 * math.log10(peak + _SILENCE)
+
+
+@kernel
+def _split(high: FloatArray, s2: float) -> float:
+    """The time between the two parts of S2, or zero when it has one."""
+    first = max(round((s2 - _SOUND_REACH_S) / _HOP_S), 1)
+    last = min(round((s2 + _SOUND_REACH_S) / _HOP_S), len(high) - 1)
+    main = first
+    for point in range(first, last):
+        if high[point] > high[main]:
+            main = point
+    if main >= len(high):
+        return 0.0
+    best, apart = _SPLIT_WEAKER * high[main], 0.0
+    for way in (-1, 1):
+        dip = high[main]
+        for step in range(1, round(_SPLIT_RANGE_S[1] / _HOP_S)):
+            point = main + way * step
+            if not 0 < point < len(high) - 1:
+                break
+            dip = min(dip, high[point])
+            crest = high[point] > best and high[point] >= max(high[point - 1], high[point + 1])
+            if crest and dip < _SPLIT_DIP * high[point] and step * _HOP_S >= _SPLIT_RANGE_S[0]:
+                best, apart = high[point], step * _HOP_S
+    return apart
+
+
+@kernel
+def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray) -> None:
+    half = min(0.05, 0.2 * (s2 - s1), 0.2 * (end - s2))
+    step = (s2 - s1 - 2 * half) / SYSTOLE_CELLS
+    # The cells beside the sounds are as long in diastole as in systole, since they hold the sounds' tails.
+    rim = min(1.5 * step, (end - s2 - 2 * half) / DIASTOLE_CELLS)
+    inner = (end - s2 - 2 * half - 2 * rim) / (DIASTOLE_CELLS - 2)
+    edges = np.empty(CELLS + 1)
+    edges[0], edges[S2_CELL + 1], edges[CELLS] = s1 - half, s2 + half, end - half
+    for cell in range(SYSTOLE_CELLS + 1):
+        edges[1 + cell] = s1 + half + cell * step
+    for cell in range(DIASTOLE_CELLS - 1):
+        edges[S2_CELL + 2 + cell] = s2 + half + rim + cell * inner
+    for band in range(BANDS):
+        for cell in range(CELLS):
+            start = (edges[cell] + _BAND_DELAYS_S[band]) / ENERGY_HOP_S
+            stop = (edges[cell + 1] + _BAND_DELAYS_S[band]) / ENERGY_HOP_S
+            total = 0.0
+            for frame in range(math.floor(start), math.ceil(stop)):
+                share = min(stop, frame + 1) - max(start, frame)
+                total += share * energies[min(max(frame, 0), len(energies) - 1), band]
+            row[band * CELLS + cell] = 10 * math.log10(total / (stop - start) + _SILENCE)
+
+
+@kernel
+def measure(
+    samples: FloatArray, energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray
+) -> tuple[float, float, float]:
+    """Fill `row`, but for its confidence. Return the times of S1, S2 and the next S1, refined.
+
+    `samples` and (frames, BANDS) `energies` are float32 and begin together; times count from there.
+    """
+    _fill_cells(energies, s1, s2, end, row)
+    low, high = _envelope(samples, _LOW), _envelope(samples, _HIGH)
+    reach_s = min(_SOUND_REACH_S, 0.3 * (s2 - s1), 0.3 * (end - s2))
+    row[SYSTOLE_S], row[DIASTOLE_S], row[SPLIT_S] = s2 - s1, end - s2, _split(high, s2)
+    s1, row[S1_DB] = _centre(low, high, s1, reach_s)
+    s2, row[S2_DB] = _centre(low, high, s2, reach_s)
+    end, _ = _centre(low, high, end, reach_s)
+    # The loudest thing in the middle of diastole: in a true pause there is nothing.
+    _, row[STRAY_DB] = _centre(low, high, (s2 + end) / 2 + 0.03, (end - s2) / 2 - 0.22)
+    for point in range(TRACK_POINTS):
+        away = point * TRACK_HOP_S
+        row[AFTER_S2_LOW + point], row[AFTER_S2_HIGH + point] = _at(low, s2 + away), _at(high, s2 + away)
+        row[BEFORE_S1_LOW + point], row[BEFORE_S1_HIGH + point] = _at(low, end - away), _at(high, end - away)
+    for point in range(SYSTOLE_POINTS):
+        row[SYSTOLE_HIGH + point] = _at(high, s1 + (s2 - s1) * point / (SYSTOLE_POINTS - 1))
+    return s1, s2, end

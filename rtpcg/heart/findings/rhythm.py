@@ -1,0 +1,150 @@
+"""The rhythm, from the times between beats."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from .beats import Beat
+from .profile import S1_DB, S2_DB, STRAY_DB
+from .results import Intervals, Mark, Rhythm
+
+FEWEST_INTERVALS = 5
+_SURE = 0.8  # the confidence that a beat needs to count
+_NEIGHBOURS = 8  # on each side, for the usual interval
+_LONG = 1.6  # times the usual interval
+_STRAY_DB = -8.0  # against the softer of S1 and S2: in a long interval, a beat that the detector missed
+_EARLY = 0.8  # of the usual interval, and of the one before
+_RECOVERY = 1.3  # the interval after a premature beat, over the one before it
+_IRREGULAR = 0.1  # the usual change from one interval to the next, as a share of their length
+_FEWEST_CHANGES = 6
+_KEEPS = 0.7  # of that change, for a rhythm that is irregular already
+
+
+class Interval(NamedTuple):
+    """From one S1 to the next."""
+
+    start: float
+    end: float
+    length: float
+    systole: float
+    silent: bool  # nothing as loud as a beat lies in mid-diastole
+
+
+class RhythmReading(NamedTuple):
+    rhythm: Rhythm | None = None
+    intervals: Intervals | None = None
+    marks: Sequence[Mark] = ()
+
+
+def interval_of(beat: Beat) -> Interval | None:
+    if not beat.span.closed or beat.span.confidence < _SURE:
+        return None
+    silent = beat.row.item(STRAY_DB) < min(beat.row.item(S1_DB), beat.row.item(S2_DB)) + _STRAY_DB
+    return Interval(beat.s1, beat.end, beat.end - beat.s1, beat.s2 - beat.s1, silent)
+
+
+def _usual(intervals: Sequence[Interval]) -> list[float]:
+    """The median length around each interval, so that a rate that drifts is followed."""
+    lengths = [interval.length for interval in intervals]
+    usual: list[float] = []
+    for at in range(0, len(lengths), _NEIGHBOURS):
+        first = max(min(at - _NEIGHBOURS, len(lengths) - 3 * _NEIGHBOURS), 0)
+        near = sorted(lengths[first : first + 3 * _NEIGHBOURS])
+        # Between the quartiles, since every other beat may be premature.
+        usual += [(near[len(near) // 4] + median(near) + near[-1 - len(near) // 4]) / 3] * _NEIGHBOURS
+    return usual[: len(lengths)]
+
+
+def _joined(before: Interval, after: Interval) -> bool:
+    return abs(after.start - before.end) < 0.08
+
+
+def irregularity(lengths: Sequence[float | None]) -> float:
+    """The usual change between intervals, at the lag where it is least. None stands for a break.
+
+    Breathing changes the interval smoothly, and coupled beats repeat, so both are small at some lag.
+    """
+    changes = []
+    for lag in (1, 2, 3, 4):
+        steps = [abs(a - b) / (a + b) * 2 for a, b in zip(lengths, lengths[lag:], strict=False) if a and b]
+        if len(steps) >= _FEWEST_CHANGES:
+            changes.append(median(steps))
+        elif lag == 1:
+            return 0.0
+    return min(changes)
+
+
+def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> RhythmReading:
+    if len(heard) < 2:
+        return RhythmReading()
+    kept = [(i, usual) for i, usual in zip(heard, _usual(heard), strict=True) if i.silent or i.length < _LONG * usual]
+    intervals = [interval for interval, _ in kept]
+    series: list[float | None] = []  # every length, with None at each break
+    normal: list[float | None] = []  # likewise, less those that premature beats and pauses upset
+    premature: list[Interval] = []
+    pauses: list[Interval] = []
+    for at, (interval, usual) in enumerate(kept):
+        before = intervals[at - 1] if at and _joined(intervals[at - 1], interval) else None
+        after = intervals[at + 1] if at + 1 < len(kept) and _joined(interval, intervals[at + 1]) else None
+        if before is None:
+            series.append(None)
+            normal.append(None)
+        length = interval.length
+        recovering = bool(premature) and premature[-1] is before
+        early = before and after and length < _EARLY * min(usual, before.length) and after.length > _RECOVERY * length
+        paused = not recovering and length >= _LONG * max(usual, before.length if before else 0)
+        if early:
+            premature.append(interval)
+        elif paused:
+            pauses.append(interval)
+        series.append(length)
+        normal.append(None if early or paused or recovering else length)
+
+    bar = _IRREGULAR * (_KEEPS if was_irregular else 1)
+    rhythm: Rhythm | None = None
+    if irregularity(series) >= bar and not _is_steady(normal, bar):
+        # Every beat is early or late here, so none is singled out.
+        rhythm, normal, premature, pauses = "irregular", series, [], []
+    elif len(intervals) >= FEWEST_INTERVALS:
+        # One doubtful beat in a long recording does not name its rhythm.
+        enough = max(1, len(intervals) / 100)
+        rhythm = "premature_beats" if len(premature) >= enough else "irregular" if len(pauses) >= enough else "regular"
+    marks = [Mark(i.end - 0.06, i.end + i.systole + 0.04, "premature") for i in premature]
+    marks += [Mark(i.start + i.systole + 0.06, i.end - 0.06, "pause") for i in pauses]
+    return RhythmReading(rhythm, _statistics(intervals, normal, premature, pauses), marks)
+
+
+def _steps(lengths: Sequence[float | None]) -> list[tuple[float, float]]:
+    return [(a, b) for a, b in pairwise(lengths) if a and b]
+
+
+def _is_steady(normal: Sequence[float | None], bar: float) -> bool:
+    """Whether the beats between the premature ones keep time."""
+    lengths = [length for length in normal if length]
+    if len(lengths) < 3:
+        return True
+    usual = median(lengths)
+    return median(abs(length - usual) for length in lengths) < 0.6 * bar * usual
+
+
+def _statistics(
+    intervals: list[Interval], normal: list[float | None], premature: list[Interval], pauses: list[Interval]
+) -> Intervals:
+    lengths, steps = [length for length in normal if length], _steps(normal)
+    sdnn = rmssd = None
+    if len(steps) >= FEWEST_INTERVALS - 1:
+        mean = sum(lengths) / len(lengths)
+        sdnn = round(1000 * math.sqrt(sum((length - mean) ** 2 for length in lengths) / (len(lengths) - 1)), 1)
+        rmssd = round(1000 * math.sqrt(sum((a - b) ** 2 for a, b in steps) / len(steps)), 1)
+    return Intervals(
+        systole_ms=round(1000 * median(i.systole for i in intervals), 1),
+        diastole_ms=round(1000 * median(i.length - i.systole for i in intervals), 1),
+        sdnn_ms=sdnn,
+        rmssd_ms=rmssd,
+        premature_beats=[i.end for i in premature],
+        pauses=[i.end for i in pauses],
+        times=[i.end for i in intervals],
+        lengths_ms=[1000 * i.length for i in intervals],
+    )
