@@ -21,6 +21,7 @@ from ..states import STATE_OF_KIND
 from ..storage import read_json, write_json
 
 EDITS_FORMAT = 1
+_SAME_SOUND_S = 0.05  # two analyses may place one sound this far apart; its neighbours lie further off
 
 
 class Note(NamedTuple):
@@ -48,10 +49,11 @@ class Edits:
         kept = [m for m in self.marks if m.channel != channel or m.end <= new.start or m.start >= new.end]
         return replace(self, marks=tuple(sorted([*kept, new], key=_order)))
 
-    def without_mark(self, sound: Sound) -> Self:
-        """Delete an own mark or a detected sound."""
-        cleared = {*self.cleared, Span(round(sound.start, 3), round(sound.end, 3), sound.channel)}
-        return replace(self, marks=tuple(m for m in self.marks if m != sound), cleared=tuple(sorted(cleared)))
+    def without_marks(self, sounds: Iterable[Sound]) -> Self:
+        """Delete own marks or detected sounds."""
+        gone = set(sounds)
+        cleared = {*self.cleared, *map(_place_of, gone)}
+        return replace(self, marks=tuple(m for m in self.marks if m not in gone), cleared=tuple(sorted(cleared)))
 
     def with_only(self, sounds: Iterable[Sound], duration: float, channel: int = 0) -> Self:
         """Put `sounds` in the place of all of a channel's marks."""
@@ -68,8 +70,11 @@ class Edits:
             cleared=tuple(span for span in self.cleared if span.channel != channel),
         )
 
+    def with_notes(self, notes: Iterable[Note]) -> Self:
+        return replace(self, notes=tuple(sorted({*self.notes, *notes})))
+
     def with_note(self, note: Note) -> Self:
-        return replace(self, notes=tuple(sorted({*self.notes, note})))
+        return self.with_notes([note])
 
     def without_note(self, note: Note) -> Self:
         return replace(self, notes=tuple(other for other in self.notes if other != note))
@@ -102,6 +107,11 @@ class _Cover:
 def own_mark(kind: str, start: float, end: float, channel: int = 0) -> Sound:
     """A sound as it is stored: certain, and to the millisecond."""
     return Sound(kind, round(start, 3), round(end, 3), 1.0, channel)
+
+
+def _place_of(sound: Sound) -> Span:
+    start, end = min(sound.start, sound.centre - _SAME_SOUND_S), max(sound.end, sound.centre + _SAME_SOUND_S)
+    return Span(round(max(start, 0.0), 3), round(end, 3), sound.channel)
 
 
 def _order(sound: Sound) -> tuple[float, int]:
@@ -183,9 +193,7 @@ class Reviewed:
 def analyze_as_recorded(recording: Path, organ: str = "heart") -> Analysis:
     """Channels agree on their beats if they were recorded as sites on one chest."""
     sidecar = read_sidecar(recording)
-    same_heart = bool(sidecar and sidecar.settings.get("same_heart"))
-    options: dict[str, Any] = {"same_heart": same_heart} if organ == "heart" else {"organ": organ}
-    return analyze(recording, **options)
+    return analyze(recording, organ=organ, same_heart=bool(sidecar and sidecar.settings.get("same_heart")))
 
 
 def gap_times(recording: Path, sample_rate: int) -> list[float]:
