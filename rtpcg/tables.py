@@ -10,6 +10,7 @@ import io
 import logging
 import math
 import re
+import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -34,6 +35,7 @@ _MARKS = (
 _ONE_COLUMN, _SPACES = "", " "
 _MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$)")  # but not a spreadsheet's error, such as #DIV/0!
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
@@ -41,8 +43,9 @@ Row = tuple[int, list[str]]  # the line's number, and its cells
 
 def number(cell: str) -> float | None:
     """The value of a cell, with a decimal point or a decimal comma. None if it is no number."""
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
     try:
-        return None if "_" in cell else float(cell.replace(",", ".").replace("−", "-"))
+        return None if "_" in plain else float(plain.replace(",", "."))
     except ValueError:
         return None
 
@@ -68,7 +71,7 @@ class Table:
     def numbered_rows(self) -> Iterator[Row]:
         """Each row with the number of its line, one at a time."""
         for line, cells in islice(self._all_rows(), self._above, None):
-            if not (self._numeric and cells[0].startswith("#") and cells[0].lower() not in _MISSING):
+            if not (self._numeric and _COMMENT.match(cells[0])):
                 yield line, cells + [""] * (self._width - len(cells))
 
     def find(self, *names: str) -> int | None:
@@ -203,7 +206,7 @@ def _separator_of(path: Path, lines: Sequence[str]) -> str:
         return _SPACES
     if not any("," in line for line in late):
         return _ONE_COLUMN
-    if all(_COMMA_DECIMAL.fullmatch(line.strip()) for line in late):
+    if all(_COMMA_DECIMAL.fullmatch(line.strip()) for line in lines[-len(late) :]):
         return _comma_or_one_column(path, [line.strip() for line in lines])
     return ","
 
@@ -241,8 +244,11 @@ def _layout_of(rows: Sequence[list[str]]) -> tuple[list[str] | None, int, bool]:
 
     if numeric:
         above = next((n for n, row in enumerate(rows) if is_data(row)), 0)
+        # A first row of data with one spoiled cell must not pass for the header above it.
+        if above > 1 and len(rows[above - 2]) == len(rows[above - 1]):
+            above -= any(_has_number(rows[above - 1], c) for c in numeric)
         # Names come before units. With one column, a title is as wide as the name below it.
-        named = [row for row in rows[:above] if len(row) == width or (len(row) > width > 1)]
+        named = [row for row in rows[:above] if len(row) >= width]
         header = (named[-1] if width == 1 else named[-2] if _has_units(named) else named[-1]) if named else None
     else:
         above = 1 + next(n for n, row in enumerate(rows) if len(row) >= width)

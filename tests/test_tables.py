@@ -66,6 +66,8 @@ def test_any_bytes_give_a_table_or_a_clear_error(contents):
         ("sep=;\nt;v;\n0;1,5;\n1;−2,5;\n", ["t", "v"], [1.5, -2.5]),
         ("time,MLII\ns,mV\n0,.1\n1,.2\n2,.3\n", ["time", "MLII"], [0.1, 0.2, 0.3]),
         ("t,v\n0,1\n1,\n2,N/A\n3,4\n4,5\n", ["t", "v"], [1, np.nan, np.nan, 4, 5]),
+        ('"t","v"\n"0","1.5"\n"1","2.5"\n', ["t", "v"], [1.5, 2.5]),
+        ("t,v\n#DIV/0!,1.5\n1,2.5\n2,3.5\n", ["t", "v"], [1.5, 2.5, 3.5]),
         ("Ward 3, bed 2, 5 May\nt,v\n0,1.5\n1,2.5\n", ["t", "v"], [1.5, 2.5]),
     ],
 )

@@ -49,11 +49,11 @@ class PlainReader:
 def _decode(stored: bytes, layout: Layout) -> FloatArray:
     kind, width, order = layout.kind, layout.width, layout.byte_order
     if kind.endswith("law"):
-        return _companding_table(kind)[np.frombuffer(stored, np.uint8)]
+        return np.take(_companding_table(kind), np.frombuffer(stored, np.uint8))
     if width == 3:
         wide = np.zeros((len(stored) // 3, 4), np.uint8)
         wide[:, slice(1, 4) if order == "<" else slice(3)] = np.frombuffer(stored, np.uint8).reshape(-1, 3)
-        return wide.view(f"{order}i4") * 2.0**-31
+        stored, width = wide.tobytes(), 4
     with np.errstate(invalid="ignore"):  # a signalling NaN
         samples = np.frombuffer(stored, f"{order}{kind}{width}").astype(np.float64)
     if kind != "f":

@@ -5,8 +5,9 @@ import hashlib
 import os
 import stat
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 
 from ..audio.sidecar import sidecar_path
@@ -17,6 +18,7 @@ from .inputs import Recording
 from .job import Cell, Options, Outcome, release
 from .ledger import Ledger
 
+_WRITERS = 16  # each write waits for the disk, which would hold up the workers if they came one by one
 _UNREADABLE = "unreadable"  # in place of the digest of what is there, but is no file that can be read
 
 
@@ -32,16 +34,20 @@ class OutFolder:
     def __init__(self, path: Path, options: Options) -> None:
         self._path, self._options = path, options
         self._ledger = Ledger(path)
+        self._writers = ThreadPoolExecutor(_WRITERS)
+        self._real = lru_cache(64)(os.path.realpath)
 
     def close(self) -> None:
+        self._writers.shutdown()
         self._ledger.close()
 
     def source_of(self, recording: Recording) -> str:
         """A digest of all that a result depends on. Take it before the recording is read."""
-        sidecar = sidecar_path(recording.path)
-        own_result = _absolute(sidecar) == _absolute(recording.output(self._path, ".json"))
-        inputs = _stamp(recording.path), None if own_result else _stamp(sidecar)
-        parts = release(), asdict(self._options), recording.name.as_posix(), _absolute(recording.path), inputs
+        path, sidecar = recording.path, sidecar_path(recording.path)
+        folder, result = self._real(path.parent), recording.output(self._path, ".json")
+        own_result = (folder, sidecar.name) == (self._real(result.parent), result.name)
+        inputs = _stamp(path), None if own_result else _stamp(sidecar)
+        parts = release(), vars(self._options), recording.name.as_posix(), folder, inputs
         return _digest(ascii(parts).encode())
 
     def load(self, recording: Recording, source: str) -> Outcome | None:
@@ -57,17 +63,29 @@ class OutFolder:
             files[suffix] = path.read_bytes().decode()
         return Outcome(entry["line"], entry["row"], entry["murmur"], files, entry["warnings"])
 
-    def save(self, recording: Recording, source: str, outcome: Outcome) -> None:
-        """Write all of a recording's files, or none if one of the user's is in the way."""
+    def save(self, recording: Recording, source: str, outcome: Outcome) -> Future[None]:
+        """Start to write a recording's files: all, or none if one of the user's is in the way.
+
+        The future raises StorageError for what concerns this recording alone.
+        """
         stem = recording.stem.as_posix()
         contents = {suffix: text.encode(errors="backslashreplace") for suffix, text in outcome.files.items()}
         digests = {suffix: _digest(stored) for suffix, stored in contents.items()}
-        changed = [suffix for suffix, digest in digests.items() if self._must_write(stem + suffix, digest)]
-        self._ledger.note_written((stem + suffix, digests[suffix]) for suffix in changed)
-        for suffix in changed:
-            write_atomically(recording.output(self._path, suffix), contents[suffix])
+        try:
+            changed = [suffix for suffix, digest in digests.items() if self._must_write(stem + suffix, digest)]
+        except ForeignFileError as error:
+            refused: Future[None] = Future()
+            refused.set_exception(error)
+            return refused
         entry = {"line": outcome.line, "row": outcome.row, "murmur": outcome.murmur, "warnings": outcome.warnings}
+        self._ledger.note_written((stem + suffix, digests[suffix]) for suffix in changed)
         self._ledger.note_entry(stem, source, entry | {"digests": digests})
+
+        def write() -> None:
+            for suffix in changed:
+                write_atomically(recording.output(self._path, suffix), contents[suffix])
+
+        return self._writers.submit(write)
 
     @contextmanager
     def table(self, name: str, columns: Sequence[str]) -> Iterator[Callable[[Mapping[str, Cell]], None]]:
@@ -102,10 +120,6 @@ class OutFolder:
         if present not in (None, digest) and not self._ledger.wrote(name, present or ""):
             raise ForeignFileError(self._path / name)
         return present != digest
-
-
-def _absolute(path: Path) -> str:
-    return os.path.realpath(path)
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:

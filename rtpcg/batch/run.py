@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
@@ -63,7 +64,7 @@ def run_batch(
             if groups:
                 groups.add(done.recording.name, outcome.murmur)
             reporter.recording_done(done)
-        for name, row in workers.in_order(judge, ((exam.name, exam) for exam in groups or ())):
+        for name, row in chain.from_iterable(workers.in_order(judge, ((exam.name, exam) for exam in groups or ()))):
             if not isinstance(row, dict):
                 raise RtpcgError(f"A worker died on the exam {name} ({row}). Run the command again.")
             if add_exam:
@@ -86,14 +87,23 @@ def _results(
         job = None if saved else Job(str(path.absolute()), str(path), recording.name.as_posix(), options, expected)
         return (recording, source, saved), job
 
-    for (recording, source, saved), result in workers.in_order(work, map(plan, recordings)):
-        if isinstance(result, WorkerDiedError):
-            result = Outcome(error=f"{recording.path}: Its worker died ({result}). Run again, perhaps with fewer jobs.")
-        outcome = result or saved
-        assert outcome
-        if folder and not saved and not outcome.error:
-            try:
-                folder.save(recording, source, outcome)
-            except StorageError as error:
-                outcome = replace(outcome, error=f"{recording.path}: Its result is not saved. {error}")
-        yield Done(recording, outcome, saved is not None)
+    for group in workers.in_order(work, map(plan, recordings)):
+        saving = []
+        for (recording, source, saved), result in group:
+            outcome = _death(recording, result) if isinstance(result, WorkerDiedError) else result or saved
+            assert outcome
+            write = folder.save(recording, source, outcome) if folder and not saved and not outcome.error else None
+            saving.append((Done(recording, outcome, saved is not None), write))
+        for done, write in saving:
+            yield _unsaved(done, error) if write and (error := write.exception()) else done
+
+
+def _death(recording: Recording, error: WorkerDiedError) -> Outcome:
+    return Outcome(error=f"{recording.path}: Its worker died ({error}). Run again, perhaps with fewer jobs.")
+
+
+def _unsaved(done: Done, error: BaseException) -> Done:
+    if not isinstance(error, StorageError):
+        raise error
+    message = f"{done.recording.path}: Its result is not saved. {error}"
+    return done._replace(outcome=replace(done.outcome, error=message))

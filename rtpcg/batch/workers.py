@@ -9,9 +9,12 @@ from typing import Any, ParamSpec, TypeVar
 from ..errors import RtpcgError
 
 _Arguments = ParamSpec("_Arguments")
-_Job, _Result, _Tag = TypeVar("_Job"), TypeVar("_Result"), TypeVar("_Tag")
+_Job = TypeVar("_Job")
+_Result = TypeVar("_Result")
+_Tag = TypeVar("_Tag")
 # Windows delivers Ctrl-C only between waits.
 _WAIT_S = 0.5
+_LARGEST_GROUP = 32
 
 
 class WorkerDiedError(RtpcgError):
@@ -27,8 +30,8 @@ class Workers:
 
     def in_order(
         self, function: Callable[[_Job], _Result], jobs: Iterable[tuple[_Tag, _Job | None]]
-    ) -> Iterator[tuple[_Tag, _Result | WorkerDiedError | None]]:
-        """Each tag with its job's result. A tag without a job keeps its place, and gets None."""
+    ) -> Iterator[list[tuple[_Tag, _Result | WorkerDiedError | None]]]:
+        """Each tag with its job's result, in groups of those that are ready together. No job gives None."""
         waiting: deque[tuple[_Tag, _Job | None, Future[_Result] | None]] = deque()
 
         def take() -> tuple[_Tag, _Result | WorkerDiedError | None]:
@@ -41,12 +44,21 @@ class Workers:
                 result = self._result(self._submit(function, job))
             return tag, result
 
+        def ready() -> bool:
+            return bool(waiting) and ((future := waiting[0][2]) is None or future.done())
+
+        def take_group() -> list[tuple[_Tag, _Result | WorkerDiedError | None]]:
+            group = [take()]
+            while len(group) < _LARGEST_GROUP and ready():
+                group.append(take())
+            return group
+
         for tag, job in jobs:
             waiting.append((tag, job, None if job is None else self._submit(function, job)))
-            while waiting and (len(waiting) >= self.backlog or (head := waiting[0][2]) is None or head.done()):
-                yield take()
+            if len(waiting) >= self.backlog or ready():
+                yield take_group()
         while waiting:
-            yield take()
+            yield take_group()
 
     def _submit(self, function: Callable[[_Job], _Result], job: _Job) -> Future[_Result]:
         try:

@@ -1,6 +1,6 @@
 import os
 from concurrent.futures import Executor, Future
-from itertools import count, islice
+from itertools import chain, count, islice
 from pathlib import Path
 
 import psutil
@@ -69,14 +69,14 @@ def test_only_a_backlog_of_jobs_is_taken_ahead_of_a_slow_one():
     executor = Scripted(count())
     submit = executor.submit
     executor.submit = lambda function, job: submit(function, job) if job else Slow()
-    results = Workers(executor, 8).in_order(None, ((taken.append(n), n) for n in count()))
+    results = chain.from_iterable(Workers(executor, 8).in_order(None, ((taken.append(n), n) for n in count())))
     assert next(results)[1] == "slow" and len(taken) == 8
     assert [result for _, result in islice(results, 20)] == list(range(20))
 
 
 def test_a_job_that_shared_a_dead_remote_worker_is_tried_alone():
     workers = Workers(Scripted([KeyError(), "innocent", KeyError(), KeyError()]), 1, (KeyError,), remote=True)
-    (_, first), (_, second) = workers.in_order(None, enumerate("ab"))
+    [(_, first)], [(_, second)] = workers.in_order(None, enumerate("ab"))
     assert first == "innocent" and isinstance(second, WorkerDiedError)
 
 
