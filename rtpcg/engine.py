@@ -1,92 +1,113 @@
-"""Moves blocks from a source through the pipeline to their consumers. It can be stepped without a thread."""
+"""Moves blocks from a source through the pipeline to their consumers. It can be stepped without a thread.
+
+A live source is read on a second thread, so that its recording and the headphones never wait for the pipeline.
+"""
 
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from .audio.backlog import Backlog
+from .audio.capture import Capture
 from .audio.recorder import Recorder
 from .audio.source import BLOCK_S, Block, Source
 from .dsp.intake import to_float
 from .errors import RtpcgError
+from .events import Disconnected, Event, Finished, Preparing, Problem, Processed, Ready, Reconnected, Restarted
 from .pipeline import Pipeline
-from .results import Update
 
+__all__ = ["Disconnected", "Engine", "Event", "Finished", "Preparing", "Problem", "Processed", "Ready"]
+__all__ += ["Reconnected", "Restarted"]
+
+SLOW_START_S = 2.0
+STOP_TIMEOUT_S = 4.0
 _POLL_S = 0.1
-
-
-@dataclass(frozen=True)
-class Processed:
-    update: Update
-    origin: float  # where the update's time zero lies in the source: not 0 after a seek
-    peak: float  # of the raw block, with full scale at 1
-
-
-@dataclass(frozen=True)
-class Restarted:
-    """Replay has jumped to `origin`, and the pipeline starts afresh."""
-
-    origin: float
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Something to tell the user, while the engine goes on."""
-
-    message: str
-
-
-@dataclass(frozen=True)
-class Finished:
-    error: RtpcgError | None
-
-
-Event = Processed | Restarted | Problem | Finished
+_WARM_UP_S = 1.1  # long enough for a status
+_REST_AFTER_FAULT_S = 1.0
+_Item = TypeVar("_Item")
 
 
 class Engine:
     """Runs `source` for `seconds`, or to its end. `options` go to the Pipeline.
 
-    `on_block` gets the raw blocks, and `on_event` the results. Both are called on the engine's thread, and
-    must not wait.
+    `on_block` gets each raw block, and then `on_event` its results, on the engine's thread. `on_capture` gets
+    the same sound as early as can be, perhaps on another thread. None of them may wait. An exception in one of
+    them, or in a stage, becomes a Problem and is counted in `faults`; the recording goes on.
     """
 
     def __init__(self, source: Source, *, seconds: float | None = None, **options: Any) -> None:
         self.source, self.options = source, options
-        self.pipeline = Pipeline(source.sample_rate, source.channels, **options)
+        try:
+            self.pipeline = Pipeline(source.sample_rate, source.channels, **options)
+        except RtpcgError:
+            source.close()
+            raise
+        self.on_capture: list[Callable[[Block], None]] = []
         self.on_block: list[Callable[[Block], None]] = []
         self.on_event: list[Callable[[Event], None]] = []
-        self.recorder: Recorder | None = None
-        self.samples = self.dropped_samples = self.gaps = 0
-        self.error: RtpcgError | None = None
-        self._limit = None if seconds is None else round(seconds * source.sample_rate)
-        self._origin = 0.0
-        self._recording = threading.Lock()
-        self._stopping = threading.Event()
+        self.faults = 0
+        self._backlog: Backlog[Event] = Backlog(source.sample_rate)
+        self._capture = Capture(source, seconds, self._backlog.tell)
+        self._switches: deque[Pipeline] = deque(maxlen=1)
+        self._origin, self._since_origin = 0.0, 0  # seconds of the source, and samples after them
+        self._resume_at: float | None = None
+        self._told: set[str] = set()
+        self._error: RtpcgError | None = None
+        self._stopping = self._over = False
         self._thread: threading.Thread | None = None
+
+    @property
+    def samples(self) -> int:
+        return self._capture.samples
 
     @property
     def seconds(self) -> float:
         return self.samples / self.source.sample_rate
 
+    @property
+    def dropped_samples(self) -> int:
+        return self._capture.dropped_samples
+
+    @property
+    def gaps(self) -> int:
+        return self._capture.gaps
+
+    @property
+    def recorder(self) -> Recorder | None:
+        return self._capture.recorder
+
+    @property
+    def error(self) -> RtpcgError | None:
+        """Why the source or the last recording failed."""
+        return self._error or self._capture.recording_error
+
     def start_recording(self, path: Path) -> None:
-        recorder = Recorder(path, self.source, self.options)
-        with self._recording:
-            self.recorder = recorder
+        self._capture.start_recording(path, self.options)
 
     def stop_recording(self) -> Path | None:
         """Finish the recording, if there is one, and return its path. Raises StorageError if it failed."""
-        with self._recording:
-            recorder, self.recorder = self.recorder, None
-        if recorder is None:
-            return None
-        recorder.close()
-        if recorder.error:
-            raise recorder.error
-        return recorder.path
+        return self._capture.stop_recording()
+
+    def save_recent(self, path: Path) -> Path:
+        """Save the last 30 seconds as a new recording, also after the source has ended. Raises StorageError."""
+        return self._capture.save_recent(path, self.options)
+
+    def switch(self, **options: Any) -> None:
+        """Change these Pipeline options before the next block, and emit Restarted. Source and recording go on.
+
+        A new organ gets its own band and order, unless they are given. Raises InputError for a bad option.
+        """
+        organ = self.options.get("organ", "heart")
+        stale = ("band", "order") if options.get("organ", organ) != organ else ()
+        options = {name: value for name, value in self.options.items() if name not in stale} | options
+        self._switches.append(Pipeline(self.source.sample_rate, self.source.channels, **options))
+        self.options = options
 
     def start(self) -> None:
         self._thread = threading.Thread(target=self.run, name="engine", daemon=True)
@@ -94,73 +115,175 @@ class Engine:
 
     def request_stop(self) -> None:
         """Safe in a signal handler."""
-        self._stopping.set()
+        self._stopping = True
+
+    def wait(self) -> None:
+        """Until a started engine ends, or is asked to stop."""
+        while self._thread and self._thread.is_alive() and not self._stopping:
+            self._thread.join(_POLL_S)
 
     def stop(self) -> None:
+        """Return with the recording finished, within seconds even if the driver or a stage hangs."""
         self.request_stop()
-        if self._thread:
-            self._thread.join()
+        if self._thread is None:
+            self._release()
+        else:
+            self._thread.join(STOP_TIMEOUT_S)
+            self._end_recording()
+            self._finish()
 
     def run(self) -> None:
         """Step until the end or a stop, then finish the recording and release the source."""
-        try:
-            self._warm_up()
-            self.source.start()
-            while not self._stopping.is_set() and self.step():
-                pass
-        except RtpcgError as error:
-            self.error = error
-        finally:
-            try:
-                self.stop_recording()
-            except RtpcgError as error:
-                self.error = self.error or error
-            self.source.close()
-            self._emit(Processed(self.pipeline.flush(), self._origin, 0.0))
-            self._emit(Finished(self.error))
+        if self.source.live:
+            reader = threading.Thread(target=self._read_to_end, args=(self._take,), name="capture", daemon=True)
+            reader.start()
+            if ready := self._warm_up():
+                while reader.is_alive() and not self._over:
+                    self._work(_POLL_S)
+                self._work(0)
+            reader.join()
+        else:
+            ready = self._warm_up()
+            self._read_to_end(self.step)
+        if ready and self._resume_at is None:
+            with self._guarding_stages():
+                self._emit(Processed(self.pipeline.flush(), self._origin, 0.0))
+        if ready:
+            self._work(0)
+        self._finish()
 
     def step(self) -> bool:
         """Take one block, if one comes soon. False at the end."""
+        going = self._take()
+        self._work(0)
+        return going
+
+    def _read_to_end(self, step: Callable[[], bool]) -> None:
         try:
-            block = self.source.read(_POLL_S)
+            self.source.start()
+            while not self._stopping and step():
+                pass
+        except Exception as error:
+            self._error = error if isinstance(error, RtpcgError) else RtpcgError(f"The input failed: {error!r}.")
+        finally:
+            self._backlog.flush()
+            self._release()
+
+    def _take(self) -> bool:
+        try:
+            block = self._capture.read(_POLL_S)
         except EOFError:
             return False
-        if block is None:
-            return True
-        if self._limit is not None:
-            block = block._replace(samples=block.samples[: self._limit - self.samples])
-        self.samples += len(block.samples)
-        for take in tuple(self.on_block):
-            take(block)
-        self._record(block)
+        if block is not None:
+            self._hand_out(self.on_capture, block)
+            if self.source.live:
+                self._backlog.put(block)
+            else:
+                self._process(block)
+        if self._capture.complete:
+            self._backlog.flush()
+        return not self._capture.complete
+
+    def _work(self, timeout_s: float) -> None:
+        self._apply_switch()
+        while not self._over and (item := self._backlog.get(timeout_s)) is not None:
+            if not isinstance(item, Block):
+                self._emit(item)
+                continue
+            if item.jump_to is not None:
+                self._emit(Problem("The analysis fell behind, and has skipped ahead. Any recording is whole."))
+            self._process(item)
+
+    def _process(self, block: Block) -> None:
+        self._apply_switch()
+        self._hand_out(self.on_block, block)
         if block.jump_to is not None:
-            self._origin = block.jump_to
-            self.pipeline.reset()
-            self._emit(Restarted(self._origin))
-        if block.loss:
-            self.gaps += 1
-            self.dropped_samples += block.loss.samples or 0
-            self.pipeline.mark_gap()
-        samples = to_float(block.samples)
-        self._emit(Processed(self.pipeline.process(samples), self._origin, float(np.abs(samples).max(initial=0))))
-        return self._limit is None or self.samples < self._limit
+            self._restart(block.jump_to)
+        elif self._resume_at is not None and self._position >= self._resume_at:
+            self._restart(self._position)
+        self._since_origin += len(block.samples)
+        if self._resume_at is None:
+            with self._guarding_stages():
+                if block.loss:
+                    self.pipeline.mark_gap()
+                samples = to_float(block.samples)
+                peak = float(np.fmax.reduce(np.abs(samples), axis=None, initial=0))
+                self._emit(Processed(self.pipeline.process(samples), self._origin, peak))
 
-    def _record(self, block: Block) -> None:
-        with self._recording:
-            recorder = self.recorder
-            if recorder:
-                recorder.write(block)
-        if recorder and recorder.error:
-            self.recorder, self.error = None, recorder.error
-            self._emit(Problem(str(recorder.error)))
+    @property
+    def _position(self) -> float:
+        return self._origin + self._since_origin / self.source.sample_rate
 
-    def _warm_up(self) -> None:
-        """The stages are compiled or loaded on first use, which must not happen while sound is arriving."""
-        silence = np.zeros((round(BLOCK_S * self.source.sample_rate), self.source.channels))
-        for _ in range(round(1.1 / BLOCK_S)):
-            self.pipeline.process(silence)
-        self.pipeline.flush()
+    def _apply_switch(self) -> None:
+        if self._switches:
+            self.pipeline = self._switches.pop()
+            self._restart(self._position)
+
+    def _restart(self, origin: float) -> None:
+        self._origin, self._since_origin, self._resume_at = origin, 0, None
+        self.pipeline.reset()
+        self._emit(Restarted(origin))
+
+    @contextmanager
+    def _guarding_stages(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._resume_at = self._position + _REST_AFTER_FAULT_S
+            self._report("The analysis", error)
+
+    def _warm_up(self) -> bool:
+        """Have the stages compiled or loaded, on a thread that a stop need not wait for. False if stopped."""
+        source, options = self.source, self.options
+
+        def rehearse() -> None:
+            with suppress(Exception):  # the real run will meet it too, and report it
+                pipeline = Pipeline(source.sample_rate, source.channels, **options)
+                for _ in range(round(_WARM_UP_S / BLOCK_S)):
+                    pipeline.process(np.zeros((round(BLOCK_S * source.sample_rate), source.channels)))
+                pipeline.flush()
+
+        thread = threading.Thread(target=rehearse, name="warm-up", daemon=True)
+        thread.start()
+        slow_at, slow = time.monotonic() + SLOW_START_S, False
+        while thread.is_alive() and not (self._stopping or self._error):
+            thread.join(_POLL_S)
+            if not slow and thread.is_alive() and time.monotonic() > slow_at:
+                slow, kept = True, " No sound is lost meanwhile." * source.live
+                self._emit(Preparing(f"Getting the analysis ready. The first run takes longest.{kept}"))
+        if slow and not thread.is_alive():
+            self._emit(Ready())
+        return not thread.is_alive()
+
+    def _end_recording(self) -> None:
+        try:
+            self.stop_recording()
+        except RtpcgError as error:
+            self._error = self._error or error
+
+    def _release(self) -> None:
+        self._end_recording()  # first, since a driver may hang on closing
+        self.source.close()
+
+    def _finish(self) -> None:
+        if not self._over:
+            self._over = True
+            self._hand_out(self.on_event, Finished(self.error))
 
     def _emit(self, event: Event) -> None:
-        for take in tuple(self.on_event):
-            take(event)
+        if not self._over:
+            self._hand_out(self.on_event, event)
+
+    def _hand_out(self, consumers: list[Callable[[_Item], None]], item: _Item) -> None:
+        for take in tuple(consumers):
+            try:
+                take(item)
+            except Exception as error:
+                self._report("Part of the program", error)
+
+    def _report(self, what: str, error: Exception) -> None:
+        """Each kind of fault is told once, though it may come with every block."""
+        self.faults += 1
+        if (kind := f"{what} {type(error)}") not in self._told:
+            self._told.add(kind)
+            self._backlog.tell(Problem(f"{what} failed: {error!r}. Any recording goes on."))

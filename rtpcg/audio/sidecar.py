@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..storage import read_json, write_json
 
 SIDECAR_FORMAT = 1
+_DETECTION_OPTIONS = {"organ": ("heart", "lung"), "notch": ("auto", 50, 60, None), "same_heart": (False, True)}
 
 
 @dataclass(frozen=True)
@@ -33,33 +34,51 @@ class Sidecar:
     def save(self, recording: Path) -> None:
         write_json(sidecar_path(recording), {"format": SIDECAR_FORMAT, "version": __version__} | asdict(self))
 
+    def detection_options(self) -> dict[str, Any]:
+        """The stored Pipeline options that decide what is detected, as far as they are usable."""
+        return {
+            name: value
+            for name, value in self.settings.items()
+            if any(value == choice and type(value) is type(choice) for choice in _DETECTION_OPTIONS.get(name, ()))
+        }
+
 
 def sidecar_path(recording: Path) -> Path:
     return recording.with_suffix(".json")
 
 
+def _count(value: Any) -> int:
+    if type(value) is not int or not 0 <= value < 2**63:
+        raise ValueError(value)
+    return value
+
+
+def _count_or_none(value: Any) -> int | None:
+    return None if value is None else _count(value)
+
+
 def read_sidecar(recording: Path) -> Sidecar | None:
     """None when there is none. One that cannot be read gets a warning, and never blocks the audio."""
     path = sidecar_path(recording)
-    if not path.is_file():
-        return None
     try:
+        if not path.is_file():
+            return None
         stored = read_json(path, SIDECAR_FORMAT)
         if "start_time" not in stored:  # an analysis of the same name
             return None
         return Sidecar(
             str(stored["start_time"]),
             str(stored["device"]),
-            int(stored["sample_rate"]),
-            int(stored["channels"]),
+            _count(stored["sample_rate"]),
+            _count(stored["channels"]),
             bool(stored["simulated"]),
             dict(stored["settings"]),
-            [Gap(int(gap["sample"]), gap["lost_samples"], str(gap["cause"])) for gap in stored["gaps"]],
-            stored["samples"],
+            [Gap(_count(g["sample"]), _count_or_none(g["lost_samples"]), str(g["cause"])) for g in stored["gaps"]],
+            _count_or_none(stored["samples"]),
         )
     except InputError as error:
         logging.getLogger(__name__).warning("%s", error)
-    except (KeyError, TypeError, ValueError, OverflowError):
+    except (OSError, KeyError, TypeError, ValueError):
         logging.getLogger(__name__).warning("%s is damaged, so the recording's gaps are unknown.", path)
     return None
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..arrays import Samples
 
 BLOCK_S = 0.02
+DISCONNECTED = "disconnected"  # the cause of a loss
 
 
 class Loss(NamedTuple):
@@ -25,9 +26,11 @@ class Source(ABC):
     sample_rate: int
     channels: int
     simulated = False
+    live = False  # its sound does not wait, so it must be read whatever else is going on
+    lost: str | None = None  # what to tell the user, while a device is away and waited for
 
     def start(self) -> None:  # noqa: B027
-        """Begin to deliver. The engine calls this once it is ready to keep up."""
+        """Begin to deliver."""
 
     @abstractmethod
     def read(self, timeout_s: float) -> Block | None:
@@ -51,12 +54,13 @@ class Pacer:
 
     def wait(self, duration_s: float, timeout_s: float) -> bool:
         """Wait until a block of `duration_s` is due. False if that is longer than `timeout_s`."""
-        if not self.speed:
+        speed = self.speed
+        if not speed:
             return True
         now = time.monotonic()
         self._due = now if self._due is None else max(self._due, now - self._CATCH_UP_S)
         time.sleep(min(max(self._due - now, 0), timeout_s))
         if self._due - now > timeout_s:
             return False
-        self._due += duration_s / self.speed
+        self._due += duration_s / speed
         return True

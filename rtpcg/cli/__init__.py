@@ -3,14 +3,30 @@
 import logging
 import os
 import sys
+import threading
+from contextlib import suppress
 
 from ..errors import RtpcgError
 from .app import app
 from .console import WarningHandler, warn
 
+_LEFT_BEHIND = ("driver", "engine", "listener", "warm-up")  # threads that a stop does not wait for without end
+
 
 def main() -> None:
     logging.getLogger("rtpcg").addHandler(WarningHandler())
+    try:
+        _run()
+    except SystemExit as end:
+        # Python's own exit takes libraries apart, which can crash a thread that is still inside one of them.
+        if any(thread.name in _LEFT_BEHIND for thread in threading.enumerate()):
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(end.code if isinstance(end.code, int) else int(end.code is not None))
+        raise
+
+
+def _run() -> None:
     try:
         app(prog_name="rtpcg")
     except RtpcgError as error:

@@ -1,17 +1,24 @@
 """rtpcg devices."""
 
 from dataclasses import asdict
+from typing import Annotated
 
-from ..audio.devices import input_devices
+import typer
+
 from . import options
 from .console import say, say_json, warn
 
 
-def devices(json: options.Json = False) -> None:
+def devices(
+    json: options.Json = False,
+    outputs: Annotated[bool, typer.Option("--outputs", help="List the outputs, for --listen.")] = False,
+) -> None:
     """List the audio inputs."""
-    found = input_devices()
+    from ..audio.devices import NO_INPUT, NO_OUTPUT, input_devices, output_devices
+
+    found = output_devices() if outputs else input_devices()
     if not found:
-        warn("No input device was found. Plug in the stethoscope, or try rtpcg demo.")
+        warn(NO_OUTPUT if outputs else NO_INPUT)
     for device in found:
         if json:
             say_json(asdict(device))

@@ -1,39 +1,29 @@
 """The engine's results as one JSON object a line."""
 
-from typing import Self
+from typing import Any
 
-from ..engine import Engine, Event, Finished, Problem, Processed
+from ..engine import Event, Finished, Processed
 from ..results import to_plain
-from .console import say_json, warn
+from .console import say_json
+from .view import View
 
 
-class JsonLines:
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+def _line(kind: str, result: Any, origin: float) -> dict[str, Any]:
+    line: dict[str, Any] = {"type": kind, "channel": result.channel} | to_plain(result)
+    return line | {name: round(line[name] + origin, 3) for name in ("start", "end", "time") if name in line}
 
-    def __enter__(self) -> Self:
-        self._engine.on_event.append(self._take)
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        self._engine.on_event.remove(self._take)
+class JsonLines(View):
+    """The engine cuts live and replayed sound into the same blocks, so both give these lines in the same order."""
 
-    def _take(self, event: Event) -> None:
-        engine = self._engine
+    def show(self, event: Event) -> None:
         if isinstance(event, Processed):
-            lines = [(s.end, {"type": "sound", "channel": s.channel} | to_plain(s)) for s in event.update.sounds]
-            lines += [(status.time, {"type": "status"} | to_plain(status)) for status in event.update.statuses]
-            for _, line in sorted(lines, key=lambda timed: timed[0]):
-                say_json(line)
-        elif isinstance(event, Problem):
-            warn(event.message)
+            update = event.update
+            found = {"sound": update.sounds, "event": update.events, "breath": update.breaths}
+            for kind, results in (found | {"status": update.statuses}).items():
+                for result in results:
+                    say_json(_line(kind, result, event.origin))
         elif isinstance(event, Finished):
-            seconds = round(engine.seconds, 3)
-            say_json(
-                {
-                    "type": "summary",
-                    "seconds": seconds,
-                    "dropped_samples": engine.dropped_samples,
-                    "gaps": engine.gaps,
-                }
-            )
+            engine = self._engine
+            counts = {"dropped_samples": engine.dropped_samples, "gaps": engine.gaps}
+            say_json({"type": "summary", "seconds": round(engine.seconds, 3)} | counts)

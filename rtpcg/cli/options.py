@@ -1,10 +1,12 @@
 """Options that several commands share."""
 
 import math
-from typing import Annotated
+from collections.abc import Callable, Collection
+from typing import Annotated, Any
 
 import typer
 
+from ..audio.listening_modes import MODES
 from ..limits import MAX_CHANNELS
 
 
@@ -14,9 +16,25 @@ def _positive(value: float | None) -> float | None:
     return value
 
 
+def _one_of(names: Collection[str]) -> Callable[[str | None], str | None]:
+    def check(value: str | None) -> str | None:
+        if value is not None and value not in names:
+            raise typer.BadParameter(f"must be one of {', '.join(names)}.")
+        return value
+
+    return check
+
+
+def _choice(names: Collection[str], help: str) -> Any:
+    return typer.Option(metavar="|".join(names), callback=_one_of(names), help=help)
+
+
 Device = Annotated[str | None, typer.Option(metavar="NAME|INDEX", help="The input, as rtpcg devices lists it.")]
 Channels = Annotated[
-    int | None, typer.Option(min=1, max=MAX_CHANNELS, help="How many channels to take. One by default.")
+    int | None,
+    typer.Option(
+        min=1, max=MAX_CHANNELS, help="How many channels to take. By default one: the side that the chest piece is on."
+    ),
 ]
 Seconds = Annotated[float | None, typer.Option(callback=_positive, help="Stop after this many seconds of sound.")]
 Patient = Annotated[str, typer.Option(metavar="NAME", help="The simulated patient. An unknown name lists them all.")]
@@ -27,15 +45,14 @@ Band = Annotated[
     typer.Option(metavar="LOW HIGH", help="The waveform's band in Hz. 25 400 by default."),
 ]
 Order = Annotated[int | None, typer.Option(min=1, max=12, help="The filter's order at each edge. 2 by default.")]
-
-
-def _notch(value: str | None) -> str | None:
-    if value not in (None, "auto", "50", "60", "off"):
-        raise typer.BadParameter("must be auto, 50, 60 or off.")
-    return value
-
-
-Notch = Annotated[
-    str | None,
-    typer.Option(metavar="auto|50|60|off", callback=_notch, help="Removes mains hum. auto by default."),
+Notch = Annotated[str | None, _choice(("auto", "50", "60", "off"), "Removes mains hum. auto by default.")]
+Organ = Annotated[str | None, _choice(("heart", "lung"), "What is listened to. heart by default.")]
+SameHeart = Annotated[bool, typer.Option("--same-heart", help="The channels are sites on one chest, with one beat.")]
+Listen = Annotated[str | None, _choice(MODES, "Play the sound to headphones, through this band.")]
+OutputDevice = Annotated[
+    str | None, typer.Option(metavar="NAME|INDEX", help="For --listen, as rtpcg devices --outputs lists it.")
 ]
+Volume = Annotated[
+    int | None, typer.Option(min=0, max=100, help="For --listen. 50, the default, leaves the level as it is.")
+]
+SmallSpeaker = Annotated[bool, typer.Option("--small-speaker", help="For --listen: raise the pitch for a laptop.")]

@@ -13,9 +13,12 @@ def record(
     device: options.Device = None,
     channels: options.Channels = None,
     seconds: options.Seconds = None,
+    organ: options.Organ = None,
 ) -> None:
     """Record without a window, until Ctrl-C."""
     from ..audio.device_source import DeviceSource
     from .session import Session
 
-    Session(no_window=True, seconds=seconds, record=file).run(DeviceSource(device, channels))
+    Session(no_window=True, seconds=seconds, record=file, only_records=True, organ=organ).run(
+        DeviceSource(device, channels)
+    )

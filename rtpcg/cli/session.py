@@ -1,16 +1,33 @@
 """Runs a source in the window, in the terminal, or as JSON lines."""
 
 import signal
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import typer
+
+from ..audio.file_source import FileSource
+from ..audio.listener import FEEDBACK_WARNING, Listener, ListenOptions
 from ..audio.source import Source
-from ..engine import Engine
+from ..engine import Engine, Event
+from ..errors import DeviceError, RtpcgError
 from ..settings import Settings, load_settings
 from .console import warn
 from .json_lines import JsonLines
 from .terminal import TerminalView
+
+
+def listen_options(
+    mode: str | None, device: str | None, volume: int | None, small_speaker: bool
+) -> ListenOptions | None:
+    if mode:
+        return ListenOptions(mode, device, ListenOptions.volume if volume is None else volume / 100, small_speaker)
+    if device or small_speaker or volume is not None:
+        raise typer.BadParameter("--output-device, --volume and --small-speaker need --listen MODE.")
+    return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +38,10 @@ class Session:
     json: bool = False
     seconds: float | None = None
     record: Path | None = None
+    only_records: bool = False  # so there is no point in going on if the recording fails
+    listen: ListenOptions | None = None
+    organ: str | None = None
+    same_heart: bool = False
     band: tuple[float, float] | None = None
     order: int | None = None
     notch: str | None = None
@@ -32,30 +53,63 @@ class Session:
 
             if rtpcg_gui.has_display():
                 settings = load_settings()
-                rtpcg_gui.run_window(self._engine(source, settings), settings, self.record, self.notice)
+                rtpcg_gui.run_window(self._engine(source, settings), settings, self.record, self.notice, self.listen)
                 return
             warn("There is no display, so this is the terminal view.")
         # Scripts get the same output whatever was last chosen in the window.
         engine = self._engine(source, Settings())
-        if self.record:
-            engine.start_recording(self.record)
-        with JsonLines(engine) if self.json else TerminalView(engine):
-            run_until_stopped(engine)
-        if self.record and self.record.exists():
-            warn(f"Saved {self.record}")
+        self._run_without_window(engine)
+        if self.record and isinstance(engine.error, DeviceError):
+            raise DeviceError(f"{engine.error} The {engine.seconds:.0f} s so far are saved in {self.record}.")
         if engine.error:
             raise engine.error
+        if self.record:
+            gaps = f", with {engine.gaps} gap{'s' * (engine.gaps > 1)}" if engine.gaps else ""
+            warn(f"Saved {self.record}{gaps}")
+        if engine.faults and not self.only_records:
+            raise RtpcgError("The results are incomplete, because of the failure above.")
 
     def _engine(self, source: Source, settings: Settings) -> Engine:
+        recorded = dict(source.recorded_options) if isinstance(source, FileSource) else {}
+        settings.organ = self.organ or recorded.get("organ", settings.organ)
+        recorded.pop("organ", None)
         if self.notch:
             settings.notch = self.notch
-        given: dict[str, Any] = {name: value for name in ("band", "order") if (value := getattr(self, name))}
-        return Engine(source, seconds=self.seconds, **settings.pipeline_options() | given)
+            recorded.pop("notch", None)
+        given: dict[str, Any] = {n: value for n in ("band", "order", "same_heart") if (value := getattr(self, n))}
+        return Engine(source, seconds=self.seconds, **settings.pipeline_options() | recorded | given)
+
+    def _run_without_window(self, engine: Engine) -> None:
+        def stop_with_the_recording(_: Event) -> None:
+            if self.only_records and engine.error:
+                engine.request_stop()
+
+        with _stopping_on_signals(engine), ExitStack() as undo:
+            undo.callback(engine.stop)
+            if self.listen:
+                listener = Listener(self.listen, warn)
+                listener.attach(engine)
+                listener.start()
+                undo.callback(listener.stop)
+                if engine.source.live:
+                    warn(FEEDBACK_WARNING)
+            if self.record:
+                engine.start_recording(self.record)
+            engine.on_event.append(stop_with_the_recording)
+            with JsonLines(engine) if self.json else TerminalView(engine):
+                engine.start()
+                engine.wait()
+                engine.stop()
 
 
-def run_until_stopped(engine: Engine) -> None:
-    """Ctrl-C, SIGTERM and a closed terminal all end the run properly."""
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: engine.request_stop())
-    engine.run()
+@contextmanager
+def _stopping_on_signals(engine: Engine) -> Iterator[None]:
+    """Ctrl-C, SIGTERM and a closed terminal all end the run properly. A signal that nohup ignores stays ignored."""
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, lambda *_: engine.request_stop()) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,8 +1,9 @@
 """A live view for the terminal. Into a pipe or a file, it prints one line a second."""
 
 import math
+import re
+import threading
 from collections import deque
-from typing import Self
 
 import numpy as np
 from rich.console import Console, Group
@@ -11,10 +12,14 @@ from rich.text import Text
 
 from ..advice import ADVICE
 from ..dsp.ring import Ring
-from ..engine import Engine, Event, Problem, Processed
+from ..engine import Engine, Event, Finished, Processed, Restarted
+from ..heart import findings
+from ..lung import describe as describe_lung
+from ..lung.results import LungStatus
 from ..results import Sound, Status
 from ..text import clock, printable
-from .console import say, warn
+from .console import say
+from .view import View
 
 _COLUMN_S = 0.05
 _MAX_COLUMNS, _ROWS = 200, 5
@@ -22,61 +27,87 @@ _BARS = " ▁▂▃▄▅▆▇█"
 _COLOURS = {"S1": "dark_orange", "S2": "deep_sky_blue1", "good": "green", "poor": "yellow", "none": "grey62"}
 
 
-def _headline(status: Status) -> str:
-    rate = f"{status.heart_rate:.0f}" if status.heart_rate else "--"
-    return f"{rate:>3} bpm  quality {status.quality}"
+def _headline(status: Status, organ: str) -> str:
+    rate = status.respiratory_rate if isinstance(status, LungStatus) else status.heart_rate
+    unit = "breaths/min" if organ == "lung" else "bpm"
+    return f"{f'{rate:.0f}' if rate else '--':>3} {unit}  quality {status.quality}"
 
 
-class TerminalView:
+def _findings(status: Status) -> list[str]:
+    if isinstance(status, findings.HeartStatus):
+        return findings.describe(status) if status.quality != "none" else []
+    return describe_lung(status)
+
+
+class TerminalView(View):
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+        super().__init__(engine)
         self._console = Console(highlight=False)
         self._column = round(_COLUMN_S * engine.pipeline.output_rate)
         self._envelope = Ring((_MAX_COLUMNS + 1) * self._column)
         self._sounds: deque[Sound] = deque(maxlen=100)
         self._status = Status(channel=0, time=0)
         self._peak = 0.0
+        self._said: list[str] = []
+        self._lock = threading.Lock()  # Rich draws on a thread of its own
         self._title = ("SIMULATED  " if engine.source.simulated else "") + printable(engine.source.name)
         self._live = Live(console=self._console, refresh_per_second=10, get_renderable=self._draw)
 
-    def __enter__(self) -> Self:
-        self._engine.on_event.append(self._take)
+    def __enter__(self) -> None:
+        super().__enter__()
         if self._console.is_terminal:
             self._live.start()
         else:
             say(self._title)
-        return self
 
     def __exit__(self, *_: object) -> None:
-        self._engine.on_event.remove(self._take)
         self._live.stop()
+        super().__exit__()
 
-    def _take(self, event: Event) -> None:
-        if isinstance(event, Problem):
-            warn(event.message)
+    def show(self, event: Event) -> None:
+        if isinstance(event, Restarted) or (isinstance(event, Finished) and event.error):
+            with self._lock:
+                self._envelope.reset()
+                self._sounds.clear()
+                self._status = Status(channel=0, time=0)
         if not isinstance(event, Processed):
             return
         update = event.update
-        self._envelope.write(update.envelope.reshape(-1, self._engine.source.channels)[:, update.channel])
-        self._sounds += (sound for sound in update.sounds if sound.channel == update.channel)
+        with self._lock:
+            self._envelope.write(update.envelope.reshape(-1, self._engine.source.channels)[:, update.channel])
+            self._sounds += (sound for sound in update.sounds if sound.channel == update.channel)
         self._peak = max(event.peak, 0.97 * self._peak)
         for status in update.statuses:
             if status.channel == update.channel:
                 self._status = status
                 if not self._console.is_terminal:
-                    say(f"{clock(status.time):>6}  {_headline(status)}  {ADVICE.get(status.advice or '', '')}".rstrip())
+                    self._say(status, event.origin)
+
+    def _say(self, status: Status, origin: float) -> None:
+        """Findings are added when they change by more than their figures."""
+        parts = [f"{clock(origin + status.time):>6}", _headline(status, self._engine.pipeline.organ)]
+        lines = _findings(status)
+        gist = [re.sub(r"[-+\d.]+", "", line) for line in lines]
+        parts += [ADVICE.get(status.advice or "", ""), "; ".join(lines) if gist != self._said else ""]
+        self._said = gist
+        say("  ".join(filter(None, parts)))
 
     def _draw(self) -> Group:
         status, recorder = self._status, self._engine.recorder
         level = f"{20 * math.log10(self._peak):.0f} dB" if self._peak > 1e-9 else "silent"
+        gaps = self._engine.gaps
+        with self._lock:
+            chart = self._chart()
         return Group(
             Text(f"{self._title}  {clock(self._engine.seconds)}", "bold"),
             Text.assemble(
-                (_headline(status), f"bold {_COLOURS[status.quality]}"),
+                (_headline(status, self._engine.pipeline.organ), f"bold {_COLOURS[status.quality]}"),
                 f"  level {level}",
                 (f"  REC {clock(recorder.seconds)}" if recorder else "", "bold red"),
+                (f"  {gaps} gap{'s' * (gaps > 1)}" if gaps else "", "yellow"),
             ),
-            *self._chart(),
+            *chart,
+            *map(Text, _findings(status)),
             Text(ADVICE.get(status.advice or "", "")),
             Text("Ctrl-C stops. Not a medical device.", "dim"),
         )
@@ -90,7 +121,7 @@ class TerminalView:
         bars = _BARS if self._console.encoding.startswith("utf") else " ...::::#"
         rows = [Text("".join(bars[h] for h in np.clip(steps - 8 * row, 0, 8))) for row in reversed(range(_ROWS))]
         marks = Text()
-        for sound in tuple(self._sounds):
+        for sound in self._sounds:
             if len(marks) <= (at := int(sound.centre / _COLUMN_S) - first) < len(steps) - 1:
                 marks.append(" " * (at - len(marks))).append(sound.kind, _COLOURS[sound.kind])
         return [*rows, marks]
