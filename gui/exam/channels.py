@@ -1,0 +1,43 @@
+"""Which channel of a four-channel input lies on which site."""
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
+
+from rtpcg.exam.guide import Guide
+from rtpcg.exam.sites import SITES
+
+
+class ChannelChooser(QWidget):
+    together_chosen = pyqtSignal(bool)
+    channel_chosen = pyqtSignal(object, int)  # a Site, and its channel
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.together = QCheckBox("Four channels at once")
+        self.together.clicked.connect(self.together_chosen)
+        self.boxes = {site: QComboBox() for site in SITES["heart"]}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(2)
+        grid.addWidget(self.together, 0, 0, 1, len(self.boxes))
+        for column, (site, box) in enumerate(self.boxes.items()):
+            box.setToolTip(f"The channel of the {site.name.lower()} site")
+            box.setAccessibleName(box.toolTip())
+            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            box.setMinimumWidth(48)
+            box.activated.connect(lambda channel, site=site: self.channel_chosen.emit(site, channel))
+            grid.addWidget(box, 1, column)
+
+    def show_guide(self, guide: Guide) -> None:
+        self.setVisible(guide.can_take_together)
+        if not guide.can_take_together:
+            return
+        self.setEnabled(not guide.listening)
+        self.together.setChecked(guide.together)
+        count = guide.engine.source.channels
+        for site, box in self.boxes.items():
+            if box.count() != count:
+                box.clear()
+                box.addItems(f"{site.letter}: {channel + 1}" for channel in range(count))
+            box.setCurrentIndex(guide.channels[site.key])
+            box.setEnabled(guide.together)

@@ -1,0 +1,139 @@
+"""The chest, or the back, with the sites on it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PyQt5.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
+from PyQt5.QtWidgets import QSizePolicy, QWidget
+
+from rtpcg.exam.sites import Site
+from rtpcg.exam.store import STATE_WORDS, SiteState
+
+from ..theme import Theme, tint
+
+_HALF_WIDTH = 0.5  # of the trunk, against the drawing's height
+_RADIUS = 0.078
+_BADGES = {"complete": "✓", "partial": "½", "interrupted": "!", "skipped": "–"}  # so colour is never the only sign
+
+
+class Spot(NamedTuple):
+    site: Site
+    state: SiteState
+    current: bool = False
+    progress: float | None = None  # while it is being listened to
+
+
+def _curves(*strokes: Sequence[float]) -> QPainterPath:
+    """Each stroke is a point, then a control point and an end for each bend. It is drawn on both sides."""
+    path = QPainterPath()
+    for x, y, *rest in strokes:
+        path.moveTo(x, y)
+        for at in range(0, len(rest), 4):
+            path.quadTo(rest[at], rest[at + 1], rest[at + 2], rest[at + 3])
+    path.addPath(QTransform.fromScale(-1, 1).map(path))
+    return path
+
+
+_OUTLINE = (
+    (0.25, 0.0, 0.24, 0.09, 0.5, 0.12, 0.8, 0.15, 1.0, 0.18, 1.24, 0.23, 1.27, 0.5, 1.28, 0.7, 1.3, 0.9),
+    (1.0, 0.92, 0.97, 0.7, 0.92, 0.5, 0.9, 0.75, 0.82, 1.0),
+)
+# The ribs leave the sternum so that the 2nd and 4th spaces lie at the sites' heights, and the 5th under the mitral.
+_FRONT = (
+    (0.0, 0.19, 0.06, 0.19, 0.1, 0.17, 0.45, 0.19, 0.88, 0.18),
+    (0.1, 0.17, 0.06, 0.45, 0.07, 0.68, 0.04, 0.74, 0.0, 0.77),
+    *((0.08, y, 0.5, y + 0.07, 0.8, y - 0.05) for y in (0.21, 0.31, 0.43, 0.55, 0.67)),
+    (0.06, 0.71, 0.45, 0.89, 0.82, 0.76),
+)
+_BACK = (
+    *((0.0, 0.06 + 0.065 * n, 0.02, 0.06 + 0.065 * n, 0.04, 0.06 + 0.065 * n) for n in range(15)),
+    (0.42, 0.25, 0.62, 0.22, 0.84, 0.27, 0.76, 0.48, 0.54, 0.65, 0.4, 0.48, 0.42, 0.25),
+)
+
+
+class Diagram(QWidget):
+    chosen = pyqtSignal(object)  # a Site, on a click
+    opened = pyqtSignal(object)  # on a double click
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.theme = theme
+        self.spots: list[Spot] = []
+        self._back = False
+        self.setMinimumSize(180, 120)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
+        self.setAccessibleName("Auscultation sites")
+
+    def show_spots(self, spots: list[Spot], back: bool) -> None:
+        if (spots, back) != (self.spots, self._back):
+            self.spots, self._back = spots, back
+            self.setAccessibleDescription("; ".join(f"{s.site.name}: {STATE_WORDS[s.state]}" for s in spots))
+            self.update()
+
+    def centre_of(self, site: Site) -> QPointF:
+        return self._placing().map(QPointF(site.x, site.y))
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if site := self._site_at(event):
+            self.chosen.emit(site)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        if site := self._site_at(event):
+            self.opened.emit(site)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        theme, placing = self.theme, self._placing()
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.Antialiasing)
+            painter.strokePath(placing.map(_curves(*_OUTLINE)), QPen(QColor(theme.faint), 1.5))
+            bones = _curves(*(_BACK if self._back else _FRONT))
+            painter.strokePath(placing.map(bones), QPen(tint(theme.faint, 0.45), 1.2))
+            painter.setPen(QColor(theme.faint))
+            for x, side in zip((-1.1, 1.1), "LR" if self._back else "RL", strict=True):
+                painter.drawText(_around(placing.map(QPointF(x, 0.07)), 10), Qt.AlignmentFlag.AlignCenter, side)
+            for spot in self.spots:
+                self._paint_spot(painter, spot)
+
+    def _size(self) -> float:
+        return min(self.height() - 2, (self.width() - 4) / (2.6 * _HALF_WIDTH))
+
+    def _placing(self) -> QTransform:
+        size = self._size()
+        return QTransform(size * _HALF_WIDTH, 0, 0, size, self.width() / 2, (self.height() - size) / 2)
+
+    def _site_at(self, event: QMouseEvent | None) -> Site | None:
+        for spot in self.spots if event and event.button() == Qt.MouseButton.LeftButton else ():
+            if event and _around(self.centre_of(spot.site), _RADIUS * self._size() + 2).contains(event.localPos()):
+                return spot.site
+        return None
+
+    def _paint_spot(self, painter: QPainter, spot: Spot) -> None:
+        theme, centre, radius = self.theme, self.centre_of(spot.site), _RADIUS * self._size()
+        done = {"complete": theme.good, "partial": theme.poor, "interrupted": theme.poor}.get(spot.state)
+        fill = theme.s2 if spot.current else done
+        painter.setPen(QPen(QColor(fill or theme.faint), 1.5))
+        painter.setBrush(QColor(fill or theme.window))
+        painter.drawEllipse(centre, radius, radius)
+        if spot.progress is not None:
+            painter.setPen(QPen(QColor(theme.text), 3, cap=Qt.PenCapStyle.FlatCap))
+            painter.drawArc(_around(centre, radius + 1.5), 90 * 16, -round(spot.progress * 360 * 16))
+        font = painter.font()
+        font.setBold(True)
+        font.setPixelSize(round(1.15 * radius))
+        painter.setFont(font)
+        painter.setPen(QColor(theme.plot if fill else theme.text))
+        painter.drawText(_around(centre, radius), Qt.AlignmentFlag.AlignCenter, spot.site.letter)
+        if spot.state in _BADGES and spot.progress is None:
+            corner = centre + QPointF(radius * (1 if spot.site.x > 0 else -1), -0.8 * radius)
+            painter.setPen(QPen(QColor(theme.faint), 1))
+            painter.setBrush(QColor(theme.plot))
+            painter.drawEllipse(corner, 6.5, 6.5)
+            font.setPixelSize(10)
+            painter.setFont(font)
+            painter.setPen(QColor(theme.text))
+            painter.drawText(_around(corner, 7), Qt.AlignmentFlag.AlignCenter, _BADGES[spot.state])
+
+
+def _around(centre: QPointF, reach: float) -> QRectF:
+    return QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach)

@@ -1,0 +1,64 @@
+"""A button that writes the PDF of a recording or an exam, without holding up the window."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QAction, QFileDialog, QMenu, QPushButton
+
+from .job import Job
+
+
+class ReportButton(QPushButton):
+    """`target` gives the recording or exam, at the moment of the click."""
+
+    message = pyqtSignal(str)
+    written = pyqtSignal(Path)
+
+    def __init__(self, target: Callable[[], Path | None]) -> None:
+        super().__init__("Report")
+        self._target = target
+        self.named = QAction("Save as PDF…", self)
+        self.anonymous = QAction("Save as PDF, without the subject's details and notes…", self)
+        self.named.triggered.connect(lambda: self._ask(anonymous=False))
+        self.anonymous.triggered.connect(lambda: self._ask(anonymous=True))
+        menu = QMenu(self)
+        menu.addActions((self.named, self.anonymous))
+        self.setMenu(menu)
+        self.setAutoDefault(False)
+        self._job = Job(self)
+        self._job.done.connect(self._on_written)
+        self._job.failed.connect(self._say)
+
+    def _ask(self, anonymous: bool) -> None:
+        path = self._target()
+        if path is None:
+            return
+        if self._job.running:
+            self.message.emit("A report is still being written. Try again in a moment.")
+            return
+        offered = path.with_name("report.pdf" if anonymous else f"{path.name if path.is_dir() else path.stem}.pdf")
+        name, _ = QFileDialog.getSaveFileName(self, "Save the report", str(offered), "PDF (*.pdf)")
+        if not name:
+            return
+        out = Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")
+        if str(out) != name and out.exists():  # the dialog has not asked about this one
+            self.message.emit(f"{out} already exists. Choose it by its whole name to replace it.")
+            return
+
+        def write() -> tuple[Path, list[str]]:
+            from rtpcg.exam.report import write_report  # the PDF library takes half a second to load
+
+            return out, write_report(path, out, anonymous=anonymous)
+
+        self.setText("Writing…")
+        self._job.start(write)
+
+    def _on_written(self, outcome: tuple[Path, list[str]]) -> None:
+        out, warnings = outcome
+        self._say(" ".join([f"Saved {out}", *warnings]))
+        self.written.emit(out)
+
+    def _say(self, text: str) -> None:
+        self.setText("Report")
+        self.message.emit(text)

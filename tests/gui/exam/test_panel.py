@@ -1,0 +1,148 @@
+from types import SimpleNamespace
+
+import pytest
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QFileDialog, QShortcut
+
+from rtpcg.exam.store import Exam
+from rtpcg_gui.exam import ExamPanel
+from rtpcg_gui.exam import panel as panel_module
+from rtpcg_gui.theme import DARK, LIGHT
+from tests.exam.bedside import IN_THE_AIR, engine_on, heart, listen, save_exam
+
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(panel_module, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    return clock
+
+
+@pytest.fixture
+def panel(qtbot, tmp_path, clock):
+    panel = ExamPanel(tmp_path, DARK)
+    qtbot.addWidget(panel)
+    QShortcut(Qt.Key_Space, panel, panel.advance)
+    panel.told = []
+    panel.message.connect(panel.told.append)
+    panel.resize(260, 480)
+    with qtbot.waitActive(panel):
+        panel.show()
+    yield panel
+    panel.end()
+
+
+@pytest.fixture
+def space(qtbot, panel, clock):
+    def press(after_s=1.0):
+        clock.now += after_s
+        qtbot.keyClick(panel.focusWidget(), Qt.Key_Space)
+
+    return press
+
+
+def test_a_whole_exam_takes_one_key_and_ends_in_a_verdict_and_a_report(qtbot, panel, space, tmp_path, monkeypatch):
+    panel.begin(engine_on(heart(), simulated=True))
+    assert panel.simulated.isVisible()
+    for name in ("Aortic", "Pulmonic", "Tricuspid", "Mitral"):
+        qtbot.waitUntil(lambda name=name: panel.site.text().startswith(name))
+        space()
+        listen(panel.guide, 15)
+    qtbot.waitUntil(lambda: "murmur" in panel.where.text().lower(), timeout=PATIENCE_MS)
+    assert [spot.state for spot in panel.diagram.spots] == ["complete"] * 4
+    with qtbot.waitSignal(panel.open_requested) as opened:
+        qtbot.mouseDClick(
+            panel.diagram, Qt.LeftButton, pos=panel.diagram.centre_of(panel.guide.exam.sites[1]).toPoint()
+        )
+    assert opened.args == [panel.exam_path / "pulmonic_1.wav"]
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), ""))
+    with qtbot.waitSignal(panel.report.written, timeout=PATIENCE_MS):
+        panel.report.named.trigger()
+    assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_one_key_also_skips_and_goes_back(panel, space):
+    panel.begin(engine_on(IN_THE_AIR))
+    space()
+    space()
+    assert (panel.site.text(), panel.diagram.spots[0].state) == ("Pulmonic (2 of 4)", "skipped")
+    space()
+    space(after_s=0.2)
+    assert (panel.site.text(), panel.go.text()) == ("Aortic (1 of 4)", "Start")
+
+
+def test_the_buttons_and_the_diagram_choose_the_site(qtbot, panel):
+    panel.begin(engine_on(IN_THE_AIR, organ="lung"))
+    qtbot.mouseClick(panel.skip, Qt.LeftButton)
+    assert panel.site.text() == "Right upper (2 of 6)"
+    qtbot.mouseClick(panel.retake, Qt.LeftButton)
+    assert panel.site.text() == "Left upper (1 of 6)"
+    qtbot.mouseClick(panel.diagram, Qt.LeftButton, pos=panel.diagram.centre_of(panel.guide.exam.sites[5]).toPoint())
+    assert panel.site.text() == "Right lower (6 of 6)"
+
+
+def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, space):
+    panel.begin(engine_on(heart()))
+    panel.subject_name.setFocus()
+    qtbot.keyClicks(panel.subject_name, "A <b>B")
+    assert not panel.guide.listening
+    qtbot.keyClick(panel.subject_name, Qt.Key_Return)
+    space()
+    listen(panel.guide, 2)
+    path = panel.exam_path
+    with qtbot.waitSignal(panel.closed):
+        qtbot.mouseClick(panel.finish, Qt.LeftButton)
+    exam = Exam.load(path)
+    assert (exam.subject_name, exam.state_of(exam.sites[0])) == ("A <b>B", "interrupted")
+
+
+def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel):
+    names = []
+    panel.sites_assigned.connect(names.append)
+    panel.begin(engine_on(*[IN_THE_AIR] * 4))
+    panel.set_theme(LIGHT)
+    qtbot.keyClick(next(iter(panel.channels.boxes.values())), Qt.Key_Down)
+    assert panel.minimumSizeHint().width() <= 260
+    assert panel.layout().minimumHeightForWidth(260) <= 480
+    panel.channels.together.click()
+    assert names == [
+        ["Aortic", "Pulmonic", "Tricuspid", "Mitral"],
+        ["Pulmonic", "Aortic", "Tricuspid", "Mitral"],
+        ["", "", "", ""],
+    ]
+    assert panel.site.text() == "Aortic (1 of 4)"
+
+
+def test_a_resumed_exam_keeps_its_subject_and_a_new_one_does_not_inherit_it(panel, tmp_path):
+    exam = save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Zoë Test", notes="Supine")
+    assert not panel.begin(engine_on(IN_THE_AIR, organ="lung"), exam.folder)
+    assert "Switch to heart" in panel.told[0]
+    assert panel.begin(engine_on(IN_THE_AIR), exam.folder)
+    assert (panel.site.text(), panel.subject_name.text()) == ("Pulmonic (2 of 4)", "Zoë Test")
+    panel.begin(engine_on(IN_THE_AIR))
+    assert (panel.subject_name.text(), panel.notes.toPlainText()) == ("", "")
+    assert Exam.load(exam.folder) == exam
+
+
+def test_after_an_unplug_the_exam_goes_on_from_another_input(qtbot, panel, space):
+    panel.begin(engine := engine_on(heart()))
+    space()
+    listen(panel.guide, 2)
+    engine.source.unplugged = True
+    engine.run()
+    qtbot.waitUntil(lambda: "input has stopped" in panel.hint.text())
+    assert not panel.go.isEnabled()
+    panel.begin(engine_on(heart()), panel.exam_path)
+    space()
+    assert [take.file for take in Exam.load(panel.exam_path).takes] == ["aortic_1.wav", "aortic_2.wav"]
+
+
+def test_a_folder_that_cannot_be_written_gets_a_message(panel, space, tmp_path):
+    (tmp_path / "file").touch()
+    panel.folder = tmp_path / "file"
+    panel.begin(engine_on(IN_THE_AIR))
+    space()
+    assert "Cannot create" in panel.told[0]
+    assert panel.go.text() == "Start"
