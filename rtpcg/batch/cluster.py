@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from ..errors import RtpcgError
@@ -25,16 +25,23 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         for logger in map(logging.getLogger, ("distributed.client", "distributed.batched", "distributed.core")):
             closer.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
+        # A client that failed to start must be closed too, or it hangs the interpreter's exit.
+        client = Client.__new__(Client)
+        closer.callback(_close, client)
         try:
-            client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+            client.__init__(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except Exception as error:  # its kind depends on how the address is wrong
             raise RtpcgError(
                 f"Cannot reach a Dask scheduler at {address}. Check that it runs, and give it as tcp://HOST:PORT."
             ) from error
-        closer.callback(client.close)
         threads = _count_threads(client)
         backlog = max(_SMALLEST_BACKLOG, _BACKLOG_PER_THREAD * threads)
         yield Workers(client.get_executor(pure=False), backlog, (KilledWorker,), remote=True)
+
+
+def _close(client: Any) -> None:
+    with suppress(Exception):
+        client.close(timeout=2)
 
 
 def _count_threads(client: Any) -> int:
