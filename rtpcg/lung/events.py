@@ -13,7 +13,7 @@ from .results import COARSE_CRACKLE, FINE_CRACKLE, RHONCHI, WHEEZE
 
 # Wheezes (100 to 1,000 Hz) and rhonchi (under 300 Hz) overlap by definition; the fundamental decides.
 RHONCHI_BELOW_HZ = 250.0
-FINE_FROM_HZ = 400.0
+_FINE_FROM_HZ, _FINE_BELOW_S = 450.0, 0.008  # a fine crackle lasts about 5 ms, and a coarse one 15
 CRACKLE_CONTEXT = 216  # samples on each side of a frame
 _SHORTEST_S = {WHEEZE: 0.08, RHONCHI: 0.1}
 _LONGEST_CRACKLE_S = 0.02
@@ -21,6 +21,7 @@ _TONE_DB = 6.5  # noise alone passes this in one frame of four, so the network m
 _BRIDGED_FRAMES = 3
 _LONGEST_TONE_FRAMES = 250
 _EDGE_DB = 5.0  # the window smears a tone; it begins and ends where it is this far down
+_STRAY_DB = 12.0
 _CRACKLE_RATIO = 3.2  # over the envelope's median; noise alone passes this about once in three seconds
 _CRACKLE_EDGE = 0.25
 _APART = 28  # samples: a lesser peak nearer than 7 ms belongs to the same crackle
@@ -31,8 +32,16 @@ def tone_kind(pitch_hz: float) -> str:
     return RHONCHI if pitch_hz < RHONCHI_BELOW_HZ else WHEEZE
 
 
-def crackle_kind(pitch_hz: float) -> str:
-    return FINE_CRACKLE if pitch_hz >= FINE_FROM_HZ else COARSE_CRACKLE
+def crackle_kind(pitch_hz: float, duration_s: float) -> str:
+    return FINE_CRACKLE if pitch_hz >= _FINE_FROM_HZ or duration_s < _FINE_BELOW_S else COARSE_CRACKLE
+
+
+def _is_stray(run: list[tuple[int, float, float]]) -> bool:
+    """Whether a run's first frame is only the smear of the tone, or noise beside it."""
+    (frame, pitch_hz, level_db), following = run[0], run[1:4]
+    joined = any(abs(f - frame) <= 2 and abs(hz - pitch_hz) < 20 + 0.1 * pitch_hz for f, hz, _ in following)
+    louder_db = max(level for _, _, level in run[:4]) - level_db
+    return not joined or louder_db > _EDGE_DB or median(level for _, _, level in run[:15]) - level_db > _STRAY_DB
 
 
 class ToneFollower:
@@ -52,7 +61,7 @@ class ToneFollower:
     def flush(self) -> list[Event]:
         run, self._run = self._run, []
         for _ in range(2):  # from each end
-            while run and run[0][2] < max(level for _, _, level in run[:4]) - _EDGE_DB:
+            while run and _is_stray(run):
                 del run[0]
             run.reverse()
         if not run:
@@ -78,7 +87,6 @@ def crackles_in(sound: FloatArray, first: int, channel: int) -> list[Event]:
         if start < peak < end and end - start < _LONGEST_CRACKLE_S * RATE and first + start >= 0:
             power = np.abs(rfft(np.diff(sound[start : end + 1]), 256)) ** 2
             pitch_hz = round(float(_PITCHES_HZ[power.argmax()]), 1)
-            events.append(
-                Event(crackle_kind(pitch_hz), (first + start) / RATE, (first + end) / RATE, channel, pitch_hz)
-            )
+            kind = crackle_kind(pitch_hz, (end - start) / RATE)
+            events.append(Event(kind, (first + start) / RATE, (first + end) / RATE, channel, pitch_hz))
     return events

@@ -63,7 +63,8 @@ def _add_crackles(
             pitch_hz = crackles.pitch_hz * rng.uniform(0.87, 1.15)
             sound = crackle_sound(pitch_hz, rate) * rng.choice((-1, 1))
             add_at(signal, crackles.level * rng.uniform(0.6, 1.2) * sound, time, rate)
-            events.append(Event(crackle_kind(pitch_hz), time, time + len(sound) / rate, pitch_hz=pitch_hz))
+            duration_s = len(sound) / rate
+            events.append(Event(crackle_kind(pitch_hz, duration_s), time, time + duration_s, pitch_hz=pitch_hz))
     return events
 
 
@@ -105,3 +106,9 @@ def simulate_lung(
         add_at(signal, rng.uniform(12, 24) * tap_sound(rng, rate), time, rate)
     inside = [replace(e, end=min(e.end, seconds)) for e in sorted(events, key=lambda e: e.start) if e.start < seconds]
     return LungSimulation(np.clip(_FULL_SCALE * signal, -1, 1), rate, breaths, inside)
+
+
+def format_events(made: LungSimulation) -> str:
+    """The breaths and the added sounds as an Audacity label track."""
+    events = sorted(made.breaths + made.events, key=lambda event: event.start)
+    return "".join(f"{event.start:.4f}\t{event.end:.4f}\t{event.kind}\n" for event in events)

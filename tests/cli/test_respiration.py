@@ -1,0 +1,73 @@
+import json
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from benchmarks.simulated_ecg import simulate_ecg
+from rtpcg.cli.app import app
+from rtpcg.errors import InputError
+
+ECG = simulate_ecg(60, 125, bpm=80, breaths=18)[0]
+TIME = np.arange(len(ECG)) / 125
+EXPECTED = {
+    "start": 0.0,
+    "end": 60.0,
+    "respiratory_rate": pytest.approx(18, abs=1),
+    "heart_rate": pytest.approx(80, abs=1),
+}
+
+
+def respiration(*arguments):
+    return CliRunner().invoke(app, ["respiration", *map(str, arguments)], catch_exceptions=False)
+
+
+def table(tmp_path, header, *columns):
+    np.savetxt(tmp_path / "a.csv", np.column_stack(columns), "%.3f", ",", header=header, comments="")
+    return tmp_path / "a.csv"
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "flags"),
+    [
+        ("", [ECG], ["--sample-rate", 125]),
+        ("", [TIME, ECG], []),
+        ("Time [s], RESP, V, II", [TIME, TIME * 0, TIME * 0, ECG], []),
+        ("time_ms,value", [1000 * TIME, ECG], []),
+        ("a,b", [TIME * 0, ECG], ["--sample-rate", 125, "--column", "B", "--method", "amplitude"]),
+    ],
+)
+def test_a_table_gives_a_line_for_its_minute(tmp_path, header, columns, flags):
+    assert json.loads(respiration(table(tmp_path, header, *columns), "--json", *flags).stdout) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "flags", "message"),
+    [
+        ("ecg", [ECG], [], "--sample-rate"),
+        ("time,ecg", [TIME + 9 * (TIME > 30), ECG], [], "not evenly spaced"),
+        ("sample,ecg", [125 * TIME, ECG], [], "--sample-rate"),
+        ("a,b", [ECG, ECG], ["--sample-rate", 125], "--column: a, b"),
+        ("a,b", [ECG, ECG], ["--column", "c"], "one of: a, b"),
+    ],
+)
+def test_what_a_table_leaves_open_is_asked_for(tmp_path, header, columns, flags, message):
+    with pytest.raises(InputError, match=message):
+        respiration(table(tmp_path, header, *columns), *flags)
+
+
+def test_a_wfdb_record_is_read_by_any_of_its_names_and_damage_is_reported(tmp_path):
+    wfdb = pytest.importorskip("wfdb")
+    wfdb.wrsamp("r", 125, ["mV"] * 2, ["PCG", "ECG"], np.c_[TIME, ECG], fmt=["16"] * 2, write_dir=str(tmp_path))
+    for name in ("r", "r.hea", "r.dat"):
+        assert json.loads(respiration(tmp_path / name, "--json").stdout) == EXPECTED
+    (tmp_path / "r.dat").write_bytes(b"short")
+    with pytest.raises(InputError, match="damaged"):
+        respiration(tmp_path / "r")
+
+
+def test_people_get_a_table_and_a_figure(tmp_path):
+    result = respiration(table(tmp_path, "t,$ecg^$", TIME, ECG), "--plot", tmp_path / "a.png")
+    start, end, breaths, _ = result.stdout.splitlines()[-1].split()
+    assert (start, end, float(breaths)) == ("0:00", "1:00", EXPECTED["respiratory_rate"])
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
