@@ -190,10 +190,15 @@ class Reviewed:
     problem: str | None = None  # why an edits file was not used
 
 
+def recorded_as(recording: Path) -> dict[str, Any]:
+    """The options that decided what was detected while it was recorded; none without a sidecar."""
+    sidecar = read_sidecar(recording)
+    return sidecar.detection_options() if sidecar else {}
+
+
 def analyze_as_recorded(recording: Path, organ: str = "heart") -> Analysis:
     """Channels agree on their beats if they were recorded as sites on one chest."""
-    sidecar = read_sidecar(recording)
-    return analyze(recording, organ=organ, same_heart=bool(sidecar and sidecar.settings.get("same_heart")))
+    return analyze(recording, organ=organ, same_heart=recorded_as(recording).get("same_heart", False))
 
 
 def gap_times(recording: Path, sample_rate: int) -> list[float]:

@@ -144,7 +144,7 @@ class Traces:
         rows, self._unbinned = rows[:whole], rows[whole:].astype(np.float32)
         edges = np.arange(0, whole, _BIN)
         bins = self._bins + len(edges)
-        if bins > len(self._extremes):  # a header's length cannot be trusted, so the room grows by doubling
+        if bins > len(self._extremes):  # the room grows by doubling
             self._extremes = np.concatenate((self._extremes, np.zeros((bins, 2, *self._shape), np.float32)))
         self._extremes[self._bins : bins, 0] = np.minimum.reduceat(rows, edges)
         self._extremes[self._bins : bins, 1] = np.maximum.reduceat(rows, edges)

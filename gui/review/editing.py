@@ -1,0 +1,114 @@
+"""The commands that change a pane's marks and notes."""
+
+from bisect import bisect_left, bisect_right
+
+from PyQt5.QtWidgets import QInputDialog
+
+from rtpcg.exam.edits import Edits, Note
+from rtpcg.results import Sound
+
+from .pane import Pane
+from .plots import precise_clock
+
+_USUAL_LENGTH_S = {"S1": 0.12, "S2": 0.09}
+_LONGEST_MARK_S = 0.4
+
+
+def label(pane: Pane, kind: str) -> None:
+    """Relabel the selected mark; or else add one, between the calipers if they are close, or at the playhead."""
+    cursors = pane.cursors
+    if cursors.mark:
+        if cursors.mark.kind != kind:
+            cursors.mark = pane.opened.place(kind, cursors.mark.start, cursors.mark.end, cursors.mark)
+    elif cursors.calipers and cursors.calipers[1] - cursors.calipers[0] <= _LONGEST_MARK_S:
+        cursors.mark, cursors.calipers = pane.opened.place(kind, *cursors.calipers), None
+    else:
+        # Not selected, so that marks can be tapped in one after another while the sound plays.
+        pane.opened.place(kind, *pane.opened.free_around(cursors.playhead, _USUAL_LENGTH_S[kind]))
+    pane.draw()
+
+
+def move(pane: Pane, mark: Sound, moved: Sound) -> None:
+    if moved != mark:
+        pane.cursors.mark = pane.opened.place(mark.kind, moved.start, moved.end, mark)
+    pane.draw()
+
+
+def nudge(pane: Pane, seconds: float) -> None:
+    if mark := pane.cursors.mark:
+        earliest, latest = pane.opened.room_around(mark)
+        if shift := min(max(seconds, earliest - mark.start), latest - mark.end):
+            move(pane, mark, Sound(mark.kind, mark.start + shift, mark.end + shift, 1.0, mark.channel))
+
+
+def deletable(pane: Pane) -> list[Sound]:
+    """The selected mark, or else the marks between the calipers."""
+    if pane.cursors.mark or not pane.cursors.calipers:
+        return [pane.cursors.mark] if pane.cursors.mark else []
+    start, end = pane.cursors.calipers
+    return [sound for sound in pane.opened.sounds_between(start, end) if start <= sound.centre <= end]
+
+
+def delete(pane: Pane) -> None:
+    if note := pane.cursors.note:
+        pane.opened.change(lambda edits: edits.without_note(note))
+    elif sounds := deletable(pane):
+        pane.opened.delete(sounds)
+        pane.message.emit(f"Deleted {len(sounds)} marks. Undo brings them back." if len(sounds) > 1 else "")
+    pane.draw()
+
+
+def write_note(pane: Pane) -> None:
+    """Reword the selected note, or add one at the playhead."""
+    old = pane.cursors.note
+    time = old.time if old else round(pane.cursors.playhead, 3)
+    dialog = QInputDialog(pane)
+    dialog.setWindowTitle("Note")
+    dialog.setLabelText(f"Note at {precise_clock(time)}:")
+    dialog.setTextValue(old.text if old else "")
+    dialog.resize(480, dialog.sizeHint().height())
+    if dialog.exec():
+        new = [Note(time, text)] if (text := dialog.textValue().strip()) else []
+
+        def reword(edits: Edits) -> Edits:
+            return (edits.without_note(old) if old else edits).with_notes(new)
+
+        pane.opened.change(reword)
+        pane.cursors.note = None
+        pane.draw()
+    dialog.deleteLater()
+
+
+def select_mark(pane: Pane, step: int) -> None:
+    """Go to the next mark, or with a `step` of -1 to the one before."""
+    cursors, sounds = pane.cursors, pane.opened.sounds
+    at = cursors.mark.centre if cursors.mark else cursors.playhead
+    index = (bisect_right if step > 0 else bisect_left)(sounds, at, key=lambda sound: sound.centre) - (step < 0)
+    if 0 <= index < len(sounds):
+        cursors.mark, cursors.note = sounds[index], None
+        pane.seek(sounds[index].start)
+
+
+def select_note(pane: Pane) -> None:
+    """Go to the next note, and from the last to the first."""
+    cursors, notes = pane.cursors, pane.opened.notes
+    later = [note for note in notes if note > (cursors.note or (cursors.playhead, ""))]
+    if notes:
+        pane.go_to_note((later or notes)[0])
+
+
+def set_caliper(pane: Pane, side: int) -> None:
+    """Put the first (0) or the second (1) caliper on the playhead."""
+    cursors = pane.cursors
+    start, end = cursors.calipers or (0.0, pane.opened.duration)
+    if side == 0:
+        start, end = cursors.playhead, end if end > cursors.playhead else pane.opened.duration
+    else:
+        start, end = start if start < cursors.playhead else 0.0, cursors.playhead
+    cursors.calipers = (start, end) if end > start else None
+    pane.refresh()
+
+
+def deselect(pane: Pane) -> None:
+    pane.cursors.calipers = pane.cursors.mark = pane.cursors.note = None
+    pane.refresh()

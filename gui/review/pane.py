@@ -1,0 +1,256 @@
+"""One recording in the window: its heading, overview, plots and sidebar, and where the view lies."""
+
+from pathlib import Path
+
+from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtGui import QMouseEvent
+from PyQt5.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+
+from rtpcg.audio.sidecar import read_sidecar
+from rtpcg.errors import RtpcgError
+from rtpcg.exam.edits import Note
+from rtpcg.exam.opened import OpenedRecording
+from rtpcg.text import printable
+
+from ..labels import PlainLabel
+from .cursors import Cursors
+from .overview import Overview
+from .plots import SCALE_AROUND_S, Look
+from .sidebar import Sidebar
+from .view import View
+
+ORGANS = ("heart", "lung")
+_FIRST_SPAN_S = {"heart": 6.0, "lung": 15.0}
+_NARROWEST_S = 0.1
+_LOADING_MS = 150
+_LEAD = 0.05  # of the view: where the playhead is put when a page turns
+
+
+class Pane(QWidget):
+    touched = pyqtSignal()
+    changed = pyqtSignal()  # anything that the window's controls depend on
+    zoomed = pyqtSignal(float)
+    sought = pyqtSignal(float)
+    message = pyqtSignal(str)
+
+    def __init__(self, path: Path, organ: str, look: Look) -> None:
+        opened = OpenedRecording(path, organ)
+        super().__init__()
+        self.opened, self.look = opened, look
+        self.cursors = Cursors(span=min(_FIRST_SPAN_S[organ], self._widest))
+        self.view, self.overview = View(opened, self.cursors, look), Overview(opened, self.cursors, look)
+        self.sidebar = Sidebar()
+        self.title = PlainLabel(_title(path), bold=True)
+        self.banner = PlainLabel("SIMULATED: this is not a real patient", bold=True)
+        self.warning = PlainLabel(wrap=True)
+        self.organ, self.channel, self.close_button = QComboBox(), QComboBox(), QToolButton()
+        self._lay_out()
+        for part in (self.view, self.overview):
+            part.touched.connect(self.touched)
+            part.range_asked.connect(self.show_range)
+        self.view.zoom_asked.connect(self.zoom)
+        self.view.clicked.connect(self.seek)
+        self.view.measured.connect(self.refresh)
+        self.view.resized.connect(self.draw)
+        self.sidebar.note_chosen.connect(self.go_to_note)
+        self.organ.activated.connect(lambda index: self.set_organ(ORGANS[index]))
+        self.channel.activated.connect(self.set_channel)
+        self._read_s = 0.0
+        self._loading = QTimer(self)
+        self._loading.timeout.connect(self._poll)
+        self._loading.start(_LOADING_MS)
+        self.restyle()
+
+    @property
+    def loading(self) -> bool:
+        return self._loading.isActive()
+
+    @property
+    def _widest(self) -> float:
+        return max(self.opened.duration, _NARROWEST_S)
+
+    def shut(self) -> None:
+        self._loading.stop()
+        self.view.resized.disconnect()
+        self.opened.close()
+
+    def restyle(self) -> None:
+        self.view.restyle()
+        self.sidebar.set_theme(self.look.theme)
+        self.warning.set_colour(self.look.theme.alert)
+        self.draw()
+
+    def show_role(self, *, active: bool, compared: bool) -> None:
+        theme = self.look.theme
+        lit = f"background: {theme.s2}; color: {theme.plot}" if active and compared else f"color: {theme.text}"
+        self.title.setStyleSheet(f"{lit}; padding: 3px")
+        self.close_button.setVisible(compared)
+        self.overview.setFixedHeight(24 if compared else 36)
+        self.overview.draw()
+
+    def draw(self) -> None:
+        """Everything, after the recording, the look or the size has changed."""
+        self.overview.draw()
+        self.view.draw(self.opened)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """All but the traces."""
+        opened, cursors = self.opened, self.cursors
+        if (mark := cursors.mark) and not self.view.held and mark not in opened.sounds_between(mark.start, mark.end):
+            cursors.mark = None
+        if cursors.note not in opened.notes:
+            cursors.note = None
+        self.sidebar.show_recording(opened, cursors.note)
+        self.channel.setCurrentIndex(opened.channel)
+        self.organ.setCurrentIndex(ORGANS.index(opened.organ))
+        self.warning.setText(warning := self._warning())
+        self.warning.setVisible(bool(warning))
+        self.view.draw_cursors()
+        self.overview.update()
+        self.changed.emit()
+
+    def show_range(self, start: float, span: float) -> None:
+        rezoomed = span != self.cursors.span
+        self.set_range(start, span)
+        if rezoomed:
+            self.zoomed.emit(self.cursors.span)
+
+    def set_range(self, start: float, span: float) -> None:
+        """Like `show_range`, and unheard by the other pane. The span may exceed a recording that is the shorter."""
+        self.cursors.span = span
+        self.cursors.start = max(min(start, self._widest - span), 0.0)
+        self.view.draw(self.opened)
+        self.overview.update()
+
+    def zoom(self, factor: float, anchor: float | None = None) -> None:
+        """Keep `anchor` in place: by default the playhead if it is in view, or else the middle."""
+        cursors = self.cursors
+        if anchor is None:
+            in_view = cursors.start < cursors.playhead < cursors.end
+            anchor = cursors.playhead if in_view else cursors.start + cursors.span / 2
+        span = min(max(cursors.span * factor, _NARROWEST_S), max(self._widest, cursors.span))
+        self.show_range(anchor - (anchor - cursors.start) * span / cursors.span, span)
+
+    def fit(self) -> None:
+        """Fill the view with the selection, or with the whole recording."""
+        if calipers := self.cursors.calipers:
+            span = min(max(1.2 * (calipers[1] - calipers[0]), _NARROWEST_S), self._widest)
+            if span != self.cursors.span:
+                self.show_range((sum(calipers) - span) / 2, span)
+                return
+        self.show_range(0, self._widest)
+
+    def pan(self, share: float) -> None:
+        self.show_range(self.cursors.start + share * self.cursors.span, self.cursors.span)
+
+    def seek(self, time: float) -> None:
+        """Move the playhead, and the view if it has to."""
+        cursors = self.cursors
+        cursors.playhead = min(max(time, 0.0), self.opened.duration)
+        if not cursors.start <= cursors.playhead <= cursors.end:
+            self.show_range(cursors.playhead - cursors.span / 2, cursors.span)
+        self.sought.emit(cursors.playhead)
+        self.refresh()
+
+    def follow(self, time: float) -> None:
+        """Playback has reached `time`. The page turns, unless the user has moved the view elsewhere."""
+        cursors = self.cursors
+        was_in_view = cursors.start <= cursors.playhead <= cursors.end
+        cursors.playhead = time
+        if was_in_view and not cursors.start <= time <= cursors.end and not self.view.held:
+            self.show_range(time - _LEAD * cursors.span, cursors.span)
+        self.view.draw_cursors()
+        self.overview.update()
+
+    def go_to_note(self, note: Note) -> None:
+        self.touched.emit()
+        self.cursors.note, self.cursors.mark = note, None
+        self.seek(note.time)
+
+    def set_channel(self, channel: int) -> None:
+        self.touched.emit()
+        self.opened.choose_channel(channel)
+        self.draw()
+
+    def set_organ(self, organ: str) -> None:
+        self.touched.emit()
+        before = self.opened
+        if organ != before.organ:
+            try:
+                self.opened = self.view.opened = self.overview.opened = OpenedRecording(
+                    before.path, organ, before.editor
+                )
+            except RtpcgError as error:
+                self.message.emit(str(error))
+            else:
+                self.opened.choose_channel(before.channel)
+                before.close()
+                self._read_s = 0.0
+                self._loading.start()
+        self.draw()
+
+    def mousePressEvent(self, _: QMouseEvent | None) -> None:
+        self.touched.emit()
+
+    def _poll(self) -> None:
+        opened, analysis, read_s = self.opened, self.opened.analysis, self._read_s
+        if not opened.busy:
+            self._loading.stop()
+        opened.poll()
+        self._read_s = opened.traces.seconds
+        # Drawing competes with the reading for the interpreter, so only what has changed is drawn.
+        view_grew = read_s != self._read_s and read_s < self.cursors.end + SCALE_AROUND_S
+        if view_grew or opened.analysis is not analysis or not self.loading:
+            self.draw()
+        elif read_s != self._read_s:
+            self.overview.draw()
+            self.changed.emit()
+
+    def _warning(self) -> str:
+        editor = self.opened.editor
+        if editor.unsaved:
+            return f"Your edits are NOT saved. {editor.problem} File > Save a copy keeps them."
+        if editor.problem:
+            return f"{editor.problem} Its edits are not shown, and new ones cannot be saved here."
+        return self.opened.problem or ""
+
+    def _lay_out(self) -> None:
+        self.title.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
+        self.banner.setStyleSheet("background: #f0e442; color: #14181d; padding: 3px 12px")
+        self.warning.setMargin(3)
+        self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
+        self.organ.addItems(organ.capitalize() for organ in ORGANS)
+        self.channel.addItems(f"Channel {number + 1}" for number in range(self.opened.traces.channels))
+        self.close_button.setText("Close")
+        heading = QHBoxLayout()
+        heading.setSpacing(4)
+        heading.addWidget(self.title, 1)
+        heading.addWidget(self.banner)
+        for control, name in (
+            (self.channel, "Channel (C)"),
+            (self.organ, "Listen as a heart or a lung (H)"),
+            (self.close_button, "Close this recording"),
+        ):
+            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            control.setToolTip(name)
+            control.setAccessibleName(name)
+            heading.addWidget(control)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(4, 2, 0, 2)
+        grid.setSpacing(2)
+        grid.addLayout(heading, 0, 0)
+        grid.addWidget(self.warning, 1, 0)
+        grid.addWidget(self.overview, 2, 0)
+        grid.addWidget(self.view, 3, 0)
+        grid.addWidget(self.sidebar, 0, 1, 4, 1)
+        grid.setRowStretch(3, 1)
+        self.banner.setVisible(self.opened.simulated)
+        self.channel.setVisible(self.opened.traces.channels > 1)
+
+
+def _title(path: Path) -> str:
+    """The name, and the day and time of recording, which tell two visits apart."""
+    sidecar = read_sidecar(path)
+    when = f"   {sidecar.start_time[:16].replace('T', ' ')}" if sidecar else ""
+    return printable(f"{path.parent.name}/{path.name}{when}".lstrip("/"))

@@ -1,0 +1,106 @@
+"""Beside the plots: a recording's rate, quality, findings and notes."""
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QFrame, QHBoxLayout, QListWidget, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+
+from rtpcg import lung
+from rtpcg.advice import ADVICE
+from rtpcg.exam.edits import Note
+from rtpcg.exam.opened import OpenedRecording
+
+from ..findings_panel import FindingsPanel
+from ..labels import PlainLabel
+from ..theme import DARK, Theme
+from .plots import precise_clock
+
+_LISTED_CHARACTERS = 300
+
+
+def rate_of(opened: OpenedRecording) -> tuple[str, str]:
+    """The rate as it is shown, and its unit."""
+    heart, result = opened.organ == "heart", opened.result
+    rate = result and (result.heart_rate if heart else result.respiratory_rate)
+    return f"{rate:.0f}" if rate else "--", "bpm" if heart else "breaths/min"
+
+
+def quality_of(opened: OpenedRecording) -> str:
+    if opened.result is None:
+        return "Not analysed" if opened.problem else "Analysing…"
+    nothing = "○ No heart heard" if opened.organ == "heart" else "○ No breathing heard"
+    return {"good": "● Good signal", "poor": "◐ Poor signal", "none": nothing}[opened.result.quality]
+
+
+class Sidebar(QScrollArea):
+    note_chosen = pyqtSignal(Note)
+    note_opened = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._theme = DARK
+        self._notes: tuple[Note, ...] = ()
+        self.rate, self.unit = PlainLabel("--", pixels=46, bold=True), PlainLabel()
+        self.lamp = PlainLabel(pixels=15, bold=True)
+        self.advice, self.lung_findings = PlainLabel(wrap=True), PlainLabel(wrap=True)
+        self.findings = FindingsPanel()
+        self.findings.setMinimumHeight(150)
+        self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
+        self.notes_title, self.notes = PlainLabel("Notes", bold=True), QListWidget()
+        self.notes.setWordWrap(True)
+        self.notes.setMinimumHeight(70)
+        self.notes.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
+        self.notes.clicked.connect(lambda index: self.note_chosen.emit(self._notes[index.row()]))
+        self.notes.doubleClicked.connect(lambda _: self.note_opened.emit())
+        for scrolling in (self, self.notes):
+            scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            scrolling.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFixedWidth(246)
+        self.setFrameShape(QFrame.NoFrame)
+        self.setWidgetResizable(True)
+        column = QVBoxLayout(page := QWidget())
+        column.setContentsMargins(8, 0, 6, 4)
+        column.setSpacing(3)
+        column.addLayout(row := QHBoxLayout())
+        row.setSpacing(8)
+        row.addWidget(self.rate)
+        row.addWidget(self.unit, 1)
+        for label in (self.lamp, self.advice, self.lung_findings):
+            column.addWidget(label)
+        column.addWidget(self.findings, 300)
+        column.addWidget(self.notes_title)
+        column.addWidget(self.notes, 100)
+        column.addStretch(1)
+        self.setWidget(page)
+
+    def set_theme(self, theme: Theme) -> None:
+        self._theme = theme
+        self.unit.set_colour(theme.faint)
+        self.advice.set_colour(theme.faint)
+        self.findings.set_theme(theme)
+
+    def show_recording(self, opened: OpenedRecording, selected: Note | None) -> None:
+        theme, result, heart = self._theme, opened.result, opened.organ == "heart"
+        rate, unit = rate_of(opened)
+        quality = result.quality if result else "none"
+        self.rate.setText(rate)
+        self.rate.set_colour(theme.text if quality == "good" or opened.edited else theme.faint)
+        self.unit.setText(f"{unit}\nby your marks" if opened.edited else unit)
+        self.lamp.setText(quality_of(opened))
+        self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[quality])
+        advice = [ADVICE[result.advice]] if result and result.advice in ADVICE else []
+        advice += ["Findings ignore your marks (*)."] if opened.edited else []
+        self.advice.setText("\n".join(advice))
+        self.advice.setVisible(bool(advice))
+        self.findings.setVisible(heart and result is not None)
+        self.findings.show_result(result if heart else None)
+        self.lung_findings.setText("\n".join(lung.describe(result)) if result and not heart else "")
+        self.lung_findings.setVisible(not heart)
+        self._show_notes(opened.notes, selected)
+
+    def _show_notes(self, notes: tuple[Note, ...], selected: Note | None) -> None:
+        if notes != self._notes:
+            self._notes = notes
+            self.notes.clear()
+            self.notes.addItems(f"{precise_clock(note.time)}  {note.text[:_LISTED_CHARACTERS]}" for note in notes)
+        self.notes.setCurrentRow(notes.index(selected) if selected in notes else -1)
+        for widget in (self.notes_title, self.notes):
+            widget.setVisible(bool(notes))

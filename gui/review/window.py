@@ -1,0 +1,260 @@
+"""The review window: one recording, or two above each other, with playback and exports."""
+
+from functools import partial
+from pathlib import Path
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QCloseEvent
+from PyQt5.QtWidgets import QFileDialog, QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
+
+from rtpcg.audio.files import AUDIO_SUFFIXES
+from rtpcg.errors import RtpcgError
+from rtpcg.exam.edits import recorded_as
+from rtpcg.text import clock, printable
+
+from ..labels import PlainLabel
+from ..listen_bar import ListenBar
+from ..theme import Theme
+from . import editing
+from .commands import Commands
+from .pane import Pane
+from .playback import Playback
+from .plots import Look, precise_clock
+from .sharing import Sharing
+
+
+class ReviewWindow(QMainWindow):
+    """Opens at once, and fills in as the recording is read. Closing it ends all of its work.
+
+    `organ` is by default the one that the file was recorded as, or else "heart".
+
+    Raises:
+        RtpcgError: for a file that is not audio.
+    """
+
+    def __init__(self, path: Path, theme: Theme, organ: str | None = None) -> None:
+        look = Look(theme)
+        first = Pane(Path(path).absolute(), organ or recorded_as(Path(path)).get("organ", "heart"), look)
+        super().__init__()
+        self.look, self.pane = look, first  # the active one
+        self.panes: list[Pane] = []
+        self.playback, self.sharing, self.listen_bar = Playback(self), Sharing(self, self.panes), ListenBar()
+        self.notice, self.hint = PlainLabel(wrap=True), PlainLabel()
+        self.commands = Commands(self)
+        self._alarming = False
+        self._lay_out()
+        self.playback.advanced.connect(self._follow)
+        self.playback.ended.connect(self.refresh)
+        self.listen_bar.toggled.connect(lambda _: self.refresh())
+        for news in (self.sharing.message, self.listen_bar.message):
+            news.connect(self.notify)
+        for trouble in (self.sharing.failed, self.playback.problem):
+            trouble.connect(self.warn)
+        self._add(first)
+        self.set_theme(theme)
+        self.resize(1024, 600)
+
+    def set_theme(self, theme: Theme) -> None:
+        self.look.theme = theme
+        self.hint.set_colour(theme.faint)
+        self.notice.set_colour(theme.alert if self._alarming else theme.text)
+        for pane in self.panes:
+            pane.restyle()
+        self._show_roles()
+
+    def compare_with(self, path: Path) -> None:
+        """Show `path` under the first recording, in place of any other. A file that cannot be opened is reported."""
+        try:
+            pane = Pane(Path(path).absolute(), self.pane.opened.organ, self.look)
+        except RtpcgError as error:
+            self.warn(str(error))
+            return
+        if len(self.panes) > 1:
+            self.remove(self.panes[1])
+        if len(self.panes) > 1:
+            pane.shut()
+            return
+        pane.set_range(0, self.pane.cursors.span)
+        self._add(pane)
+
+    def ask_to_compare(self) -> None:
+        kinds = f"Audio ({' '.join(f'*{suffix}' for suffix in AUDIO_SUFFIXES)});;All (*)"
+        if name := QFileDialog.getOpenFileName(self, "Compare with", str(self.pane.opened.path.parent), kinds)[0]:
+            self.compare_with(Path(name))
+
+    def remove(self, pane: Pane) -> None:
+        """Close one of two recordings, unless the user would rather not lose something."""
+        if not (self._exports_may_stop() and self._may_let_go(pane)):
+            return
+        self.panes.remove(pane)
+        self.activate(self.panes[0])
+        self._show_roles()
+        pane.shut()
+        pane.hide()
+        pane.deleteLater()
+
+    def activate(self, pane: Pane) -> None:
+        """Give `pane` the keys, the commands and the sound. If the other was playing, this one plays on."""
+        if pane is not self.pane:
+            self.pane = pane
+            self._connect_sound()
+            self._show_roles()
+
+    def activate_other(self) -> None:
+        self.activate(self.panes[self.panes.index(self.pane) - 1])
+
+    def toggle_play(self) -> None:
+        if self.playback.playing:
+            self.playback.pause()
+        else:
+            if self.playback.engine is None:
+                self._connect_sound()
+            self.playback.play(self.pane.cursors.playhead)
+        self.refresh()
+
+    def save_copy(self, pane: Pane) -> bool:
+        return self.sharing.save_copy(pane.opened) is not None
+
+    def notify(self, message: str, alarming: bool = False) -> None:
+        self._alarming = alarming
+        self.notice.set_colour(self.look.theme.alert if alarming else self.look.theme.text)
+        self.notice.setText(printable(message))
+        self.notice.setVisible(bool(message))
+        self.hint.setVisible(not message)
+
+    def warn(self, message: str) -> None:
+        self.notify(message, alarming=True)
+
+    def redraw(self) -> None:
+        for pane in self.panes:
+            pane.draw()
+
+    def refresh(self) -> None:
+        """Bring the controls into line with the active pane."""
+        pane, actions = self.pane, self.commands.actions
+        self.commands.refresh(pane)
+        actions["Play or pause"].setIconText("■ Pause" if self.playback.playing else "► Play")
+        looped = actions["Loop"].isChecked()
+        self.playback.set_loop((pane.cursors.calipers or (0.0, pane.opened.duration)) if looped else None)
+        self.listen_bar.listener.channel = pane.opened.channel
+        self.hint.setText(self._hint())
+        self._show_time()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        assert event is not None
+        if not (all(map(self._may_let_go, self.panes)) and self._exports_may_stop()):
+            event.ignore()
+            return
+        self.hide()  # first, since a stage that is still being compiled cannot be interrupted
+        self.listen_bar.close()
+        self.playback.close()
+        while self.panes:
+            self.panes.pop().shut()
+        super().closeEvent(event)
+
+    def _lay_out(self) -> None:
+        self.setCentralWidget(page := QWidget())
+        page.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        page.setFocus()
+        self._column = QVBoxLayout(page)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+        self._column.addLayout(row := QHBoxLayout())
+        row.setContentsMargins(4, 2, 4, 0)
+        row.addWidget(self.listen_bar)
+        row.addStretch()
+        for line in (self.notice, self.hint):
+            line.setMargin(4)
+            line.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
+            self._column.addWidget(line)
+        self.notice.hide()
+
+    def _add(self, pane: Pane) -> None:
+        self._column.insertWidget(len(self.panes), pane, 1)
+        self.panes.append(pane)
+        pane.touched.connect(partial(self.activate, pane))
+        pane.touched.connect(partial(self.notify, ""))
+        pane.changed.connect(self.refresh)
+        pane.message.connect(self.notify)
+        pane.zoomed.connect(self._match_zoom)
+        pane.sought.connect(self.playback.seek)
+        pane.close_button.clicked.connect(partial(self.remove, pane))
+        pane.view.mark_dropped.connect(partial(editing.move, pane))
+        pane.view.menu_asked.connect(self.commands.pop_up)
+        for part in (pane.view, pane.sidebar):
+            part.note_opened.connect(partial(editing.write_note, pane))
+        if pane is self.pane:
+            self._connect_sound()
+        self._show_roles()
+
+    def _connect_sound(self) -> None:
+        playing = self.playback.playing
+        self.playback.open(self.pane.opened.path)
+        self.listen_bar.attach(self.playback.engine)
+        self.refresh()
+        if playing:
+            self.playback.play(self.pane.cursors.playhead)
+            self.refresh()
+
+    def _show_roles(self) -> None:
+        self.setWindowTitle(f"{' and '.join(printable(pane.opened.path.name) for pane in self.panes)} - rtpcg")
+        for pane in self.panes:
+            pane.show_role(active=pane is self.pane, compared=len(self.panes) > 1)
+
+    def _match_zoom(self, span: float) -> None:
+        """Both recordings keep one time scale. Each pans on its own, so that their beats can be lined up."""
+        for pane in self.panes:
+            if pane.cursors.span != span:
+                pane.set_range(pane.cursors.start, span)
+
+    def _follow(self, time: float) -> None:
+        self.pane.follow(time)
+        self._show_time()
+
+    def _show_time(self) -> None:
+        self.commands.time.setText(f"{precise_clock(self.pane.cursors.playhead)} / {clock(self.pane.opened.duration)}")
+
+    def _hint(self) -> str:
+        opened, cursors = self.pane.opened, self.pane.cursors
+        if opened.busy and not opened.traces.complete:
+            return f"Reading… {min(opened.traces.seconds / (opened.duration or 1), 1):.0%}"
+        if self.playback.playing and not self.listen_bar.on:
+            return "The sound is off. Press Listen, or L, to hear it."
+        if mark := cursors.mark:
+            length = f"{mark.kind} at {precise_clock(mark.start, 3)}, {1000 * (mark.end - mark.start):.0f} ms long"
+            return f"{length}. Drag it or its edges; 1 or 2 relabels it; Delete removes it."
+        if cursors.note:
+            return "N rewords this note; Delete removes it."
+        if cursors.calipers:
+            return "Drag a caliper to adjust it. O loops the selection, 0 zooms to it, Esc clears it."
+        marking = "Click a mark to change it; 1 or 2 adds one at the playhead. " if opened.editable else ""
+        return f"Drag to measure; the wheel zooms. {marking}N adds a note."
+
+    def _may_let_go(self, pane: Pane) -> bool:
+        editor = pane.opened.editor
+        editor.save()
+        while editor.unsaved:
+            text = f"Your edits of {pane.opened.path.name} are not saved. {editor.problem}"
+            answer = self._ask(text, QMessageBox.Save | QMessageBox.Discard | QMessageBox.Cancel)
+            if answer != QMessageBox.Save:
+                return bool(answer == QMessageBox.Discard)
+            if self.save_copy(pane):
+                break
+        return True
+
+    def _exports_may_stop(self) -> bool:
+        question = "An export is still being written. Give it up?"
+        if self.sharing.busy and self._ask(question, QMessageBox.Abort | QMessageBox.Cancel) != QMessageBox.Abort:
+            return False
+        self.sharing.cancel()
+        return True
+
+    def _ask(self, text: str, buttons: QMessageBox.StandardButtons) -> int:
+        box = QMessageBox(QMessageBox.Warning, "rtpcg", "", buttons, self)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setText(printable(text))
+        if save := box.button(QMessageBox.Save):
+            save.setText("Save a copy…")
+        answer = box.exec()
+        box.deleteLater()
+        return answer
