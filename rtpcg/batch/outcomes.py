@@ -1,6 +1,7 @@
 """The worker's side: analyses a recording, and puts the result in each form that is written or shown."""
 
 import json
+import logging
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from .. import lung
 from ..advice import ADVICE
 from ..analysis import Analysis, analyze
 from ..audio.files import AudioFile
-from ..audio.sidecar import gap_samples
+from ..audio.sidecar import gap_samples, read_sidecar
 from ..exam.labels import format_tsv, labels_of
 from ..heart import findings
 from ..heart.rate import cycles_of, rate_of
@@ -18,6 +19,9 @@ from .job import Cell, Options, Outcome
 
 def outcome_of(path: Path, name: str, options: Options) -> Outcome:
     result = replace(analyze(path, organ=options.organ), file=name)
+    sidecar = read_sidecar(path)
+    if sidecar and (organ := sidecar.detection_options().get("organ", options.organ)) != options.organ:
+        logging.getLogger(__name__).warning("%s was recorded from a %s. Give --organ %s.", path, organ, organ)
     if options.segmenter:
         result = _segmented_by(options.segmenter, path, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
@@ -43,7 +47,9 @@ def _segmented_by(segmenter: str, path: Path, result: Analysis) -> Analysis:
     for own in result.channels:
         found = segment(segmenter, samples[:, own.channel], file.sample_rate)
         sounds = [replace(sound, channel=own.channel) for sound in found]
-        rate = None if own.quality == "none" else rate_of(cycles_of(sounds, gaps), fewest=2)
+        # A method's confidence is on a scale of its own, so every sound counts towards the rate.
+        cycles = cycles_of([replace(sound, confidence=1.0) for sound in sounds], gaps)
+        rate = None if own.quality == "none" else rate_of(cycles, fewest=2)
         channels.append(replace(own, sounds=sounds, heart_rate=rate))
     best = channels[result.channel]
     return replace(result, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)

@@ -31,9 +31,6 @@ _Exams = Annotated[
     bool,
     typer.Option("--exams", help="Group files named ID_SITE or ID_SITE_N, and give one murmur verdict for each ID."),
 ]
-_Organ = Annotated[
-    str, typer.Option(metavar="heart|lung", callback=one_of(("heart", "lung")), help="What was listened to.")
-]
 _Segmenter = Annotated[
     str | None,
     typer.Option(
@@ -57,7 +54,7 @@ def analyze(
     out: _Out = None,
     jobs: _Jobs = None,
     exams: _Exams = False,
-    organ: _Organ = "heart",
+    organ: options.Organ = None,
     segmenter: _Segmenter = None,
     cluster: _Cluster = None,
     json: options.Json = False,
@@ -80,6 +77,7 @@ def analyze(
 
     if not any(map(os.path.lexists, paths)):  # a slip of the keys must not replace summary.csv
         raise InputError(f"There is no file or folder {paths[0]}. Check the name.")
+    chosen = Options(organ or "heart", segmenter)
     progress = Progress(sum(1 for _ in find_recordings(paths)))
     if not progress.total:
         where = paths[0] if len(paths) == 1 else "those folders"
@@ -88,7 +86,7 @@ def analyze(
         with _workers(progress.total, jobs, cluster) as workers:
             view = BatchView(progress, json)
             try:
-                run_batch(find_recordings(paths), Options(organ, segmenter), workers, view, out=out, exams=exams)
+                run_batch(find_recordings(paths), chosen, workers, view, out=out, exams=exams)
             finally:
                 view.clear()
     except KeyboardInterrupt:

@@ -61,8 +61,9 @@ def test_it_gives_the_clean_files_result(tmp_path, heart, clean, case):
     assert kept.count(False) <= 1 and abs(len(result.sounds) - len(clean.sounds)) <= 1
 
 
+@pytest.mark.parametrize("organ", ["heart", "lung"])
 @pytest.mark.parametrize("length", [0, 1, RATE // 4])
-def test_less_than_a_beat_is_too_short(tmp_path, heart, length):
+def test_less_than_a_beat_is_too_short(tmp_path, heart, length, organ):
     soundfile.write(tmp_path / "a.wav", heart[:length], RATE)
-    result = rtpcg.analyze(tmp_path / "a.wav")
+    result = rtpcg.analyze(tmp_path / "a.wav", organ=organ)
     assert (result.quality, result.heart_rate, result.advice) == ("none", None, "too_short")

@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 
 import rtpcg
 from rtpcg.audio.patients import PATIENTS
+from rtpcg.audio.sidecar import Sidecar
 from rtpcg.audio.simulator import simulate
 from rtpcg.batch import cluster
 from rtpcg.batch.job import Job, Options, release, run_job
@@ -87,13 +88,19 @@ def test_one_file_needs_no_other_process_and_warns_once(monkeypatch):
     assert len(result.stderr.splitlines()) == 1 and result.stderr.startswith(f"{Path('in/cut.wav')} is cut short")
 
 
-def test_a_segmenter_gives_the_sounds():
+def test_a_segmenter_gives_the_sounds_and_the_rate():
+    pytest.importorskip("pywt")
     from rtpcg.methods.segmenters import segment
 
-    printed = json.loads(analyze("in/1_AV.wav", "--segmenter", "shannon", "--json").stdout)
-    expected = segment("shannon", *soundfile.read("in/1_AV.wav"))
-    assert printed["segmenter"] == "shannon" and expected
+    printed = json.loads(analyze("in/1_AV.wav", "--segmenter", "springer", "--json").stdout)
+    expected = segment("springer", *soundfile.read("in/1_AV.wav"))
+    assert printed["segmenter"] == "springer" and printed["heart_rate"] == pytest.approx(72, abs=4)
     assert [sound["start"] for sound in printed["sounds"]] == pytest.approx([s.start for s in expected], abs=1e-3)
+
+
+def test_a_lung_recording_that_is_analysed_as_a_heart_gets_a_warning():
+    Sidecar("2026-01-01T10:00:00+00:00", "a device", 4000, 1, settings={"organ": "lung"}).save(Path("in/1_AV.wav"))
+    assert "Give --organ lung" in analyze("in/1_AV.wav").stderr
 
 
 def test_a_lung_has_its_own_columns():
