@@ -207,9 +207,8 @@ class Commands:
         tools.addAction(actions["Compare with"])
         tools.addWidget(share := QToolButton())
         share.setText("Share…")
-        share.setStyleSheet("QToolButton::menu-indicator { image: none }")
-        share.setMenu(self._menus[-1])
-        share.setPopupMode(QToolButton.InstantPopup)
+        share.setAutoRaise(True)
+        share.clicked.connect(lambda: self._menus[-1].popup(share.mapToGlobal(share.rect().bottomLeft())))
         tools.addAction(actions["Report"])
         for button in tools.findChildren(QToolButton):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -15,7 +15,8 @@ from ..theme import DARK, tint
 
 LABEL_ROW_PIXELS = 20
 _NOTE_PIXELS = 170
-_BPM_RANGE_S = (0.1, 30.0)
+_ROOMY_PIXELS = 200  # in a lower plot, the calipers' reading covers the findings' labels rather than the sound
+_BPM_RANGE_S = (0.2, 30.0)
 
 
 @dataclass
@@ -87,7 +88,7 @@ class CursorLayer(Marks):
             for time in calipers:
                 line(time, QPen(QColor(theme.text), 1))
             if self.labelled:
-                y = area.bottom() - 1.7 * LABEL_ROW_PIXELS
+                y = area.bottom() - (1.7 if area.height() > _ROOMY_PIXELS else 0.55) * LABEL_ROW_PIXELS
                 painter.drawLine(QLineF(between.left(), y, between.right(), y))
                 painter.setFont(self._font)
                 text = reading(calipers)

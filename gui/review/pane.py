@@ -86,7 +86,8 @@ class Pane(QWidget):
         self.title.setStyleSheet(f"{lit}; padding: 3px")
         self.close_button.setVisible(compared)
         self.overview.setFixedHeight(24 if compared else 36)
-        self.overview.draw()
+        self.sidebar.compact = compared
+        self.draw()
 
     def draw(self) -> None:
         """Everything, after the recording, the look or the size has changed."""

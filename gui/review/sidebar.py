@@ -36,13 +36,14 @@ class Sidebar(QScrollArea):
 
     def __init__(self) -> None:
         super().__init__()
+        self.compact = False  # half a small screen has no room for the list of notes
         self._theme = DARK
         self._notes: tuple[Note, ...] = ()
         self.rate, self.unit = PlainLabel("--", pixels=46, bold=True), PlainLabel()
         self.lamp = PlainLabel(pixels=15, bold=True)
         self.advice, self.lung_findings = PlainLabel(wrap=True), PlainLabel(wrap=True)
         self.findings = FindingsPanel()
-        self.findings.setMinimumHeight(150)
+        self.findings.setMinimumHeight(100)
         self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self.notes_title, self.notes = PlainLabel("Notes", bold=True), QListWidget()
         self.notes.setWordWrap(True)
@@ -103,4 +104,4 @@ class Sidebar(QScrollArea):
             self.notes.addItems(f"{precise_clock(note.time)}  {note.text[:_LISTED_CHARACTERS]}" for note in notes)
         self.notes.setCurrentRow(notes.index(selected) if selected in notes else -1)
         for widget in (self.notes_title, self.notes):
-            widget.setVisible(bool(notes))
+            widget.setVisible(bool(notes) and not self.compact)

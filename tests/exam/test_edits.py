@@ -55,6 +55,12 @@ def test_the_first_format_opens_and_is_written_back_the_same(tmp_path):
     assert json.loads(edits_path(tmp_path / "b.wav").read_bytes()) == json.loads(SAMPLE.read_bytes())
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_that_a_windows_editor_has_saved_opens(tmp_path, encoding):
+    edits_path(tmp_path / "a.wav").write_text(SAMPLE.read_text(encoding="utf-8"), encoding=encoding, newline="\r\n")
+    assert "心尖部" in read_edits(tmp_path / "a.wav").notes[0].text
+
+
 @pytest.mark.parametrize("shift", [-0.04, 0.0, 0.04])
 def test_edits_survive_an_analysis_that_places_the_sounds_a_little_differently(shift):
     first, again = beats(3), beats(3, shift=shift)

@@ -1,5 +1,7 @@
 import pytest
-from PyQt5.QtWidgets import QMessageBox
+from PyQt5.QtCore import Qt
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QApplication, QMessageBox
 
 from rtpcg.errors import StorageError
 from rtpcg.exam import editor
@@ -55,6 +57,14 @@ def test_marks_are_added_and_deleted_with_undo_and_redo(review, marked):
     assert user.marks == before
     user.press("Ctrl+Shift+Z")
     assert len(user.marks) == len(read_edits(marked).marks) == 17
+
+
+def test_the_right_click_menu_acts_on_the_mark_under_the_pointer(review, marked):
+    user = review(marked)
+    QTest.mouseClick(user.window.windowHandle(), Qt.RightButton, pos=user.point(1.3))
+    menu, delete = QApplication.activePopupWidget(), user.window.commands.actions["Delete"]
+    QTest.mouseClick(menu, Qt.LeftButton, pos=menu.actionGeometry(delete).center())
+    assert user.marks[2] == ("S2", 1.6, 1.7)
 
 
 def test_the_rate_follows_the_marks(review, marked):
