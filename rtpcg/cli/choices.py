@@ -1,6 +1,7 @@
 """The names of the published methods that the commands offer. Light to import, to keep --help quick."""
 
 from collections.abc import Callable, Sequence
+from typing import Annotated
 
 import typer
 
@@ -19,3 +20,13 @@ def one_of(names: Sequence[str]) -> Callable[[str | None], str | None]:
         return value
 
     return check
+
+
+CycleSegmenter = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME",
+        callback=one_of(SEGMENTERS),
+        help=f"Finds the beats for cycle features: {', '.join(SEGMENTERS)}.",
+    ),
+]

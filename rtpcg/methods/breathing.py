@@ -29,7 +29,7 @@ from .wavelets import wavelet_denoise
 MULLER_RATE = 1000
 _LEVEL_FLOOR = 1e-6
 _RMS_WINDOW_S = 0.25
-_RHYTHM_RANGE_HZ = (0.15, 4.0)
+_RHYTHM_RANGE_HZ = (0.5, 4.0)
 _FASTEST_BREATHING_HZ = 1.0
 
 
@@ -106,8 +106,8 @@ def detect_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) ->
     """Whether the sound above `cutoff_hz` comes and goes more slowly than a heart beats (Müller and Goda 2022).
 
     The signal is scaled to a peak of 1, expanded and high-passed at order 10. Its RMS is taken over 250 ms (the paper
-    gives no window). The paper puts breathing at 0.5 to 1 Hz; here any rhythm from 0.15 to 1 Hz counts, since adults
-    breathe more slowly. So does, wrongly, a heart under 60 bpm.
+    gives no window). It is breathing if the strongest rhythm from 0.5 to 4 Hz is under 1 Hz. Slower breathing is found
+    by its harmonics; a heart under 60 bpm, or one loud rub, is wrongly taken for it.
     """
     samples = as_signal(signal)
     check_duration(samples, fs, 1)

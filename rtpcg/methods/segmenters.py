@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from ..arrays import FloatArray
 from ..errors import InputError
 from ..results import Sound
-from .dual_threshold import liu_segment
 from .shannon import shannon_segment
 from .signals import as_signal
 from .springer import springer_segment
+from .thresholds import liu_segment
 from .wavelet_entropy import wavelet_entropy_segment
 
-CHILD_MAX_BPM = 200
+CHILD_MAX_BPM = 140  # the best of 120 to 200 on CirCor's validation recordings; beyond it, systole passes for a cycle
 
 SEGMENTERS: dict[str, Callable[[FloatArray, float], list[Sound]]] = {
     "springer": springer_segment,

@@ -13,8 +13,8 @@ from .signals import moving_mean, moving_rms, to_unit_peak
 from .wavelets import wavelet_detail
 
 _SMOOTHING_S, _EDGE_SHARE = 0.06, 0.6
-# The paper gives no value for these three.
-_CENTROID_REACH_S, _NEAREST_S, _RMS_WINDOW_S = 0.06, 0.13, 0.05
+# The paper gives no value for these three. The second was the best of 0.13, 0.17 and 0.2 on validation recordings.
+_CENTROID_REACH_S, _NEAREST_S, _RMS_WINDOW_S = 0.06, 0.2, 0.05
 
 
 def _events(detail: FloatArray, rms: FloatArray) -> IntArray:
@@ -43,7 +43,7 @@ def wavelet_entropy_segment(signal: ArrayLike, fs: float) -> list[Sound]:
 
     The Shannon entropy -|x| ln |x| of the level 4 details of db6 (31 to 62 Hz) is smoothed over 60 ms. Where its
     Hilbert phase rises through zero there is a sound, which is moved to the centroid of the RMS within 60 ms. Of two
-    within 130 ms the louder stays. A sound ends at 60% of its RMS, and the shorter interval is systole. The paper's
+    within 200 ms the louder stays. A sound ends at 60% of its RMS, and the shorter interval is systole. The paper's
     removal of outlying intervals is in `cycle_features`, where intervals are used.
     """
     return segment_prepared(muller_preprocess(signal, fs, trim_s=0))

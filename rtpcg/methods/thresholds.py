@@ -1,6 +1,7 @@
 """The segmenter of Liu et al. (section 3.3.5), on any of their three envelopes."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -20,7 +21,7 @@ _MERGE_S, _SEARCH_S = 0.13, 0.8
 
 def _with_lost_peaks(envelope: FloatArray, strong: IntArray, weak: IntArray, longest_gap: float) -> IntArray:
     """Add the highest weak peak of each gap that is too long, until none is."""
-    found, gaps = list(strong), list(zip(strong[:-1], strong[1:], strict=True))
+    found, gaps = list(strong), list(pairwise(strong))
     while gaps:
         start, end = gaps.pop()
         inside = weak[np.searchsorted(weak, start, "right") : np.searchsorted(weak, end)]

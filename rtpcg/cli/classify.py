@@ -1,0 +1,41 @@
+"""rtpcg classify."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from . import options
+from .console import say, say_json, warn
+
+
+def classify(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    model: Annotated[Path, typer.Option(metavar="FILE.json", help="What rtpcg train wrote.")],
+    json: options.Json = False,
+) -> None:
+    """Give each recording one of the classes of your own model.
+
+    The model knows only its classes, and gives one of them to any sound at all.
+    """
+    from ..methods.file_features import loudest_channel_features
+    from ..methods.files import recordings_in
+    from ..methods.saved_model import SavedModel
+
+    saved, failed = SavedModel.load(model), False
+    for recording in recordings_in(paths):
+        name = recording.name.as_posix()
+        try:
+            (label,) = saved.predict([loudest_channel_features(recording.path, saved.features, saved.segmenter)])
+        except InputError as error:
+            warn(str(error))
+            failed = True
+            if json:
+                say_json({"file": name, "label": None, "error": str(error)})
+            continue
+        if json:
+            say_json({"file": name, "label": label})
+        else:
+            say(f"{name}: {label}")
+    raise typer.Exit(int(failed))

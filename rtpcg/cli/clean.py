@@ -1,0 +1,63 @@
+"""rtpcg clean."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, StorageError
+from .choices import DENOISERS, one_of
+from .console import say, warn
+
+
+def clean(
+    path: Annotated[Path, typer.Argument(help="A recording, or a folder of them.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE|DIR", help="The cleaned WAV or FLAC file; for a folder, a folder.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png|DIR", help="Draw raw, filtered, despiked and envelope.")
+    ] = None,
+    denoise: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", callback=one_of(DENOISERS), help=f"Denoise first: {', '.join(DENOISERS)}."),
+    ] = None,
+    band: Annotated[tuple[float, float], typer.Option(metavar="LOW HIGH", help="The band in Hz.")] = (25, 400),
+    order: Annotated[int, typer.Option(min=1, max=12, help="The order of each filter, which is run both ways.")] = 2,
+) -> None:
+    """Band-pass recordings and remove their spikes, as PCGCleaner does."""
+    if not out and not plot:
+        raise typer.BadParameter("Give --out, --plot or both.")
+    if not 0 < band[0] < band[1]:
+        raise typer.BadParameter("must be two frequencies above 0, the lower first.", param_hint="--band")
+    for target, option, suffixes in ((out, "--out", (".wav", ".flac")), (plot, "--plot", (".png",))):
+        if target and path.is_file() and not target.is_dir() and target.suffix.lower() not in suffixes:
+            raise typer.BadParameter(f"must end in {' or '.join(suffixes)}.", param_hint=option)
+        if target and path.is_dir() and not target.is_dir() and (target.exists() or target.suffix.lower() in suffixes):
+            raise typer.BadParameter(f"must be a folder, as {path} is one.", param_hint=option)
+
+    from ..methods.cleaned_files import Settings, clean_file, is_cleaned
+    from ..methods.files import Outputs, recordings_in
+
+    recordings = recordings_in([path])
+    if out and path.resolve() in out.resolve().parents:  # a second run must not clean the first one's outputs
+        recordings = [
+            r for r in recordings if not (r.path.resolve().is_relative_to(out.resolve()) and is_cleaned(r.path))
+        ]
+    outputs, failed = Outputs(recording.path for recording in recordings), False
+    for recording in recordings:
+        sound, picture = (
+            recording.output(target, suffix) if target and (path.is_dir() or target.is_dir()) else target
+            for target, suffix in ((out, ".wav"), (plot, ".png"))
+        )
+        targets = [target for target in (sound, picture) if target]
+        try:
+            for target in targets:
+                outputs.check(target, is_cleaned)
+            clean_file(recording.path, Settings(band, order, denoise), sound, picture)
+        except (InputError, StorageError) as error:
+            warn(str(error))
+            failed = True
+        else:
+            say(f"Wrote {' and '.join(map(str, targets))}")
+    raise typer.Exit(int(failed))

@@ -1,0 +1,52 @@
+"""rtpcg features."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError
+from ..text import counted
+from .choices import FEATURE_SETS, CycleSegmenter, one_of
+from .console import say, warn
+
+
+def features(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table: a row for each channel of each recording.")],
+    feature_set: Annotated[
+        str,
+        typer.Option(
+            "--set",
+            metavar="|".join(FEATURE_SETS),
+            callback=one_of(FEATURE_SETS),
+            help="26 statistics of MFCCs, or 118 measures of the heart cycle (from 3 s of sound or more).",
+        ),
+    ] = "mfcc",
+    segmenter: CycleSegmenter = "springer",
+) -> None:
+    """Write a table of published features, for your own analysis."""
+    from ..methods.file_features import features_of, format_table, is_feature_table
+    from ..methods.files import Outputs, read_whole, recordings_in
+    from ..storage import write_atomically
+
+    recordings = recordings_in(paths)
+    Outputs(recording.path for recording in recordings).check(out, is_feature_table)
+    rows, failed = [], False
+    for recording in recordings:
+        try:
+            samples, fs = read_whole(recording.path)
+        except InputError as error:
+            warn(str(error))
+            failed = True
+            continue
+        for channel, signal in enumerate(samples.T):
+            try:
+                rows.append((recording.name.as_posix(), channel, features_of(signal, fs, feature_set, segmenter)))
+            except InputError as error:
+                warn(f"{recording.path}{f', channel {channel}' if samples.shape[1] > 1 else ''}: {error}")
+                failed = True
+    if rows:
+        write_atomically(out, format_table(feature_set, rows))
+        say(f"Wrote {counted(len(rows), 'row')} to {out}")
+    raise typer.Exit(int(failed))

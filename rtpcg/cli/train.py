@@ -1,0 +1,77 @@
+"""rtpcg train."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from ..text import counted
+from . import options
+from .choices import CLASSIFIERS, CycleSegmenter, one_of
+from .console import say, say_json, warn
+
+
+def train(
+    folder: Annotated[Path, typer.Argument(help="Recordings: in a sub-folder for each class, or with a labels.csv.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.json", help="The model, for rtpcg classify.")],
+    method: Annotated[
+        str, typer.Option(metavar="NAME", callback=one_of(CLASSIFIERS), help=f"One of: {', '.join(CLASSIFIERS)}.")
+    ] = "mfcc-svm",
+    labels: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="A table with columns file, label and, if known, patient.")
+    ] = None,
+    column: Annotated[str | None, typer.Option(metavar="NAME", help="The table's column with the classes.")] = None,
+    segmenter: CycleSegmenter = "springer",
+    json: options.Json = False,
+) -> None:
+    """Train a published classifier on your own labelled recordings, and test it by patient."""
+    import numpy as np
+
+    from ..methods import fitting
+    from ..methods.extra import library
+    from ..methods.file_features import loudest_channel_features
+    from ..methods.files import Outputs
+    from ..methods.labelled_folder import labelled_recordings
+    from ..methods.saved_model import SavedModel, is_model
+
+    library("sklearn")
+    found = labelled_recordings(folder, labels, column)
+    fitting.check_classes([example.label for example in found])
+    Outputs(example.path for example in found).check(out, is_model)
+    feature_set, examples, rows = method.partition("-")[0], [], []
+    warn(f"Measuring {counted(len(found), 'recording')}.")
+    for example in found:
+        try:
+            rows.append(loudest_channel_features(example.path, feature_set, segmenter))
+            examples.append(example)
+        except InputError as error:
+            warn(f"Left out: {error}")
+    fitting.check_classes([example.label for example in examples])
+    if unknown := sum(example.patient is None for example in examples):
+        warn(
+            f"No patient is known for {counted(unknown, 'recording')}. If some share one, the test flatters the model."
+        )
+    table, truth = np.array(rows), np.array([example.label for example in examples])
+    patients = np.array([example.patient or str(example.path) for example in examples])
+    told = fitting.cross_validate(method, table, truth, patients)
+    SavedModel.of(fitting.fit(method, table, truth, patients), feature_set, segmenter).save(out)
+    report = {"model": str(out), "method": method} | fitting.report(truth, told, patients)
+    if json:
+        say_json(report)
+    else:
+        _describe(report, "recording" if unknown == len(examples) else "patient")
+    raise typer.Exit(int(len(examples) < len(found)))
+
+
+def _describe(report: dict[str, Any], unit: str) -> None:
+    if report["accuracy"] is None:
+        warn(f"The model is untested: that takes two or more {unit}s in each class.")
+    else:
+        say(
+            f"Cross-validated by {unit}: accuracy {report['accuracy']:.0%}, "
+            f"or {report['balanced_accuracy']:.0%} with all classes weighing the same"
+        )
+        for name, result in report["classes"].items():
+            say(f"  {name}: {result['right']} of {result['recordings']} right")
+    say(f"Wrote {report['model']}, trained on all {report['recordings']} recordings")
