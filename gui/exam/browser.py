@@ -8,7 +8,6 @@ from PyQt5.QtGui import QKeySequence, QShowEvent
 from PyQt5.QtWidgets import (
     QDialog,
     QHBoxLayout,
-    QHeaderView,
     QLineEdit,
     QMessageBox,
     QPushButton,
@@ -27,7 +26,7 @@ from .exam_view import ExamView
 from .job import Job
 from .report_button import ReportButton
 
-_COLUMNS = ("When", "Kind", "Subject", "Length", "Name")
+_COLUMNS = ("When", "Kind", "Subject", "Length", "File")
 _ENTRY = Qt.ItemDataRole.UserRole
 
 
@@ -80,7 +79,7 @@ class Browser(QDialog):
 
     def _lay_out(self) -> None:
         self.setWindowTitle("Recordings and exams")
-        self.resize(900, 560)
+        self.resize(980, 580)
         self.search.setPlaceholderText("Search by name, ID, date or notes")
         self.search.setClearButtonEnabled(True)
         self.table.setHeaderLabels(_COLUMNS)
@@ -89,11 +88,9 @@ class Browser(QDialog):
         self.table.setSelectionMode(QTreeWidget.ExtendedSelection)
         self.table.setSortingEnabled(True)
         self.table.sortByColumn(0, Qt.SortOrder.DescendingOrder)
-        if header := self.table.header():
-            header.setSectionResizeMode(QHeaderView.Interactive)
         self.compare.setToolTip("Select two recordings, or two exams and then a site")
         close = QPushButton("Close")
-        close.clicked.connect(self.close)
+        close.clicked.connect(self.reject)
         buttons = QHBoxLayout()
         for button in (self.open_button, self.compare, self.resume, self.report, self.delete, close):
             button.setAutoDefault(False)
@@ -101,8 +98,8 @@ class Browser(QDialog):
         buttons.insertStretch(4)
         column = QVBoxLayout(self)
         column.addWidget(self.search)
-        column.addWidget(self.table, 2)
-        column.addWidget(self.exam, 3)
+        column.addWidget(self.table, 1)
+        column.addWidget(self.exam, 1)
         column.addWidget(self.status)
         column.addLayout(buttons)
 

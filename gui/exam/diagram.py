@@ -54,7 +54,6 @@ _BACK = (
 
 class Diagram(QWidget):
     chosen = pyqtSignal(object)  # a Site, on a click
-    opened = pyqtSignal(object)  # on a double click
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
@@ -77,10 +76,6 @@ class Diagram(QWidget):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if site := self._site_at(event):
             self.chosen.emit(site)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
-        if site := self._site_at(event):
-            self.opened.emit(site)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme, placing = self.theme, self._placing()

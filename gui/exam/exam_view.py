@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QPlainTextEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QHBoxLayout, QPlainTextEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
 from rtpcg.exam.results import Results, exam_results
 from rtpcg.exam.store import Exam
@@ -12,7 +12,7 @@ from ..labels import PlainLabel
 from .job import Job
 
 _COLUMNS = ("Site", "Rate", "Quality", "Findings")
-_PATH = Qt.ItemDataRole.UserRole
+_DATA = Qt.ItemDataRole.UserRole  # the recording in the first column, and all findings in the second
 
 
 class ExamView(QWidget):
@@ -23,15 +23,19 @@ class ExamView(QWidget):
         self.verdict, self.sites, self.notes = PlainLabel(bold=True, wrap=True), QTreeWidget(), QPlainTextEdit()
         self.sites.setHeaderLabels(_COLUMNS)
         self.sites.setRootIsDecorated(False)
-        self.sites.setWordWrap(True)
         self.sites.setAlternatingRowColors(True)
         self.sites.itemActivated.connect(self.open_site)
         self.notes.setReadOnly(True)
-        self.notes.setMaximumHeight(4 * self.fontMetrics().lineSpacing())
+        self.findings = PlainLabel(wrap=True)
+        self.sites.currentItemChanged.connect(self._show_findings)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 4, 0, 0)
-        for widget in (self.verdict, self.sites, self.notes):
-            column.addWidget(widget)
+        row = QHBoxLayout()
+        row.addWidget(self.sites, 2)
+        row.addWidget(self.notes, 1)
+        column.addWidget(self.verdict)
+        column.addLayout(row, 1)
+        column.addWidget(self.findings)
         self._path: Path | None = None
         self._job = Job(self)
         self._job.done.connect(self._fill)
@@ -56,15 +60,18 @@ class ExamView(QWidget):
 
     def open_site(self) -> None:
         item = self.sites.currentItem()
-        if item and item.data(0, _PATH):
-            self.open_requested.emit(item.data(0, _PATH))
+        if item and item.data(0, _DATA):
+            self.open_requested.emit(item.data(0, _DATA))
+
+    def _show_findings(self, item: QTreeWidgetItem | None) -> None:
+        self.findings.setText(f"{item.text(0)}: {item.data(1, _DATA)}" if item and item.data(1, _DATA) else "")
 
     def _fill(self, results: Results) -> None:
         self.verdict.setText("  ·  ".join(["SIMULATED"] * results.simulated + results.verdict))
         for site in results.sites:
-            findings = "  ·  ".join(filter(None, (site.remark, *site.findings)))
-            item = QTreeWidgetItem(self.sites, [site.name, site.rate, site.quality, findings])
-            item.setData(0, _PATH, site.path)
+            item = QTreeWidgetItem(self.sites, [site.name, site.rate, site.quality, site.summary])
+            item.setData(1, _DATA, "  ·  ".join(site.findings))
+            item.setData(0, _DATA, site.path)
             if site.path and not self.sites.selectedItems():
                 self.sites.setCurrentItem(item)
         for column in range(len(_COLUMNS) - 1):

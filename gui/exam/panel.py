@@ -95,7 +95,7 @@ class ExamPanel(QWidget):
     def advance(self) -> None:
         """The one key: start, or move on. Pressed twice quickly, it goes back to retake the last site."""
         again = time.monotonic() - self._pressed_at < _DOUBLE_PRESS_S
-        self._act(Guide.retake if again else Guide.advance)
+        self._act(Guide.back if again else Guide.advance)
         self._pressed_at = -_DOUBLE_PRESS_S if again else time.monotonic()
 
     def end(self) -> None:
@@ -122,8 +122,8 @@ class ExamPanel(QWidget):
         self.notes.setTabChangesFocus(True)
         self.notes.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 10)
         self.progress.setFixedHeight(self.fontMetrics().lineSpacing() + 2)
-        self.review.setToolTip("Open the last recording. A double click on a site opens that site's.")
-        self.retake.setToolTip("Go back to the last site. A click on any site goes there.")
+        self.review.setToolTip("Open the chosen site's recording, or else the last one")
+        self.retake.setToolTip("Take this site again, or go back to the last. A click on any site goes there.")
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 4, 6, 4)
         column.setSpacing(3)
@@ -151,7 +151,7 @@ class ExamPanel(QWidget):
     def _connect(self) -> None:
         self._poller.timeout.connect(self._poll)
         self._saver.setSingleShot(True)
-        self._saver.timeout.connect(lambda: self._try(self._save_details))
+        self._saver.timeout.connect(self._on_typed)
         for box in (self.subject_name, self.subject_id, self.notes):
             box.textChanged.connect(lambda *_: self._saver.start(_SAVE_AFTER_MS))
         for line in (self.subject_name, self.subject_id):
@@ -159,11 +159,10 @@ class ExamPanel(QWidget):
         self.go.clicked.connect(lambda: self._act(Guide.advance))
         self.retake.clicked.connect(lambda: self._act(Guide.retake))
         self.skip.clicked.connect(lambda: self._act(Guide.skip))
-        self.review.clicked.connect(lambda: self._open(None))
+        self.review.clicked.connect(self._open)
         self.finish.clicked.connect(self.end)
         self.report.message.connect(self.message)
         self.diagram.chosen.connect(self._on_site_chosen)
-        self.diagram.opened.connect(self._open)
         self.channels.together_chosen.connect(lambda on: self._act(lambda guide: guide.set_together(on)))
         self.channels.channel_chosen.connect(lambda site, n: self._act(lambda guide: guide.assign(site, n)))
         self._analysis.done.connect(self._on_analysed)
@@ -203,15 +202,18 @@ class ExamPanel(QWidget):
         if self.guide:
             self.guide.exam.set_details(self.subject_name.text(), self.subject_id.text(), self.notes.toPlainText())
 
+    def _on_typed(self) -> None:
+        self._try(self._save_details)
+
     def _saved_path(self) -> Path | None:
         return self.exam_path if self._try(self._save_details) else None
 
     def _on_site_chosen(self, site: Site) -> None:
-        if self.guide and site not in self.guide.current:
+        if self.guide and not self.guide.listening:  # a stray click must not end a take
             self._act(lambda guide: guide.go_to(site))
 
-    def _open(self, site: Site | None) -> None:
-        if self.guide and (take := self.guide.exam.take_of(site) if site else self.guide.last_take):
+    def _open(self) -> None:
+        if self.guide and (take := self.guide.take_to_review):
             self.open_requested.emit(self.guide.exam.folder / take.file)
 
     def _on_analysed(self, results: Results) -> None:
@@ -239,9 +241,11 @@ class ExamPanel(QWidget):
         self.simulated.setVisible(guide.engine.source.simulated or exam.simulated)
         self.go.setText("Move on" if guide.listening else "Start")
         self.go.setEnabled(not finished and not guide.input_ended)
+        has_take = guide.site is not None and exam.state_of(guide.site) in ("complete", "partial")
+        self.skip.setText("Keep old" if has_take else "Skip")
         self.skip.setEnabled(not finished)
-        self.review.setEnabled(guide.last_take is not None)
-        self.report.setEnabled(guide.last_take is not None and not guide.listening)
+        self.review.setEnabled(guide.take_to_review is not None)
+        self.report.setEnabled(guide.take_to_review is not None and not guide.listening)
         self.progress.setVisible(not finished)
         self.hint.setText(self._hint(guide))
         if guide.site is None:
@@ -279,7 +283,7 @@ class ExamPanel(QWidget):
         if typing is self.notes:
             return "Press Tab when you have finished typing."
         if guide.site is None:
-            return "Click a site to retake it."
+            return "Click a site to review or retake it."
         if not guide.listening:
             return "Space: start. Twice: back a site."
         return "Space: keep this and move on." if guide.heard else "Space: skip this site."

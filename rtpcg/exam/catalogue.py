@@ -112,13 +112,14 @@ def _exam_entry(folder: Path, name: str) -> Entry:
     except InputError as error:
         return Entry(folder, name, "Exam", _changed(folder), "Unreadable", is_exam=True, problem=str(error))
     takes = [take for take in map(exam.take_of, exam.sites) if take]
+    done = sum(take.state != "interrupted" for take in takes)
     notes = [exam.notes, *(note for file in sorted({t.file for t in takes}) for note in _notes_of(folder / file))]
     return Entry(
         folder,
         name,
         f"{exam.organ.capitalize()} exam",
         local_time(exam.start_time) or _changed(folder),
-        f"{len(takes)} of {len(exam.sites)} sites" + (", unfinished" if exam.remaining else ""),
+        f"{done} of {len(exam.sites)} sites" + (", unfinished" if exam.remaining else ""),
         exam.subject,
         "\n".join(notes),
         exam.simulated,

@@ -47,7 +47,8 @@ class Guide:
         earlier = {take.site: take.channel for take in exam.takes if take.together}
         if earlier and max(earlier.values()) < engine.source.channels:
             self.channels = earlier
-        self._previous: Site | None = None
+        done = [site for site in exam.sites if site not in exam.remaining]
+        self._previous: Site | None = done[-1] if done else None
         self._takes: list[Take] = []
         self._tallies: list[Tally] = []
         self._recorder: Recorder | None = None
@@ -74,9 +75,11 @@ class Guide:
         return any(tally.heard for tally in self._tallies)
 
     @property
-    def last_take(self) -> Take | None:
-        standing = [self.exam.take_of(site) for site in self.exam.sites]
-        return next((t for t in reversed(self.exam.takes) if t in standing and t not in self._takes), None)
+    def take_to_review(self) -> Take | None:
+        """That of the current site if it has one, or else the latest; never the one under way."""
+        standing = [take for take in map(self.exam.take_of, self.exam.sites) if take not in self._takes]
+        takes = [take for take in reversed(self.exam.takes) if take in standing]
+        return next((take for take in takes if self.site and take.site == self.site.key), takes[0] if takes else None)
 
     @property
     def instruction(self) -> str:
@@ -152,13 +155,20 @@ class Guide:
     def skip(self) -> None:
         """Move on without this take. A take of this site that was finished earlier still stands."""
         self._finish("discarded")
-        self.exam.skipped += [site.key for site in self.current if site.key not in self.exam.skipped]
+        self.exam.skipped += [site.key for site in self.current if site in self.exam.remaining]
         self._move_on()
         if self.exam.takes:
             self.exam.save()
 
     def retake(self) -> None:
-        """Go back to the site that was left last, and wait for the key there."""
+        """Give up the take under way or, between takes, go back. Either way, it waits for the key."""
+        if self.listening and self.site:
+            self.go_to(self.site)
+        else:
+            self.back()
+
+    def back(self) -> None:
+        """Return to the site that was left last."""
         self.go_to(self._previous or self.site or self.exam.sites[-1])
 
     def go_to(self, site: Site) -> None:
@@ -232,7 +242,8 @@ class Guide:
         slowest = self.slowest
         assert slowest is not None
         spent_s = self._spent_s + status.time - slowest.start
-        if slowest.progress == 1:
+        lifted = slowest.lost and not self.together
+        if slowest.progress == 1 and not lifted:
             self._finish("complete")
             self._move_on()
         elif spent_s >= LONGEST_TAKE_S and self.heard:
@@ -241,8 +252,8 @@ class Guide:
             self._tell(f"Too few good {self.need.unit} in a minute. What was heard is kept; you can retake it.")
         elif spent_s >= LONGEST_TAKE_S:
             self._finish("discarded")
-            self._tell(f"No {self.need.unit} were heard in a minute. Try this site again, or skip it.")
-        elif slowest.lost and not self.together:
+            self._tell(f"No steady {self.need.unit} were heard in a minute. Try this site again, or skip it.")
+        elif lifted:
             # The chest piece may come down somewhere else, so neither the count nor the file may go on.
             self._finish("discarded")
             self._spent_s = spent_s

@@ -160,7 +160,7 @@ def _figures(
     alone = len(results.sites) == 1
     span_s = blocks.strip_seconds(results.organ, alone)
     starts = {
-        path: best_start([s.result for s in drawn if s.path == path and s.result], each.duration, span_s)
+        path: best_start([s.result for s in drawn if s.path == path and s.result], each, span_s)
         for path, each in traces.items()
     }
     placed = [(site, traces[site.path], starts[site.path]) for site in drawn if site.path]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import uharfbuzz
-from fontTools.unicodedata import script
+from fontTools.unicodedata import script, script_extension
 
 JOINERS = "\u200c\u200d\ufe0e\ufe0f"  # these belong to the font of the character before them
 _ANY_SCRIPT = ("Zyyy", "Zinh", "Zzzz", "Latn")
@@ -43,7 +43,7 @@ def choose_fonts(text: str) -> dict[str, Font | None]:
     lacking = {char for char in chars if ord(char) not in base}
     # Letters join, and marks attach, only within one font. So a script that the base font has in part moves whole.
     scripts = {script(char) for char in lacking} - set(_ANY_SCRIPT)
-    groups = [{char for char in chars if script(char) == name} for name in sorted(scripts)]
+    groups = [{char for char in chars if _belongs(char, name)} for name in sorted(scripts)]
     emoji = {char for at, char in enumerate(text) if ord(char) >= _FIRST_EMOJI or text[at + 1 : at + 2] == "\ufe0f"}
     emoji = {char for char in emoji & chars if script(char) == "Zyyy" and not char.isascii()}
     if not (lacking or emoji):
@@ -55,6 +55,12 @@ def choose_fonts(text: str) -> dict[str, Font | None]:
     for group in (*groups, lacking):
         _cover(group, offers, chosen)
     return dict.fromkeys(lacking) | chosen
+
+
+def _belongs(char: str, name: str) -> bool:
+    """Marks such as the Arabic vowels have no script of their own, but a list of those that they serve."""
+    serves = script_extension(char)
+    return name in serves and "Latn" not in serves
 
 
 def _cover(chars: set[str], offers: dict[Font, set[int]], chosen: dict[str, Font | None]) -> None:

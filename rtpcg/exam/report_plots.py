@@ -58,10 +58,15 @@ def bands_of(result: ChannelResult) -> list[Band]:
     return sorted(bands)
 
 
-def best_start(results: Sequence[ChannelResult], duration: float, span_s: float) -> int:
+def best_start(results: Sequence[ChannelResult], traces: Traces, span_s: float) -> int:
     """The whole second from which a strip shows the best sound, and among equals the most kinds of finding."""
+    duration = traces.duration
     merit = np.zeros(math.ceil(duration) + 1)
     for result in results:
+        if result.sounds:  # a cough or a tap is far louder than the beats
+            times, low, high = traces.extremes("filtered", result.channel, 0, duration, round(4 * duration))
+            loud = np.maximum(-low, high) > 2 * _beat_peak(traces, result.sounds[:: len(result.sounds) // 40 * 2 + 1])
+            merit[times[loud].astype(int).clip(0, len(merit) - 1)] -= 1
         for status in result.statuses:
             merit[min(round(status.time) - 1, len(merit) - 1)] += QUALITY_RANK[status.quality]
         found = {(int(mark.start), mark.label) for mark in result.marks}

@@ -11,7 +11,7 @@ from ..analysis import Analysis, ChannelResult
 from ..audio.sidecar import read_sidecar
 from ..errors import InputError
 from ..heart import findings
-from .edits import Note, Reviewed, read_edits, reviewed
+from .edits import Note, Reviewed, read_edits, recorded_as, reviewed
 from .store import STATE_WORDS, Exam, SiteState
 
 
@@ -84,7 +84,7 @@ class Results:
 def recording_results(path: Path, organ: str | None = None) -> Results:
     """A result for each channel. Without an `organ`, it is the one that was listened to while recording."""
     sidecar = read_sidecar(path)
-    organ = organ or ("lung" if sidecar and sidecar.settings.get("organ") == "lung" else "heart")
+    organ = organ or str(recorded_as(path).get("organ", "heart"))
     review = reviewed(path, organ)
     count = len(review.analysis.channels)
     return Results(
@@ -119,7 +119,10 @@ def exam_results(exam: Exam) -> Results:
             logging.getLogger(__name__).warning("%s", problems[-1])
             sites.append(SiteResult(site.name, exam.organ, "The recording is missing or cannot be read"))
         else:
-            sites.append(_site(site.name, remark, path, reviews[path], take.channel))
+            # A crash comes before it is known which of an input's channels the one chest piece was on.
+            unknown = take.state == "interrupted" and not take.together
+            channel = reviews[path].analysis.channel if unknown else take.channel
+            sites.append(_site(site.name, remark, path, reviews[path], channel))
     verdict = _lung_verdict(sites) if exam.organ == "lung" else _heart_verdict(sites)
     return Results(exam.organ, sites, exam.simulated, exam.start_time, verdict, notes, problems)
 

@@ -46,14 +46,14 @@ def test_each_site_finishes_by_itself_and_keeps_its_own_sound(tmp_path):
     assert found == pytest.approx(list(rates.values()), rel=0.05)
 
 
-def test_beats_from_before_the_key_do_not_count(tmp_path):
-    guide = guide_on(tmp_path, heart())
-    take_site(guide)
-    listen(guide, 10)
+@pytest.mark.parametrize(("organ", "sound"), [("heart", heart), ("lung", lung)])
+def test_what_was_heard_before_the_key_does_not_count(tmp_path, organ, sound):
+    guide = guide_on(tmp_path, sound(), organ=organ)
+    listen(guide, 20)
     guide.engine.source.place(IN_THE_AIR)
     guide.advance()
-    listen(guide, 12)
-    assert (guide.listening, guide.slowest.count, guide.heard) == (True, 0, False)
+    listen(guide, 20)
+    assert (guide.listening, guide.site, guide.slowest.count) == (True, guide.exam.sites[0], 0)
 
 
 def test_lifting_the_chest_piece_starts_the_count_and_the_file_afresh(tmp_path):
@@ -77,7 +77,7 @@ def test_silence_never_finishes_a_site_and_is_given_up_after_a_minute(tmp_path):
     guide = guide_on(tmp_path, IN_THE_AIR, tell=told.append)
     assert take_site(guide) == pytest.approx(LONGEST_TAKE_S, abs=2)
     assert (guide.site.key, states(guide)[0]) == ("aortic", "pending")
-    assert "No beats" in told[0]
+    assert "No steady beats" in told[0]
 
 
 def test_the_key_skips_a_silent_site_and_keeps_one_that_was_heard(tmp_path):

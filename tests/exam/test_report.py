@@ -7,7 +7,6 @@ import pytest
 
 import rtpcg
 from rtpcg.errors import InputError, StorageError
-from rtpcg.exam import report_plots
 from rtpcg.exam.edits import Edits, Note, write_edits
 from rtpcg.exam.report import write_report
 from rtpcg.results import Sound
@@ -96,7 +95,9 @@ def test_notes_that_cannot_fit_are_attached_whole_and_the_page_says_so(tmp_path)
     assert text in (tmp_path / "notes.txt").read_text()
 
 
-@pytest.mark.parametrize("samples", [np.zeros(3 * RATE), np.zeros(RATE // 10), np.zeros((RATE, 16))], ids=["3s", "0.1s", "16ch"])
+@pytest.mark.parametrize(
+    "samples", [np.zeros(3 * RATE), np.zeros(RATE // 10), np.zeros((RATE, 16))], ids=["3s", "0.1s", "16ch"]
+)
 def test_silence_gives_one_page_that_claims_nothing(tmp_path, samples):
     _, (page,) = report(save_recording(tmp_path / "a.wav", samples))
     assert "No heart heard" in page
@@ -113,9 +114,9 @@ def test_a_missing_recording_does_not_cost_the_other_sites(tmp_path):
     assert rates(page)
 
 
-def test_the_strip_shows_the_good_part_of_a_recording():
-    analysis = rtpcg.analyze(np.concatenate((np.tile(IN_THE_AIR, 3), heart(seconds=12))), RATE)
-    assert 15 <= report_plots.best_start(analysis.channels, analysis.duration, 5) <= 22
+def test_the_strip_shows_the_good_part_of_a_recording(tmp_path):
+    _, (page,) = report(save_recording(tmp_path / "a.wav", np.concatenate((np.tile(IN_THE_AIR, 3), heart(seconds=9)))))
+    assert page.split("Averaged beat")[0].count("S2") >= 7 * 80 // 60 - 1
 
 
 def test_only_a_pdf_is_ever_replaced(tmp_path):

@@ -1,12 +1,10 @@
 import shutil
 
 import pytest
-import uharfbuzz
 
 from rtpcg.exam import report_fonts
 from rtpcg.exam.edits import Edits, Note, write_edits
 from rtpcg.exam.report import write_report
-from rtpcg.exam.report_fonts import base_font
 from rtpcg.exam.report_sheet import Sheet
 from tests.exam.bedside import IN_THE_AIR, pdf_pages, save_recording
 
@@ -40,15 +38,11 @@ def test_text_prints_as_typed(tmp_path, text):
     assert printed(tmp_path, text) == text
 
 
-def test_arabic_letters_stay_joined_across_their_vowels():
-    word = "مُحَمَّدٌ"
-    font = uharfbuzz.Font(uharfbuzz.Face(uharfbuzz.Blob.from_file_path(base_font().path)))
-    buffer = uharfbuzz.Buffer()
-    buffer.add_str(word)
-    buffer.guess_segment_properties()
-    uharfbuzz.shape(font, buffer)
-    joined_mm = sum(glyph.x_advance for glyph in buffer.glyph_positions) / font.face.upem * 72 * 25.4 / 72
-    assert Sheet(word).measure(word, 72) == pytest.approx(joined_mm, rel=0.01)
+@pytest.mark.parametrize("also", ["", "ہے"], ids=["in the base font", "in the font that Urdu brings in"])
+def test_arabic_letters_stay_joined_across_their_vowels(also):
+    vowelled, bare = "عَلَيْهِ", "عليه"
+    sheet = Sheet(vowelled + also)
+    assert sheet.measure(vowelled, 10) == pytest.approx(sheet.measure(bare, 10), rel=0.01)
 
 
 def test_each_paragraph_has_its_own_direction_on_all_its_lines():

@@ -4,6 +4,8 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog, QShortcut
 
+from rtpcg.audio.simulated_source import SimulatedSource
+from rtpcg.engine import Engine
 from rtpcg.exam.store import Exam
 from rtpcg_gui.exam import ExamPanel
 from rtpcg_gui.exam import panel as panel_module
@@ -43,6 +45,10 @@ def space(qtbot, panel, clock):
     return press
 
 
+def click_site(qtbot, panel, index):
+    qtbot.mouseClick(panel.diagram, Qt.LeftButton, pos=panel.diagram.centre_of(panel.guide.exam.sites[index]).toPoint())
+
+
 def test_a_whole_exam_takes_one_key_and_ends_in_a_verdict_and_a_report(qtbot, panel, space, tmp_path, monkeypatch):
     panel.begin(engine_on(heart(), simulated=True))
     assert panel.simulated.isVisible()
@@ -53,14 +59,24 @@ def test_a_whole_exam_takes_one_key_and_ends_in_a_verdict_and_a_report(qtbot, pa
     qtbot.waitUntil(lambda: "murmur" in panel.where.text().lower(), timeout=PATIENCE_MS)
     assert [spot.state for spot in panel.diagram.spots] == ["complete"] * 4
     with qtbot.waitSignal(panel.open_requested) as opened:
-        qtbot.mouseDClick(
-            panel.diagram, Qt.LeftButton, pos=panel.diagram.centre_of(panel.guide.exam.sites[1]).toPoint()
-        )
+        click_site(qtbot, panel, 1)
+        qtbot.mouseClick(panel.review, Qt.LeftButton)
     assert opened.args == [panel.exam_path / "pulmonic_1.wav"]
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), ""))
     with qtbot.waitSignal(panel.report.written, timeout=PATIENCE_MS):
         panel.report.named.trigger()
     assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_site_finishes_with_the_engine_on_its_own_thread(qtbot, panel, space):
+    panel.begin(engine := Engine(SimulatedSource(speed=20)))
+    space()
+    engine.start()
+    try:
+        qtbot.waitUntil(lambda: panel.site.text().startswith("Pulmonic"), timeout=PATIENCE_MS)
+    finally:
+        engine.stop()
+    assert Exam.load(panel.exam_path).takes[0].state == "complete"
 
 
 def test_the_one_key_also_skips_and_goes_back(panel, space):
@@ -79,8 +95,12 @@ def test_the_buttons_and_the_diagram_choose_the_site(qtbot, panel):
     assert panel.site.text() == "Right upper (2 of 6)"
     qtbot.mouseClick(panel.retake, Qt.LeftButton)
     assert panel.site.text() == "Left upper (1 of 6)"
-    qtbot.mouseClick(panel.diagram, Qt.LeftButton, pos=panel.diagram.centre_of(panel.guide.exam.sites[5]).toPoint())
-    assert panel.site.text() == "Right lower (6 of 6)"
+    click_site(qtbot, panel, 5)
+    qtbot.mouseClick(panel.go, Qt.LeftButton)
+    click_site(qtbot, panel, 0)
+    assert (panel.site.text(), panel.go.text()) == ("Right lower (6 of 6)", "Move on")
+    qtbot.mouseClick(panel.retake, Qt.LeftButton)
+    assert (panel.site.text(), panel.go.text()) == ("Right lower (6 of 6)", "Start")
 
 
 def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, space):
