@@ -21,6 +21,7 @@ from rtpcg.lung.features import RATE
 from rtpcg.lung.patients import LUNG_PATIENTS
 from rtpcg.lung.results import FINDING_OF
 from rtpcg.lung.simulator import simulate_lung
+from training.corpus import cinc2016
 from training.lung_corpus import sprsound
 
 _FINDINGS = ("wheeze", "rhonchi", "crackles")
@@ -97,7 +98,8 @@ def score_no_lung(data: Path) -> None:
     _tally("white noise", [analyze(rng.normal(0, 0.05, 15 * RATE), RATE, organ="lung") for _ in range(5)])
     hearts = (Patient(bpm=bpm, breathing=0, taps_per_minute=taps) for bpm in (45, 60, 90, 140) for taps in (0, 40))
     _tally("hearts and taps", [analyze(simulate(heart, 15).samples, RATE, organ="lung") for heart in hearts])
-    _tally("manikin hearts", [analyze(path, organ="lung") for path in sorted((data / "hls-cmds" / "HS").iterdir())])
+    adults = [r.path for r in cinc2016(data) if r.split == "validation" and r.usable]
+    _tally("adults' hearts", [analyze(path, organ="lung") for path in adults[:50]])
 
 
 PARTS: dict[str, Callable[[Path], None]] = {

@@ -99,11 +99,11 @@ def _add_tones(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
 
 
 def _add_crackles(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
-    pitch_hz, peak, damped = log_uniform(rng, 190, 900), level * log_uniform(rng, 5, 25), rng.random() < 0.5
+    pitch_hz, peak, damped = log_uniform(rng, 160, 800), level * log_uniform(rng, 5, 25), rng.random() < 0.5
     for start, end in spans:
         duration = min(rng.uniform(0.3, 0.9) * (end - start), 1.3)
         start += rng.random() * (end - start - duration)
-        for time in start + duration * rng.random(max(round(duration * log_uniform(rng, 6, 30)), 3)):
+        for time in start + duration * rng.random(max(round(duration * log_uniform(rng, 4, 30)), 3)):
             hz = pitch_hz * rng.uniform(0.8, 1.25)
             cycles = np.arange(round(5 * RATE / hz)) * hz / RATE
             ring = 1.3 * np.sin(2 * np.pi * cycles) * np.exp(-cycles / rng.uniform(0.6, 1.5))
@@ -120,6 +120,9 @@ def _disturbed(rng: Rng, clip: Clip, level: float, chance: float) -> Clip:
         sound = sound + level * log_uniform(rng, 2, 40) * _heart(rng)
     if rng.random() < chance / 3:
         sound = sound + level * log_uniform(rng, 0.1, 3) * resample_poly(nuisances.hum(rng, LENGTH // 2), 2, 1)
+    if rng.random() < chance / 2:  # a fan, which each breath drowns
+        drone = np.sin(2 * np.pi * log_uniform(rng, 100, 700) / RATE * np.arange(LENGTH))
+        sound = sound + level * log_uniform(rng, 0.05, 1.5) * drone
     return Clip(sound, clip.targets)
 
 
@@ -133,7 +136,7 @@ def real_clip(rng: Rng, recording: LungRecording, sound: FloatArray, add: bool) 
     first = int(rng.integers(len(sound) - LENGTH + 1))
     clip = Clip(sound[first : first + LENGTH].copy(), np.full((FRAMES, 3), float(UNKNOWN)))
     for column, label in ((TONAL, "CAS"), (CRACKLING, "DAS")):
-        if recording.usable and label not in recording.label:
+        if label not in recording.label:
             clip.targets[:, column] = 0
     spans = [(slower * start - first / RATE, slower * end - first / RATE) for start, end, _ in recording.marks]
     for span, (_, _, kind) in zip(spans, recording.marks, strict=True):
@@ -175,14 +178,14 @@ def simulated_clip(rng: Rng) -> Clip:
         loudness = np.sqrt(np.convolve(clip.sound[::10] ** 2, np.hanning(61), "same"))
         clip.sound[:] *= np.repeat(loudness / loudness.max() + 0.05, 10) ** rng.uniform(-0.5, 1)
     level = float(np.quantile(clip.sound.reshape(-1, 400).std(axis=1), 0.85))
-    for add in (_add_tones, _add_crackles):
-        if rng.random() < 0.3:
+    for add, chance in ((_add_tones, 0.3), (_add_crackles, 0.4)):
+        if rng.random() < chance:
             add(rng, clip, (ins, outs, ins + outs)[rng.integers(3)], level)
     clip = _disturbed(rng, clip, level, 0.35)
     return Clip(_stethoscope(rng, clip.sound), clip.targets)
 
 
-def no_lung_clip(rng: Rng, speech: list[FloatArray], heart_paths: list[Path]) -> Clip:
+def no_lung_clip(rng: Rng, speech: list[FloatArray], heart_sets: list[list[Path]]) -> Clip:
     targets, kind = np.zeros((FRAMES, 3)), rng.random()
     low_hz = log_uniform(rng, 5, 200)
     steady = band_noise(rng, LENGTH, (low_hz, log_uniform(rng, 2 * low_hz + 50, 6000)), RATE)
@@ -192,11 +195,12 @@ def no_lung_clip(rng: Rng, speech: list[FloatArray], heart_paths: list[Path]) ->
         sound = _heart(rng)
     elif kind < 0.42:
         sound = _taps(rng)
-    elif kind < 0.68:
-        path = heart_paths[rng.integers(len(heart_paths))]
-        sound = nuisances.excerpt(rng, load(path, RATE), LENGTH)
-        targets[:, BREATHING] = UNKNOWN  # breathing is often heard over a heart
-    elif kind < 0.82:
+    elif kind < 0.72:
+        alive = rng.random() < 0.6
+        paths = heart_sets[0 if alive else 1]
+        sound = nuisances.excerpt(rng, load(paths[rng.integers(len(paths))], RATE), LENGTH)
+        targets[:, BREATHING] = UNKNOWN if alive else 0  # breathing is often heard over a living heart
+    elif kind < 0.84:
         sound = resample_poly(nuisances.excerpt(rng, speech[rng.integers(len(speech))], LENGTH // 2), 2, 1)
     else:
         make = (nuisances.music, nuisances.rubbing, nuisances.handling)[rng.integers(3)]
@@ -207,18 +211,19 @@ def no_lung_clip(rng: Rng, speech: list[FloatArray], heart_paths: list[Path]) ->
 def clips(data: Path, rng: Rng) -> Iterator[tuple[Clip, int, int]]:
     """Each clip with its source, and the fold of its patient or -1."""
     for recording in sprsound(data):
-        if not recording.test and recording.usable:
+        if not recording.test:
             sound = load(recording.path, RATE)
-            for _ in range(8):
+            for _ in range(14 if recording.usable else 4):
                 yield real_clip(rng, recording, sound, add=False), REAL, recording.fold
-            for _ in range(3 * (recording.label == "Normal")):
+            for _ in range(4 * (recording.label == "Normal")):
                 yield real_clip(rng, recording, sound, add=True), ADDED, recording.fold
-    for _ in range(700):
+    for _ in range(1100):
         yield simulated_clip(rng), SIMULATED, -1
     speech = nuisances.speak(rng, 12)
     heart_paths = [recording.path for recording in hearts(data) if recording.split == "train"]
-    for _ in range(500):
-        yield no_lung_clip(rng, speech, heart_paths), NO_LUNG, -1
+    manikin_paths = sorted((data / "hls-cmds" / "HS").iterdir())
+    for _ in range(800):
+        yield no_lung_clip(rng, speech, [heart_paths, manikin_paths]), NO_LUNG, -1
 
 
 def main() -> None:

@@ -25,6 +25,7 @@ from rtpcg.lung.network import (
     WEIGHTS_FORMAT,
     Network,
     Weights,
+    load_weights,
     pooled,
     top_frames,
 )
@@ -55,12 +56,20 @@ class Model(nn.Module):  # type: ignore[misc]
         return self.head(hidden)
 
 
-def as_weights(models: list[Model], calibration: FloatArray) -> Weights:
-    def stack(layers: list[nn.Linear]) -> FloatArray:
-        return np.stack([torch.cat((layer.weight.T, layer.bias[None])).detach().numpy() for layer in layers])
+def as_weights(model: Model) -> Weights:
+    def plain(layer: nn.Linear) -> FloatArray:
+        return np.asarray(torch.cat((layer.weight.T, layer.bias[None])).detach().numpy()[None])
 
-    middle = np.stack([stack([model.middle[k] for model in models]) for k in range(len(DILATIONS))])
-    return Weights(stack([m.front for m in models]), middle, stack([m.head for m in models]), calibration)
+    middle = np.stack([plain(layer) for layer in model.middle])
+    return Weights(plain(model.front), middle, plain(model.head), np.zeros((2, 3)))
+
+
+def as_model(weights: Weights, fold: int) -> Model:
+    model = Model()
+    layers = zip((model.front, *model.middle, model.head), (weights.front, *weights.middle, weights.head), strict=True)
+    for layer, members in layers:
+        layer.load_state_dict({"weight": torch.tensor(members[fold, :-1].T), "bias": torch.tensor(members[fold, -1])})
+    return model
 
 
 def _loss(logits: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
@@ -73,12 +82,12 @@ def _loss(logits: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
     return frames + _STRETCH_WEIGHT * binary_cross_entropy_with_logits(top, present.float(), (present | absent).float())
 
 
-def fit(clips: dict[str, Any], fold: int, steps: int) -> Model:
+def fit(clips: dict[str, Any], fold: int, steps: int, start: Path | None) -> Model:
     rng = np.random.default_rng(fold)
     torch.manual_seed(fold)
-    model = Model()
+    model, pace = (as_model(load_weights(start), fold), 5e-3) if start else (Model(), 8e-3)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.1, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, steps, pct_start=0.1, anneal_strategy="linear")
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, pace, steps, pct_start=0.1, anneal_strategy="linear")
     pools = {source: np.flatnonzero((clips["sources"] == source) & (clips["folds"] != fold)) for source in _BATCH}
     for _ in range(steps):
         chosen = np.concatenate([rng.choice(pools[source], count) for source, count in _BATCH.items()])
@@ -91,24 +100,37 @@ def fit(clips: dict[str, Any], fold: int, steps: int) -> Model:
     return model
 
 
+def save(path: Path, weights: Weights) -> None:
+    np.savez_compressed(path, format=WEIGHTS_FORMAT, **weights._asdict())
+
+
+def member(clips: dict[str, Any], clips_path: Path, fold: int, steps: int, start: Path | None) -> Weights:
+    """One fold's network. It is kept beside the clips, so that an interrupted run carries on."""
+    path = clips_path.with_suffix(f".fold{fold}-{steps}-{start.stem if start else 'new'}.npz")
+    if not path.exists() or path.stat().st_mtime < clips_path.stat().st_mtime:
+        save(path, as_weights(fit(clips, fold, steps, start)))
+    return load_weights(path)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clips", type=Path)
     parser.add_argument("weights", type=Path)
-    parser.add_argument("--steps", type=int, default=900)
+    parser.add_argument("--steps", type=int, default=1000)
+    parser.add_argument("--start", type=Path, help="carry on from these weights")
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     clips = dict(np.load(arguments.clips))
-    models = [fit(clips, fold, arguments.steps) for fold in range(FOLDS)]
+    members = [member(clips, arguments.clips, fold, arguments.steps, arguments.start) for fold in range(FOLDS)]
     calibration = np.array([np.ones(3), np.zeros(3)])
-    members = [as_weights([model], calibration) for model in models]
     whole = zip(np.split(clips["whole_features"], clips["whole_ends"][:-1]), clips["whole_folds"], strict=True)
     scores = np.array([pooled(Network(members[fold]).process(features)[LAG_FRAMES:]) for features, fold in whole])
     for name, column, labels in zip(("CAS", "DAS"), (TONAL, CRACKLING), clips["whole_labels"].T, strict=True):
         line = LogisticRegression().fit(scores[:, [column]], labels)
         calibration[:, column] = line.coef_[0, 0], line.intercept_[0]
         print(f"{name}: cross-validated AUC {roc_auc_score(labels, scores[:, column]):.3f}, {len(labels)} recordings")
-    np.savez_compressed(arguments.weights, format=WEIGHTS_FORMAT, **as_weights(models, calibration)._asdict())
+    front, middle, head = (np.concatenate([m[layer] for m in members], axis=-3) for layer in range(3))
+    save(arguments.weights, Weights(front, middle, head, calibration))
 
 
 if __name__ == "__main__":

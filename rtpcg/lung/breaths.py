@@ -1,5 +1,7 @@
 """The period of breathing, and where each breath begins, from the loudness of the bands."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
@@ -7,13 +9,16 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
 from ..arrays import FloatArray
+from ..results import Event
 from .features import HOP_S, Past
+from .results import BREATH
 
 _SPAN, _RANK = 13, 4  # the fifth quietest of 13 frames: heart sounds, taps and crackles are too short to count
 LOUDNESS_LAG_S = (_SPAN // 2 - 0.5) * HOP_S
 _SHORTEST_S, _LONGEST_S = 0.92, 11.0  # 60 and 6 breaths a minute, with some room
 _SEARCH_FROM_S = 0.7  # so that panting gives no rate, rather than half of it
 _DRIFT_S = 11.0
+_LONGEST_BREATH = 1.6  # periods; a breath ends here even if no other follows
 # The rest were chosen on SPRSound's training recordings, the manikin and the simulator.
 _POWER = 0.2  # nearly a logarithm, but one that does not magnify a silent pause
 _CEILING = 0.82  # the quantile at which loudness is capped, so that a cough counts no more than a breath
@@ -21,6 +26,7 @@ _SLOW_S, _SLOW_SHARE = 3.0, 0.4  # changes in depth over several breaths are wea
 _RATIO, _MARGIN = 1.15, 0.02  # of the mismatch: nearly as good as the best
 _LEAST_LIKENESS, _FEWEST_CYCLES, _FEWEST_SECONDS = 0.22, 1.8, 5.5
 _EVIDENCE = 0.75  # Fisher's z of the likeness, times the root of the number of repeats
+_PART_S, _PART_EVIDENCE = 8, 1.15  # among many short stretches, chance finds more; so they must show more
 _OUTDONE = 0.5  # a longer lag that matches this much better may be the period: wait for more sound
 
 
@@ -49,7 +55,7 @@ def likeness(wave: FloatArray) -> FloatArray:
     return np.asarray(2 * products / (np.cumsum(power)[::-1] + np.cumsum(power[::-1])[::-1] + 1e-12))
 
 
-def period_of(wave: FloatArray) -> float | None:
+def period_of(wave: FloatArray, evidence: float = _EVIDENCE) -> float | None:
     """The seconds from one breath to the next in a `swell`, or None if it does not repeat.
 
     Breathing out echoes breathing in at half the period, but less closely than the next breath does. So the
@@ -67,7 +73,7 @@ def period_of(wave: FloatArray) -> float | None:
     # A lag that leaves little overlap matches well by chance.
     peaks, cycles = np.minimum(curve[lags], 0.999), len(wave) / lags
     mismatch = (1 - peaks) * cycles / (cycles - 1)
-    credible = (np.arctanh(peaks) * np.sqrt(cycles - 1) >= _EVIDENCE) & (peaks >= _LEAST_LIKENESS)
+    credible = (np.arctanh(peaks) * np.sqrt(cycles - 1) >= evidence) & (peaks >= _LEAST_LIKENESS)
     credible &= cycles >= _FEWEST_CYCLES
     if not credible.any() or 1 - peaks.max() < _OUTDONE * (1 - peaks[credible].max()) - _MARGIN:
         return None
@@ -77,7 +83,19 @@ def period_of(wave: FloatArray) -> float | None:
     return period if period >= _SHORTEST_S else None
 
 
-def onsets_after(wave: FloatArray, period_s: float, last: int | None, ended: bool) -> list[int]:
+def period_in_part(loudness: FloatArray) -> float | None:
+    """For a stretch that speech or movement spoils: the period that most of its steady parts agree on, if any."""
+    second = round(1 / HOP_S)
+    starts = range(0, len(loudness) - _PART_S * second + 1, second)
+    parts = (period_of(swell(loudness[start : start + _PART_S * second]), _PART_EVIDENCE) for start in starts)
+    periods = np.array([period for period in parts if period])
+    if not len(periods):
+        return None
+    usual = float(np.median(periods))
+    return usual if (np.abs(periods / usual - 1) < 0.15).mean() > 0.5 else None
+
+
+def _onsets_after(wave: FloatArray, period_s: float, last: int | None, ended: bool) -> list[int]:
     """The frames of a `swell` at which breaths begin, following the one at `last`.
 
     A breath begins with the steepest rise in each period, which is nearly always that of breathing in.
@@ -99,3 +117,21 @@ def onsets_after(wave: FloatArray, period_s: float, last: int | None, ended: boo
         onsets.append(start + int(np.flatnonzero(before <= max(foot, before.min()))[-1]))
         first, stop = onsets[-1] + round(0.65 * period), onsets[-1] + round(1.45 * period)
     return onsets
+
+
+class BreathFinder:
+    """Cuts overlapping windows, given in order, into breaths. A breath runs until the next begins."""
+
+    def __init__(self, channel: int) -> None:
+        self._channel = channel
+        self._onset: int | None = None
+
+    def process(self, wave: FloatArray, first: int, period_s: float, end_s: float | None = None) -> list[Event]:
+        """The new breaths in a `swell` that starts at frame `first`. With `end_s`, no more sound follows."""
+        onsets = [] if self._onset is None or self._onset < first else [self._onset]
+        last = onsets[0] - first if onsets else None
+        onsets += [first + onset for onset in _onsets_after(wave, period_s, last, end_s is not None)]
+        self._onset = onsets[-1] if onsets else None
+        times = [max(onset * HOP_S - LOUDNESS_LAG_S, 0) for onset in onsets] + ([] if end_s is None else [end_s])
+        longest = _LONGEST_BREATH * period_s
+        return [Event(BREATH, start, min(end, start + longest), self._channel) for start, end in pairwise(times)]

@@ -18,7 +18,7 @@ SHIPPED_WEIGHTS = Path(__file__).with_name("network.npz")
 DILATIONS = (1, 2, 4, 8, 16)
 LAG_FRAMES = 15  # the output describes the frame this far back
 BREATHING, TONAL, CRACKLING = range(3)
-_TOP_SHARE, _FEWEST_FRAMES = 0.12, 25
+_TOP_SHARE, _FEWEST_FRAMES = 0.2, 25
 
 
 class Weights(NamedTuple):

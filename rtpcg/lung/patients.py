@@ -60,7 +60,7 @@ LUNG_PATIENTS = {
     ),
     "crackles": LungPatient("Fine crackles, late in breathing in", 20, crackles=Crackles(600)),
     "coarse-crackles": LungPatient(
-        "Coarse crackles, early in each phase", 20, crackles=Crackles(250, 6, 11, "both", (0.1, 0.6))
+        "Coarse crackles, early in each phase", 20, crackles=Crackles(230, 12, 11, "both", (0.1, 0.6))
     ),
     "fast-breathing": LungPatient("A child who breathes 40 times a minute", 40, band_hz=(130, 600), bpm=120),
 }

@@ -10,11 +10,11 @@ import numpy as np
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import QUALITY_RANK, Event, Status
-from .breaths import period_of, swell
+from .breaths import BreathFinder, period_in_part, period_of, swell
 from .chain import LungChain
 from .features import HOP_S, RATE
 from .network import load_weights
-from .results import BREATH, FINDING_OF, LungResult
+from .results import FINDING_OF, LungResult
 from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
 from .verdict import Assessment, assess, chances_of, findings_of
 
@@ -65,7 +65,7 @@ class LungReview:
         if len(statuses) < FIRST_VERDICT_S:
             return LungResult(channel=channel, quality="none", snr_db=None, advice="too_short", statuses=statuses)
         loudness, evidence = map(np.concatenate, self._chain.trackers[channel].kept)
-        (quality, snr_db, advice), rate = self._breathing(channel, loudness[: len(evidence)], evidence, gaps)
+        (quality, snr_db, advice), rate, breaths = self._breathing(channel, loudness[: len(evidence)], evidence, gaps)
         chances = None
         if advice != "no_signal":
             each = [chances_of(evidence[w], load_weights()) for w in _windows(0, len(evidence), FINDING_FRAMES)]
@@ -82,23 +82,31 @@ class LungReview:
             rhonchi=rhonchi,
             crackles=crackles,
             events=[event for event in found if event.kind in FINDING_OF],
-            breaths=[event for event in found if event.kind == BREATH],
+            breaths=breaths,
             statuses=statuses,
         )
 
     def _breathing(
         self, channel: int, loudness: FloatArray, evidence: FloatArray, gaps: Sequence[float]
-    ) -> tuple[Assessment, float | None]:
+    ) -> tuple[Assessment, float | None, list[Event]]:
         cuts = sorted({0, len(evidence), *(min(max(round(gap / HOP_S), 0), len(evidence)) for gap in gaps)})
         stretches = [(start, stop) for start, stop in pairwise(cuts) if (stop - start) * HOP_S >= FIRST_VERDICT_S]
-        judged, rates = [], []
-        for window in (w for stretch in stretches or [(0, len(evidence))] for w in _windows(*stretch, RATE_FRAMES)):
-            period_s = period_of(swell(loudness[window])) if stretches else None
-            seconds = self._health[int(window.start * HOP_S) : round(window.stop * HOP_S)]
-            health = _typical([second[channel] for second in seconds])
-            judged.append(assess(evidence[window], loudness[window], period_s is not None, health))
-            if period_s and judged[-1].quality != "none":
-                rates.append(60 / period_s)
+        judged, rates, part_rates, breaths, finder = [], [], [], [], BreathFinder(channel)
+        for start, stop in stretches or [(0, len(evidence))]:
+            for window in _windows(start, stop, RATE_FRAMES):
+                wave = swell(loudness[window])
+                period_s = period_of(wave) if stretches else None
+                seconds = self._health[int(window.start * HOP_S) : round(window.stop * HOP_S)]
+                health = _typical([second[channel] for second in seconds])
+                judged.append(assess(evidence[window], loudness[window], period_s is not None, health))
+                if period_s and judged[-1].quality != "none":
+                    rates.append(60 / period_s)
+                    breaths += finder.process(
+                        wave, window.start, period_s, stop * HOP_S if window.stop == stop else None
+                    )
+                elif stretches and judged[-1].quality != "none" and (part_s := period_in_part(loudness[window])):
+                    part_rates.append(60 / part_s)
+        rates = rates or part_rates
         judged.sort(key=lambda assessment: -QUALITY_RANK[assessment.quality])
         quality = judged[int(_QUALITY_SHARE * len(judged))].quality
         if quality == "none" and judged[0].quality != "none":
@@ -107,4 +115,4 @@ class LungReview:
         snrs = [a.snr_db for a in like if a.snr_db is not None]
         advice = Counter(a.advice for a in like).most_common(1)[0][0]
         overall = Assessment(quality, round(median(snrs), 1) if snrs else None, advice)
-        return overall, round(median(rates), 1) if rates else None
+        return overall, round(median(rates), 1) if rates else None, breaths

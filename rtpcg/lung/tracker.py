@@ -1,7 +1,6 @@
 """Follows one channel of lung sound: its events as they end, and its status each second."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -9,11 +8,11 @@ from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..dsp.ring import Ring
 from ..results import Event
-from .breaths import LOUDNESS_LAG_S, Loudness, onsets_after, period_of, swell
+from .breaths import BreathFinder, Loudness, period_of, swell
 from .events import CRACKLE_CONTEXT, RHONCHI_BELOW_HZ, ToneFollower, crackles_in
 from .features import BANDS, HOP, HOP_S, RATE, TONE_LAG_S, LungFeatures
 from .network import CRACKLING, LAG_FRAMES, TONAL, Network, Weights
-from .results import BREATH, LungStatus
+from .results import LungStatus
 from .verdict import assess, chances_of, findings_of
 
 STEP = 10 * HOP  # sound is always taken in steps of 0.2 s, so that no result depends on the size of a block
@@ -22,7 +21,8 @@ RATE_FRAMES = round(24 / HOP_S)  # over two of the slowest breaths
 QUALITY_FRAMES = round(10 / HOP_S)  # one of them
 FIRST_VERDICT_S = 3
 _TONE_LAG = round(TONE_LAG_S / HOP_S)
-_LONGEST_BREATH = 1.6  # periods; a breath ends here even if no other follows
+# A first breath, in and out, can pass for two. So the live rate waits, unless twice its period is out of range.
+_FIRST_RATE_S, _FIRST_RATE_CYCLES, _NO_HALF_S = 7, 2.3, 5.5
 
 
 class LungTracker:
@@ -37,14 +37,14 @@ class LungTracker:
         self._loudness, self._evidence = Ring(RATE_FRAMES, (BANDS - 1,)), Ring(FINDING_FRAMES, (4,))
         self._taken = 0
         self._unbroken_from = 0  # the frame after the last gap
-        self._onset: int | None = None
+        self._finder = BreathFinder(channel)
         self._period_s: float | None = None
         self._breaths: list[Event] = []
         self.respiratory_rate: float | None = None
         self.kept: tuple[list[FloatArray], list[FloatArray]] = ([], [])
 
     def mark_gap(self, time: float) -> None:
-        self._unbroken_from, self._onset = round(time / HOP_S), None
+        self._unbroken_from = round(time / HOP_S)
 
     def process(self, signal: FloatArray) -> list[Event]:
         """Take samples that do not run past a STEP. A whole step gives its events, and the last tick's breaths."""
@@ -57,7 +57,9 @@ class LungTracker:
     def tick(self, second: int, health: InputHealth) -> LungStatus:
         """The status, when the stream has reached `second` exactly."""
         wave = self._swell()
-        period_s = period_of(wave) if len(wave) else None
+        period_s = period_of(wave) if len(wave) * HOP_S >= _FIRST_RATE_S else None
+        if period_s and period_s < _NO_HALF_S and len(wave) * HOP_S < _FIRST_RATE_CYCLES * period_s:
+            period_s = None
         recent = self._evidence.latest(QUALITY_FRAMES), self._loudness.latest(QUALITY_FRAMES)
         quality, snr_db, advice = assess(*recent, period_s is not None, health)
         if second < FIRST_VERDICT_S:
@@ -124,13 +126,7 @@ class LungTracker:
         return swell(loudness) if len(loudness) else loudness
 
     def _new_breaths(self, wave: FloatArray, ended: bool) -> list[Event]:
-        """A breath runs until the next begins, so it is known only then."""
         if self._period_s is None or not len(wave):
             return []
-        first = self._loudness.written - len(wave)
-        onsets = [] if self._onset is None or self._onset < first else [self._onset]
-        onsets += [first + n for n in onsets_after(wave, self._period_s, onsets[0] - first if onsets else None, ended)]
-        self._onset = onsets[-1] if onsets else None
-        times = [max(onset * HOP_S - LOUDNESS_LAG_S, 0) for onset in onsets] + [self._input.written / RATE] * ended
-        longest = _LONGEST_BREATH * self._period_s
-        return [Event(BREATH, start, min(end, start + longest), self._channel) for start, end in pairwise(times)]
+        end_s = self._input.written / RATE if ended else None
+        return self._finder.process(wave, self._loudness.written - len(wave), self._period_s, end_s)

@@ -15,7 +15,7 @@ from .network import BREATHING, CRACKLING, TONAL, Weights, pooled
 from .results import Finding
 
 LOW_PITCHED = 3  # the column of evidence after the network's logits: 1 where the frame's tone would be a rhonchus
-_HEARD, _CLEARLY_HEARD = 0.0, 2.0  # pooled logits
+_HEARD, _CLEARLY_HEARD = 0.0, 1.0  # pooled logits
 _GOOD_SNR_DB, _LEAST_SNR_DB, _MAX_SNR_DB = 6.0, 2.5, 60.0
 _MOVEMENT = 30.0  # a lasting burst with this many times the power of a loud breath
 _PRESENT, _SURELY_ABSENT = 0.5, 0.3
