@@ -146,7 +146,9 @@ class Sheet(FPDF):
 
 
 def _paragraphs(text: str) -> list[str]:
-    return [printable(paragraph.expandtabs(4)) for paragraph in text.splitlines()]
+    """Control characters are spelled out. Direction marks, which right-to-left text needs, keep their effect."""
+    lines = (line.expandtabs(4) for line in text.splitlines())
+    return ["".join(char if is_invisible(char) else printable(char) for char in line) for line in lines]
 
 
 def _clusters(word: str) -> Iterator[str]:

@@ -45,6 +45,11 @@ def test_arabic_letters_stay_joined_across_their_vowels(also):
     assert sheet.measure(vowelled, 10) == pytest.approx(sheet.measure(bare, 10), rel=0.01)
 
 
+def test_direction_marks_in_pasted_text_stay_invisible(tmp_path):
+    text = printed(tmp_path, "a\u200f \u202bשלום\u202c \u2066b\u2069")
+    assert {char for char in text if char.isprintable()} == set("ab שלום")
+
+
 def test_each_paragraph_has_its_own_direction_on_all_its_lines():
     text = "12 שלום " + "english " * 10 + "\nplain"
     directions = [line.right_to_left for line in Sheet(text).wrap(text, 60, 10)]
