@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from rtpcg.audio.listener import ListenOptions
 from rtpcg.engine import Engine
 from rtpcg.settings import Settings
 
@@ -11,10 +12,14 @@ __all__ = ["has_display", "run_window"]
 
 
 def run_window(
-    engine: Engine, settings: Settings, record: Path | None = None, notice: str = "", listen: object = None
+    engine: Engine,
+    settings: Settings,
+    record: Path | None = None,
+    notice: str = "",
+    listen: ListenOptions | None = None,
 ) -> None:
     """Show `engine`, which has not started yet, until the window is closed."""
     check_qt()
     from .app import run
 
-    run(engine, settings, record, notice)
+    run(engine, settings, record, notice, listen)

@@ -3,35 +3,53 @@
 import signal
 import sys
 import traceback
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
+from rtpcg.audio.listener import ListenOptions
 from rtpcg.engine import Engine
 from rtpcg.settings import Settings
 
 from .window import Window
 
 
-def run(engine: Engine, settings: Settings, record: Path | None, notice: str) -> None:
+def show_error(window: Window, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    """Without such a hook, PyQt5 aborts on an exception in a slot, and a recording would end with it."""
+    message = f"Something went wrong: {error!r}. Any recording goes on."
+    with suppress(RuntimeError):  # the window is already gone
+        if window.notice.text() != message:  # it may come with every frame
+            traceback.print_exception(kind, error, trace)
+            window.notice.warn(message)
+
+
+def run(engine: Engine, settings: Settings, record: Path | None, notice: str, listen: ListenOptions | None) -> None:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     app = QApplication(["rtpcg"])
-    if record:
-        engine.start_recording(record)
     window = Window(settings)
+    sys.excepthook = partial(show_error, window)
 
-    def show_error(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        # Without this hook, PyQt5 aborts on an exception in a slot, and a recording would end with it.
-        traceback.print_exception(kind, error, trace)
-        window.notify(f"Something went wrong: {error!r}. Any recording goes on.")
+    def end() -> None:
+        window.shut_down()  # first, since closing may have a question for a user who is not there
+        window.close()
+        app.quit()
 
-    sys.excepthook = show_error
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: QTimer.singleShot(0, window.close))
+            signal.signal(getattr(signal, name), lambda *_: QTimer.singleShot(0, end))
+    if record:
+        engine.start_recording(record)
     window.session.run(engine)
-    window.notify(notice)
+    if notice:
+        window.notice.warn(notice)
+    if listen:
+        window.listen_bar.start(listen)
     window.show()
     app.exec()
+    window.session.stop()
+    if record and engine.error:
+        raise engine.error

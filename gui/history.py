@@ -2,10 +2,12 @@
 
 from collections import deque
 
+from rtpcg.arrays import FloatArray
 from rtpcg.dsp.ring import Ring
-from rtpcg.engine import Processed
+from rtpcg.dsp.spectrogram import Scale, Spectrogram
+from rtpcg.heart.findings import HeartStatus
 from rtpcg.pipeline import Pipeline
-from rtpcg.results import Sound, Spike, Status
+from rtpcg.results import Event, Sound, Spike, Status, Update
 
 KEPT_S = 32
 
@@ -14,34 +16,64 @@ class History:
     """Times are those of the pipeline. Add `origin` for times in the source."""
 
     def __init__(self, pipeline: Pipeline, origin: float = 0.0) -> None:
-        self.rate, self.channels, self.origin = pipeline.output_rate, pipeline.channels, origin
-        self.envelope_delay = pipeline.envelope_delay
+        self.organ, self.rate, self.channels = pipeline.organ, pipeline.output_rate, pipeline.channels
+        self.origin, self.envelope_delay = origin, pipeline.envelope_delay
         self.raw, self.filtered, self.envelope = (Ring(KEPT_S * self.rate, (self.channels,), "f4") for _ in range(3))
-        self.sounds: deque[Sound] = deque(maxlen=8 * KEPT_S * self.channels)
-        self.spikes: deque[Spike] = deque(maxlen=8 * KEPT_S * self.channels)
-        self.statuses = [Status(channel=channel, time=0) for channel in range(self.channels)]
-        self.heart_rate: float | None = None
+        most = 8 * KEPT_S * self.channels
+        self.sounds: deque[Sound] = deque(maxlen=most)
+        self.spikes: deque[Spike] = deque(maxlen=most)
+        self.events: deque[Event] = deque(maxlen=2 * most)  # of a lung, and a heart's findings
+        self.breaths: deque[Event] = deque(maxlen=most)
+        self.gaps: deque[float] = deque(maxlen=most)
         self.channel = 0  # the one that is heard best
+        self._shaded_until = [0.0] * self.channels
+        self._spectra: tuple[Spectrogram, Ring, int] | None = None  # and the channel
+        self._spectra_from = self._spectra_to = 0
+        self.forget_status()
 
     @property
     def now(self) -> float:
         return self.filtered.written / self.rate
 
-    def add(self, event: Processed) -> None:
-        update = event.update
-        for ring, samples in (
-            (self.raw, update.raw),
-            (self.filtered, update.filtered),
-            (self.envelope, update.envelope),
-        ):
-            ring.write(samples.reshape(-1, self.channels))
+    @property
+    def status(self) -> Status:
+        return self._statuses[self.channel]
+
+    def add(self, update: Update) -> None:
+        self.raw.write(update.raw.reshape(-1, self.channels))
+        self.filtered.write(update.filtered.reshape(-1, self.channels))
+        self.envelope.write(update.envelope.reshape(-1, self.channels))
         self.sounds += update.sounds
         self.spikes += update.spikes
+        self.events += update.events
+        self.breaths += update.breaths
         for status in update.statuses:
-            self.statuses[status.channel] = status
-        self.heart_rate, self.channel = update.heart_rate, update.channel
+            self._statuses[status.channel] = status
+            if isinstance(status, HeartStatus):
+                # Each status repeats the marks of the last beats. What is shaded once stays as it is.
+                new = [mark for mark in status.marks if mark.start > self._shaded_until[status.channel]]
+                self.events += (Event(mark.label, mark.start, mark.end, status.channel) for mark in new)
+                self._shaded_until[status.channel] = max([self._shaded_until[status.channel], *(m.start for m in new)])
+        self.per_minute, self.channel = update.heart_rate or update.respiratory_rate, update.channel
 
     def forget_status(self) -> None:
-        """The source has stopped, so a rate from before must not stay on screen."""
-        self.statuses = [Status(channel=channel, time=self.now) for channel in range(self.channels)]
-        self.heart_rate = None
+        """The sound has stopped, so a rate from before must not stay on screen."""
+        self._statuses = [Status(channel=channel, time=0) for channel in range(self.channels)]
+        self.per_minute: float | None = None
+
+    def spectra(self, scale: Scale, span_s: float) -> tuple[Spectrogram, FloatArray, float]:
+        """The best channel's spectrogram over the last `span_s`: its stage, its frames and the first one's time."""
+        oldest = max(self.filtered.written - self.filtered.capacity, 0)
+        if (
+            not self._spectra
+            or (self._spectra[0].scale, self._spectra[2]) != (scale, self.channel)
+            or self._spectra_to < oldest
+        ):
+            stage = Spectrogram(self.rate, scale)
+            self._spectra = stage, Ring(round(KEPT_S / stage.hop_s), (len(stage.frequencies_hz),), "f4"), self.channel
+            self._spectra_from = self._spectra_to = oldest
+        stage, ring, channel = self._spectra
+        ring.write(stage.process(self.filtered.read(self._spectra_to, self.filtered.written)[:, channel]))
+        self._spectra_to = self.filtered.written
+        frames = ring.latest(round(span_s / stage.hop_s))
+        return stage, frames, self._spectra_from / self.rate + (ring.written - len(frames)) * stage.hop_s

@@ -5,7 +5,7 @@ import numpy as np
 from rtpcg.arrays import FloatArray
 
 _HEADROOM = 1.35
-_SMALLEST = 1e-5
+_SMALLEST = 1e-6
 _EASE = 0.25  # of the way to a new scale, in each frame
 
 

@@ -26,12 +26,12 @@ class Theme:
 
 DARK = Theme(
     window="#1d2229", plot="#12161b", text="#eef1f4", faint="#9aa5b1", grid="#39424d",
-    wave="#dfe6ec", envelope="#2fbf93", s1="#e69f00", s2="#56b4e9", spike="#9aa5b1", finding="#e08fbb",
+    wave="#c3ccd5", envelope="#2fe0a8", s1="#e69f00", s2="#56b4e9", spike="#9aa5b1", finding="#e08fbb",
     good="#2fbf93", poor="#f0e442", alert="#ff7a45",
 )  # fmt: skip
 LIGHT = Theme(
     window="#eef1f4", plot="#ffffff", text="#14181d", faint="#55606c", grid="#c3cad2",
-    wave="#222a33", envelope="#009e73", s1="#b87400", s2="#0072b2", spike="#55606c", finding="#b0508a",
+    wave="#39434e", envelope="#009e73", s1="#b87400", s2="#0072b2", spike="#55606c", finding="#b0508a",
     good="#00805d", poor="#8f7400", alert="#c24700",
 )  # fmt: skip
 
@@ -59,3 +59,10 @@ def apply_to_application(theme: Theme) -> None:
     for role in (QPalette.WindowText, QPalette.Text, QPalette.ButtonText):
         palette.setColor(QPalette.Disabled, role, tint(theme.faint, 0.6))
     QApplication.setPalette(palette)
+    app = QApplication.instance()
+    assert isinstance(app, QApplication)
+    # Fusion draws these in shades of the background, which cannot be seen in the dark.
+    app.setStyleSheet(f"""
+        QToolButton:checked {{ background: {theme.s2}; color: {theme.plot}; border-radius: 3px; }}
+        QCheckBox::indicator:unchecked {{ border: 1px solid {theme.faint}; background: {theme.plot}; }}
+    """)

@@ -79,5 +79,5 @@ class TracePlot(TimePlot):
 
     def set_theme(self, theme: Theme) -> None:
         super().set_theme(theme)
-        self.wave.setPen(pg.mkPen(theme.wave))  # wider pens are many times slower
-        self.envelope.setPen(pg.mkPen(theme.envelope))
+        self.wave.setPen(pg.mkPen(theme.wave))  # a wider pen would be many times slower on so jagged a line
+        self.envelope.setPen(pg.mkPen(theme.envelope, width=2))

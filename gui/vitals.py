@@ -1,49 +1,63 @@
-"""The panel beside the trace: rate, quality lamp, advice and level."""
+"""The panel beside the trace: rate, quality lamp, advice, findings and level."""
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QVBoxLayout, QWidget
 
+from rtpcg import lung
 from rtpcg.advice import ADVICE
-from rtpcg.results import Status
 
+from .findings_panel import FindingsPanel
+from .history import History
 from .labels import PlainLabel
 from .level_meter import LevelMeter
 from .theme import DARK, Theme
 
 # The lamp changes shape as well as colour.
-_LAMPS = {"good": "● Good signal", "poor": "◐ Poor signal", "none": "○ No heart heard"}
+_LAMPS = {"good": "● Good signal", "poor": "◐ Poor signal", "none": "○ No {} heard"}
+_WORDS = {"heart": ("beats a minute", "heart"), "lung": ("breaths a minute", "breathing")}
+_ADVICE_LINES = 3
 
 
 class Vitals(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.setFixedWidth(230)
+        self.setFixedWidth(240)
         self._theme = DARK
-        self.rate = PlainLabel("--", pixels=92, bold=True)
-        self.unit = PlainLabel("beats a minute")
-        self.lamp = PlainLabel(pixels=16, bold=True)
-        self.snr = PlainLabel()
-        self.advice = PlainLabel(wrap=True)
-        self.meter = LevelMeter()
+        self.rate = PlainLabel("--", pixels=80, bold=True)
+        self.rate.setFixedHeight(84)
+        self.unit, self.lamp, self.advice = PlainLabel(), PlainLabel(pixels=15, bold=True), PlainLabel(wrap=True)
+        self.advice.setFixedHeight(_ADVICE_LINES * self.fontMetrics().lineSpacing())  # so that nothing below it jumps
+        self.findings, self.lung_findings, self.meter = FindingsPanel(), PlainLabel(wrap=True), LevelMeter()
+        self.lung_findings.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.lung_findings.hide()
         layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 0, 6, 4)
         layout.setSpacing(2)
-        for label in (self.rate, self.unit, self.lamp, self.snr, self.advice):
-            label.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        for label in (self.rate, self.unit, self.lamp, self.advice):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             layout.addWidget(label)
-        layout.insertSpacing(2, 12)
-        layout.addStretch()
+        layout.addWidget(self.findings, 1)
+        layout.addWidget(self.lung_findings, 1)
         layout.addWidget(self.meter)
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = self.meter.theme = theme
         self.unit.set_colour(theme.faint)
-        self.snr.set_colour(theme.faint)
+        self.findings.set_theme(theme)
 
-    def show_status(self, rate: float | None, status: Status) -> None:
-        theme = self._theme
-        self.rate.setText(f"{rate:.0f}" if rate else "--")
+    def show_history(self, history: History, connected: bool) -> None:
+        theme, status, heart = self._theme, history.status, history.organ == "heart"
+        unit, thing = _WORDS[history.organ]
+        self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute else "--")
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
-        self.lamp.setText(_LAMPS[status.quality] if status.time else "○ Listening…")
+        self.unit.setText(unit)
+        lamp = _LAMPS[status.quality].format(thing) + ("" if status.snr_db is None else f", {status.snr_db:.0f} dB")
+        # The first beats take a moment, and until then "no heart" would be a false alarm.
+        waiting = status.quality == "none" and status.time < 4 and status.advice in (None, "no_heart", "no_breathing")
+        self.lamp.setText("○ No input" if not connected else "○ Listening…" if waiting else lamp)
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
-        self.snr.setText("" if status.snr_db is None else f"SNR {status.snr_db:.0f} dB")
-        self.advice.setText(ADVICE.get(status.advice or "", ""))
+        self.advice.setText("" if waiting else ADVICE.get(status.advice or "", ""))
+        self.findings.setVisible(heart)
+        self.findings.show_result(status)
+        self.lung_findings.setVisible(not heart)
+        self.lung_findings.setText("\n\n".join(lung.describe(status)))

@@ -1,44 +1,36 @@
 """The main window: puts the parts together, and connects the user's actions to the session."""
 
-from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 from pathlib import Path
 
 from PyQt5.QtCore import QByteArray, Qt
 from PyQt5.QtGui import QCloseEvent
-from PyQt5.QtWidgets import (
-    QAction,
-    QFileDialog,
-    QHBoxLayout,
-    QMainWindow,
-    QMenu,
-    QToolBar,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
-from rtpcg.audio.device_source import DeviceSource
 from rtpcg.audio.file_source import FileSource
-from rtpcg.audio.files import AUDIO_SUFFIXES
-from rtpcg.audio.patients import PATIENTS
-from rtpcg.audio.simulated_source import SimulatedSource
-from rtpcg.audio.source import Source
-from rtpcg.engine import Engine
 from rtpcg.errors import RtpcgError
-from rtpcg.places import new_recording_path, recordings_folder
+from rtpcg.places import new_recording_path
 from rtpcg.settings import Settings
-from rtpcg.text import clock
+from rtpcg.text import clock, printable
 
 from . import theme
+from .exam import ExamPanel
+from .history import History
+from .inputs import Inputs
 from .labels import PlainLabel
+from .library import Library
+from .listen_bar import ListenBar
 from .live_view import LiveView
+from .menus import Menus
+from .notice import Notice
+from .preferences import Preferences
 from .session import Session
 from .source_picker import SourcePicker
 from .transport import Transport
 from .vitals import Vitals
 
 _SPANS_S = (2, 3, 4, 6, 10, 15, 30)
-_SKIP_S = 5
 
 
 class Window(QMainWindow):
@@ -46,175 +38,211 @@ class Window(QMainWindow):
         super().__init__()
         self.settings = settings
         self.session = Session(self)
-        self.view, self.vitals, self.transport, self.picker = (
-            LiveView(),
-            Vitals(),
-            Transport(),
-            SourcePicker(),
-        )
-        self.banner = PlainLabel("SIMULATED: this is not a real patient", pixels=16, bold=True)
-        self.notice = PlainLabel(wrap=True)
+        self.inputs = Inputs(self.session, settings)
+        self.library = Library(self, settings, self._being_written)
+        self.view, self.vitals, self.transport, self.picker = LiveView(), Vitals(), Transport(), SourcePicker()
+        self.listen_bar, self.exam = ListenBar(), ExamPanel(settings.recordings(), theme.DARK)
+        self.banner = PlainLabel("SIMULATED: this is not a real patient", pixels=15, bold=True)
+        self.notice, self.losses = Notice(), PlainLabel()
+        self.menus = Menus(self)
+        self._frozen: History | None = None
         self._lay_out()
-        self._add_actions()
-        self.session.started.connect(self._on_started)
-        self.session.advanced.connect(self._refresh)
-        self.session.problem.connect(self.notify)
-        self.session.completed.connect(self.close)
-        self.picker.device_chosen.connect(self.open_device)
-        self.picker.patient_chosen.connect(self.open_patient)
-        self._set_dark(settings.dark)
+        self._connect()
+        bar = self.listen_bar
+        bar.mode, bar.device, bar.volume = settings.listen_mode, settings.listen_device, settings.listen_volume
+        bar.small_speaker = settings.small_speaker
+        self.set_dark(settings.dark)
         self.resize(1024, 600)
         with suppress(ValueError):
             self.restoreGeometry(QByteArray(bytes.fromhex(settings.geometry)))
 
-    def notify(self, message: str) -> None:
-        self.notice.setText(message)
-        self.notice.setVisible(bool(message))
+    def toggle_recording(self) -> None:
+        engine = self.session.engine
+        try:
+            if engine and engine.recorder:
+                self.notice.tell(f"Saved {engine.stop_recording()}")
+            elif engine and self.session.running:
+                engine.start_recording(new_recording_path(self.settings.recordings()))
+                self.notice.dismiss()
+        except RtpcgError as error:
+            self.notice.warn(str(error))
+        self._show_controls()
 
-    def open_device(self, name: str) -> None:
-        self.session.stop()  # some devices cannot be open twice
-        if self._open(lambda: DeviceSource(name)):
-            self.settings.device = name
+    def save_recent(self) -> None:
+        try:
+            if engine := self.session.engine:
+                self.notice.tell(f"Saved {engine.save_recent(new_recording_path(self.settings.recordings()))}")
+        except RtpcgError as error:
+            self.notice.warn(str(error))
 
-    def open_patient(self, name: str) -> None:
-        self._open(lambda: SimulatedSource(name))
+    def toggle_exam(self) -> None:
+        if self.exam.guide:
+            self.exam.end()
+        else:
+            self.begin_exam()
 
-    def open_file(self, path: Path) -> None:
-        self._open(lambda: FileSource(path))
+    def begin_exam(self, path: Path | None = None) -> None:
+        self.exam.folder = self.settings.recordings()
+        if self.session.engine and self.exam.begin(self.session.engine, path):
+            self.exam.show()
+            self.exam.setFocus()
+        self._show_controls()
+
+    def advance(self) -> None:
+        if self.exam.guide:
+            self.exam.advance()
+        else:
+            self.transport.toggle()
+
+    def look_for_devices(self) -> None:
+        self.inputs.look_for_devices()
+        if self.session.engine:
+            self.picker.show_source(self.session.engine.source.name)
+
+    def edit_preferences(self) -> None:
+        dialog = Preferences(self.settings, self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(self.inputs.apply_settings)
+        dialog.accepted.connect(self.settings.save)
+        dialog.open()
+
+    def toggle_freeze(self) -> None:
+        self._frozen = None if self._frozen else deepcopy(self.session.history)
+        self._show_controls()
+        self._draw()
+
+    def show_as(self, **choices: object) -> None:
+        for name, value in choices.items():
+            setattr(self.settings, name, value)
+        self._draw()
+
+    def zoom(self, step: int) -> None:
+        nearest = min(range(len(_SPANS_S)), key=lambda i: abs(_SPANS_S[i] - self.settings.span_s))
+        self.show_as(span_s=_SPANS_S[min(max(nearest + step, 0), len(_SPANS_S) - 1)])
+
+    def set_dark(self, dark: bool) -> None:
+        chosen = theme.DARK if dark else theme.LIGHT
+        theme.apply_to_application(chosen)
+        for part in (self.view, self.vitals, self.exam, self.library):
+            part.set_theme(chosen)
+        self.losses.set_colour(chosen.alert)
+        self.show_as(dark=dark)
+
+    def shut_down(self) -> None:
+        """Finish whatever is being written, and remember the settings. It asks the user nothing."""
+        self.exam.end()
+        self.session.stop()
+        settings, bar = self.settings, self.listen_bar
+        settings.listen_mode, settings.listen_device, settings.listen_volume = bar.mode, bar.device, bar.volume
+        settings.small_speaker, settings.geometry = bar.small_speaker, self.saveGeometry().data().hex()
+        bar.close()
+        settings.save()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        self.session.stop()
-        self.settings.geometry = self.saveGeometry().data().hex()
-        self.settings.save()
-        super().closeEvent(event)
+        if self.library.close():
+            self.shut_down()
+        elif event:
+            event.ignore()
 
     def _lay_out(self) -> None:
         self.banner.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.banner.setStyleSheet("background: #f0e442; color: #14181d; padding: 3px")
-        self.notice.setMargin(5)
-        self.notice.hide()
-        middle = QHBoxLayout()
+        self.banner.setStyleSheet("background: #f0e442; color: #14181d; padding: 1px")
+        self.exam.setFixedWidth(250)
+        self.exam.hide()
+        middle, foot = QHBoxLayout(), QHBoxLayout()
+        middle.addWidget(self.exam)
         middle.addWidget(self.view, 1)
         middle.addWidget(self.vitals)
+        foot.setContentsMargins(6, 3, 6, 3)
+        foot.setSpacing(12)
+        foot.addWidget(self.listen_bar)
+        foot.addWidget(self.transport, 100)
+        foot.addStretch(1)
+        foot.addWidget(self.losses)
         self.setCentralWidget(page := QWidget())
         column = QVBoxLayout(page)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.banner)
         column.addLayout(middle, 1)
-        column.addWidget(self.transport)
+        column.addLayout(foot)
         column.addWidget(self.notice)
+        self.view.setFocus()
 
-    def _action(
-        self, menu: QMenu, text: str, key: str, slot: Callable[[], object], checked: bool | None = None
-    ) -> QAction:
-        action = QAction(text, self)
-        action.setShortcut(key)
-        action.setToolTip(f"{text.replace('&', '')} ({key})")
-        action.setCheckable(checked is not None)
-        action.setChecked(bool(checked))
-        action.triggered.connect(lambda: slot())
-        menu.addAction(action)
-        return action
+    def _connect(self) -> None:
+        session = self.session
+        session.started.connect(self._on_started)
+        session.advanced.connect(self._on_advanced)
+        session.withdrawn.connect(self.notice.withdraw)
+        session.completed.connect(self.close)
+        for news in (session.message, self.listen_bar.message, self.exam.message):
+            news.connect(self.notice.tell)
+        for trouble in (session.problem, self.library.problem):
+            trouble.connect(self.notice.warn)
+        self.picker.device_chosen.connect(self.inputs.open_device)
+        self.picker.patient_chosen.connect(lambda: self.inputs.open_patient("normal", self.settings.organ))
+        self.picker.search_chosen.connect(self.inputs.look_for_devices)
+        self.transport.review_requested.connect(self.library.review)
+        self.library.resume_requested.connect(self.begin_exam)
+        self.exam.open_requested.connect(self.library.review)
+        self.exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
+        self.exam.closed.connect(self._on_exam_closed)
 
-    def _add_actions(self) -> None:
-        bar = self.menuBar()
-        assert bar is not None
-        file, view, replay, patients = (QMenu(title, self) for title in ("&File", "&View", "Re&play", "&Simulate"))
-        for menu in (file, view, replay, patients):
-            bar.addMenu(menu)
-        self.open = self._action(file, "&Open…", "Ctrl+O", self._ask_for_file)
-        self.record = self._action(file, "Record", "R", self._toggle_recording, False)
-        self._action(file, "&Quit", "Ctrl+Q", self.close)
-        self.freeze = self._action(view, "Freeze", "F", self._refresh, False)
-        self.raw = self._action(view, "Raw signal", "W", self._refresh, self.settings.raw)
-        self._action(view, "Zoom in", "+", lambda: self._zoom(-1))
-        self._action(view, "Zoom out", "-", lambda: self._zoom(1))
-        self.dark = self._action(view, "Dark", "D", lambda: self._set_dark(self.dark.isChecked()), self.settings.dark)
-        self._action(
-            view,
-            "Full screen",
-            "F11",
-            lambda: self.showNormal() if self.isFullScreen() else self.showFullScreen(),
-        )
-        self._action(replay, "Play or pause", "Space", self.transport.toggle)
-        self._action(replay, "Back 5 seconds", "Left", lambda: self.transport.skip(-_SKIP_S))
-        self._action(replay, "Forward 5 seconds", "Right", lambda: self.transport.skip(_SKIP_S))
-        for name, patient in PATIENTS.items():
-            self._action(patients, patient.description, "", lambda name=name: self.open_patient(name))  # type: ignore[misc]
-        tools = QToolBar("Tools")
-        tools.setObjectName("tools")
-        tools.setMovable(False)
-        tools.addWidget(self.picker)
-        tools.addActions((self.record, self.freeze, self.raw, self.open, self.dark))
-        self.addToolBar(tools)
+    def _being_written(self) -> tuple[Path | None, Path | None]:
+        recorder = self.session.engine.recorder if self.session.engine else None
+        return recorder.path if recorder else None, self.exam.exam_path
 
-    def _open(self, make_source: Callable[[], Source]) -> bool:
-        try:
-            self.session.run(Engine(make_source(), **self.settings.pipeline_options()))
-        except RtpcgError as error:
-            self.notify(str(error))
-            return False
-        return True
-
-    def _folder(self) -> Path:
-        return Path(self.settings.folder) if self.settings.folder else recordings_folder()
-
-    def _ask_for_file(self) -> None:
-        patterns = " ".join(f"*{suffix}" for suffix in AUDIO_SUFFIXES)
-        name, _ = QFileDialog.getOpenFileName(
-            self, "Open a recording", str(self._folder()), f"Audio ({patterns});;All (*)"
-        )
-        if name:
-            self.open_file(Path(name))
-
-    def _toggle_recording(self) -> None:
-        engine = self.session.engine
-        try:
-            if engine and engine.recorder:
-                self.notify(f"Saved {engine.stop_recording()}")
-            elif engine and self.session.running:
-                engine.start_recording(new_recording_path(self._folder()))
-                self.notify("")
-        except RtpcgError as error:
-            self.notify(str(error))
-        self._refresh()
-
-    def _zoom(self, step: int) -> None:
-        nearest = min(range(len(_SPANS_S)), key=lambda i: abs(_SPANS_S[i] - self.settings.span_s))
-        self.settings.span_s = _SPANS_S[min(max(nearest + step, 0), len(_SPANS_S) - 1)]
-        self._refresh()
-
-    def _set_dark(self, dark: bool) -> None:
-        self.settings.dark = dark
-        chosen = theme.DARK if dark else theme.LIGHT
-        theme.apply_to_application(chosen)
-        self.view.set_theme(chosen)
-        self.vitals.set_theme(chosen)
-        self._refresh()
+    def _on_exam_closed(self) -> None:
+        self.exam.hide()
+        self.view.site_names = ()
+        self._show_controls()
 
     def _on_started(self) -> None:
-        assert self.session.engine is not None
-        source = self.session.engine.source
-        self.setWindowTitle(f"{source.name} - rtpcg")
+        engine = self.session.engine
+        assert engine is not None
+        source = engine.source
+        self.setWindowTitle(f"{printable(source.name)} - rtpcg")
+        if not self.notice.text().startswith("Saved"):
+            self.notice.dismiss()
         self.banner.setVisible(source.simulated)
-        self.picker.show_source(source)
+        self.picker.show_source(source.name)
         self.transport.set_source(source if isinstance(source, FileSource) else None)
-        self.record.setEnabled(not isinstance(source, FileSource))
-        self.freeze.setChecked(False)
-        self.view.set_channels(source.channels)
-        self.notify("")
+        self.listen_bar.attach(engine)
+        if self.exam.guide and not self.exam.begin(engine, self.exam.exam_path):
+            self.exam.end()
+        self._frozen = None
+        self._on_advanced()
 
-    def _refresh(self) -> None:
-        engine, history = self.session.engine, self.session.history
-        self.settings.raw = self.raw.isChecked()
-        if engine is None or history is None or self.isMinimized():
+    def _on_advanced(self) -> None:
+        if not self.isMinimized():
+            self._show_controls()
+            if not self._frozen:
+                self.vitals.meter.show_peak(self.session.peak)
+                self._draw()
+
+    def _show_controls(self) -> None:
+        engine, menus = self.session.engine, self.menus
+        if engine is None:
             return
-        recorder = engine.recorder
-        self.record.setChecked(recorder is not None)
-        self.record.setIconText(f"■ Stop {clock(recorder.seconds)}" if recorder else "● Record")
-        self.transport.refresh()
-        if not self.freeze.isChecked():
-            self.vitals.show_status(history.heart_rate, history.statuses[history.channel])
-            self.vitals.meter.show_peak(self.session.peak)
-            self.view.draw(history, self.settings.span_s, self.settings.raw)
+        recorder, examining = engine.recorder, self.exam.guide is not None
+        self.settings.organ = engine.options.get("organ", "heart")
+        menus.record.setEnabled(self.session.running and not isinstance(engine.source, FileSource))
+        menus.record.setChecked(recorder is not None)
+        if (label := f"■ Stop {clock(recorder.seconds)}" if recorder else "● Record") != menus.record.iconText():
+            menus.record.setIconText(label)
+        menus.exam.setChecked(examining)
+        menus.freeze.setChecked(self._frozen is not None)
+        menus.organs[self.settings.organ].setChecked(True)
+        for action in menus.organs.values():
+            action.setEnabled(not examining)
+        lost_s = engine.dropped_samples / engine.source.sample_rate
+        self.losses.setText(
+            f"Gaps in the sound: {engine.gaps}" + f", {lost_s:.1f} s" * (lost_s > 0) if engine.gaps else ""
+        )
+        if not self._frozen:
+            self.transport.refresh()
+
+    def _draw(self) -> None:
+        if history := self._frozen or self.session.history:
+            self.vitals.show_history(history, self.session.connected)
+            self.view.draw(history, self.settings)

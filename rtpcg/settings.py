@@ -4,11 +4,12 @@ import logging
 from collections.abc import Container
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
+from pathlib import Path
 from typing import Any
 
 from .errors import InputError, StorageError
 from .limits import MAX_CHANNELS
-from .places import settings_path
+from .places import recordings_folder, settings_path
 from .storage import NewerFormatError, read_json, write_json
 
 SETTINGS_FORMAT = 1
@@ -19,7 +20,7 @@ class Settings:
     device: str = ""  # by name, since indexes change; empty for the default input
     folder: str = ""  # for recordings; empty for the default
     channels: int = 1
-    organ: str = "heart"
+    organ: str = "heart"  # not stored: every run starts on the heart
     spectrogram: str = "linear"  # "linear", "mel" or "off"
     listen_mode: str = "extended"
     listen_device: str = ""
@@ -34,6 +35,9 @@ class Settings:
     notch: str = "auto"  # "auto", "50", "60" or "off"
     geometry: str = ""  # Qt's own record, in hexadecimal
 
+    def recordings(self) -> Path:
+        return Path(self.folder) if self.folder else recordings_folder()
+
     def pipeline_options(self) -> dict[str, Any]:
         notch = {"50": 50, "60": 60, "off": None}.get(self.notch, "auto")
         band = {"band": (self.low_hz, self.high_hz), "order": self.order}
@@ -47,20 +51,24 @@ class Settings:
             return
         except InputError:
             pass
+        stored = {name: value for name, value in asdict(self).items() if name != "organ"}
         try:
-            write_json(settings_path(), {"format": SETTINGS_FORMAT} | asdict(self))
+            write_json(settings_path(), {"format": SETTINGS_FORMAT} | stored)
         except StorageError as error:
             logging.getLogger(__name__).warning("%s", error)
 
 
-_RANGES: dict[str, Container[Any]] = {
+RANGES = {
     "channels": range(1, MAX_CHANNELS + 1),
-    "organ": ("heart", "lung"),
-    "spectrogram": ("linear", "mel", "off"),
     "span_s": range(1, 31),
     "low_hz": range(1, 200),
     "high_hz": range(200, 1000),
     "order": range(1, 13),
+}
+_ALLOWED: dict[str, Container[Any]] = RANGES | {
+    "organ": (),
+    "spectrogram": ("linear", "mel", "off"),
+    "notch": ("auto", "50", "60", "off"),
 }
 
 
@@ -75,6 +83,6 @@ def load_settings() -> Settings:
                 logging.getLogger(__name__).warning("%s Using the default settings.", error)
     for name in (field.name for field in fields(Settings)):
         value = stored.get(name)
-        if type(value) is type(getattr(settings, name)) and value in _RANGES.get(name, (value,)):
+        if type(value) is type(getattr(settings, name)) and value in _ALLOWED.get(name, (value,)):
             setattr(settings, name, value)
     return settings
