@@ -23,7 +23,7 @@ from .judge import add_judges
 from .nuisances import Nuisances, crackling_breaths, speak
 
 HELD_OUT_DEVICE = "cinc2016-b"
-_STAGE_STEPS = (8000, 9000)
+_STAGE_STEPS = (8000, 6000)
 
 
 def _nuisances(data: Path, split: str, phrases: int, more_lungs: Sequence[FloatArray] = ()) -> Nuisances:

@@ -17,7 +17,7 @@ from .features import BANDS, ENERGY_HOP_S
 WINDOW_S = 4
 # The mean confidence that counts as good, chosen on validation recordings. More is asked under a low SNR.
 _GOOD_CONFIDENCE, _GOOD_CONFIDENCE_IN_NOISE = 0.92, 0.97
-_NOISY_SNR_DB = 9.0
+_NOISY_SNR_DB = 10.0
 _SNR_BANDS = 8  # 20 to 350 Hz
 _BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
 _NO_BASS = 0.01
@@ -32,21 +32,23 @@ class Assessment(NamedTuple):
 
 
 @kernel
-def _measure(energies: FloatArray, spans: FloatArray, out: FloatArray) -> tuple[float, float, float]:
-    """Fill `out` with the mean power in each span. Return the peak power, the bass and the whole energy."""
+def _measure(energies: FloatArray, edges: FloatArray, out: FloatArray) -> tuple[float, float, float]:
+    """Fill `out` with the mean power in each sound and gap. Return the peak power, the bass and the whole energy."""
     peak = bass = whole = 0.0
-    span = 0
+    powers = np.zeros(energies.shape[0])
     for frame in range(energies.shape[0]):
-        power = 0.0
         for band in range(BANDS):
             whole += energies[frame, band]
-            power += energies[frame, band] * (band < _SNR_BANDS)
+            powers[frame] += energies[frame, band] * (band < _SNR_BANDS)
             bass += energies[frame, band] * (band < _BASS_BANDS)
-        peak = max(peak, power)
-        while span < len(out) and frame >= spans[span + 1]:
-            span += 1
-        if span < len(out) and frame >= spans[0]:
-            out[span] += power / max(spans[span + 1] - spans[span], 1.0)
+        peak = max(peak, powers[frame])
+    for span in range(len(out)):
+        # The tail of a sound is not noise, so only the middle of a gap counts.
+        margin = (edges[span + 1] - edges[span]) / 4 * (span % 2)
+        first = max(int(edges[span] + 1.5 * margin), 0)
+        last = min(max(int(edges[span + 1] - 0.5 * margin), first + 1), len(powers))
+        for frame in range(first, last):
+            out[span] += powers[frame] / (last - first)
     return peak, bass, whole
 
 

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+import rtpcg
+from rtpcg.advice import ADVICE
+from rtpcg.audio.patients import Patient
+from rtpcg.audio.simulator import simulate
+from rtpcg.heart.rate import cycles_of, live_rate, rate_of
+from rtpcg.results import Sound
+
+
+def beats(times):
+    return [Sound(kind, t + at, t + at + 0.1, 0.99) for t in times for kind, at in (("S1", 0), ("S2", 0.25))]
+
+
+def last_status(samples):
+    return rtpcg.Pipeline(4000).process(samples).statuses[-1]
+
+
+def test_a_missed_sound_does_not_halve_the_rate():
+    sounds = beats(np.arange(8) * 0.75)
+    del sounds[6]
+    assert [cycle.length for cycle in cycles_of(sounds)] == pytest.approx([0.75] * 11)
+
+
+def test_no_cycle_spans_a_gap():
+    lengths = [cycle.length for cycle in cycles_of(beats([0, 1, 2, 2.6, 3.6]), gaps=[2.5])]
+    assert lengths == pytest.approx([1] * 6)
+
+
+def test_live_rate_follows_a_step_within_four_beats_and_then_goes_stale():
+    cycles = cycles_of(beats([*range(10), 9.5, 10, 10.5]))
+    assert live_rate(cycles, 11) == 120
+    assert live_rate(cycles, 13) is None
+    assert rate_of(cycles) == 60
+
+
+def test_snr_rises_by_as_much_as_the_noise_falls():
+    quiet, loud = (last_status(simulate(Patient(noise=noise, breathing=0), 10).samples) for noise in (0.02, 0.04))
+    assert (quiet.quality, quiet.advice) == ("good", None)
+    assert quiet.snr_db - loud.snr_db == pytest.approx(6, abs=1.5)
+
+
+HEART = simulate(Patient(), 10).samples
+NOISE = np.random.default_rng(0).normal(size=len(HEART))
+
+
+@pytest.mark.parametrize(
+    ("advice", "samples"),
+    [
+        ("no_signal", np.full(len(HEART), 0.1)),
+        ("clipping", np.clip(10 * HEART, -1, 1)),
+        ("too_quiet", 1e-4 * NOISE),
+        ("no_heart", 0.05 * NOISE),
+        ("hum", HEART + 0.1 * np.sin(2 * np.pi * 50 * np.arange(len(HEART)) / 4000)),
+        ("no_bass", signal.sosfilt(signal.butter(6, 150, "highpass", fs=4000, output="sos"), HEART)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_fault_gets_its_own_advice(advice, samples):
+    assert last_status(samples).advice == advice
+    assert advice in ADVICE
+
+
+def test_a_heart_in_heavy_noise_is_not_called_good():
+    assert last_status(simulate(Patient(noise=0.45), 10).samples / 2).quality != "good"
