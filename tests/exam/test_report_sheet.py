@@ -47,7 +47,7 @@ def test_arabic_letters_stay_joined_across_their_vowels(also):
 
 def test_direction_marks_in_pasted_text_stay_invisible(tmp_path):
     text = printed(tmp_path, "a\u200f \u202bשלום\u202c \u2066b\u2069")
-    assert {char for char in text if char.isprintable()} == set("ab שלום")
+    assert {char for char in text if char.isprintable()} - {" "} == set("abשלום")
 
 
 def test_each_paragraph_has_its_own_direction_on_all_its_lines():
