@@ -29,7 +29,7 @@ def _print_errors(name: str, pairs: list[tuple[float | None, float]]) -> None:
 def _offsets(times: FloatArray, others: FloatArray) -> FloatArray:
     """From the nearest of `others` to each of `times`."""
     apart = times[:, None] - others
-    return apart[np.arange(len(times)), np.abs(apart).argmin(axis=1)]
+    return np.asarray(apart[np.arange(len(times)), np.abs(apart).argmin(axis=1)])
 
 
 def score_simulated(data: Path) -> None:

@@ -28,7 +28,8 @@ def simulate_ecg(
     ecg = noise * rng.standard_normal(len(time)) + 0.2 * np.sin(2 * np.pi * 0.05 * time)
     # Slow drifts of the height, the interval and the pace of breathing; and a Mayer wave near 0.1 Hz.
     drifts = lfilter([0.4], [1, -0.9], rng.standard_normal((3, round(seconds * bpm / 25) + 2)))
-    peaks, now, angle, pause = [], 0.4, 0.0, 0.0
+    peaks: list[float] = []
+    now, angle, pause = 0.4, 0.0, 0.0
     while now < seconds - 0.3:
         height_drift, interval_drift, pace_drift = drifts[:, len(peaks)]
         breath = np.sin(angle) + 0.25 * np.sin(2 * angle)

@@ -71,7 +71,7 @@ class Pipeline:
         """Forget all input. Time starts again from zero."""
         for stage in (self._front_end, self._band_pass, self._guard, self._envelope, self._chain):
             stage.reset()
-        self._held_raw = np.empty((0, self.channels))
+        self._held_raw: FloatArray = np.empty((0, self.channels))
         self._taken = self._heard = self._shown = 0
         self._flat = self.channels == 1
         self._best = 0

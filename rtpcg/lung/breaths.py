@@ -27,6 +27,7 @@ _RATIO, _MARGIN = 1.15, 0.02  # of the mismatch: nearly as good as the best
 _LEAST_LIKENESS, _FEWEST_CYCLES, _FEWEST_SECONDS = 0.22, 1.8, 5.5
 _EVIDENCE = 0.75  # Fisher's z of the likeness, times the root of the number of repeats
 _PART_S, _PART_EVIDENCE = 8, 1.15  # among many short stretches, chance finds more; so they must show more
+_SLACK, _LOOSE_RATIO, _LOOSE_MARGIN = 0.12, 1.6, 0.015  # of the period; and as _RATIO and _MARGIN
 _OUTDONE = 0.5  # a longer lag that matches this much better may be the period: wait for more sound
 
 
@@ -55,6 +56,16 @@ def likeness(wave: FloatArray) -> FloatArray:
     return np.asarray(2 * products / (np.cumsum(power)[::-1] + np.cumsum(power[::-1])[::-1] + 1e-12))
 
 
+def _loose_mismatch(wave: FloatArray, lag: int, piece: int) -> float:
+    """One less the likeness at `lag`, when each piece of the wave may shift a little to fit."""
+    slack = round(_SLACK * piece)
+    count = len(wave) - lag - slack
+    shifts = np.unique(np.linspace(lag - slack, lag + slack, 19).round().astype(int))
+    errors = np.array([((wave[:count] - wave[shift : shift + count]) ** 2).sum(axis=1) for shift in shifts])
+    least = np.add.reduceat(errors, np.arange(0, count, piece), axis=1).min(axis=0).sum()
+    return float(least / ((wave[:count] ** 2).sum() + (wave[lag : lag + count] ** 2).sum()))
+
+
 def period_of(wave: FloatArray, evidence: float = _EVIDENCE) -> float | None:
     """The seconds from one breath to the next in a `swell`, or None if it does not repeat.
 
@@ -63,9 +74,8 @@ def period_of(wave: FloatArray, evidence: float = _EVIDENCE) -> float | None:
     """
     seconds = len(wave) * HOP_S
     slow = uniform_filter1d(wave, round(_SLOW_S / HOP_S), axis=0)
-    curve = likeness(uniform_filter1d(wave - _SLOW_SHARE * slow, _SPAN, axis=0))[
-        : round(min(_LONGEST_S, seconds / 1.5) / HOP_S)
-    ]
+    wave = uniform_filter1d(wave - _SLOW_SHARE * slow, _SPAN, axis=0)
+    curve = likeness(wave)[: round(min(_LONGEST_S, seconds / 1.5) / HOP_S)]
     lags = find_peaks(curve, height=0.1, prominence=0.2)[0]
     lags = lags[lags >= _SEARCH_FROM_S / HOP_S]
     if not len(lags) or seconds < _FEWEST_SECONDS:
@@ -78,6 +88,14 @@ def period_of(wave: FloatArray, evidence: float = _EVIDENCE) -> float | None:
     if not credible.any() or 1 - peaks.max() < _OUTDONE * (1 - peaks[credible].max()) - _MARGIN:
         return None
     lag = lags[np.argmax(credible & (mismatch <= _RATIO * mismatch[credible].min() + _MARGIN))]
+    for shorter in lags[credible & (lags < 0.6 * lag)].tolist():
+        # By chance, uneven breaths can match better in pairs than singly.
+        if (
+            _loose_mismatch(wave, shorter, shorter)
+            <= _LOOSE_RATIO * _loose_mismatch(wave, lag, shorter) + _LOOSE_MARGIN
+        ):
+            lag = shorter
+            break
     before, peak, after = curve[lag - 1 : lag + 2]
     period = float(lag + (before - after) / (2 * (before - 2 * peak + after) - 1e-12)) * HOP_S
     return period if period >= _SHORTEST_S else None

@@ -116,7 +116,7 @@ class LungFeatures:
         clear = line[_FLANK:-_FLANK] - np.maximum(line[: -2 * _FLANK], line[2 * _FLANK :])
         onset = line[2 * _FLANK :] - line[2 * _FLANK - 2 : -2]
         peaks = [part.reshape(together.shape).max(axis=1) for part in (together, clear, onset)]
-        return np.column_stack((np.log(ratios.max(axis=1)), *peaks)) - 0.7
+        return np.asarray(np.column_stack((np.log(ratios.max(axis=1)), *peaks)) - 0.7)
 
     def _tonality(self, filtered: FloatArray, floor: FloatArray, alive: FloatArray) -> tuple[FloatArray, FloatArray]:
         """How far ridges of the spectrogram stand above their neighbours in pitch, less those that are always there."""
@@ -125,7 +125,7 @@ class LungFeatures:
         ridges = np.maximum(ridges, -5)
         line = self._ridges.before(ridges - np.maximum(self._usual_ridges.process(np.minimum(ridges, 8), alive), 0))
         count = len(ridges)
-        held = [sum(line[len(line) - count - k : len(line) - k] for k in range(span)) / span for span in _SPANS]
+        held = [np.mean([line[-count - k : len(line) - k] for k in range(span)], axis=0) for span in _SPANS]
         zones = [span[:, low:high].max(axis=1) / 4 - 0.7 for span in held for low, high in pairwise(_ZONES)]
         # Noise is unlike itself two frames later, when the windows no longer overlap much; a tone is not.
         now = line[-count:]

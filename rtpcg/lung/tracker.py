@@ -20,6 +20,9 @@ FINDING_FRAMES = round(15 / HOP_S)  # as long as the recordings that the probabi
 RATE_FRAMES = round(24 / HOP_S)  # over two of the slowest breaths
 QUALITY_FRAMES = round(10 / HOP_S)  # one of them
 FIRST_VERDICT_S = 3
+_TONE_LOGIT = -0.5
+# The network is sure only a few crackles into a run. Once it has been, the next runs are taken from their start.
+_CRACKLE_LOGIT, _LATER_CRACKLE_LOGIT = 0.3, -1.0
 _TONE_LAG = round(TONE_LAG_S / HOP_S)
 # A first breath, in and out, can pass for two. So the live rate waits, unless twice its period is out of range.
 _FIRST_RATE_S, _FIRST_RATE_CYCLES, _NO_HALF_S = 7, 2.3, 5.5
@@ -35,7 +38,7 @@ class LungTracker:
         self._input, self._filtered = Ring(RATE), Ring(RATE)
         self._tones = Ring(RATE // HOP, (3,))
         self._loudness, self._evidence = Ring(RATE_FRAMES, (BANDS - 1,)), Ring(FINDING_FRAMES, (4,))
-        self._taken = 0
+        self._taken = self._crackling_until = 0
         self._unbroken_from = 0  # the frame after the last gap
         self._finder = BreathFinder(channel)
         self._period_s: float | None = None
@@ -114,9 +117,11 @@ class LungTracker:
             self.kept[1].append(evidence.astype(np.float32))
         found: list[Event] = []
         for frame, (heard, tone) in enumerate(zip(logits.tolist(), tones.tolist(), strict=True), first):
-            found += self._follower.step(frame, heard[TONAL] > 0, *tone)
+            found += self._follower.step(frame, heard[TONAL] > _TONE_LOGIT, *tone)
             start = frame * HOP - CRACKLE_CONTEXT
-            if heard[CRACKLING] > 0 and start >= 0:
+            if heard[CRACKLING] > _CRACKLE_LOGIT:
+                self._crackling_until = frame + QUALITY_FRAMES
+            if heard[CRACKLING] > _LATER_CRACKLE_LOGIT and frame < self._crackling_until and start >= 0:
                 sound = self._filtered.read(start, start + HOP + 2 * CRACKLE_CONTEXT)
                 found += crackles_in(sound, start, self._channel)
         return found

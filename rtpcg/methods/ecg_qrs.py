@@ -45,7 +45,7 @@ def checked_ecg(ecg: ArrayLike, fs: float) -> FloatArray:
 
 def around(signal: FloatArray, centres: IntArray, reach: int) -> FloatArray:
     """The samples within `reach` of each centre, shaped (centres, 2 * reach + 1)."""
-    return signal[np.clip(centres[:, None] + np.arange(-reach, reach + 1), 0, len(signal) - 1)]
+    return np.asarray(signal.take(centres[:, None] + np.arange(-reach, reach + 1), mode="clip"))
 
 
 def _complexes(energy: FloatArray, slope: FloatArray, fs: float) -> list[int]:
