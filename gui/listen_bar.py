@@ -20,7 +20,7 @@ class _OutputPicker(QComboBox):
 
     def __init__(self) -> None:
         super().__init__()
-        self.addItem("Default output", "")
+        self.addItem("Default", "")
 
     def choose(self, name: str) -> None:
         self._include(name)
@@ -66,9 +66,9 @@ class ListenBar(QWidget):
             self.modes.setItemData(index, f"{low_hz} to {high_hz} Hz", Qt.ItemDataRole.ToolTipRole)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, _STEPS)
-        self.slider.setFixedWidth(80)
+        self.slider.setFixedWidth(66)
         self.outputs = _OutputPicker()
-        self.outputs.setFixedWidth(125)
+        self.outputs.setFixedWidth(100)
         self.small = QCheckBox("Small speaker")
         self.small.setToolTip("Raises the pitch, so that a laptop's speaker can play heart sounds")
         row = QHBoxLayout(self)

@@ -22,6 +22,7 @@ WATCHDOG_S = 1.5
 RETRY_S = 1.0
 _FIRST_SOUND_S = 4.0  # a device may take longer to wake than to go on
 _CALLBACK_S = 0.01
+_LATENCY_S = 0.029  # the most for which ALSA still hands over each 10 ms, and not 20 at a time
 _OTHER_RATES = (48_000, 44_100, 32_000, 22_050, 16_000, 11_025, 8_000, 4_000, 96_000)
 _BUSY = -9985  # paDeviceUnavailable
 _WRONG_FORMAT = (-9998, -9997, -9994)  # paInvalidChannelCount, paInvalidSampleRate, paSampleFormatNotSupported
@@ -100,6 +101,7 @@ class DeviceSource(Source):
                     device=found.index,
                     channels=count,
                     dtype="int32",
+                    latency=_LATENCY_S,
                     callback=self._on_audio,
                 ), rate
             except driver.RefusedError as error:

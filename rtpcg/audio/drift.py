@@ -9,9 +9,9 @@ from ..arrays import FloatArray
 _CAPACITY_S = 2.0
 _LOOK_S = 0.25
 _MEMORY_S = 3.0
-_SLACK_S = 0.002  # an error below this is left alone
-_CORRECTION_PER_S = 0.2  # of speed, for each second of error: 5 ms makes 1,000 parts in a million
-_MOST_CORRECTION = 0.003  # 5 cents, which is not heard; real clocks differ by a tenth of that
+_SETTLING_S = 5.0  # after a start or a dropout, even a small excess is cut and not eased away
+_CORRECTION_PER_S = 0.5  # of speed, for each second of error: 2 ms makes 1,000 parts in a million
+_MOST_CORRECTION = 0.001  # under 2 cents, which is not heard
 _FADE_S = 0.004
 
 
@@ -35,8 +35,8 @@ class DriftBuffer:
         self._playing = False
         self._last_out = 0.0
         self._low = len(self._ring)
-        self._lows: deque[int] = deque(maxlen=round(_MEMORY_S / _LOOK_S))
-        self._step = 1.0
+        self._lows: deque[float] = deque(maxlen=round(_MEMORY_S / _LOOK_S))
+        self._step, self._settling = 1.0, _SETTLING_S
 
     @property
     def waiting_s(self) -> float:
@@ -78,7 +78,7 @@ class DriftBuffer:
             out = np.zeros(count, np.float32)
             if joined:
                 self.dropouts += 1
-                self._low = 0
+                self._low, self._settling = 0, _SETTLING_S
             joined = not joined
         if not joined:
             fall = self._fall[:count]
@@ -92,13 +92,13 @@ class DriftBuffer:
         if self._looked < _LOOK_S * self._rate:
             return 0
         self._lows.append(self._low)
-        self._low, self._looked = len(self._ring), 0
+        self._settling -= _LOOK_S
         excess = min(self._lows) - self._margin
-        if excess > self._margin:
-            self._lows = deque((low - excess for low in self._lows), self._lows.maxlen)
-            self._step = 1.0
-            return excess
-        error_s = excess / self._rate
-        error_s -= min(max(error_s, -_SLACK_S), _SLACK_S)
-        self._step = 1 + min(max(_CORRECTION_PER_S * error_s, -_MOST_CORRECTION), _MOST_CORRECTION)
-        return 0
+        cut = min(int(excess), self._low) if excess > self._margin * (0.5 if self._settling > 0 else 1) else 0
+        correction = _CORRECTION_PER_S * (excess - cut) / self._rate
+        self._step = 1 + min(max(correction, -_MOST_CORRECTION), _MOST_CORRECTION)
+        # What is remembered moves with the steering, or one bad moment would be corrected again and again.
+        change = cut + (self._step - 1) * self._looked
+        self._lows = deque((low - change for low in self._lows), self._lows.maxlen)
+        self._low, self._looked = len(self._ring), 0
+        return cut

@@ -11,8 +11,9 @@ from .listening import Limiter, Tone, check_mode, finite
 from .source import Block
 from .stretch import TimeStretch
 
-# What should be left in the buffer at the worst moment. Only a live chest is in a hurry.
-_LIVE_MARGIN_S, _REPLAY_MARGIN_S = 0.01, 0.15
+# What should be left in the buffer at the worst moment. Only a live chest is in a hurry; even its margin must
+# exceed one callback's 10 ms, since that much goes at once when the output's clock overtakes the input's.
+_LIVE_MARGIN_S, _REPLAY_MARGIN_S = 0.011, 0.15
 _JOIN_S = 0.01
 
 
@@ -57,10 +58,8 @@ class EarPath:
     def _at_speed(self, samples: FloatArray, speed: float) -> FloatArray:
         if speed != (self._stretch.speed if self._stretch else 1):
             self._stretch = None if speed == 1 else TimeStretch(self._rate, speed)
-            bridge = np.zeros(round(_JOIN_S * self._rate))
-            self._join(self._last_out, bridge)
-            out = self._stretch.process(samples) if self._stretch else self._join(0, samples)
-            samples = np.concatenate((bridge, out))
+            bridge, samples = self._join(self._last_out, np.zeros(round(_JOIN_S * self._rate))), self._join(0, samples)
+            samples = np.concatenate((bridge, self._stretch.process(samples) if self._stretch else samples))
         elif self._stretch:
             samples = self._stretch.process(samples)
         self._last_out = samples[-1] if len(samples) else self._last_out

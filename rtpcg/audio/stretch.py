@@ -17,7 +17,8 @@ class TimeStretch:
         self._hop, self._reach = round(_HOP_S * sample_rate), round(_REACH_S * sample_rate)
         self._stride = max(sample_rate // _SEARCH_RATE, 1)
         self._rise = np.sin(np.pi / 2 * np.arange(self._hop) / self._hop) ** 2
-        self._held: FloatArray = np.zeros(self._reach)
+        # The extra silence puts the middle of each frame at its due time, and not its start.
+        self._held: FloatArray = np.zeros(self._reach + round(self._hop * max(1 - speed, 0)))
         self._due = float(self._reach)  # where in _held the next frame would begin, if it need not match
         self._sequel: FloatArray = np.zeros(self._hop)  # what followed the last frame in the input
 
