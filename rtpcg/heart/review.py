@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from statistics import median
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..results import Quality, Sound, Status
 from .detector import ReviewDetector
 from .features import RATE, band_energies
 from .findings import Findings
+from .findings.short_clip import SHORT_CLIP_S, detect_looped
 from .findings.whole import find_all
 from .network import Weights
 from .rate import cycles_of, rate_of
@@ -38,7 +40,8 @@ class HeartReview:
     def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._bands = band_energies(channels)
-        self._detector = ReviewDetector(channels, weights, same_heart=same_heart)
+        self._new_detector = partial(ReviewDetector, channels, weights, same_heart=same_heart)
+        self._detector = self._new_detector()
         self._signal: list[FloatArray] = []
         self._energies: list[FloatArray] = []
         self._health: list[list[InputHealth]] = []
@@ -54,8 +57,15 @@ class HeartReview:
     def finish(self, gaps: Sequence[float] = ()) -> list[HeartResult]:
         """A result for each channel. `gaps` are the times at which samples were lost."""
         signal, energies = np.concatenate(self._signal), np.concatenate(self._energies)
+        self._signal, self._energies = [signal], [energies]  # so that the blocks are freed
         end = len(signal) / RATE
-        sounds = [replace(s, end=end) if s.end > end else s for s in self._sounds + self._detector.flush()]
+        looped = detect_looped(self._new_detector(), energies) if end < SHORT_CLIP_S and not gaps else None
+        heard = looped or self._sounds + self._detector.flush()
+        sounds = [
+            replace(s, start=max(s.start, 0.0), end=min(s.end, end)) if s.start < 0 or s.end > end else s
+            for s in heard
+            if 0 <= s.centre < end
+        ]
         return [
             self._result(c, [s for s in sounds if s.channel == c], signal[:, c], energies[:, c], gaps)
             for c in range(self._channels)

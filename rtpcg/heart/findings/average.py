@@ -10,8 +10,9 @@ from scipy.fft import irfft, rfft, rfftfreq
 
 from ...arrays import FloatArray
 from ..features import BAND_EDGES_HZ, RATE
+from .results import Mark
 
-LEAD_S = 0.16  # before S1, to show an S4
+LEAD_S = 0.22  # before S1, to show an S4
 _WINDOW = np.hanning(98)[1:-1]  # 48 ms
 _HOP, _FFT_SIZE = 8, 256
 _SOUND_REACH = round(0.05 * RATE)
@@ -20,12 +21,13 @@ _PAD = len(_WINDOW) + _SOUND_REACH + _MOST_SHIFT
 
 
 class Excerpt(NamedTuple):
-    """The sound around one beat. The other fields index `samples`."""
+    """The sound around one beat. `s1`, `s2` and `end` index `samples`."""
 
     samples: FloatArray
     s1: int
     s2: int
     end: int  # the next S1
+    start_s: float  # of `samples`, in the recording
 
 
 def _align(signals: list[FloatArray], centres: list[int]) -> list[int]:
@@ -53,8 +55,8 @@ class AveragedBeat:
     hop_s = _HOP / RATE
     frequencies_hz: FloatArray = rfftfreq(_FFT_SIZE, 1 / RATE)
 
-    def __init__(self, excerpts: Sequence[Excerpt]) -> None:
-        self._excerpts = excerpts
+    def __init__(self, excerpts: Sequence[Excerpt], marks: Sequence[Mark] = ()) -> None:
+        self._excerpts, self._marks = excerpts, marks
         self.beats = len(excerpts)
         self.s1_s = LEAD_S
 
@@ -63,13 +65,26 @@ class AveragedBeat:
         return LEAD_S + float(np.median([e.s2 - e.s1 for e in self._excerpts])) / RATE
 
     @cached_property
+    def marks(self) -> list[Mark]:
+        """The recording's marks on a beat of the usual length, moved onto `samples`."""
+        usual = sorted(self._excerpts, key=lambda e: e.end - e.s1)[self.beats // 2]
+        s1, cycle = usual.start_s + usual.s1 / RATE, (usual.end - usual.s1) / RATE
+        moved = []
+        for start, end, label in self._marks:
+            if label not in ("premature", "pause") and 0 <= (start + end) / 2 - s1 < cycle:
+                shift = LEAD_S - s1 - cycle * (label == "S4")
+                moved.append(Mark(start + shift, end + shift, label))
+        return sorted(moved)
+
+    @cached_property
     def _spectra(self) -> FloatArray:
         excerpts = self._excerpts
         signals = [np.pad(e.samples, _PAD, "edge") for e in excerpts]
-        s1s, s2s = (_align(signals, [e[sound] + _PAD for e in excerpts]) for sound in (1, 2))
+        s1s = _align(signals, [e.s1 + _PAD for e in excerpts])
+        s2s = _align(signals, [e.s2 + _PAD for e in excerpts])
         systole = round((self.s2_s - LEAD_S) * RATE)
         diastole = int(np.median([e.end - e.s2 for e in excerpts]))
-        offsets = np.arange(-round(LEAD_S * RATE), systole + max(diastole - 2 * _SOUND_REACH, 2 * _SOUND_REACH), _HOP)
+        offsets = np.arange(-round(LEAD_S * RATE), systole + max(diastole - round(0.16 * RATE), 2 * _SOUND_REACH), _HOP)
         frames = []
         for signal, s1, s2 in zip(signals, s1s, s2s, strict=True):
             starts = np.where(offsets < systole / 2, s1 + offsets, s2 - systole + offsets) - len(_WINDOW) // 2

@@ -11,7 +11,7 @@ from ...arrays import FloatArray
 from ...results import Sound
 from ..features import ENERGY_HOP, ENERGY_HOP_S, RATE
 from .average import Excerpt
-from .profile import COLUMNS, CONFIDENCE, measure
+from .profile import COLUMNS, measure
 
 _LEAST_CONFIDENCE = 0.5
 _SYSTOLE_RANGE_S = (0.1, 0.6)
@@ -85,7 +85,7 @@ def excerpt_of(span: Span, signal: FloatArray, first_frame: int = 0) -> tuple[Ex
     samples = signal[first * ENERGY_HOP : last * ENERGY_HOP].astype(np.float32)
     origin = (first + first_frame) * ENERGY_HOP
     s1, s2, end = (min(int(time * RATE) - origin, len(samples)) for time in (span.s1.centre, span.s2.centre, span.end))
-    return Excerpt(samples, s1, s2, end), first
+    return Excerpt(samples, s1, s2, end, origin / RATE), first
 
 
 def beat_of(span: Span, signal: FloatArray, energies: FloatArray, first_frame: int = 0) -> Beat:
@@ -97,7 +97,6 @@ def beat_of(span: Span, signal: FloatArray, energies: FloatArray, first_frame: i
     s1, s2, end = measure(
         excerpt.samples, frames, span.s1.centre - origin, span.s2.centre - origin, span.end - origin, row
     )
-    row[CONFIDENCE] = span.confidence
     return Beat(span, origin + s1, origin + s2, origin + end, row, excerpt)
 
 

@@ -1,9 +1,17 @@
 """One murmur verdict for the sites of an exam."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from .results import Findings, Verdict
+
+# Chosen by cross-validation on CirCor's training patients.
+# The mean chance that a listener could not tell may reach this much for each site: the fewer, the clearer.
+_UNCLEAR_PER_SITE = 0.06
+_SITES = 4
+_UNHEARD = 0.5  # that chance, for a site without beats
 
 
 @dataclass(frozen=True)
@@ -14,11 +22,13 @@ class ExamVerdict:
 
 
 def exam_verdict(sites: Sequence[tuple[str, Findings]]) -> ExamVerdict:
-    """From each recording's site and result. A murmur at any site counts; "absent" needs most sites to be clear."""
+    """From each recording's site and result. A murmur at any site counts; "absent" needs a clear exam."""
     murmurs = [(site, result.murmur) for site, result in sites]
     probability = max((m.probability for _, m in murmurs if m.probability is not None), default=None)
-    heard = [(m.level_db or 0.0, site) for site, m in murmurs if m.verdict == "present"]
+    heard = [(m.level_db or -math.inf, site) for site, m in murmurs if m.verdict == "present"]
     if heard:
         return ExamVerdict("present", probability, max(heard)[1])
-    clear = sum(m.verdict == "absent" for _, m in murmurs)
-    return ExamVerdict("absent" if clear > len(murmurs) / 2 else "unknown", probability, None)
+    unclear = [_UNHEARD * (m.verdict == "unknown") if m.unclear is None else m.unclear for _, m in murmurs]
+    bar = _UNCLEAR_PER_SITE * min(len(murmurs), _SITES)
+    clear = any(m.verdict == "absent" for _, m in murmurs) and fmean(unclear) < bar
+    return ExamVerdict("absent" if clear else "unknown", probability, None)

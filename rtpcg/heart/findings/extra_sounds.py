@@ -16,7 +16,8 @@ _S3_AFTER_S2_S = (0.09, 0.23)
 _S4_BEFORE_S1_S = (0.07, 0.19)
 _CLEAR_OF_SOUND_S = 0.065
 _WIDTH_DB = 6.0  # a bump's width is measured this far below its crest
-_SPLIT_SHORTEST_S = 0.028
+_SPLIT_SHORTEST_S = 0.027
+_SPLIT_CLEAR_DB = 9.0  # the softer part, over what lies on each side of S2
 _SPLIT_SCATTER_S = 0.025  # between the quartiles
 
 
@@ -34,6 +35,7 @@ class Bump(NamedTuple):
 class _Rule(NamedTuple):
     prominence_db: float
     level_db: float
+    together_db: float  # those two summed: a soft sound must stand out more
     steadiness_db: float
     widest_s: float
     lowness_db: float
@@ -44,17 +46,19 @@ class _Rule(NamedTuple):
         return min(
             bump.prominence_db - self.prominence_db,
             bump.level_db - self.level_db,
+            bump.prominence_db + bump.level_db - self.together_db,
             bump.steadiness_db - self.steadiness_db,
         )
 
 
 # Chosen on the normal training recordings of CirCor and the 2016 Challenge, with and without added sounds.
 RULES: dict[ExtraSound, _Rule] = {
-    "S3": _Rule(6.0, -14.0, 3.0, 0.1, -3.0),
-    "S4": _Rule(4.0, -14.0, 2.0, 0.1, -3.0),
-    "click": _Rule(8.0, -14.0, 4.0, 0.045, -99.0),
+    "S3": _Rule(6.0, -20.0, -1.0, 3.0, 0.1, -3.0),
+    "S4": _Rule(4.0, -18.0, -2.0, 1.0, 0.1, -3.0),
+    "click": _Rule(7.0, -19.0, -5.0, 3.0, 0.045, -99.0),
 }
 _KEEPS_DB = 2.0  # a sound that was found stays until it falls this far short
+_DOUBT_DB = 2.0
 
 
 @kernel
@@ -85,7 +89,7 @@ def _crest(
 def bumps_of(summary: Summary) -> dict[ExtraSound, Bump]:
     """The best candidate for each kind of sound."""
     middle = summary.middle
-    s1_db, s2_db, _, _, systole_s, diastole_s, _ = middle[profile.S1_DB :].tolist()
+    s1_db, s2_db, *_, systole_s, diastole_s = middle[profile.S1_DB :].tolist()
 
     def bump(start: int, points: int, hop_s: float, window_s: tuple[float, float], end_s: float, high: int) -> Bump:
         track = slice(start, start + points)
@@ -107,21 +111,35 @@ def bumps_of(summary: Summary) -> dict[ExtraSound, Bump]:
     }
 
 
-def find_extra_sounds(summary: Summary, held: Collection[ExtraSound] = ()) -> dict[ExtraSound, float]:
+def find_extra_sounds(summary: Summary, clear: bool, held: Collection[ExtraSound] = ()) -> dict[ExtraSound, float]:
     """Each sound that is there, with its place in seconds: after S2, before S1, after S1, or between S2's parts.
 
-    Those that are `held` already have a lower bar to clear.
+    The bar is lower for those that are `held` already, and higher in a signal that is not `clear`.
     """
     bumps = bumps_of(summary)
-    found = {kind: b.at for kind, b in bumps.items() if RULES[kind].margin_db(b) >= -_KEEPS_DB * (kind in held)}
+    bars = {kind: -_KEEPS_DB if kind in held else 0 if clear else _DOUBT_DB for kind in bumps}
+    found = {kind: bump.at for kind, bump in bumps.items() if RULES[kind].margin_db(bump) >= bars[kind]}
     diastole_s = summary.middle.item(profile.DIASTOLE_S)
     if "S3" in found and "S4" in found and abs(diastole_s - found["S3"] - found["S4"]) < 0.04:
-        # In a short diastole both windows hold the same sound. It belongs to the one that it follows closer.
+        # In a short diastole both windows hold the same sound. It goes to the track in which it is sharper.
         del found["S4" if bumps["S3"].prominence_db >= bumps["S4"].prominence_db - 1 else "S3"]
-    low, middle, high = (row.item(profile.SPLIT_S) for row in (summary.low, summary.middle, summary.high))
-    if middle >= _SPLIT_SHORTEST_S and ("split_S2" in held or (low > 0 and high - low <= _SPLIT_SCATTER_S)):
-        found["split_S2"] = middle
+    if split_s := _split_s(summary, "split_S2" in held, found.get("click")):
+        found["split_S2"] = split_s
     return found
+
+
+def _split_s(summary: Summary, held: bool, click_s: float | None) -> float | None:
+    """The time between S2's parts, when most beats have two, and neither is a click or a murmur's edge."""
+    middle = summary.middle
+    least, usual, most = (row.item(profile.SPLIT_S) for row in (summary.low, middle, summary.high))
+    if usual < _SPLIT_SHORTEST_S or not (held or (least > 0 and most - least <= _SPLIT_SCATTER_S)):
+        return None
+    systole_s, outside_s = middle.item(profile.SYSTOLE_S), usual + 0.025
+    if click_s and abs(systole_s - click_s - usual) < 0.025:
+        return None
+    before = middle.item(profile.SYSTOLE_HIGH + max(round((1 - outside_s / systole_s) * (SYSTOLE_POINTS - 1)), 0))
+    after = middle.item(profile.AFTER_S2_HIGH + round(outside_s / TRACK_HOP_S))
+    return usual if middle.item(profile.SPLIT_DB) - max(before, after) >= _SPLIT_CLEAR_DB - _KEEPS_DB * held else None
 
 
 def extra_sound_marks(found: dict[ExtraSound, float], beats: list[Beat]) -> list[Mark]:

@@ -83,13 +83,14 @@ class LiveFindings:
         summary = summarise(beats)
         murmur = self._murmur(summary, clear)
         marks = murmur_marks(self._shape.value, beats) if murmur.verdict == "present" else []
-        extra_sounds = rhythm = intervals = split_s = None
+        places = self._extra_sounds(summary, clear)
+        extra_sounds, split_s = list(places) if places or clear else None, places.get("split_S2")
+        marks += extra_sound_marks(places, beats)
+        rhythm = intervals = None
         if clear:
-            places = self._extra_sounds(summary)
-            extra_sounds, split_s = list(places), places.get("split_S2")
             reading = read_rhythm(list(self._intervals), self._rhythm.value == "irregular")
             rhythm, intervals = self._rhythm.offer(reading.rhythm, self._rhythm.value is None), reading.intervals
-            marks += [*extra_sound_marks(places, beats), *reading.marks]
+            marks += reading.marks
         return HeartStatus(
             **vars(status),
             rhythm=rhythm,
@@ -99,7 +100,7 @@ class LiveFindings:
             split_s2_ms=split_s and round(1000 * split_s, 0),
             intervals=intervals,
             marks=sorted(marks),
-            averaged_beat=AveragedBeat([beat.excerpt for beat in beats]),
+            averaged_beat=AveragedBeat([beat.excerpt for beat in beats], marks),
         )
 
     def _take_beats(self, now: float, signal: FloatArray, energies: FloatArray) -> None:
@@ -127,8 +128,8 @@ class LiveFindings:
         self._pitch = murmur.pitch
         return murmur
 
-    def _extra_sounds(self, summary: Summary) -> dict[ExtraSound, float]:
+    def _extra_sounds(self, summary: Summary, clear: bool) -> dict[ExtraSound, float]:
         held = self._extra_kinds.value
-        found = find_extra_sounds(summary, held or ())
+        found = find_extra_sounds(summary, clear, held or ())
         self._places |= found
         return {kind: self._places[kind] for kind in self._extra_kinds.offer(list(found), held is None) or ()}

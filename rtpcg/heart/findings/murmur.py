@@ -16,7 +16,7 @@ from .results import Mark, Murmur, Pitch, Timing, Verdict
 
 TIMINGS: tuple[Timing, ...] = ("early", "mid", "late", "holo")
 # Chosen by cross-validation on CirCor's training patients: see docs/findings.md.
-PRESENT_AT, ABSENT_BELOW, UNCLEAR_AT = 0.5, 0.25, 0.3
+PRESENT_AT, ABSENT_BELOW, UNCLEAR_AT = 0.4, 0.3, 0.3
 _KEEPS = 0.6  # a verdict stands until its probability is this factor past the bar
 _FEWEST_FOR_ABSENT = 2
 _PITCH_EDGES_HZ = (125, 200)

@@ -14,7 +14,7 @@ from ...arrays import FloatArray
 from ...dsp.kernel import kernel
 from ..features import BANDS
 from .beats import Summary
-from .profile import CELLS, CONFIDENCE, DIASTOLE_S, S1_CELL, S2_CELL, SYSTOLE_S
+from .profile import CELLS, DIASTOLE_S, S1_CELL, S1_DB, S2_CELL, S2_DB, SYSTOLE_S
 
 WEIGHTS_PATH = Path(__file__).with_name("murmur.npz")
 BAND_FEATURES = 3 * CELLS + 8
@@ -70,7 +70,7 @@ def features(low: FloatArray, middle: FloatArray, high: FloatArray, beats: int) 
         rest[1] = _DB_SCALE / 2 * (max(middle[first + S1_CELL], bottom) - peak) + 1
         rest[2] = _DB_SCALE / 2 * (max(middle[first + S2_CELL], bottom) - peak) + 1
         rest[3], rest[4] = 2 * np.log(middle[SYSTOLE_S] / 0.27), np.log(middle[DIASTOLE_S] / 0.4)
-        rest[5], rest[6] = 2 / np.sqrt(beats), 5 * (1 - middle[CONFIDENCE])
+        rest[5], rest[6] = 2 / np.sqrt(beats), _DB_SCALE * (middle[S2_DB] - middle[S1_DB])
         rest[7] = min(10 * (high[SYSTOLE_S] - low[SYSTOLE_S]) / middle[SYSTOLE_S], 3)
     return out
 

@@ -21,7 +21,7 @@ SYSTOLE_POINTS = 48
 AFTER_S2_LOW, AFTER_S2_HIGH, BEFORE_S1_LOW, BEFORE_S1_HIGH, SYSTOLE_HIGH = (
     CELLS * BANDS + track * TRACK_POINTS for track in range(5)
 )
-S1_DB, S2_DB, STRAY_DB, SPLIT_S, SYSTOLE_S, DIASTOLE_S, CONFIDENCE, COLUMNS = (
+S1_DB, S2_DB, STRAY_DB, SPLIT_S, SPLIT_DB, SYSTOLE_S, DIASTOLE_S, COLUMNS = (
     SYSTOLE_HIGH + SYSTOLE_POINTS + value for value in range(8)
 )
 
@@ -30,7 +30,7 @@ _HOP = 8  # samples between the points of an envelope
 _HOP_S = _HOP / RATE
 _SOUND_REACH_S = 0.06
 _SPLIT_RANGE_S = (0.022, 0.095)
-_SPLIT_WEAKER = 10 ** (-13 / 10)  # the softer part of a split S2, against the louder
+_SPLIT_WEAKER = 10 ** (-12 / 10)  # the softer part of a split S2, against the louder
 _SPLIT_DIP = 10 ** (-6 / 10)  # the dip between them, against the softer
 _SILENCE = 1e-24
 
@@ -83,8 +83,8 @@ def _centre(low: FloatArray, high: FloatArray, time: float, reach_s: float) -> t
 
 
 @kernel
-def _split(high: FloatArray, s2: float) -> float:
-    """The time between the two parts of S2, or zero when it has one."""
+def _split(high: FloatArray, s2: float) -> tuple[float, float]:
+    """The time between the two parts of S2, or zero when it has one; and the softer part's peak in dB."""
     first = max(round((s2 - _SOUND_REACH_S) / _HOP_S), 1)
     last = min(round((s2 + _SOUND_REACH_S) / _HOP_S), len(high) - 1)
     main = first
@@ -92,7 +92,7 @@ def _split(high: FloatArray, s2: float) -> float:
         if high[point] > high[main]:
             main = point
     if main >= len(high):
-        return 0.0
+        return 0.0, 0.0
     best, apart = _SPLIT_WEAKER * high[main], 0.0
     for way in (-1, 1):
         dip = high[main]
@@ -104,7 +104,7 @@ def _split(high: FloatArray, s2: float) -> float:
             crest = high[point] > best and high[point] >= max(high[point - 1], high[point + 1])
             if crest and dip < _SPLIT_DIP * high[point] and step * _HOP_S >= _SPLIT_RANGE_S[0]:
                 best, apart = high[point], step * _HOP_S
-    return apart
+    return apart, 10 * math.log10(best + _SILENCE)
 
 
 @kernel
@@ -135,14 +135,15 @@ def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: Flo
 def measure(
     samples: FloatArray, energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray
 ) -> tuple[float, float, float]:
-    """Fill `row`, but for its confidence. Return the times of S1, S2 and the next S1, refined.
+    """Fill `row`, and return the times of S1, S2 and the next S1, refined.
 
     `samples` and (frames, BANDS) `energies` are float32 and begin together; times count from there.
     """
     _fill_cells(energies, s1, s2, end, row)
     low, high = _envelope(samples, _LOW), _envelope(samples, _HIGH)
     reach_s = min(_SOUND_REACH_S, 0.3 * (s2 - s1), 0.3 * (end - s2))
-    row[SYSTOLE_S], row[DIASTOLE_S], row[SPLIT_S] = s2 - s1, end - s2, _split(high, s2)
+    row[SYSTOLE_S], row[DIASTOLE_S] = s2 - s1, end - s2
+    row[SPLIT_S], row[SPLIT_DB] = _split(high, s2)
     s1, row[S1_DB] = _centre(low, high, s1, reach_s)
     s2, row[S2_DB] = _centre(low, high, s2, reach_s)
     end, _ = _centre(low, high, end, reach_s)

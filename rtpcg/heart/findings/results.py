@@ -1,10 +1,12 @@
 """What was found in a heart's sound. None stands for "cannot be told"."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ...results import Status
-from .average import AveragedBeat
+
+if TYPE_CHECKING:
+    from .average import AveragedBeat
 
 Verdict = Literal["present", "absent", "unknown"]
 Phase = Literal["systolic", "diastolic", "both"]
@@ -62,7 +64,7 @@ class Findings:
     split_s2_ms: float | None = None
     intervals: Intervals | None = field(default=None, repr=False)
     marks: list[Mark] = field(default_factory=list, repr=False, metadata={"json": False})
-    averaged_beat: AveragedBeat | None = field(default=None, repr=False, compare=False, metadata={"json": False})
+    averaged_beat: "AveragedBeat | None" = field(default=None, repr=False, compare=False, metadata={"json": False})
 
 
 @dataclass(frozen=True, kw_only=True)

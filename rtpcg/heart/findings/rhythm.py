@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
+from statistics import StatisticsError, correlation, median
 from typing import NamedTuple
 
 from .beats import Beat
@@ -17,7 +17,10 @@ _LONG = 1.6  # times the usual interval
 _STRAY_DB = -8.0  # against the softer of S1 and S2: in a long interval, a beat that the detector missed
 _EARLY = 0.8  # of the usual interval, and of the one before
 _RECOVERY = 1.3  # the interval after a premature beat, over the one before it
+_RESUMES = 0.9  # and over the usual one: two short intervals are one that a noise has cut
 _IRREGULAR = 0.1  # the usual change from one interval to the next, as a share of their length
+_REPEATS = 0.7  # of that change, at a longer lag
+_SMOOTH = 0.6  # a correlation
 _FEWEST_CHANGES = 6
 _KEEPS = 0.7  # of that change, for a rhythm that is irregular already
 
@@ -61,19 +64,21 @@ def _joined(before: Interval, after: Interval) -> bool:
     return abs(after.start - before.end) < 0.08
 
 
-def irregularity(lengths: Sequence[float | None]) -> float:
-    """The usual change between intervals, at the lag where it is least. None stands for a break.
-
-    Breathing changes the interval smoothly, and coupled beats repeat, so both are small at some lag.
-    """
-    changes = []
+def _is_random(lengths: Sequence[float | None], bar: float) -> bool:
+    """Whether the intervals change by more than `bar`, without a pattern. None stands for a break."""
     for lag in (1, 2, 3, 4):
-        steps = [abs(a - b) / (a + b) * 2 for a, b in zip(lengths, lengths[lag:], strict=False) if a and b]
-        if len(steps) >= _FEWEST_CHANGES:
-            changes.append(median(steps))
-        elif lag == 1:
-            return 0.0
-    return min(changes)
+        changes = [abs(a - b) / (a + b) * 2 for a, b in zip(lengths, lengths[lag:], strict=False) if a and b]
+        if len(changes) < _FEWEST_CHANGES:
+            if lag == 1:
+                return False
+        elif median(changes) < bar * (1 if lag == 1 else _REPEATS):  # coupled beats repeat at some lag
+            return False
+    # Breathing bends the intervals smoothly, so that each one follows the sum of its neighbours.
+    triples = [(b, a + c) for a, b, c in zip(lengths, lengths[1:], lengths[2:], strict=False) if a and b and c]
+    try:
+        return correlation([b for b, _ in triples], [around for _, around in triples]) < _SMOOTH
+    except StatisticsError:  # too few, or constant
+        return False
 
 
 def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> RhythmReading:
@@ -93,7 +98,8 @@ def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> Rhyth
             normal.append(None)
         length = interval.length
         recovering = bool(premature) and premature[-1] is before
-        early = before and after and length < _EARLY * min(usual, before.length) and after.length > _RECOVERY * length
+        early = before and length < _EARLY * min(usual, before.length)
+        early = early and after and after.length > max(_RECOVERY * length, _RESUMES * usual)
         paused = not recovering and length >= _LONG * max(usual, before.length if before else 0)
         if early:
             premature.append(interval)
@@ -104,13 +110,13 @@ def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> Rhyth
 
     bar = _IRREGULAR * (_KEEPS if was_irregular else 1)
     rhythm: Rhythm | None = None
-    if irregularity(series) >= bar and not _is_steady(normal, bar):
+    if _is_random(series, bar) and not _is_steady(normal, bar):
         # Every beat is early or late here, so none is singled out.
         rhythm, normal, premature, pauses = "irregular", series, [], []
     elif len(intervals) >= FEWEST_INTERVALS:
         # One doubtful beat in a long recording does not name its rhythm.
-        enough = max(1, len(intervals) / 100)
-        rhythm = "premature_beats" if len(premature) >= enough else "irregular" if len(pauses) >= enough else "regular"
+        rare = max(len(premature), len(pauses)) < max(1, len(intervals) / 100)
+        rhythm = "regular" if rare else "premature_beats" if len(premature) >= len(pauses) else "irregular"
     marks = [Mark(i.end - 0.06, i.end + i.systole + 0.04, "premature") for i in premature]
     marks += [Mark(i.start + i.systole + 0.06, i.end - 0.06, "pause") for i in pauses]
     return RhythmReading(rhythm, _statistics(intervals, normal, premature, pauses), marks)

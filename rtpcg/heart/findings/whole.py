@@ -57,7 +57,7 @@ def find_all(
         intervals += [interval for beat in beats if (interval := interval_of(beat))]
         summary = summarise(beats)
         logits = logits_of(summary)
-        extra = find_extra_sounds(summary) if clear and len(beats) >= FEWEST_BEATS else {}
+        extra = find_extra_sounds(summary, clear) if len(beats) >= FEWEST_BEATS else {}
         marks = extra_sound_marks(extra, beats)
         if verdict_of(logits, len(beats), clear) == "present":
             marks += murmur_marks(shape_of(logits), beats)
@@ -72,7 +72,7 @@ def find_all(
         for kind, at in stretch.extra_sounds.items():
             places.setdefault(kind, []).append(at)
     places = {kind: sorted(found) for kind, found in places.items() if len(found) > rank}
-    extra_sounds = list(places) if clear and len(spans) >= FEWEST_BEATS else None
+    extra_sounds = list(places) if places or (clear and len(spans) >= FEWEST_BEATS) else None
     splits = places.get("split_S2")
     reading = read_rhythm(intervals) if clear else RhythmReading()
     named = {*places, "murmur" if verdict == "present" else ""}
@@ -86,5 +86,5 @@ def find_all(
         split_s2_ms=round(1000 * splits[len(splits) // 2], 0) if splits else None,
         intervals=reading.intervals,
         marks=sorted([*marks, *reading.marks]),
-        averaged_beat=AveragedBeat([excerpt_of(span, signal)[0] for span in surest]),
+        averaged_beat=AveragedBeat([excerpt_of(span, signal)[0] for span in surest], marks),
     )

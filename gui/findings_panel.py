@@ -1,0 +1,178 @@
+"""What was found in a heart's sound: in words, as an averaged beat, and as beat-to-beat intervals."""
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QShowEvent
+from PyQt5.QtWidgets import QFrame, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+
+from rtpcg.heart.findings import Findings, describe
+from rtpcg.heart.findings.wording import describe_intervals
+
+from .labels import PlainLabel
+from .marks import Mark
+from .spectrogram_plot import SpectrogramPlot
+from .theme import DARK, Theme
+from .trace_plot import TimePlot, TracePlot, findings_of
+
+_WAITING = "Findings appear after about five clear beats."
+_HIGHEST_HZ = 650
+_SOUND_HALF_S = 0.04
+_LEAST_SPAN_MS = 200  # so that a steady rhythm looks steady
+_MOST_DOTS = 300
+
+
+class _Words(QScrollArea):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.headline, self.details = PlainLabel(pixels=15, bold=True, wrap=True), PlainLabel(pixels=13, wrap=True)
+        page = QWidget()
+        layout = QVBoxLayout(page)
+        layout.setContentsMargins(6, 6, 4, 2)
+        layout.addWidget(self.headline)
+        layout.addWidget(self.details)
+        layout.addStretch()
+        self.setWidget(page)
+
+    def draw(self, found: Findings | None, theme: Theme) -> None:
+        first, *rest = [_WAITING] if found is None else describe(found)
+        headline, _, advice = first.partition(". ")
+        self.headline.setText(headline.removesuffix("."))
+        self.details.setText("\n".join([advice, *rest] if advice else rest))
+        colours = {"present": theme.finding, "absent": theme.text, "unknown": theme.faint}
+        self.headline.set_colour(colours[found.murmur.verdict if found else "unknown"])
+
+
+class _PlotPage(QWidget):
+    def __init__(self, *plots: TimePlot) -> None:
+        super().__init__()
+        self._plots = plots
+        self._theme: Theme | None = None
+        self.canvas, self.caption = pg.GraphicsLayoutWidget(), PlainLabel(pixels=12, wrap=True)
+        self.canvas.ci.setContentsMargins(2, 2, 2, 0)
+        self.canvas.ci.setSpacing(2)
+        for row, plot in enumerate(plots):
+            self.canvas.addItem(plot, row, 0)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.setSpacing(2)
+        layout.addWidget(self.canvas, 1)
+        layout.addWidget(self.caption)
+
+    def _dress(self, theme: Theme) -> None:
+        if theme is not self._theme:
+            self._theme = theme
+            self.canvas.setBackground(theme.plot)
+            self.caption.set_colour(theme.faint)
+            for plot in self._plots:
+                plot.set_theme(theme)
+
+
+class _BeatPage(_PlotPage):
+    def __init__(self) -> None:
+        self.trace, self.spectrogram = trace, spectrogram = TracePlot(), SpectrogramPlot()
+        super().__init__(trace, spectrogram)
+        trace.hideAxis("bottom")
+        spectrogram.getAxis("bottom").setTickSpacing(levels=[(0.2, 0)])
+
+    def draw(self, found: Findings | None, theme: Theme) -> None:
+        self._dress(theme)
+        beat = found and found.averaged_beat
+        for plot in (self.trace, self.spectrogram):
+            plot.setVisible(beat is not None)
+        if found is None or beat is None:
+            self.caption.setText("Too few clear beats to average.")
+            return
+        self.caption.setText(f"{beat.beats} beats averaged; s from S1" if beat.beats > 1 else "One beat")
+        times = np.arange(len(beat.samples)) / beat.sample_rate - beat.s1_s
+        self.trace.wave.setData(times, beat.samples / (np.abs(beat.samples).max() or 1))
+        self.trace.setYRange(-1.5, 1.5, padding=0)  # room for the labels
+        sounds = ((0.0, "S1", theme.s1), (beat.s2_s - beat.s1_s, "S2", theme.s2))
+        marks = [Mark(at - _SOUND_HALF_S, at + _SOUND_HALF_S, kind, colour) for at, kind, colour in sounds]
+        self.trace.show_marks(marks + findings_of(beat.marks, theme, -beat.s1_s))
+        shown = beat.frequencies_hz <= _HIGHEST_HZ
+        self.spectrogram.show_frames(beat.spectrogram_db[:, shown], times[0], beat.hop_s, beat.frequencies_hz[shown])
+        for plot in (self.trace, self.spectrogram):
+            plot.setXRange(times[0], times[-1], padding=0)
+
+
+class _RhythmPage(_PlotPage):
+    def __init__(self) -> None:
+        self.plot = plot = TimePlot()
+        super().__init__(plot)
+        self.line, self.dots, self.odd = pg.PlotCurveItem(), pg.ScatterPlotItem(), pg.ScatterPlotItem()
+        for item in (self.line, self.dots, self.odd):
+            plot.addItem(item, ignoreBounds=True)
+        plot.showAxis("left")
+        plot.getAxis("left").setStyle(maxTickLevel=1, tickFont=self.caption.font())
+        plot.getAxis("left").setWidth(38)
+
+    def draw(self, found: Findings | None, theme: Theme) -> None:
+        self._dress(theme)
+        intervals = found and found.intervals
+        self.plot.setVisible(intervals is not None)
+        if found is None or intervals is None:
+            self.caption.setText("Too few clear beats to time.")
+            return
+        self.plot.getAxis("left").setPen(theme.faint)
+        self.plot.getAxis("left").setTextPen(theme.faint)
+        times, lengths = np.array(intervals.times), np.array(intervals.lengths_ms)
+        # The line breaks where beats were left out.
+        joined = np.append(np.diff(times) < lengths[1:] / 1000 + 0.1, False)
+        self.line.setData(times, lengths, connect=joined, pen=pg.mkPen(theme.faint))
+        dotted = slice(None if len(times) <= _MOST_DOTS else 0)
+        self.dots.setData(times[dotted], lengths[dotted], size=5, pen=None, brush=theme.envelope)
+        early, late = np.isin(times, intervals.premature_beats), np.isin(times, intervals.pauses)
+        odd = early | late
+        symbols = ["t" if is_early else "t1" for is_early in early[odd]]
+        self.odd.setData(times[odd], lengths[odd], symbol=symbols or "t", size=12, pen=None, brush=theme.finding)
+        middle, half = (lengths.max() + lengths.min()) / 2, max(float(np.ptp(lengths)), _LEAST_SPAN_MS) / 2
+        self.plot.setRange(xRange=(times[0], times[-1]), yRange=(middle - half, middle + half), padding=0.08)
+        key = "Beat to beat, ms" + "  ▼ premature" * bool(early.any()) + "  ▲ pause" * bool(late.any())
+        self.caption.setText("\n".join([key, describe_intervals(intervals)[-1]]))
+
+
+class FindingsPanel(QWidget):
+    """Only the page in view is drawn, and only when it is out of date: an averaged beat is computed on demand."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._theme = DARK
+        self._found: Findings | None = None
+        self.words, self.beat, self.rhythm = self._pages = _Words(), _BeatPage(), _RhythmPage()
+        self._drawn: set[int] = set()
+        self.tabs = QTabWidget()
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.tabBar().setFont(self.words.details.font())
+        for page, title in zip(self._pages, ("Findings", "Beat", "Rhythm"), strict=True):
+            self.tabs.addTab(page, title)
+        self.tabs.currentChanged.connect(self._draw)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.tabs)
+        self._draw()
+
+    def set_theme(self, theme: Theme) -> None:
+        self._theme = theme
+        self._drawn.clear()
+        self._draw()
+
+    def show_result(self, result: object) -> None:
+        """Take a live heart status or the result of a review. Anything else, such as None, clears the panel."""
+        found = result if isinstance(result, Findings) else None
+        if found is not self._found:
+            self._found = found
+            self._drawn.clear()
+            self._draw()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._draw()
+
+    def _draw(self) -> None:
+        index = self.tabs.currentIndex()
+        if index not in self._drawn and (self.isVisible() or index == 0):
+            self._drawn.add(index)
+            self._pages[index].draw(self._found, self._theme)
