@@ -43,11 +43,12 @@ def _resample(
     phases, taps = table.shape
     kept = history.shape[1]
     line = np.empty(kept + block.shape[0])
+    fresh, left_over = line[kept:], line[block.shape[0] :]
     for channel in range(block.shape[1]):
         for n in range(kept):
             line[n] = history[channel, n]
         for n in range(block.shape[0]):
-            line[kept + n] = block[n, channel]
+            fresh[n] = block[n, channel]
         for k in range(out.shape[0]):
             start, fraction = divmod(position + k * step, unit)
             weights, window = table[fraction * phases // unit], line[start : start + taps]
@@ -56,7 +57,7 @@ def _resample(
                 total += weights[n] * window[n]
             out[k, channel] = total
         for n in range(kept):
-            history[channel, n] = line[block.shape[0] + n]
+            history[channel, n] = left_over[n]
 
 
 class Decimator:

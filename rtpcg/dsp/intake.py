@@ -39,13 +39,13 @@ def _inspect(block: FloatArray, state: FloatArray, filled: int, rate: int, level
         count, second = filled, 0
         for n in range(block.shape[0]):
             x = block[n, channel]
-            if abs(x) < _ABSURD:
-                last = x
-            else:
-                block[n, channel] = x = last
-            low, high = min(low, x), max(high, x)
-            # Floats far beyond full scale are scaled like integers, not clipped.
-            clipped += CLIPPING_LEVEL <= abs(x) <= 1
+            if not (low <= x <= high and abs(x) < CLIPPING_LEVEL):  # rare, so most samples cost one test
+                if not abs(x) < _ABSURD:
+                    block[n, channel] = x = last
+                low, high = min(low, x), max(high, x)
+                # Floats far beyond full scale are scaled like integers, not clipped.
+                clipped += CLIPPING_LEVEL <= abs(x) <= 1
+            last = x
             count += 1
             if count == rate:
                 levels[second, channel, 0], levels[second, channel, 1] = (high - low) / 2, clipped / rate

@@ -18,6 +18,8 @@ CONTEXT_FRAMES = 3
 LAG_FRAMES = 3  # the live output describes the frame this far back
 STATES = 5  # no heart, then the four of rtpcg.states
 NO_HEART = 0
+_HALF, _LAMBERT = np.float32(0.5), np.float32(34459425)
+_LINE_BYTES = 64
 
 
 class Weights(NamedTuple):
@@ -39,7 +41,13 @@ def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
     with np.load(path, allow_pickle=False) as arrays:
         if arrays["format"] != WEIGHTS_FORMAT:
             raise InputError(f"{path} holds weights for another version of rtpcg.")
-        return Weights(*(np.ascontiguousarray(arrays[name], np.float32) for name in Weights._fields))
+        weights = Weights(*(_aligned_zeros(*arrays[name].shape) for name in Weights._fields))
+        for name, layer in weights._asdict().items():
+            layer[:] = arrays[name]
+    return weights
+
+
+# The kernels below take a row for each channel, and the column at which their part of that row begins.
 
 
 @kernel
@@ -50,61 +58,71 @@ def _copy(source: FloatArray, target: FloatArray) -> None:
 
 
 @kernel
-def _dense(inputs: FloatArray, layer: FloatArray, out: FloatArray) -> None:
+def _dense(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
+    """Fetching the weights costs more than the arithmetic, so each row of them serves all the channels at once."""
     count, width = layer.shape[0] - 1, layer.shape[1]
-    _copy(layer[count], out)
+    for channel in range(len(out)):
+        _copy(layer[count], out[channel])
     for i in range(0, count - 3, 4):
-        a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
-        for j in range(width):
-            out[j] += a * layer[i, j] + b * layer[i + 1, j] + c * layer[i + 2, j] + d * layer[i + 3, j]
+        p, q, r, s = layer[i], layer[i + 1], layer[i + 2], layer[i + 3]
+        for channel in range(len(out)):
+            at, total = start + i, out[channel]
+            a, b, c, d = inputs[channel, at], inputs[channel, at + 1], inputs[channel, at + 2], inputs[channel, at + 3]
+            for j in range(width):
+                total[j] += a * p[j] + b * q[j] + c * r[j] + d * s[j]
     for i in range(count - count % 4, count):
-        for j in range(width):
-            out[j] += inputs[i] * layer[i, j]
+        for channel in range(len(out)):
+            for j in range(width):
+                out[channel, j] += inputs[channel, start + i] * layer[i, j]
 
 
 @kernel
-def _tanh(value: float) -> float:
+def _tanh(value: np.float32) -> np.float32:
     """Lambert's continued fraction, within 1e-5. Unlike the C library's tanh, it vectorises."""
-    x = min(max(value, -6.3), 6.3)
+    x = min(max(value, np.float32(-6.3)), np.float32(6.3))
     s = x * x
-    above = (((s + 990) * s + 135135) * s + 4729725) * s + 34459425
-    return x * above / ((((45 * s + 13860) * s + 945945) * s + 16216200) * s + 34459425)
+    above = (((s + np.float32(990)) * s + np.float32(135135)) * s + np.float32(4729725)) * s + _LAMBERT
+    below = (((np.float32(45) * s + np.float32(13860)) * s + np.float32(945945)) * s + np.float32(16216200)) * s
+    return x * above / (below + _LAMBERT)
 
 
 @kernel
-def _lstm(line: FloatArray, layer: FloatArray, cell: FloatArray, gates: FloatArray) -> None:
-    """One step. `line` holds the input and then the layer's own output, which is replaced."""
-    size = len(cell)
-    _dense(line, layer, gates)
-    admit, keep, new, show = (
-        gates[:size],
-        gates[size : 2 * size],
-        gates[2 * size : 3 * size],
-        gates[3 * size :],
-    )
-    output = line[layer.shape[0] - 1 - size :]
-    for j in range(size):  # the logistic function is (1 + tanh(x / 2)) / 2
-        cell[j] = ((1 + _tanh(keep[j] / 2)) * cell[j] + (1 + _tanh(admit[j] / 2)) * _tanh(new[j])) / 2
-    for j in range(size):
-        output[j] = (1 + _tanh(show[j] / 2)) * _tanh(cell[j]) / 2
+def _logistic(value: np.float32) -> np.float32:
+    return _HALF + _HALF * _tanh(_HALF * value)
 
 
 @kernel
-def _rectified(inputs: FloatArray, layer: FloatArray, out: FloatArray) -> None:
-    _dense(inputs, layer, out)
-    for j in range(layer.shape[1]):
-        out[j] = max(out[j], 0)
+def _lstm(lines: FloatArray, start: int, layer: FloatArray, cells: FloatArray, gates: FloatArray) -> None:
+    """One step. Each line holds the input and then the layer's own output, which is replaced."""
+    size = layer.shape[1] // 4
+    _dense(lines, start, layer, gates)
+    for channel in range(len(lines)):
+        row, cell, output = gates[channel], cells[channel], lines[channel, start + len(layer) - 1 - size :]
+        admit, keep, new, show = row[:size], row[size:], row[2 * size :], row[3 * size :]
+        for j in range(size):
+            cell[j] = _logistic(keep[j]) * cell[j] + _logistic(admit[j]) * _tanh(new[j])
+        for j in range(size):
+            output[j] = _logistic(show[j]) * _tanh(cell[j])
 
 
 @kernel
-def _softmax(inputs: FloatArray, layer: FloatArray, out: FloatArray) -> None:
-    _dense(inputs, layer, out)
-    total = 0.0
-    for j in range(STATES):
-        out[j] = math.exp(min(max(out[j], -60), 60))
-        total += out[j]
-    for j in range(STATES):
-        out[j] /= total
+def _rectified(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
+    _dense(inputs, start, layer, out)
+    for channel in range(len(out)):
+        for j in range(layer.shape[1]):
+            out[channel, j] = max(out[channel, j], np.float32(0))
+
+
+@kernel
+def _softmax(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
+    _dense(inputs, start, layer, out)
+    for channel in range(len(out)):
+        total = 0.0
+        for j in range(STATES):
+            out[channel, j] = math.exp(min(max(out[channel, j], -60), 60))
+            total += out[channel, j]
+        for j in range(STATES):
+            out[channel, j] /= total
 
 
 @kernel
@@ -118,33 +136,40 @@ def _forward(
     probabilities: FloatArray,
     traces: FloatArray,
 ) -> None:
-    width, size, taps = front.shape[1], live.shape[0] - 1, front.shape[0] - 1
-    gates = np.empty(4 * size, np.float32)
-    for channel in range(features.shape[1]):
-        # The line holds the three layers' outputs side by side, so each LSTM finds its input next to its own.
-        context, line, cells = memory[channel, 0], memory[channel, 1], memory[channel, 2]
-        for frame in range(features.shape[0]):
-            _copy(context[FEATURES:taps], context)
-            _copy(features[frame, channel], context[taps - FEATURES :])
-            _rectified(context, front, line)
-            _lstm(line, first, cells[:size], gates)
-            _lstm(line[width:], second, cells[size : 2 * size], gates)
-            _softmax(line[width + size :], live, probabilities[frame, channel])
-            _copy(line[:width], traces[frame, channel])
-            _copy(line[width + size :], traces[frame, channel, width:])
+    channels, width, size, taps = features.shape[1], front.shape[1], len(live) - 1, len(front) - 1
+    # A line holds the three layers' outputs side by side, so each LSTM finds its input next to its own.
+    contexts, lines, first_cells, second_cells, gates = memory[0], memory[1], memory[2], memory[3], memory[4]
+    origin = len(front) * 0  # a literal zero would have the kernels compiled twice
+    for frame in range(len(features)):
+        for channel in range(channels):
+            _copy(contexts[channel, FEATURES:taps], contexts[channel])
+            _copy(features[frame, channel], contexts[channel, taps - FEATURES :])
+        _rectified(contexts, origin, front, lines)
+        _lstm(lines, origin, first, first_cells, gates)
+        _lstm(lines, width, second, second_cells, gates)
+        _softmax(lines, width + size, live, probabilities[frame])
+        for channel in range(channels):
+            _copy(lines[channel, :width], traces[frame, channel])
+            _copy(lines[channel, width + size : width + 2 * size], traces[frame, channel, width:])
 
 
 @kernel
-def _backward(traces: FloatArray, backward: FloatArray, join: FloatArray, review: FloatArray, out: FloatArray) -> None:
-    size, traced = backward.shape[1] // 4, traces.shape[2]
-    gates, joined = np.empty(4 * size, np.float32), np.empty(join.shape[1], np.float32)
-    for channel in range(traces.shape[1]):
-        line, cell = np.zeros(traced + size, np.float32), np.zeros(size, np.float32)
-        for frame in range(traces.shape[0] - 1, -1, -1):
-            _copy(traces[frame, channel], line)
-            _lstm(line, backward, cell, gates)
-            _rectified(line[len(line) - join.shape[0] + 1 :], join, joined)
-            _softmax(joined, review, out[frame, channel])
+def _backward(
+    traces: FloatArray, backward: FloatArray, join: FloatArray, review: FloatArray, memory: FloatArray, out: FloatArray
+) -> None:
+    lines, cells, gates, joined, origin = memory[0], memory[1], memory[2], memory[3], len(join) * 0
+    for frame in range(len(traces) - 1, -1, -1):
+        for channel in range(traces.shape[1]):
+            _copy(traces[frame, channel], lines[channel])
+        _lstm(lines, origin, backward, cells, gates)
+        _rectified(lines, len(backward) - len(join), join, joined)
+        _softmax(joined, origin, review, out[frame])
+
+
+def _aligned_zeros(*shape: int) -> FloatArray:
+    """float32, starting on a cache line: vector loads that straddle two cost double."""
+    spare = np.zeros(math.prod(shape) + _LINE_BYTES // 4, np.float32)
+    return spare[-spare.ctypes.data % _LINE_BYTES // 4 :][: math.prod(shape)].reshape(shape)
 
 
 class Network:
@@ -154,7 +179,7 @@ class Network:
         self._layers = weights[:4]
         width, size = weights.front.shape[1], len(weights.live) - 1
         self._traced = width + size
-        self._memory = np.zeros((channels, 3, width + 2 * size), np.float32)
+        self._memory = _aligned_zeros(5, channels, 4 * size)
 
     def reset(self) -> None:
         self._memory[:] = 0
@@ -172,5 +197,6 @@ class Network:
 def look_back(weights: Weights, traces: FloatArray) -> FloatArray:
     """The states' probabilities in each frame, with no lag, given what followed it too."""
     probabilities = np.empty((*traces.shape[:2], STATES), np.float32)
-    _backward(traces, weights.backward, weights.join, weights.review, probabilities)
+    memory = _aligned_zeros(4, traces.shape[1], max(weights.backward.shape))
+    _backward(traces, weights.backward, weights.join, weights.review, memory, probabilities)
     return probabilities

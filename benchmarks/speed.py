@@ -1,0 +1,48 @@
+"""Remakes the tables of docs/performance.md: python -m benchmarks.speed DATA [TABLE...]
+
+It needs Linux, Xvfb, PulseAudio and an otherwise idle machine.
+"""
+
+import argparse
+import os
+from pathlib import Path
+
+from .pages import DOCS, replace_block, table
+
+_TABLES = ("compute", "compiler", "window", "memory", "batch")
+
+
+def _measure(name: str, data: Path, files: int) -> str:
+    from . import batch, compute, memory, window
+
+    if name == "compute":
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {max(cores)})
+        rows = compute.live_path() + compute.review(data) + compute.start_up()
+        os.sched_setaffinity(0, cores)
+        return table(("What", "Measured", "Yardstick in the same run", "Ratio"), rows)
+    if name == "batch":
+        measured = batch.measure_throughput(data)
+        figures = table(("What", "Measured"), batch.figures(measured, batch.measure_memory((1000, files))))
+        return f"{figures}\n\n{table(('A million such recordings', 'Estimate'), batch.sizing(measured))}"
+    measure = {"compiler": compute.compiler, "window": window.measure, "memory": memory.measure}[name]
+    return table(("What", "Measured"), measure())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder that holds circor")
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(_TABLES)}; all by default")
+    parser.add_argument("--files", type=int, default=100_000, help="how many files a batch's memory is measured on")
+    args = parser.parse_args()
+    if unknown := set(args.tables) - set(_TABLES):
+        parser.error(f"no such table: {', '.join(unknown)}")
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy is imported
+        os.environ[variable] = "1"
+    for name in args.tables or _TABLES:
+        print(text := _measure(name, args.data, args.files), end="\n\n", flush=True)
+        replace_block(DOCS / "performance.md", name, text)
+
+
+if __name__ == "__main__":
+    main()
