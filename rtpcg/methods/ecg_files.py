@@ -96,12 +96,13 @@ def _rate_of(table: Table, clock: int, per_second: int) -> float:
     try:
         times = table.numbers(clock) / per_second
     except InputError as error:
-        raise InputError(f"{unknown}: it does not hold plain seconds. {_GIVE_RATE}") from error
-    span = float(times[-1] - times[0])
+        raise InputError(f"{error} Or, so that the times are not needed, give --sample-rate.") from error
+    rows = np.flatnonzero(np.isfinite(times))
+    span = float(times[rows[-1]] - times[rows[0]]) if len(rows) else 0
     # Rounded times wander a little about an even line; lost rows take them far from it.
-    if not (span > 0 and np.abs(times - np.linspace(times[0], times[-1], len(times))).max() < 0.1):
+    if not (span > 0 and np.abs(times[rows] - np.interp(rows, rows[[0, -1]], times[rows[[0, -1]]])).max() < 0.1):
         raise InputError(f"{unknown}: the times are not evenly spaced. {_GIVE_RATE}")
-    rate = (len(times) - 1) / span
+    rate = int(rows[-1] - rows[0]) / span
     if not LOWEST_ECG_RATE <= round(rate) <= HIGHEST_ECG_RATE:
         raise InputError(f"{unknown}: it would be {rate:.3g} Hz. {_GIVE_RATE}")
     return round(rate, 2)

@@ -32,6 +32,7 @@ def table(tmp_path, header, *columns):
     [
         ("", [ECG], ["--sample-rate", 125]),
         ("", [TIME, ECG], []),
+        ("time,ecg", [np.where(TIME == 8, np.nan, TIME), ECG], []),
         ("Time [s], RESP, V, II", [TIME, TIME * 0, TIME * 0, ECG], []),
         ("time_ms,value", [1000 * TIME, ECG], []),
         ("a,b", [TIME * 0, ECG], ["--sample-rate", 125, "--column", "B", "--method", "amplitude"]),
