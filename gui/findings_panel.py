@@ -80,10 +80,10 @@ class _BeatPage(_PlotPage):
 
     def draw(self, found: Findings | None, theme: Theme) -> None:
         self._dress(theme)
-        beat = found and found.averaged_beat
+        beat = found.averaged_beat if found else None
         for plot in (self.trace, self.spectrogram):
             plot.setVisible(beat is not None)
-        if found is None or beat is None:
+        if beat is None:
             self.caption.setText("Too few clear beats to average.")
             return
         self.caption.setText(f"{beat.beats} beats averaged; s from S1" if beat.beats > 1 else "One beat")
@@ -112,9 +112,9 @@ class _RhythmPage(_PlotPage):
 
     def draw(self, found: Findings | None, theme: Theme) -> None:
         self._dress(theme)
-        intervals = found and found.intervals
+        intervals = found.intervals if found else None
         self.plot.setVisible(intervals is not None)
-        if found is None or intervals is None:
+        if intervals is None:
             self.caption.setText("Too few clear beats to time.")
             return
         self.plot.getAxis("left").setPen(theme.faint)
@@ -146,7 +146,7 @@ class FindingsPanel(QWidget):
         self._drawn: set[int] = set()
         self.tabs = QTabWidget()
         self.tabs.setUsesScrollButtons(False)
-        self.tabs.tabBar().setFont(self.words.details.font())
+        self.tabs.setFont(self.words.details.font())
         for page, title in zip(self._pages, ("Findings", "Beat", "Rhythm"), strict=True):
             self.tabs.addTab(page, title)
         self.tabs.currentChanged.connect(self._draw)

@@ -59,22 +59,25 @@ class HeartReview:
         signal, energies = np.concatenate(self._signal), np.concatenate(self._energies)
         self._signal, self._energies = [signal], [energies]  # so that the blocks are freed
         end = len(signal) / RATE
-        looped = detect_looped(self._new_detector(), energies) if end < SHORT_CLIP_S and not gaps else None
-        heard = looped or self._sounds + self._detector.flush()
-        sounds = [
-            replace(s, start=max(s.start, 0.0), end=min(s.end, end)) if s.start < 0 or s.end > end else s
-            for s in heard
-            if 0 <= s.centre < end
-        ]
+        looped = detect_looped(self._new_detector, energies) if end < SHORT_CLIP_S and not gaps else None
+        sounds = looped or self._sounds + self._detector.flush()
         return [
             self._result(c, [s for s in sounds if s.channel == c], signal[:, c], energies[:, c], gaps)
             for c in range(self._channels)
         ]
 
     def _result(
-        self, channel: int, sounds: list[Sound], signal: FloatArray, energies: FloatArray, gaps: Sequence[float]
+        self, channel: int, found: list[Sound], signal: FloatArray, energies: FloatArray, gaps: Sequence[float]
     ) -> HeartResult:
+        end = len(signal) / RATE
+        sounds = [
+            replace(s, start=max(s.start, 0.0), end=min(s.end, end)) if s.start < 0 or s.end > end else s
+            for s in found
+            if 0 <= s.centre < end
+        ]
         cycles = cycles_of(sounds, gaps)
+        if len(cycles) < 2:  # a clip that was looped has more beyond its ends
+            cycles = cycles_of(found, gaps)
         statuses = statuses_of(channel, sounds, cycles, energies, [second[channel] for second in self._health])
         quality = overall_quality(statuses)
         heard = quality != "none"

@@ -1,5 +1,6 @@
 """One channel's findings as its beats arrive: the same readings as in review, over the last beats, held steady."""
 
+import math
 from collections import deque
 from typing import Generic, TypeVar
 
@@ -13,15 +14,17 @@ from .category import category_of
 from .extra_sounds import extra_sound_marks, find_extra_sounds
 from .murmur import Shape, murmur_marks, murmur_of, shape_of, verdict_of
 from .murmur_model import logits_of
-from .results import ExtraSound, HeartStatus, Murmur, Pitch, Rhythm, Verdict
-from .rhythm import Interval, interval_of, read_rhythm
+from .results import ExtraSound, HeartStatus, Murmur, Rhythm, Verdict
+from .rhythm import Interval, RhythmReading, interval_of, read_rhythm
 
 HISTORY_S = 6  # of signal that `tick` needs: the longest beat, and the wait for the next whole second
 _FEWEST_BEATS, _MOST_BEATS = 5, 12
 _MOST_INTERVALS = 32
 _OLDEST_S = 40.0
 _STALE_S = 6.0  # without a good beat
-_SMOOTHING = 0.5  # of the murmur model's outputs, each second
+_SETTLED_S = 2.0
+_RECOVERY_S = 3.0  # of good signal, so that a lamp that flickers does not make the findings flicker
+_SMOOTHING = 0.4  # of the murmur model's outputs, from one reading to the next
 _Value = TypeVar("_Value")
 
 
@@ -31,6 +34,10 @@ class Steady(Generic[_Value]):
     def __init__(self, value: _Value, patience: int) -> None:
         self.value = self._offered = value
         self._patience, self._count = patience, 0
+
+    @property
+    def changing(self) -> bool:
+        return self._offered != self.value
 
     def offer(self, value: _Value, at_once: bool = False) -> _Value:
         self._count = self._count + 1 if value == self._offered else 1
@@ -55,10 +62,12 @@ class LiveFindings:
         self._logits: FloatArray | None = None
         self._verdict: Steady[Verdict] = Steady("unknown", 2)
         self._shape = Steady(Shape(None, None), 3)
-        self._pitch: Pitch | None = None
         self._extra_kinds: Steady[list[ExtraSound] | None] = Steady(None, 3)
-        self._places: dict[ExtraSound, float] = {}
         self._rhythm: Steady[Rhythm | None] = Steady(None, 2)
+        self._murmur, self._reading = Murmur(), RhythmReading()
+        self._extra_sounds: dict[ExtraSound, float] = {}
+        self._read_at = self._poor_at = -math.inf
+        self._clear = False
 
     def mark_gap(self, time: float) -> None:
         self._gaps = [*(gap for gap in self._gaps if gap > time - 2 * HISTORY_S), time]
@@ -79,26 +88,23 @@ class LiveFindings:
         if len(self._beats) < _FEWEST_BEATS:
             return HeartStatus(**vars(status))
 
-        beats, clear = list(self._beats), status.quality == "good"
-        summary = summarise(beats)
-        murmur = self._murmur(summary, clear)
+        if status.quality != "good":
+            self._poor_at = status.time
+        beats, clear = list(self._beats), status.time >= self._poor_at + _RECOVERY_S
+        if self._is_due(status.time, clear):
+            self._read(summarise(beats), status.time, clear)
+        murmur, places, reading = self._murmur, self._extra_sounds, self._reading
         marks = murmur_marks(self._shape.value, beats) if murmur.verdict == "present" else []
-        places = self._extra_sounds(summary, clear)
+        marks += [*extra_sound_marks(places, beats), *reading.marks]
         extra_sounds, split_s = list(places) if places or clear else None, places.get("split_S2")
-        marks += extra_sound_marks(places, beats)
-        rhythm = intervals = None
-        if clear:
-            reading = read_rhythm(list(self._intervals), self._rhythm.value == "irregular")
-            rhythm, intervals = self._rhythm.offer(reading.rhythm, self._rhythm.value is None), reading.intervals
-            marks += reading.marks
         return HeartStatus(
             **vars(status),
-            rhythm=rhythm,
-            category=category_of(status.quality, murmur, extra_sounds, rhythm),
+            rhythm=reading.rhythm,
+            category=category_of(status.quality, murmur, extra_sounds, reading.rhythm),
             murmur=murmur,
             extra_sounds=extra_sounds,
             split_s2_ms=split_s and round(1000 * split_s, 0),
-            intervals=intervals,
+            intervals=reading.intervals,
             marks=sorted(marks),
             averaged_beat=AveragedBeat([beat.excerpt for beat in beats], marks),
         )
@@ -117,19 +123,31 @@ class LiveFindings:
             while kept and kept[0].end < now - _OLDEST_S:
                 kept.popleft()
 
-    def _murmur(self, summary: Summary, clear: bool) -> Murmur:
+    def _is_due(self, now: float, clear: bool) -> bool:
+        """Findings that have settled are read less often, which halves their cost."""
+        changing = any(held.changing for held in (self._verdict, self._shape, self._extra_kinds, self._rhythm))
+        return changing or clear != self._clear or len(self._beats) < _MOST_BEATS or now >= self._read_at + _SETTLED_S
+
+    def _read(self, summary: Summary, now: float, clear: bool) -> None:
+        self._read_at, self._clear = now, clear
+        self._murmur = self._read_murmur(summary, clear)
+
+        held = self._extra_kinds.value
+        found = find_extra_sounds(summary, clear, held or ())
+        places = self._extra_sounds | found
+        self._extra_sounds = {kind: places[kind] for kind in self._extra_kinds.offer(list(found), held is None) or ()}
+
+        self._reading = RhythmReading()
+        if clear:
+            reading = read_rhythm(list(self._intervals), self._rhythm.value == "irregular")
+            self._reading = reading._replace(rhythm=self._rhythm.offer(reading.rhythm, self._rhythm.value is None))
+
+    def _read_murmur(self, summary: Summary, clear: bool) -> Murmur:
         logits, first = logits_of(summary), self._logits is None
         if self._logits is not None:
             logits += _SMOOTHING * (self._logits - logits)
         self._logits, was = logits, self._verdict.value
         verdict = self._verdict.offer(verdict_of(logits, summary.beats, True, was), first)
         shape = self._shape.offer(shape_of(logits), was != "present")
-        murmur = murmur_of(verdict if clear or verdict == "present" else "unknown", logits, summary, shape, self._pitch)
-        self._pitch = murmur.pitch
-        return murmur
-
-    def _extra_sounds(self, summary: Summary, clear: bool) -> dict[ExtraSound, float]:
-        held = self._extra_kinds.value
-        found = find_extra_sounds(summary, clear, held or ())
-        self._places |= found
-        return {kind: self._places[kind] for kind in self._extra_kinds.offer(list(found), held is None) or ()}
+        shown = verdict if clear or verdict == "present" else "unknown"
+        return murmur_of(shown, logits, summary, shape, self._murmur.pitch)

@@ -43,7 +43,8 @@ def _analysers(window_s: float, centres_hz: tuple[float, ...]) -> FloatArray:
     size = round(window_s * RATE)
     window = np.hanning(size + 1)[:-1]
     turns = np.outer(centres_hz, np.arange(size) / RATE)
-    return (np.vstack((np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns))) * window / window.sum()).astype("f4")
+    waves = np.vstack((np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)))
+    return np.asarray(waves * window / window.sum(), np.float32)
 
 
 _LOW = _analysers(0.05, (40, 80))

@@ -64,6 +64,11 @@ def _joined(before: Interval, after: Interval) -> bool:
     return abs(after.start - before.end) < 0.08
 
 
+def _wait_after(interval: Interval, following: Interval) -> float:
+    """From the S1 that ends `interval` to the next. A premature beat may have no S2, and so no interval of its own."""
+    return following.length if _joined(interval, following) else following.start - interval.end
+
+
 def _is_random(lengths: Sequence[float | None], bar: float) -> bool:
     """Whether the intervals change by more than `bar`, without a pattern. None stands for a break."""
     for lag in (1, 2, 3, 4):
@@ -92,14 +97,14 @@ def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> Rhyth
     pauses: list[Interval] = []
     for at, (interval, usual) in enumerate(kept):
         before = intervals[at - 1] if at and _joined(intervals[at - 1], interval) else None
-        after = intervals[at + 1] if at + 1 < len(kept) and _joined(interval, intervals[at + 1]) else None
+        after = _wait_after(interval, intervals[at + 1]) if at + 1 < len(kept) else 0.0
         if before is None:
             series.append(None)
             normal.append(None)
         length = interval.length
         recovering = bool(premature) and premature[-1] is before
         early = before and length < _EARLY * min(usual, before.length)
-        early = early and after and after.length > max(_RECOVERY * length, _RESUMES * usual)
+        early = early and max(_RECOVERY * length, _RESUMES * usual) < after < 2 * usual
         paused = not recovering and length >= _LONG * max(usual, before.length if before else 0)
         if early:
             premature.append(interval)

@@ -104,6 +104,12 @@ def test_three_beats_give_a_probability(name):
     assert all(0 <= sound.start < sound.end <= 2.5 for sound in result.sounds)
 
 
+@pytest.mark.parametrize("count", [1, 30, 1500])
+def test_scrap_of_sound_tells_nothing(count):
+    result = rtpcg.analyze(reviewed("murmur")[0].samples[:count], RATE)
+    assert (result.category, result.murmur.verdict) == (None, "unknown")
+
+
 def test_gain_and_offset_change_no_finding():
     simulation, result = reviewed("mid-systolic")
     other = rtpcg.analyze(0.02 * simulation.samples + 0.3, RATE)

@@ -26,6 +26,12 @@ def test_premature_beat_is_marked_and_left_out_of_the_variability():
     assert reading.intervals.sdnn_ms == reading.intervals.rmssd_ms == 0
 
 
+def test_premature_beat_without_an_s2_is_found():
+    starts = [0.8 * beat for beat in range(12) if beat != 6]
+    intervals = [Interval(at, at + (n := 0.5 if k == 5 else 0.8), n, 0.3, True) for k, at in enumerate(starts)]
+    assert read_rhythm(intervals).intervals.premature_beats == [4.5]
+
+
 @pytest.mark.parametrize("pattern", [[0.5, 1.1], [0.8, 0.5, 1.1]])
 def test_coupled_beats_are_premature_not_irregular(pattern):
     assert read(pattern * 8).rhythm == "premature_beats"
