@@ -6,7 +6,7 @@ A live source is read on a second thread, so that its recording and the headphon
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -53,13 +53,15 @@ class Engine:
         self.on_event: list[Callable[[Event], None]] = []
         self.faults = 0
         self._backlog: Backlog[Event] = Backlog(source.sample_rate)
-        self._capture = Capture(source, seconds, self._backlog.tell)
+        self._capture = Capture(source, seconds, self._tell)
+        self._problems: deque[Problem] = deque()
         self._switches: deque[Pipeline] = deque(maxlen=1)
         self._origin, self._since_origin = 0.0, 0  # seconds of the source, and samples after them
         self._resume_at: float | None = None
         self._told: set[str] = set()
         self._error: RtpcgError | None = None
         self._stopping = self._over = False
+        self._ending = threading.Lock()
         self._thread: threading.Thread | None = None
 
     @property
@@ -148,8 +150,7 @@ class Engine:
         if ready and self._resume_at is None:
             with self._guarding_stages():
                 self._emit(Processed(self.pipeline.flush(), self._origin, 0.0))
-        if ready:
-            self._work(0)
+        self._emit_problems()
         self._finish()
 
     def step(self) -> bool:
@@ -186,6 +187,7 @@ class Engine:
 
     def _work(self, timeout_s: float) -> None:
         self._apply_switch()
+        self._emit_problems()
         while not self._over and (item := self._backlog.get(timeout_s)) is not None:
             if not isinstance(item, Block):
                 self._emit(item)
@@ -193,6 +195,7 @@ class Engine:
             if item.jump_to is not None:
                 self._emit(Problem("The analysis fell behind, and has skipped ahead. Any recording is whole."))
             self._process(item)
+            self._emit_problems()
 
     def _process(self, block: Block) -> None:
         self._apply_switch()
@@ -248,6 +251,7 @@ class Engine:
         slow_at, slow = time.monotonic() + SLOW_START_S, False
         while thread.is_alive() and not (self._stopping or self._error):
             thread.join(_POLL_S)
+            self._emit_problems()
             if not slow and thread.is_alive() and time.monotonic() > slow_at:
                 slow, kept = True, " No sound is lost meanwhile." * source.live
                 self._emit(Preparing(f"Getting the analysis ready. The first run takes longest.{kept}"))
@@ -256,10 +260,11 @@ class Engine:
         return not thread.is_alive()
 
     def _end_recording(self) -> None:
-        try:
-            self.stop_recording()
-        except RtpcgError as error:
-            self._error = self._error or error
+        with self._ending:  # a stop must wait for a slow disk, though another thread began the closing
+            try:
+                self.stop_recording()
+            except RtpcgError as error:
+                self._error = self._error or error
 
     def _release(self) -> None:
         self._end_recording()  # first, since a driver may hang on closing
@@ -270,11 +275,22 @@ class Engine:
             self._over = True
             self._hand_out(self.on_event, Finished(self.error))
 
+    def _tell(self, news: Event) -> None:
+        """From any thread. A problem does not queue behind sound that is waiting for the pipeline."""
+        if isinstance(news, Problem):
+            self._problems.append(news)
+        else:
+            self._backlog.tell(news)
+
+    def _emit_problems(self) -> None:
+        while self._problems:
+            self._emit(self._problems.popleft())
+
     def _emit(self, event: Event) -> None:
         if not self._over:
             self._hand_out(self.on_event, event)
 
-    def _hand_out(self, consumers: list[Callable[[_Item], None]], item: _Item) -> None:
+    def _hand_out(self, consumers: Sequence[Callable[[_Item], None]], item: _Item) -> None:
         for take in tuple(consumers):
             try:
                 take(item)
@@ -286,4 +302,4 @@ class Engine:
         self.faults += 1
         if (kind := f"{what} {type(error)}") not in self._told:
             self._told.add(kind)
-            self._backlog.tell(Problem(f"{what} failed: {error!r}. Any recording goes on."))
+            self._tell(Problem(f"{what} failed: {error!r}. Any recording goes on."))

@@ -41,6 +41,11 @@ def device(audio, sound):
     return DeviceSource(reconnect=True)
 
 
+@pytest.fixture(autouse=True)
+def patient_watchdog(monkeypatch):
+    monkeypatch.setattr("rtpcg.audio.device_source.WATCHDOG_S", 600)
+
+
 @pytest.fixture
 def stalled(monkeypatch):
     """Every pipeline waits, as it does while being compiled, until this is set."""
@@ -76,6 +81,15 @@ def test_slow_start_is_told_and_loses_no_sound(audio, stalled, monkeypatch, tmp_
     engine.wait()
     assert [type(event) for event in events if not isinstance(event, Processed)] == [Preparing, Ready, Finished]
     assert sum(len(event.update.filtered) for event in only(Processed, events)) == 3 * 2000
+
+
+def test_problem_is_told_without_waiting_for_a_slow_start(audio, stalled):
+    card = audio.plug(Card("USB"))
+    engine, events = watched(DeviceSource(reconnect=True))
+    engine.start()
+    card.stream.send(heart(1), overflow=True)
+    assert "overflow" in until(lambda: only(Problem, events))[0].message
+    engine.stop()
 
 
 def test_stop_does_not_wait_for_a_slow_start(audio, stalled, monkeypatch, tmp_path):

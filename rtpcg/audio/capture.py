@@ -60,7 +60,7 @@ class Capture:
     def start_recording(self, path: Path, settings: dict[str, Any]) -> None:
         if recorder := self.recorder:
             raise StorageError(f"Already recording to {recorder.path}. Stop that first.")
-        self.recorder, self.recording_error = Recorder(path, self._source, settings), None
+        self.recording_error, self.recorder = None, Recorder(path, self._source, settings)
 
     def stop_recording(self) -> Path | None:
         with self._handover:
@@ -91,12 +91,12 @@ class Capture:
         with self._handover:
             if not (recorder := self.recorder):
                 return
-            if recorder.error:
-                self.recorder, self.recording_error = None, recorder.error
+            if error := recorder.error:
+                self.recording_error, self.recorder = error, None
             elif block is not None:
                 recorder.write(block)
-        if self.recording_error:
-            self._tell(Problem(str(self.recording_error)))
+        if error:
+            self._tell(Problem(str(error)))
         elif self._source.live and self._disk_is_slow != (recorder.waiting_s > SLOW_DISK_S):
             self._disk_is_slow = not self._disk_is_slow
             slow = "The disk is not keeping up. The recording waits in memory, so do not quit yet."

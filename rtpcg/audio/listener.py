@@ -117,9 +117,10 @@ class Listener:
                 failing = False
                 self._play(engine, wanted, stream, path, stopping)
             except DeviceError as error:
-                if not failing:
+                # One adapter often carries both, and the news of a lost input must not be covered up.
+                if not (failing or engine.source.lost):
                     self._on_message(f"Cannot listen. {error}")
-                failing = True
+                    failing = True
                 if not stopping.wait(RETRY_S):
                     with suppress(DeviceError):
                         refresh()

@@ -12,7 +12,7 @@ import typer
 from ..audio.file_source import FileSource
 from ..audio.listener import FEEDBACK_WARNING, Listener, ListenOptions
 from ..audio.source import Source
-from ..engine import Engine, Event
+from ..engine import Engine, Event, Problem
 from ..errors import DeviceError, RtpcgError
 from ..settings import Settings, load_settings
 from .console import warn
@@ -80,8 +80,11 @@ class Session:
         return Engine(source, seconds=self.seconds, **settings.pipeline_options() | recorded | given)
 
     def _run_without_window(self, engine: Engine) -> None:
-        def stop_with_the_recording(_: Event) -> None:
-            if self.only_records and engine.error:
+        told: list[Event] = []
+
+        def stop_with_the_recording(event: Event) -> None:
+            if self.only_records and engine.error and event == Problem(str(engine.error)):
+                told.append(event)
                 engine.request_stop()
 
         with _stopping_on_signals(engine), ExitStack() as undo:
@@ -100,6 +103,8 @@ class Session:
                 engine.start()
                 engine.wait()
                 engine.stop()
+        if told:
+            raise typer.Exit(1)
 
 
 @contextmanager

@@ -141,4 +141,5 @@ def audio(monkeypatch):
     monkeypatch.setattr(driver, "_left_behind", [])
     monkeypatch.setattr(device_source, "RETRY_S", 0.01)
     monkeypatch.setattr(listener, "RETRY_S", 0.01)
+    monkeypatch.setattr(listener, "WATCHDOG_S", 600)  # a test takes the output's sound in its own time
     return module

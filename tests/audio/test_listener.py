@@ -97,6 +97,17 @@ def test_unplugged_headphones_are_told_and_waited_for_and_no_speaker_takes_over(
     ]
 
 
+def test_lost_output_is_not_told_over_the_news_of_a_lost_input(audio, listener):
+    audio.plug(phones := Card("Phones", 0, 2, busy=True))
+    source, tries = SimulatedSource(), []
+    source.lost, audio._terminate = "Unplugged.", lambda: tries.append(1)
+    listener.attach(Engine(source))
+    listener.start()
+    until(lambda: tries)
+    phones.busy = False
+    assert phones.stream.active and not listener.messages
+
+
 def test_unknown_output_is_refused_and_listening_stays_off(audio, listener):
     audio.plug(Card("Speaker", 0, 2))
     with pytest.raises(DeviceError, match='No output device matches "Phones"'):

@@ -158,6 +158,18 @@ def test_disk_that_stalls_beyond_the_memory_limit_leaves_a_marked_gap(disk, monk
     assert read_sidecar(tmp_path / "a.wav").gaps == [Gap(2000, 3000, "disk stalled")]
 
 
+def test_stop_waits_for_a_slow_disk_for_longer_than_for_a_driver(audio, disk, monkeypatch, tmp_path):
+    monkeypatch.setattr("rtpcg.engine.STOP_TIMEOUT_S", 0)
+    audio.plug(Card("USB", sound=np.zeros(RATE)))
+    engine = Engine(DeviceSource(), seconds=1)
+    engine.start_recording(tmp_path / "a.wav")
+    engine.start()
+    until(lambda: engine.recorder is None)
+    threading.Timer(0.1, disk.set).start()
+    engine.stop()
+    assert read_sidecar(tmp_path / "a.wav").samples == RATE
+
+
 def test_closing_gives_up_on_a_dead_disk(disk, monkeypatch, tmp_path):
     monkeypatch.setattr(recorder_module, "GIVE_UP_S", 0.05)
     recorder = Recorder(tmp_path / "a.wav", SimulatedSource())

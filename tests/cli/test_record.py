@@ -48,10 +48,10 @@ def test_place_that_cannot_be_used_is_told_at_once_and_the_device_released(audio
 # The real command, on a driver that never closes, and a disk that takes only 30,000 bytes of a file.
 _BAD_DAY = """
 import resource, sys, threading
-from rtpcg.audio import driver
+from rtpcg.audio import device_source, driver
 from rtpcg.cli import main
 from tests.audio.stand_in import Card, SoundDevice, heart
-driver.CLOSE_TIMEOUT_S = 0.1
+driver.CLOSE_TIMEOUT_S, device_source.WATCHDOG_S = 0.1, 600
 sys.modules["sounddevice"] = SoundDevice(Card("USB", sound=heart(2), hang=threading.Event()))
 resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
 main()
@@ -63,5 +63,5 @@ def test_with_a_full_disk_and_a_hung_driver_it_exits_with_a_line_and_a_file_that
     program = [sys.executable, "-B", "-c", _BAD_DAY, "record", str(tmp_path / "a.wav")]
     done = subprocess.run(program, capture_output=True, text=True, timeout=120, cwd=Path(__file__).parents[2])
     assert done.returncode == 1 and "Traceback" not in done.stderr
-    assert "File too large. The sound so far is kept." in done.stderr
+    assert done.stderr.count("File too large. The sound so far is kept.") == 1
     assert soundfile.read(tmp_path / "a.wav")[0] == pytest.approx(heart(2)[: (30_000 - 80) // 3], abs=2**-22)
