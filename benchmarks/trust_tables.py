@@ -26,7 +26,7 @@ def _share(count: int, total: int) -> str:
 
 def no_heart(bench: Bench) -> str:
     rng, length = bench.rng(), 20 * RATE
-    groups = {"Silence": [np.zeros(length), rng.integers(-1, 2, length) / 32768]}
+    groups: dict[str, list[FloatArray]] = {"Silence": [np.zeros(length), rng.integers(-1, 2, length) / 32768]}
     for name, make in bench.nuisances.kinds.items():
         if name != "lung":
             groups[name.capitalize()] = [

@@ -25,6 +25,7 @@ class History:
         self.events: deque[Event] = deque(maxlen=2 * most)  # of a lung, and a heart's findings
         self.breaths: deque[Event] = deque(maxlen=most)
         self.gaps: deque[float] = deque(maxlen=most)
+        self.per_minute: float | None = None  # beats, or breaths
         self.channel = 0  # the one that is heard best
         self._shaded_until = [0.0] * self.channels
         self._spectra: tuple[Spectrogram, Ring, int] | None = None  # and the channel
@@ -59,7 +60,7 @@ class History:
     def forget_status(self) -> None:
         """The sound has stopped, so a rate from before must not stay on screen."""
         self._statuses = [Status(channel=channel, time=0) for channel in range(self.channels)]
-        self.per_minute: float | None = None
+        self.per_minute = None
 
     def spectra(self, scale: Scale, span_s: float) -> tuple[Spectrogram, FloatArray, float]:
         """The best channel's spectrogram over the last `span_s`: its stage, its frames and the first one's time."""

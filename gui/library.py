@@ -31,7 +31,10 @@ class Library(QObject):
         if name := QFileDialog.getOpenFileName(self._owner, title, str(self._settings.recordings()), kinds)[0]:
             then(Path(name))
 
-    def review(self, path: Path) -> ReviewWindow | None:
+    def review(self, path: Path) -> None:
+        self._window_for(path)
+
+    def _window_for(self, path: Path) -> ReviewWindow | None:
         """A recording has one window, or two would save edits over each other."""
         self.reviews = [window for window in self.reviews if window.isVisible()]
         showing = (w for w in self.reviews if any(pane.opened.path.resolve() == path.resolve() for pane in w.panes))
@@ -41,9 +44,7 @@ class Library(QObject):
             except RtpcgError as error:
                 self.problem.emit(str(error))
                 return None
-            bar, settings = window.listen_bar, self._settings
-            bar.mode, bar.device, bar.volume = settings.listen_mode, settings.listen_device, settings.listen_volume
-            bar.small_speaker = settings.small_speaker
+            window.listen_bar.restore(self._settings)
             self.reviews.append(window)
         window.show()
         window.raise_()
@@ -51,7 +52,7 @@ class Library(QObject):
         return window
 
     def compare(self, earlier: Path, later: Path) -> None:
-        if window := self.review(earlier):
+        if window := self._window_for(earlier):
             window.compare_with(later)
 
     def browse(self) -> None:

@@ -11,6 +11,7 @@ from rtpcg.audio.listener import FEEDBACK_WARNING, Listener, ListenOptions
 from rtpcg.audio.listening import MODES
 from rtpcg.engine import Engine
 from rtpcg.errors import DeviceError
+from rtpcg.settings import Settings
 
 _STEPS = 100
 
@@ -123,6 +124,14 @@ class ListenBar(QWidget):
     @small_speaker.setter
     def small_speaker(self, on: bool) -> None:
         self.small.setChecked(on)
+
+    def restore(self, settings: Settings) -> None:
+        self.mode, self.device = settings.listen_mode, settings.listen_device
+        self.volume, self.small_speaker = settings.listen_volume, settings.small_speaker
+
+    def remember(self, settings: Settings) -> None:
+        settings.listen_mode, settings.listen_device = self.mode, self.device
+        settings.listen_volume, settings.small_speaker = self.volume, self.small_speaker
 
     def attach(self, engine: Engine | None) -> None:
         before, self._engine = self._engine, engine

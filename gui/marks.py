@@ -47,7 +47,7 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
         to_pixels = painter.transform()
         area = to_pixels.mapRect(self.boundingRect())
         painter.resetTransform()
-        above = area.bottom() + _LABEL_PIXELS
+        above: float = area.bottom() + _LABEL_PIXELS
         for height, text, colour in self.captions:
             y = max(to_pixels.m22() * height + to_pixels.dy() + 4, area.top() + _LABEL_PIXELS)
             if y <= above - _LABEL_PIXELS:

@@ -43,7 +43,7 @@ class Menus:
         self.exam.setIconText("Exam")
         file.addSeparator()
         self.preferences = self._add(file, "Preferences…", "Ctrl+,", window.edit_preferences)
-        self._add(file, "Quit", "Ctrl+Q", window.close)
+        self.quit = self._add(file, "Quit", "Ctrl+Q", window.close)
 
         sound = self._menu("&Input")
         self.organs = self._choice(sound, {"heart": ("Heart", "H"), "lung": ("Lung", "U")}, inputs.set_organ)
@@ -123,7 +123,11 @@ class Menus:
         action.setToolTip(f"{text} ({key})")
         action.setCheckable(checked is not None)
         action.setChecked(bool(checked))
-        action.triggered.connect(lambda: slot())
+
+        def run() -> None:
+            slot()
+
+        action.triggered.connect(run)
         menu.addAction(action)
         return action
 

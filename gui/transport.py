@@ -23,7 +23,7 @@ class Transport(QWidget):
         self.button.setFixedWidth(58)
         self.review.setText("Review")
         self.review.setToolTip("Open this recording to measure, edit and export")
-        self.review.clicked.connect(lambda: self._source and self.review_requested.emit(self._source.path))
+        self.review.clicked.connect(self._ask_for_review)
         self.speed.setAccessibleName("Speed")
         self.speed.activated.connect(self._set_speed)
         self.button.clicked.connect(self.toggle)
@@ -68,6 +68,10 @@ class Transport(QWidget):
             self.time.setText(f"{clock(source.position)} / {clock(source.duration)}")
             if not self.slider.isSliderDown():
                 self.slider.setValue(round(source.position * _STEPS_PER_S))
+
+    def _ask_for_review(self) -> None:
+        if self._source:
+            self.review_requested.emit(self._source.path)
 
     def _set_speed(self) -> None:
         if self._source:

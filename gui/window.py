@@ -48,9 +48,7 @@ class Window(QMainWindow):
         self._frozen: History | None = None
         self._lay_out()
         self._connect()
-        bar = self.listen_bar
-        bar.mode, bar.device, bar.volume = settings.listen_mode, settings.listen_device, settings.listen_volume
-        bar.small_speaker = settings.small_speaker
+        self.listen_bar.restore(settings)
         self.set_dark(settings.dark)
         self.resize(1024, 600)
         with suppress(ValueError):
@@ -132,11 +130,10 @@ class Window(QMainWindow):
         """Finish whatever is being written, and remember the settings. It asks the user nothing."""
         self.exam.end()
         self.session.stop()
-        settings, bar = self.settings, self.listen_bar
-        settings.listen_mode, settings.listen_device, settings.listen_volume = bar.mode, bar.device, bar.volume
-        settings.small_speaker, settings.geometry = bar.small_speaker, self.saveGeometry().data().hex()
-        bar.close()
-        settings.save()
+        self.listen_bar.remember(self.settings)
+        self.listen_bar.close()
+        self.settings.geometry = self.saveGeometry().data().hex()
+        self.settings.save()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self.library.close():
@@ -174,7 +171,7 @@ class Window(QMainWindow):
         session.started.connect(self._on_started)
         session.advanced.connect(self._on_advanced)
         session.withdrawn.connect(self.notice.withdraw)
-        session.completed.connect(self.close)
+        session.completed.connect(self.menus.quit.trigger)
         for news in (session.message, self.listen_bar.message, self.exam.message):
             news.connect(self.notice.tell)
         for trouble in (session.problem, self.library.problem):

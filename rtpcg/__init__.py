@@ -10,17 +10,20 @@ if TYPE_CHECKING:
     from .analysis import Analysis, analyze
     from .errors import RtpcgError
     from .pipeline import Pipeline
-    from .results import Sound, Update
+    from .results import Event, Sound, Spike, Status, Update
 
 __version__ = "0.1.0"
-__all__ = ["Analysis", "Pipeline", "RtpcgError", "Sound", "Update", "analyze"]
+__all__ = ["Analysis", "Event", "Pipeline", "RtpcgError", "Sound", "Spike", "Status", "Update", "analyze"]
 
 # Loaded on first use, so that `rtpcg --help` does not wait for SciPy and Numba.
 _HOMES = {
     "Analysis": "analysis",
     "Pipeline": "pipeline",
     "RtpcgError": "errors",
+    "Event": "results",
     "Sound": "results",
+    "Spike": "results",
+    "Status": "results",
     "Update": "results",
     "analyze": "analysis",
 }

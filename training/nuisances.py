@@ -195,7 +195,7 @@ class Nuisances:
     """Draws from the synthetic sounds, from speech, and from real lung recordings with no heart in them."""
 
     def __init__(self, speech: Sequence[FloatArray], lungs: Sequence[FloatArray]) -> None:
-        self._speech = speech
+        self._speech = list(speech)
         self._lungs = [sound for sound in lungs if not has_pulse(sound)]
         self.kinds: dict[str, Callable[[Rng, int], FloatArray]] = {
             "noise": noise,

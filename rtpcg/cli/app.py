@@ -1,20 +1,46 @@
 """The table of commands."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from .. import __version__
-from . import live
+from . import (
+    analyze,
+    classify,
+    clean,
+    demo,
+    devices,
+    features,
+    live,
+    record,
+    replay,
+    report,
+    respiration,
+    score,
+    simulate,
+    train,
+)
 from .console import say
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-_COMMANDS = "live demo replay record devices simulate analyze report clean respiration features train classify score"
-for name in _COMMANDS.split():
-    if find_spec(f".{name}", __package__):
-        app.command()(getattr(import_module(f".{name}", __package__), name))
+for command in (
+    live.live,
+    demo.demo,
+    replay.replay,
+    record.record,
+    devices.devices,
+    simulate.simulate,
+    analyze.analyze,
+    report.report,
+    clean.clean,
+    respiration.respiration,
+    features.features,
+    train.train,
+    classify.classify,
+    score.score,
+):
+    app.command()(command)
 
 
 @app.callback(invoke_without_command=True)

@@ -3,7 +3,7 @@
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +74,7 @@ class Session:
         settings.organ = self.organ or recorded.get("organ", settings.organ)
         recorded.pop("organ", None)
         if self.notch:
-            settings.notch = self.notch
+            settings = replace(settings, notch=self.notch)  # for this run only
             recorded.pop("notch", None)
         given: dict[str, Any] = {n: value for n in ("band", "order", "same_heart") if (value := getattr(self, n))}
         return Engine(source, seconds=self.seconds, **settings.pipeline_options() | recorded | given)

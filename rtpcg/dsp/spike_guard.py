@@ -120,7 +120,7 @@ class SpikeGuard:
         self.reset()
 
     def reset(self) -> None:
-        self._held = np.zeros((self._hold, self._channels))
+        self._held: FloatArray = np.zeros((self._hold, self._channels))
         self._windows = np.zeros((self._channels, 3, _WINDOWS + 1))
         self._states = np.zeros((self._channels, 8))
         self._states[:, _THRESHOLD], self._states[:, _SPIKE_START] = math.inf, -1
