@@ -54,6 +54,7 @@ def train(
         )
     table, truth = np.array(rows), np.array([example.label for example in examples])
     patients = np.array([example.patient or str(example.path) for example in examples])
+    warn("Fitting and testing.")
     told = fitting.cross_validate(method, table, truth, patients)
     SavedModel.of(fitting.fit(method, table, truth, patients), feature_set, segmenter).save(out)
     report = {"model": str(out), "method": method} | fitting.report(truth, told, patients)
@@ -66,7 +67,8 @@ def train(
 
 def _describe(report: dict[str, Any], unit: str) -> None:
     if report["accuracy"] is None:
-        warn(f"The model is untested: that takes two or more {unit}s in each class.")
+        sizes = ", ".join(f"{name} {result['recordings']}" for name, result in report["classes"].items())
+        warn(f"The model is untested: that takes two or more {unit}s in each class. Recordings: {sizes}.")
     else:
         say(
             f"Cross-validated by {unit}: accuracy {report['accuracy']:.0%}, "

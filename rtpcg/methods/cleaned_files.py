@@ -58,7 +58,7 @@ def _encoded(samples: FloatArray, fs: int, out: Path) -> bytes:
     """24 bits, so that a quiet recording loses nothing to rounding."""
     if (peak := float(np.abs(samples).max())) > 1:
         logging.getLogger(__name__).warning(
-            "%s is turned down by %.1f dB, so as not to clip.", out, 20 * np.log10(peak)
+            "%s is turned down by %.2g dB, so as not to clip.", out, 20 * np.log10(peak)
         )
         samples = samples / peak
     contents = io.BytesIO()

@@ -1,7 +1,7 @@
 """The feature set of Müller and Goda 2022 (section 2.3), for a recording and for a patient."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -33,7 +33,7 @@ CYCLE_FEATURES = (
     *(f"energy_share_{low}_{high}" for low, high in _ENERGY_BANDS_HZ),
     "autocorrelation_peak",
 )
-_STATISTICS = {
+_STATISTICS: dict[str, Callable[..., ArrayLike]] = {
     "min": np.nanmin, "max": np.nanmax, "mean": np.nanmean, "median": np.nanmedian, "var": np.nanvar, "sd": np.nanstd
 }  # fmt: skip
 _PEAK_BANDS_HZ, _SPLIT_HZ = ((5, 30), (45, 70)), 35

@@ -101,4 +101,5 @@ _KINDS: dict[str, Callable[[Decider, FloatArray, int], FloatArray]] = {
 
 
 def decide(decider: Decider, rows: FloatArray, classes: int) -> IntArray:
-    return _KINDS[decider["kind"]](decider, rows, classes).reshape(len(rows), classes).argmax(axis=1)
+    votes = _KINDS[decider["kind"]](decider, rows, classes)
+    return np.asarray(votes.reshape(len(rows), classes).argmax(axis=1))

@@ -1,6 +1,7 @@
 """Finds the class, and where it can the patient, of each recording in a user's folder."""
 
 import logging
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ _FILE_COLUMNS = ("file", "filename", "fname", "name", "recording", "path")
 _LABEL_COLUMNS = ("label", "class", "category", "diagnosis")
 _PATIENT_COLUMNS = ("person", "patient", "patient_id", "patient id", "subject", "subject_id")
 _SITES = ("av", "pv", "tv", "mv", "phc", "aortic", "pulmonic", "pulmonary", "tricuspid", "mitral", "erb", "apex")
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
 _log = logging.getLogger(__name__)
 
 
@@ -27,10 +29,15 @@ class Example:
     patient: str | None
 
 
+def _key(text: str) -> str:
+    """The same for two spellings of one word, as where macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
 def _patient_in_name(name: Path) -> str | None:
     # Only known sites count: New_N_001.wav is no patient "New".
     patient, site = exam_and_site(Path(name.name))
-    return patient if site.lower() in _SITES else None
+    return _key(patient) if site.lower() in _SITES else None
 
 
 def _by_sub_folder(folder: Path, recordings: Sequence[Recording]) -> list[Example]:
@@ -56,14 +63,14 @@ def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -
     by_last_part: dict[str, set[Recording]] = defaultdict(set)
     for recording in recordings:
         for form in (recording.name, recording.stem):
-            by_name[form.as_posix().casefold()].add(recording)
-            by_last_part[form.name.casefold()].add(recording)
+            by_name[_key(form.as_posix())].add(recording)
+            by_last_part[_key(form.name)].add(recording)
     examples: dict[Recording, Example] = {}
     spellings: dict[str, str] = {}
     absent = []
     for line, cells in table.numbered_rows():
-        name = cells[file_at].replace("\\", "/").removeprefix("./").casefold()
-        if not name or not cells[label_at]:
+        name = _key(cells[file_at]).replace("\\", "/").removeprefix("./")
+        if not name or _key(cells[label_at]) in _MISSING:
             continue
         matches = by_name.get(name) or by_last_part.get(name)
         if not matches:
@@ -72,8 +79,9 @@ def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -
         if len(matches) > 1:
             raise table.error(line, f'several recordings are named "{cells[file_at]}". Give its folder and ending too.')
         (recording,) = matches
-        patient = (cells[patient_at].casefold() if patient_at is not None else None) or _patient_in_name(recording.name)
-        example = Example(recording.path, spellings.setdefault(cells[label_at].casefold(), cells[label_at]), patient)
+        given = "" if patient_at is None else _key(cells[patient_at]).removesuffix(".0")
+        patient = _patient_in_name(recording.name) if given in _MISSING else given
+        example = Example(recording.path, spellings.setdefault(_key(cells[label_at]), cells[label_at]), patient)
         if examples.setdefault(recording, example) != example:
             raise table.error(line, f'"{cells[file_at]}" was given another label or patient above. Keep one row.')
     if absent:

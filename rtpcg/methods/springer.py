@@ -79,8 +79,8 @@ def schmidt_heart_rate(
     """Heart rate and systolic interval, from the autocorrelation of the homomorphic envelope (Schmidt 2010).
 
     The cycle is the highest point between 0.5 and 2 s of lag, and systole the highest between 0.2 s and half the
-    cycle. A rate above 120 bpm comes out as a half or a third: raise `max_bpm` for children. In cycles under 0.5 s, the search for
-    systole starts at 40% of the cycle. Silence has no rate, and raises ValueError.
+    cycle. A rate above 120 bpm comes out as a half or a third: raise `max_bpm` for children. In cycles under 0.5 s,
+    the search for systole starts at 40% of the cycle. Silence has no rate, and raises ValueError.
     """
     envelopes = _envelopes(as_signal(signal), fs)
     if not envelopes.sound.any():

@@ -45,7 +45,9 @@ def test_model_is_tested_by_patient_and_classifies_new_recordings():
 
 
 def test_table_gives_classes_and_patients():
-    Path("own/labels.csv").write_text("File;Patient;Finding\n0_AV;Ann;Well\nmurmur\\1_AV.wav;;ill\n2_MV.WAV;ann;well\n")
+    Path("own/labels.csv").write_text(
+        "File;Patient;Finding\n0_AV;Ann;Well\nmurmur\\1_AV.wav;NA;ill\n3_AV;3;n/a\n2_MV.WAV;ann;well\n"
+    )
     found = labelled_recordings(Path("own"), column="finding")
     assert [(e.path.stem, e.label, e.patient) for e in found] == [
         ("0_AV", "Well", "ann"),
