@@ -71,7 +71,7 @@ def main() -> None:
     if not options.extract_only:
         from .murmur_fit import fit_ensemble  # PyTorch is slow to import
 
-        weights, _ = fit_ensemble(found, options.seed)
+        weights = fit_ensemble(found, options.seed)
         np.savez_compressed(options.out, allow_pickle=False, **weights._asdict())
 
 

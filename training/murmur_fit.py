@@ -97,8 +97,8 @@ def _report(examples: Examples, logits: FloatArray) -> None:
             print(f"{source} {'as it is' if whole else 'altered'}: {rows.sum()} rows, {area}, {alarms:.1%} false")
 
 
-def fit_ensemble(examples: Examples, seed: int) -> tuple[MurmurWeights, FloatArray]:
-    """The calibrated weights, and each example's logits from the member that never met its person."""
+def fit_ensemble(examples: Examples, seed: int) -> MurmurWeights:
+    """The weights, calibrated on each example's logits from the member that never met its person."""
     torch.manual_seed(seed)
     members, logits = [], np.zeros((len(examples["fold"]), model.OUTPUTS), np.float32)
     for fold in range(FOLDS):
@@ -108,4 +108,4 @@ def fit_ensemble(examples: Examples, seed: int) -> tuple[MurmurWeights, FloatArr
     weights = MurmurWeights(*(torch.stack(layer).numpy() for layer in zip(*members, strict=True)))
     _calibrate(examples, weights, logits)
     _report(examples, logits)
-    return weights, logits
+    return weights
