@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import soundfile
-from scipy.signal import correlate
+from scipy.signal import correlate, resample_poly
 
 from rtpcg.arrays import FloatArray
 from rtpcg.audio.patients import PATIENTS
@@ -36,8 +36,7 @@ class _Reference(threading.Thread):
     def run(self) -> None:
         while self.process.stdout and (piece := self.process.stdout.read(65536)):
             self.sound += piece
-            if (seconds := len(self.sound) / 2 / _RATE) > _SETTLE_S:
-                self.began = min(self.began, time.perf_counter() - seconds)
+            self.began = min(self.began, time.perf_counter() - len(self.sound) / 2 / _RATE)
 
     def arrival_of(self, heard: FloatArray) -> float:
         """When the first sample of another capture of the same input arrived."""
@@ -86,7 +85,9 @@ def _watch(channels: int, delays: bool) -> dict[str, Any]:
     }
     if reference:
         reference.process.kill()
-        began = reference.arrival_of(np.concatenate(heard).astype(float))
+        began = reference.arrival_of(
+            resample_poly(np.concatenate(heard).astype(float), _RATE, engine.source.sample_rate)
+        )
         samples, ends = np.arange(newest[0], newest[-1], 0.001), np.unique(marks)[1:]
         for name, times, shown in (("trace", samples, newest), ("mark", ends, marks)):
             result[name] = np.percentile(
