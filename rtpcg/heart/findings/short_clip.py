@@ -1,6 +1,6 @@
 """Lends a clip of a few beats the context that the detector needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +37,16 @@ def loop_length(energies: FloatArray) -> int | None:
     return None if cycle is None else count // cycle * cycle
 
 
+def _views(energies: FloatArray) -> Iterator[FloatArray]:
+    """The sound as it is, and then in ways that play down a murmur, which can hide the beats."""
+    yield energies
+    yield energies * _BELL
+    power = energies.sum(axis=2, keepdims=True)
+    gate = np.minimum(power / (np.quantile(power, 0.9, axis=0) + 1e-30), 1)
+    yield energies * gate + 0.01 * energies.mean(axis=0)
+    yield energies + np.quantile(energies, 0.7, axis=0)  # with the gaps filled in
+
+
 def detect_looped(new_detector: Callable[[], ReviewDetector], energies: FloatArray) -> list[Sound] | None:
     """What a detector hears when whole cycles of the clip are played before it and after it.
 
@@ -47,8 +57,7 @@ def detect_looped(new_detector: Callable[[], ReviewDetector], energies: FloatArr
         return None
     looped = np.concatenate((energies[:frames], energies, energies[-frames:]), dtype=float)
     tries = []
-    # A murmur can hide the beats. So listen again as through a bell, and then with the gaps filled in.
-    for view in (looped, looped * _BELL, looped + np.quantile(energies, 0.7, axis=0)):
+    for view in _views(looped):
         detector = new_detector()
         tries.append(sounds := detector.process(view) + detector.flush())
         if _followed_s(sounds) >= _FOLLOWED_SHARE * len(looped) * ENERGY_HOP_S:
