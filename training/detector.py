@@ -1,7 +1,8 @@
 """Retrains the beat detector: python -m training.detector DATA
 
 The first stage never meets one of the stethoscopes, so its weights measure how the detector does on a new
-device. The second goes on from it with all of them, and is what ships. A run that was stopped resumes.
+device. The second goes on from it with all of them and with harder clips, and is what ships.
+A run that was stopped resumes.
 """
 
 import argparse
@@ -16,7 +17,7 @@ from rtpcg.heart.features import RATE
 from rtpcg.heart.network import SHIPPED_WEIGHTS
 
 from . import corpus
-from .clips import Clips
+from .clips import Clips, Mix
 from .detector_model import Detector
 from .fit_detector import fit
 from .judge import add_judges
@@ -24,6 +25,7 @@ from .nuisances import Nuisances, crackling_breaths, speak
 
 HELD_OUT_DEVICE = "cinc2016-b"
 _STAGE_STEPS = (8000, 6000)
+_HARDER = Mix(no_heart=0.17, hum=0.05, thin=0.09, taught=0.09, unusual=0.4)
 
 
 def _nuisances(data: Path, split: str, phrases: int, more_lungs: Sequence[FloatArray] = ()) -> Nuisances:
@@ -48,12 +50,12 @@ def main() -> None:
     model, first, second = Detector(), args.checkpoints / "without-b.pt", args.checkpoints / "all.pt"
 
     known = [recording for recording in train if recording.device != HELD_OUT_DEVICE]
-    clips = Clips(known, _nuisances(args.data, "train", 300), no_heart_share=0.14, hum_share=0)
+    clips = Clips(known, _nuisances(args.data, "train", 300), Mix(no_heart=0.14))
     fit(model, clips, first, steps=args.steps[0], peak_rate=5e-3, seed=1, drop_contradicted=False)
 
     rng = np.random.default_rng(2)
     crackles = [crackling_breaths(rng, 15 * RATE) for _ in range(150)]
-    clips = Clips(train, _nuisances(args.data, "train", 300, crackles), no_heart_share=0.17, hum_share=0.05)
+    clips = Clips(train, _nuisances(args.data, "train", 300, crackles), _HARDER)
     fit(model, clips, second, steps=args.steps[1], peak_rate=3e-3, seed=2, drop_contradicted=True)
 
     unheard = _nuisances(args.data, "validation", 40)

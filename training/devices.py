@@ -6,9 +6,10 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, fftconvolve, iirnotch, lfilter
 
 from rtpcg.arrays import FloatArray
+from rtpcg.audio.simulator import band_noise
 from rtpcg.heart.features import RATE
 
-from .nuisances import Rng, log_uniform, unit
+from .nuisances import Rng, log_uniform, unit, wander
 
 
 def _loudness(sound: FloatArray, window_s: float) -> FloatArray:
@@ -51,6 +52,17 @@ def clip(sound: FloatArray, share: float) -> FloatArray:
     """Flatten the loudest `share` of the samples."""
     limit = float(np.quantile(np.abs(sound[::3]), 1 - share)) + 1e-12
     return np.clip(sound, -limit, limit)
+
+
+def thin(rng: Rng, sound: FloatArray) -> FloatArray:
+    """No bass but the room's own rumble, and perhaps a rattle: a small microphone, or a manikin's loudspeaker."""
+    sound = unit(sound)
+    if rng.random() < 0.5:
+        rattle = _loudness(sound, 0.01) * band_noise(rng, len(sound), (150, rng.uniform(400, 900)), RATE)
+        sound = sound + log_uniform(rng, 0.1, 1) * rattle
+    sound = unit(band_limit(sound, "highpass", rng.uniform(90, 260), int(rng.integers(2, 5))))
+    rumble = band_noise(rng, len(sound), (rng.uniform(15, 40), rng.uniform(50, 140)), RATE)
+    return sound + log_uniform(rng, 0.1, 2) * rumble * np.exp(0.2 * wander(rng, len(sound), 0.3))
 
 
 def random_device(rng: Rng, sound: FloatArray) -> FloatArray:

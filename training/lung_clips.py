@@ -22,7 +22,7 @@ from rtpcg.lung.patients import LungPatient, Tone
 from rtpcg.lung.simulator import crackle_sound, simulate_lung, tone_sound
 
 from . import nuisances
-from .corpus import hearts, load
+from .corpus import cinc2016, circor, load
 from .lung_corpus import LungRecording, sprsound
 from .nuisances import Rng, log_uniform, unit
 
@@ -189,18 +189,18 @@ def no_lung_clip(rng: Rng, speech: list[FloatArray], heart_sets: list[list[Path]
     targets, kind = np.zeros((FRAMES, 3)), rng.random()
     low_hz = log_uniform(rng, 5, 200)
     steady = band_noise(rng, LENGTH, (low_hz, log_uniform(rng, 2 * low_hz + 50, 6000)), RATE)
-    if kind < 0.2:
+    if kind < 0.13:
         return Clip(_stethoscope(rng, _disturbed(rng, Clip(steady, targets), _level(steady), 0.4).sound), targets)
-    if kind < 0.35:
+    if kind < 0.22:
         sound = _heart(rng)
-    elif kind < 0.42:
+    elif kind < 0.27:
         sound = _taps(rng)
-    elif kind < 0.72:
-        alive = rng.random() < 0.6
-        paths = heart_sets[0 if alive else 1]
+    elif kind < 0.8:
+        which = rng.choice(3, p=(0.3, 0.5, 0.2))  # children, adults, the manikin
+        alive, paths = which < 2, heart_sets[which]
         sound = nuisances.excerpt(rng, load(paths[rng.integers(len(paths))], RATE), LENGTH)
         targets[:, BREATHING] = UNKNOWN if alive else 0  # breathing is often heard over a living heart
-    elif kind < 0.84:
+    elif kind < 0.88:
         sound = resample_poly(nuisances.excerpt(rng, speech[rng.integers(len(speech))], LENGTH // 2), 2, 1)
     else:
         make = (nuisances.music, nuisances.rubbing, nuisances.handling)[rng.integers(3)]
@@ -213,17 +213,17 @@ def clips(data: Path, rng: Rng) -> Iterator[tuple[Clip, int, int]]:
     for recording in sprsound(data):
         if not recording.test:
             sound = load(recording.path, RATE)
-            for _ in range(14 if recording.usable else 4):
+            for _ in range(20 if recording.usable else 4):
                 yield real_clip(rng, recording, sound, add=False), REAL, recording.fold
             for _ in range(4 * (recording.label == "Normal")):
                 yield real_clip(rng, recording, sound, add=True), ADDED, recording.fold
     for _ in range(1100):
         yield simulated_clip(rng), SIMULATED, -1
     speech = nuisances.speak(rng, 12)
-    heart_paths = [recording.path for recording in hearts(data) if recording.split == "train"]
+    children, adults = ([r.path for r in find(data) if r.split == "train"] for find in (circor, cinc2016))
     manikin_paths = sorted((data / "hls-cmds" / "HS").iterdir())
-    for _ in range(800):
-        yield no_lung_clip(rng, speech, [heart_paths, manikin_paths]), NO_LUNG, -1
+    for _ in range(1500):
+        yield no_lung_clip(rng, speech, [children, adults, manikin_paths]), NO_LUNG, -1
 
 
 def main() -> None:

@@ -34,7 +34,7 @@ from .lung_clips import ADDED, NO_LUNG, REAL, SIMULATED
 from .lung_corpus import FOLDS
 
 _WIDTH = 24
-_BATCH = {REAL: 13, ADDED: 2, SIMULATED: 5, NO_LUNG: 4}
+_BATCH = {REAL: 13, ADDED: 2, SIMULATED: 5, NO_LUNG: 6}
 _POSITIVE_WEIGHT = 2.0
 _STRETCH_WEIGHT = 0.3
 
@@ -64,14 +64,6 @@ def as_weights(model: Model) -> Weights:
     return Weights(plain(model.front), middle, plain(model.head), np.zeros((2, 3)))
 
 
-def as_model(weights: Weights, fold: int) -> Model:
-    model = Model()
-    layers = zip((model.front, *model.middle, model.head), (weights.front, *weights.middle, weights.head), strict=True)
-    for layer, members in layers:
-        layer.load_state_dict({"weight": torch.tensor(members[fold, :-1].T), "bias": torch.tensor(members[fold, -1])})
-    return model
-
-
 def _loss(logits: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
     """Frame by frame, and for the clip as a whole, pooled as the product pools it."""
     logits, targets = logits[:, LAG_FRAMES:], targets[:, :-LAG_FRAMES]
@@ -82,12 +74,12 @@ def _loss(logits: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
     return frames + _STRETCH_WEIGHT * binary_cross_entropy_with_logits(top, present.float(), (present | absent).float())
 
 
-def fit(clips: dict[str, Any], fold: int, steps: int, start: Path | None) -> Model:
+def fit(clips: dict[str, Any], fold: int, steps: int) -> Model:
     rng = np.random.default_rng(fold)
     torch.manual_seed(fold)
-    model, pace = (as_model(load_weights(start), fold), 5e-3) if start else (Model(), 8e-3)
+    model = Model()
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.1, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, pace, steps, pct_start=0.1, anneal_strategy="linear")
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, steps, pct_start=0.1, anneal_strategy="linear")
     pools = {source: np.flatnonzero((clips["sources"] == source) & (clips["folds"] != fold)) for source in _BATCH}
     for _ in range(steps):
         chosen = np.concatenate([rng.choice(pools[source], count) for source, count in _BATCH.items()])
@@ -104,11 +96,11 @@ def save(path: Path, weights: Weights) -> None:
     np.savez_compressed(path, format=WEIGHTS_FORMAT, **weights._asdict())
 
 
-def member(clips: dict[str, Any], clips_path: Path, fold: int, steps: int, start: Path | None) -> Weights:
+def member(clips: dict[str, Any], clips_path: Path, fold: int, steps: int) -> Weights:
     """One fold's network. It is kept beside the clips, so that an interrupted run carries on."""
-    path = clips_path.with_suffix(f".fold{fold}-{steps}-{start.stem if start else 'new'}.npz")
+    path = clips_path.with_suffix(f".fold{fold}-{steps}.npz")
     if not path.exists() or path.stat().st_mtime < clips_path.stat().st_mtime:
-        save(path, as_weights(fit(clips, fold, steps, start)))
+        save(path, as_weights(fit(clips, fold, steps)))
     return load_weights(path)
 
 
@@ -116,12 +108,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clips", type=Path)
     parser.add_argument("weights", type=Path)
-    parser.add_argument("--steps", type=int, default=1000)
-    parser.add_argument("--start", type=Path, help="carry on from these weights")
+    parser.add_argument("--steps", type=int, default=1600)
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     clips = dict(np.load(arguments.clips))
-    members = [member(clips, arguments.clips, fold, arguments.steps, arguments.start) for fold in range(FOLDS)]
+    members = [member(clips, arguments.clips, fold, arguments.steps) for fold in range(FOLDS)]
     calibration = np.array([np.ones(3), np.zeros(3)])
     whole = zip(np.split(clips["whole_features"], clips["whole_ends"][:-1]), clips["whole_folds"], strict=True)
     scores = np.array([pooled(Network(members[fold]).process(features)[LAG_FRAMES:]) for features, fold in whole])

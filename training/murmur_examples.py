@@ -20,7 +20,7 @@ from rtpcg.heart.findings.short_clip import SHORT_CLIP_S, detect_looped
 from rtpcg.results import Sound
 
 from . import corpus, devices, nuisances
-from .clips import random_patient
+from .hearts import random_patient
 from .nuisances import Rng, log_uniform
 
 MASKED = -1

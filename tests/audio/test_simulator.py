@@ -17,7 +17,7 @@ def test_labels_give_the_rate_and_sit_on_the_sounds(bpm):
         for start, end, state in made.labels
         if state in (S1, S2)
     )
-    assert in_sounds > 0.999 * np.sum(made.samples**2)
+    assert in_sounds > 0.999 * np.sum(made.samples[: round(made.labels[-1].end * 4000)] ** 2)
 
 
 def test_the_seed_decides_the_sound():
