@@ -98,7 +98,7 @@ def test_sixteen_channels_are_each_followed_as_if_alone(whole):
     block[:, 11] = BUSY
     result = run([block], channels=16)
     assert [(s.channel, s.start) for s in result["sounds"]] == [(11, s.start) for s in whole["sounds"]]
-    np.testing.assert_allclose(result["filtered"][:, 11], whole["filtered"], atol=1e-12)
+    np.testing.assert_allclose(result["filtered"][:, 11], whole["filtered"], atol=1e-7)
     assert result["last"] == whole["last"]
 
 

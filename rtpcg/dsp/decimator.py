@@ -18,7 +18,7 @@ _MAX_TABLE = 2**19  # coefficients; a ratio that needs more uses the nearest of 
 def _design(input_rate: int, output_rate: int, pass_share: float) -> FloatArray:
     """A Kaiser-windowed sinc for each position of an output sample between two input samples."""
     if input_rate == output_rate:
-        return np.ones((1, 1))
+        return np.ones((1, 1), np.float32)
     cutoff = min(input_rate, output_rate) / input_rate  # of the input's Nyquist frequency
     taps, beta = kaiserord(_STOP_BAND_DB, 2 * (1 - pass_share) * cutoff)
     reach = taps // 2
@@ -27,12 +27,13 @@ def _design(input_rate: int, output_rate: int, pass_share: float) -> FloatArray:
     table: FloatArray = np.sinc(cutoff * distance) * i0(beta * np.sqrt(1 - (distance / (reach + 1)) ** 2))
     # Equal gain in every phase, or a DC offset would come out as a tone.
     table /= table.sum(axis=1, keepdims=True)
-    return table
+    return table.astype(np.float32)
 
 
 @kernel
 def _resample(
     block: FloatArray,
+    offset: FloatArray,
     history: FloatArray,
     table: FloatArray,
     position: int,
@@ -40,22 +41,23 @@ def _resample(
     unit: int,
     out: FloatArray,
 ) -> None:
+    """Single precision is twice as fast. The `offset` goes around the filter, so that it adds no rounding noise."""
     phases, taps = table.shape
     kept = history.shape[1]
-    line = np.empty(kept + block.shape[0])
+    line = np.empty(kept + block.shape[0], np.float32)
     fresh, left_over = line[kept:], line[block.shape[0] :]
     for channel in range(block.shape[1]):
         for n in range(kept):
             line[n] = history[channel, n]
         for n in range(block.shape[0]):
-            fresh[n] = block[n, channel]
+            fresh[n] = block[n, channel] - offset[channel]
         for k in range(out.shape[0]):
             start, fraction = divmod(position + k * step, unit)
             weights, window = table[fraction * phases // unit], line[start : start + taps]
-            total = 0.0
+            total = np.float32(0)
             for n in range(taps):
                 total += weights[n] * window[n]
-            out[k, channel] = total
+            out[k, channel] = total + offset[channel]
         for n in range(kept):
             history[channel, n] = left_over[n]
 
@@ -75,7 +77,8 @@ class Decimator:
         self.reset()
 
     def reset(self) -> None:
-        self._history = np.zeros((self._channels, 2 * self._reach))
+        self._history = np.zeros((self._channels, 2 * self._reach), np.float32)
+        self._offset = np.zeros(self._channels)
         self._taken = self._given = 0
 
     def process(self, block: FloatArray) -> FloatArray:
@@ -83,13 +86,13 @@ class Decimator:
         if not self._reach:
             return block
         if not self._taken and len(block):
-            self._history[:] = block[0][:, None]
+            self._offset[:] = block[0]  # so the filter starts settled on the first sample
         covered = self._taken + len(block) - self._reach
         count = max(-(-covered * self._output_rate // self._input_rate) - self._given, 0)
         out = np.empty((count, self._channels))
         # Where the next output's window starts in history + block, in 1 / output_rate of an input sample.
         position = self._given * self._input_rate - (self._taken - self._reach) * self._output_rate
-        _resample(block, self._history, self._table, position, self._input_rate, self._output_rate, out)
+        _resample(block, self._offset, self._history, self._table, position, self._input_rate, self._output_rate, out)
         self._taken += len(block)
         self._given += count
         return out
@@ -98,4 +101,4 @@ class Decimator:
         """The samples still held back, as if the input had stayed at its last value."""
         if not self._reach or not self._taken:
             return np.empty((0, self._channels))
-        return self.process(np.tile(self._history[:, -1], (self._reach, 1)))
+        return self.process(np.tile(self._history[:, -1] + self._offset, (self._reach, 1)))

@@ -7,7 +7,6 @@ from ..results import Sound, Status
 from .detector import LiveDetector
 from .features import BANDS, ENERGY_HOP, RATE, band_energies
 from .findings.live import HISTORY_S, LiveFindings
-from .network import Weights
 from .quality import WINDOW_S
 from .tracker import Tracker
 
@@ -16,10 +15,10 @@ _HISTORY_FRAMES = HISTORY_S * RATE // ENERGY_HOP
 
 
 class HeartChain:
-    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._bands = band_energies(channels)
-        self._detector = LiveDetector(channels, weights, same_heart=same_heart)
+        self._detector = LiveDetector(channels, same_heart=same_heart)
         self._energies = Ring(_HISTORY_FRAMES, (channels, BANDS))
         self._signal = Ring(HISTORY_S * RATE, (channels,))
         self.reset()

@@ -7,7 +7,7 @@ from ..results import Sound
 from .agreement import Agreement
 from .decoder import Decoder
 from .features import BANDS, FRAME_S, Features
-from .network import LAG_FRAMES, Network, Weights, load_weights, look_back
+from .network import LAG_FRAMES, Network, load_weights, look_back
 
 _REVIEW_FRAMES = round(40 / FRAME_S)
 _LOOK_AHEAD_FRAMES = round(8 / FRAME_S)  # as long as a training clip
@@ -16,10 +16,10 @@ _LOOK_AHEAD_FRAMES = round(8 / FRAME_S)  # as long as a training clip
 class LiveDetector:
     """Gives out each sound about 90 ms after its end."""
 
-    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._features = Features(channels)
-        weights = weights or load_weights()
+        weights = load_weights()
         self._network = Network(weights, channels)
         self._agreement = Agreement(channels, same_heart)
         self._decoder = Decoder(weights.live_judge, channels, LAG_FRAMES)
@@ -42,8 +42,8 @@ class LiveDetector:
 class ReviewDetector:
     """The same features and layers, and then a backward pass, in stretches so that memory stays flat."""
 
-    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
-        self._weights = weights or load_weights()
+    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
+        self._weights = load_weights()
         self._features = Features(channels)
         self._network = Network(self._weights, channels)
         self._agreement = Agreement(channels, same_heart)

@@ -17,6 +17,7 @@ from .features import BANDS, ENERGY_HOP_S
 WINDOW_S = 4
 # The mean confidence that counts as good, chosen on validation recordings. More is asked under a low SNR.
 _GOOD_CONFIDENCE, _GOOD_CONFIDENCE_IN_NOISE = 0.92, 0.97
+_EASE = 0.05  # live, a good signal may fall this far below those, so that the lamp does not flicker
 _NOISY_SNR_DB = 10.0
 _SNR_BANDS = 8  # 20 to 350 Hz
 _BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
@@ -57,7 +58,12 @@ def _middle(values: list[float]) -> float:
 
 
 def assess(
-    sounds: Sequence[Sound], energies: FloatArray, start: float, rate: float | None, health: InputHealth
+    sounds: Sequence[Sound],
+    energies: FloatArray,
+    start: float,
+    rate: float | None,
+    health: InputHealth,
+    was_good: bool = False,
 ) -> Assessment:
     """Judge the stretch that begins at `start`, from its `sounds` and its (frames, bands) `energies`.
 
@@ -80,7 +86,7 @@ def assess(
         slips = sum(before.kind == after.kind for before, after in pairwise(sounds))
         trust = sum(sound.confidence for sound in sounds) / (len(sounds) + slips / 2)
         needed = _GOOD_CONFIDENCE if snr_db >= _NOISY_SNR_DB else _GOOD_CONFIDENCE_IN_NOISE
-        quality = "good" if trust >= needed else "poor"
+        quality = "good" if trust >= needed - _EASE * was_good else "poor"
 
     advice = input_advice(health.level, quality == "good")
     if advice is None and bass < _NO_BASS * whole:

@@ -16,7 +16,6 @@ from .features import RATE, band_energies
 from .findings import Findings
 from .findings.short_clip import SHORT_CLIP_S, detect_looped
 from .findings.whole import find_all
-from .network import Weights
 from .rate import cycles_of, rate_of
 from .verdict import overall_quality, statuses_of
 
@@ -37,10 +36,10 @@ class HeartResult(Findings):
 class HeartReview:
     """Takes a recording in blocks. It keeps the 2 kHz signal and its band energies, 45 MB for an hour."""
 
-    def __init__(self, channels: int = 1, weights: Weights | None = None, *, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
         self._channels = channels
         self._bands = band_energies(channels)
-        self._new_detector = partial(ReviewDetector, channels, weights, same_heart=same_heart)
+        self._new_detector = partial(ReviewDetector, channels, same_heart=same_heart)
         self._detector = self._new_detector()
         self._signal: list[FloatArray] = []
         self._energies: list[FloatArray] = []

@@ -33,7 +33,7 @@ class Tracker:
         start = time - min(len(energies) * ENERGY_HOP_S, WINDOW_S)
         rate = live_rate(self._cycles, time)
         recent = [sound for sound in self._sounds if sound.start >= start]
-        quality, snr_db, advice = assess(recent, energies, start, rate, health)
+        quality, snr_db, advice = assess(recent, energies, start, rate, health, self.status.quality == "good")
         self.heart_rate = None if quality == "none" else rate
         self.status = Status(
             channel=self.status.channel,

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -6,6 +8,9 @@ import rtpcg
 from rtpcg.advice import ADVICE
 from rtpcg.audio.patients import Patient
 from rtpcg.audio.simulator import simulate
+from rtpcg.dsp.front_end import InputHealth
+from rtpcg.dsp.intake import InputLevel
+from rtpcg.heart.quality import assess
 from rtpcg.heart.rate import cycles_of, live_rate, rate_of
 from rtpcg.results import Sound
 
@@ -65,3 +70,12 @@ def test_each_fault_gets_its_own_advice(advice, samples):
 
 def test_a_heart_in_heavy_noise_is_not_called_good():
     assert last_status(simulate(Patient(noise=0.45), 10).samples / 2).quality != "good"
+
+
+def test_a_good_signal_may_dip_without_the_lamp_flickering():
+    sounds = [replace(sound, confidence=0.9) for sound in beats([0, 1, 2, 3])]
+    energies = np.full((400, 11), 1e-6)
+    for sound in sounds:
+        energies[round(100 * sound.start) : round(100 * sound.end)] = 1e-3
+    health = InputHealth(InputLevel(0.2, 0), hum=False)
+    assert [assess(sounds, energies, 0, 60, health, was_good).quality for was_good in (False, True)] == ["poor", "good"]
