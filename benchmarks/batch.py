@@ -1,11 +1,8 @@
 """Measures `rtpcg analyze` on folders: the gain from a second core, memory, and what a million recordings take.
 
-    python -m benchmarks.batch DATA
-
 It runs the real command, and needs Linux for its memory figures.
 """
 
-import argparse
 import csv
 import json
 import os
@@ -120,30 +117,15 @@ def sizing(measured: Throughput, recordings: int = 1_000_000) -> list[tuple[str,
     ]
 
 
-def figures(measured: Throughput, memory: dict[int, Run]) -> list[tuple[str, str]]:
+def speed_up(measured: Throughput) -> list[tuple[str, str]]:
     return [
-        (f"--jobs 1 on {measured.recordings:,} recordings", f"{measured.one_job.seconds:.1f} s"),
-        ("--jobs 2", f"{measured.two_jobs.seconds:.1f} s, {measured.speed_up:.2f} times faster"),
-        *(
-            (f"Peak memory for {count:,} files", f"{run.parent_mb:.0f} MB, and {run.worker_mb:.0f} MB a worker")
-            for count, run in memory.items()
-        ),
+        (f"`--jobs 1` on {measured.recordings:,} recordings", f"{measured.one_job.seconds:.1f} s"),
+        ("`--jobs 2`", f"{measured.two_jobs.seconds:.1f} s, {measured.speed_up:.2f} times faster"),
     ]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("data", type=Path, help="the folder that holds circor/")
-    parser.add_argument("--recordings", type=int, help="how many of them to time; all by default")
-    parser.add_argument("--files", type=int, default=100_000, help="how many files to measure memory on")
-    arguments = parser.parse_args()
-    measured = measure_throughput(arguments.data, arguments.recordings)
-    for name, value in figures(measured, measure_memory((1000, arguments.files))):
-        print(f"{name}: {value}")
-    print("\nFor a million such recordings:")
-    for name, value in sizing(measured):
-        print(f"{name}: {value}")
-
-
-if __name__ == "__main__":
-    main()
+def peak_memory() -> list[tuple[str, str]]:
+    return [
+        (f"Peak memory for {count:,} files", f"{run.parent_mb:.0f} MB, and {run.worker_mb:.0f} MB a worker")
+        for count, run in measure_memory().items()
+    ]

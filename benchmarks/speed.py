@@ -9,10 +9,10 @@ from pathlib import Path
 
 from .pages import DOCS, replace_block, table
 
-_TABLES = ("compute", "compiler", "window", "memory", "batch")
+_TABLES = ("compute", "compiler", "window", "memory", "batch", "batch-memory")
 
 
-def _measure(name: str, data: Path, files: int) -> str:
+def _measure(name: str, data: Path) -> str:
     from . import batch, compute, memory, window
 
     if name == "compute":
@@ -23,9 +23,14 @@ def _measure(name: str, data: Path, files: int) -> str:
         return table(("What", "Measured", "Yardstick in the same run", "Ratio"), rows)
     if name == "batch":
         measured = batch.measure_throughput(data)
-        figures = table(("What", "Measured"), batch.figures(measured, batch.measure_memory((1000, files))))
+        figures = table(("What", "Measured"), batch.speed_up(measured))
         return f"{figures}\n\n{table(('A million such recordings', 'Estimate'), batch.sizing(measured))}"
-    measure = {"compiler": compute.compiler, "window": window.measure, "memory": memory.measure}[name]
+    measure = {
+        "compiler": compute.compiler,
+        "window": window.measure,
+        "memory": memory.measure,
+        "batch-memory": batch.peak_memory,
+    }[name]
     return table(("What", "Measured"), measure())
 
 
@@ -33,14 +38,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds circor")
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(_TABLES)}; all by default")
-    parser.add_argument("--files", type=int, default=100_000, help="how many files a batch's memory is measured on")
     args = parser.parse_args()
     if unknown := set(args.tables) - set(_TABLES):
         parser.error(f"no such table: {', '.join(unknown)}")
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy is imported
         os.environ[variable] = "1"
     for name in args.tables or _TABLES:
-        print(text := _measure(name, args.data, args.files), end="\n\n", flush=True)
+        print(text := _measure(name, args.data), end="\n\n", flush=True)
         replace_block(DOCS / "performance.md", name, text)
 
 

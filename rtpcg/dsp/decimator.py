@@ -11,6 +11,7 @@ from ..arrays import FloatArray
 from .kernel import kernel
 
 _STOP_BAND_DB = 65
+_STRIDE = 32  # taps are padded with zeros to a multiple of this, so that all go through vector instructions
 _MAX_TABLE = 2**19  # coefficients; a ratio that needs more uses the nearest of fewer phases
 
 
@@ -44,20 +45,24 @@ def _resample(
     """Single precision is twice as fast. The `offset` goes around the filter, so that it adds no rounding noise."""
     phases, taps = table.shape
     kept = history.shape[1]
-    line = np.empty(kept + block.shape[0], np.float32)
+    line = np.zeros(block.shape[0] + taps, np.float32)
     fresh, left_over = line[kept:], line[block.shape[0] :]
+    starts, rows = np.empty(len(out), np.int64), np.empty(len(out), np.int64)
+    for k in range(len(out)):  # divisions are slow, and the same for every channel
+        starts[k], fraction = divmod(position + k * step, unit)
+        rows[k] = fraction * phases // unit
     for channel in range(block.shape[1]):
+        first = offset[channel]
         for n in range(kept):
             line[n] = history[channel, n]
         for n in range(block.shape[0]):
-            fresh[n] = block[n, channel] - offset[channel]
+            fresh[n] = block[n, channel] - first
         for k in range(out.shape[0]):
-            start, fraction = divmod(position + k * step, unit)
-            weights, window = table[fraction * phases // unit], line[start : start + taps]
+            weights, window = table[rows[k]], line[starts[k] :]
             total = np.float32(0)
             for n in range(taps):
                 total += weights[n] * window[n]
-            out[k, channel] = total + offset[channel]
+            out[k, channel] = total + first
         for n in range(kept):
             history[channel, n] = left_over[n]
 
@@ -70,9 +75,10 @@ class Decimator:
     """
 
     def __init__(self, input_rate: int, output_rate: int, channels: int = 1, *, pass_share: float = 0.85) -> None:
-        self._table = _design(input_rate, output_rate, pass_share)
+        table = _design(input_rate, output_rate, pass_share)
+        self._table = np.pad(table, ((0, 0), (0, -table.shape[1] % _STRIDE)))
         self._input_rate, self._output_rate, self._channels = input_rate, output_rate, channels
-        self._reach = self._table.shape[1] // 2
+        self._reach = table.shape[1] // 2
         self.delay_s = self._reach / input_rate
         self.reset()
 

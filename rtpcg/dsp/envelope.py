@@ -1,6 +1,6 @@
 """A causal homomorphic envelope: analytic signal, logarithm, first-order low-pass, exponential.
 
-The whole-file form runs its low-pass forwards and then backwards. Here the backward run starts 30 ms ahead,
+The whole-file form runs its low-pass forwards and then backwards. Here the backward run starts about 30 ms ahead,
 which is what makes the two agree on sharp sounds.
 """
 
@@ -14,8 +14,8 @@ from ..arrays import FloatArray
 from .kernel import NEGLIGIBLE, kernel
 
 CUTOFF_HZ = 8.0
-_LOOK_AHEAD_S = 0.03
-DELAY_S = _LOOK_AHEAD_S + 0.004  # the rest is the all-passes' group delay at the pitch of heart sounds
+_LOOK_AHEAD_S = 0.0315  # 64 taps at 2 kHz, which fill the vector registers
+DELAY_S = _LOOK_AHEAD_S + 0.0035  # the rest is the all-passes' group delay at the pitch of heart sounds
 _QUADRATURE_FROM_HZ = 20.0
 _SECTIONS = 4  # first-order all-passes, half in each branch; more would only add delay
 _FLOOR = 1e-9
@@ -56,7 +56,7 @@ def _follow(
             levels[kept + n] = before + step * max(level - before, -_STEEPEST_FALL)
         for n in range(block.shape[0]):
             ahead, total = levels[n:], 0.0
-            for k in range(kept + 1):
+            for k in range(len(backward)):
                 total += backward[k] * ahead[k]
             out[n, channel] = math.exp(total)
         for n in range(kept):

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .kernel import kernel
 
 CLIPPING_LEVEL = 0.99
+_UNCLIPPED = math.nextafter(CLIPPING_LEVEL, 0)
 _ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
 _LAST, _LOW, _HIGH, _CLIPPED = range(4)
 
@@ -36,20 +37,22 @@ def to_float(samples: Samples) -> FloatArray:
 def _inspect(block: FloatArray, state: FloatArray, filled: int, rate: int, levels: FloatArray) -> None:
     for channel in range(block.shape[1]):
         last, low, high, clipped = state[channel]
-        count, second = filled, 0
-        for n in range(block.shape[0]):
-            x = block[n, channel]
-            if not (low <= x <= high and abs(x) < CLIPPING_LEVEL):  # rare, so most samples cost one test
-                if not abs(x) < _ABSURD:
-                    block[n, channel] = x = last
-                low, high = min(low, x), max(high, x)
-                # Floats far beyond full scale are scaled like integers, not clipped.
-                clipped += CLIPPING_LEVEL <= abs(x) <= 1
-            last = x
-            count += 1
-            if count == rate:
+        at, second, left = 0, 0, rate - filled
+        while at < len(block):
+            part = block[at : at + left, channel]
+            floor, ceiling = max(low, -_UNCLIPPED), min(high, _UNCLIPPED)
+            for n in range(len(part)):
+                if not floor <= part[n] <= ceiling:  # rare, so most samples cost one test
+                    if not abs(part[n]) < _ABSURD:
+                        part[n] = part[n - 1] if n else last
+                    low, high = min(low, part[n]), max(high, part[n])
+                    floor, ceiling = max(low, -_UNCLIPPED), min(high, _UNCLIPPED)
+                    # Floats far beyond full scale are scaled like integers, not clipped.
+                    clipped += CLIPPING_LEVEL <= abs(part[n]) <= 1
+            last, at = part[-1], at + len(part)
+            if len(part) == left:
                 levels[second, channel, 0], levels[second, channel, 1] = (high - low) / 2, clipped / rate
-                low, high, clipped, count, second = math.inf, -math.inf, 0.0, 0, second + 1
+                low, high, clipped, left, second = math.inf, -math.inf, 0.0, rate, second + 1
         state[channel, _LAST], state[channel, _LOW] = last, low
         state[channel, _HIGH], state[channel, _CLIPPED] = high, clipped
 

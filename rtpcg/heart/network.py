@@ -63,14 +63,16 @@ def _dense(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -
     count, width = layer.shape[0] - 1, layer.shape[1]
     for channel in range(len(out)):
         _copy(layer[count], out[channel])
-    for i in range(0, count - 3, 4):
-        p, q, r, s = layer[i], layer[i + 1], layer[i + 2], layer[i + 3]
+    for i in range(0, count - 7, 8):
+        w = layer[i : i + 8]
         for channel in range(len(out)):
-            at, total = start + i, out[channel]
-            a, b, c, d = inputs[channel, at], inputs[channel, at + 1], inputs[channel, at + 2], inputs[channel, at + 3]
+            x, total = inputs[channel, start + i :], out[channel]
+            a, b, c, d, e, f, g, h = x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]
             for j in range(width):
-                total[j] += a * p[j] + b * q[j] + c * r[j] + d * s[j]
-    for i in range(count - count % 4, count):
+                total[j] += (a * w[0, j] + b * w[1, j] + c * w[2, j] + d * w[3, j]) + (
+                    e * w[4, j] + f * w[5, j] + g * w[6, j] + h * w[7, j]
+                )
+    for i in range(count - count % 8, count):
         for channel in range(len(out)):
             for j in range(width):
                 out[channel, j] += inputs[channel, start + i] * layer[i, j]

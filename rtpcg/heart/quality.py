@@ -38,10 +38,14 @@ def _measure(energies: FloatArray, edges: FloatArray, out: FloatArray) -> tuple[
     peak = bass = whole = 0.0
     powers = np.zeros(energies.shape[0])
     for frame in range(energies.shape[0]):
+        so_far = 0.0
         for band in range(BANDS):
-            whole += energies[frame, band]
-            powers[frame] += energies[frame, band] * (band < _SNR_BANDS)
-            bass += energies[frame, band] * (band < _BASS_BANDS)
+            so_far += energies[frame, band]
+            if band == _BASS_BANDS - 1:
+                bass += so_far
+            elif band == _SNR_BANDS - 1:
+                powers[frame] = so_far
+        whole += so_far
         peak = max(peak, powers[frame])
     for span in range(len(out)):
         # The tail of a sound is not noise, so only the middle of a gap counts.
@@ -72,7 +76,7 @@ def assess(
     """
     edges = np.array([(edge - start) / ENERGY_HOP_S for sound in sounds for edge in (sound.start, sound.end)])
     powers = np.zeros(max(len(edges) - 1, 0))
-    peak, bass, whole = _measure(np.ascontiguousarray(energies, float), edges, powers)
+    peak, bass, whole = _measure(energies, edges, powers)
     phases: dict[tuple[str, int], list[float]] = {(kind, gap): [] for kind in ("S1", "S2") for gap in (0, 1)}
     for span, power in enumerate(powers.tolist()):
         phases[sounds[span // 2].kind, span % 2].append(power)

@@ -1,5 +1,8 @@
 """Follows one channel's sounds, and says each second how it stands."""
 
+from bisect import bisect_left
+from operator import attrgetter
+
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..results import Sound, Status
@@ -32,7 +35,7 @@ class Tracker:
         """The status at `time`, given the (frames, bands) `energies` of up to WINDOW_S before it."""
         start = time - min(len(energies) * ENERGY_HOP_S, WINDOW_S)
         rate = live_rate(self._cycles, time)
-        recent = [sound for sound in self._sounds if sound.start >= start]
+        recent = self._sounds[bisect_left(self._sounds, start, key=attrgetter("start")) :]
         quality, snr_db, advice = assess(recent, energies, start, rate, health, self.status.quality == "good")
         self.heart_rate = None if quality == "none" else rate
         self.status = Status(
