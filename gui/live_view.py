@@ -42,6 +42,9 @@ class LiveView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             self._lay_out(history.channels, settings.spectrogram != "off")
         left = max(history.now - settings.span_s, 0)
         seen = (history.origin + left, history.origin + left + settings.span_s)
+        # Left to itself, the axis changes its mind about the spacing as the numbers grow.
+        step_s = 0.5 if settings.span_s <= 3 else 1 if settings.span_s <= 10 else 5
+        self._rows()[-1].getAxis("bottom").setTickSpacing(levels=[(step_s, 0)])
         for channel, plot in enumerate(self.plots):
             limit = self._draw_trace(history, channel, settings) * _HEADROOM
             plot.show_marks(self._marks(history, channel, left))
@@ -55,7 +58,8 @@ class LiveView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             )
             top_db = 20 * math.log10(self._scales[history.channel].limit or 1) - _SPECTRUM_BELOW_PEAK_DB
             self.spectrogram.show_frames(frames, history.origin + start, stage.hop_s, stage.frequencies_hz, top_db)
-            self.spectrogram.show_marks(self._events(history, history.channel, left) if history.organ == "lung" else ())
+            events = self._events(history, history.channel, left) if history.organ == "lung" else []
+            self.spectrogram.show_marks([mark._replace(label="") for mark in events])  # the trace above names them
             self.spectrogram.setXRange(*seen, padding=0)
 
     def _rows(self) -> list[TimePlot]:

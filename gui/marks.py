@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from PyQt5.QtCore import QPointF, QRectF, Qt
-from PyQt5.QtGui import QFont, QPainter
+from PyQt5.QtGui import QColor, QFont, QPainter
 
 from .theme import tint
 
@@ -51,7 +51,11 @@ class Marks(pg.GraphicsObject):  # type: ignore[misc]
         for height, text, colour in self.captions:
             y = max(to_pixels.m22() * height + to_pixels.dy() + 4, area.top() + _LABEL_PIXELS)
             if y <= above - _LABEL_PIXELS:
-                painter.setPen(tint(colour, 0.75))
+                behind = QRectF(painter.fontMetrics().boundingRect(text)).translated(area.left() + 4, y)
+                painter.fillRect(
+                    behind.adjusted(-3, 2, 3, -2), tint("black" if QColor(colour).lightness() > 127 else "white", 0.6)
+                )
+                painter.setPen(tint(colour, 0.9))
                 painter.drawText(QPointF(area.left() + 4, y), text)
                 above = y
         painter.setFont(self._font)

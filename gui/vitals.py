@@ -52,12 +52,11 @@ class Vitals(QWidget):
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
         self.unit.setText(unit)
         lamp = _LAMPS[status.quality].format(thing) + ("" if status.snr_db is None else f", {status.snr_db:.0f} dB")
-        # The first beats take a moment, and until then "no heart" would be a false alarm.
-        waiting = status.quality == "none" and status.time < 4 and status.advice in (None, "no_heart", "no_breathing")
+        waiting = status.quality == "none" and status.advice is None
         self.lamp.setText("○ No input" if not connected else "○ Listening…" if waiting else lamp)
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
-        self.advice.setText("" if waiting else ADVICE.get(status.advice or "", ""))
+        self.advice.setText(ADVICE.get(status.advice or "", ""))
         self.findings.setVisible(heart)
-        self.findings.show_result(status)
+        self.findings.show_result(None if waiting else status)
         self.lung_findings.setVisible(not heart)
         self.lung_findings.setText("\n\n".join(lung.describe(status)))

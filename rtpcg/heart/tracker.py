@@ -37,6 +37,8 @@ class Tracker:
         rate = live_rate(self._cycles, time)
         recent = self._sounds[bisect_left(self._sounds, start, key=attrgetter("start")) :]
         quality, snr_db, advice = assess(recent, energies, start, rate, health, self.status.quality == "good")
+        if advice == "no_heart" and time < WINDOW_S:
+            advice = None  # the first beats take a moment, so it is too early to say
         self.heart_rate = None if quality == "none" else rate
         self.status = Status(
             channel=self.status.channel,

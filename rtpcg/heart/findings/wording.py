@@ -1,6 +1,6 @@
 """Findings in plain words. They describe sounds, and never name a disease."""
 
-from .results import Findings, Intervals, Murmur
+from .results import Findings, HeartStatus, Intervals, Murmur
 
 _EXTRA_SOUNDS = {
     "S3": "Low sound soon after S2 (S3)",
@@ -55,6 +55,8 @@ def describe_intervals(intervals: Intervals) -> list[str]:
 def describe(findings: Findings) -> list[str]:
     """Lines for people, from a live heart status or the result of a review."""
     if findings.murmur.verdict == "unknown" and findings.rhythm is None and not findings.extra_sounds:
+        if isinstance(findings, HeartStatus) and findings.quality == "good":
+            return ["Listening to a few more beats"]
         return [f"Too few clear beats to tell. {_TRY_AGAIN}"]
     lines = _murmur_lines(findings.murmur)
     for sound in findings.extra_sounds or ():
