@@ -85,4 +85,6 @@ def load_settings() -> Settings:
         value = stored.get(name)
         if type(value) is type(getattr(settings, name)) and value in _ALLOWED.get(name, (value,)):
             setattr(settings, name, value)
+    if not 0 <= settings.listen_volume <= 1:
+        settings.listen_volume = Settings.listen_volume
     return settings

@@ -65,6 +65,10 @@ def read_json(path: Path, newest_format: int) -> dict[str, Any]:
         contents = None if too_large else json.loads(path.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is damaged: it is not JSON in UTF-8. If you edited it, save it as UTF-8.") from error
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path} is damaged: it is not JSON from line {error.lineno} on.") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: it is not JSON.") from error
     if too_large:

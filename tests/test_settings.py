@@ -27,7 +27,16 @@ def test_a_file_saved_by_notepad_opens(path, encoding):
     assert load_settings().device == "Stéthoscope"
 
 
-@pytest.mark.parametrize("text", ["", "{", "[]", '{"format": 1, "order": 99, "low_hz": "x", "notch": 7, "span_s": 0}'])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "{",
+        "[]",
+        '{"format": 1, "listen_volume": NaN}',
+        '{"format": 1, "order": 99, "low_hz": "x", "notch": 7, "span_s": 0}',
+    ],
+)
 def test_a_damaged_file_gives_defaults_that_work(path, text):
     path.write_text(text)
     assert load_settings() == Settings()
