@@ -114,7 +114,8 @@ def test_lung_switch_shows_breaths_and_wheezes(window, until, press):
     until(
         lambda: has_rate(window) and "wheeze" in shown(window) and "Wheeze heard" in window.vitals.lung_findings.text()
     )
-    assert "wheeze" in {mark.label for mark in window.view.spectrogram.marks.marks}
+    wheezes = {mark.start for mark in window.view.plots[0].marks.marks if mark.label == "wheeze"}
+    assert wheezes <= {mark.start for mark in window.view.spectrogram.marks.marks}
 
 
 def test_switching_organ_does_not_interrupt_a_file(window, until, press, tmp_path):
