@@ -8,6 +8,7 @@ from .agreement import Agreement
 from .decoder import Decoder
 from .features import BANDS, FRAME_S, Features
 from .network import LAG_FRAMES, Network, load_weights, look_back
+from .probation import Probation
 
 _REVIEW_FRAMES = round(40 / FRAME_S)
 _LOOK_AHEAD_FRAMES = round(8 / FRAME_S)  # as long as a training clip
@@ -23,20 +24,26 @@ class LiveDetector:
         self._network = Network(weights, channels)
         self._agreement = Agreement(channels, same_heart)
         self._decoder = Decoder(weights.live_judge, channels, LAG_FRAMES)
+        self.reset()
 
     def reset(self) -> None:
         self._features.reset()
         self._network.reset()
         self._agreement.reset()
         self._decoder.reset()
+        self._probations = [Probation() for _ in range(self._channels)]
 
     def process(self, energies: FloatArray) -> list[Sound]:
         """`energies` is (half frames, channels, BANDS)."""
         probabilities, _ = self._network.process(self._features.process(energies))
-        return self._decoder.process(self._agreement.process(probabilities))
+        return self._admitted(self._decoder.process(self._agreement.process(probabilities)))
 
     def flush(self) -> list[Sound]:
-        return self.process(np.zeros((2 * LAG_FRAMES, self._channels, BANDS))) + self._decoder.flush()
+        sounds = self.process(np.zeros((2 * LAG_FRAMES, self._channels, BANDS)))
+        return sounds + self._admitted(self._decoder.flush())
+
+    def _admitted(self, sounds: list[Sound]) -> list[Sound]:
+        return [sound for sound in sounds if self._probations[sound.channel].admits(sound)]
 
 
 class ReviewDetector:
