@@ -16,11 +16,12 @@ import numpy as np
 from .audio.backlog import Backlog
 from .audio.capture import Capture
 from .audio.recorder import Recorder
-from .audio.source import BLOCK_S, Block, Source
+from .audio.source import Block, Source
 from .dsp.intake import to_float
 from .errors import RtpcgError
 from .events import Disconnected, Event, Finished, Preparing, Problem, Processed, Ready, Reconnected, Restarted
 from .pipeline import Pipeline
+from .rehearsal import rehearse
 
 __all__ = ["Disconnected", "Engine", "Event", "Finished", "Preparing", "Problem", "Processed", "Ready"]
 __all__ += ["Reconnected", "Restarted"]
@@ -28,7 +29,6 @@ __all__ += ["Reconnected", "Restarted"]
 SLOW_START_S = 2.0
 STOP_TIMEOUT_S = 4.0
 _POLL_S = 0.1
-_WARM_UP_S = 1.1  # long enough for a status
 _REST_AFTER_FAULT_S = 1.0
 _Item = TypeVar("_Item")
 
@@ -239,14 +239,11 @@ class Engine:
         """Have the stages compiled or loaded, on a thread that a stop need not wait for. False if stopped."""
         source, options = self.source, self.options
 
-        def rehearse() -> None:
+        def quietly() -> None:
             with suppress(Exception):  # the real run will meet it too, and report it
-                pipeline = Pipeline(source.sample_rate, source.channels, **options)
-                for _ in range(round(_WARM_UP_S / BLOCK_S)):
-                    pipeline.process(np.zeros((round(BLOCK_S * source.sample_rate), source.channels)))
-                pipeline.flush()
+                rehearse(source.channels, options)
 
-        thread = threading.Thread(target=rehearse, name="warm-up", daemon=True)
+        thread = threading.Thread(target=quietly, name="warm-up", daemon=True)
         thread.start()
         slow_at, slow = time.monotonic() + SLOW_START_S, False
         while thread.is_alive() and not (self._stopping or self._error):

@@ -62,7 +62,7 @@ def thin(rng: Rng, sound: FloatArray) -> FloatArray:
         sound = sound + log_uniform(rng, 0.1, 1) * rattle
     sound = unit(band_limit(sound, "highpass", rng.uniform(90, 260), int(rng.integers(2, 5))))
     rumble = band_noise(rng, len(sound), (rng.uniform(15, 40), rng.uniform(50, 140)), RATE)
-    return sound + log_uniform(rng, 0.1, 2) * rumble * np.exp(0.2 * wander(rng, len(sound), 0.3))
+    return np.asarray(sound + log_uniform(rng, 0.1, 2) * rumble * np.exp(0.2 * wander(rng, len(sound), 0.3)))
 
 
 def random_device(rng: Rng, sound: FloatArray) -> FloatArray:

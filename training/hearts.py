@@ -145,9 +145,10 @@ def as_taught(rng: Rng, sound: FloatArray, states: IntArray) -> FloatArray:
     low_hz, swell_s = rng.uniform(35, 120), rng.uniform(0.1, 0.3) * (rng.random() < 0.75)
     rumble = Murmur("diastolic", rng.choice(("early", "mid", "holo")), log_uniform(rng, 0.1, 1), (low_hz, 2.5 * low_hz))
     swell = replace(rumble, timing="late", level=murmur.level)
-    for start, end in ((a / RATE, b / RATE) for a, b in _runs(states, DIASTOLE) if b - a > 0.2 * RATE):
-        add_at(sound, snap * peak * valve_sound(rng, 0.04, snap_hz, RATE), start, RATE)
-        add_at(sound, peak * murmur_sound(rng, rumble, end - start - 0.05, RATE), start + 0.05, RATE)
-        if length := min(2 * swell_s, end - start):
-            add_at(sound, peak * murmur_sound(rng, swell, length + 0.03, RATE), end - length, RATE)
+    for first, last in (run for run in _runs(states, DIASTOLE) if run[1] - run[0] > 0.2 * RATE):
+        start_s, end_s = first / RATE, last / RATE
+        add_at(sound, snap * peak * valve_sound(rng, 0.04, snap_hz, RATE), start_s, RATE)
+        add_at(sound, peak * murmur_sound(rng, rumble, end_s - start_s - 0.05, RATE), start_s + 0.05, RATE)
+        if length := min(2 * swell_s, end_s - start_s):
+            add_at(sound, peak * murmur_sound(rng, swell, length + 0.03, RATE), end_s - length, RATE)
     return sound

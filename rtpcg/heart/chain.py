@@ -20,7 +20,7 @@ class HeartChain:
         self._bands = band_energies(channels)
         self._detector = LiveDetector(channels, same_heart=same_heart)
         self._energies = Ring(_HISTORY_FRAMES, (channels, BANDS))
-        self._signal = Ring(HISTORY_S * RATE, (channels,))
+        self._signal = Ring(HISTORY_S * RATE, (channels,), "f4")
         self.reset()
 
     def reset(self) -> None:
