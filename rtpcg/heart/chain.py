@@ -16,7 +16,7 @@ _HISTORY_FRAMES = HISTORY_S * RATE // ENERGY_HOP
 
 class HeartChain:
     def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
-        self._channels = channels
+        self._channels, self._borrows = channels, same_heart and channels > 1
         self._bands = band_energies(channels)
         self._detector = LiveDetector(channels, same_heart=same_heart)
         self._energies = Ring(_HISTORY_FRAMES, (channels, BANDS))
@@ -28,7 +28,7 @@ class HeartChain:
         self._detector.reset()
         self._energies.reset()
         self._signal.reset()
-        self._trackers = [Tracker(channel) for channel in range(self._channels)]
+        self._trackers = [Tracker(channel, self._borrows) for channel in range(self._channels)]
         self._findings = [LiveFindings() for _ in range(self._channels)]
 
     def heart_rate(self, channel: int) -> float | None:

@@ -19,6 +19,7 @@ WINDOW_S = 4
 _GOOD_CONFIDENCE, _GOOD_CONFIDENCE_IN_NOISE = 0.92, 0.97
 _EASE = 0.05  # live, a good signal may fall this far below those, so that the lamp does not flicker
 _NOISY_SNR_DB = 10.0
+_BURIED_SNR_DB = 5.0  # never good, however sure the beats are
 _SNR_BANDS = 8  # 20 to 350 Hz
 _BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
 _NO_BASS = 0.01
@@ -68,11 +69,13 @@ def assess(
     rate: float | None,
     health: InputHealth,
     was_good: bool = False,
+    borrowed: bool = False,
 ) -> Assessment:
     """Judge the stretch that begins at `start`, from its `sounds` and its (frames, bands) `energies`.
 
     The SNR is the power of the louder of S1 and S2 over that of the quieter of systole and diastole,
-    so a murmur in one phase does not count as noise.
+    so a murmur in one phase does not count as noise. The confidence of `borrowed` beats may be another
+    channel's, so it cannot make up for a low SNR.
     """
     edges = np.array([(edge - start) / ENERGY_HOP_S for sound in sounds for edge in (sound.start, sound.end)])
     powers = np.zeros(max(len(edges) - 1, 0))
@@ -90,7 +93,8 @@ def assess(
         slips = sum(before.kind == after.kind for before, after in pairwise(sounds))
         trust = sum(sound.confidence for sound in sounds) / (len(sounds) + slips / 2)
         needed = _GOOD_CONFIDENCE if snr_db >= _NOISY_SNR_DB else _GOOD_CONFIDENCE_IN_NOISE
-        quality = "good" if trust >= needed - _EASE * was_good else "poor"
+        audible = snr_db >= (_NOISY_SNR_DB if borrowed else _BURIED_SNR_DB)
+        quality = "good" if audible and trust >= needed - _EASE * was_good else "poor"
 
     advice = input_advice(health.level, quality == "good")
     if advice is None and bass < _NO_BASS * whole:

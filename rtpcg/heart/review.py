@@ -37,7 +37,7 @@ class HeartReview:
     """Takes a recording in blocks. It keeps the 2 kHz signal and its band energies, 45 MB for an hour."""
 
     def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
-        self._channels = channels
+        self._channels, self._borrows = channels, same_heart and channels > 1
         self._bands = band_energies(channels)
         self._new_detector = partial(ReviewDetector, channels, same_heart=same_heart)
         self._detector = self._new_detector()
@@ -77,7 +77,8 @@ class HeartReview:
         cycles = cycles_of(sounds, gaps)
         if len(cycles) < 2:  # a clip that was looped has more beyond its ends
             cycles = cycles_of(found, gaps)
-        statuses = statuses_of(channel, sounds, cycles, energies, [second[channel] for second in self._health])
+        health = [second[channel] for second in self._health]
+        statuses = statuses_of(channel, sounds, cycles, energies, health, self._borrows)
         quality = overall_quality(statuses)
         heard = quality != "none"
         snrs = [status.snr_db for status in statuses if status.snr_db is not None]

@@ -14,7 +14,8 @@ _KEPT = 64  # sounds: more than WINDOW_S holds at the highest rate
 
 
 class Tracker:
-    def __init__(self, channel: int) -> None:
+    def __init__(self, channel: int, borrows: bool) -> None:
+        self._borrows = borrows
         self.status = Status(channel=channel, time=0.0)
         self.heart_rate: float | None = None
         self._sounds: list[Sound] = []
@@ -36,7 +37,9 @@ class Tracker:
         start = time - min(len(energies) * ENERGY_HOP_S, WINDOW_S)
         rate = live_rate(self._cycles, time)
         recent = self._sounds[bisect_left(self._sounds, start, key=attrgetter("start")) :]
-        quality, snr_db, advice = assess(recent, energies, start, rate, health, self.status.quality == "good")
+        quality, snr_db, advice = assess(
+            recent, energies, start, rate, health, self.status.quality == "good", self._borrows
+        )
         if advice == "no_heart" and time < WINDOW_S:
             advice = None  # the first beats take a moment, so it is too early to say
         self.heart_rate = None if quality == "none" else rate

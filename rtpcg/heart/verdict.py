@@ -19,6 +19,7 @@ def statuses_of(
     cycles: Sequence[Cycle],
     energies: FloatArray,
     health: Sequence[InputHealth],
+    borrowed: bool,
 ) -> list[Status]:
     """A status for each whole second, which describes the second that ends at its time."""
     starts, cycle_ends = [sound.start for sound in sounds], [cycle.end for cycle in cycles]
@@ -31,7 +32,7 @@ def statuses_of(
         near = cycles[bisect_left(cycle_ends, start) : bisect_left(cycle_ends, end + LONGEST_CYCLE_S)]
         rate = rate_of(near, fewest=2)
         frames = energies[round(start / ENERGY_HOP_S) : round(end / ENERGY_HOP_S)]
-        quality, snr_db, advice = assess(heard, frames, start, rate, input_health)
+        quality, snr_db, advice = assess(heard, frames, start, rate, input_health, borrowed=borrowed)
         rate = None if quality == "none" else rate
         statuses.append(
             Status(

@@ -72,6 +72,8 @@ class LungReview:
             chances = np.sort(each, axis=0)[-max(round(_FINDING_SHARE * len(each)), 1) :].mean(axis=0).tolist()
         wheeze, rhonchi, crackles = findings_of(chances, quality)
         found = [e for e in sorted(self._events, key=lambda e: e.start) if e.channel == channel and quality != "none"]
+        if crackles.verdict == "absent":  # then a few clicks are only clicks, such as the edge of a tone
+            found = [event for event in found if FINDING_OF.get(event.kind) != "crackles"]
         return LungResult(
             channel=channel,
             quality=quality,

@@ -79,3 +79,11 @@ def test_a_good_signal_may_dip_without_the_lamp_flickering():
         energies[round(100 * sound.start) : round(100 * sound.end)] = 1e-3
     health = InputHealth(InputLevel(0.2, 0), hum=False)
     assert [assess(sounds, energies, 0, 60, health, was_good).quality for was_good in (False, True)] == ["poor", "good"]
+
+
+def test_a_buried_site_that_borrows_its_beats_is_not_called_good_or_free_of_murmur():
+    strong, buried = rtpcg.analyze(
+        np.column_stack([HEART, 0.1 * HEART + 0.012 * NOISE]), 4000, same_heart=True
+    ).channels
+    assert (strong.quality, strong.murmur.verdict) == ("good", "absent")
+    assert (buried.quality, buried.murmur.verdict) == ("poor", "unknown")
