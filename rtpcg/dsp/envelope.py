@@ -50,7 +50,7 @@ def _follow(
                 y = pair[s] * real + state[s]
                 state[s] = real - pair[s] * y if abs(y) + abs(real) > NEGLIGIBLE else 0.0
                 real, imaginary = imaginary, y
-            level = math.log(real * real + imaginary * imaginary + _FLOOR**2) / 2
+            level = math.log(np.float32(real * real + imaginary * imaginary + _FLOOR**2)) / 2
             before = levels[kept + n - 1]
             before = level if level - before > _OUT_OF_SILENCE else before
             levels[kept + n] = before + step * max(level - before, -_STEEPEST_FALL)
@@ -58,7 +58,7 @@ def _follow(
             ahead, total = levels[n:], 0.0
             for k in range(len(backward)):
                 total += backward[k] * ahead[k]
-            out[n, channel] = math.exp(total)
+            out[n, channel] = math.exp(np.float32(total))
         for n in range(kept):
             past[channel, n] = levels[block.shape[0] + n]
 

@@ -35,8 +35,8 @@ class HumNotch:
         if notch not in (*MAINS_HZ, "auto", None):
             raise InputError(f'The notch must be 50, 60, "auto" or None, not {notch!r}.')
         self._rate, self._channels, self._notch = sample_rate, channels, notch
-        self._window = np.hanning(sample_rate)[:, None]
-        self._second = np.empty((sample_rate, channels))
+        self._window = np.hanning(sample_rate).astype(np.float32)
+        self._second = np.empty((channels, sample_rate), np.float32)
         self.reset()
 
     def reset(self) -> None:
@@ -61,7 +61,7 @@ class HumNotch:
         return np.concatenate((*pieces, rest)) if pieces else rest, humming
 
     def _take(self, piece: FloatArray) -> FloatArray:
-        self._second[self._filled : self._filled + len(piece)] = piece
+        self._second[:, self._filled : self._filled + len(piece)] = piece.T
         self._filled += len(piece)
         if self._filters:
             piece = piece.copy()
@@ -70,7 +70,8 @@ class HumNotch:
         return piece
 
     def _decide(self) -> None:
-        power = np.abs(rfft((self._second - self._second[0]) * self._window, axis=0)[:400]) ** 2  # 1 Hz a bin
+        self._second -= self._second[:, :1].copy()
+        power = np.abs(rfft(self._second * self._window)[:, :400].T).astype(float) ** 2  # 1 Hz a bin
         lines = power[_LINES]
         prominent = lines * (lines > _PROMINENCE * power[_BESIDE].mean(2))
         shares = prominent.max(1) / (power[20:].sum(0) + 1e-300)
