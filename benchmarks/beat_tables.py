@@ -84,7 +84,7 @@ def changed(bench: Bench) -> str:
             after = _f1s((_at_half_scale(change(rng, case.samples)), case.recording.labels) for case in cases)
             live_before = sum((case.live.score(case.recording.labels) for case in cases), Score())
             review_before = sum((case.review.score(case.recording.labels) for case in cases), Score())
-            row += [f"{live_before.f1 - after[0]:.3f}", f"{review_before.f1 - after[1]:.3f}"]
+            row += [f"{live_before.f1 - after[0]:z.3f}", f"{review_before.f1 - after[1]:z.3f}"]
         rows.append(row)
     return table(("F1 lost to", "CirCor, live", "CirCor, review", "CinC, live", "CinC, review"), rows)
 
