@@ -55,7 +55,7 @@ def describe_intervals(intervals: Intervals) -> list[str]:
 def describe(findings: Findings) -> list[str]:
     """Lines for people, from a live heart status or the result of a review."""
     if findings.murmur.verdict == "unknown" and findings.rhythm is None and not findings.extra_sounds:
-        if isinstance(findings, HeartStatus) and findings.quality == "good":
+        if isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
             return ["Listening to a few more beats"]
         return [f"Too few clear beats to tell. {_TRY_AGAIN}"]
     lines = _murmur_lines(findings.murmur)
