@@ -1,6 +1,6 @@
 """The names of the published methods that the commands offer. Light to import, to keep --help quick."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from typing import Annotated
 
 import typer
@@ -11,7 +11,7 @@ FEATURE_SETS = ("mfcc", "cycle")
 CLASSIFIERS = ("mfcc-svm", "mfcc-network", "cycle-svm", "cycle-trees")
 
 
-def one_of(names: Sequence[str]) -> Callable[[str | None], str | None]:
+def one_of(names: Collection[str]) -> Callable[[str | None], str | None]:
     """An option's callback that refuses other names."""
 
     def check(value: str | None) -> str | None:

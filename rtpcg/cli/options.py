@@ -1,13 +1,14 @@
 """Options that several commands share."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from typing import Annotated, Any
 
 import typer
 
 from ..audio.listening_modes import MODES
 from ..limits import MAX_CHANNELS
+from .choices import one_of
 
 
 def _positive(value: float | None) -> float | None:
@@ -16,17 +17,8 @@ def _positive(value: float | None) -> float | None:
     return value
 
 
-def _one_of(names: Collection[str]) -> Callable[[str | None], str | None]:
-    def check(value: str | None) -> str | None:
-        if value is not None and value not in names:
-            raise typer.BadParameter(f"must be one of {', '.join(names)}.")
-        return value
-
-    return check
-
-
 def _choice(names: Collection[str], help: str) -> Any:
-    return typer.Option(metavar="|".join(names), callback=_one_of(names), help=help)
+    return typer.Option(metavar="|".join(names), callback=one_of(names), help=help)
 
 
 Device = Annotated[str | None, typer.Option(metavar="NAME|INDEX", help="The input, as rtpcg devices lists it.")]
