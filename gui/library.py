@@ -4,13 +4,13 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from PyQt5.QtCore import QObject, pyqtSignal
-from PyQt5.QtWidgets import QFileDialog, QWidget
+from PyQt5.QtWidgets import QWidget
 
-from rtpcg.audio.files import AUDIO_SUFFIXES
 from rtpcg.errors import RtpcgError
 from rtpcg.settings import Settings
 
 from .exam import Browser
+from .file_dialog import ask_for_recording
 from .review import ReviewWindow
 from .theme import DARK, Theme
 
@@ -27,9 +27,8 @@ class Library(QObject):
         self.browser: Browser | None = None
 
     def ask_for_file(self, title: str, then: Callable[[Path], object]) -> None:
-        kinds = f"Audio ({' '.join(f'*{suffix} *{suffix.upper()}' for suffix in AUDIO_SUFFIXES)});;All (*)"
-        if name := QFileDialog.getOpenFileName(self._owner, title, str(self._settings.recordings()), kinds)[0]:
-            then(Path(name))
+        if path := ask_for_recording(self._owner, title, self._settings.recordings()):
+            then(path)
 
     def review(self, path: Path) -> None:
         self._window_for(path)

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent
-from PyQt5.QtWidgets import QFileDialog, QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
 
-from rtpcg.audio.files import AUDIO_SUFFIXES
 from rtpcg.errors import RtpcgError
 from rtpcg.exam.edits import recorded_as
 from rtpcg.text import clock, printable
 
+from ..file_dialog import ask_for_recording
 from ..labels import PlainLabel
 from ..listen_bar import ListenBar
 from ..theme import Theme
@@ -78,9 +78,8 @@ class ReviewWindow(QMainWindow):
         self._add(pane)
 
     def ask_to_compare(self) -> None:
-        kinds = f"Audio ({' '.join(f'*{suffix}' for suffix in AUDIO_SUFFIXES)});;All (*)"
-        if name := QFileDialog.getOpenFileName(self, "Compare with", str(self.pane.opened.path.parent), kinds)[0]:
-            self.compare_with(Path(name))
+        if path := ask_for_recording(self, "Compare with", self.pane.opened.path.parent):
+            self.compare_with(path)
 
     def remove(self, pane: Pane) -> None:
         """Close one of two recordings, unless the user would rather not lose something."""
