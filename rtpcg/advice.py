@@ -1,6 +1,9 @@
 """One line of advice for each thing that can be wrong with a signal."""
 
+from typing import NamedTuple
+
 from .dsp.intake import InputLevel
+from .results import Quality
 
 ADVICE = {
     "no_signal": "No signal. Check the mute switch, and that this program may use the microphone.",
@@ -19,6 +22,14 @@ ADVICE = {
 
 _CLIPPED_SHARE = 0.002
 _QUIET_PEAK = 10 ** (-50 / 20)
+
+
+class Assessment(NamedTuple):
+    """How a stretch of either organ was heard. `advice` is a key of ADVICE."""
+
+    quality: Quality
+    snr_db: float | None
+    advice: str | None
 
 
 def input_advice(level: InputLevel, heard_well: bool) -> str | None:

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
-from ..advice import input_advice
+from ..advice import Assessment, input_advice
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..dsp.kernel import kernel
@@ -25,12 +24,6 @@ _BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
 _NO_BASS = 0.01
 _MOVEMENT = 12.0  # a burst with this many times the energy of the loudest usual sound
 _MAX_SNR_DB = 60.0
-
-
-class Assessment(NamedTuple):
-    quality: Quality
-    snr_db: float | None
-    advice: str | None
 
 
 @kernel

@@ -7,6 +7,7 @@ from statistics import median
 
 import numpy as np
 
+from ..advice import Assessment
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import QUALITY_RANK, Event, Status
@@ -16,7 +17,7 @@ from .features import HOP_S, RATE
 from .network import load_weights
 from .results import FINDING_OF, LungResult
 from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
-from .verdict import Assessment, assess, chances_of, findings_of
+from .verdict import assess, chances_of, findings_of
 
 _FINDING_SHARE = 0.25  # of a long recording's windows: the most telling ones speak for it
 _QUALITY_SHARE = 1 / 3  # likewise

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ..advice import input_advice
+from ..advice import Assessment, input_advice
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..results import Quality
@@ -25,12 +25,6 @@ class Chances(NamedTuple):
     wheeze: float
     rhonchi: float
     crackles: float
-
-
-class Assessment(NamedTuple):
-    quality: Quality
-    snr_db: float | None
-    advice: str | None
 
 
 def chances_of(evidence: FloatArray, weights: Weights) -> Chances:
