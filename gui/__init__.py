@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from rtpcg.audio.listener import ListenOptions
-from rtpcg.engine import Engine
-from rtpcg.settings import Settings
+from rtpcg.files.settings import Settings
+from rtpcg.live.engine import Engine
+from rtpcg.live.listening.listener import ListenOptions
 
 from .display import check_qt, has_display
 

@@ -11,11 +11,11 @@ from types import TracebackType
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
-from rtpcg.audio.listener import ListenOptions
-from rtpcg.engine import Engine
-from rtpcg.settings import Settings
+from rtpcg.files.settings import Settings
+from rtpcg.live.engine import Engine
+from rtpcg.live.listening.listener import ListenOptions
 
-from .window import Window
+from .live.menus import Window
 
 
 def show_error(window: Window, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:

@@ -7,12 +7,12 @@ from PyQt5.QtCore import QObject, pyqtSignal
 from PyQt5.QtWidgets import QWidget
 
 from rtpcg.errors import RtpcgError
-from rtpcg.settings import Settings
+from rtpcg.files.settings import Settings
 
 from .exam import Browser
-from .file_dialog import ask_for_recording
 from .review import ReviewWindow
-from .theme import DARK, Theme
+from .widgets.file_dialog import ask_for_recording
+from .widgets.theme import DARK, Theme
 
 
 class Library(QObject):

@@ -16,17 +16,8 @@ __version__ = "0.1.0"
 __all__ = ["Analysis", "Event", "Pipeline", "RtpcgError", "Sound", "Spike", "Status", "Update", "analyze"]
 
 # Loaded on first use, so that `rtpcg --help` does not wait for SciPy and Numba.
-_HOMES = {
-    "Analysis": "analysis",
-    "Pipeline": "pipeline",
-    "RtpcgError": "errors",
-    "Event": "results",
-    "Sound": "results",
-    "Spike": "results",
-    "Status": "results",
-    "Update": "results",
-    "analyze": "analysis",
-}
+_HOMES = dict.fromkeys(__all__, "results")
+_HOMES |= {"Analysis": "analysis", "analyze": "analysis", "Pipeline": "pipeline", "RtpcgError": "errors"}
 
 
 def __getattr__(name: str) -> Any:

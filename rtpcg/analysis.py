@@ -4,27 +4,35 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Samples
-from .audio.files import AudioFile
-from .audio.sidecar import gap_samples
+from .auscultation.organ import Organ
 from .errors import InputError
-from .heart.review import HeartResult, HeartReview
-from .lung.results import LungResult
-from .lung.review import LungReview
-from .organs import front_end_for
-from .results import QUALITY_RANK, Organ, organ_named, to_plain
+from .files.sidecar import gap_samples
+from .files.sound.audio_file import AudioFile
+from .organs import ORGANS, organ_named
+from .results import QUALITY_RANK, to_plain
 
 ANALYSIS_FORMAT = 1
 _BLOCK_VALUES = 2**19  # samples times channels, read at a time
 
 
+if TYPE_CHECKING:
+    from .heart.review import HeartResult
+    from .lung.results import LungResult
+
+    @dataclass(frozen=True, kw_only=True)
+    class _EveryOrgan(HeartResult, LungResult): ...
+else:
+    _EveryOrgan = type("_EveryOrgan", tuple(organ_named(name).result for name in ORGANS), {})
+
+
 @dataclass(frozen=True, kw_only=True)
-class ChannelResult(HeartResult, LungResult):
+class ChannelResult(_EveryOrgan):
     """What one channel holds. The fields of the organ that was not listened to are empty."""
 
 
@@ -36,13 +44,13 @@ class Analysis(ChannelResult):
     duration: float
     sample_rate: int
     channels: list[ChannelResult] = field(repr=False)
-    organ: Organ = "heart"
+    organ: str = "heart"
     format: int = ANALYSIS_FORMAT
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `rtpcg analyze` writes as JSON."""
         plain: dict[str, Any] = dict.fromkeys(("format", "file", "organ", "duration", "sample_rate")) | to_plain(self)
-        own = {f.name for f in fields(LungResult if self.organ == "lung" else HeartResult)}
+        own = {f.name for f in fields(organ_named(self.organ).result)}
         for part in (plain, *plain["channels"]):
             for name in {f.name for f in fields(ChannelResult)} - own:
                 part.pop(name, None)
@@ -88,8 +96,8 @@ def _review(
     organ: Organ,
     same_heart: bool,
 ) -> Analysis:
-    front_end = front_end_for(organ, sample_rate, channels)
-    review = LungReview(channels) if organ == "lung" else HeartReview(channels, same_heart=same_heart)
+    front_end = organ.front_end(sample_rate, channels)
+    review = organ.review(channels, same_heart)
     length = 0
     for block in blocks:
         review.process(front_end.process(block))
@@ -104,5 +112,5 @@ def _review(
         duration=length / sample_rate,
         sample_rate=int(sample_rate),
         channels=results,
-        organ=organ,
+        organ=organ.name,
     )

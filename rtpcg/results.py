@@ -2,20 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .arrays import FloatArray
-from .errors import InputError
 
-Organ = Literal["heart", "lung"]
 Quality = Literal["good", "poor", "none"]
 QUALITY_RANK = {"none": 0, "poor": 1, "good": 2}
 
+# The states of the cardiac cycle, numbered as in CirCor's label files.
+UNLABELLED, S1, SYSTOLE, S2, DIASTOLE = range(5)
+KIND_OF_STATE = {S1: "S1", S2: "S2"}
+STATE_OF_KIND = {"S1": S1, "S2": S2}
+SHORTEST_CYCLE_S, LONGEST_CYCLE_S = 0.24, 2.4
 
-def organ_named(name: str) -> Organ:
-    if name not in ("heart", "lung"):
-        raise InputError(f'The organ must be "heart" or "lung", not {name!r}.')
-    return "lung" if name == "lung" else "heart"
+
+class Label(NamedTuple):
+    """One row of a label file."""
+
+    start: float
+    end: float
+    state: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +50,14 @@ class Event:
     pitch_hz: float | None = None
 
 
+class Mark(NamedTuple):
+    """Where a finding shows in the recording, in seconds."""
+
+    start: float
+    end: float
+    label: str
+
+
 @dataclass(frozen=True, slots=True)
 class Spike:
     """A stretch that the spike guard set to zero."""
@@ -55,7 +69,7 @@ class Spike:
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
-    """How one channel stands at a whole second. `advice` is a key of rtpcg.advice.ADVICE."""
+    """How one channel stands at a whole second. `advice` is a key of rtpcg.auscultation.advice.ADVICE."""
 
     channel: int
     time: float
@@ -63,6 +77,16 @@ class Status:
     quality: Quality = "none"
     snr_db: float | None = None
     advice: str | None = None
+
+
+class Traces(NamedTuple):
+    """The part of an Update that is drawn."""
+
+    start: float
+    raw: FloatArray
+    filtered: FloatArray
+    envelope: FloatArray
+    spikes: list[Spike]
 
 
 @dataclass(slots=True)

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import rtpcg
-from rtpcg.audio.patients import Patient
-from rtpcg.audio.simulator import simulate
+from rtpcg.heart.scoring import as_labels, score
 from rtpcg.results import to_plain
-from rtpcg.scoring import as_labels, score
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
 
 quick = settings(max_examples=15, deadline=None, derandomize=True, database=None)
 RATE = 11_025

@@ -19,9 +19,9 @@ from PyQt5.QtWidgets import (
 )
 
 from rtpcg.errors import RtpcgError
-from rtpcg.exam.catalogue import Entry, list_entries, move_to_trash, same_site
+from rtpcg.records.catalogue import Entry, list_entries, move_to_trash, same_site
 
-from ..labels import PlainLabel
+from ..widgets.labels import PlainLabel
 from .exam_view import ExamView
 from .job import Job
 from .report_button import ReportButton

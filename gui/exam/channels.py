@@ -3,8 +3,8 @@
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
-from rtpcg.exam.guide import Guide
-from rtpcg.exam.sites import SITES
+from rtpcg.records.exam.guide import Guide
+from rtpcg.records.exam.sites import SITES
 
 
 class ChannelChooser(QWidget):

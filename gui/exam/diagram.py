@@ -7,10 +7,10 @@ from PyQt5.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
-from rtpcg.exam.sites import Site
-from rtpcg.exam.store import STATE_WORDS, SiteState
+from rtpcg.records.exam.sites import Site
+from rtpcg.records.exam.store import STATE_WORDS, SiteState
 
-from ..theme import Theme, tint
+from ..widgets.theme import Theme, tint
 
 _HALF_WIDTH = 0.5  # of the trunk, against the drawing's height
 _RADIUS = 0.078

@@ -5,10 +5,10 @@ from pathlib import Path
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QHBoxLayout, QPlainTextEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from rtpcg.exam.results import Results, exam_results
-from rtpcg.exam.store import Exam
+from rtpcg.records.exam.store import Exam
+from rtpcg.records.results import Results, exam_results
 
-from ..labels import PlainLabel
+from ..widgets.labels import PlainLabel
 from .job import Job
 
 _COLUMNS = ("Site", "Rate", "Quality", "Findings")

@@ -17,15 +17,15 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from rtpcg.engine import Engine
 from rtpcg.errors import RtpcgError
-from rtpcg.exam.guide import Guide, organ_of
-from rtpcg.exam.results import Results, exam_results
-from rtpcg.exam.sites import Site
-from rtpcg.exam.store import Exam
+from rtpcg.live.engine import Engine
+from rtpcg.records.exam.guide import Guide, organ_of
+from rtpcg.records.exam.sites import Site
+from rtpcg.records.exam.store import Exam
+from rtpcg.records.results import Results, exam_results
 
-from ..labels import PlainLabel
-from ..theme import Theme
+from ..widgets.labels import PlainLabel
+from ..widgets.theme import Theme
 from .channels import ChannelChooser
 from .diagram import Diagram, Spot
 from .job import Job

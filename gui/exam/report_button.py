@@ -47,7 +47,7 @@ class ReportButton(QPushButton):
             return
 
         def write() -> tuple[Path, list[str]]:
-            from rtpcg.exam.report import write_report  # the PDF library takes half a second to load
+            from rtpcg.report.pdf import write_report
 
             return out, write_report(path, out, anonymous=anonymous)
 

@@ -1,5 +1,5 @@
 """The review of an opened recording."""
 
-from .window import ReviewWindow
+from .commands import ReviewWindow
 
 __all__ = ["ReviewWindow"]

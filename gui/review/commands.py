@@ -1,22 +1,21 @@
-"""The review window's menus, keys and tool bar, and when each command applies."""
+"""The review window with its menus, keys and tool bar, and when each command applies."""
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-from PyQt5.QtCore import QPoint, Qt
+from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QComboBox, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
-from rtpcg.audio.listening_modes import MODES
+from rtpcg.live.listening.modes import MODES
+from rtpcg.organs import ORGANS
 
-from ..labels import PlainLabel
+from ..widgets.theme import Theme
 from . import editing
-from .pane import ORGANS, Pane
+from .pane import Pane
 from .playback import SPEEDS
-
-if TYPE_CHECKING:
-    from .window import ReviewWindow
+from .window import Desk
 
 _ZOOM = 1.6
 _PAN = 0.25  # of the view
@@ -27,14 +26,20 @@ _GAIN, _GAINS = 1.5, (0.1, 100.0)
 _Test = Callable[[Pane], object]
 
 
+class ReviewWindow(Desk):
+    def __init__(self, path: Path, theme: Theme, organ: str | None = None) -> None:
+        super().__init__(path, theme, organ)
+        self.commands = Commands(self)
+
+
 class Commands:
     """Each command acts on the window's active pane. `actions` has them by their plain names."""
 
-    def __init__(self, window: "ReviewWindow") -> None:
+    def __init__(self, window: Desk) -> None:
         self._window = window
         self.actions: dict[str, QAction] = {}
         self._tests: list[tuple[QAction, _Test]] = []
-        self.speed, self.time = QComboBox(), PlainLabel()
+        self.speed, self.time = QComboBox(), window.time
         bar = window.menuBar()
         assert bar is not None
         self._menus = [QMenu(title, window) for title in ("&File", "&Edit", "&View", "&Play", "&Share")]
@@ -45,13 +50,18 @@ class Commands:
         self.context_menu = QMenu(window)
         names = ("Mark as S1", "Mark as S2", "Note", "Delete", "Fit the selection, or all", "Loop", "Select nothing")
         self.context_menu.addActions(self.actions[name] for name in names)
+        window.menu_asked.connect(self.context_menu.popup)
+        window.refreshed.connect(self._refresh)
+        self._refresh()
 
-    def refresh(self, pane: Pane) -> None:
+    def _refresh(self) -> None:
         for action, applies in self._tests:
-            action.setEnabled(bool(applies(pane)))
+            action.setEnabled(bool(applies(self._window.pane)))
+        self.actions["Play or pause"].setIconText("■ Pause" if self._window.playback.playing else "► Play")
 
-    def pop_up(self, at: QPoint) -> None:
-        self.context_menu.popup(at)
+    def _toggle_loop(self, _: Pane) -> None:
+        self._window.looped = self.actions["Loop"].isChecked()
+        self._window.refresh()
 
     def _add(
         self,
@@ -75,7 +85,7 @@ class Commands:
         return action
 
     def _run(self, do: Callable[[Pane], object]) -> None:
-        self._window.notify("")
+        self._window.notice.dismiss()
         do(self._window.pane)
 
     def _file(self, menu: QMenu) -> None:
@@ -138,7 +148,7 @@ class Commands:
         add("Shade the findings", "F", lambda _: flip("findings"), checked=look.findings)
         add("Mel scale", "M", lambda _: flip("mel"), checked=look.mel)
         menu.addSeparator()
-        add("Heart or lung", "H", lambda p: p.set_organ(ORGANS[1 - ORGANS.index(p.opened.organ)]))
+        add("Heart or lung", "H", lambda p: p.set_organ(next(name for name in ORGANS if name != p.opened.organ)))
         add(
             "Next channel",
             "C",
@@ -156,7 +166,7 @@ class Commands:
         add("Play or pause", "Space", lambda _: window.toggle_play())
         add("Listen", "L", lambda _: window.listen_bar.toggle())
         add("Next speed", "S", lambda _: speed.setCurrentIndex((speed.currentIndex() + 1) % speed.count()))
-        add("Loop", "O", lambda _: window.refresh(), checked=False).setToolTip("Loop the selection, or all (O)")
+        add("Loop", "O", self._toggle_loop, checked=False).setToolTip("Loop the selection, or all (O)")
         menu.addSeparator()
         add("To the start", "Home", lambda p: p.seek(0))
         add("To the end", "End", lambda p: p.seek(p.opened.duration))

@@ -7,11 +7,11 @@ from typing import Any
 from PyQt5.QtCore import QLineF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen
 
-from rtpcg.exam.edits import Note
+from rtpcg.records.review.edits import Note
 from rtpcg.results import Sound
 
-from ..marks import Marks
-from ..theme import DARK, tint
+from ..widgets.marks import Marks
+from ..widgets.theme import DARK, tint
 
 LABEL_ROW_PIXELS = 20
 _NOTE_PIXELS = 170

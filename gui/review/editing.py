@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 
 from PyQt5.QtWidgets import QInputDialog
 
-from rtpcg.exam.edits import Edits, Note
+from rtpcg.records.review.edits import Edits, Note
 from rtpcg.results import Sound
 
 from .pane import Pane

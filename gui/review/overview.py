@@ -7,9 +7,9 @@ from PyQt5.QtCore import QLineF, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 from PyQt5.QtWidgets import QWidget
 
-from rtpcg.exam.opened import OpenedRecording
+from rtpcg.records.review.opened import OpenedRecording
 
-from ..theme import tint
+from ..widgets.theme import tint
 from .cursors import Cursors
 from .plots import Look
 

@@ -6,20 +6,20 @@ from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
-from rtpcg.audio.sidecar import read_sidecar
 from rtpcg.errors import RtpcgError
-from rtpcg.exam.edits import Note
-from rtpcg.exam.opened import OpenedRecording
+from rtpcg.files.sidecar import read_sidecar
+from rtpcg.organs import ORGANS
+from rtpcg.records.review.edits import Note
+from rtpcg.records.review.opened import OpenedRecording
 from rtpcg.text import printable
 
-from ..labels import PlainLabel
+from ..widgets.labels import PlainLabel
 from .cursors import Cursors
 from .overview import Overview
 from .plots import SCALE_AROUND_S, Look
 from .sidebar import Sidebar
 from .view import View
 
-ORGANS = ("heart", "lung")
 _FIRST_SPAN_S = {"heart": 6.0, "lung": 15.0}
 _NARROWEST_S = 0.1
 _LOADING_MS = 150
@@ -53,7 +53,7 @@ class Pane(QWidget):
         self.view.measured.connect(self.refresh)
         self.view.resized.connect(self.draw)
         self.sidebar.note_chosen.connect(self.go_to_note)
-        self.organ.activated.connect(lambda index: self.set_organ(ORGANS[index]))
+        self.organ.activated.connect(lambda index: self.set_organ([*ORGANS][index]))
         self.channel.activated.connect(self.set_channel)
         self._read_s = 0.0
         self._loading = QTimer(self)
@@ -104,7 +104,7 @@ class Pane(QWidget):
             cursors.note = None
         self.sidebar.show_recording(opened, cursors.note)
         self.channel.setCurrentIndex(opened.channel)
-        self.organ.setCurrentIndex(ORGANS.index(opened.organ))
+        self.organ.setCurrentIndex([*ORGANS].index(opened.organ))
         self.warning.setText(warning := self._warning())
         self.warning.setVisible(bool(warning))
         self.view.draw_cursors()

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
-from rtpcg.audio.file_source import FileSource
-from rtpcg.engine import Engine, Event, Finished, Problem, Processed, Restarted
 from rtpcg.errors import RtpcgError
+from rtpcg.live.engine import Engine
+from rtpcg.live.events import Finished, News, Problem, Processed, Restarted
+from rtpcg.live.sources.replay import FileSource
 
 SPEEDS = {"1×": 1.0, "½×": 0.5, "¼×": 0.25}
 _FRAME_MS = 33
@@ -25,7 +26,7 @@ class Playback(QObject):
         self.source: FileSource | None = None
         self._speed = 1.0
         self._seeking = False
-        self._events: deque[Event] = deque()
+        self._events: deque[News] = deque()
         self._timer = QTimer(self)
         self._timer.setInterval(_FRAME_MS)
         self._timer.timeout.connect(self._poll)
@@ -82,7 +83,7 @@ class Playback(QObject):
         if self.source:
             self.source.loop = loop
 
-    def _take(self, event: Event) -> None:
+    def _take(self, event: News) -> None:
         if not isinstance(event, Processed):  # the review has its own results
             self._events.append(event)
 

@@ -10,14 +10,14 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QFont, QPixmap, QResizeEvent
 from PyQt5.QtWidgets import QWidget
 
-from rtpcg.exam.opened import OpenedRecording
-from rtpcg.exam.traces import Trace
+from rtpcg.records.review.opened import OpenedRecording
+from rtpcg.records.review.traces import Trace
 from rtpcg.text import clock
 
-from ..marks import Mark
-from ..spectrogram_plot import SpectrogramPlot
-from ..theme import DARK, Theme
-from ..trace_plot import TracePlot, findings_of, marks_of
+from ..widgets.marks import Mark
+from ..widgets.spectrogram_plot import SpectrogramPlot
+from ..widgets.theme import DARK, Theme
+from ..widgets.trace_plot import TracePlot, findings_of, marks_of
 from .cursors import CursorLayer, Cursors
 
 DETAIL_S = 60  # in a wider view, marks run together and a spectrogram's frames would skip sound

@@ -9,11 +9,11 @@ from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QFileDialog, QWidget
 
 from rtpcg.errors import RtpcgError
-from rtpcg.exam import exports
-from rtpcg.exam.background import Job
-from rtpcg.exam.labels import format_audacity, format_tsv, labels_of
-from rtpcg.exam.opened import OpenedRecording
-from rtpcg.storage import write_atomically
+from rtpcg.files.labels import format_audacity, format_tsv, labels_of
+from rtpcg.files.storage import write_atomically
+from rtpcg.records.review import exports
+from rtpcg.records.review.background import Job
+from rtpcg.records.review.opened import OpenedRecording
 
 from .pane import Pane
 from .picture import render_png
@@ -45,7 +45,7 @@ class Sharing(QObject):
             self._jobs.pop()[0].cancel()
 
     def report(self, opened: OpenedRecording) -> None:
-        from rtpcg.exam.report import write_report  # its libraries take a second to load
+        from rtpcg.report.pdf import write_report
 
         if out := self._ask(opened, "Save a report", "-report.pdf", "PDF"):
             work = partial(write_report, opened.path, out, organ=opened.organ, anonymous=self.anonymous)

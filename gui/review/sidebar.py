@@ -3,14 +3,14 @@
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QFrame, QHBoxLayout, QListWidget, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
-from rtpcg import lung
-from rtpcg.advice import ADVICE
-from rtpcg.exam.edits import Note
-from rtpcg.exam.opened import OpenedRecording
+from rtpcg.auscultation.advice import ADVICE
+from rtpcg.organs import organ_named
+from rtpcg.records.review.edits import Note
+from rtpcg.records.review.opened import OpenedRecording
 
-from ..findings_panel import FindingsPanel
-from ..labels import PlainLabel
-from ..theme import DARK, Theme
+from ..widgets.findings_panel import FindingsPanel
+from ..widgets.labels import PlainLabel
+from ..widgets.theme import DARK, Theme
 from .plots import precise_clock
 
 _LISTED_CHARACTERS = 300
@@ -18,15 +18,15 @@ _LISTED_CHARACTERS = 300
 
 def rate_of(opened: OpenedRecording) -> tuple[str, str]:
     """The rate as it is shown, and its unit."""
-    heart, result = opened.organ == "heart", opened.result
-    rate = result and (result.heart_rate if heart else result.respiratory_rate)
-    return f"{rate:.0f}" if rate else "--", "bpm" if heart else "breaths/min"
+    organ = organ_named(opened.organ)
+    rate = opened.result and organ.per_minute(opened.result)
+    return f"{rate:.0f}" if rate else "--", organ.unit
 
 
 def quality_of(opened: OpenedRecording) -> str:
     if opened.result is None:
         return "Not analysed" if opened.problem else "Analysing…"
-    nothing = "○ No heart heard" if opened.organ == "heart" else "○ No breathing heard"
+    nothing = f"○ {organ_named(opened.organ).unheard}"
     return {"good": "● Good signal", "poor": "◐ Poor signal", "none": nothing}[opened.result.quality]
 
 
@@ -93,7 +93,9 @@ class Sidebar(QScrollArea):
         self.advice.setVisible(bool(advice))
         self.findings.setVisible(heart and result is not None)
         self.findings.show_result(result if heart else None)
-        self.lung_findings.setText("\n".join(lung.describe(result)) if result and not heart else "")
+        self.lung_findings.setText(
+            "\n".join(organ_named(opened.organ).describe(result)) if result and not heart else ""
+        )
         self.lung_findings.setVisible(not heart)
         self._show_notes(opened.notes, selected)
 

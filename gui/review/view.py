@@ -10,8 +10,8 @@ from dataclasses import replace
 from PyQt5.QtCore import QPoint, Qt, pyqtSignal
 from PyQt5.QtGui import QContextMenuEvent, QMouseEvent, QWheelEvent
 
-from rtpcg.exam.edits import Note
-from rtpcg.exam.opened import SHORTEST_MARK_S, OpenedRecording
+from rtpcg.records.review.edits import Note
+from rtpcg.records.review.opened import SHORTEST_MARK_S, OpenedRecording
 from rtpcg.results import Sound
 
 from .cursors import LABEL_ROW_PIXELS, Cursors

@@ -1,29 +1,29 @@
-"""The review window: one recording, or two above each other, with playback and exports."""
+"""The review window without its commands: one recording, or two above each other, with playback and exports."""
 
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QPoint, Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
-from rtpcg.exam.edits import recorded_as
+from rtpcg.records.review.edits import recorded_as
 from rtpcg.text import clock, printable
 
-from ..file_dialog import ask_for_recording
-from ..labels import PlainLabel
-from ..listen_bar import ListenBar
-from ..theme import Theme
+from ..widgets.file_dialog import ask_for_recording
+from ..widgets.labels import PlainLabel
+from ..widgets.listen_bar import ListenBar
+from ..widgets.notice import Notice
+from ..widgets.theme import Theme
 from . import editing
-from .commands import Commands
 from .pane import Pane
 from .playback import Playback
 from .plots import Look, precise_clock
 from .sharing import Sharing
 
 
-class ReviewWindow(QMainWindow):
+class Desk(QMainWindow):
     """Opens at once, and fills in as the recording is read. Closing it ends all of its work.
 
     `organ` is by default the one that the file was recorded as, or else "heart".
@@ -32,6 +32,9 @@ class ReviewWindow(QMainWindow):
         RtpcgError: for a file that is not audio.
     """
 
+    refreshed = pyqtSignal()
+    menu_asked = pyqtSignal(QPoint)
+
     def __init__(self, path: Path, theme: Theme, organ: str | None = None) -> None:
         look = Look(theme)
         first = Pane(Path(path).absolute(), organ or recorded_as(Path(path)).get("organ", "heart"), look)
@@ -39,17 +42,16 @@ class ReviewWindow(QMainWindow):
         self.look, self.pane = look, first  # the active one
         self.panes: list[Pane] = []
         self.playback, self.sharing, self.listen_bar = Playback(self), Sharing(self, self.panes), ListenBar()
-        self.notice, self.hint = PlainLabel(wrap=True), PlainLabel()
-        self.commands = Commands(self)
-        self._alarming = False
+        self.notice, self.hint = Notice(), PlainLabel()
+        self.time, self.looped = PlainLabel(), False
         self._lay_out()
         self.playback.advanced.connect(self._follow)
         self.playback.ended.connect(self.refresh)
         self.listen_bar.toggled.connect(lambda _: self.refresh())
         for news in (self.sharing.message, self.listen_bar.message):
-            news.connect(self.notify)
+            news.connect(self.notice.tell)
         for trouble in (self.sharing.failed, self.playback.problem):
-            trouble.connect(self.warn)
+            trouble.connect(self.notice.warn)
         self._add(first)
         self.set_theme(theme)
         self.resize(1024, 600)
@@ -57,7 +59,6 @@ class ReviewWindow(QMainWindow):
     def set_theme(self, theme: Theme) -> None:
         self.look.theme = theme
         self.hint.set_colour(theme.faint)
-        self.notice.set_colour(theme.alert if self._alarming else theme.text)
         for pane in self.panes:
             pane.restyle()
         self._show_roles()
@@ -67,7 +68,7 @@ class ReviewWindow(QMainWindow):
         try:
             pane = Pane(Path(path).absolute(), self.pane.opened.organ, self.look)
         except RtpcgError as error:
-            self.warn(str(error))
+            self.notice.warn(str(error))
             return
         if len(self.panes) > 1:
             self.remove(self.panes[1])
@@ -114,27 +115,15 @@ class ReviewWindow(QMainWindow):
     def save_copy(self, pane: Pane) -> bool:
         return self.sharing.save_copy(pane.opened) is not None
 
-    def notify(self, message: str, alarming: bool = False) -> None:
-        self._alarming = alarming
-        self.notice.set_colour(self.look.theme.alert if alarming else self.look.theme.text)
-        self.notice.setText(printable(message))
-        self.notice.setVisible(bool(message))
-        self.hint.setVisible(not message)
-
-    def warn(self, message: str) -> None:
-        self.notify(message, alarming=True)
-
     def redraw(self) -> None:
         for pane in self.panes:
             pane.draw()
 
     def refresh(self) -> None:
         """Bring the controls into line with the active pane."""
-        pane, actions = self.pane, self.commands.actions
-        self.commands.refresh(pane)
-        actions["Play or pause"].setIconText("■ Pause" if self.playback.playing else "► Play")
-        looped = actions["Loop"].isChecked()
-        self.playback.set_loop((pane.cursors.calipers or (0.0, pane.opened.duration)) if looped else None)
+        pane = self.pane
+        self.refreshed.emit()
+        self.playback.set_loop((pane.cursors.calipers or (0.0, pane.opened.duration)) if self.looped else None)
         self.listen_bar.listener.channel = pane.opened.channel
         self.hint.setText(self._hint())
         self._show_time()
@@ -162,24 +151,24 @@ class ReviewWindow(QMainWindow):
         row.setContentsMargins(4, 2, 4, 0)
         row.addWidget(self.listen_bar)
         row.addStretch()
-        for line in (self.notice, self.hint):
-            line.setMargin(4)
-            line.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
-            self._column.addWidget(line)
-        self.notice.hide()
+        self.hint.setMargin(4)
+        self.hint.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
+        self.notice.shown.connect(self.hint.setHidden)
+        self._column.addWidget(self.notice)
+        self._column.addWidget(self.hint)
 
     def _add(self, pane: Pane) -> None:
         self._column.insertWidget(len(self.panes), pane, 1)
         self.panes.append(pane)
         pane.touched.connect(partial(self.activate, pane))
-        pane.touched.connect(partial(self.notify, ""))
+        pane.touched.connect(self.notice.dismiss)
         pane.changed.connect(self.refresh)
-        pane.message.connect(self.notify)
+        pane.message.connect(self.notice.tell)
         pane.zoomed.connect(self._match_zoom)
         pane.sought.connect(self.playback.seek)
         pane.close_button.clicked.connect(partial(self.remove, pane))
         pane.view.mark_dropped.connect(partial(editing.move, pane))
-        pane.view.menu_asked.connect(self.commands.pop_up)
+        pane.view.menu_asked.connect(self.menu_asked)
         for part in (pane.view, pane.sidebar):
             part.note_opened.connect(partial(editing.write_note, pane))
         if pane is self.pane:
@@ -211,7 +200,7 @@ class ReviewWindow(QMainWindow):
         self._show_time()
 
     def _show_time(self) -> None:
-        self.commands.time.setText(f"{precise_clock(self.pane.cursors.playhead)} / {clock(self.pane.opened.duration)}")
+        self.time.setText(f"{precise_clock(self.pane.cursors.playhead)} / {clock(self.pane.opened.duration)}")
 
     def _hint(self) -> str:
         opened, cursors = self.pane.opened, self.pane.cursors

@@ -2,30 +2,22 @@
 
 import json
 import os
-import re
 import sqlite3
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..files.search import exam_and_site
 from ..text import counted
 from .job import Cell
 
 EXAM_COLUMNS = ("exam", "murmur", "murmur_probability", "loudest_site", "sites", "recordings", "failed")
-_NAME = re.compile(r"(.+)_([^\W\d_][^\W_]*)(?:_\d+)?", re.DOTALL)
 
 
 class Exam(NamedTuple):
     name: str
     murmurs: list[tuple[str, dict[str, Any] | None]]  # each recording's site and murmur; None if it was not read
-
-
-def exam_and_site(name: Path) -> tuple[str, str]:
-    """`ward/17_AV_2.wav` is site AV of `ward/17`. A recording named otherwise is an exam by itself."""
-    match = _NAME.fullmatch(name.stem)
-    exam, site = match.groups() if match else (name.stem, "")
-    return (name.parent / exam).as_posix(), site
 
 
 class ExamGroups:

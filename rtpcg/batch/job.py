@@ -1,18 +1,12 @@
 """What is sent to a worker, and what comes back. Only the worker loads NumPy, SciPy and Numba."""
 
 import hashlib
-import logging
-import os
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..errors import RtpcgError
 
 Cell = str | int | float | None
 
@@ -53,63 +47,3 @@ def release() -> str:
     for weights in sorted(Path(__file__).parents[1].rglob("*.npz"), key=Path.as_posix):
         digest.update(weights.read_bytes())
     return f"{__version__}+{digest.hexdigest()[:12]}"
-
-
-def run_job(job: Job) -> Outcome:
-    """Analyse one recording. Whatever goes wrong with it is given back, not raised."""
-    with _collected_warnings() as warnings:
-        try:
-            if job.release:
-                _check_worker(job)
-            from .outcomes import outcome_of
-
-            outcome = outcome_of(Path(job.path), job.name, job.options)
-        except (RtpcgError, OSError) as error:
-            outcome = Outcome(error=str(error))
-        except MemoryError:
-            outcome = Outcome(error="There is too little memory for it. Split it, or lower --jobs.")
-        except Exception as error:  # one odd file must not end a night's run
-            outcome = Outcome(error=f"The analysis failed ({type(error).__name__}: {error}).")
-    failure = outcome.error
-    if failure is not None:
-        failure = _as_given(job, failure if job.path in failure else f"{job.path}: {failure}")
-    return replace(outcome, warnings=[_as_given(job, warning) for warning in warnings], error=failure)
-
-
-def _check_worker(job: Job) -> None:
-    if job.release != release():
-        raise RtpcgError(f"Its worker has rtpcg {release()}, not {job.release}. Install the same on every worker.")
-    if not os.path.lexists(job.path):
-        raise RtpcgError("Its worker cannot see it. Workers need the recordings at this same path, on a shared disk.")
-
-
-def _as_given(job: Job, message: str) -> str:
-    """Names the recording, and the files beside it, as the user did."""
-    return message.replace(job.path.removesuffix(Path(job.path).suffix), job.shown.removesuffix(Path(job.shown).suffix))
-
-
-@contextmanager
-def _collected_warnings() -> Iterator[list[str]]:
-    """Takes this thread's warnings away from the package's other handlers, so that each is shown once."""
-    warnings: list[str] = []
-    thread = threading.get_ident()
-
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            if record.thread == thread and record.getMessage() not in warnings:
-                warnings.append(record.getMessage())
-
-    def from_elsewhere(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    logger, collector = logging.getLogger("rtpcg"), Collector(logging.WARNING)
-    others = list(logger.handlers)
-    for handler in others:
-        handler.addFilter(from_elsewhere)
-    logger.addHandler(collector)
-    try:
-        yield warnings
-    finally:
-        logger.removeHandler(collector)
-        for handler in others:
-            handler.removeFilter(from_elsewhere)

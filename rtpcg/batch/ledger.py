@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import StorageError
-from ..storage import NewerFormatError
+from ..files.storage import NewerFormatError
 
 LEDGER_NAME = ".rtpcg-ledger"
 LEDGER_FORMAT = 1

@@ -10,11 +10,11 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 
-from ..audio.sidecar import sidecar_path
 from ..errors import StorageError
-from ..storage import write_atomically
+from ..files.search import Recording
+from ..files.sidecar import sidecar_path
+from ..files.storage import write_atomically
 from ..text import printable, spreadsheet_cell
-from .inputs import Recording
 from .job import Cell, Options, Outcome, release
 from .ledger import Ledger
 

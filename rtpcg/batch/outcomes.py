@@ -6,14 +6,13 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from .. import lung
-from ..advice import ADVICE
 from ..analysis import Analysis, analyze
-from ..audio.files import AudioFile
-from ..audio.sidecar import gap_samples, read_sidecar
-from ..exam.labels import format_tsv, labels_of
-from ..heart import findings
+from ..auscultation.advice import ADVICE
+from ..files.labels import format_tsv, labels_of
+from ..files.sidecar import gap_samples, read_sidecar
+from ..files.sound.audio_file import AudioFile
 from ..heart.rate import cycles_of, rate_of
+from ..organs import organ_named
 from .job import Cell, Options, Outcome
 
 
@@ -38,7 +37,7 @@ def outcome_of(path: Path, name: str, options: Options) -> Outcome:
 
 def _segmented_by(segmenter: str, path: Path, result: Analysis) -> Analysis:
     """With the sounds of a published method, and their rate. Quality and findings stay the detector's."""
-    from ..methods.segmenters import segment
+    from ..methods.segmenters.by_name import segment
 
     with AudioFile(path) as file:
         samples = file.read(file.length)
@@ -77,9 +76,8 @@ def _line(result: Analysis) -> str:
     advice = ADVICE.get(result.advice or "", "")
     if result.quality == "none":
         return advice or "Nothing heard."
-    if result.organ == "lung":
-        rate, unit, heard = result.respiratory_rate, "breaths a minute", lung.describe(result)
-    else:
-        rate, unit, heard = result.heart_rate, "bpm", findings.describe(replace(result, intervals=None))
+    organ = organ_named(result.organ)
+    rate, heard = organ.per_minute(result), organ.describe(replace(result, intervals=None))
+    unit = organ.unit.replace("/min", " a minute")
     first = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
     return " ".join(f"{part.removesuffix('.')}." for part in (first, *heard, advice) if part)

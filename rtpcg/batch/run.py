@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from ..errors import RtpcgError, StorageError
+from ..files.search import Recording
 from .exams import EXAM_COLUMNS, ExamGroups, describe_exam, judge
-from .inputs import Recording
-from .job import Job, Options, Outcome, release, run_job
+from .job import Job, Options, Outcome, release
 from .out_folder import OutFolder
+from .work import run_job
 from .workers import WorkerDiedError, Workers
 
 _OWN_COLUMNS = {

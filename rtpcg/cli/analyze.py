@@ -60,10 +60,10 @@ def analyze(
     json: options.Json = False,
 ) -> None:
     """Review recordings: beats, rate, quality and findings."""
-    from ..batch.inputs import find_recordings
     from ..batch.job import Options
     from ..batch.progress import Progress
     from ..batch.run import run_batch
+    from ..files.search import find_recordings
     from .analyze_view import BatchView
 
     if organ == "lung" and (exams or segmenter):

@@ -19,9 +19,9 @@ def classify(
 
     The model knows only its classes, and gives one of them to any sound at all.
     """
-    from ..methods.file_features import loudest_channel_features
-    from ..methods.files import recordings_in
-    from ..methods.saved_model import SavedModel
+    from ..batch.methods.features import loudest_channel_features
+    from ..batch.methods.recordings import recordings_in
+    from ..batch.methods.saved_model import SavedModel
 
     saved, failed = SavedModel.load(model), False
     for recording in recordings_in(paths):

@@ -36,8 +36,9 @@ def clean(
         if target and path.is_dir() and not target.is_dir() and (target.exists() or target.suffix.lower() in suffixes):
             raise typer.BadParameter(f"must be a folder, as {path} is one.", param_hint=option)
 
-    from ..methods.cleaned_files import Settings, clean_file, is_cleaned
-    from ..methods.files import Outputs, recordings_in
+    from ..batch.methods.cleaning import Settings, clean_file, is_cleaned
+    from ..batch.methods.recordings import recordings_in
+    from ..files.outputs import Outputs
 
     recordings = recordings_in([path])
     if out and path.resolve() in out.resolve().parents:  # a second run must not clean the first one's outputs

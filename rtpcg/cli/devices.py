@@ -14,7 +14,7 @@ def devices(
     outputs: Annotated[bool, typer.Option("--outputs", help="List the outputs, for --listen.")] = False,
 ) -> None:
     """List the audio inputs."""
-    from ..audio.devices import NO_INPUT, NO_OUTPUT, input_devices, output_devices
+    from ..live.sources.devices import NO_INPUT, NO_OUTPUT, input_devices, output_devices
 
     found = output_devices() if outputs else input_devices()
     if not found:

@@ -26,9 +26,10 @@ def features(
     segmenter: CycleSegmenter = "springer",
 ) -> None:
     """Write a table of published features, for your own analysis."""
-    from ..methods.file_features import features_of, format_table, is_feature_table
-    from ..methods.files import Outputs, read_whole, recordings_in
-    from ..storage import write_atomically
+    from ..batch.methods.features import features_of, format_table, is_feature_table
+    from ..batch.methods.recordings import read_whole, recordings_in
+    from ..files.outputs import Outputs
+    from ..files.storage import write_atomically
 
     recordings = recordings_in(paths)
     Outputs(recording.path for recording in recordings).check(out, is_feature_table)

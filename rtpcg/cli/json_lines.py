@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..engine import Event, Finished, Processed
+from ..live.events import Finished, News, Processed
 from ..results import to_plain
 from .console import say_json
 from .view import View
@@ -16,7 +16,7 @@ def _line(kind: str, result: Any, origin: float) -> dict[str, Any]:
 class JsonLines(View):
     """The engine cuts live and replayed sound into the same blocks, so both give these lines in the same order."""
 
-    def show(self, event: Event) -> None:
+    def show(self, event: News) -> None:
         if isinstance(event, Processed):
             update = event.update
             found = {"sound": update.sounds, "event": update.events, "breath": update.breaths}

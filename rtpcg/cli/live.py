@@ -1,63 +1,47 @@
 """rtpcg live, and rtpcg with no command."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from . import options
 from .console import warn
+from .session_options import with_session
+
+if TYPE_CHECKING:
+    from .session import Session
 
 
+@with_session
 def live(
+    session: "Session",
     device: options.Device = None,
     channels: options.Channels = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help="Also record to this new WAV file.")] = None,
     seconds: options.Seconds = None,
-    no_window: options.NoWindow = False,
-    json: options.Json = False,
-    organ: options.Organ = None,
     same_heart: options.SameHeart = False,
-    listen: options.Listen = None,
-    output_device: options.OutputDevice = None,
-    volume: options.Volume = None,
-    small_speaker: options.SmallSpeaker = False,
-    band: options.Band = None,
-    order: options.Order = None,
-    notch: options.Notch = None,
 ) -> None:
     """Listen to a stethoscope or a sound card."""
-    from ..audio.device_source import DeviceSource
-    from .session import Session, listen_options
+    from ..live.sources.device import DeviceSource
 
-    session = Session(
-        no_window=no_window,
-        json=json,
-        band=band,
-        order=order,
-        notch=notch,
-        organ=organ,
-        same_heart=same_heart,
-        seconds=seconds,
-        record=record,
-        listen=listen_options(listen, output_device, volume, small_speaker),
-    )
-    session.run(DeviceSource(device, channels))
+    replace(session, same_heart=same_heart, seconds=seconds, record=record).run(DeviceSource(device, channels))
 
 
 def usual_input() -> None:
     """The remembered input, or the default one. Without it, the simulated patient, and never another device."""
-    from ..audio.device_source import DeviceSource
-    from ..audio.driver import portaudio
-    from ..audio.simulated_source import SimulatedSource
     from ..errors import DeviceError
-    from ..settings import load_settings
+    from ..files.settings import load_settings
+    from ..live.setup import open_input
+    from ..live.sources.driver import portaudio
+    from ..live.sources.simulated import SimulatedSource
     from .session import Session
 
     portaudio()
     settings = load_settings()
     try:
-        source = DeviceSource(settings.device or None, settings.channels if settings.channels > 1 else None)
+        source = open_input(settings.device, settings.channels)
     except DeviceError as error:
         notice = f"{error} Showing a simulated patient."
         warn(notice)

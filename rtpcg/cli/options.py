@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..audio.listening_modes import MODES
-from ..limits import MAX_CHANNELS
+from ..dsp.limits import MAX_CHANNELS
+from ..live.listening.modes import MODES
+from ..organs import ORGANS
 from .choices import one_of
 
 
@@ -38,7 +39,7 @@ Band = Annotated[
 ]
 Order = Annotated[int | None, typer.Option(min=1, max=12, help="The filter's order at each edge. 2 by default.")]
 Notch = Annotated[str | None, _choice(("auto", "50", "60", "off"), "Removes mains hum. auto by default.")]
-Organ = Annotated[str | None, _choice(("heart", "lung"), "What is listened to. heart by default.")]
+Organ = Annotated[str | None, _choice(ORGANS, "What is listened to. heart by default.")]
 SameHeart = Annotated[bool, typer.Option("--same-heart", help="The channels are sites on one chest, with one beat.")]
 Listen = Annotated[str | None, _choice(MODES, "Play the sound to headphones, through this band.")]
 OutputDevice = Annotated[

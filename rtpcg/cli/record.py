@@ -16,7 +16,7 @@ def record(
     organ: options.Organ = None,
 ) -> None:
     """Record without a window, until Ctrl-C."""
-    from ..audio.device_source import DeviceSource
+    from ..live.sources.device import DeviceSource
     from .session import Session
 
     Session(no_window=True, seconds=seconds, record=file, only_records=True, organ=organ).run(

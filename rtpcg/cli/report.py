@@ -21,7 +21,7 @@ def report(
 
     An exam, and a recording that rtpcg made, know their own organ.
     """
-    from ..exam.report import write_report
+    from ..report.pdf import write_report
 
     write_report(path, out, organ=organ, anonymous=anonymous)
     say(f"Wrote {out}")

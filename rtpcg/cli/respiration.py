@@ -30,13 +30,13 @@ def respiration(
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the waves as PNG, PDF or SVG.")] = None,
 ) -> None:
     """Find the respiratory rate and the heart rate in each minute of an ECG."""
-    from ..methods.ecg import ecg_respiration
-    from ..methods.ecg_files import read_ecg
+    from ..batch.methods.ecg_files import read_ecg
+    from ..methods.ecg.respiration import ecg_respiration
 
     ecg = read_ecg(file, sample_rate=sample_rate, column=column)
     result = ecg_respiration(ecg.samples, ecg.sample_rate, method=method)
     if plot:
-        from ..methods.ecg_figure import save_respiration_figure
+        from ..batch.methods.ecg_figure import save_respiration_figure
 
         save_respiration_figure(plot, f"{file.name}: {ecg.lead}", ecg, result)
     if not json:

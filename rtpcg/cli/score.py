@@ -25,7 +25,7 @@ def score(
     if not 0 < tolerance <= 1:
         raise typer.BadParameter("must be in seconds, above 0 and at most 1, such as 0.1.", param_hint="--tolerance")
 
-    from ..methods.label_scores import score_files, summarise
+    from ..batch.methods.label_scores import score_files, summarise
 
     scores = list(score_files(reference, detected, tolerance, only).values())
     summary = summarise(scores)

@@ -3,31 +3,21 @@
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import typer
 
-from ..audio.file_source import FileSource
-from ..audio.listener import FEEDBACK_WARNING, Listener, ListenOptions
-from ..audio.source import Source
-from ..engine import Engine, Event, Problem
 from ..errors import DeviceError, RtpcgError
-from ..settings import Settings, load_settings
+from ..files.settings import Settings, load_settings
+from ..live.engine import Engine
+from ..live.events import News, Problem
+from ..live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
+from ..live.setup import engine_for
+from ..live.sources.source import Source
 from .console import warn
 from .json_lines import JsonLines
 from .terminal import TerminalView
-
-
-def listen_options(
-    mode: str | None, device: str | None, volume: int | None, small_speaker: bool
-) -> ListenOptions | None:
-    if mode:
-        return ListenOptions(mode, device, ListenOptions.volume if volume is None else volume / 100, small_speaker)
-    if device or small_speaker or volume is not None:
-        raise typer.BadParameter("--output-device, --volume and --small-speaker need --listen MODE.")
-    return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,19 +60,15 @@ class Session:
             raise RtpcgError("The results are incomplete, because of the failure above.")
 
     def _engine(self, source: Source, settings: Settings) -> Engine:
-        recorded = dict(source.recorded_options) if isinstance(source, FileSource) else {}
-        settings.organ = self.organ or recorded.get("organ", settings.organ)
-        recorded.pop("organ", None)
+        asked = {name: value for name in ("organ", "band", "order", "same_heart") if (value := getattr(self, name))}
         if self.notch:
-            settings = replace(settings, notch=self.notch)  # for this run only
-            recorded.pop("notch", None)
-        given: dict[str, Any] = {n: value for n in ("band", "order", "same_heart") if (value := getattr(self, n))}
-        return Engine(source, seconds=self.seconds, **settings.pipeline_options() | recorded | given)
+            asked["notch"] = Settings(notch=self.notch).pipeline_options()["notch"]  # for this run only
+        return engine_for(source, settings, seconds=self.seconds, **asked)
 
     def _run_without_window(self, engine: Engine) -> None:
-        told: list[Event] = []
+        told: list[News] = []
 
-        def stop_with_the_recording(event: Event) -> None:
+        def stop_with_the_recording(event: News) -> None:
             if self.only_records and engine.error and event == Problem(str(engine.error)):
                 told.append(event)
                 engine.request_stop()

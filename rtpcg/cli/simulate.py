@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..audio.patients import MAX_BPM, MIN_BPM, find_patient
-from ..lung.patients import MAX_BREATHS, MIN_BREATHS, find_lung_patient
+from ..simulation.heart_patients import MAX_BPM, MIN_BPM, find_patient
+from ..simulation.lung_patients import MAX_BREATHS, MIN_BREATHS, find_lung_patient
 from . import options
 from .console import say
 
@@ -23,11 +23,11 @@ def simulate(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same sound.")] = 0,
 ) -> None:
     """Write a simulated recording, with its true labels beside it."""
-    from ..audio import simulator
-    from ..audio.simulated_file import save_simulation
-    from ..audio.simulated_source import organ_of
-    from ..exam.labels import format_tsv
-    from ..lung.simulator import format_events, simulate_lung
+    from ..files.labels import format_tsv
+    from ..live.sources.simulated import organ_of
+    from ..simulation import heart as simulator
+    from ..simulation.lung import format_events, simulate_lung
+    from ..simulation.saving import save_simulation
 
     is_lung = organ_of(patient, organ) == "lung"
     low, high = (MIN_BREATHS, MAX_BREATHS) if is_lung else (MIN_BPM, MAX_BPM)

@@ -10,12 +10,11 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
-from ..advice import ADVICE
+from ..auscultation.advice import ADVICE
 from ..dsp.ring import Ring
-from ..engine import Engine, Event, Finished, Processed, Restarted
-from ..heart import findings
-from ..lung import describe as describe_lung
-from ..lung.results import LungStatus
+from ..live.engine import Engine
+from ..live.events import Finished, News, Processed, Restarted
+from ..organs import organ_named
 from ..results import Sound, Status
 from ..text import clock, printable
 from .console import say
@@ -28,15 +27,8 @@ _COLOURS = {"S1": "dark_orange", "S2": "deep_sky_blue1", "good": "green", "poor"
 
 
 def _headline(status: Status, organ: str) -> str:
-    rate = status.respiratory_rate if isinstance(status, LungStatus) else status.heart_rate
-    unit = "breaths/min" if organ == "lung" else "bpm"
-    return f"{f'{rate:.0f}' if rate else '--':>3} {unit}  quality {status.quality}"
-
-
-def _findings(status: Status) -> list[str]:
-    if isinstance(status, findings.HeartStatus):
-        return findings.describe(status) if status.quality != "none" else []
-    return describe_lung(status)
+    rate = organ_named(organ).per_minute(status)
+    return f"{f'{rate:.0f}' if rate else '--':>3} {organ_named(organ).unit}  quality {status.quality}"
 
 
 class TerminalView(View):
@@ -64,7 +56,7 @@ class TerminalView(View):
         self._live.stop()
         super().__exit__()
 
-    def show(self, event: Event) -> None:
+    def show(self, event: News) -> None:
         if isinstance(event, Restarted) or (isinstance(event, Finished) and event.error):
             with self._lock:
                 self._envelope.reset()
@@ -86,7 +78,7 @@ class TerminalView(View):
     def _say(self, status: Status, origin: float) -> None:
         """Findings are added when they change by more than their figures."""
         parts = [f"{clock(origin + status.time):>6}", _headline(status, self._engine.pipeline.organ)]
-        lines = _findings(status)
+        lines = organ_named(self._engine.pipeline.organ).describe(status)
         gist = [re.sub(r"[-+\d.]+", "", line) for line in lines]
         parts += [ADVICE.get(status.advice or "", ""), "; ".join(lines) if gist != self._said else ""]
         self._said = gist
@@ -107,7 +99,7 @@ class TerminalView(View):
                 (f"  {gaps} gap{'s' * (gaps > 1)}" if gaps else "", "yellow"),
             ),
             *chart,
-            *map(Text, _findings(status)),
+            *map(Text, organ_named(self._engine.pipeline.organ).describe(status)),
             Text(ADVICE.get(status.advice or "", "")),
             Text("Ctrl-C stops. Not a medical device.", "dim"),
         )

@@ -28,12 +28,12 @@ def train(
     """Train a published classifier on your own labelled recordings, and test it by patient."""
     import numpy as np
 
-    from ..methods import fitting
+    from ..batch.methods.features import loudest_channel_features
+    from ..batch.methods.labelled_folder import labelled_recordings
+    from ..batch.methods.saved_model import SavedModel, is_model
+    from ..files.outputs import Outputs
+    from ..methods.classifiers import fitting
     from ..methods.extra import library
-    from ..methods.file_features import loudest_channel_features
-    from ..methods.files import Outputs
-    from ..methods.labelled_folder import labelled_recordings
-    from ..methods.saved_model import SavedModel, is_model
 
     library("sklearn")
     found = labelled_recordings(folder, labels, column)

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from ..engine import Engine, Event, Preparing, Problem
+from ..live.engine import Engine
+from ..live.events import News, Preparing, Problem
 from .console import warn
 
 
@@ -22,9 +23,9 @@ class View(ABC):
             raise self._failure
 
     @abstractmethod
-    def show(self, event: Event) -> None: ...
+    def show(self, event: News) -> None: ...
 
-    def _take(self, event: Event) -> None:
+    def _take(self, event: News) -> None:
         try:
             if isinstance(event, Problem | Preparing):
                 warn(event.message)

@@ -4,10 +4,10 @@ from collections import deque
 from typing import NamedTuple
 
 from ..arrays import FloatArray, Samples
-from ..limits import check_format
 from .decimator import Decimator
 from .hum import HumNotch, Notch
 from .intake import InputLevel, Intake
+from .limits import check_format
 
 
 class InputHealth(NamedTuple):

@@ -1,10 +1,13 @@
 """The live heart chain: from a 2 kHz stream to sounds, and a status each second."""
 
+from dataclasses import replace
+from typing import Any
+
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..dsp.ring import Ring
 from ..results import Sound, Status
-from .detector import LiveDetector
+from .detection.detector import LiveDetector
 from .features import BANDS, ENERGY_HOP, RATE, band_energies
 from .findings.live import HISTORY_S, LiveFindings
 from .quality import WINDOW_S
@@ -15,7 +18,7 @@ _HISTORY_FRAMES = HISTORY_S * RATE // ENERGY_HOP
 
 
 class HeartChain:
-    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, same_heart: bool = False) -> None:
         self._channels, self._borrows = channels, same_heart and channels > 1
         self._bands = band_energies(channels)
         self._detector = LiveDetector(channels, same_heart=same_heart)
@@ -31,8 +34,8 @@ class HeartChain:
         self._trackers = [Tracker(channel, self._borrows) for channel in range(self._channels)]
         self._findings = [LiveFindings() for _ in range(self._channels)]
 
-    def heart_rate(self, channel: int) -> float | None:
-        return self._trackers[channel].heart_rate
+    def fields(self, found: list[Sound], channel: int) -> dict[str, Any]:
+        return {"sounds": found, "heart_rate": self._trackers[channel].heart_rate}
 
     def mark_gap(self, time: float) -> None:
         for tracker, findings in zip(self._trackers, self._findings, strict=True):
@@ -52,8 +55,8 @@ class HeartChain:
         statuses = (t.tick(second, energies[-_WINDOW_FRAMES:, c], health[c]) for c, t in enumerate(self._trackers))
         return [self._findings[c].tick(status, signal[:, c], energies[:, c]) for c, status in enumerate(statuses)]
 
-    def flush(self) -> list[Sound]:
-        return self._follow(self._detector.flush())
+    def flush(self, end: float) -> list[Sound]:
+        return [replace(s, end=min(s.end, end)) for s in self._follow(self._detector.flush()) if s.centre < end]
 
     def _follow(self, sounds: list[Sound]) -> list[Sound]:
         for sound in sounds:

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..advice import Assessment, input_advice
 from ..arrays import FloatArray
+from ..auscultation.advice import Assessment, input_advice
 from ..dsp.front_end import InputHealth
 from ..dsp.kernel import kernel
 from ..results import Quality, Sound

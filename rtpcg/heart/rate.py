@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from ..results import Sound
+from ..results import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Sound
 
-SHORTEST_CYCLE_S, LONGEST_CYCLE_S = 0.24, 2.4
 _CONFIDENT = 0.6
 # Cycles run from S1 to S1 and from S2 to S2, so there are two for each beat.
 _FEWEST_CYCLES, _LIVE_CYCLES = 3, 7

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import Quality, Sound, Status
-from .detector import ReviewDetector
+from .detection.detector import ReviewDetector
 from .features import RATE, band_energies
 from .findings import Findings
 from .findings.short_clip import SHORT_CLIP_S, detect_looped
@@ -36,7 +36,7 @@ class HeartResult(Findings):
 class HeartReview:
     """Takes a recording in blocks. It keeps the 2 kHz signal and its band energies, 45 MB for an hour."""
 
-    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, same_heart: bool = False) -> None:
         self._channels, self._borrows = channels, same_heart and channels > 1
         self._bands = band_energies(channels)
         self._new_detector = partial(ReviewDetector, channels, same_heart=same_heart)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
-from ..results import Quality, Sound, Status
+from ..results import LONGEST_CYCLE_S, Quality, Sound, Status
 from .features import ENERGY_HOP_S
 from .quality import WINDOW_S, assess
-from .rate import LONGEST_CYCLE_S, Cycle, rate_of
+from .rate import Cycle, rate_of
 
 _ENOUGH_GOOD_S = 8
 

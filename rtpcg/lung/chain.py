@@ -1,9 +1,12 @@
 """The live lung chain: from a 4 kHz stream to events and breaths, and a status each second."""
 
+from typing import Any
+
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..results import Event, Status
 from .network import load_weights
+from .results import BREATH
 from .tracker import STEP, LungTracker
 
 
@@ -16,8 +19,12 @@ class LungChain:
         self.trackers = [LungTracker(c, load_weights(), keep=self._keep) for c in range(self._channels)]
         self._filled = 0
 
-    def respiratory_rate(self, channel: int) -> float | None:
-        return self.trackers[channel].respiratory_rate
+    def fields(self, found: list[Event], channel: int) -> dict[str, Any]:
+        return {
+            "events": [event for event in found if event.kind != BREATH],
+            "breaths": [event for event in found if event.kind == BREATH],
+            "respiratory_rate": self.trackers[channel].respiratory_rate,
+        }
 
     def mark_gap(self, time: float) -> None:
         for tracker in self.trackers:
@@ -37,5 +44,5 @@ class LungChain:
         """Each channel's status, when the stream has reached `second` exactly."""
         return [tracker.tick(second, health[c]) for c, tracker in enumerate(self.trackers)]
 
-    def flush(self) -> list[Event]:
+    def flush(self, end: float | None = None) -> list[Event]:
         return [event for tracker in self.trackers for event in tracker.flush()]

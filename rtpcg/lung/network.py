@@ -1,6 +1,6 @@
 """Runs the lung networks: a few small stacks of causal dilated convolutions, whose logits are averaged.
 
-training/lung_model.py is their definition in PyTorch.
+training/lung/model.py is their definition in PyTorch.
 """
 
 from functools import cache

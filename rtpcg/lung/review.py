@@ -7,8 +7,9 @@ from statistics import median
 
 import numpy as np
 
-from ..advice import Assessment
 from ..arrays import FloatArray
+from ..auscultation.advice import Assessment
+from ..auscultation.ear import EachSecond
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import QUALITY_RANK, Event, Status
 from .breaths import BreathFinder, period_in_part, period_of, swell
@@ -40,20 +41,15 @@ class LungReview:
 
     def __init__(self, channels: int = 1) -> None:
         self._chain = LungChain(channels, keep=True)
-        self._heard = 0
+        self._seconds = EachSecond(self._chain, RATE)
         self._events: list[Event] = []
         self._statuses: list[Status] = []
         self._health: list[list[InputHealth]] = []
 
     def process(self, prepared: Prepared) -> None:
-        signal = prepared.signal
-        for health in prepared.health:
-            count = RATE - self._heard % RATE
-            self._events += self._chain.process(signal[:count])
-            signal, self._heard = signal[count:], self._heard + count
-            self._statuses += self._chain.tick(self._heard // RATE, health)
-        self._events += self._chain.process(signal)
-        self._heard += len(signal)
+        events, statuses = self._seconds.process(prepared)
+        self._events += events
+        self._statuses += statuses
         self._health += prepared.health
 
     def finish(self, gaps: Sequence[float] = ()) -> list[LungResult]:

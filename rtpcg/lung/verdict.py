@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ..advice import Assessment, input_advice
 from ..arrays import FloatArray
+from ..auscultation.advice import Assessment, input_advice
 from ..dsp.front_end import InputHealth
 from ..results import Quality
 from .network import BREATHING, CRACKLING, TONAL, Weights, pooled

@@ -8,25 +8,12 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from .breathing import compressor, detect_breathing, expander, muller_preprocess, suppress_breathing
-from .classifiers import boosted_trees, cost_weighted_svm, grid_searched_svm, mfcc_network, mfcc_svm
-from .cycles import CYCLE_FEATURES, cycle_features, patient_features
-from .denoisers import denoise, dwt_denoise, fir_low_pass, stft_denoise
-from .ecg import EcgRespiration, RespirationWindow, ecg_respiration, hamilton_tompkins
-from .envelopes import (
-    ar_spectrum,
-    fahf_cutoff,
-    fahf_envelope,
-    hilbert_envelope,
-    liu_preprocess,
-    shannon_energy_envelope,
-)
-from .extra import library as _library
-from .lyapunov import lyapunov_exponent
-from .mel import mel_spectrogram, mfcc, mfcc_features
-from .metrics import MURMUR_COSTS, OUTCOME_COSTS, diagnostic_scores, outcome_cost, weighted_accuracy
-from .noise import add_white_noise, estimate_snr, psnr, rmse, snr, snr_quality
-from .pcgcleaner import (
+from .classifiers.metrics import MURMUR_COSTS, OUTCOME_COSTS, diagnostic_scores, outcome_cost, weighted_accuracy
+from .classifiers.pipelines import boosted_trees, cost_weighted_svm, grid_searched_svm, mfcc_network, mfcc_svm
+from .cleaning.breathing import compressor, detect_breathing, expander, muller_preprocess, suppress_breathing
+from .cleaning.denoisers import denoise, dwt_denoise, fir_low_pass, stft_denoise
+from .cleaning.noise import add_white_noise, estimate_snr, psnr, rmse, snr, snr_quality
+from .cleaning.pcgcleaner import (
     butterworth_high_pass_filter,
     butterworth_low_pass_filter,
     clean_signal,
@@ -34,16 +21,36 @@ from .pcgcleaner import (
     normalize_signal,
     schmidt_spike_removal,
 )
-from .preparation import lung_preprocess, sliding_windows
-from .segmenters import segment
-from .shannon import shannon_segment
-from .springer import HeartRate, SpringerModel, schmidt_heart_rate, springer_features, springer_segment, train_springer
-from .thresholds import dual_threshold, liu_segment
-from .wavelet_entropy import wavelet_entropy_segment
+from .cleaning.preparation import lung_preprocess, sliding_windows
+from .ecg.respiration import EcgRespiration, RespirationWindow, ecg_respiration, hamilton_tompkins
+from .extra import library as _library
+from .features.cycles import CYCLE_FEATURES, cycle_features, patient_features
+from .features.lyapunov import lyapunov_exponent
+from .features.mel import mel_spectrogram, mfcc, mfcc_features
+from .segmenters.by_name import segment
+from .segmenters.envelopes import (
+    ar_spectrum,
+    fahf_cutoff,
+    fahf_envelope,
+    hilbert_envelope,
+    liu_preprocess,
+    shannon_energy_envelope,
+)
+from .segmenters.shannon import shannon_segment
+from .segmenters.springer import (
+    HeartRate,
+    SpringerModel,
+    schmidt_heart_rate,
+    springer_features,
+    springer_segment,
+    train_springer,
+)
+from .segmenters.thresholds import dual_threshold, liu_segment
+from .segmenters.wavelet_entropy import wavelet_entropy_segment
 from .wavelets import wavelet_denoise
 
 if TYPE_CHECKING:
-    from .estimators import CycleFeatures, MfccFeatures
+    from .classifiers.estimators import CycleFeatures, MfccFeatures
 
 __all__ = [
     "CYCLE_FEATURES",
@@ -117,4 +124,4 @@ def __getattr__(name: str) -> Any:
     if name not in ("CycleFeatures", "MfccFeatures"):
         raise AttributeError(f"module 'rtpcg.methods' has no attribute {name!r}")
     _library("sklearn")
-    return getattr(import_module(".estimators", __name__), name)
+    return getattr(import_module(".classifiers.estimators", __name__), name)

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtpcg.batch.exams import ExamGroups, exam_and_site, judge
+from rtpcg.batch.exams import ExamGroups, judge
+from rtpcg.files.search import exam_and_site
 
 
 @pytest.mark.parametrize(

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 from rtpcg.batch import job, out_folder
-from rtpcg.batch.inputs import find_recordings
 from rtpcg.batch.job import Options
 from rtpcg.batch.ledger import LEDGER_NAME, Ledger
 from rtpcg.batch.progress import Progress
 from rtpcg.batch.run import run_batch
 from rtpcg.batch.workers import InThisProcess, Workers
 from rtpcg.errors import RtpcgError, StorageError
+from rtpcg.files.search import find_recordings
 from tests.batch.stand_ins import Listener, echo
 
 

@@ -6,12 +6,13 @@ from pathlib import Path
 import psutil
 import pytest
 
-from rtpcg.batch.inputs import find_recordings
-from rtpcg.batch.job import Job, Options, run_job
+from rtpcg.batch.job import Job, Options
 from rtpcg.batch.pool import local_workers
 from rtpcg.batch.run import run_batch
+from rtpcg.batch.work import run_job
 from rtpcg.batch.workers import WorkerDiedError, Workers
 from rtpcg.errors import RtpcgError
+from rtpcg.files.search import find_recordings
 from tests.batch.stand_ins import Listener, echo, hang
 
 

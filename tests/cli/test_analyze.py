@@ -14,14 +14,15 @@ import soundfile
 from typer.testing import CliRunner
 
 import rtpcg
-from rtpcg.audio.patients import PATIENTS
-from rtpcg.audio.sidecar import Sidecar
-from rtpcg.audio.simulator import simulate
 from rtpcg.batch import cluster
-from rtpcg.batch.job import Job, Options, release, run_job
+from rtpcg.batch.job import Job, Options, release
+from rtpcg.batch.work import run_job
 from rtpcg.cli.analyze_view import BatchView
 from rtpcg.cli.app import app
-from rtpcg.exam.labels import read_labels, sounds_of
+from rtpcg.files.labels import read_labels, sounds_of
+from rtpcg.files.sidecar import Sidecar
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
@@ -90,7 +91,7 @@ def test_one_file_needs_no_other_process_and_warns_once(monkeypatch):
 
 def test_a_segmenter_gives_the_sounds_and_the_rate():
     pytest.importorskip("pywt")
-    from rtpcg.methods.segmenters import segment
+    from rtpcg.methods.segmenters.by_name import segment
 
     printed = json.loads(analyze("in/1_AV.wav", "--segmenter", "springer", "--json").stdout)
     expected = segment("springer", *soundfile.read("in/1_AV.wav"))

@@ -2,10 +2,10 @@ import pytest
 from typer.testing import CliRunner
 
 import rtpcg_gui
-from rtpcg.audio.listener import ListenOptions
-from rtpcg.audio.source import Pacer
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError
+from rtpcg.live.listening.listener import ListenOptions
+from rtpcg.live.sources.source import Pacer
 
 
 def demo(flags):

@@ -4,13 +4,13 @@ import json
 import pytest
 from typer.testing import CliRunner
 
-from rtpcg.audio.simulated_source import SimulatedSource
 from rtpcg.cli.app import app
 from rtpcg.cli.session import Session
 from rtpcg.errors import DeviceError
-from rtpcg.settings import Settings
-from tests.audio import stand_in
-from tests.audio.stand_in import Card
+from rtpcg.files.settings import Settings
+from rtpcg.live.sources.simulated import SimulatedSource
+from tests.live import stand_in
+from tests.live.stand_in import Card
 
 audio = stand_in.audio
 

@@ -6,10 +6,10 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from rtpcg.audio.patients import Patient
-from rtpcg.audio.simulator import simulate
 from rtpcg.cli.app import app
 from rtpcg.errors import StorageError
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
 
 HEART = simulate(Patient(bpm=60), 8)
 

@@ -12,9 +12,9 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from rtpcg.audio.sidecar import read_sidecar
 from rtpcg.cli.app import app
-from tests.audio.stand_in import heart, until
+from rtpcg.files.sidecar import read_sidecar
+from tests.live.stand_in import heart, until
 from tests.pulse import PulseServer
 
 pytestmark = pytest.mark.skipif(not PulseServer.available(), reason="PulseAudio is not installed")
@@ -87,8 +87,9 @@ def test_every_way_of_being_stopped_keeps_the_recording(pulse, tmp_path):
 _AS_THE_WINDOW_DOES = """
 import sys
 from pathlib import Path
-from rtpcg.audio.device_source import DeviceSource
-from rtpcg.engine import Disconnected, Engine, Reconnected
+from rtpcg.live.sources.device import DeviceSource
+from rtpcg.live.engine import Engine
+from rtpcg.live.events import Disconnected, Reconnected
 engine = Engine(DeviceSource("pulse", reconnect=True))
 engine.on_event.append(lambda e: isinstance(e, Disconnected | Reconnected) and print(type(e).__name__, flush=True))
 engine.on_event.append(lambda e: isinstance(e, Reconnected) and engine.request_stop())

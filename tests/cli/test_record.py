@@ -7,11 +7,11 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from rtpcg.audio.sidecar import read_sidecar
 from rtpcg.cli.app import app
 from rtpcg.errors import DeviceError, StorageError
-from tests.audio import stand_in
-from tests.audio.stand_in import RATE, Card, heart
+from rtpcg.files.sidecar import read_sidecar
+from tests.live import stand_in
+from tests.live.stand_in import RATE, Card, heart
 
 audio = stand_in.audio
 
@@ -48,9 +48,9 @@ def test_place_that_cannot_be_used_is_told_at_once_and_the_device_released(audio
 # The real command, on a driver that never closes, and a disk that takes only 30,000 bytes of a file.
 _BAD_DAY = """
 import resource, sys, threading
-from rtpcg.audio import device_source, driver
+from rtpcg.live.sources import device as device_source, driver
 from rtpcg.cli import main
-from tests.audio.stand_in import Card, SoundDevice, heart
+from tests.live.stand_in import Card, SoundDevice, heart
 driver.CLOSE_TIMEOUT_S, device_source.WATCHDOG_S = 0.1, 600
 sys.modules["sounddevice"] = SoundDevice(Card("USB", sound=heart(2), hang=threading.Event()))
 resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))

@@ -5,15 +5,15 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from rtpcg.audio.sidecar import Gap, Sidecar
 from rtpcg.cli import json_lines
 from rtpcg.cli.app import app
 from rtpcg.cli.session import Session
 from rtpcg.errors import InputError, RtpcgError
-from rtpcg.lung.patients import LUNG_PATIENTS
-from rtpcg.lung.simulator import simulate_lung
+from rtpcg.files.sidecar import Gap, Sidecar
 from rtpcg.pipeline import Pipeline
-from tests.audio.stand_in import RATE, heart
+from rtpcg.simulation.lung import simulate_lung
+from rtpcg.simulation.lung_patients import LUNG_PATIENTS
+from tests.live.stand_in import RATE, heart
 
 
 def replay(path, *arguments):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from benchmarks.simulated_ecg import simulate_ecg
+from benchmarks.respiration.simulated_ecg import simulate_ecg
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError
 

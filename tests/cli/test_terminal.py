@@ -2,9 +2,9 @@ import re
 
 import pytest
 
-from rtpcg.audio.simulated_source import SimulatedSource
 from rtpcg.cli.terminal import TerminalView
-from rtpcg.engine import Engine
+from rtpcg.live.engine import Engine
+from rtpcg.live.sources.simulated import SimulatedSource
 
 
 def shown(capsys, patient, seconds, **options):

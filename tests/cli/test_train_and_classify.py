@@ -6,11 +6,11 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from rtpcg.audio.patients import Murmur, Patient
-from rtpcg.audio.simulator import simulate
+from rtpcg.batch.methods.labelled_folder import labelled_recordings
 from rtpcg.cli.app import app
 from rtpcg.errors import RtpcgError
-from rtpcg.methods.labelled_folder import labelled_recordings
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Murmur, Patient
 
 PATIENTS = {"normal": Patient(), "murmur": Patient(murmurs=(Murmur(),))}
 

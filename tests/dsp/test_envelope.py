@@ -4,9 +4,9 @@ import soundfile
 from scipy import signal
 
 from rtpcg import Pipeline
-from rtpcg.audio.patients import Patient
-from rtpcg.audio.simulator import simulate
 from rtpcg.dsp.envelope import Envelope
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
 
 
 def likeness_to_whole_file_form(samples, rate):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from rtpcg.audio.patients import Patient
-from rtpcg.audio.simulator import add_at, band_noise, simulate, tap_sound
 from rtpcg.dsp.filters import CausalFilter, band_pass
 from rtpcg.dsp.spike_guard import SpikeGuard
+from rtpcg.simulation.heart import add_at, band_noise, simulate, tap_sound
+from rtpcg.simulation.heart_patients import Patient
 
 RATE = 2000
 

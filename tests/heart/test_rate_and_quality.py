@@ -5,14 +5,14 @@ import pytest
 from scipy import signal
 
 import rtpcg
-from rtpcg.advice import ADVICE
-from rtpcg.audio.patients import Patient
-from rtpcg.audio.simulator import simulate
+from rtpcg.auscultation.advice import ADVICE
 from rtpcg.dsp.front_end import InputHealth
 from rtpcg.dsp.intake import InputLevel
 from rtpcg.heart.quality import assess
 from rtpcg.heart.rate import cycles_of, live_rate, rate_of
 from rtpcg.results import Sound
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
 
 
 def beats(times):

@@ -9,10 +9,10 @@ from scipy.signal import butter, sosfilt
 from typer.testing import CliRunner
 
 import rtpcg
-from rtpcg.audio.simulated_source import SimulatedSource
 from rtpcg.cli.app import app
-from rtpcg.lung.patients import LUNG_PATIENTS
-from rtpcg.lung.simulator import simulate_lung
+from rtpcg.live.sources.simulated import SimulatedSource
+from rtpcg.simulation.lung import simulate_lung
+from rtpcg.simulation.lung_patients import LUNG_PATIENTS
 
 RATE = 11_025
 BOTH = replace(LUNG_PATIENTS["wheeze"], crackles=LUNG_PATIENTS["crackles"].crackles, breaths_per_minute=30)

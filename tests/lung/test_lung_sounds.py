@@ -5,9 +5,9 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 import rtpcg
-from rtpcg.audio.patients import Patient
-from rtpcg.audio.simulator import simulate
-from rtpcg.lung import describe
+from rtpcg.lung.wording import describe
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
 
 RATE = 4000
 NAMES = ("wheeze", "rhonchi", "crackles")

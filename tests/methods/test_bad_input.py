@@ -11,8 +11,8 @@ import soundfile
 
 from rtpcg import methods
 from rtpcg.errors import InputError
-from rtpcg.methods.denoisers import DENOISERS
-from rtpcg.methods.segmenters import SEGMENTERS
+from rtpcg.methods.cleaning.denoisers import DENOISERS
+from rtpcg.methods.segmenters.by_name import SEGMENTERS
 
 FS = 2000
 NOISE = np.random.default_rng(0).standard_normal(4 * FS)
@@ -78,7 +78,7 @@ def test_live_path_imports_no_methods_and_pcgcleaner_needs_no_extra(tmp_path):
     script = """
 import sys
 sys.modules.update(pywt=None, sklearn=None, wfdb=None)
-import rtpcg.cli, rtpcg.engine, rtpcg.pipeline
+import rtpcg.cli, rtpcg.live.engine, rtpcg.pipeline
 assert "rtpcg.methods" not in sys.modules
 from rtpcg.methods import *
 for words in ("clean a.wav --out b.wav --plot b.png", "clean a.wav --out c.wav --denoise dwt", "train . --out m.json"):

@@ -4,7 +4,7 @@ import numpy as np
 import soundfile
 from scipy.io import savemat
 
-from training import corpus
+from training.datasets import corpus
 
 
 def test_published_circor_keeps_a_childs_two_visits_in_one_split(tmp_path):

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, rfft, rfftfreq
 
 from ...arrays import FloatArray
+from ...results import Mark
 from ..features import BAND_EDGES_HZ, RATE
-from .results import Mark
 
 LEAD_S = 0.22  # before S1, to show an S4
 _WINDOW = np.hanning(98)[1:-1]  # 48 ms

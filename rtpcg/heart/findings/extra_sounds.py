@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from ...arrays import FloatArray
 from ...dsp.kernel import kernel
+from ...results import Mark
 from . import profile
 from .beats import Beat, Summary
 from .profile import SYSTOLE_POINTS, TRACK_HOP_S, TRACK_POINTS
-from .results import ExtraSound, Mark
+from .results import ExtraSound
 
 FEWEST_BEATS = 4
 # From centre to centre, which is wider than the textbooks' times from onset to onset.

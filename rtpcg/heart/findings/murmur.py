@@ -8,11 +8,12 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...dsp.kernel import kernel
+from ...results import Mark
 from ..features import BAND_EDGES_HZ, BANDS
 from . import murmur_model as model
 from .beats import Beat, Summary
 from .profile import CELLS, S1_CELL, S2_CELL
-from .results import Mark, Murmur, Pitch, Timing, Verdict
+from .results import Murmur, Pitch, Timing, Verdict
 
 TIMINGS: tuple[Timing, ...] = ("early", "mid", "late", "holo")
 # Chosen by cross-validation on CirCor's training patients: see docs/findings.md.

@@ -1,7 +1,7 @@
 """A small ensemble of networks that reads a murmur from the band energies in each phase of the cycle.
 
 One pair of layers looks at each band in turn, with its neighbours. It sees contrasts within the band, which
-no stethoscope's frequency response changes. The bands are then pooled. training/murmur.py fits the weights.
+no stethoscope's frequency response changes. The bands are then pooled. training/murmur/__main__.py fits the weights.
 """
 
 from functools import cache

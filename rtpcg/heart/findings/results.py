@@ -1,12 +1,10 @@
 """What was found in a heart's sound. None stands for "cannot be told"."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal
 
-from ...results import Status
-
-if TYPE_CHECKING:
-    from .average import AveragedBeat
+from ...results import Mark, Status
+from .average import AveragedBeat
 
 Verdict = Literal["present", "absent", "unknown"]
 Phase = Literal["systolic", "diastolic", "both"]
@@ -15,14 +13,6 @@ Pitch = Literal["low", "medium", "high"]
 ExtraSound = Literal["S3", "S4", "click", "split_S2"]
 Rhythm = Literal["regular", "premature_beats", "irregular"]
 Category = Literal["normal", "murmur", "extra_sound", "extrasystole", "artifact"]
-
-
-class Mark(NamedTuple):
-    """Where a finding shows in the recording, in seconds."""
-
-    start: float
-    end: float
-    label: str
 
 
 @dataclass(frozen=True)
@@ -64,7 +54,7 @@ class Findings:
     split_s2_ms: float | None = None
     intervals: Intervals | None = field(default=None, repr=False)
     marks: list[Mark] = field(default_factory=list, repr=False, metadata={"json": False})
-    averaged_beat: "AveragedBeat | None" = field(default=None, repr=False, compare=False, metadata={"json": False})
+    averaged_beat: AveragedBeat | None = field(default=None, repr=False, compare=False, metadata={"json": False})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,10 @@ from itertools import pairwise
 from statistics import StatisticsError, correlation, median
 from typing import NamedTuple
 
+from ...results import Mark
 from .beats import Beat
 from .profile import S1_DB, S2_DB, STRAY_DB
-from .results import Intervals, Mark, Rhythm
+from .results import Intervals, Rhythm
 
 FEWEST_INTERVALS = 5
 _SURE = 0.8  # the confidence that a beat needs to count

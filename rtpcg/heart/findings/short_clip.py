@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import FloatArray
-from ...results import Sound
-from ..detector import ReviewDetector
+from ...results import LONGEST_CYCLE_S, Sound
+from ..detection.detector import ReviewDetector
 from ..features import ENERGY_HOP_S
-from ..rate import LONGEST_CYCLE_S
 from .beats import spans_of
 
 SHORT_CLIP_S = 5.0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...arrays import FloatArray
-from ...results import Quality, Sound, Status
+from ...results import Mark, Quality, Sound, Status
 from ..features import RATE
 from .average import AveragedBeat
 from .beats import Span, Summary, beat_of, excerpt_of, last_span, spans_of, summarise
@@ -12,7 +12,7 @@ from .category import category_of
 from .extra_sounds import FEWEST_BEATS, extra_sound_marks, find_extra_sounds
 from .murmur import murmur_marks, murmur_of, shape_of, verdict_of
 from .murmur_model import PRESENT, logits_of
-from .results import ExtraSound, Findings, Mark
+from .results import ExtraSound, Findings
 from .rhythm import RhythmReading, interval_of, read_rhythm
 
 # A long recording is read in stretches, since the chest piece may move from site to site.

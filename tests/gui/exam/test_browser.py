@@ -2,9 +2,9 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QMessageBox
 
-from rtpcg.exam import catalogue
+from rtpcg.records import catalogue
 from rtpcg_gui.exam import Browser
-from tests.exam.bedside import IN_THE_AIR, heart, save_exam, save_recording
+from tests.records.bedside import IN_THE_AIR, heart, save_exam, save_recording
 
 PATIENCE_MS = 60_000
 LATER = "2025-09-01T10:00:00+00:00"

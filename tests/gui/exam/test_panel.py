@@ -4,13 +4,13 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog, QShortcut
 
-from rtpcg.audio.simulated_source import SimulatedSource
-from rtpcg.engine import Engine
-from rtpcg.exam.store import Exam
+from rtpcg.live.engine import Engine
+from rtpcg.live.sources.simulated import SimulatedSource
+from rtpcg.records.exam.store import Exam
 from rtpcg_gui.exam import ExamPanel
 from rtpcg_gui.exam import panel as panel_module
-from rtpcg_gui.theme import DARK, LIGHT
-from tests.exam.bedside import IN_THE_AIR, engine_on, heart, listen, save_exam
+from rtpcg_gui.widgets.theme import DARK, LIGHT
+from tests.records.bedside import IN_THE_AIR, engine_on, heart, listen, save_exam
 
 PATIENCE_MS = 60_000
 

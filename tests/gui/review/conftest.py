@@ -6,13 +6,13 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QLineEdit, QMessageBox
 
-from rtpcg.audio.patients import PATIENTS
-from rtpcg.audio.simulated_file import save_simulation
-from rtpcg.audio.simulator import simulate
-from rtpcg.exam.edits import Edits, write_edits
+from rtpcg.records.review.edits import Edits, write_edits
 from rtpcg.results import Sound
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS
+from rtpcg.simulation.saving import save_simulation
 from rtpcg_gui.review import ReviewWindow
-from rtpcg_gui.theme import DARK
+from rtpcg_gui.widgets.theme import DARK
 
 PATIENCE_MS = 120_000  # a first run compiles the stages
 

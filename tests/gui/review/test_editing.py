@@ -4,8 +4,8 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QMessageBox
 
 from rtpcg.errors import StorageError
-from rtpcg.exam import editor
-from rtpcg.exam.edits import edits_path, read_edits
+from rtpcg.records.review import editor
+from rtpcg.records.review.edits import edits_path, read_edits
 
 
 def near(kind, start, end):

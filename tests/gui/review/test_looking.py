@@ -9,10 +9,10 @@ from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtWidgets import QApplication
 
 from rtpcg.errors import RtpcgError
-from rtpcg.exam import opened
+from rtpcg.records.review import opened
 from rtpcg_gui.review import ReviewWindow
 from rtpcg_gui.review.cursors import reading
-from rtpcg_gui.theme import DARK, LIGHT
+from rtpcg_gui.widgets.theme import DARK, LIGHT
 
 
 def turn_wheel(view, x, across=0, up=0):

@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 import rtpcg
-from rtpcg.audio.patients import PATIENTS
-from rtpcg.audio.simulator import simulate
 from rtpcg.heart.features import band_energies
 from rtpcg.heart.findings.live import LiveFindings, Steady
-from rtpcg.results import Sound, Status
-from rtpcg.states import KIND_OF_STATE
+from rtpcg.results import KIND_OF_STATE, Sound, Status
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS
 
 RATE = 2000
 

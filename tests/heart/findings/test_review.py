@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import rtpcg
-from rtpcg.audio.patients import PATIENTS, Murmur, Patient
-from rtpcg.audio.simulator import simulate
 from rtpcg.heart.findings import describe
-from rtpcg.states import DIASTOLE, S1, SYSTOLE
+from rtpcg.results import DIASTOLE, S1, SYSTOLE
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS, Murmur, Patient
 
 RATE = 2000
 

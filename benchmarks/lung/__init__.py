@@ -1,0 +1,1 @@
+"""The figures on lung sound in docs/lungs.md."""

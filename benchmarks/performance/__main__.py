@@ -1,0 +1,46 @@
+"""Remakes the tables of docs/performance.md: python -m benchmarks.performance DATA [TABLE...]
+
+It needs Linux, Xvfb, PulseAudio and an otherwise idle machine.
+"""
+
+import os
+from pathlib import Path
+
+from ..pages import DOCS, arguments, replace_block, table
+
+_TABLES = ("compute", "compiler", "window", "memory", "batch", "batch-memory")
+
+
+def _measure(name: str, data: Path) -> str:
+    from . import batch, compute, memory, window
+
+    if name == "compute":
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, {max(cores)})
+        rows = compute.live_path() + compute.review(data) + compute.start_up()
+        os.sched_setaffinity(0, cores)
+        return table(("What", "Measured", "Yardstick in the same run", "Ratio"), rows)
+    if name == "batch":
+        measured = batch.measure_throughput(data)
+        figures = table(("What", "Measured"), batch.speed_up(measured))
+        return f"{figures}\n\n{table(('A million such recordings', 'Estimate'), batch.sizing(measured))}"
+    measure = {
+        "compiler": compute.compiler,
+        "window": window.measure,
+        "memory": memory.measure,
+        "batch-memory": batch.peak_memory,
+    }[name]
+    return table(("What", "Measured"), measure())
+
+
+def main() -> None:
+    args = arguments(__doc__, _TABLES)
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy is imported
+        os.environ[variable] = "1"
+    for name in args.tables:
+        print(text := _measure(name, args.data), end="\n\n", flush=True)
+        replace_block(DOCS / "performance.md", name, text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The figures on breathing from an ECG."""

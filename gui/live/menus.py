@@ -1,0 +1,162 @@
+"""The main window with its menus, toolbar and keys."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAction, QActionGroup, QMenu, QMessageBox, QToolBar
+
+from rtpcg import __version__
+from rtpcg.files.settings import Settings
+from rtpcg.live.engine import Engine
+from rtpcg.live.sources.replay import FileSource
+from rtpcg.simulation.heart_patients import PATIENTS
+from rtpcg.simulation.lung_patients import LUNG_PATIENTS
+from rtpcg.text import clock
+
+from .window import Bedside
+
+_SKIP_S = 5
+_ABOUT = (
+    f"rtpcg {__version__}\n\nA live digital stethoscope. It describes sounds, and does not diagnose: "
+    "it is not a medical device.\n\nThe window uses PyQt5, which is licensed under the GPL."
+)
+
+
+class Window(Bedside):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self.menus = Menus(self)
+
+
+class Menus:
+    def __init__(self, window: Bedside) -> None:
+        self._window = window
+        inputs, library, settings, transport = window.inputs, window.library, window.settings, window.transport
+
+        file = self._menu("&File")
+        self.open = self._add(
+            file, "Open…", "Ctrl+O", partial(library.ask_for_file, "Open a recording", library.review)
+        )
+        self.replay = self._add(
+            file, "Replay as if live…", "Ctrl+R", partial(library.ask_for_file, "Replay a recording", inputs.replay)
+        )
+        self.browse = self._add(file, "Browse…", "Ctrl+B", library.browse)
+        file.addSeparator()
+        self.record = self._add(file, "Record", "R", window.toggle_recording, checked=False)
+        self.keep = self._add(file, "Save the last 30 seconds", "K", window.save_recent)
+        self.keep.setIconText("Keep 30 s")
+        self.exam = self._add(file, "Guided exam", "E", window.toggle_exam, checked=False)
+        self.exam.setIconText("Exam")
+        file.addSeparator()
+        self.preferences = self._add(file, "Preferences…", "Ctrl+,", window.edit_preferences)
+        self.quit = self._add(file, "Quit", "Ctrl+Q", window.close)
+
+        sound = self._menu("&Input")
+        self.organs = self._choice(sound, {"heart": ("Heart", "H"), "lung": ("Lung", "U")}, inputs.set_organ)
+        sound.addSeparator()
+        self._add(sound, "Listen on or off", "L", window.listen_bar.toggle)
+        self._add(sound, "Look for new devices", "F5", window.look_for_devices)
+        sound.addSeparator()
+        self._add(sound, "Play, pause, or go on with the exam", "Space", window.advance)
+        self._add(sound, "Back 5 seconds", "Left", partial(transport.skip, -_SKIP_S))
+        self._add(sound, "Forward 5 seconds", "Right", partial(transport.skip, _SKIP_S))
+
+        view = self._menu("&View")
+        self.freeze = self._add(view, "Freeze", "F", window.toggle_freeze, checked=False)
+        self.raw = self._add(view, "Raw signal", "W", lambda: window.show_as(raw=not settings.raw), settings.raw)
+        self.raw.setIconText("Raw")
+        self._add(view, "Zoom in", "+", partial(window.zoom, -1)).setShortcuts([QKeySequence("+"), QKeySequence("=")])
+        self._add(view, "Zoom out", "-", partial(window.zoom, 1))
+        view.addSeparator()
+        scales = {
+            "linear": ("Linear spectrogram", "1"),
+            "mel": ("Mel spectrogram", "2"),
+            "off": ("No spectrogram", "0"),
+        }
+        self._choice(view, scales, lambda scale: window.show_as(spectrogram=scale))[settings.spectrogram].setChecked(
+            True
+        )
+        view.addSeparator()
+        self.dark = self._add(view, "Dark", "D", lambda: window.set_dark(not settings.dark), settings.dark)
+        self._add(
+            view,
+            "Full screen",
+            "F11",
+            lambda: window.showNormal() if window.isFullScreen() else window.showFullScreen(),
+        )
+
+        simulate = self._menu("&Simulate")
+        self.patients: dict[tuple[str, str], QAction] = {}
+        for organ, patients in (("heart", PATIENTS), ("lung", LUNG_PATIENTS)):
+            simulate.addMenu(menu := QMenu(organ.capitalize(), simulate))
+            for name, patient in patients.items():
+                self.patients[organ, name] = self._add(
+                    menu, patient.description, "", partial(inputs.open_patient, name, organ)
+                )
+
+        self._add(self._menu("&Help"), "About", "F1", lambda: QMessageBox.about(window, "rtpcg", _ABOUT))
+        self._add_toolbar()
+        window.refreshed.connect(self._refresh)
+
+    def _refresh(self, engine: Engine) -> None:
+        window, recorder, examining = self._window, engine.recorder, self._window.exam.guide is not None
+        self.record.setEnabled(window.session.running and not isinstance(engine.source, FileSource))
+        self.record.setChecked(recorder is not None)
+        if (label := f"■ Stop {clock(recorder.seconds)}" if recorder else "● Record") != self.record.iconText():
+            self.record.setIconText(label)
+        self.exam.setChecked(examining)
+        self.freeze.setChecked(window.frozen is not None)
+        self.organs[window.settings.organ].setChecked(True)
+        for action in self.organs.values():
+            action.setEnabled(not examining)
+
+    def _add_toolbar(self) -> None:
+        tools = QToolBar("Tools")
+        tools.setMovable(False)
+        tools.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        tools.addWidget(self._window.picker)
+        for group in (
+            tuple(self.organs.values()),
+            (self.record, self.keep, self.exam),
+            (self.freeze, self.raw),
+            (self.open, self.browse),
+        ):
+            tools.addSeparator()
+            tools.addActions(group)
+        if button := tools.widgetForAction(self.record):
+            button.setMinimumWidth(104)  # its timer must not push the others about
+        self._window.addToolBar(tools)
+
+    def _menu(self, title: str) -> QMenu:
+        menu = QMenu(title, self._window)
+        if bar := self._window.menuBar():
+            bar.addMenu(menu)
+        return menu
+
+    def _add(
+        self, menu: QMenu, text: str, key: str, slot: Callable[[], object], checked: bool | None = None
+    ) -> QAction:
+        action = QAction(text, self._window)
+        action.setShortcut(key)
+        action.setAutoRepeat(key in ("Left", "Right"))
+        action.setToolTip(f"{text} ({key})")
+        action.setCheckable(checked is not None)
+        action.setChecked(bool(checked))
+
+        def run() -> None:
+            slot()
+
+        action.triggered.connect(run)
+        menu.addAction(action)
+        return action
+
+    def _choice(
+        self, menu: QMenu, options: dict[str, tuple[str, str]], slot: Callable[[str], object]
+    ) -> dict[str, QAction]:
+        group = QActionGroup(self._window)
+        actions = {value: self._add(menu, *names, partial(slot, value), False) for value, names in options.items()}
+        for action in actions.values():
+            group.addAction(action)
+        return actions

@@ -1,0 +1,109 @@
+"""Owns the running engine, and brings its events over to the window's thread."""
+
+from collections import deque
+
+from PyQt5.QtCore import QObject, Qt, QTimer, pyqtSignal
+
+from rtpcg.live.engine import Engine
+from rtpcg.live.events import Disconnected, Finished, News, Preparing, Problem, Processed, Ready, Reconnected, Restarted
+from rtpcg.live.sources.device import DeviceSource
+from rtpcg.live.sources.replay import FileSource
+
+from .history import History
+
+_FRAME_MS = 32
+_BACKLOG = 20_000  # events: minutes of a window that has stopped drawing
+
+
+class Session(QObject):
+    started = pyqtSignal()
+    advanced = pyqtSignal()
+    message = pyqtSignal(str)
+    problem = pyqtSignal(str)
+    withdrawn = pyqtSignal(str)  # a message that no longer holds
+    completed = pyqtSignal()  # the engine has run for as long as it was asked to
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.engine: Engine | None = None
+        self.history: History | None = None
+        self.peak = 0.0
+        self.running = self.connected = False
+        self._gaps = 0
+        self._preparing = ""
+        self._events: deque[News] = deque(maxlen=_BACKLOG)
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.poll)
+        self._timer.start(_FRAME_MS)
+
+    def run(self, engine: Engine) -> None:
+        self.stop()
+        if isinstance(engine.source, FileSource):
+            engine.source.linger = True
+        elif isinstance(engine.source, DeviceSource):
+            engine.source.reconnect = True
+        self.engine, self.history, self._gaps = engine, History(engine.pipeline), 0
+        self.running = self.connected = True
+        self._events = deque(maxlen=_BACKLOG)  # a new one, since an engine that hung may yet write to the old
+        engine.on_event.append(self._events.append)
+        self.started.emit()
+        engine.start()
+
+    def stop(self) -> None:
+        """End the engine, and with it any recording."""
+        if self.engine and self.history and self.running:
+            recorder = self.engine.recorder
+            self.engine.stop()
+            self._events.clear()
+            self._end(self.history)
+            if recorder and self.engine.error:
+                self.problem.emit(str(self.engine.error))
+            elif recorder:
+                self.message.emit(f"Saved {recorder.path}")
+            self.advanced.emit()
+
+    def poll(self) -> None:
+        if self._events:
+            self.peak = 0.0
+            for _ in range(len(self._events)):
+                if self._events and self.engine and self.history:  # a slot may have stopped the session
+                    self._take(self._events.popleft(), self.engine, self.history)
+            self.advanced.emit()
+
+    def _take(self, event: News, engine: Engine, history: History) -> None:
+        match event:
+            case Processed():
+                history.add(event.update)
+                self.peak = max(self.peak, event.peak)
+                if engine.gaps > self._gaps:
+                    self._gaps = engine.gaps
+                    history.gaps.append(history.now)
+            case Restarted():
+                self.history = History(engine.pipeline, event.origin)
+            case Preparing():
+                self._preparing = event.message
+                self.message.emit(event.message)
+            case Ready():
+                self.withdrawn.emit(self._preparing)
+            case Problem():
+                history.forget_status()
+                self.problem.emit(event.message)
+            case Disconnected():
+                self.connected = False
+                history.forget_status()
+                self.problem.emit(f"{event.message} It will be used again as soon as it returns.")
+            case Reconnected():
+                self.connected = True
+                self.message.emit("The input is back. The gap is marked.")
+            case Finished():
+                self._end(history)
+                if event.error:
+                    self.problem.emit(str(event.error))
+                else:
+                    self.completed.emit()
+
+    def _end(self, history: History) -> None:
+        self.running = self.connected = False
+        self.peak = 0.0
+        history.forget_status()

@@ -1,0 +1,49 @@
+"""The list of inputs, with the simulated patient."""
+
+from contextlib import suppress
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QComboBox
+
+from rtpcg.errors import DeviceError
+from rtpcg.live.sources.devices import input_devices
+
+
+class SourcePicker(QComboBox):
+    device_chosen = pyqtSignal(str)
+    patient_chosen = pyqtSignal()
+    search_chosen = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Input")
+        self.setToolTip("The input")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setFixedWidth(220)
+        self._current = ""
+        self.activated.connect(self._choose)
+
+    def show_source(self, name: str) -> None:
+        self._current = name
+        self.clear()
+        with suppress(DeviceError):
+            for device in dict.fromkeys(device.name for device in input_devices()):
+                self.addItem(device, "device")
+        if self.findText(name) < 0:
+            self.addItem(name)
+        self.insertSeparator(self.count())
+        self.addItem("A simulated patient", "patient")
+        self.addItem("Look for new devices", "search")
+        self.setCurrentText(name)
+        if view := self.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+
+    def _choose(self, index: int) -> None:
+        kind, text = self.itemData(index), self.itemText(index)
+        if kind == "device":
+            self.device_chosen.emit(text)
+        elif kind == "patient":
+            self.patient_chosen.emit()
+        elif kind == "search":
+            self.search_chosen.emit()
+        self.show_source(self._current)  # what is really playing, whether or not the choice worked

@@ -1,0 +1,78 @@
+"""Pause, speed and seek, for a replay."""
+
+from pathlib import Path
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
+
+from rtpcg.live.sources.replay import FileSource
+from rtpcg.text import clock
+
+from ..widgets.labels import PlainLabel
+
+_STEPS_PER_S = 10
+
+
+class Transport(QWidget):
+    review_requested = pyqtSignal(Path)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._source: FileSource | None = None
+        self.button, self.review, self.speed = QToolButton(), QToolButton(), QComboBox()
+        self.button.setFixedWidth(58)
+        self.review.setText("Review")
+        self.review.setToolTip("Open this recording to measure, edit and export")
+        self.review.clicked.connect(self._ask_for_review)
+        self.speed.setAccessibleName("Speed")
+        self.speed.activated.connect(self._set_speed)
+        self.button.clicked.connect(self.toggle)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(5 * _STEPS_PER_S)
+        self.slider.actionTriggered.connect(lambda _: self.seek(self.slider.sliderPosition() / _STEPS_PER_S))
+        self.time = PlainLabel()
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        for widget in (self.button, self.speed, self.slider, self.time, self.review):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            layout.addWidget(widget)
+
+    def set_source(self, source: FileSource | None) -> None:
+        self._source = source
+        self.setVisible(source is not None)
+        if source:
+            self.slider.setMaximum(round(source.duration * _STEPS_PER_S))
+            self.speed.clear()
+            for speed in dict.fromkeys((source.pacer.speed, 1, 0.5, 0.25)):
+                self.speed.addItem(f"{speed:g}×" if speed else "Fastest", speed)
+
+    def toggle(self) -> None:
+        if source := self._source:
+            if source.paused and source.position >= source.duration:
+                source.seek(0)
+            source.paused = not source.paused
+            self.refresh()
+
+    def seek(self, seconds: float) -> None:
+        if self._source:
+            self._source.seek(seconds)
+
+    def skip(self, seconds: float) -> None:
+        if self._source:
+            self.seek(self._source.position + seconds)
+
+    def refresh(self) -> None:
+        if source := self._source:
+            self.button.setText("Play" if source.paused or source.position >= source.duration else "Pause")
+            self.time.setText(f"{clock(source.position)} / {clock(source.duration)}")
+            if not self.slider.isSliderDown():
+                self.slider.setValue(round(source.position * _STEPS_PER_S))
+
+    def _ask_for_review(self) -> None:
+        if self._source:
+            self.review_requested.emit(self._source.path)
+
+    def _set_speed(self) -> None:
+        if self._source:
+            self._source.pacer.speed = self.speed.currentData()

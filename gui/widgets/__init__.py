@@ -1,0 +1,1 @@
+"""Plots, labels and colours that several windows use."""

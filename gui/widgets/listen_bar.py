@@ -1,0 +1,177 @@
+"""The controls for listening: one row of a toolbar."""
+
+from contextlib import suppress
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtGui import QCloseEvent
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
+
+from rtpcg.errors import DeviceError
+from rtpcg.files.settings import Settings
+from rtpcg.live.engine import Engine
+from rtpcg.live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
+from rtpcg.live.listening.shaping import MODES
+from rtpcg.live.sources.devices import output_devices
+
+_STEPS = 100
+
+
+class _OutputPicker(QComboBox):
+    """Lists the outputs only when it is opened, so that a window need not load PortAudio."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.addItem("Default", "")
+
+    def choose(self, name: str) -> None:
+        self._include(name)
+        self.setCurrentIndex(self.findData(name))
+
+    def list_outputs(self) -> None:
+        with suppress(DeviceError):
+            names = [device.name for device in output_devices()]
+            for index in reversed(range(1, self.count())):
+                if index != self.currentIndex() and self.itemData(index) not in names:
+                    self.removeItem(index)
+            for name in names:
+                self._include(name)
+
+    def showPopup(self) -> None:
+        self.list_outputs()
+        if view := self.view():
+            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        super().showPopup()
+
+    def _include(self, name: str) -> None:
+        if self.findData(name) < 0:
+            self.addItem(name, name)
+
+
+class ListenBar(QWidget):
+    """Starts off. `mode`, `device`, `volume` and `small_speaker` can be read and set, to remember them."""
+
+    message = pyqtSignal(str)
+    toggled = pyqtSignal(bool)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.listener = Listener(on_message=self._tell)
+        self._engine: Engine | None = None
+        self.button = QToolButton()
+        self.button.setText("Listen")
+        self.button.setCheckable(True)
+        self.button.setToolTip(FEEDBACK_WARNING)
+        self.modes = QComboBox()
+        for index, (mode, (low_hz, high_hz)) in enumerate(MODES.items()):
+            self.modes.addItem(mode.capitalize(), mode)
+            self.modes.setItemData(index, f"{low_hz} to {high_hz} Hz", Qt.ItemDataRole.ToolTipRole)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, _STEPS)
+        self.slider.setFixedWidth(66)
+        self.outputs = _OutputPicker()
+        self.outputs.setFixedWidth(100)
+        self.small = QCheckBox("Small speaker")
+        self.small.setToolTip("Raises the pitch, so that a laptop's speaker can play heart sounds")
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(4)
+        names = ("Listen", "Listening mode", "Volume", "Output device", "Small speaker")
+        for widget, name in zip((self.button, self.modes, self.slider, self.outputs, self.small), names, strict=True):
+            widget.setAccessibleName(name)
+            widget.setToolTip(widget.toolTip() or name)
+            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            row.addWidget(widget)
+        self._show(self.listener.options)
+        self.button.toggled.connect(self._switch)
+        for signal in (self.modes.currentIndexChanged, self.outputs.currentIndexChanged, self.slider.valueChanged):
+            signal.connect(self._apply)
+        self.small.toggled.connect(self._apply)
+
+    @property
+    def on(self) -> bool:
+        return self.listener.on
+
+    @property
+    def mode(self) -> str:
+        return str(self.modes.currentData())
+
+    @mode.setter
+    def mode(self, mode: str) -> None:
+        if mode in MODES:
+            self.modes.setCurrentIndex(self.modes.findData(mode))
+
+    @property
+    def device(self) -> str:
+        """An output's name; empty for the default one."""
+        return str(self.outputs.currentData())
+
+    @device.setter
+    def device(self, name: str) -> None:
+        self.outputs.choose(name)
+
+    @property
+    def volume(self) -> float:
+        return self.slider.value() / _STEPS
+
+    @volume.setter
+    def volume(self, volume: float) -> None:
+        self.slider.setValue(round(ListenOptions(volume=volume).volume * _STEPS))
+
+    @property
+    def small_speaker(self) -> bool:
+        return self.small.isChecked()
+
+    @small_speaker.setter
+    def small_speaker(self, on: bool) -> None:
+        self.small.setChecked(on)
+
+    def restore(self, settings: Settings) -> None:
+        self.mode, self.device = settings.listen_mode, settings.listen_device
+        self.volume, self.small_speaker = settings.listen_volume, settings.small_speaker
+
+    def remember(self, settings: Settings) -> None:
+        settings.listen_mode, settings.listen_device = self.mode, self.device
+        settings.listen_volume, settings.small_speaker = self.volume, self.small_speaker
+
+    def attach(self, engine: Engine | None) -> None:
+        before, self._engine = self._engine, engine
+        self.listener.attach(engine)
+        if self.on and engine and engine.source.live and not (before and before.source.live):
+            self.message.emit(FEEDBACK_WARNING)
+
+    def start(self, options: ListenOptions) -> None:
+        self._show(options)
+        self.button.setChecked(True)
+
+    def toggle(self) -> None:
+        self.button.toggle()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self.button.setChecked(False)
+        self.attach(None)
+        super().closeEvent(event)
+
+    def _show(self, options: ListenOptions) -> None:
+        self.mode, self.device = options.mode, options.device or ""
+        self.volume, self.small_speaker = options.volume, options.small_speaker
+
+    def _apply(self) -> None:
+        self.listener.options = ListenOptions(self.mode, self.device or None, self.volume, self.small_speaker)
+
+    def _switch(self, on: bool) -> None:
+        if not on:
+            self.listener.stop()
+        else:
+            try:
+                self.listener.start()
+            except DeviceError as error:
+                self.button.setChecked(False)
+                self.message.emit(f"Cannot listen. {error}")
+                return
+            if self._engine is None or self._engine.source.live:
+                self.message.emit(FEEDBACK_WARNING)
+        self.toggled.emit(on)
+
+    def _tell(self, text: str) -> None:
+        with suppress(RuntimeError):  # the listener's thread may outlive the widget
+            self.message.emit(text)

@@ -1,1 +1,0 @@
-"""Where sound comes from and goes to: devices, files, the recorder and the simulator."""

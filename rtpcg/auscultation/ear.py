@@ -1,0 +1,67 @@
+"""Runs an organ's chain: a status each second, and the choice of channel."""
+
+from typing import Any
+
+from ..dsp.front_end import Prepared
+from ..results import QUALITY_RANK, Quality, Status
+from .organ import Chain
+
+_CLEARLY_BETTER_DB = 6.0
+
+
+class EachSecond:
+    """Stops at each whole second for a status, so that it never depends on what follows in the block."""
+
+    def __init__(self, chain: Chain, rate: int) -> None:
+        self._chain, self._rate, self._heard = chain, rate, 0
+
+    def reset(self) -> None:
+        self._chain.reset()
+        self._heard = 0
+
+    def process(self, prepared: Prepared) -> tuple[list[Any], list[Status]]:
+        signal, found, statuses = prepared.signal, [], []
+        for health in prepared.health:
+            count = self._rate - self._heard % self._rate
+            found += self._chain.process(signal[:count])
+            signal, self._heard = signal[count:], self._heard + count
+            statuses += self._chain.tick(self._heard // self._rate, health)
+        if len(signal):
+            found += self._chain.process(signal)
+            self._heard += len(signal)
+        return found, statuses
+
+
+class Ear:
+    """Gives the part of an Update that is heard. It stays with its channel until another is clearly better."""
+
+    def __init__(self, chain: Chain, rate: int, channels: int) -> None:
+        self._chain, self._channels, self._seconds = chain, channels, EachSecond(chain, rate)
+        self.mark_gap = chain.mark_gap
+        self.reset()
+
+    def reset(self) -> None:
+        self._seconds.reset()
+        self._best = 0
+        self._quality: Quality = "none"
+
+    def process(self, prepared: Prepared, end: float | None = None) -> dict[str, Any]:
+        """With `end`, the input is over at that time."""
+        found, statuses = self._seconds.process(prepared)
+        for at in range(0, len(statuses), self._channels):
+            best = max(statuses[at : at + self._channels], key=self._merit)
+            self._best, self._quality = best.channel, best.quality
+        if end is not None:
+            found += self._chain.flush(end)
+        own = self._chain.fields(found, self._best)
+        return {
+            "sounds": [],
+            "heart_rate": None,
+            "statuses": statuses,
+            "quality": self._quality,
+            "channel": self._best,
+        } | own
+
+    def _merit(self, status: Status) -> tuple[int, bool, float]:
+        loyalty = _CLEARLY_BETTER_DB * (status.channel == self._best)
+        return QUALITY_RANK[status.quality], status.advice != "no_signal", (status.snr_db or 0) + loyalty

@@ -1,0 +1,60 @@
+"""The interface that every organ offers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ..arrays import FloatArray
+from ..dsp.front_end import FrontEnd, InputHealth, Prepared
+from ..dsp.hum import Notch
+from ..dsp.limits import MIN_SAMPLE_RATE, check_format
+from ..errors import InputError
+from ..results import Status
+
+
+class Chain(Protocol):
+    """Hears an organ live. `process` takes (samples, channels) that do not run past a whole second."""
+
+    def reset(self) -> None: ...
+    def mark_gap(self, time: float) -> None: ...
+    def process(self, signal: FloatArray) -> list[Any]: ...
+    def flush(self, end: float) -> list[Any]: ...
+    def tick(self, second: int, health: list[InputHealth]) -> list[Status]: ...
+    def fields(self, found: list[Any], channel: int) -> dict[str, Any]:
+        """The organ's own fields of an Update, from what `process` found. `channel` is the one heard best."""
+
+
+class Review(Protocol):
+    """Takes a whole recording in blocks, and gives a result for each channel. Samples were lost at the `gaps`."""
+
+    def process(self, prepared: Prepared) -> None: ...
+    def finish(self, gaps: Sequence[float]) -> Sequence[Any]: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Organ:
+    name: str
+    rate: int  # at which it is heard
+    pass_share: float
+    band_hz: tuple[float, float]
+    order: int  # at each edge
+    guards_spikes: bool
+    lowest_input_rate: int = MIN_SAMPLE_RATE
+    chain: Callable[[int, bool], Chain]  # from the number of channels, and whether they share one heart
+    review: Callable[[int, bool], Review]
+    result: type  # the dataclass that its review gives
+    describe: Callable[[Any], list[str]]  # the findings of a status or a result, in plain words
+    per_minute: Callable[[Any], float | None]  # the rate of either
+    unit: str
+    long_unit: str
+    unheard: str
+    rehearsal: str  # a simulated patient that reaches all of its stages
+
+    def front_end(self, sample_rate: float, channels: int, notch: Notch = "auto") -> FrontEnd:
+        check_format(sample_rate, channels)
+        if sample_rate < self.lowest_input_rate:
+            raise InputError(
+                f"A sample rate of {sample_rate:g} Hz is too low for {self.name} sounds. "
+                f"Record at {self.lowest_input_rate} Hz or more."
+            )
+        return FrontEnd(sample_rate, self.rate, channels, notch, self.pass_share)

@@ -1,0 +1,1 @@
+"""The published methods run on users' files, for clean, features, train, classify, score and respiration."""

@@ -1,0 +1,95 @@
+"""Runs PCGCleaner's workflow on a file, and writes the sound and its four panels."""
+
+import io
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from ...arrays import FloatArray
+from ...files.outputs import beginning_of
+from ...files.storage import write_atomically
+from ...methods.cleaning.denoisers import denoise
+from ...methods.cleaning.pcgcleaner import filter_band, homomorphic_envelope_with_hilbert, schmidt_spike_removal
+from ...methods.signals import as_signal
+from ...text import printable
+from .recordings import naming, read_whole
+
+_MARK = "Made by rtpcg clean"  # in each output's header, so that a second run may replace it
+_PLOT_COLUMNS = 3000
+
+
+@dataclass(frozen=True)
+class Settings:
+    band_hz: tuple[float, float]
+    order: int
+    denoiser: str | None
+
+
+def is_cleaned(path: Path) -> bool:
+    return _MARK.encode() in beginning_of(path)
+
+
+def clean_file(path: Path, settings: Settings, out: Path | None, plot: Path | None) -> None:
+    """The denoiser comes first, as those that measure the noise expect it to be white."""
+    raw, fs = read_whole(path)
+    filtered, despiked = np.empty_like(raw), np.empty_like(raw)
+    with naming(path):
+        for channel, samples in enumerate(raw.T):
+            signal = denoise(settings.denoiser, samples, fs) if settings.denoiser else as_signal(samples)
+            filtered[:, channel] = filter_band(signal, fs, settings.band_hz, settings.order)
+            despiked[:, channel] = schmidt_spike_removal(filtered[:, channel], fs)
+    if out:
+        write_atomically(out, _encoded(despiked, fs, out))
+    if plot:
+        low, high = settings.band_hz
+        steps = f"{settings.denoiser} denoising, then " if settings.denoiser else ""
+        panels = {
+            "Raw": raw,
+            f"Filtered: {steps}{low:g} to {high:g} Hz": filtered,
+            "Despiked": despiked,
+            "Homomorphic envelope": np.column_stack([homomorphic_envelope_with_hilbert(x, fs) for x in despiked.T]),
+        }
+        write_atomically(plot, _figure(printable(path.name), panels, fs))
+
+
+def _encoded(samples: FloatArray, fs: int, out: Path) -> bytes:
+    """24 bits, so that a quiet recording loses nothing to rounding."""
+    if (peak := float(np.abs(samples).max())) > 1:
+        logging.getLogger(__name__).warning(
+            "%s is turned down by %.2g dB, so as not to clip.", out, 20 * np.log10(peak)
+        )
+        samples = samples / peak
+    contents = io.BytesIO()
+    with soundfile.SoundFile(contents, "w", fs, samples.shape[1], "PCM_24", format=out.suffix[1:]) as file:
+        file.comment = _MARK
+        file.write(samples)
+    return contents.getvalue()
+
+
+def _outline(samples: FloatArray, fs: int) -> tuple[FloatArray, FloatArray]:
+    """Times and values that draw like all the samples: the least and the greatest of each column."""
+    step = max(len(samples) // _PLOT_COLUMNS, 1)
+    starts = np.arange(0, len(samples), step)
+    extremes = np.stack((np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts)), axis=1)
+    return np.repeat(starts / fs, 2), extremes.reshape(-1, samples.shape[1])
+
+
+def _figure(title: str, panels: dict[str, FloatArray], fs: int) -> bytes:
+    from matplotlib.figure import Figure
+
+    figure = Figure((11, 8), layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    for axes, (name, samples) in zip(figure.subplots(len(panels), sharex=True), panels.items(), strict=True):
+        lines = axes.plot(*_outline(samples, fs), linewidth=0.7, alpha=1 if samples.shape[1] == 1 else 0.6)
+        axes.set_title(name, loc="left", fontsize="medium")
+        axes.set_ylabel("Amplitude")
+        axes.margins(x=0)
+    axes.set_xlabel("Time (s)")
+    if len(lines) > 1:
+        figure.legend(lines, [f"Channel {number}" for number in range(len(lines))], loc="outside right upper")
+    contents = io.BytesIO()
+    figure.savefig(contents, format="png", dpi=120, metadata={"Comment": _MARK})
+    return contents.getvalue()

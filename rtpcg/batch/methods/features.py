@@ -1,0 +1,51 @@
+"""The features of recordings on disk, and their table."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ...arrays import FloatArray
+from ...files.outputs import beginning_of
+from ...methods.features.cycles import CYCLE_FEATURES, cycle_features
+from ...methods.features.mel import mfcc_feature_names, mfcc_features
+from ...text import spreadsheet_cell
+from .recordings import naming, read_whole
+
+FEATURE_NAMES = {"mfcc": mfcc_feature_names(), "cycle": CYCLE_FEATURES}
+
+
+def features_of(signal: FloatArray, fs: float, feature_set: str, segmenter: str) -> FloatArray:
+    return mfcc_features(signal, fs) if feature_set == "mfcc" else cycle_features(signal, fs, segmenter=segmenter)
+
+
+def loudest_channel_features(path: Path, feature_set: str, segmenter: str) -> FloatArray:
+    samples, fs = read_whole(path)
+    with naming(path):
+        loudest = samples.std(axis=0).argmax() if len(samples) else 0
+        return features_of(samples[:, loudest], fs, feature_set, segmenter)
+
+
+def _header(feature_set: str) -> list[str]:
+    return ["file", "channel", *FEATURE_NAMES[feature_set]]
+
+
+def _format_csv(rows: Iterable[Sequence[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def format_table(feature_set: str, rows: Iterable[tuple[str, int, FloatArray]]) -> str:
+    """CSV, from each row's file, channel and features. What could not be measured is an empty cell."""
+    body = (
+        [spreadsheet_cell(name), str(channel), *("" if math.isnan(value) else f"{value:.8g}" for value in values)]
+        for name, channel, values in rows
+    )
+    return _format_csv((_header(feature_set), *body))
+
+
+def is_feature_table(path: Path) -> bool:
+    """Not if someone has added a column to it."""
+    return beginning_of(path).startswith(tuple(_format_csv([_header(name)]).encode() for name in FEATURE_NAMES))

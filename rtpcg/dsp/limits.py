@@ -1,0 +1,16 @@
+"""What streams are accepted. Past these limits they are refused at once."""
+
+from ..errors import InputError
+
+MIN_SAMPLE_RATE, MAX_SAMPLE_RATE = 1_000, 384_000
+MAX_CHANNELS = 16
+
+
+def check_format(sample_rate: float, channels: int) -> None:
+    if not MIN_SAMPLE_RATE <= sample_rate <= MAX_SAMPLE_RATE or sample_rate != int(sample_rate):
+        raise InputError(
+            f"The sample rate must be a whole number from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz, "
+            f"not {sample_rate:.10g}."
+        )
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise InputError(f"There must be 1 to {MAX_CHANNELS} channels, not {channels}.")

@@ -1,1 +1,0 @@
-"""What is stored beside the audio: labels, edits, exams and reports."""

@@ -1,0 +1,103 @@
+"""Label files: rows of start, end and state, as in CirCor, or of start, end and text, as in Audacity."""
+
+import logging
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ..errors import InputError
+from ..results import DIASTOLE, KIND_OF_STATE, LONGEST_CYCLE_S, S1, S2, STATE_OF_KIND, SYSTOLE, UNLABELLED, Label, Sound
+from ..text import printable
+from .limits import MAX_LABEL_BYTES
+from .tables import number, read_table
+
+_NAMES = {UNLABELLED: "unlabelled", S1: "S1", SYSTOLE: "systole", S2: "S2", DIASTOLE: "diastole"}
+_STATE_OF_NAME = {name.casefold(): state for state, name in _NAMES.items()} | {"unlabeled": UNLABELLED}
+_POINT_SOUND_S = 0.08  # the length of a sound that was marked with one click
+_AUDACITY_FREQUENCIES = "\\"  # begins the extra row of a label that was made on a spectrogram
+
+
+def read_labels(path: Path) -> list[Label]:
+    """The states in a CirCor TSV file or an Audacity label track, in order of time. Other text is left out.
+
+    Raises:
+        InputError: naming the line that cannot be used.
+    """
+    labels, others = [], []
+    for start, end, state, text in _rows(path):
+        if state is None:
+            others.append(text)
+            continue
+        half = min(_POINT_SOUND_S / 2, start) if start == end and state in KIND_OF_STATE else 0
+        labels.append(Label(start - half, end + half, state))
+    if others and not labels:
+        raise InputError(f'{path} marks no heart sounds: its first label is "{others[0][:40]}". Name them S1 and S2.')
+    return sorted(labels)
+
+
+def read_notes(path: Path) -> list[tuple[float, str]]:
+    """The time and text of each label that `read_labels` leaves out."""
+    return sorted((start, text) for start, _, state, text in _rows(path) if state is None and text)
+
+
+def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
+    table = read_table(path, max_bytes=MAX_LABEL_BYTES)
+    if table.header and any(number(name) is not None for name in table.header):
+        raise InputError(f'{path}: "{" ".join(table.header)[:60]}" is neither a label nor names of columns.')
+    named = table.find("start", "start_s"), table.find("end", "end_s"), table.find("state", "kind", "label")
+    if table.header and None in named and next(table.numbered_rows(), None) is None:
+        raise InputError(f"{path} holds no labels. Each row needs a start, an end and a state.")
+    columns = [column for column in named if column is not None] if None not in named else [0, 1, 2]
+    for line, cells in table.numbered_rows():
+        if cells[0] == _AUDACITY_FREQUENCIES:
+            continue
+        first, second, text = (cells[column] if column < len(cells) else "" for column in columns)
+        start, end = number(first), number(second)
+        if start is None or end is None or not (0 <= start < math.inf and 0 <= end < math.inf):
+            found = " ".join(cells).strip()[:60]
+            raise table.error(line, f'expected a start and an end in seconds, then a label, not "{found}".')
+        if end < start:  # some published files have such a row; it marks no time
+            logging.getLogger(__name__).warning("%s", table.error(line, "it ends before it starts, and is left out."))
+            continue
+        code = number(text)
+        if code is not None and code not in _NAMES:
+            raise table.error(line, f'the state "{text[:40]}" is unknown. Use 0 to 4, or S1 and S2.')
+        yield start, end, _STATE_OF_NAME.get(text.casefold()) if code is None else int(code), text
+
+
+def sounds_of(labels: Iterable[Label]) -> list[Sound]:
+    """The S1 and S2 among `labels`, taken as certain."""
+    return [Sound(KIND_OF_STATE[state], start, end, 1.0) for start, end, state in labels if state in KIND_OF_STATE]
+
+
+def labels_of(sounds: Sequence[Sound], duration: float) -> list[Label]:
+    """Rows that cover the recording. What lies between two sounds is labelled only if they alternate."""
+    labels, at, before = [], 0.0, None
+    for sound in sounds:
+        if sound.start > at:
+            state = UNLABELLED
+            if before and before != sound.kind and sound.start - at < LONGEST_CYCLE_S:
+                state = STATE_OF_KIND[before] + 1
+            labels.append(Label(at, sound.start, state))
+        labels.append(Label(sound.start, sound.end, STATE_OF_KIND[sound.kind]))
+        at, before = sound.end, sound.kind
+    return [*labels, Label(at, duration, UNLABELLED)] if duration - at >= 0.001 else labels
+
+
+def format_tsv(labels: Iterable[Label]) -> str:
+    return "".join(f"{start:.3f}\t{end:.3f}\t{state}\n" for start, end, state in labels)
+
+
+def format_audacity(labels: Iterable[Label], notes: Iterable[tuple[float, str]] = ()) -> str:
+    """A label track. Unlabelled stretches are left out; each note, a time and its text, becomes a point label."""
+    rows = [(start, end, _NAMES[state]) for start, end, state in labels if state != UNLABELLED]
+    for time, text in notes:
+        line = printable(" ".join(text.split()))
+        # A note that reads "S1" or "3" must not come back as a sound.
+        rows.append((time, time, f"Note: {line}" if _reads_as_state(line) else line))
+    return "".join(f"{start:.6f}\t{end:.6f}\t{text}\n" for start, end, text in sorted(rows))
+
+
+def _reads_as_state(text: str) -> bool:
+    bare = text.strip('" \ufeff')
+    return bare.casefold() in _STATE_OF_NAME or number(bare) is not None

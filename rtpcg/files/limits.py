@@ -1,0 +1,12 @@
+"""What files are accepted. Past these limits they are refused at once."""
+
+MAX_HOURS = 72  # of one file, by what it really holds
+MAX_DECODED_BYTES = 8 * 2**30  # of a lossy file: six hours of stereo at 48 kHz
+MAX_LABEL_BYTES = 32 * 2**20  # three days of beats
+MAX_TABLE_BYTES = 256 * 2**20  # a night's ECG with its times
+
+# What a folder is searched for. A file that is named outright is opened whatever its ending.
+AUDIO_SUFFIXES = (
+    *(".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".caf"),
+    *(".m4a", ".aac", ".3gp", ".amr", ".wma", ".webm"),  # through ffmpeg
+)

@@ -1,0 +1,154 @@
+"""Finds the recordings in the files and folders that a user names, and gives each a name of its own."""
+
+import os
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, takewhile
+from pathlib import Path
+
+from .limits import AUDIO_SUFFIXES
+
+_SYSTEM_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
+_SITE_NAME = re.compile(r"(.+)_([^\W\d_][^\W_]*)(?:_\d+)?", re.DOTALL)
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    """`name` is relative, such as `ward/a.wav`. `stem` is `ward/a`, or `ward/a.wav` if there is also an `a.flac`."""
+
+    path: Path
+    name: Path
+    stem: Path
+
+    def output(self, folder: Path, suffix: str) -> Path:
+        """Where a result goes. No other recording of the same search has this place."""
+        return folder / f"{self.stem}{suffix}"
+
+
+def find_recordings(paths: Iterable[Path]) -> Iterator[Recording]:
+    """Each recording once, in a fixed order, holding only one folder's names in memory at a time.
+
+    Folders are searched at every depth, without their hidden files. Names are relative to the folder that was
+    given; where two would clash, all are relative to the folder that `paths` share. A path that is missing or
+    cannot be listed is given out too, so that opening it reports the cause.
+    """
+    folders, files = _roots(paths)
+    tops = [(folder, *_listing(folder)) for folder in folders] + [
+        (parent, names, []) for parent, names in files.items()
+    ]
+    prefixes = _prefixes([top[0] for top in tops]) if _clash(tops) else [Path()] * len(tops)
+    for n, ((folder, names, inner), prefix) in enumerate(zip(tops, prefixes, strict=True)):
+        # A file that a folder's search passes over, such as a.dat, may lie beside an a.wav that it finds.
+        beside = n >= len(folders) and any(_absolute(folder).is_relative_to(_absolute(f)) for f in folders)
+        yield from _walk(folder, prefix, names, inner, frozenset(), keep_suffix=beside)
+
+
+def exam_and_site(name: Path) -> tuple[str, str]:
+    """`ward/17_AV_2.wav` is site AV of `ward/17`. A recording named otherwise is an exam by itself."""
+    match = _SITE_NAME.fullmatch(name.stem)
+    exam, site = match.groups() if match else (name.stem, "")
+    return (name.parent / exam).as_posix(), site
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.realpath(path))
+
+
+def _roots(paths: Iterable[Path]) -> tuple[list[Path], dict[Path, list[str]]]:
+    """The folders, and the names of the files by folder, without what another of them takes in."""
+    folders: dict[Path, Path] = {}
+    parents: dict[Path, Path] = {}
+    files: dict[Path, dict[str, None]] = defaultdict(dict)
+    for path in map(Path, paths):
+        if os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises where it may not look
+            folders.setdefault(_absolute(path), path)
+        else:
+            files[parents.setdefault(_absolute(path.parent), path.parent)][path.name] = None
+
+    def reached(path: Path) -> bool:
+        ways = (path.relative_to(up).parts for up in path.parents if up in folders)
+        return any(not any(map(_is_hidden, parts)) for parts in ways) and os.path.lexists(path)
+
+    named = {
+        parent: [name for name in files[parent] if not (_is_audio(name) and reached(real / name))]
+        for real, parent in parents.items()
+    }
+    return [path for real, path in folders.items() if not reached(real)], {p: n for p, n in named.items() if n}
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(".") or name in _SYSTEM_FOLDERS
+
+
+def _is_audio(name: str) -> bool:
+    return name.lower().endswith(AUDIO_SUFFIXES)
+
+
+def _listing(folder: Path) -> tuple[list[str], list[str]]:
+    """The names of a folder's recordings, and of its sub-folders. One that cannot be listed holds only itself."""
+    names: list[str] = []
+    inner: list[str] = []
+    try:
+        with os.scandir(folder) as entries:
+            for entry in entries:
+                if _is_hidden(entry.name):
+                    continue
+                if os.path.isdir(entry) if entry.is_symlink() else entry.is_dir():  # noqa: PTH112
+                    inner.append(entry.name)
+                elif _is_audio(entry.name):
+                    names.append(entry.name)
+    except OSError:
+        return [""], []
+    return sorted(names), sorted(inner)
+
+
+def _key(name: str) -> str:
+    """Names with one key are one file on Windows or macOS."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _stem(name: str) -> str:
+    return name.rpartition(".")[0] or name
+
+
+def _clash(tops: Sequence[tuple[Path, list[str], list[str]]]) -> bool:
+    seen: set[str] = set()
+    for _, names, inner in tops if len(tops) > 1 else ():
+        keys = {_key(form) for name in names for form in (name, _stem(name))} | {f"{_key(name)}/" for name in inner}
+        if keys & seen:
+            return True
+        seen |= keys
+    return False
+
+
+def _prefixes(folders: Sequence[Path]) -> list[Path]:
+    """Each folder, relative to what they share. On Windows, a drive becomes a folder."""
+    parts = [[part.strip("\\/:").replace("\\", "_") for part in _absolute(folder).parts] for folder in folders]
+    shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*parts, strict=False))))
+    return [Path(*own[shared:]) for own in parts]
+
+
+def _walk(
+    folder: Path, prefix: Path, names: list[str], inner: list[str], above: frozenset[Path], keep_suffix: bool = False
+) -> Iterator[Recording]:
+    real = _absolute(folder)
+    if real in above:  # a link back up the tree
+        return
+    if names == [""]:
+        name = prefix if prefix.name else Path(real.name)
+        yield Recording(folder, name, name)
+        return
+    uses = Counter(_key(_stem(name)) for name in names)
+    taken: set[str] = set()
+    for file in names:
+        stem = _stem(file)
+        if keep_suffix or uses[_key(stem)] > 1:
+            forms = (file if n == 1 else f"{file}-{n}" for n in count(1))
+            stem = next(form for form in forms if _key(form) not in taken and _key(form) not in uses)
+            taken.add(_key(stem))
+        yield Recording(folder / file, prefix / file, prefix / stem)
+    for child in inner:
+        yield from _walk(folder / child, prefix / child, *_listing(folder / child), above | {real})

@@ -1,0 +1,90 @@
+"""What the window remembers between runs."""
+
+import logging
+from collections.abc import Container
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any
+
+from ..dsp.limits import MAX_CHANNELS
+from ..errors import InputError, StorageError
+from .places import recordings_folder, settings_path
+from .storage import NewerFormatError, read_json, write_json
+
+SETTINGS_FORMAT = 1
+
+
+@dataclass
+class Settings:
+    device: str = ""  # by name, since indexes change; empty for the default input
+    folder: str = ""  # for recordings; empty for the default
+    channels: int = 1
+    organ: str = "heart"  # not stored: every run starts on the heart
+    spectrogram: str = "linear"  # "linear", "mel" or "off"
+    listen_mode: str = "extended"
+    listen_device: str = ""
+    listen_volume: float = 0.5
+    small_speaker: bool = False
+    dark: bool = True
+    raw: bool = False
+    span_s: int = 6
+    low_hz: int = 25
+    high_hz: int = 400
+    order: int = 2
+    notch: str = "auto"  # "auto", "50", "60" or "off"
+    geometry: str = ""  # Qt's own record, in hexadecimal
+
+    def recordings(self) -> Path:
+        return Path(self.folder) if self.folder else recordings_folder()
+
+    def pipeline_options(self) -> dict[str, Any]:
+        notch = {"50": 50, "60": 60, "off": None}.get(self.notch, "auto")
+        band = {"band": (self.low_hz, self.high_hz), "order": self.order}
+        return {"organ": self.organ, "notch": notch} | (band if self.organ == "heart" else {})
+
+    def save(self) -> None:
+        """Write the file, unless a newer release wrote it."""
+        try:
+            read_json(settings_path(), SETTINGS_FORMAT)
+        except NewerFormatError:
+            return
+        except InputError:
+            pass
+        stored = {name: value for name, value in asdict(self).items() if name != "organ"}
+        try:
+            write_json(settings_path(), {"format": SETTINGS_FORMAT} | stored)
+        except StorageError as error:
+            logging.getLogger(__name__).warning("%s", error)
+
+
+RANGES = {
+    "channels": range(1, MAX_CHANNELS + 1),
+    "span_s": range(1, 31),
+    "low_hz": range(1, 200),
+    "high_hz": range(200, 1000),
+    "order": range(1, 13),
+}
+_ALLOWED: dict[str, Container[Any]] = RANGES | {
+    "organ": (),
+    "spectrogram": ("linear", "mel", "off"),
+    "notch": ("auto", "50", "60", "off"),
+}
+
+
+def load_settings() -> Settings:
+    """The stored settings. Whatever is missing or unusable has its default."""
+    settings, stored = Settings(), {}
+    with suppress(OSError):
+        if settings_path().exists():
+            try:
+                stored = read_json(settings_path(), SETTINGS_FORMAT)
+            except InputError as error:
+                logging.getLogger(__name__).warning("%s Using the default settings.", error)
+    for name in (field.name for field in fields(Settings)):
+        value = stored.get(name)
+        if type(value) is type(getattr(settings, name)) and value in _ALLOWED.get(name, (value,)):
+            setattr(settings, name, value)
+    if not 0 <= settings.listen_volume <= 1:
+        settings.listen_volume = Settings.listen_volume
+    return settings

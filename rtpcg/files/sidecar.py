@@ -1,0 +1,89 @@
+"""The JSON file beside a recording."""
+
+import logging
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..errors import InputError
+from ..organs import ORGANS
+from .storage import read_json, write_json
+
+SIDECAR_FORMAT = 1
+_DETECTION_OPTIONS = {"organ": tuple(ORGANS), "notch": ("auto", 50, 60, None), "same_heart": (False, True)}
+
+
+@dataclass(frozen=True)
+class Gap:
+    sample: int  # in the recording: sound is missing just before this sample
+    lost_samples: int | None  # None where the device did not say
+    cause: str
+
+
+@dataclass
+class Sidecar:
+    start_time: str  # ISO 8601, with the offset from UTC
+    device: str
+    sample_rate: int
+    channels: int
+    simulated: bool = False
+    settings: dict[str, Any] = field(default_factory=dict)
+    gaps: list[Gap] = field(default_factory=list)
+    samples: int | None = None  # None until the recording has been finished properly
+
+    def save(self, recording: Path) -> None:
+        write_json(sidecar_path(recording), {"format": SIDECAR_FORMAT, "version": __version__} | asdict(self))
+
+    def detection_options(self) -> dict[str, Any]:
+        """The stored Pipeline options that decide what is detected, as far as they are usable."""
+        return {
+            name: value
+            for name, value in self.settings.items()
+            if any(value == choice and type(value) is type(choice) for choice in _DETECTION_OPTIONS.get(name, ()))
+        }
+
+
+def sidecar_path(recording: Path) -> Path:
+    return recording.with_suffix(".json")
+
+
+def _count(value: Any) -> int:
+    if type(value) is not int or not 0 <= value < 2**63:
+        raise ValueError(value)
+    return value
+
+
+def _count_or_none(value: Any) -> int | None:
+    return None if value is None else _count(value)
+
+
+def read_sidecar(recording: Path) -> Sidecar | None:
+    """None when there is none. One that cannot be read gets a warning, and never blocks the audio."""
+    path = sidecar_path(recording)
+    try:
+        if not path.is_file():
+            return None
+        stored = read_json(path, SIDECAR_FORMAT)
+        if "start_time" not in stored:  # an analysis of the same name
+            return None
+        return Sidecar(
+            str(stored["start_time"]),
+            str(stored["device"]),
+            _count(stored["sample_rate"]),
+            _count(stored["channels"]),
+            bool(stored["simulated"]),
+            dict(stored["settings"]),
+            [Gap(_count(g["sample"]), _count_or_none(g["lost_samples"]), str(g["cause"])) for g in stored["gaps"]],
+            _count_or_none(stored["samples"]),
+        )
+    except InputError as error:
+        logging.getLogger(__name__).warning("%s", error)
+    except (OSError, KeyError, TypeError, ValueError):
+        logging.getLogger(__name__).warning("%s is damaged, so the recording's gaps are unknown.", path)
+    return None
+
+
+def gap_samples(recording: Path) -> list[int]:
+    sidecar = read_sidecar(recording)
+    return sorted(gap.sample for gap in sidecar.gaps) if sidecar else []

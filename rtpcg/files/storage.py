@@ -1,0 +1,80 @@
+"""Writes files so that a crash leaves the old contents or the new, and reads versioned JSON."""
+
+import json
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, StorageError
+
+MAX_JSON_BYTES = 64 * 2**20
+
+
+class NewerFormatError(InputError):
+    """A file from a later release, which must be neither misread nor overwritten."""
+
+
+@contextmanager
+def _partial(path: Path, contents: bytes) -> Iterator[Path]:
+    """A hidden private file beside `path`, with `contents` safely on the disk."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    handle, name = tempfile.mkstemp(".partial", ".", path.parent)
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        yield Path(name)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+def create_atomically(path: Path, contents: bytes) -> None:
+    """Make a private file that appears whole. Raises OSError; FileExistsError if another was first to the name."""
+    with _partial(path, contents) as partial:
+        try:
+            os.link(partial, path)
+        except OSError:  # FAT, for one, has no links
+            path.touch(0o600, exist_ok=False)
+            partial.replace(path)
+
+
+def write_atomically(path: Path, contents: str | bytes) -> None:
+    """Replace `path` in one step. The file is private to the user."""
+    encoded = contents.encode(errors="backslashreplace") if isinstance(contents, str) else contents
+    try:
+        with _partial(path, encoded) as partial:
+            partial.replace(path)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot write {path}: {error.strerror}. Choose another place, or free some space."
+        ) from error
+
+
+def write_json(path: Path, contents: dict[str, Any]) -> None:
+    write_atomically(path, json.dumps(contents, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_json(path: Path, newest_format: int) -> dict[str, Any]:
+    """An object whose "format" is `newest_format` or older."""
+    try:
+        too_large = path.stat().st_size > MAX_JSON_BYTES
+        contents = None if too_large else json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path} is damaged: it is not JSON in UTF-8. If you edited it, save it as UTF-8.") from error
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path} is damaged: it is not JSON from line {error.lineno} on.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: it is not JSON.") from error
+    if too_large:
+        raise InputError(f"{path} is damaged: it is over {MAX_JSON_BYTES // 2**20} MB.")
+    if not isinstance(contents, dict) or type(contents.get("format")) is not int:
+        raise InputError(f"{path} is damaged: it has no format version.")
+    if contents["format"] > newest_format:
+        raise NewerFormatError(f"{path} was written by a newer rtpcg. Upgrade to read it; it is left as it is.")
+    return contents

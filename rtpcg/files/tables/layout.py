@@ -1,0 +1,112 @@
+"""Tells a table's separator, its numbers and its header from the text."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from ...errors import InputError
+
+_ONE_COLUMN, _SPACES = "", " "
+MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
+_COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+
+
+def number(cell: str) -> float | None:
+    """The value of a cell, with a decimal point or a decimal comma. None if it is no number."""
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    try:
+        return None if "_" in plain else float(plain.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def is_filled(line: str) -> bool:
+    return bool(line.strip().strip(',;|"\t '))
+
+
+def split(line: str, separator: str) -> list[str]:
+    cells = line.split() if separator == _SPACES else line.split(separator) if separator else [line]
+    if '"' not in line:
+        return cells
+    trimmed = (cell.strip() for cell in cells)
+    return [cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in trimmed]
+
+
+def separator_of(path: Path, lines: Sequence[str]) -> str:
+    # Titles come first, so the later lines tell best. What is quoted holds no separator.
+    late = [re.sub(r'"[^"]*"', "0", line) for line in lines[len(lines) // 2 :]]
+
+    def usual(found: Iterable[bool]) -> bool:
+        return 2 * sum(found) > len(late)
+
+    for separator in "\t;|":
+        if usual(separator in line for line in late):
+            return separator
+    if usual(len(words := line.split()) > 1 and None not in map(number, words[:2]) for line in late) and not usual(
+        ", " in line or " ," in line for line in late
+    ):
+        return _SPACES
+    if not any("," in line for line in late):
+        return _ONE_COLUMN
+    if all(_COMMA_DECIMAL.fullmatch(line.strip()) for line in lines[-len(late) :]):
+        return _comma_or_one_column(path, [line.strip() for line in lines])
+    return ","
+
+
+def _comma_or_one_column(path: Path, lines: Sequence[str]) -> str:
+    """Tells whether "12,5" is one number or two."""
+    values = [line for line in lines if _COMMA_DECIMAL.fullmatch(line)]
+    above = lines[: lines.index(values[0])]
+    if any(re.search(r",0\d|^[-−]0,|[eE]", value) for value in values):
+        return _ONE_COLUMN
+    if (above and "," in above[-1]) or any(re.fullmatch(r"\d+,-\d+", line) for line in lines):
+        return ","
+    wholes = [number(value.partition(",")[0]) or 0 for value in values]
+    steps = {after - before for before, after in pairwise(wholes)}
+    paired = all("," in value for value in values)
+    if paired and len(values) >= 10 and len(steps) == 1 and steps != {0}:  # the first column counts the samples
+        return ","
+    if above or not paired or 2 * wholes.count(0) > len(wholes):
+        return _ONE_COLUMN
+    raise InputError(f'{path}: "{values[0][:40]}" may be one number or two. Add a first row that names each column.')
+
+
+def layout_of(rows: Sequence[list[str]]) -> tuple[list[str] | None, int, bool]:
+    """The header, how many rows lie above the data, and whether any column holds numbers."""
+    late = rows[len(rows) // 2 :]
+    if not late:
+        return None, 0, False
+    width = Counter(map(len, late)).most_common(1)[0][0]
+    numeric = [c for c in range(width) if 2 * sum(_has_number(row, c) for row in late) >= len(late)]
+
+    def is_data(row: list[str]) -> bool:
+        filled = [c for c in numeric if c < len(row) and row[c].lower() not in MISSING]
+        found = sum(_has_number(row, c) for c in filled)
+        return 2 * found > len(filled) or (not filled and len(row) >= width)
+
+    if numeric:
+        above = next((n for n, row in enumerate(rows) if is_data(row)), 0)
+        # A first row of data with one spoiled cell must not pass for the header above it.
+        if above > 1 and len(rows[above - 2]) == len(rows[above - 1]):
+            above -= any(_has_number(rows[above - 1], c) for c in numeric)
+        # Names come before units. With one column, a title is as wide as the name below it.
+        named = [row for row in rows[:above] if len(row) >= width]
+        header = (named[-1] if width == 1 else named[-2] if _has_units(named) else named[-1]) if named else None
+    else:
+        above = 1 + next(n for n, row in enumerate(rows) if len(row) >= width)
+        header = rows[above - 1]
+    return ([header[0].lstrip("# "), *header[1:]] if header else None), above, bool(numeric)
+
+
+def _has_units(named: Sequence[list[str]]) -> bool:
+    """Whether the last row above the data gives units, as in PhysioNet's exports."""
+    return len(named) > 1 and any(
+        cell.strip("'()[]").lower() in ("s", "ms", "seconds", "mv", "uv") for cell in named[-1]
+    )
+
+
+def _has_number(row: list[str], column: int) -> bool:
+    return column < len(row) and number(row[column]) is not None

@@ -1,0 +1,25 @@
+"""The heart, as the pipeline and the review see it."""
+
+from ..auscultation.organ import Organ
+from .chain import HeartChain
+from .features import PASS_SHARE, RATE
+from .findings import describe
+from .review import HeartResult, HeartReview
+
+ORGAN = Organ(
+    name="heart",
+    rate=RATE,
+    pass_share=PASS_SHARE,
+    band_hz=(25, 400),
+    order=2,
+    guards_spikes=True,
+    chain=HeartChain,
+    review=HeartReview,
+    result=HeartResult,
+    describe=lambda heard: describe(heard) if heard.quality != "none" else [],
+    per_minute=lambda heard: heard.heart_rate,
+    unit="bpm",
+    long_unit="beats a minute",
+    unheard="No heart heard",
+    rehearsal="murmur",
+)

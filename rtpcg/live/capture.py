@@ -1,0 +1,110 @@
+"""Takes blocks from a source, and keeps them safe before anything else is done with them."""
+
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..errors import RtpcgError, StorageError
+from ..text import clock
+from .backlog import Recent
+from .events import Disconnected, News, Problem, Reconnected
+from .recorder import Recorder
+from .sources.source import DISCONNECTED, Block, Loss, Source
+
+RECENT_S = 30
+SLOW_DISK_S = 3.0
+_BETWEEN_GAP_WARNINGS_S = 5
+
+
+class Capture:
+    """Counts, records and remembers up to `seconds` of `source`. What the user should know goes to `tell`.
+
+    One thread reads. Any other may start and stop a recording.
+    """
+
+    def __init__(self, source: Source, seconds: float | None, tell: Callable[[News], None]) -> None:
+        self._source, self._tell = source, tell
+        self.samples = self.dropped_samples = self.gaps = 0
+        self.recorder: Recorder | None = None
+        self.recording_error: RtpcgError | None = None
+        self._limit = None if seconds is None else round(seconds * source.sample_rate)
+        self._recent = Recent(RECENT_S * source.sample_rate)
+        self._handover = threading.Lock()
+        self._lost: str | None = None
+        self._disk_is_slow = False
+        self._quiet_until = 0
+
+    @property
+    def complete(self) -> bool:
+        return self._limit is not None and self.samples >= self._limit
+
+    def read(self, timeout_s: float) -> Block | None:
+        """As Source.read."""
+        if self.complete:
+            raise EOFError
+        block = self._source.read(timeout_s)
+        if self._source.lost != self._lost:
+            self._lost = self._source.lost
+            self._tell(Disconnected(self._lost) if self._lost else Reconnected())
+        if block is not None:
+            if self._limit is not None:
+                block = block._replace(samples=block.samples[: self._limit - self.samples])
+            if block.loss:
+                self._count(block.loss)
+            self.samples += len(block.samples)
+            self._recent.add(block)
+        self._record(block)
+        return block
+
+    def start_recording(self, path: Path, settings: dict[str, Any]) -> None:
+        if recorder := self.recorder:
+            raise StorageError(f"Already recording to {recorder.path}. Stop that first.")
+        self.recording_error, self.recorder = None, Recorder(path, self._source, settings)
+
+    def stop_recording(self) -> Path | None:
+        with self._handover:
+            recorder, self.recorder = self.recorder, None
+        return _finish(recorder) if recorder else None
+
+    def save_recent(self, path: Path, settings: dict[str, Any]) -> Path:
+        blocks = self._recent.blocks()
+        if not blocks:
+            raise StorageError("Nothing has been heard yet, so there is nothing to save.")
+        length = sum(len(block.samples) for block in blocks)
+        recorder = Recorder(path, self._source, settings, length / self._source.sample_rate)
+        for block in blocks:
+            recorder.write(block)
+        return _finish(recorder)
+
+    def _count(self, loss: Loss) -> None:
+        rate = self._source.sample_rate
+        self.gaps += 1
+        self.dropped_samples += loss.samples or 0
+        if self._source.live and loss.cause != DISCONNECTED and self.samples >= self._quiet_until:
+            self._quiet_until = self.samples + _BETWEEN_GAP_WARNINGS_S * rate
+            count = f"{self.gaps} gap{'s' * (self.gaps > 1)} so far"
+            at = clock(self.samples / rate)
+            self._tell(Problem(f"Some sound was lost at {at} ({loss.cause}; {count}). Close other busy programs."))
+
+    def _record(self, block: Block | None) -> None:
+        with self._handover:
+            if not (recorder := self.recorder):
+                return
+            if error := recorder.error:
+                self.recording_error, self.recorder = error, None
+            elif block is not None:
+                recorder.write(block)
+        if error:
+            self._tell(Problem(str(error)))
+        elif self._source.live and self._disk_is_slow != (recorder.waiting_s > SLOW_DISK_S):
+            self._disk_is_slow = not self._disk_is_slow
+            slow = "The disk is not keeping up. The recording waits in memory, so do not quit yet."
+            self._tell(Problem(slow if self._disk_is_slow else "The disk has caught up."))
+
+
+def _finish(recorder: Recorder) -> Path:
+    recorder.close()
+    if recorder.error:
+        raise recorder.error
+    return recorder.path

@@ -1,0 +1,246 @@
+"""Moves blocks from a source through the pipeline to their consumers. It can be stepped without a thread.
+
+A live source is read on a second thread, so that its recording and the headphones never wait for the pipeline.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import RtpcgError
+from ..pipeline import Pipeline
+from .backlog import Backlog
+from .capture import Capture
+from .events import Finished, News, Problem
+from .feed import Feed
+from .recorder import Recorder
+from .rehearsal import warm_up
+from .sources.source import Block, Source
+
+STOP_TIMEOUT_S = 4.0
+_POLL_S = 0.1
+_Item = TypeVar("_Item")
+
+
+class Engine:
+    """Runs `source` for `seconds`, or to its end. `options` go to the Pipeline.
+
+    `on_block` gets each raw block, and then `on_event` its results, on the engine's thread. `on_capture` gets
+    the same sound as early as can be, perhaps on another thread. None of them may wait. An exception in one of
+    them, or in a stage, becomes a Problem and is counted in `faults`; the recording goes on.
+    """
+
+    def __init__(self, source: Source, *, seconds: float | None = None, **options: Any) -> None:
+        self.source, self.options = source, options
+        try:
+            self._feed = Feed(Pipeline(source.sample_rate, source.channels, **options), self._emit, self._report)
+        except RtpcgError:
+            source.close()
+            raise
+        self.on_capture: list[Callable[[Block], None]] = []
+        self.on_block: list[Callable[[Block], None]] = []
+        self.on_event: list[Callable[[News], None]] = []
+        self.faults = 0
+        self._backlog: Backlog[News] = Backlog(source.sample_rate)
+        self._capture = Capture(source, seconds, self._tell)
+        self._problems: deque[Problem] = deque()
+        self._told: set[str] = set()
+        self._error: RtpcgError | None = None
+        self._stopping = self._over = False
+        self._ending = threading.Lock()
+        self._thread: threading.Thread | None = None
+
+    @property
+    def pipeline(self) -> Pipeline:
+        return self._feed.pipeline
+
+    @property
+    def samples(self) -> int:
+        return self._capture.samples
+
+    @property
+    def seconds(self) -> float:
+        return self.samples / self.source.sample_rate
+
+    @property
+    def dropped_samples(self) -> int:
+        return self._capture.dropped_samples
+
+    @property
+    def gaps(self) -> int:
+        return self._capture.gaps
+
+    @property
+    def recorder(self) -> Recorder | None:
+        return self._capture.recorder
+
+    @property
+    def error(self) -> RtpcgError | None:
+        """Why the source or the last recording failed."""
+        return self._error or self._capture.recording_error
+
+    def start_recording(self, path: Path) -> None:
+        self._capture.start_recording(path, self.options)
+
+    def stop_recording(self) -> Path | None:
+        """Finish the recording, if there is one, and return its path. Raises StorageError if it failed."""
+        return self._capture.stop_recording()
+
+    def save_recent(self, path: Path) -> Path:
+        """Save the last 30 seconds as a new recording, also after the source has ended. Raises StorageError."""
+        return self._capture.save_recent(path, self.options)
+
+    def switch(self, **options: Any) -> None:
+        """Change these Pipeline options before the next block, and emit Restarted. Source and recording go on.
+
+        A new organ gets its own band and order, unless they are given. Raises InputError for a bad option.
+        """
+        organ = self.options.get("organ", "heart")
+        stale = ("band", "order") if options.get("organ", organ) != organ else ()
+        options = {name: value for name, value in self.options.items() if name not in stale} | options
+        self._feed.switch_to(Pipeline(self.source.sample_rate, self.source.channels, **options))
+        self.options = options
+
+    def start(self) -> None:
+        self._thread = threading.Thread(target=self.run, name="engine", daemon=True)
+        self._thread.start()
+
+    def request_stop(self) -> None:
+        """Safe in a signal handler."""
+        self._stopping = True
+
+    def wait(self) -> None:
+        """Until a started engine ends, or is asked to stop."""
+        while self._thread and self._thread.is_alive() and not self._stopping:
+            self._thread.join(_POLL_S)
+
+    def stop(self) -> None:
+        """Return with the recording finished, within seconds even if the driver or a stage hangs."""
+        self.request_stop()
+        if self._thread is None:
+            self._release()
+        else:
+            self._thread.join(STOP_TIMEOUT_S)
+            self._end_recording()
+            self._finish()
+
+    def run(self) -> None:
+        """Step until the end or a stop, then finish the recording and release the source."""
+        if self.source.live:
+            reader = threading.Thread(target=self._read_to_end, args=(self._take,), name="capture", daemon=True)
+            reader.start()
+            if ready := self._warm_up():
+                while reader.is_alive() and not self._over:
+                    self._work(_POLL_S)
+                self._work(0)
+            reader.join()
+        else:
+            ready = self._warm_up()
+            self._read_to_end(self.step)
+        if ready:
+            self._feed.flush()
+        self._emit_problems()
+        self._finish()
+
+    def step(self) -> bool:
+        """Take one block, if one comes soon. False at the end."""
+        going = self._take()
+        self._work(0)
+        return going
+
+    def _read_to_end(self, step: Callable[[], bool]) -> None:
+        try:
+            self.source.start()
+            while not self._stopping and step():
+                pass
+        except Exception as error:
+            self._error = error if isinstance(error, RtpcgError) else RtpcgError(f"The input failed: {error!r}.")
+        finally:
+            self._backlog.flush()
+            self._release()
+
+    def _take(self) -> bool:
+        try:
+            block = self._capture.read(_POLL_S)
+        except EOFError:
+            return False
+        if block is not None:
+            self._hand_out(self.on_capture, block)
+            if self.source.live:
+                self._backlog.put(block)
+            else:
+                self._process(block)
+        if self._capture.complete:
+            self._backlog.flush()
+        return not self._capture.complete
+
+    def _work(self, timeout_s: float) -> None:
+        self._feed.apply_switch()
+        self._emit_problems()
+        while not self._over and (item := self._backlog.get(timeout_s)) is not None:
+            if not isinstance(item, Block):
+                self._emit(item)
+                continue
+            if item.jump_to is not None:
+                self._emit(Problem("The analysis fell behind, and has skipped ahead. Any recording is whole."))
+            self._process(item)
+            self._emit_problems()
+
+    def _process(self, block: Block) -> None:
+        self._feed.apply_switch()
+        self._hand_out(self.on_block, block)
+        self._feed.process(block)
+
+    def _warm_up(self) -> bool:
+        def go_on() -> bool:
+            self._emit_problems()
+            return not (self._stopping or self._error)
+
+        return warm_up(self.source, self.options, self._emit, go_on)
+
+    def _end_recording(self) -> None:
+        with self._ending:  # a stop must wait for a slow disk, though another thread began the closing
+            try:
+                self.stop_recording()
+            except RtpcgError as error:
+                self._error = self._error or error
+
+    def _release(self) -> None:
+        self._end_recording()  # first, since a driver may hang on closing
+        self.source.close()
+
+    def _finish(self) -> None:
+        if not self._over:
+            self._over = True
+            self._hand_out(self.on_event, Finished(self.error))
+
+    def _tell(self, news: News) -> None:
+        """From any thread. A problem does not queue behind sound that is waiting for the pipeline."""
+        if isinstance(news, Problem):
+            self._problems.append(news)
+        else:
+            self._backlog.tell(news)
+
+    def _emit_problems(self) -> None:
+        while self._problems:
+            self._emit(self._problems.popleft())
+
+    def _emit(self, event: News) -> None:
+        if not self._over:
+            self._hand_out(self.on_event, event)
+
+    def _hand_out(self, consumers: Sequence[Callable[[_Item], None]], item: _Item) -> None:
+        for take in tuple(consumers):
+            try:
+                take(item)
+            except Exception as error:
+                self._report("Part of the program", error)
+
+    def _report(self, what: str, error: Exception) -> None:
+        """Each kind of fault is told once, though it may come with every block."""
+        self.faults += 1
+        if (kind := f"{what} {type(error)}") not in self._told:
+            self._told.add(kind)
+            self._tell(Problem(f"{what} failed: {error!r}. Any recording goes on."))

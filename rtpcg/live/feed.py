@@ -1,0 +1,66 @@
+"""Feeds blocks to a pipeline, and starts it afresh after a seek, a switch or a fault."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..dsp.intake import to_float
+from ..pipeline import Pipeline
+from .events import News, Processed, Restarted
+from .sources.source import Block
+
+_REST_AFTER_FAULT_S = 1.0
+
+
+class Feed:
+    def __init__(
+        self, pipeline: Pipeline, emit: Callable[[News], None], report: Callable[[str, Exception], None]
+    ) -> None:
+        self.pipeline, self._emit, self._report = pipeline, emit, report
+        self._switches: deque[Pipeline] = deque(maxlen=1)
+        self.switch_to = self._switches.append  # from any thread
+        self._origin, self._since_origin = 0.0, 0  # seconds of the source, and samples after them
+        self._resume_at: float | None = None
+
+    def apply_switch(self) -> None:
+        if self._switches:
+            self.pipeline = self._switches.pop()
+            self._restart(self._position)
+
+    def process(self, block: Block) -> None:
+        if block.jump_to is not None:
+            self._restart(block.jump_to)
+        elif self._resume_at is not None and self._position >= self._resume_at:
+            self._restart(self._position)
+        self._since_origin += len(block.samples)
+        if self._resume_at is None:
+            with self._guarding_stages():
+                if block.loss:
+                    self.pipeline.mark_gap()
+                samples = to_float(block.samples)
+                peak = float(np.fmax.reduce(np.abs(samples), axis=None, initial=0))
+                self._emit(Processed(self.pipeline.process(samples), self._origin, peak))
+
+    def flush(self) -> None:
+        if self._resume_at is None:
+            with self._guarding_stages():
+                self._emit(Processed(self.pipeline.flush(), self._origin, 0.0))
+
+    @property
+    def _position(self) -> float:
+        return self._origin + self._since_origin / self.pipeline.sample_rate
+
+    def _restart(self, origin: float) -> None:
+        self._origin, self._since_origin, self._resume_at = origin, 0, None
+        self.pipeline.reset()
+        self._emit(Restarted(origin))
+
+    @contextmanager
+    def _guarding_stages(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._resume_at = self._position + _REST_AFTER_FAULT_S
+            self._report("The analysis", error)

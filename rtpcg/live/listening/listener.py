@@ -1,0 +1,174 @@
+"""Plays an engine's sound to the headphones."""
+
+import gc
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Samples
+from ...errors import DeviceError
+from ..engine import Engine
+from ..events import News, Processed
+from ..sources import driver
+from ..sources.devices import find_output, refresh
+from ..sources.replay import FileSource
+from ..sources.source import Block
+from .ear_path import EarPath, ListenOptions
+from .shaping import render_listening
+
+__all__ = ["FEEDBACK_WARNING", "MAX_SPEED", "ListenOptions", "Listener"]
+
+FEEDBACK_WARNING = "Use headphones: through a speaker, the stethoscope can hear itself and howl."
+MAX_SPEED = 4  # a faster replay is silent
+WATCHDOG_S = 2.0
+RETRY_S = 1.0
+_POLL_S = 0.05
+_CALLBACK_S = 0.01
+_LIVE_LATENCY_S, _REPLAY_LATENCY_S = 0.029, 0.1
+_PLAY_OUT_S = 0.5
+_SWITCH_INTERVAL_S = 0.001
+
+
+@cache
+def _prepare() -> None:
+    """Load the stages, and shorten the two pauses by which Python holds up an audio callback."""
+    render_listening(np.zeros(100), 4000, "bell")
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)  # a busy thread keeps the interpreter for 5 ms by default
+    gc.freeze()  # a full collection would walk all that the libraries have loaded
+
+
+class Listener:
+    """Silent until `start`. `options` and `channel` may be replaced at any time, from any thread.
+
+    An output that is lost, or closed by a refresh of the devices, is opened again as soon as it can be.
+    `on_message` gets what the user should know, on a thread of the listener's.
+    """
+
+    def __init__(self, options: ListenOptions | None = None, on_message: Callable[[str], None] | None = None) -> None:
+        self.options = options or ListenOptions()
+        self.channel: int | None = None  # None follows the one that is heard best
+        self._on_message = on_message or (lambda _: None)
+        self._engine: Engine | None = None
+        self._playing: tuple[Engine, EarPath] | None = None
+        self._best = self._callbacks = 0
+        self._stopping = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    @property
+    def on(self) -> bool:
+        return self._thread is not None
+
+    def attach(self, engine: Engine | None) -> None:
+        """Listen to this engine from now on."""
+        if self._engine:
+            self._engine.on_capture.remove(self._take_block)
+            self._engine.on_event.remove(self._take_event)
+        self._engine, self._best = engine, 0
+        if engine:
+            engine.on_capture.append(self._take_block)
+            engine.on_event.append(self._take_event)
+
+    def start(self) -> None:
+        """Raises DeviceError if there is no such output."""
+        if self._thread is None:
+            find_output(self.options.device)
+            self._stopping = threading.Event()
+            self._thread = threading.Thread(target=self._run, args=(self._stopping,), name="listener", daemon=True)
+            self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        if thread := self._thread:
+            self._thread = None
+            thread.join(_PLAY_OUT_S + driver.CLOSE_TIMEOUT_S)
+
+    def _take_block(self, block: Block) -> None:
+        if (playing := self._playing) and playing[0] is self._engine:
+            source = playing[0].source
+            speed = source.pacer.speed if isinstance(source, FileSource) else 1.0
+            channel = self._best if self.channel is None else self.channel
+            if 0 < speed <= MAX_SPEED:
+                playing[1].feed(block, self.options, min(channel, block.samples.shape[1] - 1), speed)
+
+    def _take_event(self, event: News) -> None:
+        if isinstance(event, Processed):
+            self._best = event.update.channel
+
+    def _run(self, stopping: threading.Event) -> None:
+        _prepare()
+        names: dict[str | None, str] = {}  # an index, or the default, may mean another device after a refresh
+        failing = False
+        while not stopping.is_set():
+            engine, wanted = self._engine, self.options.device
+            if engine is None:
+                stopping.wait(_POLL_S)
+                continue
+            try:
+                with driver.turn:
+                    names[wanted] = names.get(wanted) or find_output(wanted).name
+                    stream, path = self._open(engine, names[wanted])
+                if failing:
+                    self._on_message("Listening again.")
+                failing = False
+                self._play(engine, wanted, stream, path, stopping)
+            except DeviceError as error:
+                # One adapter often carries both, and the news of a lost input must not be covered up.
+                if not (failing or engine.source.lost):
+                    self._on_message(f"Cannot listen. {error}")
+                    failing = True
+                if not stopping.wait(RETRY_S):
+                    with suppress(DeviceError):
+                        refresh()
+
+    def _open(self, engine: Engine, name: str) -> tuple[driver.Stream, EarPath]:
+        found, source = find_output(name), engine.source
+        for rate in dict.fromkeys((max(found.sample_rate, 8_000), 48_000, 44_100)):
+            path = EarPath(source.sample_rate, rate, self.options, live=source.live)
+
+            def on_audio(out: Samples, count: int, _time: Any, _status: Any, path: EarPath = path) -> None:
+                out[:] = path.buffer.read(count)[:, None]
+                self._callbacks += 1
+
+            try:
+                return driver.Stream(
+                    "output",
+                    samplerate=rate,
+                    blocksize=round(_CALLBACK_S * rate),
+                    device=found.index,
+                    channels=min(found.channels, 2),
+                    dtype="float32",
+                    latency=_LIVE_LATENCY_S if source.live else _REPLAY_LATENCY_S,
+                    callback=on_audio,
+                ), path
+            except driver.RefusedError as error:
+                refusal = error
+        raise DeviceError(f'"{name}" does not open: {refusal}. Choose another output.')
+
+    def _play(
+        self, engine: Engine, wanted: str | None, stream: driver.Stream, path: EarPath, stopping: threading.Event
+    ) -> None:
+        """Until something changes."""
+        try:
+            stream.start()
+            self._playing = engine, path
+            seen, silent_s = self._callbacks, 0.0
+            while not stopping.wait(_POLL_S) and (engine, wanted) == (self._engine, self.options.device):
+                seen, silent_s = self._callbacks, silent_s + _POLL_S if self._callbacks == seen else 0
+                if stream.closed:
+                    return
+                if silent_s > WATCHDOG_S:
+                    raise DeviceError("The output stopped taking sound. Check that it is plugged in.")
+            self._playing = None
+            deadline = time.monotonic() + _PLAY_OUT_S
+            while path.buffer.playing and time.monotonic() < deadline:
+                time.sleep(_CALLBACK_S)
+            time.sleep(_LIVE_LATENCY_S if engine.source.live else _REPLAY_LATENCY_S)  # for the fade to be heard
+        finally:
+            self._playing = None
+            stream.close()

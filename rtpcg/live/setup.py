@@ -1,0 +1,20 @@
+"""What the command and the window both make of the user's settings."""
+
+from typing import Any
+
+from ..files.settings import Settings
+from .engine import Engine
+from .sources.device import DeviceSource
+from .sources.source import Source
+
+
+def open_input(name: str | None, channels: int) -> DeviceSource:
+    """One channel means the side that the chest piece is on."""
+    return DeviceSource(name or None, channels if channels > 1 else None)
+
+
+def engine_for(source: Source, settings: Settings, **asked: Any) -> Engine:
+    """What is `asked` for now beats what a file was recorded with, and that beats `settings`, whose organ follows."""
+    options = dict(source.recorded_options) | asked
+    settings.organ = options.get("organ", settings.organ)
+    return Engine(source, **settings.pipeline_options() | options)

@@ -1,0 +1,75 @@
+"""Plays a recording into the engine, with pause, seek and loop."""
+
+import time
+from bisect import bisect_right
+from collections import deque
+from pathlib import Path
+
+from ...files.sidecar import read_sidecar
+from ...files.sound.audio_file import AudioFile
+from .source import BLOCK_S, Block, Loss, Pacer, Source
+
+
+class FileSource(Source):
+    """`paused`, `pacer.speed`, `loop` and `seek` may be used from any thread. With `linger`, it pauses at the end.
+
+    `loop` is None, or a start and an end in seconds: from anywhere outside them, play goes to the start.
+    """
+
+    def __init__(self, path: Path, speed: float = 1.0, *, linger: bool = False) -> None:
+        self._file = AudioFile(path)
+        self.path, self.name = path, path.name
+        self.sample_rate, self.channels = self._file.sample_rate, self._file.channels
+        self.duration = self._file.length / self.sample_rate
+        sidecar = read_sidecar(path)
+        self.simulated = bool(sidecar and sidecar.simulated)
+        self._gaps = {gap.sample: Loss(gap.lost_samples, gap.cause) for gap in sidecar.gaps} if sidecar else {}
+        self._gap_samples = sorted(self._gaps)
+        self.recorded_options = sidecar.detection_options() if sidecar else {}
+        self.loop: tuple[float, float] | None = None
+        self.pacer = Pacer(speed)
+        self.paused = False
+        self.linger = linger
+        self._position = 0
+        self._seeks: deque[int] = deque(maxlen=1)
+
+    @property
+    def position(self) -> float:
+        return self._position / self.sample_rate
+
+    def seek(self, seconds: float) -> None:
+        self._seeks.append(self._sample_at(seconds))
+
+    def read(self, timeout_s: float) -> Block | None:
+        first, last = map(self._sample_at, self.loop or (0, 0))
+        looping = first < last
+        if looping and not (self.paused or self._seeks or first <= self._position < last):
+            self._seeks.append(first)
+        if self._seeks:
+            self._position = self._seeks.pop()
+            self._file.seek(self._position)
+            return Block(self._file.read(0), jump_to=self.position)
+        if self.paused:
+            self.pacer.restart()
+            time.sleep(min(timeout_s, BLOCK_S))
+            return None
+        next_gap = bisect_right(self._gap_samples, self._position)
+        stops = self._gap_samples[next_gap : next_gap + 1] + [last] * (looping and last > self._position)
+        count = min([round(self.sample_rate * BLOCK_S), *(stop - self._position for stop in stops)])
+        if not self.pacer.wait(count / self.sample_rate, timeout_s):
+            return None
+        samples = self._file.read(count)
+        if not len(samples):
+            if not self.linger:
+                raise EOFError
+            self.paused = True
+            return None
+        block = Block(samples, self._gaps.get(self._position))
+        self._position += len(samples)
+        return block
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _sample_at(self, seconds: float) -> int:
+        return round(min(max(seconds * self.sample_rate, 0), self._file.length))

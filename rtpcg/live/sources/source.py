@@ -1,0 +1,68 @@
+"""What the engine needs from a device, a file or the simulator."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ...arrays import Samples
+
+BLOCK_S = 0.02
+DISCONNECTED = "disconnected"  # the cause of a loss
+
+
+class Loss(NamedTuple):
+    samples: int | None  # None where the device did not say
+    cause: str
+
+
+class Block(NamedTuple):
+    samples: Samples  # (samples, channels)
+    loss: Loss | None = None  # sound went missing just before this block
+    jump_to: float | None = None  # replay has moved: this block lies at that many seconds
+
+
+class Source(ABC):
+    name: str
+    sample_rate: int
+    channels: int
+    simulated = False
+    recorded_options: Mapping[str, Any] = {}  # the Pipeline options that a file was recorded with
+    live = False  # its sound does not wait, so it must be read whatever else is going on
+    lost: str | None = None  # what to tell the user, while a device is away and waited for
+
+    def start(self) -> None:  # noqa: B027
+        """Begin to deliver."""
+
+    @abstractmethod
+    def read(self, timeout_s: float) -> Block | None:
+        """The next block, or None if none came in time. Raises EOFError at the end, or an RtpcgError."""
+
+    def close(self) -> None:  # noqa: B027
+        """Release the device or the file."""
+
+
+class Pacer:
+    """Holds a source that could go faster to `speed` times real time; 0 does not hold it."""
+
+    _CATCH_UP_S = 0.5
+
+    def __init__(self, speed: float) -> None:
+        self.speed = speed
+        self._due: float | None = None
+
+    def restart(self) -> None:
+        self._due = None
+
+    def wait(self, duration_s: float, timeout_s: float) -> bool:
+        """Wait until a block of `duration_s` is due. False if that is longer than `timeout_s`."""
+        speed = self.speed
+        if not speed:
+            return True
+        now = time.monotonic()
+        self._due = now if self._due is None else max(self._due, now - self._CATCH_UP_S)
+        time.sleep(min(max(self._due - now, 0), timeout_s))
+        if self._due - now > timeout_s:
+            return False
+        self._due += duration_s / speed
+        return True

@@ -1,0 +1,1 @@
+"""The papers' classifiers: their definitions, fitting and scores."""

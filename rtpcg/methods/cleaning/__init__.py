@@ -1,0 +1,1 @@
+"""Filters, denoisers and measures of noise."""

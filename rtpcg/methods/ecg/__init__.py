@@ -1,0 +1,1 @@
+"""QRS detection, and breathing from an ECG."""

@@ -1,0 +1,1 @@
+"""Numbers that describe a recording or its cycles."""

@@ -1,0 +1,1 @@
+"""What users keep: exams, edits, and the catalogue of both."""

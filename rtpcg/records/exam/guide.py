@@ -1,0 +1,251 @@
+"""Leads through an exam: which site is next, and when it is done.
+
+The engine's thread only hands over blocks and events. Everything else, the disk included, happens in `poll` and
+in the user's actions, on the thread that calls them.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+from ...errors import InputError
+from ...live.engine import Engine
+from ...live.events import Finished, News, Processed, Restarted
+from ...live.sources.source import Block
+from ...results import Status, Update
+from .sites import Site
+from .store import Exam, Take, TakeState
+from .taking import Taking, merit
+from .tally import NEEDS, Tally
+
+LONGEST_TAKE_S = 60.0
+
+
+def organ_of(engine: Engine) -> str:
+    """From the options, since after a switch the pipeline changes only with the next block."""
+    return str(engine.options.get("organ", "heart"))
+
+
+class Guide:
+    """Takes `exam` from `engine`. `tell` gets a line whenever something happens that the user did not ask for.
+
+    Attributes:
+        site: the one to take now; None when all are done or skipped.
+        together: all sites are captured at once, each on its channel in `channels`.
+    """
+
+    def __init__(self, exam: Exam, engine: Engine, tell: Callable[[str], None] = lambda _: None) -> None:
+        self.check(exam, engine)
+        self.exam, self.engine, self._tell = exam, engine, tell
+        self.need = NEEDS[exam.organ]
+        self.site: Site | None = next(iter(exam.remaining), None)
+        self.input_ended = False
+        self.channels = {site.key: channel for channel, site in enumerate(exam.sites)}
+        earlier = {take.site: take.channel for take in exam.takes if take.together}
+        if earlier and max(earlier.values()) < engine.source.channels:
+            self.channels = earlier
+        done = [site for site in exam.sites if site not in exam.remaining]
+        self._previous: Site | None = done[-1] if done else None
+        self._taking: Taking | None = None
+        self._recording = threading.Lock()
+        self._events: deque[News] = deque()
+        self._spent_s = 0.0  # at this site, in takes that were started afresh
+        self._was_same_heart = bool(engine.options.get("same_heart"))
+        self.together = False
+        engine.on_block.append(self._on_block)
+        engine.on_event.append(self._events.append)
+        self.set_together(not exam.takes or exam.takes[-1].together)
+
+    @staticmethod
+    def check(exam: Exam, engine: Engine) -> None:
+        """Raises InputError unless `engine` can go on with `exam`."""
+        if organ_of(engine) != exam.organ:
+            raise InputError(f"This is a {exam.organ} exam. Switch to {exam.organ} sounds to go on with it.")
+        if engine.source.simulated and any(not take.simulated for take in exam.takes):
+            raise InputError("This exam is of a real subject. Choose a stethoscope as the input, then resume it.")
+
+    @property
+    def heard(self) -> bool:
+        """The take under way has found a heart, or breathing."""
+        return bool(self._taking and any(tally.heard for tally in self._taking.tallies))
+
+    @property
+    def take_to_review(self) -> Take | None:
+        """That of the current site if it has one, or else the latest; never the one under way."""
+        under_way = self._taking.takes if self._taking else []
+        standing = [take for take in map(self.exam.take_of, self.exam.sites) if take not in under_way]
+        takes = [take for take in reversed(self.exam.takes) if take in standing]
+        return next((take for take in takes if self.site and take.site == self.site.key), takes[0] if takes else None)
+
+    @property
+    def instruction(self) -> str:
+        """Where the chest piece goes; with four, which ones the take is waiting for."""
+        if not self.together:
+            return self.site.where if self.site else ""
+        tallies = {site.name.lower(): self.tally_of(site) for site in self.current}
+        weak = [name for name, tally in tallies.items() if tally and tally.status and tally.status.quality != "good"]
+        return f"Check the chest piece: {', '.join(weak)}" if weak else "One chest piece on each site"
+
+    @property
+    def listening(self) -> bool:
+        return self._taking is not None
+
+    @property
+    def can_take_together(self) -> bool:
+        return self.exam.organ == "heart" and self.engine.source.channels >= len(self.exam.sites)
+
+    @property
+    def channel_names(self) -> list[str]:
+        """The site on each of the source's channels; empty where there is none."""
+        names = {self.channels[site.key]: site.name for site in self.exam.sites} if self.together else {}
+        return [names.get(channel, "") for channel in range(self.engine.source.channels)]
+
+    @property
+    def current(self) -> list[Site]:
+        """The sites that are being captured, or that the key would start."""
+        return [] if self.site is None else list(self.exam.sites) if self.together else [self.site]
+
+    @property
+    def slowest(self) -> Tally | None:
+        """The tally that the take is waiting for."""
+        tallies = [tally for tally in map(self.tally_of, self.current) if tally]
+        return min(tallies, key=merit, default=None)
+
+    def tally_of(self, site: Site) -> Tally | None:
+        return self._taking.tally_of(site.key) if self._taking else None
+
+    def set_together(self, together: bool) -> None:
+        together = together and self.can_take_together
+        if together != self.together:
+            self._finish("discarded")
+            self.together = together
+            self.engine.switch(same_heart=together or self._was_same_heart)
+
+    def assign(self, site: Site, channel: int) -> None:
+        """Put `site` on `channel`. A site that was there gets the channel that this one leaves."""
+        if not 0 <= channel < self.engine.source.channels:
+            raise InputError(f"The input has no channel {channel + 1}.")
+        self._finish("discarded")
+        left = self.channels[site.key]
+        self.channels = {key: left if own == channel else own for key, own in self.channels.items()}
+        self.channels[site.key] = channel
+
+    def advance(self) -> None:
+        """The one key: start this site or, while listening, move on with what has been heard."""
+        listening = self.listening
+        self.poll()
+        if listening != self.listening:  # the site finished just before the key, which must not start the next
+            return
+        if not listening:
+            self._spent_s = 0.0
+            self._start()
+        elif self.heard:
+            self._finish("partial")
+            self._move_on()
+        else:
+            self.skip()
+
+    def skip(self) -> None:
+        """Move on without this take. A take of this site that was finished earlier still stands."""
+        self._finish("discarded")
+        self.exam.skipped += [site.key for site in self.current if site in self.exam.remaining]
+        self._move_on()
+        if self.exam.takes:
+            self.exam.save()
+
+    def retake(self) -> None:
+        """Give up the take under way or, between takes, go back. Either way, it waits for the key."""
+        if self.listening and self.site:
+            self.go_to(self.site)
+        else:
+            self.back()
+
+    def back(self) -> None:
+        """Return to the site that was left last."""
+        self.go_to(self._previous or self.site or self.exam.sites[-1])
+
+    def go_to(self, site: Site) -> None:
+        self._finish("discarded")
+        self.site = site
+
+    def poll(self) -> None:
+        """Act on what the engine has given since the last call. Raises StorageError if the disk fails."""
+        while self._events:
+            event = self._events.popleft()
+            if isinstance(event, Processed):
+                self._hear(event.update)
+            elif isinstance(event, Restarted):
+                if self._taking and self._taking.tallies:
+                    self._finish("interrupted")
+                    self._tell("The sound jumped or its settings changed, so this site was stopped. Start it again.")
+            elif isinstance(event, Finished):
+                self.input_ended = True
+                self._finish("interrupted")
+        if self._taking and self._taking.recorder.error:
+            self._finish("interrupted")
+
+    def close(self) -> None:
+        """Let go of the engine. A take under way is kept, as interrupted."""
+        try:
+            self.poll()
+            self._finish("interrupted")
+            self.exam.remove_if_empty()
+        finally:
+            with suppress(ValueError):
+                self.engine.on_block.remove(self._on_block)
+                self.engine.on_event.remove(self._events.append)
+                self.set_together(False)
+
+    def _on_block(self, block: Block) -> None:
+        with self._recording:
+            if self._taking:
+                self._taking.recorder.write(block)
+
+    def _start(self) -> None:
+        if self.site is None or self.input_ended:
+            return
+        self.check(self.exam, self.engine)
+        self._taking = Taking(
+            self.exam, self.engine, self.channels if self.together else {self.site.key: 0}, self.together
+        )
+
+    def _hear(self, update: Update) -> None:
+        if self._taking:
+            self._taking.hear(update)
+            if update.statuses:
+                self._decide(update.statuses[-1])
+
+    def _decide(self, status: Status) -> None:
+        slowest = self.slowest
+        assert slowest is not None
+        spent_s = self._spent_s + status.time - slowest.start
+        lifted = slowest.lost and not self.together
+        if slowest.progress == 1 and not lifted:
+            self._finish("complete")
+            self._move_on()
+        elif spent_s >= LONGEST_TAKE_S and self.heard:
+            self._finish("partial")
+            self._move_on()
+            self._tell(f"Too few good {self.need.unit} in a minute. What was heard is kept; you can retake it.")
+        elif spent_s >= LONGEST_TAKE_S:
+            self._finish("discarded")
+            self._tell(f"No steady {self.need.unit} were heard in a minute. Try this site again, or skip it.")
+        elif lifted:
+            # The chest piece may come down somewhere else, so neither the count nor the file may go on.
+            self._finish("discarded")
+            self._spent_s = spent_s
+            self._start()
+
+    def _finish(self, state: TakeState) -> None:
+        with self._recording:
+            taking, self._taking = self._taking, None
+        if taking:
+            taking.finish(state)
+
+    def _move_on(self) -> None:
+        if self.site is None:
+            return
+        self._previous, sites = self.site, self.exam.sites
+        later = [site for site in self.exam.remaining if sites.index(site) > sites.index(self.site)]
+        self.site = next(iter(later + self.exam.remaining), None)

@@ -1,0 +1,70 @@
+"""One take under way: its recording, its rows in the exam, and its count of good beats."""
+
+from contextlib import suppress
+
+from ...errors import StorageError
+from ...files.sidecar import sidecar_path
+from ...live.engine import Engine
+from ...live.recorder import Recorder
+from ...results import Update
+from .store import Exam, Take, TakeState
+from .tally import NEEDS, Tally
+
+_SETTLE_S = 0.5  # more than the traces trail the input by, so nothing from before the key counts
+_WORTH_KEEPING_S = 4.0  # a discarded take that is shorter was a slip of the finger
+
+
+class Taking:
+    """Starts to record the sites in `channels`. Raises StorageError, and leaves the exam as it was, if it cannot."""
+
+    def __init__(self, exam: Exam, engine: Engine, channels: dict[str, int], together: bool) -> None:
+        self._exam, self._source, self._together = exam, engine.source, together
+        file = exam.unused_file("all" if together else next(iter(channels)))
+        self.takes = [Take(key, file, channel, together, engine.source.simulated) for key, channel in channels.items()]
+        self.tallies: list[Tally] = []
+        exam.takes += self.takes
+        try:
+            exam.save()
+            self.recorder = Recorder(exam.folder / file, engine.source, engine.options | {"same_heart": together})
+        except StorageError:
+            del exam.takes[-len(self.takes) :]
+            raise
+
+    def hear(self, update: Update) -> None:
+        if not self.tallies:
+            need = NEEDS[self._exam.organ]
+            self.tallies = [Tally(c, update.start + _SETTLE_S, need) for c in range(self._source.channels)]
+        for tally in self.tallies:
+            tally.add(update)
+
+    def tally_of(self, site: str) -> Tally | None:
+        """With one chest piece on an input of several channels, it is that of the channel that does best."""
+        take = next((take for take in self.takes if take.site == site), None)
+        if take is None or not self.tallies:
+            return None
+        return self.tallies[take.channel] if self._together else max(self.tallies, key=merit)
+
+    def finish(self, state: TakeState) -> None:
+        exam, recorder = self._exam, self.recorder
+        recorder.close()
+        for take in self.takes:
+            tally = self.tally_of(take.site)
+            take.channel = tally.channel if tally else take.channel
+            enough = tally is not None and tally.progress == 1 and state != "discarded"
+            take.state = "interrupted" if recorder.error else "complete" if enough else state
+            if take.state != "discarded" and take.site in exam.skipped:
+                exam.skipped.remove(take.site)
+        slip = not recorder.seconds or (state == "discarded" and recorder.seconds < _WORTH_KEEPING_S)
+        if slip:
+            del exam.takes[-len(self.takes) :]
+        exam.save()
+        if slip:
+            for path in (recorder.path, sidecar_path(recorder.path)):
+                with suppress(OSError):
+                    path.unlink()
+        if recorder.error:
+            raise recorder.error
+
+
+def merit(tally: Tally) -> tuple[float, int, bool, bool, float]:
+    return tally.progress, tally.count, tally.heard, tally.lost, (tally.status and tally.status.snr_db) or 0.0

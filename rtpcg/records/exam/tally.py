@@ -1,0 +1,75 @@
+"""Counts the good beats, or breaths, that one channel has given since a take began."""
+
+from typing import NamedTuple
+
+from ...heart.quality import WINDOW_S
+from ...results import Sound, Status, Update
+
+_SURE = 0.7  # the least confidence of both sounds of a beat that counts
+_LONGEST_SYSTOLE_S = 0.6
+
+
+class Need(NamedTuple):
+    """What finishes a site. A good status vouches for what ended up to `vouch_s` before it."""
+
+    unit: str
+    cycles: int
+    seconds: float
+    vouch_s: float
+
+
+NEEDS = {"heart": Need("beats", 12, 10.0, WINDOW_S), "lung": Need("breaths", 3, 15.0, 10.0)}
+
+
+class Tally:
+    """Only what begins after `start` counts, and only a status that no longer rests on earlier sound vouches for it.
+
+    Attributes:
+        heard: some status has found a heart, or breathing, here.
+        lost: there were beats or breaths, and then none: the chest piece has been lifted.
+    """
+
+    def __init__(self, channel: int, start: float, need: Need) -> None:
+        self.channel = channel
+        self.count = 0
+        self.heard = self.lost = False
+        self.status: Status | None = None
+        self.start, self._need = start, need
+        self._seen = 0
+        self._waiting: list[float] = []  # the ends of cycles that no status has vouched for yet
+        self._last: Sound | None = None
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, where the site is done."""
+        seconds = self.status.time - self.start if self.status else 0.0
+        return min(self.count / self._need.cycles, seconds / self._need.seconds, 1.0)
+
+    def add(self, update: Update) -> None:
+        ends = [b.end for b in update.breaths if b.channel == self.channel and b.start >= self.start]
+        for sound in update.sounds:
+            if sound.channel == self.channel and sound.start >= self.start:
+                if self._last and _is_beat(self._last, sound):
+                    ends.append(sound.end)
+                self._last = sound
+        self._waiting += ends
+        self._seen += len(ends)
+        for status in update.statuses:
+            if status.channel == self.channel and status.time - WINDOW_S >= self.start:
+                self._judge(status)
+
+    def _judge(self, status: Status) -> None:
+        self.status = status
+        self._waiting = [end for end in self._waiting if end >= status.time - self._need.vouch_s]
+        if status.quality == "none":
+            self.lost = self._seen > 1
+            return
+        self.heard = True
+        if status.quality == "good":
+            self.count += len(self._waiting)
+            self._waiting = []
+
+
+def _is_beat(first: Sound, second: Sound) -> bool:
+    in_order = (first.kind, second.kind) == ("S1", "S2") and second.start - first.start <= _LONGEST_SYSTOLE_S
+    return in_order and min(first.confidence, second.confidence) >= _SURE

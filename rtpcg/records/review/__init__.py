@@ -1,0 +1,1 @@
+"""A recording under review: its traces, a person's edits, and what is exported from it."""

@@ -1,0 +1,84 @@
+"""Changes a recording's edits step by step, with undo, and saves after each step."""
+
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+from ...errors import InputError, RtpcgError
+from .edits import Edits, read_edits, write_edits
+
+_UNDO_STEPS = 500
+
+
+class Editor:
+    """A step that cannot be saved still takes effect: `unsaved` is then true, and `problem` says why."""
+
+    def __init__(self, recording: Path) -> None:
+        self.recording = recording
+        self.edits = self._stored = Edits()
+        self.problem: str | None = None
+        self._undo: deque[Edits] = deque(maxlen=_UNDO_STEPS)
+        self._redo: deque[Edits] = deque()
+        self._catch_up()
+
+    @property
+    def unsaved(self) -> bool:
+        return self.edits != self._stored
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def change(self, step: Callable[[Edits], Edits]) -> None:
+        self._catch_up()
+        changed = step(self.edits)
+        if changed != self.edits:
+            self._undo.append(self.edits)
+            self._redo.clear()
+            self.edits = changed
+            self.save()
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo)
+
+    def save(self) -> None:
+        """Write the edits, if they differ from the file."""
+        if not self.unsaved:
+            return
+        try:
+            if read_edits(self.recording) != self._stored:
+                raise InputError(
+                    f"The edits of {self.recording.name} were changed elsewhere, and are left as they are."
+                )
+            write_edits(self.recording, self.edits)
+        except RtpcgError as error:
+            self.problem = str(error)
+        else:
+            self._stored, self.problem = self.edits, None
+
+    def _travel(self, source: deque[Edits], target: deque[Edits]) -> None:
+        self._catch_up()
+        if source:
+            target.append(self.edits)
+            self.edits = source.pop()
+            self.save()
+
+    def _catch_up(self) -> None:
+        """Take over what another window has saved. Undoing past that would erase it, so the history ends here."""
+        try:
+            stored = read_edits(self.recording)
+        except InputError as error:
+            self.problem = str(error)
+            return
+        self.problem = self.problem if self.unsaved else None
+        if stored != self._stored and not self.unsaved:
+            self.edits = self._stored = stored
+            self._undo.clear()
+            self._redo.clear()

@@ -1,0 +1,182 @@
+"""Files made from a recording for other people and programs: sound, beats and labels."""
+
+import csv
+import io
+import math
+import os
+import shutil
+import tempfile
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from ...arrays import FloatArray
+from ...errors import StorageError
+from ...files.labels import format_audacity
+from ...files.sidecar import Sidecar, read_sidecar, sidecar_path
+from ...files.sound.audio_file import AudioFile
+from ...files.sound.wav_writer import WavWriter
+from ...live.listening.shaping import render_listening
+from ...results import LONGEST_CYCLE_S, Event, Sound
+from .edits import Edits, edits_path, write_edits
+from .traces import Traces
+
+EXPORT_RATE = 44_100
+BEAT_COLUMNS = (
+    *("beat", "s1_start_s", "s1_end_s", "s2_start_s", "s2_end_s"),
+    *("systole_ms", "diastole_ms", "cycle_ms", "heart_rate_bpm", "s1_confidence", "s2_confidence"),
+)
+# Sound is converted in pieces, each with a margin in which the filters settle. Whole seconds join exactly.
+_PIECE_S, _MARGIN_S = 20, 2
+_SIMULATED_EXPORT = "Export of a simulated patient"
+_HIGHEST_PEAK = 0.9  # resampling overshoots a little
+
+
+def check_target(out: Path, recordings: Iterable[Path], *, replace: bool = False) -> None:
+    """Raise StorageError if `out` is one of the recordings' own files, or exists and may not be replaced."""
+    for recording in recordings:
+        for own in (recording, sidecar_path(recording), edits_path(recording)):
+            if os.path.realpath(out) == os.path.realpath(own) or _same_file(out, own):
+                raise StorageError(f"{out.name} belongs to the recording, and is never replaced. Choose another name.")
+    if os.path.lexists(out) and not replace:
+        raise StorageError(f"{out} already exists. Choose another name.")
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)
+    except OSError:
+        return False
+
+
+def format_beats(sounds: Sequence[Sound], gaps: Sequence[float] = ()) -> str:
+    """A CSV row for each beat. Intervals run from start to start, and are empty across a missed or lost sound."""
+
+    def follows(first: Sound | None, second: Sound | None) -> bool:
+        if first is None or second is None or first.kind == second.kind:
+            return False
+        return second.start - first.start <= LONGEST_CYCLE_S and not any(first.start <= g <= second.end for g in gaps)
+
+    beats: list[tuple[Sound | None, Sound | None]] = []
+    for sound in sounds:
+        if sound.kind == "S2" and beats and beats[-1][1] is None and follows(beats[-1][0], sound):
+            beats[-1] = beats[-1][0], sound
+        else:
+            beats.append((sound, None) if sound.kind == "S1" else (None, sound))
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(BEAT_COLUMNS)
+    for number, ((s1, s2), (coming, _)) in enumerate(zip(beats, [*beats[1:], (None, None)], strict=False), 1):
+        systole = s2.start - s1.start if s1 and s2 else 0.0
+        diastole = coming.start - s2.start if s2 and coming and follows(s2, coming) else 0.0
+        cycle = systole + diastole if systole and diastole else 0.0
+        writer.writerow(
+            [
+                number,
+                *(time for s in (s1, s2) for time in ((f"{s.start:.3f}", f"{s.end:.3f}") if s else ("", ""))),
+                *(f"{1000 * interval:.0f}" if interval else "" for interval in (systole, diastole, cycle)),
+                f"{60 / cycle:.1f}" if cycle else "",
+                *(f"{s.confidence:.3f}" if s else "" for s in (s1, s2)),
+            ]
+        )
+    return text.getvalue()
+
+
+def format_events(events: Iterable[Event], notes: Iterable[tuple[float, str]] = ()) -> str:
+    """A lung's breaths and added sounds, then the notes, as an Audacity label track."""
+    rows = sorted((event.start, event.end, event.kind.replace("_", " ")) for event in events)
+    return "".join(f"{start:.6f}\t{end:.6f}\t{kind}\n" for start, end, kind in rows) + format_audacity([], notes)
+
+
+def write_sound(
+    out: Path,
+    traces: Traces,
+    channel: int = 0,
+    *,
+    mode: str | None = None,
+    small_speaker: bool = False,
+    span: tuple[float, float] | None = None,
+    stop: threading.Event | None = None,
+) -> None:
+    """Write the cleaned sound, or that of a listening `mode`, as mono 44.1 kHz WAV. A stop leaves no file.
+
+    The sound keeps its level, unless that would clip. That of a simulated patient gets a sidecar which says so.
+    """
+    start, end = span or (0.0, traces.seconds)
+    source = read_sidecar(traces.path)
+    simulated = source is not None and source.simulated
+    _check_neighbours(out, simulated)
+    _, low, high = traces.extremes("filtered", channel, start, end, 1)
+    gain = _HIGHEST_PEAK / max(-low.min(initial=0), high.max(initial=0), _HIGHEST_PEAK)
+
+    def convert(first: int, last: int) -> FloatArray:
+        if mode:  # from the file, since a heart's traces end below the highest modes
+            return render_listening(_read(traces.path, channel, first, last), traces.sample_rate, mode, small_speaker)
+        cleaned = traces.read("filtered", channel, first * traces.rate, last * traces.rate)
+        return np.asarray(gain * resample_poly(cleaned, EXPORT_RATE, traces.rate))
+
+    with _workplace(out) as partial:
+        with closing(WavWriter(partial, EXPORT_RATE, 1)) as writer:
+            for piece in _pieces(convert, start, end):
+                if stop and stop.is_set():
+                    return
+                writer.write(piece[:, None])
+        if simulated:
+            now = datetime.now().astimezone().isoformat(timespec="seconds")
+            Sidecar(now, _SIMULATED_EXPORT, EXPORT_RATE, 1, simulated=True, samples=writer.length).save(out)
+        partial.replace(out)
+
+
+def _check_neighbours(out: Path, simulated: bool) -> None:
+    """New sound must not inherit another recording's sidecar or edits, nor replace them."""
+    earlier = read_sidecar(out)
+    repeated = simulated and earlier is not None and earlier.device == _SIMULATED_EXPORT
+    in_the_way = [edits_path(out)] + ([sidecar_path(out)] if (simulated or earlier) and not repeated else [])
+    for path in filter(os.path.lexists, in_the_way):
+        raise StorageError(f"{path} belongs to another recording. Choose another name.")
+
+
+@contextmanager
+def _workplace(out: Path) -> Iterator[Path]:
+    """An unused name near `out`, for a file too large to build in memory. What is left under it is removed."""
+    try:
+        with tempfile.TemporaryDirectory(".partial", ".", out.parent) as folder:
+            yield Path(folder) / "file"
+    except OSError as error:
+        raise StorageError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
+
+
+def _read(path: Path, channel: int, first_s: int, last_s: int) -> FloatArray:
+    with AudioFile(path) as file:
+        file.seek(first_s * file.sample_rate)
+        return np.concatenate([file.read(file.sample_rate)[:, channel].copy() for _ in range(first_s, last_s)])
+
+
+def _pieces(convert: Callable[[int, int], FloatArray], start: float, end: float) -> Iterator[FloatArray]:
+    """`convert` gives the sound from one whole second to another."""
+    first, last = round(start * EXPORT_RATE), round(end * EXPORT_RATE)
+    for second in range(int(start), math.ceil(end), _PIECE_S):
+        before, until = max(second - _MARGIN_S, 0), min(second + _PIECE_S, math.ceil(end))
+        sound = convert(before, until + _MARGIN_S)
+        origin = before * EXPORT_RATE
+        yield sound[max(second * EXPORT_RATE, first) - origin : min(until * EXPORT_RATE, last) - origin]
+
+
+def save_copy(out: Path, recording: Path, edits: Edits) -> None:
+    """Copy a recording with its sidecar, and put `edits` beside the copy. None of the three may exist yet."""
+    copies = [(recording, out)]
+    if sidecar_path(recording).is_file():
+        copies.append((sidecar_path(recording), sidecar_path(out)))
+    for target in (out, sidecar_path(out), edits_path(out)):
+        check_target(target, [recording])
+    with _workplace(out) as partial:
+        for source, target in copies:
+            shutil.copyfile(source, partial)
+            partial.chmod(0o600)
+            partial.replace(target)
+    write_edits(out, edits)

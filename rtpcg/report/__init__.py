@@ -1,0 +1,1 @@
+"""Reports on a recording or an exam, for people to read."""

@@ -1,0 +1,138 @@
+"""The parts of a report. Each is a block that knows its height before it is drawn, so that pages can be planned."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from ..records.results import SiteResult
+from ..records.review.traces import Traces
+from . import plots as plots
+from .plots import AXIS_ROOM, MM_PER_S, Box
+from .sheet import FAINT, INK, LEFT, WIDTH, Line, Sheet, line_height
+
+_AXIS = 7.0  # left of the plots, for frequencies
+_BESIDE_STRIP = 125.0  # a strip's width where the averaged beat stands beside it: five seconds
+_COLUMNS = (("Site", 0.0), ("Rate", 26.0), ("Quality", 54.0), ("Findings", 86.0))
+
+
+class Block(NamedTuple):
+    height: float
+    draw: Callable[[float], None] = lambda y: None
+    with_next: bool = False  # a heading is never the last thing on a page
+
+
+def text_blocks(sheet: Sheet, text: str, size: float, *, bold: bool = False, colour: str = INK) -> list[Block]:
+    def draw(line: Line, y: float) -> None:
+        sheet.put(line, LEFT, y, size, colour=colour, bold=bold)
+
+    return [Block(line_height(size), partial(draw, line)) for line in sheet.wrap(text, WIDTH, size, bold)]
+
+
+def title_block(sheet: Sheet, title: str, when: str) -> Block:
+    def draw(y: float) -> None:
+        sheet.put(title, LEFT, y, 15, bold=True)
+        sheet.put(when, LEFT + WIDTH, y + 1.8, 10, align="R")
+        sheet.rule(y + 8, INK)
+
+    return Block(9.5, draw)
+
+
+def heading_block(sheet: Sheet, heading: str) -> Block:
+    def draw(y: float) -> None:
+        sheet.rule(y + 1.5)
+        sheet.put(heading, LEFT, y + 2.2, 9.5, bold=True)
+
+    return Block(7.2, draw, with_next=True)
+
+
+def table_blocks(sheet: Sheet, sites: Sequence[SiteResult], size: float = 8) -> list[Block]:
+    """A line for each site, with what was found there."""
+    height = line_height(size)
+
+    def draw(cells: list[list[Line]], colour: str, y: float) -> None:
+        for (_, x), lines in zip(_COLUMNS, cells, strict=True):
+            for row, line in enumerate(lines):
+                sheet.put(line, LEFT + x, y + 0.3 + row * height, size, colour=colour)
+
+    blocks = [Block(height + 0.6, partial(draw, [[Line(name)] for name, _ in _COLUMNS], FAINT))]
+    for site in sites:
+        found = sheet.wrap(site.summary, WIDTH - _COLUMNS[-1][1], size)
+        cells = [[Line(site.name)], [Line(site.rate)], [Line(site.quality)], found]
+        blocks.append(Block(height * max(len(found), 1) + 0.6, partial(draw, cells, INK)))
+    return blocks
+
+
+def note_blocks(sheet: Sheet, notes: Sequence[tuple[str, str]], size: float) -> Iterator[Block]:
+    """A block for each line, made only when it is asked for: notes may be far longer than a page."""
+
+    def draw(where: str, line: Line, indent: float, y: float) -> None:
+        sheet.put(where, LEFT, y, size, colour=FAINT)
+        sheet.put(line, LEFT + indent, y, size, width=WIDTH - indent, align="R" if line.right_to_left else "L")
+
+    widest = max((sheet.measure(where, size) for where, _ in notes), default=0.0)
+    for where, text in notes:
+        indent = widest + 3 if where else 0.0
+        for row, line in enumerate(sheet.lines(text.strip("\r\n"), WIDTH - indent, size)):
+            yield Block(line_height(size), partial(draw, "" if row else where, line, indent))
+
+
+def strip_seconds(organ: str, alone: bool) -> float:
+    return (WIDTH - _AXIS if alone or organ == "lung" else _BESIDE_STRIP) / MM_PER_S[organ]
+
+
+def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> Block:
+    """One of several sites: its findings, its strip over its spectrogram, and its averaged beat beside them."""
+    result = site.result
+    assert result is not None
+    lines = sheet.wrap("  ·  ".join(site.findings), WIDTH, 7.5)
+    head = 7.0 + len(lines) * line_height(7.5) + 0.8
+    span_s = strip_seconds(site.organ, alone=False)
+    facts = (site.rate, site.quality, f"{site.duration:.0f} s", site.remark, "Marks edited" * site.edited)
+
+    def draw(y: float) -> None:
+        sheet.rule(y + 1.5)
+        sheet.put(site.name, LEFT, y + 2.2, 9.5, bold=True)
+        sheet.put("  ·  ".join(filter(None, facts)), LEFT + _COLUMNS[1][1] + 2, y + 2.5, 8.5)
+        for row, line in enumerate(lines):
+            sheet.put(line, LEFT, y + 7 + row * line_height(7.5), 7.5)
+        box = Box(LEFT + _AXIS, y + head, span_s * MM_PER_S[site.organ], plots_mm, start, start + span_s)
+        _draw_sound(sheet, box, site, traces)
+        if site.organ == "heart":
+            x = box.x + box.width + 4
+            plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result.averaged_beat)
+
+    return Block(head + plots_mm + AXIS_ROOM, draw)
+
+
+def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> list[Block]:
+    """A recording of one channel has the page to itself: all of it in small, then a strip, then the averaged beat."""
+    result = site.result
+    assert result is not None
+    x, width, end = LEFT + _AXIS, WIDTH - _AXIS, start + strip_seconds(site.organ, alone=True)
+    overview_mm, beat_mm = plots_mm * 0.2, plots_mm * 0.55
+
+    def overview(y: float) -> None:
+        box = Box(x, y, width, overview_mm, 0, site.duration)
+        plots.draw_overview(sheet, box, traces, result.channel, (start, end))
+
+    def strip(y: float) -> None:
+        _draw_sound(sheet, Box(x, y, width, plots_mm, start, end), site, traces)
+
+    def beat(y: float) -> None:
+        plots.draw_averaged_beat(sheet, (x, y, width, beat_mm), result.averaged_beat)
+
+    blocks = [heading_block(sheet, "Sound and spectrogram"), Block(plots_mm + AXIS_ROOM, strip)]
+    if site.duration > end - start:
+        blocks[:0] = [heading_block(sheet, "Whole recording"), Block(overview_mm + AXIS_ROOM, overview)]
+    if site.organ == "heart" and result.averaged_beat:
+        blocks += [heading_block(sheet, "Averaged beat"), Block(beat_mm + AXIS_ROOM, beat)]
+    return blocks
+
+
+def _draw_sound(sheet: Sheet, box: Box, site: SiteResult, traces: Traces) -> None:
+    assert site.result is not None
+    strip = box._replace(height=box.height * 0.56)
+    below = box._replace(y=box.y + strip.height + 0.8, height=box.height - strip.height - 0.8)
+    plots.draw_strip(sheet, strip, traces, site.result, site.organ)
+    plots.draw_spectrogram(sheet, below, traces, site.result.channel, site.organ)
+    plots.draw_times(sheet, below)

@@ -1,0 +1,216 @@
+"""The report's drawings, as vectors on a time grid like that of ECG paper. Lengths are in millimetres."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from ..analysis import ChannelResult
+from ..arrays import FloatArray
+from ..heart.findings.average import AveragedBeat
+from ..lung.results import FINDING_OF
+from ..records.review.traces import Traces
+from ..results import QUALITY_RANK, Sound
+from ..text import clock
+from .sheet import FAINT, INK, Align, Sheet, line_height
+
+MM_PER_S = {"heart": 25.0, "lung": 10.0}
+AXIS_ROOM = 3.6  # under a plot, for its times
+_TOP_HZ = {"heart": 600.0, "lung": 1500.0}
+_SMALL = 6.0
+_COLUMNS_PER_MM = 10
+_RANGE_DB = 50.0
+_SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
+_COLOURS = {"S1": "#b87400", "S2": "#0072b2", "rhonchi": "#00805d", "crackles": "#c24700"}
+_FINDING, _GRID, _SECONDS = "#b0508a", "#d3d9df", "#9aa5b1"
+
+
+class Box(NamedTuple):
+    """A plot's place on the page, and the seconds that it spans."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    start: float
+    end: float
+
+    def across(self, time: float) -> float:
+        return self.x + self.width * min(max((time - self.start) / (self.end - self.start), 0), 1)
+
+
+class Band(NamedTuple):
+    start: float
+    end: float
+    label: str
+    colour: str
+    below: bool = False  # the label goes at the foot
+
+
+def bands_of(result: ChannelResult) -> list[Band]:
+    bands = [Band(sound.start, sound.end, sound.kind, _COLOURS[sound.kind]) for sound in result.sounds]
+    bands += [Band(mark.start, mark.end, mark.label, _FINDING, below=True) for mark in result.marks]
+    for event in result.events:
+        label = FINDING_OF[event.kind]
+        bands.append(Band(event.start, event.end, label, _COLOURS.get(label, _FINDING), below=label == "crackles"))
+    return sorted(bands)
+
+
+def best_start(results: Sequence[ChannelResult], traces: Traces, span_s: float) -> int:
+    """The whole second from which a strip shows the best sound, and among equals the most kinds of finding."""
+    duration = traces.duration
+    merit = np.zeros(math.ceil(duration) + 1)
+    for result in results:
+        if result.sounds:  # a cough or a tap is far louder than the beats
+            times, low, high = traces.extremes("filtered", result.channel, 0, duration, round(4 * duration))
+            loud = np.maximum(-low, high) > 2 * _beat_peak(traces, result.sounds[:: len(result.sounds) // 40 * 2 + 1])
+            merit[times[loud].astype(int).clip(0, len(merit) - 1)] -= 1
+        for status in result.statuses:
+            merit[min(round(status.time) - 1, len(merit) - 1)] += QUALITY_RANK[status.quality]
+        found = {(int(mark.start), mark.label) for mark in result.marks}
+        found |= {(int(event.start), event.kind) for event in result.events}
+        found |= {(int(sound.start), "edited") for sound in result.sounds if sound.confidence == 1}
+        for second, sure in {int(sound.start): sound.confidence for sound in result.sounds}.items():
+            merit[min(second, len(merit) - 1)] += sure
+        for second, _ in found:
+            merit[min(second, len(merit) - 1)] += 0.25
+    sums = np.convolve(merit, np.ones(math.ceil(span_s)))[math.ceil(span_s) - 1 :]
+    return int(sums[: max(int(duration - span_s), 0) + 1].argmax())
+
+
+def draw_strip(sheet: Sheet, box: Box, traces: Traces, result: ChannelResult, organ: str) -> None:
+    _grid(sheet, box, 5 / MM_PER_S[organ])
+    _bands(sheet, box, bands_of(result))
+    peak = traces.usual_peak(result.channel, box.start, min(box.end, traces.duration))
+    if organ == "heart" and (inside := [s for s in result.sounds if box.start <= s.centre <= box.end]):
+        peak = _beat_peak(traces, inside)
+    _wave(sheet, box, traces, result.channel, peak)
+    _frame(sheet, box)
+
+
+def draw_overview(sheet: Sheet, box: Box, traces: Traces, channel: int, shown: tuple[float, float]) -> None:
+    """The whole recording, with the stretch of the strip shaded."""
+    sheet.set_fill_color("#d5e6f5")
+    left, right = map(box.across, shown)
+    sheet.rect(left, box.y, max(right - left, 0.5), box.height, "F")
+    _wave(sheet, box, traces, channel, traces.usual_peak(channel, box.start, box.end))
+    _frame(sheet, box)
+    draw_times(sheet, box)
+
+
+def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, organ: str) -> None:
+    top_hz = min(_TOP_HZ[organ], traces.sample_rate / 2)
+    columns = round(box.width * _COLUMNS_PER_MM / 2)
+    # A heart's band-pass would hide the pitch of a murmur, while a lung's keeps the heart out of the picture.
+    levels, first, hop_s, hz = traces.spectrogram(
+        channel, box.start, box.end, columns, trace="filtered" if organ == "lung" else "raw"
+    )
+    times = np.linspace(box.start, box.end, columns, endpoint=False) + (box.end - box.start) / columns / 2
+    frames = np.round((times[times < traces.duration] - first) / hop_s).astype(int)
+    if len(levels) and len(frames):
+        levels = levels[frames.clip(0, len(levels) - 1)][:, hz <= top_hz]
+        top_db = max(float(np.quantile(levels[:, hz[hz <= top_hz] >= 45], 0.998)), -120.0)
+        shade = (levels.T[::-1] - top_db) / _RANGE_DB + 1
+        stops = np.linspace(0, 1, len(_SHADES))
+        pixels = np.stack([np.interp(shade, stops, part) for part in zip(*_SHADES, strict=True)], axis=-1)
+        picture = Image.fromarray(pixels.astype(np.uint8)).resize(
+            (len(frames), round(box.height * 6)), Image.Resampling.BILINEAR
+        )
+        sheet.image(picture, box.x, box.y, box.width * len(frames) / columns, box.height)
+    _frame(sheet, box)
+    step = 200 if organ == "heart" else 500
+    for tick in range(0, int(top_hz), step):
+        y = box.y + box.height * (1 - tick / top_hz)
+        sheet.line(box.x - 0.7, y, box.x, y)
+        _label(sheet, str(tick), box.x - 1.1, y - line_height(_SMALL) * (0.5 if tick else 0.8), "R")
+    _label(sheet, "Hz", box.x - 1.1, box.y - 0.8, "R")
+
+
+def draw_averaged_beat(sheet: Sheet, place: tuple[float, float, float, float], beat: AveragedBeat | None) -> None:
+    if beat is None:
+        box = Box(*place, 0, 1)
+        _label(sheet, "No averaged beat:", box.x + box.width / 2, box.y + box.height / 2 - 3, "C")
+        _label(sheet, "too few clear beats", box.x + box.width / 2, box.y + box.height / 2, "C")
+        _frame(sheet, box)
+        return
+    times = np.arange(len(beat.samples)) / beat.sample_rate - beat.s1_s
+    box = Box(*place, float(times[0]), float(times[-1]))
+    _grid(sheet, box, 0.1)
+    for kind, time in (("S1", 0.0), ("S2", beat.s2_s - beat.s1_s)):
+        sheet.put(kind, box.across(time), box.y, _SMALL, align="C", colour=_COLOURS[kind], bold=True)
+    _trace(sheet, box, times, beat.samples, float(np.abs(beat.samples).max()) / 1.1)
+    _frame(sheet, box)
+    step = 0.2 if box.width / (box.end - box.start) > 40 else 0.4
+    for time in np.arange(0, box.end - 0.06, step):
+        _label(sheet, f"{time:.1f}" if time else "0 s", box.across(time), box.y + box.height + 0.3, "C")
+    caption = f"Average of {beat.beats} beats"
+    _label(sheet, caption, box.x + box.width - 0.8, box.y + box.height - line_height(_SMALL), "R")
+
+
+def draw_times(sheet: Sheet, box: Box) -> None:
+    mm_per_s = box.width / (box.end - box.start)
+    step = next((s for s in (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800) if s * mm_per_s >= 14), 3600)
+    for time in range(math.ceil(box.start / step) * step, int(box.end) + 1, step):
+        x = box.across(time)
+        sheet.line(x, box.y + box.height, x, box.y + box.height + 0.6)
+        text = f"{time} s" if box.end < 600 else clock(time)
+        _label(sheet, text, x, box.y + box.height + 0.4, "R" if x > box.x + box.width - 2 else "C")
+
+
+def _beat_peak(traces: Traces, sounds: Sequence[Sound]) -> float:
+    """The usual size of the louder heart sound, so that a cough or a tap is clipped and does not flatten the beats."""
+    peaks: dict[str, list[float]] = {}
+    for sound in sounds:
+        samples = traces.read("filtered", sound.channel, int(sound.start * traces.rate), int(sound.end * traces.rate))
+        peaks.setdefault(sound.kind, []).append(float(np.abs(samples).max(initial=0)))
+    return max(float(np.median(own)) for own in peaks.values())
+
+
+def _label(sheet: Sheet, text: str, x: float, y: float, align: Align) -> None:
+    sheet.put(text, x, y, _SMALL, align=align, colour=FAINT)
+
+
+def _frame(sheet: Sheet, box: Box) -> None:
+    sheet.set_draw_color(FAINT)
+    sheet.set_line_width(0.12)
+    sheet.rect(box.x, box.y, box.width, box.height)
+
+
+def _grid(sheet: Sheet, box: Box, step_s: float) -> None:
+    sheet.set_line_width(0.1)
+    for n in range(math.ceil(box.start / step_s), math.floor(box.end / step_s) + 1):
+        sheet.set_draw_color(_GRID if n * step_s % 1 > 1e-6 else _SECONDS)
+        sheet.line(box.across(n * step_s), box.y, box.across(n * step_s), box.y + box.height)
+    sheet.set_draw_color(_GRID)
+    sheet.line(box.x, box.y + box.height / 2, box.x + box.width, box.y + box.height / 2)
+
+
+def _bands(sheet: Sheet, box: Box, bands: Sequence[Band]) -> None:
+    free = {False: box.x, True: box.x}  # where each row of labels has room again
+    for band in (band for band in bands if band.end > box.start and band.start < box.end):
+        left, right = box.across(band.start), box.across(band.end)
+        with sheet.local_context(fill_opacity=0.2 if right - left > 0.5 else 0.5, fill_color=band.colour):
+            sheet.rect(left, box.y, max(right - left, 0.25), box.height, "F")
+        width = sheet.measure(band.label, _SMALL, bold=True)
+        x = min(max((left + right - width) / 2, box.x), box.x + box.width - width)
+        if x >= free[band.below]:
+            y = box.y + (box.height - line_height(_SMALL)) * band.below
+            sheet.put(band.label, x, y, _SMALL, colour=band.colour, bold=True)
+            free[band.below] = x + width + 0.3
+
+
+def _wave(sheet: Sheet, box: Box, traces: Traces, channel: int, peak: float) -> None:
+    times, low, high = traces.extremes("filtered", channel, box.start, box.end, round(box.width * _COLUMNS_PER_MM))
+    _trace(sheet, box, times.repeat(2), np.column_stack((low, high)).ravel(), peak)
+
+
+def _trace(sheet: Sheet, box: Box, times: FloatArray, values: FloatArray, peak: float) -> None:
+    inside = (times >= box.start) & (times <= box.end)
+    reach = box.height / 2
+    xs = box.x + (times[inside] - box.start) * box.width / (box.end - box.start)
+    ys = box.y + reach - np.clip(values[inside] * 0.65 * reach / max(peak, 1e-7), -reach, reach)
+    if len(xs) > 1:
+        with sheet.local_context(stroke_join_style="round", draw_color=INK, line_width=0.12):
+            sheet.polyline(list(zip(xs.tolist(), ys.tolist(), strict=True)))

@@ -1,0 +1,1 @@
+"""Simulated patients, with their true labels: for the demo, the tests and training."""

@@ -1,0 +1,296 @@
+"""The real window, with real keys and clicks. Simulated patients run many times faster than life."""
+
+import json
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+import soundfile
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QDialog, QFileDialog
+
+from rtpcg.errors import DeviceError
+from rtpcg.files.settings import Settings, load_settings
+from rtpcg.live.engine import Engine
+from rtpcg.live.sources.devices import Device
+from rtpcg.live.sources.replay import FileSource
+from rtpcg.live.sources.simulated import SimulatedSource
+from rtpcg.live.sources.source import Block, Loss
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS, Patient
+from rtpcg_gui.app import show_error
+from rtpcg_gui.live.menus import Window
+from rtpcg_gui.live.scale import SteadyScale
+
+PATIENCE_MS = 90_000
+FAST = 15
+
+
+class Tampered(SimulatedSource):
+    """A patient whose next block can be changed, or held back."""
+
+    change = None
+
+    def read(self, timeout_s):
+        block = super().read(timeout_s)
+        return self.change(block) if block and self.change else block
+
+
+@pytest.fixture
+def window(qtbot, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "rtpcg_gui.live.source_picker.input_devices", lambda: [Device(3, "USB <b>stethoscope", "ALSA", 1, 8000, True)]
+    )
+    window = Window(Settings(folder=str(tmp_path / "saved")))
+    qtbot.addWidget(window)
+    window.show()
+    window.activateWindow()
+    qtbot.waitUntil(window.isActiveWindow)
+    yield window
+    window.close()
+
+
+@pytest.fixture
+def until(qtbot):
+    return partial(qtbot.waitUntil, timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def press(qtbot, window):
+    return partial(qtbot.keyClick, window)
+
+
+def play(window, patient="normal", **options):
+    source = Tampered(patient, FAST)
+    window.session.run(Engine(source, organ=source.organ, **options))
+    return source
+
+
+def shown(window):
+    return {mark.label for plot in window.view.plots for mark in plot.marks.marks}
+
+
+def has_rate(window):
+    return window.vitals.rate.text().isdigit()
+
+
+def a_file(tmp_path, name="heart.wav", seconds=20, channels=1):
+    sites = [simulate(Patient(), seconds).samples * (1 - 0.1 * n) for n in range(channels)]
+    soundfile.write(tmp_path / name, np.column_stack(sites), 4000)
+    return tmp_path / name
+
+
+def test_a_simulated_patient_shows_beats_rate_envelope_spectrogram_and_banner(window, until):
+    play(window)
+    until(lambda: has_rate(window) and {"S1", "S2"} <= shown(window))
+    assert int(window.vitals.rate.text()) == pytest.approx(72, abs=6)
+    assert window.banner.isVisible() and "SIMULATED" in window.banner.text()
+    plot, spectrogram = window.view.plots[0], window.view.spectrogram
+    assert 0.1 < plot.envelope.getData()[1].max() / plot.wave.getData()[1].max() < 1
+    assert spectrogram.viewRange()[0] == plot.viewRange()[0] and spectrogram.image.image.max() > 128
+
+
+def test_it_fits_a_small_screen_with_an_exam_and_a_replay(window, until, press, tmp_path):
+    window.inputs.replay(a_file(tmp_path))
+    press("e")
+    until(window.exam.isVisible)
+    needed = window.minimumSizeHint()
+    assert needed.width() <= 1024 and needed.height() <= 600
+
+
+def test_findings_and_removed_spikes_are_shaded(window, until):
+    play(window, "murmur")
+    until(lambda: "murmur" in shown(window))
+    play(window, "noisy")
+    until(lambda: "× spike" in shown(window))
+
+
+def test_lung_switch_shows_breaths_and_wheezes(window, until, press):
+    play(window)
+    press("u")
+    until(lambda: window.vitals.unit.text() == "breaths a minute")
+    play(window, "wheeze")
+    until(
+        lambda: has_rate(window) and "wheeze" in shown(window) and "Wheeze heard" in window.vitals.lung_findings.text()
+    )
+    wheezes = {mark.start for mark in window.view.plots[0].marks.marks if mark.label == "wheeze"}
+    assert wheezes <= {mark.start for mark in window.view.spectrogram.marks.marks}
+
+
+def test_switching_organ_does_not_interrupt_a_file(window, until, press, tmp_path):
+    window.inputs.replay(a_file(tmp_path))
+    engine = window.session.engine
+    press("u")
+    until(lambda: window.session.history.organ == "lung")
+    assert window.session.engine is engine and window.menus.organs["lung"].isChecked()
+
+
+def test_every_patient_is_in_the_menu(window):
+    window.menus.patients["heart", "slow"].trigger()
+    assert window.session.engine.source.patient == "slow"
+    assert {name for organ, name in window.menus.patients if organ == "heart"} == set(PATIENTS)
+
+
+def test_record_key_saves_a_file_and_closing_finishes_the_next(window, until, press, tmp_path):
+    play(window)
+    press("r")
+    until(lambda: window.menus.record.iconText().startswith("■") and window.session.engine.recorder.seconds > 2)
+    press("r")
+    assert window.notice.text().startswith("Saved")
+    press("r")
+    until(lambda: window.session.engine.recorder.seconds > 1)
+    window.close()
+    saved = sorted((tmp_path / "saved").glob("*.wav"))
+    assert len(saved) == 2
+    for path in saved:
+        assert json.loads(path.with_suffix(".json").read_text())["samples"] == soundfile.info(path).frames > 4000
+
+
+def test_the_last_thirty_seconds_can_be_kept(window, until, press, tmp_path):
+    play(window)
+    until(lambda: window.session.history.now > 31)
+    press("k")
+    (path,) = (tmp_path / "saved").glob("*.wav")
+    assert soundfile.info(path).duration == pytest.approx(30, abs=0.1)
+
+
+def test_a_folder_that_cannot_be_written_is_told_at_once(window, press, tmp_path):
+    (tmp_path / "saved").write_text("a file in the way")
+    play(window)
+    press("r")
+    assert "saved" in window.notice.text() and not window.menus.record.isChecked()
+
+
+def test_freeze_holds_the_picture_and_raw_redraws_it(window, until, press):
+    play(window, "noisy")
+    until(lambda: has_rate(window))
+    press("f")
+    plot, frozen_at = window.view.plots[0], window.session.history.now
+    seen, cleaned = plot.viewRange()[0], plot.wave.getData()[1]
+    until(lambda: window.session.history.now > frozen_at + 6)
+    assert plot.wave.getData()[1] is cleaned
+    press("w")
+    assert plot.viewRange()[0] == seen and not np.array_equal(plot.wave.getData()[1], cleaned)
+    press("f")
+    assert plot.viewRange()[0][1] > seen[1]
+
+
+def test_nothing_is_drawn_while_minimised(window, until):
+    play(window)
+    until(lambda: window.session.history.now > 1)
+    window.showMinimized()
+    drawn, at = window.view.plots[0].wave.getData()[1], window.session.history.now
+    until(lambda: window.session.history.now > at + 2)
+    assert window.view.plots[0].wave.getData()[1] is drawn
+
+
+def test_replay_pauses_and_seeks(window, until, press, tmp_path):
+    window.inputs.replay(a_file(tmp_path, "<i>name.wav"))
+    source = window.session.engine.source
+    assert not window.banner.isVisible() and not window.menus.record.isEnabled()
+    press(Qt.Key_Space)
+    assert source.paused
+    press(Qt.Key_Right)
+    until(lambda: window.session.history.origin >= 5)
+    assert window.view.plots[0].viewRange()[0][0] == window.session.history.origin
+    press(Qt.Key_Space)
+    until(lambda: window.session.history.now > 0.2)
+
+
+def test_open_shows_one_review_for_a_file_and_refuses_what_is_not_audio(window, press, tmp_path, monkeypatch):
+    path = a_file(tmp_path, seconds=5)
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    for _ in range(2):
+        window.menus.open.trigger()
+    assert [review.isVisible() for review in window.library.reviews] == [True]
+    path = tmp_path / "notes.wav"
+    path.write_text("not a recording")
+    window.menus.open.trigger()
+    assert "notes.wav" in window.notice.text()
+
+
+def test_four_channels_are_stacked_and_examined_at_once(window, until, press, tmp_path):
+    window.session.run(Engine(FileSource(a_file(tmp_path, seconds=120, channels=4), speed=FAST)))
+    press("e")
+    until(lambda: len(window.view.site_names) == 4 and all(window.view.site_names))
+    press(Qt.Key_Space)
+    until(lambda: window.exam.exam_path is not None and bool(list(window.exam.exam_path.glob("*.wav"))))
+    until(lambda: [plot.marks.captions[0][1] for plot in window.view.plots] == list(window.view.site_names))
+    press("e")
+    assert not window.exam.isVisible()
+    window.menus.browse.trigger()
+    until(lambda: window.library.browser.table.topLevelItemCount() == 1)
+
+
+def test_a_lost_input_clears_the_rate_and_its_return_marks_the_gap(window, until):
+    source = play(window)
+    until(lambda: has_rate(window))
+    source.change, source.lost = (lambda _: None), "The stethoscope stopped sending sound."
+    until(lambda: "stopped sending" in window.notice.text())
+    assert not has_rate(window) and "No input" in window.vitals.lamp.text()
+
+    def come_back(block):
+        source.change = source.lost = None
+        return block._replace(loss=Loss(4000, "disconnected"))
+
+    source.change = come_back
+    until(lambda: "sound lost" in shown(window))
+    assert window.losses.text() == "Gaps in the sound: 1, 1.0 s"
+    until(lambda: has_rate(window))
+
+
+def test_clipping_and_silence_are_told(window, until):
+    source = play(window)
+    source.change = lambda block: Block(np.clip(20 * block.samples, -1, 1))
+    until(lambda: window.vitals.meter.clipping and "Clipping" in window.vitals.advice.text())
+    source.change = lambda block: Block(0 * block.samples)
+    until(lambda: "No signal" in window.vitals.advice.text() and not has_rate(window))
+
+
+def test_a_device_that_fails_is_named_as_text_and_not_remembered(window, monkeypatch):
+    class Busy:
+        def __init__(self, name, channels):
+            raise DeviceError(f'"{name}" is busy.')
+
+    monkeypatch.setattr("rtpcg.live.setup.DeviceSource", Busy)
+    play(window)
+    window.picker.activated.emit(0)
+    assert window.notice.text() == '"USB <b>stethoscope" is busy.' and window.notice.textFormat() == Qt.PlainText
+    assert window.settings.device == "" and window.picker.currentText().startswith("Simulated")
+
+
+def test_an_exception_in_a_slot_is_shown_and_recording_goes_on(window, until, press, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", partial(show_error, window))
+    play(window)
+    press("r")
+    QTimer.singleShot(0, lambda: 1 / 0)
+    until(lambda: "ZeroDivisionError" in window.notice.text())
+    so_far = window.session.engine.recorder.seconds
+    until(lambda: window.session.engine.recorder.seconds > so_far + 1)
+
+
+def test_settings_are_applied_and_remembered(window, until, press):
+    play(window)
+    for key in "d2-w":
+        press(key)
+    window.menus.preferences.trigger()
+    dialog = window.findChild(QDialog)
+    dialog.numbers["high_hz"].setValue(250)
+    dialog.accept()
+    assert window.session.engine.options["band"] == (25, 250)
+    window.listen_bar.mode = "bell"
+    window.close()
+    stored = load_settings()
+    assert (stored.dark, stored.spectrogram, stored.span_s, stored.raw) == (False, "mel", 10, True)
+    assert (stored.high_hz, stored.listen_mode) == (250, "bell")
+
+
+def test_scale_does_not_pump_with_the_beat_or_jump_for_a_tap():
+    sizes, scale = np.abs(simulate(Patient(bpm=45), 30).samples), SteadyScale()
+    sizes[60_000] = 5
+    limits = {scale.follow(sizes[at : at + 24_000], 6) for at in range(0, 96_000, 400)}
+    assert len(limits) == 1
+    for _ in range(30):
+        limit = scale.follow(sizes[:24_000] / 10, 6)
+    assert limit == pytest.approx(limits.pop() / 10, rel=0.05)

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+from PyQt5.QtCore import Qt
+
+from rtpcg.live.engine import Engine
+from rtpcg.live.listening.listener import FEEDBACK_WARNING, ListenOptions
+from rtpcg.live.sources.device import DeviceSource
+from rtpcg_gui.widgets.listen_bar import ListenBar
+from tests.live import stand_in
+from tests.live.listening.test_shaping import tone
+from tests.live.stand_in import Card, until
+
+audio = stand_in.audio
+
+
+@pytest.fixture
+def bar(qtbot, audio):
+    qtbot.addWidget(made := ListenBar())
+    made.messages = []
+    made.message.connect(made.messages.append)
+    made.show()
+    yield made
+    made.close()
+
+
+def test_it_starts_off_warns_of_feedback_and_its_controls_change_the_sound(qtbot, audio, bar):
+    phones = Card("Phones", 0, 2)
+    scope = audio.plug(Card("USB"), phones)
+    bar.attach(engine := Engine(DeviceSource()))
+    engine.source.start()
+
+    def level():
+        out = []
+        for block in np.split(tone(700, 0.5), 50):
+            scope.stream.send(block)
+            engine.step()
+            out.append(phones.stream.take(80))
+        return np.concatenate(out[30:]).std() / tone(700).std()
+
+    assert not bar.on and not phones.streams
+    qtbot.mouseClick(bar.button, Qt.MouseButton.LeftButton)
+    assert bar.messages == [FEEDBACK_WARNING]
+    until(lambda: bar.listener._playing)
+    assert level() == pytest.approx(1, abs=0.1)
+    qtbot.keyClicks(bar.modes, "B")
+    assert bar.mode == "bell" and level() < 0.02
+    bar.mode = "lung"
+    qtbot.keyClick(bar.slider, Qt.Key.Key_Home)
+    assert bar.volume == level() == 0
+    bar.toggle()
+    until(lambda: not phones.streams[0].active)
+    assert not bar.on
+
+
+def test_start_shows_the_options_and_another_output_can_be_picked(audio, bar):
+    speaker, phones = Card("Speaker", 0, 2), Card("<b>Phones</b>", 0, 2)
+    audio.plug(Card("USB"), speaker, phones)
+    bar.attach(Engine(DeviceSource()))
+    bar.start(ListenOptions("bell", "Speaker", 0.3, True))
+    assert (bar.on, bar.mode, bar.device, bar.volume, bar.small_speaker) == (True, "bell", "Speaker", 0.3, True)
+    assert speaker.stream.active
+    bar.outputs.list_outputs()
+    bar.outputs.setCurrentText("<b>Phones</b>")
+    assert phones.stream.active and not speaker.streams[0].active
+    bar.close()
+    until(lambda: not phones.streams[0].active)
+
+
+def test_without_an_output_it_says_so_and_stays_off(bar):
+    bar.toggle()
+    assert not bar.on and not bar.button.isChecked()
+    assert bar.messages == ["Cannot listen. No output device was found. Plug in headphones."]
+
+
+def test_stored_choices_that_make_no_sense_are_passed_over_and_the_row_is_narrow(bar):
+    bar.mode, bar.volume, bar.device = "loud", float("inf"), "A very long name of an output " * 5
+    assert (bar.on, bar.mode, bar.volume) == (False, "extended", 1)
+    assert bar.sizeHint().width() <= 520

@@ -1,0 +1,96 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from rtpcg.errors import InputError, StorageError
+from rtpcg.files.storage import NewerFormatError
+from rtpcg.records.exam.sites import SITES
+from rtpcg.records.exam.store import Exam, Take
+
+SAMPLE = Path(__file__).parents[2] / "formats" / "exam-1.json"
+AORTIC = SITES["heart"][0]
+
+
+def stored(folder, **changes):
+    (folder / "exam.json").write_text(json.dumps(json.loads(SAMPLE.read_bytes()) | changes))
+    return folder
+
+
+def test_the_first_format_still_opens(tmp_path):
+    exam = Exam.load(stored(tmp_path))
+    assert (exam.organ, exam.subject, exam.notes) == ("heart", "Simulated subject · S-1", "Sitting. 收缩期杂音")
+    assert [exam.state_of(site) for site in exam.sites] == ["complete", "skipped", "partial", "interrupted"]
+    assert exam.take_of(AORTIC).file == "aortic_2.wav"
+    assert [site.key for site in exam.remaining] == ["mitral"]
+    assert exam.simulated
+
+
+def test_an_exam_is_written_in_the_form_of_the_sample(tmp_path):
+    Exam.load(stored(tmp_path) / "exam.json").save()
+    assert json.loads((tmp_path / "exam.json").read_bytes()) | {"version": "0.1.0"} == json.loads(SAMPLE.read_bytes())
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    with pytest.raises(NewerFormatError, match="newer"):
+        Exam.load(stored(tmp_path, format=2))
+
+
+TAKE = {"site": "aortic", "file": "a.wav", "channel": 0, "together": False, "simulated": False, "state": "complete"}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"organ": "liver"},
+        {"start_time": "yesterday"},
+        {"subject": None},
+        {"notes": 3},
+        {"takes": [None]},
+        {"takes": [TAKE | {"site": "knee"}]},
+        {"takes": [TAKE | {"channel": -1}]},
+        {"takes": [TAKE | {"file": "../other.wav"}]},
+    ],
+)
+def test_a_damaged_exam_gets_a_clear_error(tmp_path, change):
+    with pytest.raises(InputError, match="damaged"):
+        Exam.load(stored(tmp_path, **change))
+
+
+@pytest.mark.parametrize(
+    ("states", "standing"),
+    [
+        (["complete", "complete"], 1),
+        (["complete", "interrupted"], 0),
+        (["complete", "discarded"], 0),
+        (["interrupted", "partial"], 1),
+        (["discarded"], None),
+    ],
+)
+def test_a_retake_replaces_a_take_only_once_it_is_finished(tmp_path, states, standing):
+    exam = Exam.new(tmp_path, "heart")
+    exam.takes = [Take("aortic", f"{n}.wav", state=state) for n, state in enumerate(states)]
+    assert exam.take_of(AORTIC) is (None if standing is None else exam.takes[standing])
+
+
+def test_a_failed_write_leaves_the_old_exam_and_can_be_tried_again(tmp_path, monkeypatch):
+    exam = Exam.new(tmp_path, "heart")
+    exam.set_details("First", "", "")
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(StorageError, match="No space"):
+        patch.setattr(os, "fsync", full)
+        exam.set_details("Second", "", "")
+    assert Exam.load(exam.folder).subject_name == "First"
+    exam.set_details("Second", "", "")
+    assert Exam.load(exam.folder).subject_name == "Second"
+    assert [path.name for path in exam.folder.iterdir()] == ["exam.json"]
+
+
+def test_two_exams_in_one_second_get_their_own_folders(tmp_path):
+    for _ in range(3):
+        Exam.new(tmp_path, "heart").save()
+    assert len(list(tmp_path.iterdir())) == 3

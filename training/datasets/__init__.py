@@ -1,0 +1,1 @@
+"""Finds the public data sets, and splits them by person."""

@@ -1,0 +1,134 @@
+"""Finds the public recordings, in their published layout or in the compact one, and splits them.
+
+docs/training.md describes both layouts.
+"""
+
+import csv
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy.io import loadmat
+
+from rtpcg.arrays import FloatArray
+from rtpcg.dsp.decimator import Decimator
+from rtpcg.files.labels import read_labels
+from rtpcg.heart.features import RATE
+from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, UNLABELLED, Label
+
+_VALIDATION_SHARE = {"circor": 8, "cinc2016": 6, "sprsound": 6}  # one person in this many
+_TEST_SHARE = 5  # likewise, where no table gives the split
+_CINC_STATES = {"S1": S1, "systole": SYSTOLE, "S2": S2, "diastole": DIASTOLE}
+
+
+@dataclass(frozen=True)
+class Recording:
+    path: Path
+    device: str  # "circor", or "cinc2016-" and the subset's letter
+    split: str  # "train", "validation" or "test"
+    labels: list[Label] = field(default_factory=list)
+    usable: bool = True
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+
+def read_table(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def load(path: Path, rate: int = RATE) -> FloatArray:
+    """The first channel of a recording, through the same decimator as live sound."""
+    samples, file_rate = soundfile.read(path, always_2d=True)
+    decimator = Decimator(file_rate, rate)
+    return np.concatenate((decimator.process(np.ascontiguousarray(samples[:, :1])), decimator.flush()))[:, 0]
+
+
+def split_of(data_set: str, person: str, given: str | None) -> str:
+    """Test rows stay as given; validation is carved from the rest, by person."""
+    if given == "test" or (given is None and zlib.crc32(f"test {person}".encode()) % _TEST_SHARE == 0):
+        return "test"
+    return "validation" if zlib.crc32(person.encode()) % _VALIDATION_SHARE[data_set] == 0 else "train"
+
+
+def _mat_labels(path: Path, duration_s: float) -> list[Label]:
+    """The 2016 Challenge's corrected labels: the sample, counted from 1, at which each state begins."""
+    rows = loadmat(path, squeeze_me=True)["state_ans"]
+    starts = [(float(np.ravel(sample)[0]) - 1) / RATE for sample, _ in rows]
+    labels, noisy = [], False
+    for start, end, (_, cell) in zip(starts, [*starts[1:], duration_s], rows, strict=True):
+        name = str(np.ravel(cell)[0])
+        noisy = name == "(N" or (noisy and name != "N)")
+        labels.append(Label(start, end, UNLABELLED if noisy else _CINC_STATES.get(name, UNLABELLED)))
+    return labels
+
+
+def circor(data: Path) -> list[Recording]:
+    folder = data / "circor"
+    if (folder / "recordings.csv").exists():
+        patients = {row["Patient ID"]: row for row in read_table(folder / "patients.csv")}
+        paths = [folder / f"{row['name']}.flac" for row in read_table(folder / "recordings.csv")]
+    else:
+        patients = {row["Patient ID"]: row for row in read_table(folder / "training_data.csv")}
+        paths = sorted((folder / "training_data").glob("*.wav"))
+    recordings = []
+    for path in paths:
+        patient = patients[path.stem.split("_")[0]]
+        # A child seen in both campaigns has two ids.
+        ids = (patient["Patient ID"], patient["Additional ID"].removesuffix(".0"))
+        person = patient.get("person") or min((i for i in ids if i.isdigit()), key=int)
+        if path.with_suffix(".tsv").exists():
+            split = split_of("circor", person, patient.get("split"))
+            recordings.append(Recording(path, "circor", split, read_labels(path.with_suffix(".tsv"))))
+    return recordings
+
+
+def cinc2016(data: Path) -> list[Recording]:
+    folder = data / "cinc2016"
+    if (folder / "recordings.csv").exists():
+        return [
+            Recording(
+                folder / f"{row['name']}.flac",
+                f"cinc2016-{row['subset']}",
+                split_of("cinc2016", row["name"], row["split"]),
+                read_labels(folder / f"{row['name']}.tsv"),
+                row["usable"] == "1",
+            )
+            for row in read_table(folder / "recordings.csv")
+        ]
+    corrected = {path.name.split("_")[0]: path for path in folder.rglob("*_StateAns.mat")}
+    usable = {
+        row[0]: row[2].strip() == "1"
+        for table in folder.rglob("REFERENCE*SQI.csv")
+        for row in csv.reader(table.read_text().splitlines())
+        if len(row) > 2
+    }
+    return [
+        Recording(
+            path,
+            f"cinc2016-{path.stem[0]}",
+            split_of("cinc2016", path.stem, None),
+            _mat_labels(corrected[path.stem], soundfile.info(path).duration),
+            usable.get(path.stem, True),
+        )
+        for path in sorted(folder.rglob("training-[a-f]/*.wav"))
+        if path.stem in corrected
+    ]
+
+
+def hearts(data: Path) -> list[Recording]:
+    """Every labelled heart recording under `data`."""
+    return circor(data) + cinc2016(data)
+
+
+def lungs(data: Path) -> list[Recording]:
+    """SPRSound's recordings, whose names begin with the patient's id."""
+    folder = data / "sprsound"
+    table = folder / "recordings.csv"
+    given = {row["name"]: row["split"] for row in read_table(table)} if table.exists() else {}
+    paths = sorted(path for path in folder.rglob("*") if path.suffix in (".wav", ".flac"))
+    return [Recording(p, "sprsound", split_of("sprsound", p.stem.split("_")[0], given.get(p.stem))) for p in paths]

@@ -1,0 +1,167 @@
+"""Makes the detector's training clips: real and simulated hearts, and no heart, through random devices."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import resample_poly
+
+from rtpcg.arrays import FloatArray, IntArray
+from rtpcg.dsp.hum import HumNotch
+from rtpcg.heart.features import FRAME_HOP, RATE, Features, band_energies
+from rtpcg.results import UNLABELLED, Label
+from rtpcg.simulation.heart import add_at, simulate
+
+from ..augmentation.devices import random_device, thin
+from ..augmentation.hearts import Clip, as_taught, new_findings, new_rhythm, random_patient, unusual
+from ..augmentation.nuisances import Nuisances, Rng, hum, knock, log_uniform, noise, rubbing, unit, wander
+from ..datasets.corpus import Recording, load
+
+NO_HEART, MASKED = 0, -100  # targets beside the four states; the network has no use for "unlabelled"
+CLIP_FRAMES = 400
+_LENGTH = CLIP_FRAMES * FRAME_HOP
+_DEVICE_SHARES = {"circor": 0.5, "cinc2016-a": 0.19, "cinc2016-b": 0.16, "cinc2016-e": 0.11}
+_OTHER_DEVICE_SHARE = 0.04
+_SIMULATED_SHARE = 0.12
+_POOL, _REUSES = 8000, 3
+
+
+def states_of(labels: Sequence[Label], length: int) -> IntArray:
+    states = np.full(length, MASKED, np.int8)
+    for start, end, state in labels:
+        if state != UNLABELLED:
+            states[round(start * RATE) : round(end * RATE)] = state
+    return states
+
+
+def features_of(sound: FloatArray) -> FloatArray:
+    return Features().process(band_energies().process(np.ascontiguousarray(sound, float)[:, None]))[:, 0]
+
+
+@dataclass(frozen=True)
+class Mix:
+    """The shares of the clips that hold no heart, and that get each of the harder treatments."""
+
+    no_heart: float
+    hum: float = 0.0
+    thin: float = 0.0
+    taught: float = 0.0
+    unusual: float = 0.0  # of the simulated ones
+
+
+def _by_chance(rng: Rng, share: float) -> bool:
+    return share > 0 and rng.random() < share
+
+
+@dataclass(frozen=True)
+class Batch:
+    features: FloatArray  # (frames, clips, features)
+    targets: IntArray  # (frames, clips)
+    doubtful: list[bool]  # clips whose labels may have S1 and S2 exchanged
+
+
+class Clips:
+    def __init__(self, recordings: Sequence[Recording], nuisances: Nuisances, mix: Mix) -> None:
+        self._mix = mix
+        self._nuisances = nuisances
+        self._pool: deque[tuple[FloatArray, IntArray, bool]] = deque(maxlen=_POOL)
+        self._by_device: dict[str, list[Clip]] = {}
+        for recording in recordings:
+            sound = load(recording.path).astype(np.float32)
+            states = states_of(recording.labels, len(sound))
+            if np.count_nonzero(states > 0) > 2 * RATE:
+                self._by_device.setdefault(recording.device, []).append((sound, states))
+        shares = np.array([_DEVICE_SHARES.get(device, _OTHER_DEVICE_SHARE) for device in self._by_device])
+        self._shares = shares / shares.sum()
+
+    def _real(self, rng: Rng, device: str) -> Clip:
+        sound, states = self._by_device[device][rng.integers(len(self._by_device[device]))]
+        # Children are mostly slowed towards adults, and adults go both ways.
+        slowness = 20 if rng.random() < 0.35 else int(rng.integers(*(15, 31) if device == "circor" else (15, 25)))
+        span = int(1.25 * _LENGTH * 20 / slowness)
+        labelled = np.flatnonzero(states[::FRAME_HOP] > 0) * FRAME_HOP
+        start = int(rng.integers(labelled[0], max(labelled[-1] - 0.7 * span, labelled[0] + RATE // 2)))
+        start = max(start - int(rng.choice((0, 2 * RATE), p=(0.75, 0.25)) * rng.random()), 0)
+        sound, states = sound[start : start + span].astype(float), states[start : start + span]
+        if slowness != 20:
+            sound = resample_poly(sound, slowness, 20)
+            states = states[np.minimum(np.arange(len(sound)) * 20 // slowness, len(states) - 1)]
+        if rng.random() < 0.25:
+            sound, states = new_rhythm(rng, sound, states)
+        return new_findings(rng, sound[:_LENGTH], states[:_LENGTH]), states[:_LENGTH]
+
+    def _simulated(self, rng: Rng) -> Clip:
+        patient = unusual(rng, random_patient(rng)) if _by_chance(rng, self._mix.unusual) else random_patient(rng)
+        made = simulate(patient, _LENGTH / RATE + 1, seed=int(rng.integers(2**31)), sample_rate=RATE)
+        start = rng.integers(RATE)
+        return made.samples[start:][:_LENGTH], states_of(made.labels, len(made.samples))[start:][:_LENGTH]
+
+    def _no_heart(self, rng: Rng) -> Clip:
+        sound = self._nuisances.any(rng, _LENGTH)
+        if rng.random() < 0.3:
+            sound = sound + log_uniform(rng, 0.1, 1) * self._nuisances.any(rng, _LENGTH)
+        if rng.random() < 0.7:
+            sound = sound + log_uniform(rng, 0.005, 0.5) * noise(rng, _LENGTH)
+        return sound, np.full(_LENGTH, NO_HEART, np.int8)
+
+    def _disturb(self, rng: Rng, sound: FloatArray) -> FloatArray:
+        sound = unit(sound)
+        if rng.random() < 0.15:
+            sound = sound * np.exp(0.4 * wander(rng, len(sound), rng.uniform(0.7, 3)))
+        if rng.random() < 0.4:
+            sound = sound + 10 ** (-rng.uniform(2, 24) / 20) * self._nuisances.any(rng, _LENGTH)[: len(sound)]
+        if rng.random() < 0.12:
+            for time in rng.uniform(0, len(sound) / RATE, rng.integers(1, 4)):
+                add_at(sound, log_uniform(rng, 3, 40) * knock(rng), time, RATE)
+        return sound
+
+    def _lift_or_place(self, rng: Rng, heart: Clip) -> Clip:
+        """The chest piece is put down, or lifted, partway through."""
+        sound, states = heart
+        room, nothing = self._no_heart(rng)
+        room = room * log_uniform(rng, 0.01, 2) * (rng.random() > 0.1)
+        at = int(rng.uniform(0.7, 5) * RATE)
+        if rng.random() < 0.6:
+            sound, states = np.concatenate((room[:at], sound)), np.concatenate((nothing[:at], states))
+        else:
+            at = min(at + RATE, len(sound))
+            sound, states = np.concatenate((sound[:at], room)), np.concatenate((states[:at], nothing))
+            states[at : at + RATE // 2] = MASKED  # nobody could know yet
+        if rng.random() < 0.7:
+            thump = knock(rng) if rng.random() < 0.7 else rubbing(rng, int(rng.uniform(0.1, 0.5) * RATE)) / 3
+            add_at(sound, log_uniform(rng, 3, 100) * thump, at / RATE - 0.05, RATE)
+            states[at : at + RATE // 5] = MASKED
+        return sound[:_LENGTH], states[:_LENGTH]
+
+    def _clip(self, rng: Rng) -> tuple[Clip, bool]:
+        choice, device = rng.random(), ""
+        if choice < self._mix.no_heart:
+            sound, states = self._no_heart(rng)
+        else:
+            if choice < self._mix.no_heart + _SIMULATED_SHARE:
+                sound, states = self._simulated(rng)
+            else:
+                device = str(rng.choice(list(self._by_device), p=self._shares))
+                sound, states = self._real(rng, device)
+            sound = as_taught(rng, sound, states) if _by_chance(rng, self._mix.taught) else self._disturb(rng, sound)
+            if rng.random() < 0.12:
+                sound, states = self._lift_or_place(rng, (sound, states))
+        missing = _LENGTH - len(sound)
+        sound, states = np.pad(sound, (0, missing)), np.pad(states, (0, missing), constant_values=MASKED)
+        if _by_chance(rng, self._mix.thin):
+            sound = thin(rng, sound)
+        elif rng.random() < 0.75:
+            sound = random_device(rng, sound)
+        if _by_chance(rng, self._mix.hum):  # loud enough for the notch to cut in partway
+            humming = unit(sound) + log_uniform(rng, 0.2, 4) * hum(rng, _LENGTH)
+            sound = HumNotch(RATE).process(humming[:, None])[0][:, 0]
+        return (sound, states), device == "circor"
+
+    def batch(self, rng: Rng, size: int) -> Batch:
+        """A draw from the recent clips. Making one costs as much as learning from it, so each is reused."""
+        for _ in range(size // _REUSES if len(self._pool) > _POOL // 4 else 4 * size):
+            (sound, states), doubtful = self._clip(rng)
+            self._pool.append((features_of(sound), states[FRAME_HOP // 2 :: FRAME_HOP].astype(np.int64), doubtful))
+        features, targets, doubts = zip(*(self._pool[i] for i in rng.choice(len(self._pool), size, False)), strict=True)
+        return Batch(np.stack(features, axis=1), np.stack(targets, axis=1), list(doubts))

@@ -1,0 +1,78 @@
+"""The detector's network in PyTorch, and its export to the plain arrays that rtpcg.heart.detection.network runs."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from rtpcg.heart.detection.network import CONTEXT_FRAMES, STATES, WEIGHTS_FORMAT
+from rtpcg.heart.features import FEATURES, RATE
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
+
+from .clips import features_of
+
+FRONT, HIDDEN, BACKWARD = 64, 96, 64
+Memory = tuple[torch.Tensor, torch.Tensor]
+
+
+class Detector(torch.nn.Module):  # type: ignore[misc]
+    """A causal network for live use, and a backward layer over it for review.
+
+    LSTM layers, since PyTorch trains them three to five times faster than GRU layers on a CPU.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.front = torch.nn.Linear(CONTEXT_FRAMES * FEATURES, FRONT)
+        self.forward_layers = torch.nn.LSTM(FRONT, HIDDEN, 2)
+        self.live = torch.nn.Linear(HIDDEN, STATES)
+        self.backward_layer = torch.nn.LSTM(FRONT + HIDDEN, BACKWARD)
+        self.join = torch.nn.Linear(HIDDEN + BACKWARD, BACKWARD)
+        self.review = torch.nn.Linear(BACKWARD, STATES)
+        # Memories of all lengths up to a few beats from the start (Tallec and Ollivier's "chrono" biases).
+        for name, bias in self.named_parameters():
+            if "bias_ih" in name:
+                gates = bias.data.view(4, -1)
+                gates[1] = torch.empty_like(gates[1]).uniform_(0, 3.5)
+                gates[0] = -gates[1] / 2
+
+    def forward(
+        self, features: torch.Tensor, memory: Memory | None = None
+    ) -> tuple[torch.Tensor, torch.Tensor, Memory]:
+        """From (frames, clips, features) to the live logits, which lag, the review logits, and the memory."""
+        padded = torch.nn.functional.pad(features, (0, 0, 0, 0, CONTEXT_FRAMES - 1, 0))
+        context = torch.cat([padded[k : k + len(features)] for k in range(CONTEXT_FRAMES)], dim=-1)
+        front = torch.relu(self.front(context))
+        past, memory_after = self.forward_layers(front, memory)
+        future = self.backward_layer(torch.cat((front, past), dim=-1).flip(0))[0].flip(0)
+        return (
+            self.live(past),
+            self.review(torch.relu(self.join(torch.cat((past, future), dim=-1)))),
+            memory_after,
+        )
+
+    def export(self, path: Path) -> None:
+        """Save each layer as one matrix, inputs by outputs, with its bias as the last row."""
+        weights = {name: value.detach().numpy() for name, value in self.state_dict().items()}
+        arrays: dict[str, Any] = {"format": np.array(WEIGHTS_FORMAT)}
+        for name in ("front", "live", "join", "review"):
+            arrays[name] = np.vstack((weights[f"{name}.weight"].T, weights[f"{name}.bias"]))
+        for name, module, layer in (
+            ("first", "forward_layers", 0),
+            ("second", "forward_layers", 1),
+            ("backward", "backward_layer", 0),
+        ):
+            inputs, recurrent, bias, more_bias = (
+                weights[f"{module}.{part}_l{layer}"] for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
+            )
+            arrays[name] = np.vstack((inputs.T, recurrent.T, bias + more_bias))
+        np.savez(path, **arrays)
+
+    def save_reference(self, path: Path) -> None:
+        """Save this framework's outputs on a simulated heart, for the test of the shipped inference."""
+        features = features_of(simulate(Patient(noise=0.1), 4, sample_rate=RATE).samples)[:, None]
+        with torch.no_grad():
+            live, review, _ = self.forward(torch.from_numpy(features))
+        np.savez_compressed(path, features=features, live=live.softmax(-1).numpy(), review=review.softmax(-1).numpy())

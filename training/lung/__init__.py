@@ -1,0 +1,1 @@
+"""The lung networks' clips and fitting."""
