@@ -14,6 +14,7 @@ UNLABELLED, S1, SYSTOLE, S2, DIASTOLE = range(5)
 KIND_OF_STATE = {S1: "S1", S2: "S2"}
 STATE_OF_KIND = {"S1": S1, "S2": S2}
 SHORTEST_CYCLE_S, LONGEST_CYCLE_S = 0.24, 2.4
+HEARD_CONFIDENCE = 0.5  # a sound with less is inferred
 
 
 class Label(NamedTuple):
@@ -37,6 +38,11 @@ class Sound:
     @property
     def centre(self) -> float:
         return (self.start + self.end) / 2
+
+    @property
+    def inferred(self) -> bool:
+        """It was not heard, but placed by the rest of its beat, such as a murmur that buries it."""
+        return self.confidence < HEARD_CONFIDENCE
 
 
 @dataclass(frozen=True, slots=True)

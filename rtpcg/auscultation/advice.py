@@ -20,6 +20,18 @@ ADVICE = {
     "too_short": "Too short to tell. Record at least five seconds.",
 }
 
+# Where the site is set, as in an exam, these must not send the user to another.
+_AT_A_SITE = {
+    "noisy": "Noisy. Ask for quiet, and press a little more firmly.",
+    "no_heart": "No heart heard. Hold the chest piece still on bare skin, and shift it by a finger's width.",
+}
+_AT_HEART_SITES = {
+    "aortic": "Have the patient sit up, lean forward and breathe out.",
+    "pulmonic": "Have the patient lie back and breathe quietly.",
+    "tricuspid": "Stay close to the breastbone, between two ribs.",
+    "mitral": "Have the patient roll onto the left side, and feel for the beat.",
+}
+
 _CLIPPED_SHARE = 0.002
 _QUIET_PEAK = 10 ** (-50 / 20)
 
@@ -30,6 +42,16 @@ class Assessment(NamedTuple):
     quality: Quality
     snr_db: float | None
     advice: str | None
+
+
+def advice_text(key: str | None, site: str | None = None) -> str:
+    """The line for an advice `key`, or "" for none. With the key of a `site`, such as "aortic", it fits that site."""
+    if key is None:
+        return ""
+    if not site or key not in _AT_A_SITE:
+        return ADVICE.get(key, key)
+    posture = _AT_HEART_SITES.get(site) if key == "no_heart" else None
+    return f"{_AT_A_SITE[key]} {posture}" if posture else _AT_A_SITE[key]
 
 
 def input_advice(level: InputLevel, heard_well: bool) -> str | None:

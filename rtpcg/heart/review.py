@@ -1,9 +1,10 @@
 """The review of a whole heart recording, which may look ahead."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from operator import attrgetter
 from statistics import median
 
 import numpy as np
@@ -45,6 +46,7 @@ class HeartReview:
         self._energies: list[FloatArray] = []
         self._health: list[list[InputHealth]] = []
         self._sounds: list[Sound] = []
+        self._detected: list[list[Sound]] | None = None
 
     def process(self, prepared: Prepared) -> None:
         energies = self._bands.process(prepared.signal)
@@ -53,17 +55,30 @@ class HeartReview:
         self._health += prepared.health
         self._sounds += self._detector.process(energies)
 
-    def finish(self, gaps: Sequence[float] = ()) -> list[HeartResult]:
-        """A result for each channel. `gaps` are the times at which samples were lost."""
+    def finish(
+        self, gaps: Sequence[float] = (), given: Mapping[int, Sequence[Sound]] | None = None
+    ) -> list[HeartResult]:
+        """A result for each channel. It may be asked for again, with other sounds `given`.
+
+        `gaps` are the times at which samples were lost. `given` holds, by channel, sounds that take the place
+        of the detector's.
+        """
         signal, energies = np.concatenate(self._signal), np.concatenate(self._energies)
         self._signal, self._energies = [signal], [energies]  # so that the blocks are freed
-        end = len(signal) / RATE
-        looped = detect_looped(self._new_detector, energies) if end < SHORT_CLIP_S and not gaps else None
-        sounds = looped or self._sounds + self._detector.flush()
+        sounds = dict(enumerate(self.detected(gaps))) | dict(given or {})
         return [
-            self._result(c, [s for s in sounds if s.channel == c], signal[:, c], energies[:, c], gaps)
+            self._result(c, sorted(sounds[c], key=attrgetter("centre")), signal[:, c], energies[:, c], gaps)
             for c in range(self._channels)
         ]
+
+    def detected(self, gaps: Sequence[float] = ()) -> list[list[Sound]]:
+        """The detector's own sounds in each channel, once the input is over."""
+        if self._detected is None:
+            short = sum(map(len, self._signal)) < SHORT_CLIP_S * RATE and not gaps
+            looped = detect_looped(self._new_detector, np.concatenate(self._energies)) if short else None
+            sounds = looped or self._sounds + self._detector.flush()
+            self._detected = [[s for s in sounds if s.channel == c] for c in range(self._channels)]
+        return self._detected
 
     def _result(
         self, channel: int, found: list[Sound], signal: FloatArray, energies: FloatArray, gaps: Sequence[float]
