@@ -14,18 +14,16 @@ import numpy as np
 from ...arrays import Samples
 from ...errors import DeviceError
 from ..engine import Engine
-from ..events import News, Processed
 from ..sources import driver
 from ..sources.devices import find_output, refresh
-from ..sources.replay import FileSource
 from ..sources.source import Block
 from .ear_path import EarPath, ListenOptions
 from .shaping import render_listening
+from .tap import MAX_SPEED, Tap
 
 __all__ = ["FEEDBACK_WARNING", "MAX_SPEED", "ListenOptions", "Listener"]
 
 FEEDBACK_WARNING = "Use headphones: through a speaker, the stethoscope can hear itself and howl."
-MAX_SPEED = 4  # a faster replay is silent
 WATCHDOG_S = 2.0
 RETRY_S = 1.0
 _POLL_S = 0.05
@@ -52,11 +50,10 @@ class Listener:
 
     def __init__(self, options: ListenOptions | None = None, on_message: Callable[[str], None] | None = None) -> None:
         self.options = options or ListenOptions()
-        self.channel: int | None = None  # None follows the one that is heard best
+        self._tap = Tap(self._hear)
         self._on_message = on_message or (lambda _: None)
-        self._engine: Engine | None = None
         self._playing: tuple[Engine, EarPath] | None = None
-        self._best = self._callbacks = 0
+        self._callbacks = 0
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -64,15 +61,18 @@ class Listener:
     def on(self) -> bool:
         return self._thread is not None
 
+    @property
+    def channel(self) -> int | None:
+        """None follows the one that is heard best."""
+        return self._tap.channel
+
+    @channel.setter
+    def channel(self, channel: int | None) -> None:
+        self._tap.channel = channel
+
     def attach(self, engine: Engine | None) -> None:
         """Listen to this engine from now on."""
-        if self._engine:
-            self._engine.on_capture.remove(self._take_block)
-            self._engine.on_event.remove(self._take_event)
-        self._engine, self._best = engine, 0
-        if engine:
-            engine.on_capture.append(self._take_block)
-            engine.on_event.append(self._take_event)
+        self._tap.attach(engine)
 
     def start(self) -> None:
         """Raises DeviceError if there is no such output."""
@@ -88,24 +88,16 @@ class Listener:
             self._thread = None
             thread.join(_PLAY_OUT_S + driver.CLOSE_TIMEOUT_S)
 
-    def _take_block(self, block: Block) -> None:
-        if (playing := self._playing) and playing[0] is self._engine:
-            source = playing[0].source
-            speed = source.pacer.speed if isinstance(source, FileSource) else 1.0
-            channel = self._best if self.channel is None else self.channel
-            if 0 < speed <= MAX_SPEED:
-                playing[1].feed(block, self.options, min(channel, block.samples.shape[1] - 1), speed)
-
-    def _take_event(self, event: News) -> None:
-        if isinstance(event, Processed):
-            self._best = event.update.channel
+    def _hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
+        if (playing := self._playing) and playing[0] is engine:
+            playing[1].feed(block, self.options, channel, speed)
 
     def _run(self, stopping: threading.Event) -> None:
         _prepare()
         names: dict[str | None, str] = {}  # an index, or the default, may mean another device after a refresh
         failing = False
         while not stopping.is_set():
-            engine, wanted = self._engine, self.options.device
+            engine, wanted = self._tap.engine, self.options.device
             if engine is None:
                 stopping.wait(_POLL_S)
                 continue
@@ -158,7 +150,7 @@ class Listener:
             stream.start()
             self._playing = engine, path
             seen, silent_s = self._callbacks, 0.0
-            while not stopping.wait(_POLL_S) and (engine, wanted) == (self._engine, self.options.device):
+            while not stopping.wait(_POLL_S) and (engine, wanted) == (self._tap.engine, self.options.device):
                 seen, silent_s = self._callbacks, silent_s + _POLL_S if self._callbacks == seen else 0
                 if stream.closed:
                     return

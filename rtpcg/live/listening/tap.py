@@ -1,0 +1,46 @@
+"""Decides what of an engine's sound may be heard, in the headphones or anywhere else."""
+
+from collections.abc import Callable
+
+from ..engine import Engine
+from ..events import News, Processed
+from ..sources.replay import FileSource
+from ..sources.source import Block
+
+MAX_SPEED = 4  # a faster replay is silent
+
+
+def speed_of(engine: Engine) -> float:
+    """How many times faster than life its sound comes. 0 is as fast as it can."""
+    return engine.source.pacer.speed if isinstance(engine.source, FileSource) else 1.0
+
+
+class Tap:
+    """Gives `hear` each block as it is captured, with its engine, the channel to play and the speed.
+
+    `hear` runs on the thread that captures, and must not wait.
+    """
+
+    def __init__(self, hear: Callable[[Engine, Block, int, float], None]) -> None:
+        self.engine: Engine | None = None
+        self.channel: int | None = None  # None follows the one that is heard best
+        self._hear = hear
+        self._best = 0
+
+    def attach(self, engine: Engine | None) -> None:
+        if self.engine:
+            self.engine.on_capture.remove(self._take_block)
+            self.engine.on_event.remove(self._take_event)
+        self.engine, self._best = engine, 0
+        if engine:
+            engine.on_capture.append(self._take_block)
+            engine.on_event.append(self._take_event)
+
+    def _take_block(self, block: Block) -> None:
+        if (engine := self.engine) and 0 < (speed := speed_of(engine)) <= MAX_SPEED:
+            channel = self._best if self.channel is None else self.channel
+            self._hear(engine, block, min(channel, block.samples.shape[1] - 1), speed)
+
+    def _take_event(self, event: News) -> None:
+        if isinstance(event, Processed):
+            self._best = event.update.channel
