@@ -2,11 +2,11 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QSize, Qt
 from PyQt5.QtGui import QShowEvent
-from PyQt5.QtWidgets import QFrame, QScrollArea, QTabWidget, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QFrame, QScrollArea, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
-from rtpcg.heart.findings import Findings, describe
+from rtpcg.heart.findings import Findings, describe, details
 from rtpcg.heart.findings.wording import describe_intervals
 
 from .labels import PlainLabel
@@ -29,11 +29,21 @@ class _Words(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.headline, self.details = PlainLabel(pixels=15, bold=True, wrap=True), PlainLabel(pixels=13, wrap=True)
+        self.more, self.measured = QToolButton(), PlainLabel(pixels=12, wrap=True)
+        self.more.setText("Details")
+        self.more.setCheckable(True)
+        self.more.setAutoRaise(True)
+        self.more.setArrowType(Qt.ArrowType.RightArrow)
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.more.setIconSize(QSize(8, 8))
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click must not take the space bar from the window
+        self.more.toggled.connect(self._unfold)
+        self.measured.hide()
         page = QWidget()
         layout = QVBoxLayout(page)
         layout.setContentsMargins(6, 6, 4, 2)
-        layout.addWidget(self.headline)
-        layout.addWidget(self.details)
+        for widget in (self.headline, self.details, self.more, self.measured):
+            layout.addWidget(widget)
         layout.addStretch()
         self.setWidget(page)
 
@@ -44,6 +54,13 @@ class _Words(QScrollArea):
         self.details.setText("\n".join([advice, *rest] if advice else rest))
         colours = {"present": theme.finding, "absent": theme.text, "unknown": theme.faint}
         self.headline.set_colour(colours[found.murmur.verdict if found else "unknown"])
+        self.measured.setText("\n".join(details(found) if found else ()))
+        self.measured.set_colour(theme.faint)
+        self.more.setVisible(bool(self.measured.text()))
+
+    def _unfold(self, shown: bool) -> None:
+        self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+        self.measured.setVisible(shown)
 
 
 class _PlotPage(QWidget):
@@ -132,7 +149,7 @@ class _RhythmPage(_PlotPage):
         middle, half = (lengths.max() + lengths.min()) / 2, max(float(np.ptp(lengths)), _LEAST_SPAN_MS) / 2
         self.plot.setRange(xRange=(times[0], times[-1]), yRange=(middle - half, middle + half), padding=0.08)
         key = "Beat to beat, ms" + "  ▼ premature" * bool(early.any()) + "  ▲ pause" * bool(late.any())
-        self.caption.setText("\n".join([key, describe_intervals(intervals)[-1]]))
+        self.caption.setText("\n".join([key, *describe_intervals(intervals)[-1:]]))
 
 
 class FindingsPanel(QWidget):

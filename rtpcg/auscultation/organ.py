@@ -44,6 +44,8 @@ class Organ:
     review: Callable[[int, bool], Review]
     result: type  # the dataclass that its review gives
     describe: Callable[[Any], list[str]]  # the findings of a status or a result, in plain words
+    details: Callable[[Any], list[str]] = lambda _: []  # the measurements behind them
+    reported: Callable[[Any], list[str]] | None = None  # as `describe`, less what to try, if that has any
     per_minute: Callable[[Any], float | None]  # the rate of either
     unit: str
     long_unit: str

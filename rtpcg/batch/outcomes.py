@@ -77,7 +77,7 @@ def _line(result: Analysis) -> str:
     if result.quality == "none":
         return advice or "Nothing heard."
     organ = organ_named(result.organ)
-    rate, heard = organ.per_minute(result), organ.describe(replace(result, intervals=None))
+    rate, heard = organ.per_minute(result), organ.describe(result)
     unit = organ.unit.replace("/min", " a minute")
-    first = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
-    return " ".join(f"{part.removesuffix('.')}." for part in (first, *heard, advice) if part)
+    pace = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
+    return " ".join(f"{part.removesuffix('.')}." for part in (*heard, pace, advice) if part)

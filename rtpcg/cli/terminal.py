@@ -77,10 +77,10 @@ class TerminalView(View):
 
     def _say(self, status: Status, origin: float) -> None:
         """Findings are added when they change by more than their figures."""
-        parts = [f"{clock(origin + status.time):>6}", _headline(status, self._engine.pipeline.organ)]
         lines = organ_named(self._engine.pipeline.organ).describe(status)
         gist = [re.sub(r"[-+\d.]+", "", line) for line in lines]
-        parts += [ADVICE.get(status.advice or "", ""), "; ".join(lines) if gist != self._said else ""]
+        parts = [f"{clock(origin + status.time):>6}", "; ".join(lines) if gist != self._said else ""]
+        parts += [_headline(status, self._engine.pipeline.organ), ADVICE.get(status.advice or "", "")]
         self._said = gist
         say("  ".join(filter(None, parts)))
 
@@ -92,6 +92,7 @@ class TerminalView(View):
             chart = self._chart()
         return Group(
             Text(f"{self._title}  {clock(self._engine.seconds)}", "bold"),
+            *map(Text, organ_named(self._engine.pipeline.organ).describe(status)),
             Text.assemble(
                 (_headline(status, self._engine.pipeline.organ), f"bold {_COLOURS[status.quality]}"),
                 f"  level {level}",
@@ -99,7 +100,6 @@ class TerminalView(View):
                 (f"  {gaps} gap{'s' * (gaps > 1)}" if gaps else "", "yellow"),
             ),
             *chart,
-            *map(Text, organ_named(self._engine.pipeline.organ).describe(status)),
             Text(ADVICE.get(status.advice or "", "")),
             Text("Ctrl-C stops. Not a medical device.", "dim"),
         )

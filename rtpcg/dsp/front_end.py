@@ -1,5 +1,6 @@
 """From a device's or a file's samples to a clean stream at the working rate, for any organ."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ class InputHealth(NamedTuple):
 
     level: InputLevel
     hum: bool
+    top_hz: float = math.inf  # half its sample rate
 
 
 class Prepared(NamedTuple):
@@ -29,6 +31,7 @@ class FrontEnd:
         self._intake = Intake(int(sample_rate), channels)
         self._decimator = Decimator(int(sample_rate), output_rate, channels, pass_share=pass_share)
         self._hum = HumNotch(output_rate, channels, notch)
+        self._top_hz = sample_rate / 2
         self._levels: deque[list[InputLevel]] = deque()
 
     def reset(self) -> None:
@@ -49,7 +52,7 @@ class FrontEnd:
         signal, humming = self._hum.process(raw)
         # Rounding up can complete an output second that the input falls just short of.
         health = [
-            [InputHealth(level, channel in channels) for channel, level in enumerate(self._levels.popleft())]
+            [InputHealth(level, c in channels, self._top_hz) for c, level in enumerate(self._levels.popleft())]
             for channels in humming
             if self._levels
         ]

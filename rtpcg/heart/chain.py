@@ -53,7 +53,7 @@ class HeartChain:
         """Each channel's status, when the stream has reached `second` exactly."""
         signal, energies = self._signal.latest(HISTORY_S * RATE), self._energies.latest(_HISTORY_FRAMES)
         statuses = (t.tick(second, energies[-_WINDOW_FRAMES:, c], health[c]) for c, t in enumerate(self._trackers))
-        return [self._findings[c].tick(status, signal[:, c], energies[:, c]) for c, status in enumerate(statuses)]
+        return [self._findings[c].tick(s, signal[:, c], energies[:, c], health[c]) for c, s in enumerate(statuses)]
 
     def flush(self, end: float) -> list[Sound]:
         return [replace(s, end=min(s.end, end)) for s in self._follow(self._detector.flush()) if s.centre < end]

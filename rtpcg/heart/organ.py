@@ -3,7 +3,7 @@
 from ..auscultation.organ import Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
-from .findings import describe
+from .findings import describe, details
 from .review import HeartResult, HeartReview
 
 ORGAN = Organ(
@@ -17,6 +17,8 @@ ORGAN = Organ(
     review=HeartReview,
     result=HeartResult,
     describe=lambda heard: describe(heard) if heard.quality != "none" else [],
+    details=details,
+    reported=lambda heard: describe(heard, coach=False) if heard.quality != "none" else [],
     per_minute=lambda heard: heard.heart_rate,
     unit="bpm",
     long_unit="beats a minute",

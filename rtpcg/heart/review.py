@@ -106,5 +106,5 @@ class HeartReview:
             advice=advice[0][0] if advice else "too_short",
             sounds=sounds if heard else [],
             statuses=statuses,
-            **vars(find_all(sounds, signal, energies, statuses, quality, gaps)),
+            **vars(find_all(sounds, signal, energies, statuses, quality, gaps, health)),
         )

@@ -85,7 +85,7 @@ def test_one_file_needs_no_other_process_and_warns_once(monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", None)
     Path("in/cut.wav").write_bytes(Path("in/1_AV.wav").read_bytes()[:-4000])
     result = analyze("in/cut.wav")
-    assert result.exit_code == 0 and result.stdout.startswith("cut.wav: 7") and "bpm" in result.stdout
+    assert result.exit_code == 0 and result.stdout.startswith("cut.wav: ") and " bpm" in result.stdout
     assert len(result.stderr.splitlines()) == 1 and result.stderr.startswith(f"{Path('in/cut.wav')} is cut short")
 
 

@@ -2,6 +2,6 @@
 
 from .exam import ExamVerdict, exam_verdict
 from .results import Findings, HeartStatus
-from .wording import describe
+from .wording import describe, describe_exam, details
 
-__all__ = ["ExamVerdict", "Findings", "HeartStatus", "describe", "exam_verdict"]
+__all__ = ["ExamVerdict", "Findings", "HeartStatus", "describe", "describe_exam", "details", "exam_verdict"]

@@ -5,6 +5,7 @@ from collections import deque
 from typing import Generic, TypeVar
 
 from ...arrays import FloatArray
+from ...dsp.front_end import InputHealth
 from ...results import Sound, Status
 from ..features import ENERGY_HOP_S
 from ..quality import WINDOW_S
@@ -77,7 +78,9 @@ class LiveFindings:
         if sound.kind == "S1":
             self._waiting += spans_of(list(self._sounds), self._gaps)
 
-    def tick(self, status: Status, signal: FloatArray, energies: FloatArray) -> HeartStatus:
+    def tick(
+        self, status: Status, signal: FloatArray, energies: FloatArray, health: InputHealth | None = None
+    ) -> HeartStatus:
         """`signal` and (frames, bands) `energies` are equally long in time, and end at the status."""
         if status.quality == "none":
             # The first beats of a heart come before its rate does.

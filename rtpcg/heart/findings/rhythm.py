@@ -1,6 +1,7 @@
 """The rhythm, from the times between beats."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import StatisticsError, correlation, median
@@ -23,6 +24,7 @@ _IRREGULAR = 0.1  # the usual change from one interval to the next, as a share o
 _REPEATS = 0.7  # of that change, at a longer lag
 _SMOOTH = 0.6  # a correlation
 _FEWEST_CHANGES = 6
+_SYSTOLE_S = 0.3  # for shading a beat whose S2 was not heard
 _KEEPS = 0.7  # of that change, for a rhythm that is irregular already
 
 
@@ -32,7 +34,7 @@ class Interval(NamedTuple):
     start: float
     end: float
     length: float
-    systole: float
+    systole: float | None  # None where S2 was not heard
     silent: bool  # nothing as loud as a beat lies in mid-diastole
 
 
@@ -123,9 +125,15 @@ def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> Rhyth
         # One doubtful beat in a long recording does not name its rhythm.
         rare = max(len(premature), len(pauses)) < max(1, len(intervals) / 100)
         rhythm = "regular" if rare else "premature_beats" if len(premature) >= len(pauses) else "irregular"
-    marks = [Mark(i.end - 0.06, i.end + i.systole + 0.04, "premature") for i in premature]
-    marks += [Mark(i.start + i.systole + 0.06, i.end - 0.06, "pause") for i in pauses]
+    marks = [Mark(i.end - 0.06, i.end + (i.systole or _SYSTOLE_S) + 0.04, "premature") for i in premature]
+    marks += [Mark(i.start + (i.systole or _SYSTOLE_S) + 0.06, i.end - 0.06, "pause") for i in pauses]
     return RhythmReading(rhythm, _statistics(intervals, normal, premature, pauses), marks)
+
+
+def rhythm_of_times(times: Sequence[float], gaps: Sequence[float] = (), was_irregular: bool = False) -> RhythmReading:
+    """The rhythm of beats at sorted `times`, none of which was missed, but for those lost at the sorted `gaps`."""
+    whole = ((a, b) for a, b in pairwise(times) if b > a and bisect_left(gaps, a) == bisect_left(gaps, b))
+    return read_rhythm([Interval(a, b, b - a, None, True) for a, b in whole], was_irregular)
 
 
 def _steps(lengths: Sequence[float | None]) -> list[tuple[float, float]]:
@@ -150,9 +158,10 @@ def _statistics(
         mean = sum(lengths) / len(lengths)
         sdnn = round(1000 * math.sqrt(sum((length - mean) ** 2 for length in lengths) / (len(lengths) - 1)), 1)
         rmssd = round(1000 * math.sqrt(sum((a - b) ** 2 for a, b in steps) / len(steps)), 1)
+    phases = [(i.systole, i.length - i.systole) for i in intervals if i.systole]
     return Intervals(
-        systole_ms=round(1000 * median(i.systole for i in intervals), 1),
-        diastole_ms=round(1000 * median(i.length - i.systole for i in intervals), 1),
+        systole_ms=round(1000 * median(systole for systole, _ in phases), 1) if phases else None,
+        diastole_ms=round(1000 * median(diastole for _, diastole in phases), 1) if phases else None,
         sdnn_ms=sdnn,
         rmssd_ms=rmssd,
         premature_beats=[i.end for i in premature],

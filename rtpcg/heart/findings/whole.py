@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...arrays import FloatArray
+from ...dsp.front_end import InputHealth
 from ...results import Mark, Quality, Sound, Status
 from ..features import RATE
 from .average import AveragedBeat
@@ -41,6 +42,7 @@ def find_all(
     statuses: Sequence[Status],
     quality: Quality,
     gaps: Sequence[float] = (),
+    health: Sequence[InputHealth] = (),
 ) -> Findings:
     """From one channel's `sounds`, `signal`, (frames, bands) `energies` and status for each second."""
     if quality == "none":

@@ -1,41 +1,94 @@
 """Findings in plain words. They describe sounds, and never name a disease."""
 
-from .results import Findings, HeartStatus, Intervals, Murmur
+from collections.abc import Sequence
 
+from .exam import exam_verdict
+from .results import Findings, HeartStatus, Intervals, Murmur, MurmurPart, Reason
+
+_VARIABILITY_FROM_S = 60.0  # SDNN and RMSSD of less sound say little
+_BRIDGED_S = 5.0  # the intervals of a minute of sound begin and end this far inside it, together
 _EXTRA_SOUNDS = {
     "S3": "Low sound soon after S2 (S3)",
     "S4": "Low sound just before S1 (S4)",
     "click": "Click in systole",
+    "opening_snap": "Sharp sound soon after S2 (opening snap)",
 }
+_SPLITS = {"fixed": "Fixed split of S2", "moving": "Split S2 that varies, as with breathing", None: "Split S2"}
 _RHYTHMS = {"regular": "Regular rhythm", "premature_beats": "Premature beats", "irregular": "Irregular rhythm"}
+_GRADES = {1: "grade 1", 2: "grade 2", 3: "grade 3 or louder"}
 _TRY_AGAIN = "Hold still, ask for quiet and try again."
+# Why something cannot be told, and what to try.
+_REASONS: dict[Reason | None, tuple[str, str]] = {
+    None: ("too few clear beats", _TRY_AGAIN),
+    "no_heart": ("no heart heard", _TRY_AGAIN),
+    "too_few_beats": ("too few clear beats", "Listen for longer, and hold still."),
+    "poor_signal": ("the signal is poor", _TRY_AGAIN),
+    "masked": ("noise could hide a soft one", "Ask for quiet and a held breath, press more firmly, and try again."),
+    "narrow_band": (
+        "the input lacks some of the pitches needed",
+        "Record at 1000 Hz or more, with filters and voice processing off.",
+    ),
+    "borderline": ("there may be a faint one", "Listen again here and at the next site, with the breath held."),
+    "clipping": ("the sound is clipped", "Turn the input gain down."),
+    "dropouts": ("pieces of the sound are missing", "Check the connection or the recorder, and record again."),
+}
 
 
-def _murmur_name(murmur: Murmur) -> str:
+def _part_name(part: MurmurPart | None, phase: str, timing: str | None = None) -> str:
+    timing = part.timing if part else timing
+    if timing == "late" and phase == "diastolic":
+        return "late diastolic (presystolic)"
+    return {None: "", "holo": "holo", "mid": "mid-", "early": "early ", "late": "late "}[timing] + phase
+
+
+def murmur_name(murmur: Murmur) -> str:
+    """Such as "Mid-systolic murmur", for one that is present."""
+    if murmur.continuous:
+        return "Continuous murmur"
     if murmur.phase == "both":
-        return "Systolic and diastolic murmur"
-    if murmur.phase is None:
-        return "Murmur"
-    prefix = {None: "", "holo": "holo", "mid": "mid-", "early": "early ", "late": "late "}[murmur.timing]
-    return f"{prefix}{murmur.phase} murmur".capitalize()
+        parts = _part_name(murmur.systolic, "systolic"), _part_name(murmur.diastolic, "diastolic")
+        return f"{' and '.join(parts)} murmurs".capitalize()
+    return f"{_part_name(None, murmur.phase, murmur.timing)} murmur".capitalize() if murmur.phase else "Murmur"
 
 
-def _murmur_lines(murmur: Murmur) -> list[str]:
+def _chance(probability: float | None) -> str:
+    # No model of this size earns "100%".
+    return "" if probability is None else f" ({min(probability, 0.99):.0%} likely)"
+
+
+def _murmur_lines(murmur: Murmur, coach: bool) -> list[str]:
     if murmur.verdict == "unknown":
-        return [f"Murmur: cannot tell. {_TRY_AGAIN}"]
+        why, remedy = _REASONS[murmur.reason]
+        return [f"Murmur: cannot tell. {why.capitalize()}." + f" {remedy}" * coach]
     if murmur.verdict == "absent":
         return ["No murmur heard"]
-    # No model of this size earns "100%".
-    chance = "" if murmur.probability is None else f" ({min(murmur.probability, 0.99):.0%} likely)"
-    lines = [_murmur_name(murmur) + chance]
-    if murmur.pitch and murmur.against_s1_db is not None and murmur.against_s2_db is not None:
-        loudness = f"{murmur.against_s1_db:+.0f} dB against S1, {murmur.against_s2_db:+.0f} dB against S2"
-        lines.append(f"{murmur.pitch.capitalize()} pitch; {loudness}")
-    return lines
+    part = None if murmur.continuous else murmur.systolic or murmur.diastolic
+    traits = (
+        _GRADES.get(murmur.grade or 0),
+        part and part.shape.replace("_", "-"),
+        murmur.pitch and f"{murmur.pitch} pitch",
+    )
+    lines = [murmur_name(murmur) + _chance(murmur.probability), ", ".join(filter(None, traits)).capitalize()]
+    if murmur.phase is None:
+        lines.append("Systole and diastole could not be told apart" + ": feel the pulse as you listen" * coach)
+    return [line for line in lines if line]
 
 
-def _rhythm_line(findings: Findings) -> str:
+def _extra_sound_lines(findings: Findings) -> list[str]:
+    if findings.extra_sounds is None:
+        reason = findings.extra_sounds_reason
+        if reason is None:
+            return []
+        return ["Extra sounds: cannot tell" + f"; {_REASONS[reason][0]}" * (reason != findings.murmur.reason)]
+    split = f"{_SPLITS[findings.split_s2_kind]}, {findings.split_s2_ms or 0:.0f} ms apart"
+    return [_EXTRA_SOUNDS.get(sound, split) for sound in findings.extra_sounds] or ["No extra sounds heard"]
+
+
+def _rhythm_line(findings: Findings, coach: bool) -> str:
     if findings.rhythm is None:
+        if findings.rhythm_reason == "dropouts":
+            why, remedy = _REASONS["dropouts"]
+            return f"Rhythm: cannot tell; {why}" + f". {remedy}" * coach
         return "Rhythm: too few clear beats to tell"
     line, intervals = _RHYTHMS[findings.rhythm], findings.intervals
     if intervals and findings.rhythm == "premature_beats" and intervals.premature_beats:
@@ -45,23 +98,70 @@ def _rhythm_line(findings: Findings) -> str:
     return line
 
 
+def describe(findings: Findings, *, coach: bool = True) -> list[str]:
+    """What was found, the murmur first, from a live heart status or the result of a review.
+
+    Without `coach`, as in a report, a line says why something cannot be told but not what to try.
+    """
+    murmur = findings.murmur
+    unread = murmur.verdict == "unknown" and murmur.reason in (None, "no_heart", "too_few_beats")
+    if unread and findings.rhythm is None and not findings.extra_sounds:
+        if coach and isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
+            return ["Listening to a few more beats"]
+        return ["Too few clear beats to tell" + f". {_TRY_AGAIN}" * coach]
+    return [*_murmur_lines(murmur, coach), *_extra_sound_lines(findings), _rhythm_line(findings, coach)]
+
+
 def describe_intervals(intervals: Intervals) -> list[str]:
-    lines = [f"Systole {intervals.systole_ms:.0f} ms, diastole {intervals.diastole_ms:.0f} ms"]
-    if intervals.sdnn_ms is not None and intervals.rmssd_ms is not None:
+    lines = []
+    if intervals.systole_ms is not None and intervals.diastole_ms is not None:
+        lines.append(f"Systole {intervals.systole_ms:.0f} ms, diastole {intervals.diastole_ms:.0f} ms")
+    covered_s = intervals.times[-1] - intervals.times[0] + _BRIDGED_S if intervals.times else 0
+    if covered_s >= _VARIABILITY_FROM_S and intervals.sdnn_ms is not None and intervals.rmssd_ms is not None:
         lines.append(f"SDNN {intervals.sdnn_ms:.0f} ms, RMSSD {intervals.rmssd_ms:.0f} ms")
     return lines
 
 
-def describe(findings: Findings) -> list[str]:
-    """Lines for people, from a live heart status or the result of a review."""
-    if findings.murmur.verdict == "unknown" and findings.rhythm is None and not findings.extra_sounds:
-        if isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
-            return ["Listening to a few more beats"]
-        return [f"Too few clear beats to tell. {_TRY_AGAIN}"]
-    lines = _murmur_lines(findings.murmur)
-    for sound in findings.extra_sounds or ():
-        lines.append(_EXTRA_SOUNDS.get(sound) or f"Split S2, {findings.split_s2_ms or 0:.0f} ms apart")
-    if findings.extra_sounds == []:
-        lines.append("No extra sounds heard")
-    lines.append(_rhythm_line(findings))
+def _against(level_db: float, sound: str) -> str:
+    if not (whole := round(level_db)):
+        return f"as loud as {sound}"
+    return f"{abs(whole)} dB {'louder' if whole > 0 else 'softer'} than {sound}"
+
+
+def details(findings: Findings) -> list[str]:
+    """The measurements behind `describe`."""
+    murmur, times, lines = findings.murmur, findings.extra_sound_times, []
+    for phase, part in (("Systolic", murmur.systolic), ("Diastolic", murmur.diastolic)):
+        if part:
+            span = f"{part.start_ms:.0f} to {part.end_ms:.0f} ms after S1"
+            lines.append(f"{phase} murmur from {span}, loudest at {part.peak_ms:.0f} ms")
+    if murmur.against_s1_db is not None and murmur.against_s2_db is not None:
+        pitch = f", near {murmur.pitch_hz:.0f} Hz" if murmur.pitch_hz else ""
+        lines.append(f"Murmur {_against(murmur.against_s1_db, 'S1')}, {_against(murmur.against_s2_db, 'S2')}{pitch}")
+    elif murmur.audible_db is not None:
+        lines.append(f"Softest murmur that could be heard: {_against(murmur.audible_db, 'the heart sounds')}")
+    named = (("S4", times.s4_ms), ("Click", times.click_ms), ("Snap", times.opening_snap_ms), ("S3", times.s3_ms))
+    lines += [f"{name} {abs(ms):.0f} ms {'before' if ms < 0 else 'after'} S1" for name, ms in named if ms is not None]
     return lines + (describe_intervals(findings.intervals) if findings.intervals else [])
+
+
+def describe_exam(sites: Sequence[tuple[str, Findings | None]]) -> list[str]:
+    """An exam's verdict, then a line for each site that could not be judged. A site without a recording has None."""
+    heard = [(name, found) for name, found in sites if found]
+    verdict = exam_verdict(heard)
+    clear = sum(found.murmur.verdict == "absent" for _, found in heard)
+    if verdict.verdict == "present":
+        loudest = next(found.murmur for name, found in heard if name == verdict.loudest_site)
+        grade = f", {_GRADES[loudest.grade]}" if loudest.grade else ""
+        place = f", loudest at the {verdict.loudest_site.lower()} site" if verdict.loudest_site else ""
+        line = f"{murmur_name(loudest)} heard{_chance(verdict.probability)}{grade}{place}"
+    elif verdict.verdict == "absent":
+        line = "No murmur heard" + ("" if clear == len(sites) else f" at {clear} of {len(sites)} sites")
+    else:
+        line = "Murmur: cannot tell"
+    untold = (
+        f"{name}: cannot tell; {_REASONS[found.murmur.reason][0]}." if found else f"{name}: not recorded."
+        for name, found in sites
+        if found is None or found.murmur.verdict == "unknown"
+    )
+    return [line, *untold]
