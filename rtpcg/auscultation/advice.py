@@ -17,6 +17,8 @@ ADVICE = {
     "no_breathing": "No breathing heard. Hold the chest piece on bare skin, and ask for deep breaths by mouth.",
     "faint_breathing": "Faint breathing. Ask for quiet, and for deeper breaths through an open mouth.",
     "unsteady_breathing": "No steady breathing yet. Stay at this site for a few more even breaths.",
+    "voice": "A voice or crying. Ask for quiet, and listen again once it has stopped.",
+    "pulse": "Only the heart is heard. Move away from it, or to the back, and ask for deep breaths.",
     "too_short": "Too short to tell. Record at least five seconds.",
 }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from ..arrays import FloatArray
 from ..dsp.front_end import FrontEnd, InputHealth, Prepared
@@ -32,6 +32,20 @@ class Review(Protocol):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Looks:
+    """How an organ's sound is first played and drawn."""
+
+    listen_mode: str
+    span_s: int  # of a window's trace: several cycles
+    paper_mm_per_s: float
+    top_hz: float  # of a printed spectrogram
+    tick_hz: int
+    spectrum_of: Literal["raw", "filtered"]
+    marks_on_spectrum: bool
+    from_behind: bool  # its sites lie on the back
+
+
+@dataclass(frozen=True, kw_only=True)
 class Organ:
     name: str
     rate: int  # at which it is heard
@@ -50,6 +64,8 @@ class Organ:
     unit: str
     long_unit: str
     unheard: str
+    looks: Looks
+    has_beats: bool  # its results hold S1 and S2, which can be edited, averaged and shared between channels
     rehearsal: str  # a simulated patient that reaches all of its stages
 
     def front_end(self, sample_rate: float, channels: int, notch: Notch = "auto") -> FrontEnd:

@@ -1,6 +1,6 @@
 """The heart, as the pipeline and the review see it."""
 
-from ..auscultation.organ import Organ
+from ..auscultation.organ import Looks, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
@@ -23,5 +23,16 @@ ORGAN = Organ(
     unit="bpm",
     long_unit="beats a minute",
     unheard="No heart heard",
+    looks=Looks(
+        listen_mode="extended",
+        span_s=6,
+        paper_mm_per_s=25.0,
+        top_hz=600.0,
+        tick_hz=200,
+        spectrum_of="raw",  # the band-pass would hide the pitch of a murmur
+        marks_on_spectrum=False,
+        from_behind=False,
+    ),
+    has_beats=True,
     rehearsal="murmur",
 )

@@ -9,9 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks
 
 from ..arrays import FloatArray
-from ..results import Event
 from .features import HOP_S, Past
-from .results import BREATH
+from .results import BREATH, Breath
 
 _SPAN, _RANK = 13, 4  # the fifth quietest of 13 frames: heart sounds, taps and crackles are too short to count
 LOUDNESS_LAG_S = (_SPAN // 2 - 0.5) * HOP_S
@@ -144,7 +143,7 @@ class BreathFinder:
         self._channel = channel
         self._onset: int | None = None
 
-    def process(self, wave: FloatArray, first: int, period_s: float, end_s: float | None = None) -> list[Event]:
+    def process(self, wave: FloatArray, first: int, period_s: float, end_s: float | None = None) -> list[Breath]:
         """The new breaths in a `swell` that starts at frame `first`. With `end_s`, no more sound follows."""
         onsets = [] if self._onset is None or self._onset < first else [self._onset]
         last = onsets[0] - first if onsets else None
@@ -152,4 +151,4 @@ class BreathFinder:
         self._onset = onsets[-1] if onsets else None
         times = [max(onset * HOP_S - LOUDNESS_LAG_S, 0) for onset in onsets] + ([] if end_s is None else [end_s])
         longest = _LONGEST_BREATH * period_s
-        return [Event(BREATH, start, min(end, start + longest), self._channel) for start, end in pairwise(times)]
+        return [Breath(BREATH, start, min(end, start + longest), self._channel) for start, end in pairwise(times)]

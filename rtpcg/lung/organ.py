@@ -1,11 +1,11 @@
 """The lungs, as the pipeline and the review see them."""
 
-from ..auscultation.organ import Organ
+from ..auscultation.organ import Looks, Organ
 from .chain import LungChain
 from .features import BAND_HZ, LOWEST_INPUT_RATE, ORDER, PASS_SHARE, RATE
 from .results import LungResult
 from .review import LungReview
-from .wording import describe
+from .wording import describe, details, reported
 
 ORGAN = Organ(
     name="lung",
@@ -19,9 +19,22 @@ ORGAN = Organ(
     review=lambda channels, _: LungReview(channels),
     result=LungResult,
     describe=describe,
+    details=details,
+    reported=reported,
     per_minute=lambda heard: getattr(heard, "respiratory_rate", None),
     unit="breaths/min",
     long_unit="breaths a minute",
     unheard="No breathing heard",
+    looks=Looks(
+        listen_mode="lung",
+        span_s=15,
+        paper_mm_per_s=10.0,
+        top_hz=1500.0,
+        tick_hz=500,
+        spectrum_of="filtered",  # which keeps the heart out of the picture
+        marks_on_spectrum=True,
+        from_behind=True,
+    ),
+    has_beats=False,
     rehearsal="crackles",
 )

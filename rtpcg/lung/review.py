@@ -16,7 +16,7 @@ from .breaths import BreathFinder, period_in_part, period_of, swell
 from .chain import LungChain
 from .features import HOP_S, RATE
 from .network import load_weights
-from .results import FINDING_OF, LungResult
+from .results import FINDING_OF, Crackles, LungResult
 from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
 from .verdict import assess, chances_of, findings_of
 
@@ -79,7 +79,7 @@ class LungReview:
             respiratory_rate=rate,
             wheeze=wheeze,
             rhonchi=rhonchi,
-            crackles=crackles,
+            crackles=Crackles(crackles.verdict, crackles.probability),
             events=[event for event in found if event.kind in FINDING_OF],
             breaths=breaths,
             statuses=statuses,

@@ -12,7 +12,7 @@ from .breaths import BreathFinder, Loudness, period_of, swell
 from .events import CRACKLE_CONTEXT, RHONCHI_BELOW_HZ, ToneFollower, crackles_in
 from .features import BANDS, HOP, HOP_S, RATE, TONE_LAG_S, LungFeatures
 from .network import CRACKLING, LAG_FRAMES, TONAL, Network, Weights
-from .results import LungStatus
+from .results import Crackles, LungStatus
 from .verdict import assess, chances_of, findings_of
 
 STEP = 10 * HOP  # sound is always taken in steps of 0.2 s, so that no result depends on the size of a block
@@ -82,7 +82,7 @@ class LungTracker:
             respiratory_rate=self.respiratory_rate,
             wheeze=wheeze,
             rhonchi=rhonchi,
-            crackles=crackles,
+            crackles=Crackles(crackles.verdict, crackles.probability),
         )
 
     def flush(self) -> list[Event]:

@@ -1,24 +1,74 @@
 """Lung findings in plain words."""
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from ..results import Status
-    from .results import LungResult
+from ..results import Status
+from .results import COARSE_CRACKLE, FINDINGS, FINE_CRACKLE, Finding, LungResult, Verdict
+
+_PHASES = {"inspiration": "on inspiration", "expiration": "on expiration", "both": "on inspiration and expiration"}
+# Why a finding cannot be told, and what to try.
+REASONS = {
+    "no_breathing": ("no breathing heard", "Ask for deep breaths by mouth."),
+    "too_short": ("too few breaths", "Listen for longer."),
+    "voice": ("a voice or crying", "Listen again in quiet."),
+    "masked": ("noise covers the breathing", "Hold still, and ask for quiet."),
+    "faint": ("faint breathing", "Ask for deeper breaths."),
+    "narrow_band": ("too little treble", "Use the diaphragm or the extended filter."),
+    "borderline": ("borderline", "Listen for a few more deep breaths."),
+}
 
 
-def describe(heard: "Status | LungResult") -> list[str]:
-    """A line each for wheeze, rhonchi and crackles; none where no breathing is heard. The rate is left out."""
+class Statement(NamedTuple):
+    """One finding, in parts that a panel can set apart. `note` and `remedy` may be empty."""
+
+    name: str
+    verdict: Verdict
+    headline: str
+    note: str  # where it falls in the breath, or why it cannot be told
+    remedy: str
+
+
+def statements(heard: Status | LungResult) -> list[Statement]:
+    """Wheeze, rhonchi and crackles; nothing where no breathing is heard."""
     if heard.quality == "none" or not hasattr(heard, "wheeze"):
         return []
     kinds = Counter(event.kind for event in getattr(heard, "events", ()))
-    lines = []
-    for name in ("wheeze", "rhonchi", "crackles"):
-        finding, title = getattr(heard, name), name.capitalize()
-        chance = "" if finding.probability is None else f" (probability {finding.probability:.2f})"
-        if name == "crackles" and kinds["fine_crackle"] + kinds["coarse_crackle"]:
-            title = "Fine crackles" if kinds["fine_crackle"] >= kinds["coarse_crackle"] else "Coarse crackles"
-        words = {"present": f"{title} heard", "absent": f"No {name} heard", "unknown": f"Cannot tell about {name}"}
-        lines.append(words[finding.verdict] + chance)
+    titles = {name: name.capitalize() for name in FINDINGS}
+    if kinds[FINE_CRACKLE] + kinds[COARSE_CRACKLE]:
+        titles["crackles"] = "Fine crackles" if kinds[FINE_CRACKLE] >= kinds[COARSE_CRACKLE] else "Coarse crackles"
+    return [_statement(name, title, getattr(heard, name)) for name, title in titles.items()]
+
+
+def _statement(name: str, title: str, finding: Finding) -> Statement:
+    if finding.verdict == "absent":
+        return Statement(name, "absent", f"No {name} heard", "", "")
+    if finding.verdict == "unknown":
+        return Statement(name, "unknown", f"Cannot tell about {name}", *REASONS.get(finding.reason or "", ("", "")))
+    count = getattr(finding, "per_breath", None)
+    notes = (_PHASES.get(finding.phase or ""), f"about {max(round(count), 1)} a breath" if count else None)
+    return Statement(name, "present", f"{title} heard", ", ".join(filter(None, notes)), "")
+
+
+def _line(said: Statement) -> str:
+    return f"{said.headline}{':' * (said.verdict == 'unknown')} {said.note}" if said.note else said.headline
+
+
+def reported(heard: Status | LungResult) -> list[str]:
+    """A line for each finding, with no coaching. The rate is left out."""
+    return [_line(said) for said in statements(heard)]
+
+
+def describe(heard: Status | LungResult) -> list[str]:
+    """As `reported`, with what to try, said once."""
+    lines, told = [], {""}
+    for said in statements(heard):
+        lines.append(_line(said) if said.remedy in told else f"{_line(said)}. {said.remedy}")
+        told.add(said.remedy)
     return lines
+
+
+def details(heard: Status | LungResult) -> list[str]:
+    """The probability of each finding."""
+    chances = ((said.name, getattr(heard, said.name).probability) for said in statements(heard))
+    return [f"Probability of {name}: {min(chance, 0.99):.2f}" for name, chance in chances if chance is not None]

@@ -95,7 +95,7 @@ def test_json_holds_only_the_fields_of_its_organ():
     for part in (json.loads(json.dumps(lung, allow_nan=False)), lung["channels"][1]):
         assert {"respiratory_rate", "wheeze", "rhonchi", "crackles", "events"} <= part.keys()
         assert not {"heart_rate", "sounds"} & part.keys()
-    assert lung["wheeze"].keys() == {"verdict", "probability"}
+    assert lung["wheeze"].keys() == {"verdict", "probability", "reason", "phase"}
     assert "heart_rate" in heart and "wheeze" not in heart
 
 
