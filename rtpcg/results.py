@@ -1,7 +1,7 @@
 """What the pipeline gives out. Every time is in seconds of the input."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal, NamedTuple
 
 from .arrays import FloatArray
@@ -73,6 +73,38 @@ class Spike:
     channel: int = 0
 
 
+@dataclass(frozen=True, slots=True)
+class Timed:
+    """Where a kind of finding usually lies, from the start of the QRS complex."""
+
+    label: str
+    start_ms: float
+    end_ms: float
+
+
+@dataclass(frozen=True)
+class Ecg:
+    """What the ECG in `channel` showed. In a status, `r_peaks` are those that came in the last second.
+
+    EMAT runs from the start of the QRS complex to the peak of S1, and QS2 to that of S2. Each is a median, and its
+    spread is the distance between the quartiles.
+    """
+
+    channel: int
+    r_peaks: list[float] = field(repr=False)
+    heart_rate: float | None
+    quality: Quality
+    advice: str | None
+    emat_ms: float | None = None
+    emat_spread_ms: float | None = None
+    qs2_ms: float | None = None
+    qs2_spread_ms: float | None = None
+    silent_beats: int | None = None  # with an R wave and no sound
+    timed: list[Timed] = field(default_factory=list)
+    off_s: float | None = None  # of a recording, without a usable lead
+    averaged: Any = field(default=None, repr=False, compare=False, metadata={"json": False})
+
+
 @dataclass(frozen=True, kw_only=True)
 class Status:
     """How one channel stands at a whole second. `advice` is a key of rtpcg.auscultation.advice.ADVICE."""
@@ -83,6 +115,7 @@ class Status:
     quality: Quality = "none"
     snr_db: float | None = None
     advice: str | None = None
+    ecg: Ecg | None = None
 
 
 class Traces(NamedTuple):
@@ -104,6 +137,7 @@ class Update:
     `channel`, the one that is heard best; `statuses` has them all, once a second.
 
     A heart gives `spikes`, `sounds` and `heart_rate`; a lung gives `events`, `breaths` and `respiratory_rate`.
+    An ECG gives `r_peaks`, and its column of `filtered` is the lead as a monitor shows it.
     """
 
     start: float
@@ -119,6 +153,7 @@ class Update:
     events: Sequence[Event] = ()
     breaths: Sequence[Event] = ()
     respiratory_rate: float | None = None
+    r_peaks: Sequence[float] = ()
 
 
 def to_plain(value: Any) -> Any:

@@ -20,6 +20,11 @@ ADVICE = {
     "voice": "A voice or crying. Ask for quiet, and listen again once it has stopped.",
     "pulse": "Only the heart is heard. Move away from it, or to the back, and ask for deep breaths.",
     "too_short": "Too short to tell. Record at least five seconds.",
+    "ecg": "This channel is the ECG.",
+    "looks_like_ecg": "This looks like an ECG, not a sound. Name it as the ECG, with --ecg-channel.",
+    "lead_off": "ECG lead off: going by the sound alone. Check the electrodes.",
+    "lead_noisy": "Noisy ECG. Ask the patient to relax, and check the electrodes.",
+    "lead_mismatch": "The ECG does not keep time with this sound, so it is not used.",
 }
 
 # Where the site is set, as in an exam, these must not send the user to another.
@@ -33,6 +38,8 @@ _AT_HEART_SITES = {
     "tricuspid": "Stay close to the breastbone, between two ribs.",
     "mitral": "Have the patient roll onto the left side, and feel for the beat.",
 }
+
+NOT_SOUND = ("ecg", "looks_like_ecg")
 
 _CLIPPED_SHARE = 0.002
 _QUIET_PEAK = 10 ** (-50 / 20)
@@ -54,6 +61,11 @@ def advice_text(key: str | None, site: str | None = None) -> str:
         return ADVICE.get(key, key)
     posture = _AT_HEART_SITES.get(site) if key == "no_heart" else None
     return f"{_AT_A_SITE[key]} {posture}" if posture else _AT_A_SITE[key]
+
+
+def promise(advice: str | None) -> int:
+    """Which of channels of equal quality to attend to: any with a signal, then a silent one, and an ECG last."""
+    return 0 if advice in NOT_SOUND else 1 if advice == "no_signal" else 2
 
 
 def input_advice(level: InputLevel, heard_well: bool) -> str | None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..dsp.front_end import Prepared
 from ..results import QUALITY_RANK, Quality, Status
+from .advice import promise
 from .organ import Chain
 
 _CLEARLY_BETTER_DB = 6.0
@@ -35,14 +36,14 @@ class EachSecond:
 class Ear:
     """Gives the part of an Update that is heard. It stays with its channel until another is clearly better."""
 
-    def __init__(self, chain: Chain, rate: int, channels: int) -> None:
+    def __init__(self, chain: Chain, rate: int, channels: int, first: int = 0) -> None:
         self._chain, self._channels, self._seconds = chain, channels, EachSecond(chain, rate)
-        self.mark_gap = chain.mark_gap
+        self._first, self.mark_gap = first, chain.mark_gap
         self.reset()
 
     def reset(self) -> None:
         self._seconds.reset()
-        self._best = 0
+        self._best = self._first
         self._quality: Quality = "none"
 
     def process(self, prepared: Prepared, end: float | None = None) -> dict[str, Any]:
@@ -62,6 +63,6 @@ class Ear:
             "channel": self._best,
         } | own
 
-    def _merit(self, status: Status) -> tuple[int, bool, float]:
+    def _merit(self, status: Status) -> tuple[int, int, float]:
         loyalty = _CLEARLY_BETTER_DB * (status.channel == self._best)
-        return QUALITY_RANK[status.quality], status.advice != "no_signal", (status.snr_db or 0) + loyalty
+        return QUALITY_RANK[status.quality], promise(status.advice), (status.snr_db or 0) + loyalty

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from ..arrays import FloatArray
 from ..dsp.front_end import FrontEnd, InputHealth, Prepared
 from ..dsp.hum import Notch
 from ..dsp.limits import MIN_SAMPLE_RATE, check_format
 from ..errors import InputError
-from ..results import Status
+from ..results import Sound, Status
 
 
 class Chain(Protocol):
@@ -29,6 +29,25 @@ class Review(Protocol):
 
     def process(self, prepared: Prepared) -> None: ...
     def finish(self, gaps: Sequence[float]) -> Sequence[Any]: ...
+
+
+class Pace(NamedTuple):
+    """What an ECG says of the beats."""
+
+    rate: float | None
+    beats: Sequence[float]
+    breaks: Sequence[float]  # times that no interval may span
+    heard: bool  # something in the sound keeps time with them
+
+
+Steer = Callable[[list[Sound]], list[Sound]]
+
+
+class Guided(NamedTuple):
+    """How an ECG guides an organ. Its review also has `detected(gaps)`, and `finish` takes other sounds."""
+
+    chain: Callable[[int, bool, Steer], Chain]  # each block's sounds go through the steer before they count
+    paced: Callable[[Any, Pace, Any], Any]  # a status or a result, with the ECG's rate and rhythm
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +85,7 @@ class Organ:
     unheard: str
     looks: Looks
     has_beats: bool  # its results hold S1 and S2, which can be edited, averaged and shared between channels
+    guided: Guided | None = None
     rehearsal: str  # a simulated patient that reaches all of its stages
 
     def front_end(self, sample_rate: float, channels: int, notch: Notch = "auto") -> FrontEnd:

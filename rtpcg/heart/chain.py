@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..arrays import FloatArray
+from ..auscultation.organ import Steer
 from ..dsp.front_end import InputHealth
 from ..dsp.ring import Ring
 from ..results import Sound, Status
@@ -18,7 +19,8 @@ _HISTORY_FRAMES = HISTORY_S * RATE // ENERGY_HOP
 
 
 class HeartChain:
-    def __init__(self, channels: int = 1, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, same_heart: bool = False, steer: Steer | None = None) -> None:
+        self._steer = steer
         self._channels, self._borrows = channels, same_heart and channels > 1
         self._bands = band_energies(channels)
         self._detector = LiveDetector(channels, same_heart=same_heart)
@@ -59,6 +61,8 @@ class HeartChain:
         return [replace(s, end=min(s.end, end)) for s in self._follow(self._detector.flush()) if s.centre < end]
 
     def _follow(self, sounds: list[Sound]) -> list[Sound]:
+        if self._steer:
+            sounds = self._steer(sounds)
         for sound in sounds:
             self._trackers[sound.channel].add(sound)
             self._findings[sound.channel].add(sound)

@@ -1,9 +1,10 @@
 """The heart, as the pipeline and the review see it."""
 
-from ..auscultation.organ import Looks, Organ
+from ..auscultation.organ import Guided, Looks, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
+from .paced import paced
 from .review import HeartResult, HeartReview
 
 ORGAN = Organ(
@@ -34,5 +35,6 @@ ORGAN = Organ(
         from_behind=False,
     ),
     has_beats=True,
+    guided=Guided(HeartChain, paced),
     rehearsal="murmur",
 )

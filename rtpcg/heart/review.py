@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth, Prepared
-from ..results import Quality, Sound, Status
+from ..results import Ecg, Quality, Sound, Status
 from .detection.detector import ReviewDetector
 from .features import RATE, band_energies
 from .findings import Findings
@@ -31,6 +31,7 @@ class HeartResult(Findings):
     snr_db: float | None
     advice: str | None
     sounds: list[Sound] = field(repr=False)
+    ecg: Ecg | None = None
     statuses: list[Status] = field(repr=False, metadata={"json": False})
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..results import Event, Quality, Status
+from ..results import Ecg, Event, Quality, Status
 
 WHEEZE, RHONCHI, FINE_CRACKLE, COARSE_CRACKLE, BREATH = "wheeze", "rhonchi", "fine_crackle", "coarse_crackle", "breath"
 # The finding that each kind of event counts towards.
@@ -60,4 +60,5 @@ class LungResult:
     crackles: Crackles = field(default_factory=Crackles)
     events: list[Event] = field(default_factory=list, repr=False)
     breaths: list[Breath] = field(default_factory=list, repr=False)
+    ecg: Ecg | None = None
     statuses: list[Status] = field(repr=False, metadata={"json": False})
