@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .arrays import Samples
 from .auscultation.organ import Organ
 from .errors import InputError
+from .files.reading import Reading
 from .files.sidecar import gap_samples
 from .files.sound.audio_file import AudioFile
 from .organs import ORGANS, organ_named
@@ -65,8 +66,13 @@ def analyze(
     *,
     organ: str = "heart",
     same_heart: bool = False,
+    raw: str | None = None,
+    channels: int | None = None,
+    column: str | None = None,
 ) -> Analysis:
     """Review a file, or samples shaped (n,) or (n, channels) at `sample_rate`, as a "heart" or a "lung".
+
+    For a file, `sample_rate`, `raw` (such as "s16le"), `channels` and `column` say what it does not, or says wrongly.
 
     Raises:
         RtpcgError: for input that cannot be used. It is also a ValueError.
@@ -74,7 +80,7 @@ def analyze(
     chosen = organ_named(organ)
     if isinstance(recording, str | os.PathLike):
         path = Path(recording)
-        with AudioFile(path) as file:
+        with AudioFile(path, Reading(sample_rate=sample_rate, raw=raw, channels=channels, column=column)) as file:
             gaps = [sample / file.sample_rate for sample in gap_samples(path)]
             blocks = file.blocks(_BLOCK_VALUES // file.channels)
             return _review(blocks, file.sample_rate, file.channels, gaps, path.name, chosen, same_heart)

@@ -117,7 +117,7 @@ def test_band_shapes_the_waveform_and_not_the_beats(whole):
 @pytest.mark.parametrize(
     ("options", "word"),
     [
-        ({"sample_rate": 999}, "sample rate"),
+        ({"sample_rate": 249}, "sample rate"),
         ({"sample_rate": float("nan")}, "sample rate"),
         ({"sample_rate": 4000, "channels": 17}, "channels"),
         ({"sample_rate": 4000, "band": (400, 25)}, "band"),

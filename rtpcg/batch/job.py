@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..files.reading import AS_STATED, Reading
 
 Cell = str | int | float | None
 
@@ -17,6 +18,7 @@ class Options:
 
     organ: str = "heart"
     segmenter: str | None = None  # None for the pipeline's own detector
+    reading: Reading = AS_STATED
 
 
 @dataclass(frozen=True)

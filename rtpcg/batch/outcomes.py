@@ -9,6 +9,7 @@ from typing import Any
 from ..analysis import Analysis, analyze
 from ..auscultation.advice import ADVICE
 from ..files.labels import format_tsv, labels_of
+from ..files.reading import Reading
 from ..files.sidecar import gap_samples, read_sidecar
 from ..files.sound.audio_file import AudioFile
 from ..heart.rate import cycles_of, rate_of
@@ -17,12 +18,12 @@ from .job import Cell, Options, Outcome
 
 
 def outcome_of(path: Path, name: str, options: Options) -> Outcome:
-    result = replace(analyze(path, organ=options.organ), file=name)
+    result = replace(analyze(path, organ=options.organ, **vars(options.reading)), file=name)
     sidecar = read_sidecar(path)
     if sidecar and (organ := sidecar.detection_options().get("organ", options.organ)) != options.organ:
         logging.getLogger(__name__).warning("%s was recorded from a %s. Give --organ %s.", path, organ, organ)
     if options.segmenter:
-        result = _segmented_by(options.segmenter, path, result)
+        result = _segmented_by(options.segmenter, path, options.reading, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
     return Outcome(
         line=_line(result),
@@ -35,11 +36,11 @@ def outcome_of(path: Path, name: str, options: Options) -> Outcome:
     )
 
 
-def _segmented_by(segmenter: str, path: Path, result: Analysis) -> Analysis:
+def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis) -> Analysis:
     """With the sounds of a published method, and their rate. Quality and findings stay the detector's."""
     from ..methods.segmenters.by_name import segment
 
-    with AudioFile(path) as file:
+    with AudioFile(path, reading) as file:
         samples = file.read(file.length)
     gaps = [sample / file.sample_rate for sample in gap_samples(path)]
     channels = []

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError, RtpcgError
+from ..files.reading import Reading
 from . import options
 from .choices import SEGMENTERS, one_of
 from .console import warn
+from .file_options import with_reading
 
 if TYPE_CHECKING:
     from ..batch.workers import Workers
@@ -49,8 +51,10 @@ _Cluster = Annotated[
 ]
 
 
+@with_reading
 def analyze(
     paths: _Paths,
+    reading: Reading,
     out: _Out = None,
     jobs: _Jobs = None,
     exams: _Exams = False,
@@ -77,7 +81,7 @@ def analyze(
 
     if not any(map(os.path.lexists, paths)):  # a slip of the keys must not replace summary.csv
         raise InputError(f"There is no file or folder {paths[0]}. Check the name.")
-    chosen = Options(organ or "heart", segmenter)
+    chosen = Options(organ or "heart", segmenter, reading)
     progress = Progress(sum(1 for _ in find_recordings(paths)))
     if not progress.total:
         where = paths[0] if len(paths) == 1 else "those folders"

@@ -14,6 +14,8 @@ from ...arrays import FloatArray
 from ...errors import InputError
 from ...text import clock
 from ..limits import AUDIO_SUFFIXES, MAX_HOURS
+from ..names import leads_among
+from ..reading import AS_STATED, Reading
 from .formats import open_reader
 from .readers import Reader
 
@@ -29,15 +31,18 @@ class AudioFile:
     """An open recording, read as finite floats shaped (samples, channels), with full scale at 1.
 
     `length` is the number of samples that the file really holds. What had to be repaired is logged as a warning.
+    `names` has each channel's name, or "". `ecg_channel` is the one that is named like an ECG, beside sound, or None.
 
     Raises:
         RtpcgError: naming the file and the cause.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, reading: Reading = AS_STATED) -> None:
         self.path = path
-        self._reader = _open(path)
-        self.sample_rate, self.channels = self._reader.sample_rate, self._reader.channels
+        self._reader = _open(path, reading)
+        self.sample_rate, self.channels = round(reading.sample_rate or self._reader.sample_rate), self._reader.channels
+        self.names = ("",) * self.channels
+        self.ecg_channel = next(iter(leads_among(self.names)), None) if self.channels > 1 else None
         self.length = self._reader.length
         if self.length > MAX_HOURS * 3600 * self.sample_rate:
             self.close()
@@ -101,7 +106,7 @@ class AudioFile:
         return InputError(f"{self.path}: It is damaged{after}, or changed while it was read. Copy it again.")
 
 
-def _open(path: Path) -> Reader:
+def _open(path: Path, reading: Reading) -> Reader:
     try:
         mode = path.stat().st_mode
         if stat.S_ISDIR(mode):
@@ -109,13 +114,14 @@ def _open(path: Path) -> Reader:
             raise InputError("This is a folder. Name a recording in it.")
         if not stat.S_ISREG(mode):
             raise InputError("This is a pipe or a device. Save the sound as a file first.")
-        return open_reader(path)
+        return open_reader(path, reading)
     except (FileNotFoundError, NotADirectoryError) as error:
         raise InputError(f"There is no file {path}. Check the name.") from error
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        error.args = (f"{path}: {error}",)
+        raise
 
 
 def _full_scale(reader: Reader) -> float:

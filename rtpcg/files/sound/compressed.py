@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from ...dsp.limits import check_format
 from ...errors import InputError, StorageError
+from ..coding import Coding
 from ..limits import MAX_DECODED_BYTES
 from .headers import Layout, find_layout
 from .readers import LibraryReader, PlainReader
@@ -56,7 +57,9 @@ def decode_with_library(path: Path, reader: LibraryReader) -> PlainReader:
             _check_size(scratch.tell())
             if len(block) < _BLOCK:
                 break
-        return PlainReader(scratch, Layout(reader.sample_rate, reader.channels, "f", 4, "<", 0, scratch.tell(), None))
+        return PlainReader(
+            scratch, Layout(reader.sample_rate, reader.channels, Coding("f", 4), 0, scratch.tell(), None)
+        )
 
 
 def states_its_length(mp3: Path) -> bool:

@@ -2,14 +2,17 @@
 
 import logging
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import soundfile
 
 from ...dsp.limits import check_format
 from ...errors import InputError
+from ..coding import Coding
+from ..reading import Reading, UnstatedError
 from .compressed import OverstatedFile, decode_with_ffmpeg, decode_with_library, states_its_length
-from .headers import find_layout
+from .headers import Layout, find_layout
 from .readers import LibraryReader, PlainReader, Reader
 
 _SIGNATURES = (
@@ -32,12 +35,12 @@ _SEEKABLE_CODINGS = ("PCM", "FLOAT", "DOUBLE", "ULAW", "ALAW")  # FLAC counts as
 _UNKNOWN_LENGTH = 2**62
 
 
-def open_reader(path: Path) -> Reader:
+def open_reader(path: Path, reading: Reading) -> Reader:
     """Raises InputError with the cause alone, without the file's name."""
     with ExitStack() as closer:
         file = closer.enter_context(path.open("rb"))
         head = file.read(4096)
-        if layout := find_layout(file):
+        if layout := _as_told(find_layout(file), reading, path.stat().st_size):
             check_format(layout.sample_rate, layout.channels)
             reader = PlainReader(file, layout)
             if layout.claimed_size is not None:
@@ -53,6 +56,21 @@ def open_reader(path: Path) -> Reader:
         if kind is None or len(head) < _SHORTEST_HEADER:
             raise InputError(_why_not_audio(head, kind)) from error
     return decode_with_ffmpeg(path, kind)
+
+
+def _as_told(layout: Layout | None, reading: Reading, size: int) -> Layout | None:
+    if layout is None:
+        if reading.raw is None:
+            return None
+        if reading.sample_rate is None:
+            raise UnstatedError("Bare samples do not state their rate. Give it with --sample-rate.")
+        layout = Layout(0, 1, Coding.named(reading.raw), 0, size, None)
+    return replace(
+        layout,
+        sample_rate=round(reading.sample_rate or layout.sample_rate),
+        channels=reading.channels or layout.channels,
+        coding=Coding.named(reading.raw) if reading.raw else layout.coding,
+    )
 
 
 def _open_with_library(path: Path) -> Reader:

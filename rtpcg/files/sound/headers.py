@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
 
+from ..coding import Coding
+
 _MOST_CHUNKS = 1000
 _UNKNOWN_SIZE = 2**32 - 1  # written by programs that stream, and by RF64
 _TRAILING_JUNK = 512  # fewer bytes than this after the declared end are not taken for sound
@@ -26,16 +28,14 @@ class Layout:
 
     sample_rate: int
     channels: int
-    kind: str  # "i", "u" or "f" as in NumPy; or "ulaw" or "alaw"
-    width: int
-    byte_order: str
+    coding: Coding
     offset: int
     size: int
     claimed_size: int | None  # None where the header says that it does not know
 
     @property
     def frame_size(self) -> int:
-        return self.width * self.channels
+        return self.coding.width * self.channels
 
 
 def find_layout(file: IO[bytes]) -> Layout | None:
@@ -51,7 +51,7 @@ def find_layout(file: IO[bytes]) -> Layout | None:
             return None
     except (struct.error, OverflowError):
         return None
-    return layout if layout and layout.width in _WIDTHS.get(layout.kind, ()) else None
+    return layout if layout and layout.coding.width in _WIDTHS.get(layout.coding.kind, ()) else None
 
 
 def _read(file: IO[bytes], at: int, count: int) -> bytes:
@@ -84,7 +84,7 @@ def _wav_layout(file: IO[bytes], end: int) -> Layout | None:
             width = 4 if padded else math.ceil(bits / 8)
             kind = "u" if (tag, width) == (1, 1) else _WAV_KINDS.get(tag, "")
             claimed = long_size if size == _UNKNOWN_SIZE else size
-            return Layout(rate, channels, kind, width, "<", at, _true_size(file, at, claimed, end, "<"), claimed)
+            return Layout(rate, channels, Coding(kind, width), at, _true_size(file, at, claimed, end, "<"), claimed)
     return None
 
 
@@ -103,7 +103,7 @@ def _aiff_layout(file: IO[bytes], end: int, compressed: bool) -> Layout | None:
             start, claimed = min(at + 8 + skipped, end), max(size - 8 - skipped, 0)
             order = "<" if coding == b"sowt" else ">"
             return Layout(
-                rate, channels, kind, width, order, start, _true_size(file, start, claimed, end, ">"), claimed
+                rate, channels, Coding(kind, width, order), start, _true_size(file, start, claimed, end, ">"), claimed
             )
     return None
 

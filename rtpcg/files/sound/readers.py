@@ -2,7 +2,6 @@
 
 import io
 import os
-from functools import cache
 from pathlib import Path
 from typing import IO, Protocol
 
@@ -31,41 +30,19 @@ class PlainReader:
         self._file, self._layout = file, layout
         self.sample_rate, self.channels = layout.sample_rate, layout.channels
         self.length = layout.size // layout.frame_size
-        self.holds_floats = layout.kind == "f"
+        self.holds_floats = layout.coding.kind == "f"
         self.seek(0)
 
     def read(self, count: int) -> FloatArray:
         size = self._layout.frame_size
         stored = self._file.read(count * size)
-        return _decode(stored[: len(stored) // size * size], self._layout).reshape(-1, self.channels)
+        return self._layout.coding.decode(stored[: len(stored) // size * size]).reshape(-1, self.channels)
 
     def seek(self, sample: int) -> None:
         self._file.seek(self._layout.offset + sample * self._layout.frame_size)
 
     def close(self) -> None:
         self._file.close()
-
-
-def _decode(stored: bytes, layout: Layout) -> FloatArray:
-    kind, width, order = layout.kind, layout.width, layout.byte_order
-    if kind.endswith("law"):
-        return np.take(_companding_table(kind), np.frombuffer(stored, np.uint8))
-    if width == 3:
-        wide = np.zeros((len(stored) // 3, 4), np.uint8)
-        wide[:, slice(1, 4) if order == "<" else slice(3)] = np.frombuffer(stored, np.uint8).reshape(-1, 3)
-        stored, width = wide.tobytes(), 4
-    with np.errstate(invalid="ignore"):  # a signalling NaN
-        samples = np.frombuffer(stored, f"{order}{kind}{width}").astype(np.float64)
-    if kind != "f":
-        samples *= 2.0 ** (1 - 8 * width)
-    return samples - 1 if kind == "u" else samples
-
-
-@cache
-def _companding_table(kind: str) -> FloatArray:
-    codes = io.BytesIO(bytes(range(256)))
-    table: FloatArray = soundfile.read(codes, samplerate=8000, channels=1, format="RAW", subtype=kind.upper())[0]
-    return table
 
 
 class _Sequential(soundfile.SoundFile):  # type: ignore[misc]

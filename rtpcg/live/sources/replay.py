@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import deque
 from pathlib import Path
 
+from ...files.reading import AS_STATED, Reading
 from ...files.sidecar import read_sidecar
 from ...files.sound.audio_file import AudioFile
 from .source import BLOCK_S, Block, Loss, Pacer, Source
@@ -16,10 +17,11 @@ class FileSource(Source):
     `loop` is None, or a start and an end in seconds: from anywhere outside them, play goes to the start.
     """
 
-    def __init__(self, path: Path, speed: float = 1.0, *, linger: bool = False) -> None:
-        self._file = AudioFile(path)
+    def __init__(self, path: Path, speed: float = 1.0, *, linger: bool = False, reading: Reading = AS_STATED) -> None:
+        self._file = AudioFile(path, reading)
         self.path, self.name = path, path.name
         self.sample_rate, self.channels = self._file.sample_rate, self._file.channels
+        self.ecg_channel = self._file.ecg_channel
         self.duration = self._file.length / self.sample_rate
         sidecar = read_sidecar(path)
         self.simulated = bool(sidecar and sidecar.simulated)

@@ -180,7 +180,7 @@ def test_damage_inside_a_flac_is_an_error_with_its_time(saved):
         (patched(encoded(), 24, 0), "sample rate .* not 0"),
         (patched(encoded(), 24, 4_000_000_000), "sample rate .* not 4000000000"),
         (patched(encoded(), 22, 60_000, "<H"), "channels, not 60000"),
-        (encoded("FLAC", rate=500), "sample rate"),
+        (encoded("FLAC", rate=200), "sample rate"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
