@@ -5,9 +5,9 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.signal import butter
 
 from ..arrays import FloatArray
+from .design import butterworth_band
 from .kernel import NEGLIGIBLE, kernel
 
 MAX_BANDS = 16
@@ -22,7 +22,7 @@ _SIZE = _SUM + MAX_BANDS
 def _design(edges_hz: tuple[float, ...], sample_rate: int) -> FloatArray:
     work = np.zeros((_SIZE // MAX_BANDS, MAX_BANDS))
     for lane, band in enumerate(pairwise(edges_hz)):
-        sos = butter(2, band, "bandpass", fs=sample_rate, output="sos")
+        sos = butterworth_band(*band, sample_rate)
         work[:-1, lane] = np.pad(np.delete(sos, 3, axis=1), ((0, 0), (0, 2))).ravel()
     return work.ravel()
 

@@ -4,10 +4,10 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.signal import kaiserord
 from scipy.special import i0
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
+from .design import kaiser_size
 from .kernel import kernel
 
 _STOP_BAND_DB = 65
@@ -21,7 +21,7 @@ def _design(input_rate: int, output_rate: int, pass_share: float) -> FloatArray:
     if input_rate == output_rate:
         return np.ones((1, 1), np.float32)
     cutoff = min(input_rate, output_rate) / input_rate  # of the input's Nyquist frequency
-    taps, beta = kaiserord(_STOP_BAND_DB, 2 * (1 - pass_share) * cutoff)
+    taps, beta = kaiser_size(_STOP_BAND_DB, 2 * (1 - pass_share) * cutoff)
     reach = taps // 2
     phases = min(output_rate // math.gcd(input_rate, output_rate), _MAX_TABLE // taps)
     distance = np.arange(-reach, reach + 1) - np.arange(phases)[:, None] / phases
@@ -40,17 +40,18 @@ def _resample(
     position: int,
     step: int,
     unit: int,
+    line: FloatArray,
+    places: IntArray,
     out: FloatArray,
 ) -> None:
     """Single precision is twice as fast. The `offset` goes around the filter, so that it adds no rounding noise."""
     phases, taps = table.shape
     kept = history.shape[1]
-    line = np.zeros(block.shape[0] + taps, np.float32)
     fresh, left_over = line[kept:], line[block.shape[0] :]
-    starts, rows = np.empty(len(out), np.int64), np.empty(len(out), np.int64)
+    starts, rows = places[0], places[1]
     for k in range(len(out)):  # divisions are slow, and the same for every channel
-        starts[k], fraction = divmod(position + k * step, unit)
-        rows[k] = fraction * phases // unit
+        starts[k] = (position + k * step) // unit
+        rows[k] = (position + k * step - starts[k] * unit) * phases // unit
     for channel in range(block.shape[1]):
         first = offset[channel]
         for n in range(kept):
@@ -98,7 +99,10 @@ class Decimator:
         out = np.empty((count, self._channels))
         # Where the next output's window starts in history + block, in 1 / output_rate of an input sample.
         position = self._given * self._input_rate - (self._taken - self._reach) * self._output_rate
-        _resample(block, self._offset, self._history, self._table, position, self._input_rate, self._output_rate, out)
+        # Work space that a kernel makes for itself lengthens its compiling, and the first sound waits for this one.
+        work = np.zeros(len(block) + self._table.shape[1], np.float32), np.empty((2, count), np.int64)
+        rates = self._input_rate, self._output_rate
+        _resample(block, self._offset, self._history, self._table, position, *rates, *work, out)
         self._taken += len(block)
         self._given += count
         return out

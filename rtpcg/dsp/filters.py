@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.signal import butter, sosfilt_zi
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from .design import butterworth, settled_state
 from .kernel import NEGLIGIBLE, kernel
 
 MAX_ORDER = 12
@@ -19,8 +19,9 @@ def band_pass(low_hz: float, high_hz: float, order: int, sample_rate: int) -> Fl
         raise InputError(f"The band must lie between 0 and {sample_rate / 2:g} Hz, not {low_hz:g} to {high_hz:g}.")
     if order not in range(1, MAX_ORDER + 1):
         raise InputError(f"The filter order must be from 1 to {MAX_ORDER}, not {order}.")
-    edges = ((low_hz, "highpass"), (high_hz, "lowpass"))
-    return np.vstack([butter(order, hz, kind, fs=sample_rate, output="sos") for hz, kind in edges])
+    return np.vstack(
+        (butterworth(order, low_hz, "highpass", sample_rate), butterworth(order, high_hz, "lowpass", sample_rate))
+    )
 
 
 @kernel
@@ -54,6 +55,6 @@ class CausalFilter:
         if len(block):
             if self._state is None:
                 # Settled on the first sample, or a DC offset would ring like a heart sound.
-                self._state = sosfilt_zi(self._sos)[..., None] * block[0]
+                self._state = settled_state(self._sos)[..., None] * block[0]
             _run(self._sos, self._state, block, out)
         return out

@@ -1,7 +1,10 @@
 """Compiles the inner loops of the stages.
 
 On 20 ms blocks a NumPy or SciPy call costs more than its arithmetic, and a loop that goes sample by sample
-gives the same bits however the input is cut. So SciPy designs the filters, and Numba runs them.
+gives the same bits however the input is cut. So Numba runs them.
+
+Every kernel lengthens the first start. Work that is done once a beat or once a second belongs in NumPy. Inside a
+kernel, NumPy's functions and methods (`dot`, `min`, slice assignment) each take longer to compile than a plain loop.
 """
 
 from collections.abc import Callable
@@ -14,12 +17,23 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Filter state below this is set to zero: it would decay into denormals, which are slow on many processors.
 NEGLIGIBLE = 1e-100
 
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Reordered sums let dot products use vector instructions. NaN and infinity keep their meaning.
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first call, keep it on disk, and let other threads run meanwhile."""
-    # Reordered sums let dot products use vector instructions. NaN and infinity keep their meaning.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable
-        return cast(_Function, numba.njit(**options)(function))
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """For a function that only kernels call. It compiles in half the time, and is kept on disk as part of them."""
+    return cast(_Function, numba.extending.register_jitable(**_OPTIONS)(function))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from ..results import Spike
-from .kernel import kernel
+from .kernel import inner, kernel
 
 WINDOW_S = 0.5
 HOLD_S = 0.02  # half a period at 25 Hz: far enough back to reach a spike's first zero crossing
@@ -28,7 +28,7 @@ _PEAK, _MEAN, _PASSED = range(3)
 _THRESHOLD, _SIGN, _WAVE_START, _CUTTING, _SPIKE_START, _SPIKE_END, _SPIKED, _LIVELY = range(8)
 
 
-@kernel
+@inner
 def _ranked(values: FloatArray, rank: int) -> float:
     """The value with `rank` others above it."""
     best = 0.0
@@ -41,7 +41,7 @@ def _ranked(values: FloatArray, rank: int) -> float:
     return best
 
 
-@kernel
+@inner
 def _close_window(windows: FloatArray, state: FloatArray) -> None:
     """`windows` is (3, _WINDOWS + 1), newest first, with the one just ended in column 0."""
     windows[_PASSED, 0] = 0.0 if state[_SPIKED] else windows[_PEAK, 0]

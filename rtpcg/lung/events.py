@@ -3,8 +3,8 @@
 from statistics import median
 
 import numpy as np
+import scipy  # loads scipy.signal on first use: a heart, too, imports this module, for the simulated patients
 from scipy.fft import rfft, rfftfreq
-from scipy.signal import hilbert
 
 from ..arrays import FloatArray
 from ..results import Event
@@ -76,7 +76,7 @@ class ToneFollower:
 def crackles_in(sound: FloatArray, first: int, channel: int) -> list[Event]:
     """The crackles that peak in one frame. `sound` is that frame with CRACKLE_CONTEXT, from sample `first`."""
     # Differencing favours a crackle over the breath around it, which is lower.
-    envelope = np.abs(hilbert(np.diff(sound, prepend=sound[0])))
+    envelope = np.abs(scipy.signal.hilbert(np.diff(sound, prepend=sound[0])))
     usual, events = float(np.median(envelope)), []
     inside = envelope[CRACKLE_CONTEXT : CRACKLE_CONTEXT + HOP]
     for peak in (CRACKLE_CONTEXT + np.flatnonzero(inside > _CRACKLE_RATIO * usual)).tolist():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import FloatArray
-from ...dsp.kernel import kernel
+from ...dsp.kernel import inner, kernel
 from ...errors import InputError
 from ..features import FEATURES
 
@@ -50,14 +50,14 @@ def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
 # The kernels below take a row for each channel, and the column at which their part of that row begins.
 
 
-@kernel
+@inner
 def _copy(source: FloatArray, target: FloatArray) -> None:
     # Numba's own slice assignment is slower, and takes seconds to compile.
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@kernel
+@inner
 def _dense(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
     """Fetching the weights costs more than the arithmetic, so each row of them serves all the channels at once."""
     count, width = layer.shape[0] - 1, layer.shape[1]
@@ -78,7 +78,7 @@ def _dense(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -
                 out[channel, j] += inputs[channel, start + i] * layer[i, j]
 
 
-@kernel
+@inner
 def _tanh(value: np.float32) -> np.float32:
     """Lambert's continued fraction, within 1e-5. Unlike the C library's tanh, it vectorises."""
     x = min(max(value, np.float32(-6.3)), np.float32(6.3))
@@ -88,12 +88,12 @@ def _tanh(value: np.float32) -> np.float32:
     return x * above / (below + _LAMBERT)
 
 
-@kernel
+@inner
 def _logistic(value: np.float32) -> np.float32:
     return _HALF + _HALF * _tanh(_HALF * value)
 
 
-@kernel
+@inner
 def _lstm(lines: FloatArray, start: int, layer: FloatArray, cells: FloatArray, gates: FloatArray) -> None:
     """One step. Each line holds the input and then the layer's own output, which is replaced."""
     size = layer.shape[1] // 4
@@ -107,7 +107,7 @@ def _lstm(lines: FloatArray, start: int, layer: FloatArray, cells: FloatArray, g
             output[j] = _logistic(show[j]) * _tanh(cell[j])
 
 
-@kernel
+@inner
 def _rectified(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
     _dense(inputs, start, layer, out)
     for channel in range(len(out)):
@@ -115,7 +115,7 @@ def _rectified(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArra
             out[channel, j] = max(out[channel, j], np.float32(0))
 
 
-@kernel
+@inner
 def _softmax(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
     _dense(inputs, start, layer, out)
     for channel in range(len(out)):

@@ -68,7 +68,10 @@ def _weigh(middle: FloatArray, first: int, stop: int) -> tuple[float, float, flo
     murmur = s1 = s2 = mass = moment = 1e-30
     for band in range(BANDS):
         cells = middle[band * CELLS : (band + 1) * CELLS]
-        floor = 10 ** (cells.min() / 10)
+        least = cells[0]
+        for cell in range(CELLS):
+            least = min(least, cells[cell])
+        floor = 10 ** (least / 10)
         excess = 0.0
         for cell in range(first, stop):
             excess += max(10 ** (cells[cell] / 10) - floor, 0) / (stop - first)

@@ -75,33 +75,12 @@ def features(low: FloatArray, middle: FloatArray, high: FloatArray, beats: int) 
     return out
 
 
-@kernel
 def _forward(inputs: FloatArray, weights: MurmurWeights) -> FloatArray:
-    members, _, hidden = weights.band.shape
-    logits = np.zeros(OUTPUTS, np.float32)
-    pooled = np.empty(2 * hidden, np.float32)
-    pairs = np.empty((BANDS - 1, 2 * hidden), np.float32)
-    for member in range(members):
-        bands = np.dot(inputs, weights.band[member])
-        for band in range(BANDS - 1):
-            for unit in range(hidden):
-                for side in range(2):
-                    value = bands[band + side, unit] + weights.band_bias[member, band + side, unit]
-                    pairs[band, side * hidden + unit] = max(value, 0)
-        mixed = np.dot(pairs, weights.mix[member])
-        pooled[:] = 0
-        for band in range(BANDS - 1):
-            for unit in range(hidden):
-                value = max(mixed[band, unit] + weights.mix_bias[member, band, unit], 0)
-                pooled[unit] += value / (BANDS - 1)
-                pooled[hidden + unit] = max(pooled[hidden + unit], value)
-        last = np.dot(pooled, weights.pooled[member])
-        for unit in range(len(last)):
-            last[unit] = max(last[unit] + weights.pooled_bias[member, unit], 0)
-        result = np.dot(last, weights.out[member])
-        for output in range(OUTPUTS):
-            logits[output] += (result[output] + weights.out_bias[member, output]) / members
-    return logits
+    bands = np.maximum(inputs @ weights.band + weights.band_bias, 0)
+    mixed = np.maximum(np.concatenate((bands[:, :-1], bands[:, 1:]), axis=2) @ weights.mix + weights.mix_bias, 0)
+    pooled = np.concatenate((mixed.sum(axis=1) / (BANDS - 1), mixed.max(axis=1)), axis=1)[:, None]
+    last = np.maximum(pooled @ weights.pooled + weights.pooled_bias[:, None], 0)
+    return np.asarray(((last @ weights.out)[:, 0] + weights.out_bias).sum(axis=0) / len(last))
 
 
 def logits_of(summary: Summary, weights: MurmurWeights | None = None) -> FloatArray:

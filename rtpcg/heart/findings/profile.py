@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...arrays import FloatArray
-from ...dsp.kernel import kernel
+from ...dsp.kernel import inner, kernel
 from ..features import BAND_EDGES_HZ, BANDS, ENERGY_HOP_S, RATE
 
 # The cells of the cycle: S1, systole, S2, diastole.
@@ -51,7 +51,7 @@ _LOW = _analysers(0.05, (40, 80))
 _HIGH = _analysers(0.02, (100, 200, 300))
 
 
-@kernel
+@inner
 def _envelope(samples: FloatArray, analysers: FloatArray) -> FloatArray:
     size = analysers.shape[1]
     power = np.zeros(len(samples) // _HOP)
@@ -66,12 +66,12 @@ def _envelope(samples: FloatArray, analysers: FloatArray) -> FloatArray:
     return power
 
 
-@kernel
+@inner
 def _at(power: FloatArray, time: float) -> float:
     return 10 * math.log10(power[min(max(round(time / _HOP_S), 0), len(power) - 1)] + _SILENCE)
 
 
-@kernel
+@inner
 def _centre(low: FloatArray, high: FloatArray, time: float, reach_s: float) -> tuple[float, float]:
     """Where the sound near `time` is strongest, and its peak in dB."""
     mass = moment = peak = 0.0
@@ -83,7 +83,7 @@ def _centre(low: FloatArray, high: FloatArray, time: float, reach_s: float) -> t
     return (moment / mass * _HOP_S if mass > 0 else time), 10 * math.log10(peak + _SILENCE)
 
 
-@kernel
+@inner
 def _split(high: FloatArray, s2: float) -> tuple[float, float]:
     """The time between the two parts of S2, or zero when it has one; and the softer part's peak in dB."""
     first = max(round((s2 - _SOUND_REACH_S) / _HOP_S), 1)
@@ -108,7 +108,7 @@ def _split(high: FloatArray, s2: float) -> tuple[float, float]:
     return apart, 10 * math.log10(best + _SILENCE)
 
 
-@kernel
+@inner
 def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray) -> None:
     half = min(0.05, 0.2 * (s2 - s1), 0.2 * (end - s2))
     step = (s2 - s1 - 2 * half) / SYSTOLE_CELLS

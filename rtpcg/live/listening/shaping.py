@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from scipy.signal import butter
 
 from ...arrays import FloatArray, Samples
 from ...dsp.decimator import Decimator
+from ...dsp.design import butterworth
 from ...dsp.filters import CausalFilter, band_pass
 from ...dsp.intake import to_float
 from ...dsp.limits import check_format
@@ -44,7 +44,7 @@ class _Voice:
         self._band = CausalFilter(band_pass(*MODES[mode], _ORDER, sample_rate))
         self._upper = None
         if small_speaker:
-            self._upper = CausalFilter(butter(_ORDER, _SHIFT_HZ, "highpass", fs=sample_rate, output="sos"))
+            self._upper = CausalFilter(butterworth(_ORDER, _SHIFT_HZ, "highpass", sample_rate))
         self._step, self._done = 2 * math.pi * _SHIFT_HZ / sample_rate, 0
 
     def process(self, samples: FloatArray) -> FloatArray:

@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import resample_poly
+import scipy  # loads scipy.signal on first use, which the live window would otherwise wait for
 
 from ...arrays import FloatArray
 from ...errors import StorageError
@@ -118,7 +118,7 @@ def write_sound(
         if mode:  # from the file, since a heart's traces end below the highest modes
             return render_listening(_read(traces.path, channel, first, last), traces.sample_rate, mode, small_speaker)
         cleaned = traces.read("filtered", channel, first * traces.rate, last * traces.rate)
-        return np.asarray(gain * resample_poly(cleaned, EXPORT_RATE, traces.rate))
+        return np.asarray(gain * scipy.signal.resample_poly(cleaned, EXPORT_RATE, traces.rate))
 
     with _workplace(out) as partial:
         with closing(WavWriter(partial, EXPORT_RATE, 1)) as writer:
