@@ -10,6 +10,7 @@ from ..dsp.hum import Notch
 from ..dsp.limits import MIN_SAMPLE_RATE, check_format
 from ..errors import InputError
 from ..results import Sound, Status
+from .summing import Summing
 
 
 class Chain(Protocol):
@@ -84,6 +85,7 @@ class Organ:
     long_unit: str
     unheard: str
     looks: Looks
+    summing: Summing
     has_beats: bool  # its results hold S1 and S2, which can be edited, averaged and shared between channels
     guided: Guided | None = None
     rehearsal: str  # a simulated patient that reaches all of its stages

@@ -6,6 +6,7 @@ from .features import PASS_SHARE, RATE
 from .findings import describe, details
 from .paced import paced
 from .review import HeartResult, HeartReview
+from .summing import SUMMING
 
 ORGAN = Organ(
     name="heart",
@@ -34,6 +35,7 @@ ORGAN = Organ(
         marks_on_spectrum=False,
         from_behind=False,
     ),
+    summing=SUMMING,
     has_beats=True,
     guided=Guided(HeartChain, paced),
     rehearsal="murmur",

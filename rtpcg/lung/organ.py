@@ -5,6 +5,7 @@ from .chain import LungChain
 from .features import BAND_HZ, LOWEST_INPUT_RATE, ORDER, PASS_SHARE, RATE
 from .results import LungResult
 from .review import LungReview
+from .summing import SUMMING
 from .wording import describe, details, reported
 
 ORGAN = Organ(
@@ -35,6 +36,7 @@ ORGAN = Organ(
         marks_on_spectrum=True,
         from_behind=True,
     ),
+    summing=SUMMING,
     has_beats=False,
     rehearsal="crackles",
 )

@@ -1,0 +1,55 @@
+"""A heart's results, summed up for a list and for an exam."""
+
+from ..auscultation.summing import Sign, Sites, Summing, Verdict, over_sites, places
+from .findings import Findings, describe_exam, exam_verdict
+from .findings.wording import murmur_name
+
+_SIGNS = (
+    Sign("murmur", "Murmur", "Murmur heard", "No murmur heard", grades=6),  # Levine's scale
+    Sign("extra_sound", "Extra sound", "Extra sound heard", "No extra sounds heard"),
+    Sign("irregular", "Irregular beats", "Irregular or premature beats", "Regular rhythm", markable=False),
+)
+_RHYTHMS = {"premature_beats": "Premature beats", "irregular": "Irregular rhythm"}
+
+
+def _verdicts(found: Findings) -> dict[str, Verdict]:
+    return {
+        "murmur": found.murmur.verdict,
+        "extra_sound": "unknown" if found.extra_sounds is None else "present" if found.extra_sounds else "absent",
+        "irregular": "unknown" if found.rhythm is None else "present" if found.rhythm in _RHYTHMS else "absent",
+    }
+
+
+def _besides_a_murmur(found: Findings) -> list[str]:
+    extra = [f"Extra sound ({sound.replace('_', ' ')})" for sound in found.extra_sounds or ()]
+    return extra + ([_RHYTHMS[found.rhythm]] if found.rhythm in _RHYTHMS else [])
+
+
+def _heard(found: Findings) -> list[str]:
+    return [murmur_name(found.murmur)] * (found.murmur.verdict == "present") + _besides_a_murmur(found)
+
+
+def _exam_verdicts(sites: Sites) -> dict[str, Verdict]:
+    recorded = [(name, found) for name, found in sites if found]
+    verdicts = {sign.key: over_sites([_verdicts(found)[sign.key] for _, found in recorded]) for sign in _SIGNS}
+    return verdicts | {"murmur": exam_verdict(recorded).verdict}
+
+
+def _describe_exam(sites: Sites) -> list[str]:
+    """Other findings follow the murmur's line, so that "No murmur heard" never stands alone beside a gallop."""
+    headline, *untold = describe_exam(sites)
+    where: dict[str, list[str]] = {}
+    for name, found in sites:
+        for words in _besides_a_murmur(found) if found else ():
+            where.setdefault(words, []).append(name)
+    return [headline, *(f"{words}: {places(names, len(sites))}." for words, names in where.items()), *untold]
+
+
+SUMMING = Summing(
+    signs=_SIGNS,
+    verdicts=_verdicts,
+    heard=_heard,
+    exam_verdicts=_exam_verdicts,
+    describe_exam=_describe_exam,
+    clear="No murmur or extra sounds heard, regular rhythm",
+)

@@ -1,0 +1,52 @@
+"""A lung's results, summed up for a list and for an exam."""
+
+from ..auscultation.summing import Sign, Sites, Summing, Verdict, over_sites, places
+from .results import FINDINGS, LungResult
+from .wording import statements
+
+_SIGNS = tuple(Sign(name, name.capitalize(), f"{name.capitalize()} heard", f"No {name} heard") for name in FINDINGS)
+_CLEAR = "No wheeze, rhonchi or crackles heard"
+
+
+def _verdicts(found: LungResult) -> dict[str, Verdict]:
+    unknown: dict[str, Verdict] = dict.fromkeys(FINDINGS, "unknown")
+    return unknown | {said.name: said.verdict for said in statements(found)}
+
+
+def _heard(found: LungResult) -> list[str]:
+    return [said.headline.removesuffix(" heard") for said in statements(found) if said.verdict == "present"]
+
+
+def _exam_verdicts(sites: Sites) -> dict[str, Verdict]:
+    return {name: over_sites([_verdicts(found)[name] for _, found in sites if found]) for name in FINDINGS}
+
+
+def _untold(found: LungResult | None) -> str:
+    if found is None:
+        return "not recorded"
+    if not (said := statements(found)):
+        return "cannot tell; no breathing heard"
+    unknown = [each for each in said if each.verdict == "unknown"]
+    names = "" if len(unknown) == len(said) else f" about {' or '.join(each.name for each in unknown)}"
+    return "; ".join(filter(None, (f"cannot tell{names}", unknown[0].note))) if unknown else ""
+
+
+def _describe_exam(sites: Sites) -> list[str]:
+    verdicts = {name: _verdicts(found) for name, found in sites if found}
+    where = {sign: [name for name, own in verdicts.items() if own[sign.key] == "present"] for sign in _SIGNS}
+    headline = ". ".join(f"{sign.present}: {places(names, len(sites))}" for sign, names in where.items() if names)
+    clear = sum(set(own.values()) == {"absent"} for own in verdicts.values())
+    if not headline and clear:
+        headline = _CLEAR + ("" if clear == len(sites) else f" at {clear} of {len(sites)} sites")
+    untold = (f"{name}: {why}." for name, found in sites if (why := _untold(found)))
+    return [headline or "Added sounds: cannot tell", *untold]
+
+
+SUMMING = Summing(
+    signs=_SIGNS,
+    verdicts=_verdicts,
+    heard=_heard,
+    exam_verdicts=_exam_verdicts,
+    describe_exam=_describe_exam,
+    clear=_CLEAR,
+)
