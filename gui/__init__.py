@@ -5,6 +5,7 @@ from pathlib import Path
 from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import ListenOptions
+from rtpcg.remote.share import Share
 
 from .display import check_qt, has_display
 
@@ -17,9 +18,11 @@ def run_window(
     record: Path | None = None,
     notice: str = "",
     listen: ListenOptions | None = None,
+    *,
+    share: Share | None = None,
 ) -> None:
     """Show `engine`, which has not started yet, until the window is closed."""
     check_qt()
     from .app import run
 
-    run(engine, settings, record, notice, listen)
+    run(engine, settings, record, notice, listen, share)

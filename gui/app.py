@@ -14,6 +14,7 @@ from PyQt5.QtWidgets import QApplication
 from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import ListenOptions
+from rtpcg.remote.share import Share
 
 from .live.menus import Window
 
@@ -27,7 +28,14 @@ def show_error(window: Window, kind: type[BaseException], error: BaseException, 
             window.notice.warn(message)
 
 
-def run(engine: Engine, settings: Settings, record: Path | None, notice: str, listen: ListenOptions | None) -> None:
+def run(
+    engine: Engine,
+    settings: Settings,
+    record: Path | None,
+    notice: str,
+    listen: ListenOptions | None,
+    share: Share | None = None,
+) -> None:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     app = QApplication(["rtpcg"])
     window = Window(settings)
@@ -49,6 +57,8 @@ def run(engine: Engine, settings: Settings, record: Path | None, notice: str, li
     if listen:
         window.listen_bar.start(listen)
     window.show()
+    if share:
+        window.share_bar.take(share)
     app.exec()
     window.session.stop()
     if record and engine.error:

@@ -49,6 +49,8 @@ class Menus:
         self.keep.setIconText("Keep 30 s")
         self.exam = self._add(file, "Guided exam", "E", window.toggle_exam, checked=False)
         self.exam.setIconText("Exam")
+        self.invite = self._add(file, "Invite listeners…", "I", window.share_bar.invite)
+        self.invite.setIconText("Invite")
         file.addSeparator()
         self.preferences = self._add(file, "Preferences…", "Ctrl+,", window.edit_preferences)
         self.quit = self._add(file, "Quit", "Ctrl+Q", window.close)
@@ -119,7 +121,7 @@ class Menus:
         tools.addWidget(self._window.picker)
         for group in (
             tuple(self.organs.values()),
-            (self.record, self.keep, self.exam),
+            (self.record, self.keep, self.exam, self.invite),
             (self.freeze, self.raw),
             (self.open, self.browse),
         ):

@@ -22,6 +22,7 @@ from ..widgets.listen_bar import ListenBar
 from ..widgets.notice import Notice
 from .history import History
 from .inputs import Inputs
+from .invite import ShareBar
 from .preferences import Preferences
 from .session import Session
 from .source_picker import SourcePicker
@@ -45,6 +46,7 @@ class Bedside(QMainWindow):
         self.listen_bar, self.exam = ListenBar(), ExamPanel(settings.recordings(), theme.DARK)
         self.banner = PlainLabel("SIMULATED: this is not a real patient", pixels=15, bold=True)
         self.notice, self.losses = Notice(), PlainLabel()
+        self.share_bar = ShareBar()
         self.frozen: History | None = None
         self._lay_out()
         self._connect()
@@ -130,6 +132,7 @@ class Bedside(QMainWindow):
         """Finish whatever is being written, and remember the settings. It asks the user nothing."""
         self.exam.end()
         self.session.stop()
+        self.share_bar.stop()
         self.listen_bar.remember(self.settings)
         self.listen_bar.close()
         self.settings.geometry = self.saveGeometry().data().hex()
@@ -161,6 +164,7 @@ class Bedside(QMainWindow):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self.banner)
+        column.addWidget(self.share_bar)
         column.addLayout(middle, 1)
         column.addLayout(foot)
         column.addWidget(self.notice)
@@ -172,9 +176,9 @@ class Bedside(QMainWindow):
         session.advanced.connect(self._on_advanced)
         session.withdrawn.connect(self.notice.withdraw)
         session.completed.connect(self._quit)
-        for news in (session.message, self.listen_bar.message, self.exam.message):
+        for news in (session.message, self.listen_bar.message, self.exam.message, self.share_bar.message):
             news.connect(self.notice.tell)
-        for trouble in (session.problem, self.library.problem):
+        for trouble in (session.problem, self.library.problem, self.share_bar.problem):
             trouble.connect(self.notice.warn)
         self.picker.device_chosen.connect(self.inputs.open_device)
         self.picker.patient_chosen.connect(lambda: self.inputs.open_patient("normal", self.settings.organ))
@@ -208,6 +212,7 @@ class Bedside(QMainWindow):
         self.picker.show_source(source.name)
         self.transport.set_source(source if isinstance(source, FileSource) else None)
         self.listen_bar.attach(engine)
+        self.share_bar.attach(engine)
         if self.exam.guide and not self.exam.begin(engine, self.exam.exam_path):
             self.exam.end()
         self.frozen = None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -49,3 +50,11 @@ Volume = Annotated[
     int | None, typer.Option(min=0, max=100, help="For --listen. 50, the default, leaves the level as it is.")
 ]
 SmallSpeaker = Annotated[bool, typer.Option("--small-speaker", help="For --listen: raise the pitch for a laptop.")]
+Share = Annotated[
+    str | None,
+    typer.Option(metavar="HOST:PORT", help="Let others listen in a browser, at this address. Port 0 picks one."),
+]
+ShareCert = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="For --share over HTTPS: the certificate, as PEM.")
+]
+ShareKey = Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's private key, as PEM.")]

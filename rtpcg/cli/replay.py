@@ -32,6 +32,8 @@ def replay(
 
     if not (speed == 0 or speed >= _SLOWEST):
         raise typer.BadParameter(f"must be 0, or {_SLOWEST} or more.", param_hint="--speed")
-    if session.listen and not 0 < speed <= MAX_SPEED:
-        raise typer.BadParameter(f"must be from {_SLOWEST} to {MAX_SPEED} with --listen.", param_hint="--speed")
+    if (session.listen or session.share) and not 0 < speed <= MAX_SPEED:
+        raise typer.BadParameter(
+            f"must be from {_SLOWEST} to {MAX_SPEED} with --listen or --share.", param_hint="--speed"
+        )
     replace(session, same_heart=same_heart).run(FileSource(file, speed, reading=reading))

@@ -15,7 +15,9 @@ from ..live.events import News, Problem
 from ..live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
 from ..live.setup import engine_for
 from ..live.sources.source import Source
+from ..remote.address import Address
 from .console import warn
+from .invitation import sharing
 from .json_lines import JsonLines
 from .terminal import TerminalView
 
@@ -30,6 +32,7 @@ class Session:
     record: Path | None = None
     only_records: bool = False  # so there is no point in going on if the recording fails
     listen: ListenOptions | None = None
+    share: Address | None = None
     organ: str | None = None
     same_heart: bool = False
     band: tuple[float, float] | None = None
@@ -43,7 +46,9 @@ class Session:
 
             if rtpcg_gui.has_display():
                 settings = load_settings()
-                rtpcg_gui.run_window(self._engine(source, settings), settings, self.record, self.notice, self.listen)
+                engine = self._engine(source, settings)
+                with sharing(self.share) as share:
+                    rtpcg_gui.run_window(engine, settings, self.record, self.notice, self.listen, share=share)
                 return
             warn("There is no display, so this is the terminal view.")
         # Scripts get the same output whatever was last chosen in the window.
@@ -75,6 +80,8 @@ class Session:
 
         with _stopping_on_signals(engine), ExitStack() as undo:
             undo.callback(engine.stop)
+            if share := undo.enter_context(sharing(self.share)):
+                share.attach(engine)
             if self.listen:
                 listener = Listener(self.listen, warn)
                 listener.attach(engine)
@@ -85,7 +92,7 @@ class Session:
             if self.record:
                 engine.start_recording(self.record)
             engine.on_event.append(stop_with_the_recording)
-            with JsonLines(engine) if self.json else TerminalView(engine):
+            with JsonLines(engine) if self.json else TerminalView(engine, share):
                 engine.start()
                 engine.wait()
                 engine.stop()

@@ -24,15 +24,24 @@ def _session(
     band: options.Band = None,
     order: options.Order = None,
     notch: options.Notch = None,
+    share: options.Share = None,
+    share_cert: options.ShareCert = None,
+    share_key: options.ShareKey = None,
 ) -> "Session":
     from ..live.listening.listener import ListenOptions
+    from ..remote.address import Address
     from .session import Session
 
     if not listen and (output_device or small_speaker or volume is not None):
         raise typer.BadParameter("--output-device, --volume and --small-speaker need --listen MODE.")
+    if share is None and (share_cert or share_key):
+        raise typer.BadParameter("--share-cert and --share-key need --share HOST:PORT.")
+    address = None if share is None else Address.parse(share, share_cert, share_key)
     level = ListenOptions.volume if volume is None else volume / 100
     ears = ListenOptions(listen, output_device, level, small_speaker) if listen else None
-    return Session(no_window=no_window, json=json, organ=organ, listen=ears, band=band, order=order, notch=notch)
+    return Session(
+        no_window=no_window, json=json, organ=organ, listen=ears, band=band, order=order, notch=notch, share=address
+    )
 
 
 def with_session(command: Callable[..., None]) -> Callable[..., None]:

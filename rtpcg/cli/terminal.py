@@ -15,6 +15,7 @@ from ..dsp.ring import Ring
 from ..live.engine import Engine
 from ..live.events import Finished, News, Processed, Restarted
 from ..organs import organ_named
+from ..remote.share import Share
 from ..results import Sound, Status
 from ..text import clock, printable
 from .console import say
@@ -32,8 +33,9 @@ def _headline(status: Status, organ: str) -> str:
 
 
 class TerminalView(View):
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, share: Share | None = None) -> None:
         super().__init__(engine)
+        self._share = share
         self._console = Console(highlight=False)
         self._column = round(_COLUMN_S * engine.pipeline.output_rate)
         self._envelope = Ring((_MAX_COLUMNS + 1) * self._column)
@@ -98,6 +100,7 @@ class TerminalView(View):
                 f"  level {level}",
                 (f"  REC {clock(recorder.seconds)}" if recorder else "", "bold red"),
                 (f"  {gaps} gap{'s' * (gaps > 1)}" if gaps else "", "yellow"),
+                (f"  {self._share.summary}" if self._share else "", "bold cyan"),
             ),
             *chart,
             Text(ADVICE.get(status.advice or "", "")),

@@ -27,7 +27,7 @@ def test_without_a_display_it_falls_back_to_the_terminal_and_says_it_is_simulate
 def test_window_is_given_the_organ_and_the_listening_options(monkeypatch):
     calls = []
     monkeypatch.setattr(rtpcg_gui, "has_display", lambda: True)
-    monkeypatch.setattr(rtpcg_gui, "run_window", lambda *given: calls.append(given))
+    monkeypatch.setattr(rtpcg_gui, "run_window", lambda *given, **_: calls.append(given))
     demo("--patient wheeze --listen lung --output-device Phones --volume 70 --small-speaker")
     [(engine, settings, _, _, listen)] = calls
     assert (engine.pipeline.organ, settings.organ) == ("lung", "lung")

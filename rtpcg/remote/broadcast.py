@@ -1,0 +1,216 @@
+"""All that listeners are told. No text of the user's, the source's or an error's passes through here."""
+
+import json
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..auscultation.advice import advice_text
+from ..auscultation.organ import Organ
+from ..dsp.filters import band_pass
+from ..live.engine import Engine
+from ..live.events import Disconnected, Finished, News, Problem, Processed, Restarted
+from ..live.listening.modes import MODES
+from ..live.listening.shaping import finite
+from ..live.listening.tap import MAX_SPEED, Tap, speed_of
+from ..live.sources.replay import FileSource
+from ..live.sources.source import Block
+from ..organs import organ_named
+from ..results import Status
+from .sound import RATE, Piece, SoundStream
+
+Message = bytes | str  # a frame of sound, or JSON
+
+_FRAME_S = 0.035  # at least: two or four blocks. In smaller frames, the headers would cost too much
+_INBOX = 500  # a few seconds; what falls out of it becomes a gap
+_REPEAT_S = 1.5  # a page takes a longer silence for a lost connection
+_STALE_S = 4.0  # of sound without a new status
+_LOUDEST = 1e6  # a file of floats may hold anything
+
+
+@dataclass(frozen=True)
+class _Found:
+    """What the analysis added on the channel that is heard. Times are seconds after `origin` in the source."""
+
+    origin: float
+    marks: list[tuple[str, float, float, bool]]  # kind, start, end, and whether it was only inferred
+    status: Status | None
+
+
+@dataclass(frozen=True)
+class _Scene:
+    engine: Engine | None
+    organ: Organ
+    simulated: bool = False
+
+
+def encode(kind: str, **fields: Any) -> str:
+    return json.dumps({"type": kind, **fields}, separators=(",", ":"))
+
+
+class Broadcast:
+    """The engine's threads only leave things in a bounded inbox, and call `wake`. One other thread does the rest."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self._wake = wake
+        self._tap = Tap(self._hear)
+        self._inbox: deque[Piece | _Found | _Scene | None] = deque(maxlen=_INBOX)  # None voids the status
+        self._on_event: Callable[[News], None] | None = None
+        self._latest = self._scene = _Scene(None, organ_named("heart"))  # as the engine and as listeners know it
+        self._unsent_s = 0.0
+        self._stream = SoundStream()
+        self._status: Status | None = None
+        self._status_age_s = self._marked_until = self._told_at = 0.0
+        self._told = ""
+
+    def attach(self, engine: Engine | None) -> None:
+        if self._tap.engine and self._on_event:
+            self._tap.engine.on_event.remove(self._on_event)
+        self._tap.attach(None)
+        self._announce(engine)
+        self._tap.attach(engine)
+        if engine:
+            self._on_event = partial(self._take_event, engine)
+            engine.on_event.append(self._on_event)
+
+    def greeting(self) -> list[Message]:
+        """For a listener who has just joined."""
+        return [self._scene_message(), self._status_message()]
+
+    def messages(self) -> list[Message]:
+        """What is new since the last call."""
+        out: list[Message] = []
+        marks: list[tuple[str, float, float, bool]] = []
+        latest = self._latest
+        for _ in range(len(self._inbox)):
+            item = self._inbox.popleft()
+            if isinstance(item, Piece):
+                self._stream.process(item)
+                self._status_age_s += len(item.samples) / item.sample_rate
+            elif isinstance(item, _Found):
+                marks += self._placed(item)
+            elif item is None:
+                self._status = None
+            else:
+                out += self._change_scene(latest := item)
+        if latest is not self._scene:  # it fell out of the inbox
+            out += self._change_scene(latest)
+        out += self._stream.frames()
+        if marks:
+            out.append(encode("marks", marks=marks))
+        status, now = self._status_message(), time.monotonic()
+        if status != self._told or now - self._told_at > _REPEAT_S:
+            self._told, self._told_at = status, now
+            out.append(status)
+        return out
+
+    # On the engine's threads:
+
+    def _announce(self, engine: Engine | None) -> None:
+        if engine:
+            scene = _Scene(engine, organ_named(engine.pipeline.organ), engine.source.simulated)
+        else:  # the last sound stays on show
+            scene = replace(self._latest, engine=None)
+        self._inbox.append(scene)
+        self._latest = scene
+
+    def _hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
+        source, count = engine.source, len(block.samples)
+        rate = source.sample_rate
+        end = round(source.position * rate) if isinstance(source, FileSource) else engine.samples
+        lost_s = (block.loss.samples or 0) / rate if block.loss else None
+        samples = np.clip(finite(block.samples[:, channel]), -_LOUDEST, _LOUDEST)
+        self._inbox.append(Piece(samples, rate, end - count, speed, channel, lost_s))
+        self._unsent_s += count / rate / speed
+        if self._unsent_s >= _FRAME_S:
+            self._unsent_s = 0.0
+            self._wake()
+
+    def _take_event(self, engine: Engine, event: News) -> None:
+        if engine is not self._tap.engine:
+            return
+        if isinstance(event, Restarted):
+            self._announce(engine)
+        elif isinstance(event, Finished):
+            self._announce(None)
+        elif isinstance(event, Problem | Disconnected):
+            self._inbox.append(None)
+        elif isinstance(event, Processed) and _audible(engine):
+            update, channel = event.update, event.update.channel
+            marks = [(s.kind, s.start, s.end, bool(s.inferred)) for s in update.sounds if s.channel == channel]
+            marks += (
+                (e.kind, e.start, e.end, False) for e in (*update.events, *update.breaths) if e.channel == channel
+            )
+            status = next((status for status in reversed(update.statuses) if status.channel == channel), None)
+            if marks or status:
+                self._inbox.append(_Found(event.origin, marks, status))
+
+    # On the other thread:
+
+    def _change_scene(self, scene: _Scene) -> list[Message]:
+        frames = self._stream.frames()
+        if scene.engine is not self._scene.engine:
+            self._stream.reset()
+        self._scene, self._status, self._marked_until, self._told = scene, None, 0.0, ""
+        return [*frames, self._scene_message()]
+
+    def _placed(self, found: _Found) -> Iterator[tuple[str, float, float, bool]]:
+        marks = found.marks
+        if found.status:
+            self._status, self._status_age_s = found.status, 0.0
+            # Each status repeats where the findings of the last beats lie.
+            new = [mark for mark in getattr(found.status, "marks", ()) if mark.start > self._marked_until]
+            self._marked_until = max([self._marked_until, *(mark.start for mark in new)])
+            marks = marks + [(mark.label, mark.start, mark.end, False) for mark in new]
+        for kind, *times, inferred in marks:
+            start, end = (self._stream.place(found.origin + at) for at in times)
+            if start is not None and end is not None:
+                yield kind, round(float(start), 3), round(float(end), 3), inferred
+
+    def _scene_message(self) -> str:
+        organ = self._scene.organ
+        return encode(
+            "scene",
+            rate=RATE,
+            modes=MODES,
+            mode=organ.looks.listen_mode,
+            span=organ.looks.span_s,
+            band=band_pass(*organ.band_hz, organ.order, RATE).tolist(),
+            unit=organ.long_unit,
+            simulated=self._scene.simulated,
+        )
+
+    def _status_message(self) -> str:
+        engine, organ, status = self._scene.engine, self._scene.organ, self._status
+        state = _state(engine)
+        if state not in ("live", "paused") or self._status_age_s > _STALE_S:
+            status = self._status = None
+        speed = speed_of(engine) if engine and isinstance(engine.source, FileSource) else None
+        fields: dict[str, Any] = {"state": state, "replay": speed}
+        if status and (status.quality != "none" or status.advice):
+            rate = organ.per_minute(status)
+            fields |= {
+                "quality": status.quality,
+                "lamp": {"good": "Good signal", "poor": "Poor signal", "none": organ.unheard}[status.quality],
+                "rate": round(rate) if rate else None,
+                "advice": advice_text(status.advice),
+                "findings": organ.describe(status),
+            }
+        return encode("status", **fields)
+
+
+def _audible(engine: Engine) -> bool:
+    return 0 < speed_of(engine) <= MAX_SPEED
+
+
+def _state(engine: Engine | None) -> str:
+    if engine is None or engine.source.lost:
+        return "no_input"
+    if isinstance(engine.source, FileSource) and engine.source.paused:
+        return "paused"
+    return "live" if _audible(engine) else "too_fast"

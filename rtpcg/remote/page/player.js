@@ -1,0 +1,207 @@
+// Plays frames of sound as they come. It uses no AudioWorklet, which browsers withhold from plain HTTP.
+"use strict";
+
+/** A windowed-sinc resampler whose ratio may change between calls. It holds back half of its taps. */
+class Resampler {
+  static TAPS = 40;
+  static PHASES = 1024;
+  static table = Float32Array.from({ length: this.TAPS * this.PHASES }, (_, index) => {
+    const distance = (index % this.TAPS) - (this.TAPS / 2 - 1) - Math.floor(index / this.TAPS) / this.PHASES;
+    const angle = Math.PI * distance, turn = (2 * angle) / this.TAPS;
+    const blackman = 0.42 + 0.5 * Math.cos(turn) + 0.08 * Math.cos(2 * turn);
+    return (angle ? Math.sin(angle) / angle : 1) * blackman;
+  });
+
+  held = new Float32Array(Resampler.TAPS - 1);
+  at = 0;
+
+  /** `step` is the number of input samples for each output sample. */
+  process(samples, step) {
+    const { TAPS, PHASES, table } = Resampler;
+    const line = joined(this.held, samples);
+    const out = new Float32Array(Math.max(Math.ceil((samples.length - this.at) / step - 1e-6), 0));
+    for (let k = 0; k < out.length; k++) {
+      const at = Math.max(this.at + k * step, 0), first = Math.floor(at);
+      const row = Math.floor((at - first) * PHASES) * TAPS;
+      let sum = 0;
+      for (let n = 0; n < TAPS; n++) sum += table[row + n] * line[first + n];
+      out[k] = sum;
+    }
+    this.at += out.length * step - samples.length;
+    this.held = line.slice(samples.length);
+    return out;
+  }
+}
+
+function joined(first, second) {
+  const both = new Float32Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
+}
+
+/**
+ * Keeps the least sound in hand that the network allows, though the host's clock and this one disagree.
+ * It is told the lead of each frame: how long before it is due it came. It watches the lowest recent lead.
+ */
+class Pace {
+  static MEMORY_S = 5;
+  static SLACK_S = 0.03; // within this of the margin, the sound is left exactly as it is
+  static NUDGE = 0.002; // of speed: under 4 cents, which is not heard
+  static EXCESS_S = 0.09; // more than this, as a stall leaves, would take too long to ease away
+  static MOST_S = 1.5;
+
+  constructor(marginS) {
+    this.marginS = marginS;
+    this.restart(0);
+  }
+
+  restart(now) {
+    this.leads = [];
+    this.since = now;
+    this.speed = 1;
+  }
+
+  /** Sets `speed` for a frame that lasts `durationS`. Returns the seconds of sound that should be skipped. */
+  judge(now, lead, durationS) {
+    while (this.leads.length && this.leads[0].at < now - Pace.MEMORY_S) this.leads.shift();
+    this.leads.push({ at: now, lead });
+    const error = Math.min(...this.leads.map((seen) => seen.lead)) - this.marginS;
+    if (lead > Pace.MOST_S) return lead - this.marginS;
+    const sure = now - this.since >= Pace.MEMORY_S;
+    if (sure && error > Pace.EXCESS_S) return error;
+    if (error < -Pace.SLACK_S) this.speed = 1 - Pace.NUDGE;
+    else if (sure && error > Pace.SLACK_S) this.speed = 1 + Pace.NUDGE;
+    else if (error * (this.speed - 1) <= 0) this.speed = 1;
+    // What is remembered moves with the steering, or one late frame would be made up for again and again.
+    for (const seen of this.leads) seen.lead -= (this.speed - 1) * durationS;
+    return 0;
+  }
+}
+
+/**
+ * Frames → the output's rate → the mode's band → volume → limiter.
+ * Each frame fades out over the start of the next, which fades in. So sound that stops or starts never clicks.
+ */
+class Player {
+  static MARGIN_S = 0.08;
+  static FADE_S = 0.008;
+  static TOO_LATE_S = 0.005;
+  static GLIDE_S = 0.015; // the time constant of a change of mode or volume
+  static BUTTERWORTH_Q = [0.5412, 1.3066]; // of fourth order, as in the host's headphones
+  static LIMIT_DB = -2;
+
+  /** `modes` maps names to bands in Hz. `onBreak` gets the seconds of the stream that were due and not heard. */
+  constructor(context, rate, modes, onBreak = () => {}) {
+    Object.assign(this, { context, rate, onBreak });
+    this.input = new GainNode(context);
+    this.volume = new GainNode(context, { gain: 0 });
+    this.voices = new Map(Object.entries(modes).map(([name, band]) => [name, this.voice(band)]));
+    const ratio = 20, threshold = Player.LIMIT_DB;
+    const limiter = new DynamicsCompressorNode(context, { threshold, ratio, knee: 0, attack: 0, release: 0.1 });
+    // The standard has a compressor make up 0.6 of what it takes from full scale. That is undone.
+    const level = new GainNode(context, { gain: 10 ** ((0.6 * threshold * (1 - 1 / ratio)) / 20) });
+    this.volume.connect(limiter).connect(level).connect(context.destination);
+    this.earliestS = Player.TOO_LATE_S + (context.baseLatency || 0);
+    this.pace = new Pace(Player.MARGIN_S + (context.baseLatency || 0));
+    const fade = Math.round(Player.FADE_S * context.sampleRate);
+    this.rise = Float32Array.from({ length: fade }, (_, n) => Math.sin(((n + 0.5) / fade) * (Math.PI / 2)) ** 2);
+    this.reset();
+  }
+
+  /** What comes next follows a pause that is nobody's fault. */
+  reset() {
+    this.due = null; // the sample of the output at which the next buffer starts
+    this.expected = null; // the position of the next frame
+    this.skipS = 0;
+  }
+
+  voice([lowHz, highHz]) {
+    let node = this.input;
+    for (const [type, frequency] of [["highpass", lowHz], ["lowpass", highHz]]) {
+      for (const q of Player.BUTTERWORTH_Q) {
+        node = node.connect(new BiquadFilterNode(this.context, { type, frequency, Q: 20 * Math.log10(q) }));
+      }
+    }
+    const gate = node.connect(new GainNode(this.context, { gain: 0 }));
+    gate.connect(this.volume);
+    return gate;
+  }
+
+  setMode(mode) {
+    for (const [name, gate] of this.voices) this.glide(gate.gain, Number(name === mode));
+  }
+
+  /** From 0 to 1: 0.5 leaves the level as it is, and 1 adds 24 dB. */
+  setVolume(volume) {
+    this.glide(this.volume.gain, 16 * volume ** 4);
+  }
+
+  glide(parameter, value) {
+    parameter.setTargetAtTime(value, this.context.currentTime, Player.GLIDE_S);
+  }
+
+  /** The second of the stream that is in the ears now, or null. */
+  get heard() {
+    if (this.due === null) return null;
+    const waitingS = this.due / this.context.sampleRate - this.context.currentTime + (this.context.outputLatency || 0);
+    return this.expected / this.rate - Math.max(waitingS + Player.FADE_S, 0);
+  }
+
+  push(position, samples) {
+    const { sampleRate, currentTime: now } = this.context;
+    const startS = position / this.rate, durationS = samples.length / this.rate;
+    const lead = this.due === null ? -Infinity : this.due / sampleRate - now;
+    let follows = position === this.expected;
+    if (lead < this.earliestS) {
+      if (follows) this.onBreak(startS, startS);
+      this.due = Math.ceil((now + this.pace.marginS) * sampleRate);
+      this.pace.restart(now);
+      this.skipS = 0;
+      follows = false;
+    } else if (this.skipS <= 0) {
+      this.skipS = this.pace.judge(now, lead, durationS);
+    }
+    if (this.skipS >= durationS) {
+      this.skipS -= durationS;
+      this.pace.restart(now);
+      this.onBreak(startS, startS + durationS);
+      return;
+    }
+    this.skipS = 0;
+    if (!follows) {
+      this.resampler = new Resampler();
+      this.tail = new Float32Array(0);
+      this.fresh = true;
+    }
+    this.expected = position + samples.length;
+    this.schedule(this.resample(samples));
+  }
+
+  resample(samples) {
+    if (this.fresh) this.resampler.held.fill(samples[0]);
+    this.fresh = false;
+    return this.resampler.process(samples, (this.rate * this.pace.speed) / this.context.sampleRate);
+  }
+
+  schedule(samples) {
+    const { context, rise } = this;
+    const sound = joined(this.tail, samples), length = sound.length - rise.length;
+    if (length < rise.length) {
+      this.tail = sound;
+      return;
+    }
+    this.tail = sound.slice(length);
+    rise.forEach((gain, n) => {
+      sound[n] *= gain;
+      sound[length + n] *= 1 - gain;
+    });
+    const buffer = new AudioBuffer({ length: sound.length, sampleRate: context.sampleRate });
+    buffer.copyToChannel(sound, 0);
+    const source = new AudioBufferSourceNode(context, { buffer });
+    source.onended = () => source.disconnect();
+    source.connect(this.input);
+    source.start(this.due / context.sampleRate);
+    this.due += length;
+  }
+}
