@@ -1,1 +1,1 @@
-"""What users keep: exams, edits, and the catalogue of both."""
+"""What users keep: subjects, exams, edits and conclusions, and the catalogue of them all."""

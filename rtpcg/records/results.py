@@ -1,18 +1,26 @@
-"""What an exam, or one recording, showed: the matter that the browser and the report both present."""
+"""What an exam, or one recording, showed: the matter that the results screen, the browser and the report present."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 
-from ..analysis import Analysis, ChannelResult
-from ..auscultation.advice import ADVICE
+from ..analysis import ChannelResult
+from ..auscultation.advice import advice_text
+from ..auscultation.summing import Verdict
 from ..errors import InputError
 from ..files.sidecar import read_sidecar
-from ..heart import findings
 from ..organs import organ_named
-from .exam.store import STATE_WORDS, Exam, SiteState
-from .review.edits import Note, Reviewed, read_edits, recorded_as, reviewed
+from ..results import Event
+from .conclusion import Conclusion
+from .exam.sites import Site
+from .exam.store import STATE_WORDS, Exam
+from .origin import local_time, origin_of
+from .review.edits import Note
+from .review.reviewed import Reviewed, recorded_as, reviewed
+from .subject import NOBODY, Subject
 
 
 @dataclass(frozen=True)
@@ -21,11 +29,14 @@ class SiteResult:
 
     name: str
     organ: str
+    site: Site | None = None
     remark: str = ""
     path: Path | None = None
     result: ChannelResult | None = None
     duration: float = 0.0
-    edited: bool = False
+    edited: bool = False  # its beats
+    conclusion: Conclusion = field(default_factory=Conclusion)
+    marked: Sequence[Event] = ()  # by the listener
 
     @property
     def rate(self) -> str:
@@ -43,59 +54,112 @@ class SiteResult:
 
     @property
     def findings(self) -> list[str]:
-        result = self.result
-        if result is None:
+        """Without advice on what to try, which is of no use once the subject has left."""
+        organ = organ_named(self.organ)
+        if self.result is None:
             return []
-        advice = [ADVICE[result.advice]] if result.advice in ADVICE and result.advice else []
-        if result.quality == "none":
-            return advice
-        lines = organ_named(self.organ).describe(result)
-        return lines + (advice if result.quality == "poor" else [])
+        return (organ.reported or organ.describe)(self.result) or [organ.unheard]
+
+    @property
+    def details(self) -> list[str]:
+        if self.result is None or self.result.quality == "none":
+            return []
+        snr = [f"Signal to noise {round(self.result.snr_db)} dB"] if self.result.snr_db is not None else []
+        return organ_named(self.organ).details(self.result) + snr
+
+    @property
+    def advice(self) -> str:
+        weak = self.result and self.result.quality != "good"
+        return advice_text(self.result.advice, self.site and self.site.key) if self.result and weak else ""
+
+    @property
+    def verdicts(self) -> dict[str, Verdict]:
+        summing = organ_named(self.organ).summing
+        return summing.verdicts(self.result) if self.result else {sign.key: "unknown" for sign in summing.signs}
+
+    @property
+    def heard(self) -> list[str]:
+        return organ_named(self.organ).summing.heard(self.result) if self.result else []
+
+    @property
+    def weak(self) -> bool:
+        """Worth taking again: a sign cannot be told here."""
+        return "unknown" in self.verdicts.values() and not (self.heard and self.result and self.result.quality == "good")
 
     @property
     def summary(self) -> str:
-        """The findings in a few words: only what was heard, or could not be told."""
-        return "; ".join(filter(None, (self.remark, *self._notable())))
+        """The findings in a few words: what was heard; or else that all was clear, or what could not be told."""
+        if self.heard or self.result is None:
+            words = self.heard
+        elif self.weak:
+            words = [line.removesuffix(".") for line in self.findings]
+        else:
+            words = [organ_named(self.organ).summing.clear]
+        return "; ".join(filter(None, (*words, self.remark)))
 
-    def _notable(self) -> list[str]:
-        result = self.result
-        if result is None or result.quality == "none":
-            return []
-        if self.organ == "lung":
-            lines = [
-                line.partition(" (")[0]
-                for line in organ_named(self.organ).describe(result)
-                if not line.startswith("No ")
-            ]
-            return lines or ["No added sounds heard"]
-        extra = [sound.replace("_", " ") for sound in result.extra_sounds or ()]
-        rhythm = {"premature_beats": "premature beats", "irregular": "irregular rhythm"}.get(result.rhythm or "", "")
-        return [findings.describe(result)[0].partition(". ")[0], *extra, rhythm]
+    @property
+    def listener(self) -> list[str]:
+        """The listener's opinions and marks, in words."""
+        signs, counts = organ_named(self.organ).summing.signs, Counter(mark.kind for mark in self.marked)
+        marks = ", ".join(f"{sign.name.lower()} ×{counts[sign.key]}" for sign in signs if counts[sign.key])
+        return self.conclusion.lines(signs, self.verdicts) + [f"Marked: {marks}"] * bool(marks)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Results:
+    path: Path  # the exam's folder, or the recording
+    is_exam: bool
     organ: str
     sites: list[SiteResult]
     simulated: bool
-    start_time: str | None
-    verdict: list[str] = field(default_factory=list)  # for an exam
+    time: datetime | None
+    subject: Subject = NOBODY
+    examiner: str = ""
+    conclusion: Conclusion = field(default_factory=Conclusion)  # on an exam as a whole
     notes: list[tuple[str, str]] = field(default_factory=list)  # where, and what
     problems: list[str] = field(default_factory=list)
+
+    @property
+    def verdict(self) -> list[str]:
+        """The headline, then what qualifies it, such as what happened at each site that could not be judged."""
+        lines = organ_named(self.organ).summing.describe_exam([(site.name, site.result) for site in self.sites])
+        why = {f"{s.name}: not recorded.": f"{s.name}: {s.remark.lower()}." for s in self.sites if not s.result}
+        return [why.get(line, line) for line in lines]
+
+    @property
+    def verdicts(self) -> dict[str, Verdict]:
+        return organ_named(self.organ).summing.exam_verdicts([(site.name, site.result) for site in self.sites])
+
+    @property
+    def listener(self) -> list[tuple[str, str]]:
+        """All that the listener concluded: where, which is empty for the whole, and what."""
+        signs = organ_named(self.organ).summing.signs
+        said = [("", line) for line in (*self.conclusion.lines(signs, self.verdicts), self.conclusion.words)]
+        said += [(site.name, line) for site in self.sites for line in (*site.listener, site.conclusion.words)]
+        return [(where, line) for where, line in said if line.strip()]
+
+
+def results_of(path: Path) -> Results:
+    return exam_results(Exam.load(path)) if path.is_dir() else recording_results(path)
 
 
 def recording_results(path: Path, organ: str | None = None) -> Results:
     """A result for each channel. Without an `organ`, it is the one that was listened to while recording."""
-    sidecar = read_sidecar(path)
+    sidecar, origin = read_sidecar(path), origin_of(path)
     organ = organ or str(recorded_as(path).get("organ", "heart"))
     review = reviewed(path, organ)
     count = len(review.analysis.channels)
+    names = [origin.channel_name(c) for c in range(count)] if count > 1 else [origin.site.name if origin.site else ""]
     return Results(
-        organ,
-        [_site(f"Channel {c + 1}" if count > 1 else "", "", path, review, c) for c in range(count)],
-        bool(sidecar and sidecar.simulated),
-        sidecar.start_time if sidecar else None,
-        notes=_placed("", review.notes),
+        path=path,
+        is_exam=False,
+        organ=organ,
+        sites=[_site(name, origin.site_on(c), "", path, review, c) for c, name in enumerate(names)],
+        simulated=bool(sidecar and sidecar.simulated),
+        time=origin.time,
+        subject=origin.subject,
+        examiner=origin.examiner,
+        notes=_placed("", review.edits.notes),
         problems=[review.problem] if review.problem else [],
     )
 
@@ -106,78 +170,58 @@ def exam_results(exam: Exam) -> Results:
     sites, problems = [], []
     notes = [("", exam.notes)] if exam.notes.strip() else []
     for site in exam.sites:
-        take, remark = exam.take_of(site), _remark(exam.state_of(site))
+        take, state = exam.take_of(site), exam.state_of(site)
+        remark = "" if state == "complete" else STATE_WORDS[state]
         if take is None:
-            sites.append(SiteResult(site.name, exam.organ, remark))
+            sites.append(SiteResult(site.name, exam.organ, site, remark))
             continue
         path = exam.folder / take.file
         try:
             if path not in reviews:
                 reviews[path] = review = reviewed(path, exam.organ)
-                notes += _placed("All sites" if take.together else site.name, review.notes)
+                notes += _placed("All sites" if take.together else site.name, review.edits.notes)
                 problems += [review.problem] if review.problem else []
-            _check_channel(path, reviews[path].analysis, take.channel)
+            if take.channel >= len(reviews[path].analysis.channels):
+                raise InputError(f"{path} has no channel {take.channel + 1}.")
         except InputError as error:
             problems.append(f"{site.name}: {error}")
             logging.getLogger(__name__).warning("%s", problems[-1])
-            sites.append(SiteResult(site.name, exam.organ, "The recording is missing or cannot be read"))
+            sites.append(SiteResult(site.name, exam.organ, site, "The recording is missing or cannot be read"))
         else:
             # A crash comes before it is known which of an input's channels the one chest piece was on.
             unknown = take.state == "interrupted" and not take.together
             channel = reviews[path].analysis.channel if unknown else take.channel
-            sites.append(_site(site.name, remark, path, reviews[path], channel))
-    verdict = _lung_verdict(sites) if exam.organ == "lung" else _heart_verdict(sites)
-    return Results(exam.organ, sites, exam.simulated, exam.start_time, verdict, notes, problems)
+            sites.append(_site(site.name, site, remark, path, reviews[path], channel))
+    return Results(
+        path=exam.folder,
+        is_exam=True,
+        organ=exam.organ,
+        sites=sites,
+        simulated=exam.simulated,
+        time=local_time(exam.start_time),
+        subject=exam.subject,
+        examiner=exam.examiner,
+        conclusion=exam.conclusion,
+        notes=notes,
+        problems=problems,
+    )
 
 
-def _check_channel(path: Path, analysis: Analysis, channel: int) -> None:
-    if channel >= len(analysis.channels):
-        raise InputError(f"{path} has no channel {channel + 1}.")
-
-
-def _remark(state: SiteState) -> str:
-    return "" if state == "complete" else STATE_WORDS[state]
-
-
-def _site(name: str, remark: str, path: Path, review: Reviewed, channel: int) -> SiteResult:
-    analysis = review.analysis
-    edited = analysis.organ == "heart" and not review.problem and read_edits(path).touches(channel)
-    return SiteResult(name, analysis.organ, remark, path, analysis.channels[channel], analysis.duration, edited)
+def _site(name: str, site: Site | None, remark: str, path: Path, review: Reviewed, channel: int) -> SiteResult:
+    analysis, edits = review.analysis, review.edits
+    return SiteResult(
+        name,
+        analysis.organ,
+        site,
+        remark,
+        path,
+        analysis.channels[channel],
+        analysis.duration,
+        organ_named(analysis.organ).has_beats and edits.touches(channel),
+        edits.conclusion_on(channel),
+        [mark for mark in edits.heard if mark.channel == channel],
+    )
 
 
 def _placed(site: str, notes: Sequence[Note]) -> list[tuple[str, str]]:
     return [(f"{site}, {note.time:.1f} s" if site else f"{note.time:.1f} s", note.text) for note in notes]
-
-
-def _coverage(sites: Sequence[SiteResult]) -> list[str]:
-    unheard = [site.name.lower() for site in sites if site.result is None or site.result.quality == "none"]
-    return [f"Not assessed: {', '.join(unheard)}."] if unheard else []
-
-
-def _heart_verdict(sites: Sequence[SiteResult]) -> list[str]:
-    verdict = findings.exam_verdict([(site.name, site.result) for site in sites if site.result])
-    if verdict.verdict == "present":
-        chance = "" if verdict.probability is None else f" ({min(verdict.probability, 0.99):.0%} likely)"
-        line = f"Murmur heard{chance}" + (f", loudest at the {at.lower()} site" if (at := verdict.loudest_site) else "")
-    elif verdict.verdict == "absent":
-        clear = sum(site.result is not None and site.result.murmur.verdict == "absent" for site in sites)
-        line = "No murmur heard" + ("" if clear == len(sites) else f" at {clear} of {len(sites)} sites")
-    else:
-        line = "Murmur: cannot tell"
-    return [line, *_coverage(sites)]
-
-
-def _lung_verdict(sites: Sequence[SiteResult]) -> list[str]:
-    kinds = ("wheeze", "rhonchi", "crackles")
-    verdicts = {s.name.lower(): {kind: getattr(s.result, kind).verdict for kind in kinds} for s in sites if s.result}
-    places = {kind: [name for name, own in verdicts.items() if own[kind] == "present"] for kind in kinds}
-    lines = [
-        f"{kind.capitalize()} heard: {'all sites' if len(names) == len(sites) else ', '.join(names)}"
-        for kind, names in places.items()
-        if names
-    ]
-    clear = sum(set(own.values()) == {"absent"} for own in verdicts.values())
-    if not lines and clear:
-        where = "" if clear == len(sites) else f" at {clear} of {len(sites)} sites"
-        lines = [f"No wheeze, rhonchi or crackles heard{where}"]
-    return (lines or ["Added sounds: cannot tell"]) + _coverage(sites)

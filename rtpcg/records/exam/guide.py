@@ -32,6 +32,7 @@ class Guide:
 
     Attributes:
         site: the one to take now; None when all are done or skipped.
+        ended_by_itself: how many takes have, so that the examiner can be told to move on.
         together: all sites are captured at once, each on its channel in `channels`.
     """
 
@@ -41,6 +42,7 @@ class Guide:
         self.need = NEEDS[exam.organ]
         self.site: Site | None = next(iter(exam.remaining), None)
         self.input_ended = False
+        self.ended_by_itself = 0
         self.channels = {site.key: channel for channel, site in enumerate(exam.sites)}
         earlier = {take.site: take.channel for take in exam.takes if take.together}
         if earlier and max(earlier.values()) < engine.source.channels:
@@ -152,7 +154,7 @@ class Guide:
         self.exam.skipped += [site.key for site in self.current if site in self.exam.remaining]
         self._move_on()
         if self.exam.takes:
-            self.exam.save()
+            self.exam.save_progress()
 
     def retake(self) -> None:
         """Give up the take under way or, between takes, go back. Either way, it waits for the key."""
@@ -190,6 +192,8 @@ class Guide:
         try:
             self.poll()
             self._finish("interrupted")
+            if self.exam.under_way:
+                self.exam.amend(under_way=False)
             self.exam.remove_if_empty()
         finally:
             with suppress(ValueError):
@@ -236,6 +240,7 @@ class Guide:
             self._finish("discarded")
             self._spent_s = spent_s
             self._start()
+        self.ended_by_itself += not self.listening
 
     def _finish(self, state: TakeState) -> None:
         with self._recording:

@@ -32,3 +32,7 @@ SITES: dict[str, tuple[Site, ...]] = {
         Site("right_lower", "Right lower", "6", "Back, three fingers below the right scapula", 0.46, 0.83),
     ),
 }
+
+
+def site_with(key: str) -> Site | None:
+    return next((site for sites in SITES.values() for site in sites if site.key == key), None)

@@ -11,9 +11,11 @@ from ... import __version__
 from ...errors import InputError, StorageError
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.storage import read_json, write_json
+from ..conclusion import Conclusion
+from ..subject import NOBODY, Subject
 from .sites import SITES, Site
 
-EXAM_FORMAT = 1
+EXAM_FORMAT = 2
 EXAM_FILE = "exam.json"
 
 # A take is stored as "interrupted" before its first sample, so a crash leaves the truth behind.
@@ -26,6 +28,7 @@ STATE_WORDS: dict[SiteState, str] = {
     "skipped": "Skipped",
     "pending": "Not recorded",
 }
+_TYPED = ("subject", "examiner", "notes", "conclusion")  # what people say of an exam, in any window
 _T = TypeVar("_T")
 
 
@@ -46,11 +49,13 @@ class Exam:
     folder: Path
     organ: str
     start_time: str  # ISO 8601, with the offset from UTC
-    subject_name: str = ""
-    subject_id: str = ""
+    subject: Subject = NOBODY
     notes: str = ""
     skipped: list[str] = field(default_factory=list)
     takes: list[Take] = field(default_factory=list)
+    examiner: str = ""
+    conclusion: Conclusion = field(default_factory=Conclusion)
+    under_way: bool = False  # a guide has it; if none is running, the program crashed
 
     @classmethod
     def new(cls, parent: Path, organ: str) -> Self:
@@ -74,11 +79,13 @@ class Exam:
                 folder,
                 stored["organ"],
                 stored["start_time"],
-                _checked(stored["subject"]["name"], str),
-                _checked(stored["subject"]["id"], str),
+                Subject.read(stored["subject"]),
                 _checked(stored["notes"], str),
                 [key for key in keys if key in stored["skipped"]],
                 [_read_take(take, keys) for take in stored["takes"]],
+                _checked(stored.get("examiner", ""), str),
+                Conclusion.read(stored["conclusion"]) if "conclusion" in stored else Conclusion(),
+                _checked(stored.get("under_way", False), bool),
             )
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(
@@ -97,23 +104,35 @@ class Exam:
                 "version": __version__,
                 "organ": self.organ,
                 "start_time": self.start_time,
-                "subject": {"name": self.subject_name, "id": self.subject_id},
+                "subject": self.subject.stored(),
+                "examiner": self.examiner,
+                "conclusion": self.conclusion.stored(),
+                "under_way": self.under_way,
                 "notes": self.notes,
                 "skipped": self.skipped,
                 "takes": [asdict(take) for take in self.takes],
             },
         )
 
-    def set_details(self, subject_name: str, subject_id: str, notes: str) -> None:
-        """Save them, if they have changed. After a failure they still count as changed."""
-        changed = replace(self, subject_name=subject_name, subject_id=subject_id, notes=notes)
-        if changed != self:
+    def save_progress(self) -> None:
+        """Save the takes, and take over what another window has said of the exam meanwhile."""
+        with suppress(InputError):
+            stored = Exam.load(self.folder)
+            for name in _TYPED:
+                setattr(self, name, getattr(stored, name))
+        self.save()
+
+    def amend(self, **changes: Any) -> None:
+        """Save these fields, and leave the others on the disk as they are. After a failure nothing has changed."""
+        stored = Exam.load(self.folder) if is_exam(self.folder) else self
+        if (changed := replace(stored, **changes)) != stored:
             changed.save()
-            self.subject_name, self.subject_id, self.notes = subject_name, subject_id, notes
+        for name in (*_TYPED, *changes):
+            setattr(self, name, getattr(changed, name))
 
     def remove_if_empty(self) -> None:
         """An exam that was opened and left, with no sound and no words, leaves no folder behind."""
-        if not (self.takes or self.subject or self.notes.strip()):
+        if not (self.takes or self.subject or self.notes.strip() or self.conclusion):
             with suppress(OSError):
                 if [path.name for path in self.folder.iterdir()] == [EXAM_FILE]:
                     (self.folder / EXAM_FILE).unlink()
@@ -122,10 +141,6 @@ class Exam:
     @property
     def sites(self) -> tuple[Site, ...]:
         return SITES[self.organ]
-
-    @property
-    def subject(self) -> str:
-        return " · ".join(filter(None, (self.subject_name.strip(), self.subject_id.strip())))
 
     @property
     def simulated(self) -> bool:
@@ -159,6 +174,15 @@ def is_exam(folder: Path) -> bool:
     """Not where the JSON is only the sidecar of a recording called exam.wav."""
     path = folder / EXAM_FILE
     return path.is_file() and not any(path.with_suffix(suffix).exists() for suffix in AUDIO_SUFFIXES)
+
+
+def crashed_exam(parent: Path) -> Exam | None:
+    """The latest exam in `parent`, if it has sound and was never closed."""
+    with suppress(InputError, OSError):
+        latest = max(filter(is_exam, sorted(parent.glob("[0-9]*-exam*"))[-3:]), default=None)
+        if latest and (exam := Exam.load(latest)).under_way and exam.takes and exam.remaining:
+            return exam
+    return None
 
 
 def _checked(value: Any, kind: type[_T]) -> _T:

@@ -23,8 +23,9 @@ class Taking:
         self.takes = [Take(key, file, channel, together, engine.source.simulated) for key, channel in channels.items()]
         self.tallies: list[Tally] = []
         exam.takes += self.takes
+        exam.under_way = True
         try:
-            exam.save()
+            exam.save_progress()
             self.recorder = Recorder(exam.folder / file, engine.source, engine.options | {"same_heart": together})
         except StorageError:
             del exam.takes[-len(self.takes) :]
@@ -57,7 +58,7 @@ class Taking:
         slip = not recorder.seconds or (state == "discarded" and recorder.seconds < _WORTH_KEEPING_S)
         if slip:
             del exam.takes[-len(self.takes) :]
-        exam.save()
+        exam.save_progress()
         if slip:
             for path in (recorder.path, sidecar_path(recorder.path)):
                 with suppress(OSError):

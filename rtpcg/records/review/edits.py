@@ -1,9 +1,8 @@
-"""A person's corrections and notes on a recording, kept in a file beside the audio.
+"""All that a person has added to a recording, kept in a file beside the audio: whose it is, marks, notes, conclusions.
 
 Edits name times, never detections, so they still hold when a new analysis finds slightly different sounds.
 """
 
-import logging
 import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
@@ -12,14 +11,13 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from ...analysis import Analysis, analyze
 from ...errors import InputError
-from ...files.sidecar import gap_samples, read_sidecar
 from ...files.storage import read_json, write_json
-from ...heart.rate import cycles_of, rate_of
-from ...results import STATE_OF_KIND, Sound
+from ...results import STATE_OF_KIND, Event, Sound
+from ..conclusion import Conclusion
+from ..subject import NOBODY, Subject
 
-EDITS_FORMAT = 1
+EDITS_FORMAT = 2
 _SAME_SOUND_S = 0.05  # two analyses may place one sound this far apart; its neighbours lie further off
 
 
@@ -41,6 +39,11 @@ class Edits:
     marks: tuple[Sound, ...] = ()
     cleared: tuple[Span, ...] = ()
     notes: tuple[Note, ...] = ()
+    heard: tuple[Event, ...] = ()  # where the person heard a sign, such as a murmur; its kind is the sign's key
+    conclusions: tuple[tuple[int, Conclusion], ...] = ()  # by channel
+    subject: Subject = NOBODY  # these three count only for a recording that is not part of an exam
+    site: str = ""
+    examiner: str = ""
 
     def with_mark(self, kind: str, start: float, end: float, channel: int = 0) -> Self:
         """Add a mark, which takes the place of any own mark that it overlaps."""
@@ -77,6 +80,21 @@ class Edits:
 
     def without_note(self, note: Note) -> Self:
         return replace(self, notes=tuple(other for other in self.notes if other != note))
+
+    def with_heard(self, sign: str, start: float, end: float, channel: int = 0) -> Self:
+        new = Event(sign, round(start, 3), round(end, 3), channel)
+        return replace(self, heard=tuple(sorted({*self.heard, new}, key=_heard_order)))
+
+    def without_heard(self, marks: Iterable[Event]) -> Self:
+        gone = set(marks)
+        return replace(self, heard=tuple(mark for mark in self.heard if mark not in gone))
+
+    def conclusion_on(self, channel: int) -> Conclusion:
+        return dict(self.conclusions).get(channel, Conclusion())
+
+    def with_conclusion(self, conclusion: Conclusion, channel: int = 0) -> Self:
+        own = dict(self.conclusions) | {channel: conclusion}
+        return replace(self, conclusions=tuple((number, own[number]) for number in sorted(own) if own[number]))
 
     def touches(self, channel: int) -> bool:
         return any(mark.channel == channel for mark in self.marks) or any(s.channel == channel for s in self.cleared)
@@ -117,6 +135,10 @@ def _order(sound: Sound) -> tuple[float, int]:
     return sound.start, sound.channel
 
 
+def _heard_order(mark: Event) -> tuple[float, float, str, int]:
+    return mark.start, mark.end, mark.kind, mark.channel
+
+
 def edits_path(recording: Path) -> Path:
     """The whole name is kept, so that a.wav and a.flac never share their edits."""
     return recording.with_name(f"{recording.name}.edits.json")
@@ -134,9 +156,29 @@ def read_edits(recording: Path) -> Edits:
         marks = [own_mark(_kind(mark["kind"]), *_span(mark)) for mark in stored["marks"]]
         cleared = [_span(span) for span in stored["cleared"]]
         notes = [Note(_seconds(note["time"]), _text(note["text"])) for note in stored["notes"]]
+        edits = Edits(tuple(sorted(marks, key=_order)), tuple(sorted(cleared)), tuple(sorted(notes)))
+        return edits if stored["format"] < 2 else _with_the_listeners(edits, stored)
     except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{path} is damaged: its marks or notes cannot be read.") from error
-    return Edits(tuple(sorted(marks, key=_order)), tuple(sorted(cleared)), tuple(sorted(notes)))
+        raise InputError(f"{path} is damaged: its marks, notes or subject cannot be read.") from error
+
+
+def _with_the_listeners(edits: Edits, stored: dict[str, Any]) -> Edits:
+    """What format 2 added."""
+    for each in stored["conclusions"]:
+        edits = edits.with_conclusion(Conclusion.read(each), _channel(each["channel"]))
+    return replace(
+        edits,
+        heard=tuple(sorted((Event(_text(mark["sign"]), *_span(mark)) for mark in stored["heard"]), key=_heard_order)),
+        subject=Subject.read(stored["subject"]),
+        site=_text(stored["site"]),
+        examiner=_text(stored["examiner"]),
+    )
+
+
+def _channel(value: Any) -> int:
+    if type(value) is not int or value < 0:
+        raise ValueError(value)
+    return value
 
 
 def _seconds(value: Any) -> float:
@@ -146,8 +188,8 @@ def _seconds(value: Any) -> float:
 
 
 def _span(stored: dict[str, Any]) -> Span:
-    span = Span(_seconds(stored["start"]), _seconds(stored["end"]), stored["channel"])
-    if span.end < span.start or type(span.channel) is not int or span.channel < 0:
+    span = Span(_seconds(stored["start"]), _seconds(stored["end"]), _channel(stored["channel"]))
+    if span.end < span.start:
         raise ValueError(span)
     return span
 
@@ -174,57 +216,12 @@ def write_edits(recording: Path, edits: Edits) -> None:
             "marks": [{"kind": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.marks],
             "cleared": [span._asdict() for span in edits.cleared],
             "notes": [note._asdict() for note in edits.notes],
+            "heard": [{"sign": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.heard],
+            "conclusions": [{"channel": channel} | conclusion.stored() for channel, conclusion in edits.conclusions],
+            "subject": edits.subject.stored(),
+            "site": edits.site,
+            "examiner": edits.examiner,
         },
     )
 
 
-@dataclass(frozen=True)
-class Reviewed:
-    """A recording as its reviewer left it. In `analysis`, each channel's sounds and heart rate follow the edits."""
-
-    analysis: Analysis
-    sounds: list[Sound]  # of the channel that is heard best; none for a lung
-    notes: list[Note]
-    edited: bool = False  # some of `sounds` are not as detected
-    problem: str | None = None  # why an edits file was not used
-
-
-def recorded_as(recording: Path) -> dict[str, Any]:
-    """The options that decided what was detected while it was recorded; none without a sidecar."""
-    sidecar = read_sidecar(recording)
-    return sidecar.detection_options() if sidecar else {}
-
-
-def analyze_as_recorded(recording: Path, organ: str = "heart") -> Analysis:
-    """Channels agree on their beats if they were recorded as sites on one chest."""
-    return analyze(recording, organ=organ, same_heart=recorded_as(recording).get("same_heart", False))
-
-
-def gap_times(recording: Path, sample_rate: int) -> list[float]:
-    return [sample / sample_rate for sample in gap_samples(recording)]
-
-
-def apply_edits(analysis: Analysis, edits: Edits, gaps: Sequence[float] = ()) -> Analysis:
-    """A heart analysis with the edited sounds, and the rates that they give. Findings stay as they were found."""
-    channels = list(analysis.channels)
-    for index, result in enumerate(channels):
-        if edits.touches(index):
-            sounds = [s for s in edits.apply(result.sounds, index) if s.start < analysis.duration]
-            channels[index] = replace(result, sounds=sounds, heart_rate=rate_of(cycles_of(sounds, gaps), fewest=2))
-    best = channels[analysis.channel]
-    return replace(analysis, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)
-
-
-def reviewed(path: Path, organ: str = "heart") -> Reviewed:
-    """Analyse a recording afresh, and apply its edits. Edits that cannot be read get a warning, and are left out."""
-    analysis = analyze_as_recorded(path, organ)
-    edits, problem = Edits(), None
-    try:
-        edits = read_edits(path)
-    except InputError as error:
-        problem = str(error)
-        logging.getLogger(__name__).warning("%s", problem)
-    if organ != "heart":
-        return Reviewed(analysis, [], list(edits.notes), problem=problem)
-    analysis = apply_edits(analysis, edits, gap_times(path, analysis.sample_rate))
-    return Reviewed(analysis, analysis.sounds, list(edits.notes), edits.touches(analysis.channel), problem)

@@ -12,10 +12,12 @@ from ...analysis import Analysis, ChannelResult
 from ...errors import InputError
 from ...files.labels import read_labels, read_notes, sounds_of
 from ...files.sidecar import read_sidecar
-from ...results import Sound
+from ...organs import organ_named
+from ...results import Event, Sound
 from .background import Job, in_child_process
 from .editor import Editor
-from .edits import Edits, Note, analyze_as_recorded, apply_edits, gap_times, own_mark
+from .edits import Edits, Note, own_mark
+from .reviewed import Beats, analyze_as_recorded, edited_beats, gap_times, with_beats
 from .traces import Traces
 
 _Result = TypeVar("_Result")
@@ -43,6 +45,10 @@ class OpenedRecording:
         self.channel = 0
         self.analysis: Analysis | None = None  # with the edits applied
         self._found: Analysis | None = None
+        self._beats: Beats = {}  # as edited
+        self._refound: tuple[Beats, Analysis] | None = None  # the analysis that rests on the last edited beats
+        self._refinding: tuple[Beats, Job[Analysis | None]] | None = None
+        self._refinding_problem: str | None = None
         self._channel_chosen = False
         self._reading = Job("review traces", self.traces.fill)
         self._analysing = Job("review analysis", self.stoppable(partial(analyze_as_recorded, path, organ)))
@@ -53,11 +59,22 @@ class OpenedRecording:
 
     @property
     def busy(self) -> bool:
-        return not (self._reading.done and self._analysing.done)
+        return not (self._reading.done and self._analysing.done) or self._refinding is not None
+
+    @property
+    def stale(self) -> bool:
+        """The findings do not rest on the edited beats yet."""
+        return bool(self._beats) and not (self._refound and self._refound[0] == self._beats)
+
+    @property
+    def heard(self) -> list[Event]:
+        """The listener's marks of this organ's signs, in the channel."""
+        keys = {sign.key for sign in organ_named(self.organ).summing.signs}
+        return [mark for mark in self.editor.edits.heard if mark.channel == self.channel and mark.kind in keys]
 
     @property
     def problem(self) -> str | None:
-        return self._reading.problem or self._analysing.problem
+        return self._reading.problem or self._analysing.problem or self._refinding_problem
 
     @property
     def result(self) -> ChannelResult | None:
@@ -74,11 +91,11 @@ class OpenedRecording:
     @property
     def editable(self) -> bool:
         """Whether marks can be changed. Notes always can."""
-        return self.organ == "heart" and self.analysis is not None
+        return organ_named(self.organ).has_beats and self.analysis is not None
 
     @property
     def edited(self) -> bool:
-        return self.organ == "heart" and self.editor.edits.touches(self.channel)
+        return organ_named(self.organ).has_beats and self.editor.edits.touches(self.channel)
 
     def stoppable(self, work: Callable[[], _Result]) -> Callable[[threading.Event], _Result | None]:
         """`work` on the whole recording, in the form for a Job."""
@@ -90,8 +107,14 @@ class OpenedRecording:
             self._found = found
             self.channel = self.channel if self._channel_chosen else found.channel
             self._apply()
+        if self._refinding and self._refinding[1].done:
+            (beats, job), self._refinding = self._refinding, None
+            self._refound, self._refinding_problem = (beats, job.result) if job.result else None, job.problem
+            self._apply()
 
     def close(self) -> None:
+        if self._refinding:
+            self._refinding[1].cancel()
         self._reading.cancel()
         self._analysing.cancel()
         self.traces.close()
@@ -169,6 +192,12 @@ class OpenedRecording:
         self._apply()
 
     def _apply(self) -> None:
-        if self._found:
-            heart = self.organ == "heart"
-            self.analysis = apply_edits(self._found, self.editor.edits, self.gaps) if heart else self._found
+        """Sounds and rate follow an edit at once, and the findings when they have been worked out again."""
+        if self._found is None:
+            return
+        self._beats = beats = edited_beats(self._found, self.editor.edits)
+        basis = self._refound[1] if self._refound and self._refound[0].keys() == beats.keys() else self._found
+        self.analysis = with_beats(basis, beats, self.gaps)
+        if self.stale and not (self._refinding or self._refinding_problem):
+            work = partial(analyze_as_recorded, self.path, self.organ, beats)
+            self._refinding = beats, Job("review analysis", self.stoppable(work))

@@ -1,0 +1,84 @@
+"""Whose a recording is, and from which site: as its exam says, or else its own edits."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+from ..errors import InputError
+from ..files.sidecar import read_sidecar
+from .exam.sites import Site, site_with
+from .exam.store import Exam, is_exam
+from .review.edits import Edits, read_edits, write_edits
+from .subject import NOBODY, Subject
+
+
+@dataclass(frozen=True)
+class Origin:
+    subject: Subject = NOBODY
+    examiner: str = ""
+    time: datetime | None = None
+    exam: Path | None = None  # the folder of the exam that it is a take of
+    site: Site | None = None  # of every channel
+    sites: dict[int, Site] = field(default_factory=dict)  # by channel, where several were taken at once
+    channel: int | None = None  # the one that its exam used
+
+    def site_on(self, channel: int) -> Site | None:
+        return self.sites.get(channel, self.site)
+
+    def channel_name(self, channel: int) -> str:
+        return self.sites[channel].name if channel in self.sites else f"Channel {channel + 1}"
+
+    def title(self, channel: int = 0) -> str:
+        """Who, where and when, as far as they are known."""
+        site = self.site_on(channel)
+        return " · ".join(filter(None, (self.subject.label, site and site.name, when(self.time))))
+
+
+def local_time(stamp: str | None) -> datetime | None:
+    """The time on the clock of the place where the recording was made."""
+    try:
+        return datetime.fromisoformat(stamp or "").replace(tzinfo=None)
+    except ValueError:
+        return None
+
+
+def when(time: datetime | None) -> str:
+    return time.isoformat(" ", "minutes") if time else ""
+
+
+def origin_of(recording: Path, edits: Edits | None = None) -> Origin:
+    """`edits` stand in for the stored ones. What cannot be read is unknown."""
+    sidecar = read_sidecar(recording)
+    time = local_time(sidecar.start_time if sidecar else None)
+    with suppress(InputError, OSError):
+        exam = Exam.load(recording.parent) if is_exam(recording.parent) else None
+        if exam and (takes := [take for take in exam.takes if take.file == recording.name]):
+            known = Origin(exam.subject, exam.examiner, time or local_time(exam.start_time), exam.folder)
+            if takes[0].together:
+                return replace(known, sites={take.channel: site for take in takes if (site := site_with(take.site))})
+            channel = None if takes[0].state == "interrupted" else takes[0].channel
+            return replace(known, site=site_with(takes[0].site), channel=channel)
+    with suppress(InputError):
+        edits = edits or read_edits(recording)
+        return Origin(edits.subject, edits.examiner, time, site=site_with(edits.site))
+    return Origin(time=time)
+
+
+def assign(path: Path, subject: Subject, *, site: str | None = None, examiner: str | None = None) -> None:
+    """Give an exam's folder, or a recording that is not part of one, to `subject`. What is None stays as it is."""
+    named = {} if examiner is None else {"examiner": examiner}
+    if path.is_dir():
+        Exam.load(path).amend(subject=subject, **named)
+    elif not path.exists():
+        raise InputError(f"{path} is no longer there.")
+    else:
+        edits = read_edits(path)
+        changed = replace(
+            edits,
+            subject=subject,
+            site=edits.site if site is None else site,
+            examiner=edits.examiner if examiner is None else examiner,
+        )
+        if changed != edits:
+            write_edits(path, changed)
