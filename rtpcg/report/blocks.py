@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from ..organs import organ_named
 from ..records.results import SiteResult
 from ..records.review.traces import Traces
 from . import plots as plots
-from .plots import AXIS_ROOM, MM_PER_S, Box
+from .plots import AXIS_ROOM, Box
 from .sheet import FAINT, INK, LEFT, WIDTH, Line, Sheet, line_height
 
 _AXIS = 7.0  # left of the plots, for frequencies
 _BESIDE_STRIP = 125.0  # a strip's width where the averaged beat stands beside it: five seconds
-_COLUMNS = (("Site", 0.0), ("Rate", 26.0), ("Quality", 54.0), ("Findings", 86.0))
+_COLUMNS = (("Site", 0.0), ("Findings", 24.0), ("Rate", 126.0), ("Signal", 152.0))
 
 
 class Block(NamedTuple):
@@ -56,8 +57,8 @@ def table_blocks(sheet: Sheet, sites: Sequence[SiteResult], size: float = 8) -> 
 
     blocks = [Block(height + 0.6, partial(draw, [[Line(name)] for name, _ in _COLUMNS], FAINT))]
     for site in sites:
-        found = sheet.wrap(site.summary, WIDTH - _COLUMNS[-1][1], size)
-        cells = [[Line(site.name)], [Line(site.rate)], [Line(site.quality)], found]
+        found = sheet.wrap(site.summary, _COLUMNS[2][1] - _COLUMNS[1][1] - 3, size)
+        cells = [[Line(site.name)], found, [Line(site.rate)], [Line(site.quality)]]
         blocks.append(Block(height * max(len(found), 1) + 0.6, partial(draw, cells, INK)))
     return blocks
 
@@ -76,28 +77,33 @@ def note_blocks(sheet: Sheet, notes: Sequence[tuple[str, str]], size: float) -> 
             yield Block(line_height(size), partial(draw, "" if row else where, line, indent))
 
 
-def strip_seconds(organ: str, alone: bool) -> float:
-    return (WIDTH - _AXIS if alone or organ == "lung" else _BESIDE_STRIP) / MM_PER_S[organ]
+def strip_seconds(site: SiteResult, alone: bool) -> float:
+    organ = organ_named(site.organ)
+    return (_BESIDE_STRIP if organ.has_beats and not alone else WIDTH - _AXIS) / organ.looks.paper_mm_per_s
 
 
 def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> Block:
     """One of several sites: its findings, its strip over its spectrogram, and its averaged beat beside them."""
     result = site.result
     assert result is not None
-    lines = sheet.wrap("  ·  ".join(site.findings), WIDTH, 7.5)
-    head = 7.0 + len(lines) * line_height(7.5) + 0.8
-    span_s = strip_seconds(site.organ, alone=False)
-    facts = (site.rate, site.quality, f"{site.duration:.0f} s", site.remark, "Marks edited" * site.edited)
+    lines = sheet.wrap("  ·  ".join(site.findings), WIDTH, 8)
+    facts = (site.rate, site.quality, site.remark, "Beats edited" * site.edited)
+    details = sheet.wrap(f"Details: {'; '.join([f'{site.duration:.0f} s of sound', *site.details])}.", WIDTH, 6.5)
+    below = 7.0 + len(lines) * line_height(8)
+    head = below + len(details) * line_height(6.5) + 0.8
+    organ, span_s = organ_named(site.organ), strip_seconds(site, alone=False)
 
     def draw(y: float) -> None:
         sheet.rule(y + 1.5)
         sheet.put(site.name, LEFT, y + 2.2, 9.5, bold=True)
-        sheet.put("  ·  ".join(filter(None, facts)), LEFT + _COLUMNS[1][1] + 2, y + 2.5, 8.5)
+        sheet.put("  ·  ".join(filter(None, facts)), LEFT + WIDTH, y + 2.5, 8.5, align="R")
         for row, line in enumerate(lines):
-            sheet.put(line, LEFT, y + 7 + row * line_height(7.5), 7.5)
-        box = Box(LEFT + _AXIS, y + head, span_s * MM_PER_S[site.organ], plots_mm, start, start + span_s)
+            sheet.put(line, LEFT, y + 7 + row * line_height(8), 8)
+        for row, line in enumerate(details):
+            sheet.put(line, LEFT, y + below + row * line_height(6.5), 6.5, colour=FAINT)
+        box = Box(LEFT + _AXIS, y + head, span_s * organ.looks.paper_mm_per_s, plots_mm, start, start + span_s)
         _draw_sound(sheet, box, site, traces)
-        if site.organ == "heart":
+        if organ.has_beats:
             x = box.x + box.width + 4
             plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result.averaged_beat)
 
@@ -108,7 +114,7 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
     """A recording of one channel has the page to itself: all of it in small, then a strip, then the averaged beat."""
     result = site.result
     assert result is not None
-    x, width, end = LEFT + _AXIS, WIDTH - _AXIS, start + strip_seconds(site.organ, alone=True)
+    x, width, end = LEFT + _AXIS, WIDTH - _AXIS, start + strip_seconds(site, alone=True)
     overview_mm, beat_mm = plots_mm * 0.2, plots_mm * 0.55
 
     def overview(y: float) -> None:
@@ -124,15 +130,16 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
     blocks = [heading_block(sheet, "Sound and spectrogram"), Block(plots_mm + AXIS_ROOM, strip)]
     if site.duration > end - start:
         blocks[:0] = [heading_block(sheet, "Whole recording"), Block(overview_mm + AXIS_ROOM, overview)]
-    if site.organ == "heart" and result.averaged_beat:
+    if result.averaged_beat:
         blocks += [heading_block(sheet, "Averaged beat"), Block(beat_mm + AXIS_ROOM, beat)]
     return blocks
 
 
 def _draw_sound(sheet: Sheet, box: Box, site: SiteResult, traces: Traces) -> None:
     assert site.result is not None
+    looks = organ_named(site.organ).looks
     strip = box._replace(height=box.height * 0.56)
     below = box._replace(y=box.y + strip.height + 0.8, height=box.height - strip.height - 0.8)
-    plots.draw_strip(sheet, strip, traces, site.result, site.organ)
-    plots.draw_spectrogram(sheet, below, traces, site.result.channel, site.organ)
+    plots.draw_strip(sheet, strip, traces, site, looks)
+    plots.draw_spectrogram(sheet, below, traces, site.result.channel, looks)
     plots.draw_times(sheet, below)

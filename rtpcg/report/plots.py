@@ -9,16 +9,18 @@ from PIL import Image
 
 from ..analysis import ChannelResult
 from ..arrays import FloatArray
+from ..auscultation.organ import Looks
 from ..heart.findings.average import AveragedBeat
 from ..lung.results import FINDING_OF
+from ..records.results import SiteResult
+from ..records.review.edits import listeners_label
+from ..records.review.stretch import strip_peak
 from ..records.review.traces import Traces
-from ..results import QUALITY_RANK, Sound
+from ..results import Event
 from ..text import clock
 from .sheet import FAINT, INK, Align, Sheet, line_height
 
-MM_PER_S = {"heart": 25.0, "lung": 10.0}
 AXIS_ROOM = 3.6  # under a plot, for its times
-_TOP_HZ = {"heart": 600.0, "lung": 1500.0}
 _SMALL = 6.0
 _COLUMNS_PER_MM = 10
 _RANGE_DB = 50.0
@@ -58,35 +60,12 @@ def bands_of(result: ChannelResult) -> list[Band]:
     return sorted(bands)
 
 
-def best_start(results: Sequence[ChannelResult], traces: Traces, span_s: float) -> int:
-    """The whole second from which a strip shows the best sound, and among equals the most kinds of finding."""
-    duration = traces.duration
-    merit = np.zeros(math.ceil(duration) + 1)
-    for result in results:
-        if result.sounds:  # a cough or a tap is far louder than the beats
-            times, low, high = traces.extremes("filtered", result.channel, 0, duration, round(4 * duration))
-            loud = np.maximum(-low, high) > 2 * _beat_peak(traces, result.sounds[:: len(result.sounds) // 40 * 2 + 1])
-            merit[times[loud].astype(int).clip(0, len(merit) - 1)] -= 1
-        for status in result.statuses:
-            merit[min(round(status.time) - 1, len(merit) - 1)] += QUALITY_RANK[status.quality]
-        found = {(int(mark.start), mark.label) for mark in result.marks}
-        found |= {(int(event.start), event.kind) for event in result.events}
-        found |= {(int(sound.start), "edited") for sound in result.sounds if sound.confidence == 1}
-        for second, sure in {int(sound.start): sound.confidence for sound in result.sounds}.items():
-            merit[min(second, len(merit) - 1)] += sure
-        for second, _ in found:
-            merit[min(second, len(merit) - 1)] += 0.25
-    sums = np.convolve(merit, np.ones(math.ceil(span_s)))[math.ceil(span_s) - 1 :]
-    return int(sums[: max(int(duration - span_s), 0) + 1].argmax())
-
-
-def draw_strip(sheet: Sheet, box: Box, traces: Traces, result: ChannelResult, organ: str) -> None:
-    _grid(sheet, box, 5 / MM_PER_S[organ])
-    _bands(sheet, box, bands_of(result))
-    peak = traces.usual_peak(result.channel, box.start, min(box.end, traces.duration))
-    if organ == "heart" and (inside := [s for s in result.sounds if box.start <= s.centre <= box.end]):
-        peak = _beat_peak(traces, inside)
-    _wave(sheet, box, traces, result.channel, peak)
+def draw_strip(sheet: Sheet, box: Box, traces: Traces, site: SiteResult, looks: Looks) -> None:
+    assert site.result is not None
+    _grid(sheet, box, 5 / looks.paper_mm_per_s)
+    _bands(sheet, box, bands_of(site.result))
+    _wave(sheet, box, traces, site.result.channel, strip_peak(traces, site.result, box.start, box.end))
+    _listeners_marks(sheet, box, site.marked)
     _frame(sheet, box)
 
 
@@ -100,12 +79,11 @@ def draw_overview(sheet: Sheet, box: Box, traces: Traces, channel: int, shown: t
     draw_times(sheet, box)
 
 
-def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, organ: str) -> None:
-    top_hz = min(_TOP_HZ[organ], traces.sample_rate / 2)
+def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, looks: Looks) -> None:
+    top_hz = min(looks.top_hz, traces.sample_rate / 2)
     columns = round(box.width * _COLUMNS_PER_MM / 2)
-    # A heart's band-pass would hide the pitch of a murmur, while a lung's keeps the heart out of the picture.
     levels, first, hop_s, hz = traces.spectrogram(
-        channel, box.start, box.end, columns, trace="filtered" if organ == "lung" else "raw"
+        channel, box.start, box.end, columns, trace=looks.spectrum_of
     )
     times = np.linspace(box.start, box.end, columns, endpoint=False) + (box.end - box.start) / columns / 2
     frames = np.round((times[times < traces.duration] - first) / hop_s).astype(int)
@@ -120,8 +98,7 @@ def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, organ
         )
         sheet.image(picture, box.x, box.y, box.width * len(frames) / columns, box.height)
     _frame(sheet, box)
-    step = 200 if organ == "heart" else 500
-    for tick in range(0, int(top_hz), step):
+    for tick in range(0, int(top_hz), looks.tick_hz):
         y = box.y + box.height * (1 - tick / top_hz)
         sheet.line(box.x - 0.7, y, box.x, y)
         _label(sheet, str(tick), box.x - 1.1, y - line_height(_SMALL) * (0.5 if tick else 0.8), "R")
@@ -159,15 +136,6 @@ def draw_times(sheet: Sheet, box: Box) -> None:
         _label(sheet, text, x, box.y + box.height + 0.4, "R" if x > box.x + box.width - 2 else "C")
 
 
-def _beat_peak(traces: Traces, sounds: Sequence[Sound]) -> float:
-    """The usual size of the louder heart sound, so that a cough or a tap is clipped and does not flatten the beats."""
-    peaks: dict[str, list[float]] = {}
-    for sound in sounds:
-        samples = traces.read("filtered", sound.channel, int(sound.start * traces.rate), int(sound.end * traces.rate))
-        peaks.setdefault(sound.kind, []).append(float(np.abs(samples).max(initial=0)))
-    return max(float(np.median(own)) for own in peaks.values())
-
-
 def _label(sheet: Sheet, text: str, x: float, y: float, align: Align) -> None:
     sheet.put(text, x, y, _SMALL, align=align, colour=FAINT)
 
@@ -199,6 +167,20 @@ def _bands(sheet: Sheet, box: Box, bands: Sequence[Band]) -> None:
             y = box.y + (box.height - line_height(_SMALL)) * band.below
             sheet.put(band.label, x, y, _SMALL, colour=band.colour, bold=True)
             free[band.below] = x + width + 0.3
+
+
+def _listeners_marks(sheet: Sheet, box: Box, marks: Sequence[Event]) -> None:
+    """As bars in ink, so that they are never taken for the automatic shading."""
+    y, free = box.y + line_height(_SMALL) + 0.4, box.x
+    for mark in (mark for mark in marks if mark.end > box.start and mark.start < box.end):
+        left, right = box.across(mark.start), box.across(mark.end)
+        with sheet.local_context(fill_color=INK):
+            sheet.rect(left, y, max(right - left, 0.4), 0.5, "F")
+        label = listeners_label(mark)
+        width = sheet.measure(label, _SMALL)
+        if (x := min(left, box.x + box.width - width)) >= free:
+            sheet.put(label, x, y + 0.4, _SMALL)
+            free = x + width + 0.5
 
 
 def _wave(sheet: Sheet, box: Box, traces: Traces, channel: int, peak: float) -> None:

@@ -1,141 +1,155 @@
-"""The recordings and exams in a folder: listed, searched and moved to the trash."""
+"""One line of the catalogue, as the files give it."""
 
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 
-from send2trash import send2trash
-
-from ..errors import InputError, StorageError
-from ..files.limits import AUDIO_SUFFIXES
-from ..files.search import find_recordings
-from ..files.sidecar import read_sidecar, sidecar_path
-from ..files.sound.audio_file import AudioFile
-from ..text import clock
-from .exam.store import EXAM_FILE, Exam, is_exam
-from .review.edits import edits_path, read_edits
+from ...errors import InputError
+from ...files.sidecar import read_sidecar
+from ...files.sound.audio_file import AudioFile
+from ...organs import organ_named
+from ...text import clock
+from ..conclusion import Conclusion
+from ..exam.store import Exam
+from ..origin import local_time, origin_of
+from ..results import Results
+from ..review.edits import Edits, read_edits
+from ..subject import NOBODY, Subject
 
 
 @dataclass(frozen=True)
 class Entry:
     """A recording or an exam. One that cannot be read is listed all the same, with its `problem`."""
 
-    path: Path
-    name: str
+    folder: Path  # of the catalogue
+    name: str  # within it
     kind: str
-    time: datetime
+    time: str  # such as 2026-03-04 09:30:00
     extent: str = ""
-    subject: str = ""
-    notes: str = ""
+    subject: Subject = NOBODY
+    organ: str = ""
+    seconds: float = 0.0  # of a recording, times its channels
+    listener: str = ""  # the listener's conclusion
+    words: str = ""  # notes, and what the listener heard, for the search
+    findings: str | None = None  # None until it has been analysed
+    found: str = ""  # the findings for the search: never a sign that is absent
     simulated: bool = False
     is_exam: bool = False
+    unfinished: bool = False
     problem: str | None = None
 
     @property
+    def path(self) -> Path:
+        return self.folder / self.name
+
+    @property
     def when(self) -> str:
-        return f"{self.time:%Y-%m-%d %H:%M}"
+        return self.time[:16]
 
-    def matches(self, query: str) -> bool:
-        """Each word is somewhere in the entry, whatever its case and accents."""
-        parts = (self.name, self.kind, self.when, self.subject, self.notes, "simulated" * self.simulated)
-        text = _folded(" ".join(parts))
-        return all(word in text for word in _folded(query).split())
+    @cached_property
+    def text(self) -> str:
+        """All that a search looks at."""
+        parts = (self.name, self.kind, self.when, self.subject.label, self.words, self.found)
+        return folded(" ".join((*parts, str(self.subject.birth_year or ""), "simulated" * self.simulated)))
 
-
-def list_entries(folder: Path) -> list[Entry]:
-    """Newest first, from every depth. An exam's own recordings are listed only if the exam is damaged."""
-    if not folder.is_dir():
-        return []
-    exams = {path.parent for path in folder.rglob(EXAM_FILE) if is_exam(path.parent)}
-    entries = [_exam_entry(path, str(path.relative_to(folder))) for path in exams]
-    whole = {entry.path for entry in entries if not entry.problem}
-    recordings = (found for found in find_recordings([folder]) if found.path.parent not in whole)
-    entries += [_recording_entry(found.path, str(found.name)) for found in recordings if found.path.is_file()]
-    return sorted(entries, key=lambda entry: (entry.time, entry.name), reverse=True)
+    def with_results(self, results: Results) -> "Entry":
+        several = len(results.sites) > 1
+        lines = results.verdict if several else [results.sites[0].summary]
+        heard = [words for site in results.sites for words in site.heard]
+        untold = ["cannot tell"] * any(site.weak for site in results.sites if site.result)
+        findings = ". ".join(line.removesuffix(".") for line in lines)
+        return replace(self, findings=findings, found=" ".join(dict.fromkeys(heard + untold)))
 
 
-def move_to_trash(path: Path) -> None:
-    """An exam's folder, or a recording with its sidecar and edits. Nothing is ever erased instead."""
-    paths = [path]
-    if not is_exam(path):
-        others = (path.with_suffix(suffix) for suffix in AUDIO_SUFFIXES)
-        shared = any(other.exists() and not other.samefile(path) for other in others) if path.exists() else True
-        paths += [sidecar_path(path)] if read_sidecar(path) and not shared else []
-        paths += filter(Path.exists, [edits_path(path)])
-    for each in paths:
-        try:
-            send2trash(each)
-        except OSError as error:
-            reason = error.strerror or error
-            raise StorageError(f"Cannot move {each} to the trash: {reason}. It is left as it is.") from error
+def search(entries: Iterable[Entry], query: str) -> list[Entry]:
+    """Those that hold each word somewhere, whatever its case and accents."""
+    matches = list(entries)
+    for word in folded(query).split():
+        matches = [entry for entry in matches if word in entry.text]
+    return matches
 
 
-def same_site(first: Path, second: Path, name: str | None = None) -> tuple[Path, Path]:
-    """Two exams' recordings of the site called `name`, or of the first site that both have."""
-    one, other = Exam.load(first), Exam.load(second)
-    for site in one.sites:
-        if name in (None, site.name) and (a := one.take_of(site)) and (b := other.take_of(site)):
-            return one.folder / a.file, other.folder / b.file
-    raise InputError(f"The two exams do not both have {f'the {name.lower()}' if name else 'any'} site. Choose others.")
-
-
-def local_time(stamp: str | None) -> datetime | None:
-    """The time on the clock of the place where the recording was made."""
-    try:
-        return datetime.fromisoformat(stamp or "").replace(tzinfo=None)
-    except ValueError:
-        return None
-
-
-def _changed(path: Path) -> datetime:
-    try:
-        return datetime.fromtimestamp(path.stat().st_mtime)
-    except (OSError, ValueError, OverflowError):
-        return datetime.min
-
-
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    if text.isascii():
+        return text.lower()
     return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
 
 
-def _notes_of(recording: Path) -> list[str]:
-    with suppress(InputError):
-        return [note.text for note in read_edits(recording).notes]
-    return []
-
-
-def _exam_entry(folder: Path, name: str) -> Entry:
+def exam_entry(folder: Path, name: str) -> Entry:
     try:
-        exam = Exam.load(folder)
+        exam = Exam.load(folder / name)
     except InputError as error:
-        return Entry(folder, name, "Exam", _changed(folder), "Unreadable", is_exam=True, problem=str(error))
+        return Entry(folder, name, "Exam", _time(None, folder / name), "Unreadable", is_exam=True, problem=str(error))
     takes = [take for take in map(exam.take_of, exam.sites) if take]
     done = sum(take.state != "interrupted" for take in takes)
-    notes = [exam.notes, *(note for file in sorted({t.file for t in takes}) for note in _notes_of(folder / file))]
+    edits = [_edits_of(exam.folder / file) for file in sorted({take.file for take in takes})]
+    listener, words = _the_listeners(exam.organ, exam.conclusion, edits)
     return Entry(
         folder,
         name,
         f"{exam.organ.capitalize()} exam",
-        local_time(exam.start_time) or _changed(folder),
+        _time(local_time(exam.start_time), exam.folder),
         f"{done} of {len(exam.sites)} sites" + (", unfinished" if exam.remaining else ""),
         exam.subject,
-        "\n".join(notes),
-        exam.simulated,
+        exam.organ,
+        listener=listener,
+        words=f"{exam.notes} {exam.examiner} {words}",
+        simulated=exam.simulated,
         is_exam=True,
+        unfinished=bool(exam.remaining),
     )
 
 
-def _recording_entry(path: Path, name: str) -> Entry:
-    sidecar = read_sidecar(path)
-    time = local_time(sidecar.start_time if sidecar else None) or _changed(path)
+def recording_entry(folder: Path, name: str) -> Entry:
+    path = folder / name
+    sidecar, edits = read_sidecar(path), _edits_of(path)
+    origin = origin_of(path, edits)
+    organ = str((sidecar.detection_options() if sidecar else {}).get("organ", "heart"))
+    listener, words = _the_listeners(organ, Conclusion(), [edits])
+    entry = Entry(
+        folder,
+        name,
+        f"{organ.capitalize()} recording" + (f", {origin.site.name.lower()}" if origin.site else ""),
+        _time(origin.time, path),
+        subject=origin.subject,
+        organ=organ,
+        listener=listener,
+        words=f"{origin.examiner} {words}",
+        simulated=bool(sidecar and sidecar.simulated),
+    )
     try:
         with AudioFile(path) as file:
-            extent = clock(file.length / file.sample_rate) + (f", {file.channels} channels" * (file.channels > 1))
+            seconds, channels = file.length / file.sample_rate, file.channels
     except (InputError, OSError) as error:
-        return Entry(path, name, "Recording", time, "Unreadable", problem=str(error))
-    kind = "Lung recording" if sidecar and sidecar.settings.get("organ") == "lung" else "Recording"
-    return Entry(
-        path, name, kind, time, extent, notes="\n".join(_notes_of(path)), simulated=bool(sidecar and sidecar.simulated)
-    )
+        return replace(entry, kind="Recording", extent="Unreadable", problem=str(error))
+    return replace(entry, extent=clock(seconds) + f", {channels} channels" * (channels > 1), seconds=seconds * channels)
+
+
+def _time(known: datetime | None, path: Path) -> str:
+    """Where it is not known, that of the file's last change."""
+    with suppress(OSError, ValueError, OverflowError):
+        return (known or datetime.fromtimestamp(path.stat().st_mtime)).isoformat(" ", "seconds")
+    return ""
+
+
+def _edits_of(recording: Path) -> Edits:
+    with suppress(InputError):
+        return read_edits(recording)
+    return Edits()
+
+
+def _the_listeners(organ: str, overall: Conclusion, edits: list[Edits]) -> tuple[str, str]:
+    """The conclusion in a line, and the words to find it by. Without one on the whole, it is what was heard anywhere."""
+    signs = organ_named(organ).summing.signs
+    own = [conclusion for each in edits for _, conclusion in each.conclusions]
+    keys = {opinion.sign for conclusion in (overall, *own) for opinion in conclusion.opinions if opinion.heard}
+    keys |= {mark.kind for each in edits for mark in each.heard}
+    heard = [sign.present for sign in signs if sign.key in keys]
+    whole = overall or (own[0] if len(own) == len(edits) == 1 else Conclusion())
+    lines = whole.lines(signs) + [sign.present for sign in signs if sign.key in keys and not whole.on(sign.key)]
+    typed = [conclusion.words for conclusion in (overall, *own)] + [note.text for each in edits for note in each.notes]
+    return "; ".join(filter(None, (*lines, " ".join(whole.words.split())))), " ".join(heard + typed)

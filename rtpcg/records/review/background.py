@@ -11,6 +11,8 @@ from typing import Generic, TypeVar
 from ...errors import RtpcgError
 
 _Result = TypeVar("_Result")
+# Beyond this much sound, an analysis takes too long to wait for on closing, and is worth starting a process for.
+LONG_S = 300.0
 _POLL_S = 0.05
 
 

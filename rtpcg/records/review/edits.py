@@ -18,6 +18,7 @@ from ..conclusion import Conclusion
 from ..subject import NOBODY, Subject
 
 EDITS_FORMAT = 2
+EDITS_SUFFIX = ".edits.json"
 _SAME_SOUND_S = 0.05  # two analyses may place one sound this far apart; its neighbours lie further off
 
 
@@ -126,6 +127,11 @@ def own_mark(kind: str, start: float, end: float, channel: int = 0) -> Sound:
     return Sound(kind, round(start, 3), round(end, 3), 1.0, channel)
 
 
+def listeners_label(mark: Event) -> str:
+    """What one of `Edits.heard` is called beside the automatic marks."""
+    return f"listener: {mark.kind.replace('_', ' ')}"
+
+
 def _place_of(sound: Sound) -> Span:
     start, end = min(sound.start, sound.centre - _SAME_SOUND_S), max(sound.end, sound.centre + _SAME_SOUND_S)
     return Span(round(max(start, 0.0), 3), round(end, 3), sound.channel)
@@ -141,7 +147,7 @@ def _heard_order(mark: Event) -> tuple[float, float, str, int]:
 
 def edits_path(recording: Path) -> Path:
     """The whole name is kept, so that a.wav and a.flac never share their edits."""
-    return recording.with_name(f"{recording.name}.edits.json")
+    return recording.with_name(recording.name + EDITS_SUFFIX)
 
 
 def read_edits(recording: Path) -> Edits:

@@ -14,7 +14,7 @@ from ...files.labels import read_labels, read_notes, sounds_of
 from ...files.sidecar import read_sidecar
 from ...organs import organ_named
 from ...results import Event, Sound
-from .background import Job, in_child_process
+from .background import LONG_S, Job, in_child_process
 from .editor import Editor
 from .edits import Edits, Note, own_mark
 from .reviewed import Beats, analyze_as_recorded, edited_beats, gap_times, with_beats
@@ -22,8 +22,6 @@ from .traces import Traces
 
 _Result = TypeVar("_Result")
 SHORTEST_MARK_S = 0.02
-# Beyond this much sound, an analysis takes too long to wait for on closing, and is worth starting a process for.
-LONG_S = 300.0
 _ROUNDING_S = 0.001
 _OTHER_KIND = {"S1": "S2", "S2": "S1"}
 

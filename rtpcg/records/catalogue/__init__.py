@@ -1,0 +1,1 @@
+"""The recordings and exams in a folder: listed under their subjects, searched, renamed and moved to the trash."""

@@ -1,0 +1,136 @@
+"""Lists a folder quickly, from an SQLite index beside its recordings.
+
+The files are the truth. A row counts only while its files keep their sizes and times, and an index that is lost,
+damaged or of another version is built again. Where none can be written, the catalogue works without it.
+"""
+
+import json
+import os
+import sqlite3
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import fields, replace
+from functools import partial
+from pathlib import Path
+
+from ... import __version__
+from ...errors import RtpcgError
+from ...files.search import find_recordings
+from ..exam.store import EXAM_FILE, is_exam
+from ..results import results_of
+from ..review.background import LONG_S, in_child_process
+from ..review.edits import EDITS_SUFFIX
+from ..subject import Subject
+from .entries import Entry, exam_entry, recording_entry
+
+INDEX_NAME = ".rtpcg-index"
+INDEX_FORMAT = 1
+_STORED = tuple(field.name for field in fields(Entry) if field.name != "folder")
+_Row = tuple[str, Entry]  # with the stamp of its files
+
+
+class Catalogue:
+    """Any thread may use it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._rows: dict[str, _Row] | None = None
+        self._lock = threading.Lock()
+
+    def refresh(self) -> list[Entry]:
+        """Newest first, from every depth. An exam's own recordings are listed only if the exam is damaged."""
+        with self._lock:
+            known = self._load() if self._rows is None else self._rows
+            self._rows = rows = dict(self._scan(known)) if self.folder.is_dir() else {}
+            self._store([row for name, row in rows.items() if row is not known.get(name)], known.keys() - rows.keys())
+        return sorted((entry for _, entry in rows.values()), key=lambda entry: (entry.time, entry.name), reverse=True)
+
+    def analyse(self, entry: Entry, stop: threading.Event) -> Entry:
+        """`entry` with its findings, which are kept. As it was, if `stop` is set first."""
+        work = partial(_with_findings, entry)
+        analysed = (in_child_process(work, stop) if entry.seconds > LONG_S else work()) or entry
+        with self._lock:
+            if self._rows and (row := self._rows.get(entry.name)) and row[1] == entry:
+                self._rows[entry.name] = row[0], analysed
+                self._store([(row[0], analysed)], ())
+        return analysed
+
+    def _scan(self, known: dict[str, _Row]) -> Iterator[tuple[str, _Row]]:
+        def row(name: str, stamp: str, read: Callable[[Path, str], Entry]) -> _Row:
+            return known[name] if name in known and known[name][0] == stamp else (stamp, read(self.folder, name))
+
+        whole = set()
+        for place, inner, names in os.walk(self.folder):
+            inner[:] = [name for name in inner if not name.startswith(".")]
+            if EXAM_FILE in names and is_exam(Path(place)):
+                name = os.path.relpath(place, self.folder)
+                files = (f"{place}/{file}" for file in sorted(names) if not file.startswith("."))
+                yield name, (exam := row(name, _stamp(files), exam_entry))
+                whole |= set() if exam[1].problem else {place}
+        for found in find_recordings([self.folder]):
+            path, name = str(found.path), str(found.name)
+            if path.rpartition(os.sep)[0] not in whole and os.path.isfile(path):  # noqa: PTH113, as this is the hot loop
+                files = iter((path, f"{path.rpartition('.')[0]}.json", path + EDITS_SUFFIX))
+                yield name, row(name, _stamp(files), recording_entry)
+
+    def _load(self) -> dict[str, _Row]:
+        path = self.folder / INDEX_NAME
+        try:
+            if not path.is_file():
+                return {}
+            with closing(sqlite3.connect(path)) as index:
+                if index.execute("PRAGMA user_version").fetchone()[0] != INDEX_FORMAT:
+                    raise ValueError("another format")
+                stored = index.execute("SELECT stamp, entry FROM entries").fetchall()
+            rows = {}
+            for stamp, text in stored:
+                values = json.loads(text)
+                entry = Entry(self.folder, **values | {"subject": Subject.read(values["subject"])})
+                rows[entry.name] = stamp, entry
+        except (sqlite3.Error, OSError, KeyError, TypeError, ValueError):
+            with suppress(OSError):
+                path.unlink()
+            return {}
+        return rows
+
+    def _store(self, rows: list[_Row], gone: Iterable[str]) -> None:
+        names, path = [(os.fsencode(name),) for name in gone], self.folder / INDEX_NAME
+        if not (rows or names):
+            return
+        with suppress(sqlite3.Error, OSError):
+            path.touch(0o600)  # it holds names
+            with closing(sqlite3.connect(path)) as index, index:
+                index.execute("PRAGMA secure_delete = ON")  # a subject that was removed leaves nothing behind
+                index.execute("PRAGMA synchronous = OFF")
+                index.execute(f"PRAGMA user_version = {INDEX_FORMAT}")
+                index.execute("CREATE TABLE IF NOT EXISTS entries (name BLOB PRIMARY KEY, stamp TEXT, entry TEXT)")
+                index.executemany("DELETE FROM entries WHERE name = ?", names)
+                index.executemany(
+                    "REPLACE INTO entries VALUES (?, ?, ?)",
+                    ((os.fsencode(entry.name), stamp, _encoded(entry)) for stamp, entry in rows),
+                )
+
+
+def _with_findings(entry: Entry) -> Entry:
+    try:
+        return entry.with_results(results_of(entry.path))
+    except (RtpcgError, OSError) as error:
+        return replace(entry, findings=f"Not analysed. {error}")
+
+
+def _encoded(entry: Entry) -> str:
+    return json.dumps({name: getattr(entry, name) for name in _STORED} | {"subject": entry.subject.stored()})
+
+
+def _stamp(paths: Iterable[str]) -> str:
+    """With the release, since another may find otherwise in the same files."""
+    parts = [__version__]
+    for path in paths:
+        try:
+            status = os.stat(path)  # noqa: PTH116
+        except OSError:
+            parts.append("-")
+        else:
+            parts.append(f"{status.st_size}:{status.st_mtime_ns}")
+    return " ".join(parts)

@@ -1,0 +1,86 @@
+"""The catalogue by subject: who is in it, their earlier visits, and changing their details."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ...errors import InputError, RtpcgError, StorageError
+from ...text import counted
+from ..exam.store import Exam
+from ..origin import assign
+from ..subject import Subject
+from .entries import Entry, folded
+
+
+class Person(NamedTuple):
+    subject: Subject  # as the latest visit has it, filled in from earlier ones
+    visits: list[Entry]
+
+
+def people(entries: Iterable[Entry]) -> list[Person]:
+    """In the order of their names, from `entries` that are newest first."""
+    visits: dict[str, list[Entry]] = {}
+    for entry in entries:
+        visits.setdefault(entry.subject.key, []).append(entry)
+    found = [Person(_fullest([visit.subject for visit in own]), own) for key, own in visits.items() if key]
+    return sorted(found, key=lambda person: folded(person.subject.label))
+
+
+def _fullest(subjects: Sequence[Subject]) -> Subject:
+    subject = subjects[0]
+    for earlier in subjects[1:]:
+        if earlier != subject:
+            subject = replace(
+                subject,
+                name=subject.name or earlier.name,
+                birth_year=subject.birth_year or earlier.birth_year,
+                sex=subject.sex or earlier.sex,
+            )
+    return subject
+
+
+def recognise(typed: Subject, known: Iterable[Person]) -> tuple[Subject, str]:
+    """`typed`, filled in from the subject who has its ID, and a line on who that is.
+
+    Raises:
+        InputError: if the ID is somebody else's, whose visits this one would otherwise join.
+    """
+    person = next((each for each in known if typed.key and each.subject.key == typed.key), None)
+    if person is None:
+        return typed, "New subject" if typed.key else ""
+    if typed.contradicts(person.subject):
+        raise InputError(f"This is on file as {person.subject.described()}. Choose them, or give another ID.")
+    return _fullest([typed, person.subject]), f"{counted(len(person.visits), 'visit')}, last {person.visits[0].when[:10]}"
+
+
+def previous_exam(entries: Sequence[Entry], exam: Path) -> Entry | None:
+    """The subject's last exam of the same organ before `exam`, from `entries` that are newest first."""
+    exams = [entry for entry in entries if entry.is_exam]
+    own = next((entry for entry in exams if entry.path.name == exam.name and entry.path.samefile(exam)), None)
+    if own is None or not own.subject.key:
+        return None
+    earlier = (entry for entry in exams[exams.index(own) + 1 :] if not entry.extent.startswith("0 of"))
+    return next((e for e in earlier if (e.subject.key, e.organ) == (own.subject.key, own.organ)), None)
+
+
+def rename(visits: Sequence[Entry], subject: Subject) -> None:
+    """Write `subject` into each of `visits`. If one fails, the others are still changed, and the error says so."""
+    errors = []
+    for visit in visits:
+        try:
+            assign(visit.path, subject)
+        except RtpcgError as error:
+            errors.append(error)
+    if errors:
+        raise StorageError(f"{len(errors)} of {counted(len(visits), 'visit')} kept the old details. {errors[0]}")
+
+
+def same_site(first: Path, second: Path, key: str | None = None) -> tuple[Path, Path]:
+    """Two exams' recordings of the site with this `key`, or of the first site that both have."""
+    one, other = Exam.load(first), Exam.load(second)
+    for site in one.sites:
+        if key in (None, site.key) and (a := one.take_of(site)) and (b := other.take_of(site)):
+            return one.folder / a.file, other.folder / b.file
+    where = f"the {key.replace('_', ' ')}" if key else "any"
+    raise InputError(f"The two exams do not both have {where} site. Choose others.")

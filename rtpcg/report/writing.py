@@ -1,0 +1,45 @@
+"""Writes a report to a file, in the format that its name asks for."""
+
+import logging
+import os
+from importlib import import_module
+from pathlib import Path
+
+from ..errors import InputError, StorageError
+from ..files.storage import write_atomically
+from .content import open_report
+
+# Each module has `render(report) -> (bytes, warnings)`, and `is_own(contents) -> bool` for a file that it rendered.
+FORMATS = {".pdf": "rtpcg.report.pdf"}
+_LARGEST_OWN_BYTES = 2**30
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    organ: str | None = None,
+    anonymous: bool = False,
+    replace: bool = False,
+) -> list[str]:
+    """Write the report of a recording, or of an exam's folder, and return the warnings, which are also logged.
+
+    Args:
+        organ: for a recording; by default the one that it was recorded as, or else "heart". An exam knows its own.
+        anonymous: leave out the subject, the examiner, the date, the file's name and all typed words.
+        replace: the user has agreed to lose `out`. Otherwise only an earlier report is replaced.
+    """
+    out = Path(out)
+    if out.suffix.lower() not in FORMATS:
+        raise InputError(f"Cannot tell the format of {out}. Give it a name that ends in {' or '.join(FORMATS)}.")
+    module = import_module(FORMATS[out.suffix.lower()])
+    if out.exists() and not replace:
+        size = out.stat().st_size
+        if not out.is_file() or size > _LARGEST_OWN_BYTES or (size and not module.is_own(out.read_bytes())):
+            raise StorageError(f"{out} is not a report as rtpcg wrote it, so it is left as it is. Choose another name.")
+    with open_report(Path(path), organ, anonymous) as report:
+        contents, warnings = module.render(report)
+    write_atomically(out, contents)
+    for warning in warnings:
+        logging.getLogger(__name__).warning("%s", warning)
+    return [*report.problems, *warnings]
