@@ -1,10 +1,10 @@
 """Reviews a whole recording."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from .arrays import Samples
 from .auscultation.organ import Organ
 from .errors import InputError
-from .files.reading import Reading
+from .files.reading import AS_STATED, Reading
 from .files.sidecar import gap_samples
 from .files.sound.audio_file import AudioFile
 from .organs import ORGANS, organ_named
-from .results import QUALITY_RANK, to_plain
+from .results import QUALITY_RANK, Sound, to_plain
 
 ANALYSIS_FORMAT = 1
 _BLOCK_VALUES = 2**19  # samples times channels, read at a time
@@ -79,11 +79,8 @@ def analyze(
     """
     chosen = organ_named(organ)
     if isinstance(recording, str | os.PathLike):
-        path = Path(recording)
-        with AudioFile(path, Reading(sample_rate=sample_rate, raw=raw, channels=channels, column=column)) as file:
-            gaps = [sample / file.sample_rate for sample in gap_samples(path)]
-            blocks = file.blocks(_BLOCK_VALUES // file.channels)
-            return _review(blocks, file.sample_rate, file.channels, gaps, path.name, chosen, same_heart)
+        reading = Reading(sample_rate=sample_rate, raw=raw, channels=channels, column=column)
+        return analyze_file(Path(recording), organ, same_heart, reading=reading)
     if sample_rate is None:
         raise InputError("Give the sample_rate of the samples.")
     samples = np.asarray(recording)
@@ -91,6 +88,20 @@ def analyze(
         raise InputError(f"Expected samples shaped (n,) or (n, channels), not {samples.shape}.")
     pieces = (samples[at : at + _BLOCK_VALUES] for at in range(0, len(samples), _BLOCK_VALUES))
     return _review(pieces, sample_rate, samples.shape[1] if samples.ndim == 2 else 1, (), None, chosen, same_heart)
+
+
+def analyze_file(
+    path: Path,
+    organ: str,
+    same_heart: bool,
+    given: Mapping[int, Sequence[Sound]] | None = None,
+    reading: Reading = AS_STATED,
+) -> Analysis:
+    """For an organ with beats, `given` may hold, by channel, sounds that take the place of the detector's."""
+    with AudioFile(path, reading) as file:
+        gaps = [sample / file.sample_rate for sample in gap_samples(path)]
+        blocks = file.blocks(_BLOCK_VALUES // file.channels)
+        return _review(blocks, file.sample_rate, file.channels, gaps, path.name, organ_named(organ), same_heart, given)
 
 
 def _review(
@@ -101,6 +112,7 @@ def _review(
     name: str | None,
     organ: Organ,
     same_heart: bool,
+    given: Mapping[int, Sequence[Sound]] | None = None,
 ) -> Analysis:
     front_end = organ.front_end(sample_rate, channels)
     review = organ.review(channels, same_heart)
@@ -110,7 +122,8 @@ def _review(
         length += len(block)
     review.process(front_end.flush())
     no_heart: dict[str, Any] = {"heart_rate": None, "sounds": []}
-    results = [ChannelResult(**no_heart | vars(result)) for result in review.finish(gaps)]
+    finished = cast(Any, review).finish(gaps, given) if given else review.finish(gaps)
+    results = [ChannelResult(**no_heart | vars(result)) for result in finished]
     best = max(results, key=lambda r: (QUALITY_RANK[r.quality], r.advice != "no_signal", r.snr_db or 0))
     return Analysis(
         **vars(best),

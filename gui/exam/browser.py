@@ -19,7 +19,10 @@ from PyQt5.QtWidgets import (
 )
 
 from rtpcg.errors import RtpcgError
-from rtpcg.records.catalogue import Entry, list_entries, move_to_trash, same_site
+from rtpcg.records.catalogue.entries import Entry, search
+from rtpcg.records.catalogue.index import Catalogue
+from rtpcg.records.catalogue.removal import move_to_trash
+from rtpcg.records.catalogue.visits import same_site
 
 from ..widgets.labels import PlainLabel
 from .exam_view import ExamView
@@ -70,7 +73,7 @@ class Browser(QDialog):
         """Read the folder again. The list fills when that is done."""
         folder = self.folder
         self.status.setText(f"Reading {folder}…")
-        self._listing.start(lambda: list_entries(folder))
+        self._listing.start(Catalogue(folder).refresh)
 
     def showEvent(self, event: QShowEvent | None) -> None:
         if event and not event.spontaneous():
@@ -111,7 +114,7 @@ class Browser(QDialog):
         items = []
         for entry in entries:
             kind = f"{entry.kind}, SIMULATED" if entry.simulated else entry.kind
-            items.append(item := QTreeWidgetItem([entry.when, kind, entry.subject, entry.extent, entry.name]))
+            items.append(item := QTreeWidgetItem([entry.when, kind, entry.subject.label, entry.extent, entry.name]))
             item.setData(0, _ENTRY, entry)
         self.table.addTopLevelItems(items)
         for column in range(len(_COLUMNS) - 1):
@@ -122,7 +125,7 @@ class Browser(QDialog):
     def _filter(self) -> None:
         items, query = self._items(), self.search.text()
         for item in items:
-            item.setHidden(not item.data(0, _ENTRY).matches(query))
+            item.setHidden(not search([item.data(0, _ENTRY)], query))
             if item.isHidden():
                 item.setSelected(False)
         shown = sum(not item.isHidden() for item in items)
@@ -155,7 +158,11 @@ class Browser(QDialog):
     def _compare(self) -> None:
         earlier, later = sorted(self.selected, key=lambda entry: (entry.time, entry.name))
         try:
-            paths = same_site(earlier.path, later.path, self.exam.site) if earlier.is_exam else None
+            paths = (
+                same_site(earlier.path, later.path, self.exam.site and self.exam.site.lower().replace(" ", "_"))
+                if earlier.is_exam
+                else None
+            )
         except RtpcgError as error:
             self.status.setText(str(error))
         else:
@@ -172,7 +179,7 @@ class Browser(QDialog):
             if entry.path.resolve() in busy:
                 self.status.setText(f"{entry.name} is in use. Close or stop it first.")
                 return
-        what = " ".join((chosen[0].name, f"({chosen[0].subject})" * bool(chosen[0].subject))).strip()
+        what = " ".join((chosen[0].name, f"({chosen[0].subject.label})" * bool(chosen[0].subject))).strip()
         text = f"Move {what if len(chosen) == 1 else f'these {len(chosen)}'} to the trash?"
         question = QMessageBox(QMessageBox.Question, "Move to trash", "", QMessageBox.Yes | QMessageBox.Cancel, self)
         question.setTextFormat(Qt.TextFormat.PlainText)

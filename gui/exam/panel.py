@@ -23,6 +23,7 @@ from rtpcg.records.exam.guide import Guide, organ_of
 from rtpcg.records.exam.sites import Site
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.results import Results, exam_results
+from rtpcg.records.subject import Subject
 
 from ..widgets.labels import PlainLabel
 from ..widgets.theme import Theme
@@ -82,8 +83,8 @@ class ExamPanel(QWidget):
             self.message.emit(str(error))
             return False
         self._release()
-        self.subject_name.setText(exam.subject_name)
-        self.subject_id.setText(exam.subject_id)
+        self.subject_name.setText(exam.subject.name)
+        self.subject_id.setText(exam.subject.id)
         self.notes.setPlainText(exam.notes)
         self._saver.stop()
         self.guide = Guide(exam, engine, self.message.emit)
@@ -200,7 +201,8 @@ class ExamPanel(QWidget):
     def _save_details(self) -> None:
         self._saver.stop()
         if self.guide:
-            self.guide.exam.set_details(self.subject_name.text(), self.subject_id.text(), self.notes.toPlainText())
+            subject = Subject(self.subject_name.text(), self.subject_id.text())
+            self.guide.exam.amend(subject=subject, notes=self.notes.toPlainText())
 
     def _on_typed(self) -> None:
         self._try(self._save_details)

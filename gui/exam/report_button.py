@@ -47,9 +47,9 @@ class ReportButton(QPushButton):
             return
 
         def write() -> tuple[Path, list[str]]:
-            from rtpcg.report.pdf import write_report
+            from rtpcg.report.writing import write_report
 
-            return out, write_report(path, out, anonymous=anonymous)
+            return out, write_report(path, out, anonymous=anonymous, replace=True)  # the dialog has asked
 
         self.setText("Writing…")
         self._job.start(write)

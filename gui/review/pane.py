@@ -91,6 +91,8 @@ class Pane(QWidget):
 
     def draw(self) -> None:
         """Everything, after the recording, the look or the size has changed."""
+        if self.opened.busy and not self.loading:  # an edit has the findings worked out again
+            self._loading.start()
         self.overview.draw()
         self.view.draw(self.opened)
         self.refresh()

@@ -45,10 +45,10 @@ class Sharing(QObject):
             self._jobs.pop()[0].cancel()
 
     def report(self, opened: OpenedRecording) -> None:
-        from rtpcg.report.pdf import write_report
+        from rtpcg.report.writing import write_report
 
         if out := self._ask(opened, "Save a report", "-report.pdf", "PDF"):
-            work = partial(write_report, opened.path, out, organ=opened.organ, anonymous=self.anonymous)
+            work = partial(write_report, opened.path, out, organ=opened.organ, anonymous=self.anonymous, replace=True)
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)
 
     def sound(self, pane: Pane, mode: str | None, only_selection: bool, small_speaker: bool) -> None:

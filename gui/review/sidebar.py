@@ -88,7 +88,7 @@ class Sidebar(QScrollArea):
         self.lamp.setText(quality_of(opened))
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[quality])
         advice = [ADVICE[result.advice]] if result and result.advice in ADVICE else []
-        advice += ["Findings ignore your marks (*)."] if opened.edited else []
+        advice += ["Updating the findings…" if opened.stale else "Findings follow your beats (*)."] * opened.edited
         self.advice.setText("\n".join(advice))
         self.advice.setVisible(bool(advice))
         self.findings.setVisible(heart and result is not None)

@@ -8,7 +8,7 @@ from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
-from rtpcg.records.review.edits import recorded_as
+from rtpcg.records.review.reviewed import recorded_as
 from rtpcg.text import clock, printable
 
 from ..widgets.file_dialog import ask_for_recording

@@ -11,17 +11,17 @@ from .console import say
 
 def report(
     path: Annotated[Path, typer.Argument(help="A recording, or an exam's folder.")],
-    out: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Replaces an older PDF, and no other file.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Replaces an earlier report, and no other file.")],
     organ: options.Organ = None,
     anonymous: Annotated[
-        bool, typer.Option("--anonymous", help="Leave out the subject's name and id, the date, file name and notes.")
+        bool, typer.Option("--anonymous", help="Leave out the subject, examiner, date, file name and typed words.")
     ] = False,
 ) -> None:
     """Write a PDF report of a recording or an exam.
 
     An exam, and a recording that rtpcg made, know their own organ.
     """
-    from ..report.pdf import write_report
+    from ..report.writing import write_report
 
     write_report(path, out, organ=organ, anonymous=anonymous)
     say(f"Wrote {out}")

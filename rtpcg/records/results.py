@@ -84,7 +84,9 @@ class SiteResult:
     @property
     def weak(self) -> bool:
         """Worth taking again: a sign cannot be told here."""
-        return "unknown" in self.verdicts.values() and not (self.heard and self.result and self.result.quality == "good")
+        return "unknown" in self.verdicts.values() and not (
+            self.heard and self.result and self.result.quality == "good"
+        )
 
     @property
     def summary(self) -> str:

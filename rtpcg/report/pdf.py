@@ -72,7 +72,9 @@ def _summary(sheet: Sheet, report: Report) -> list[Block]:
 
 def _figures(sheet: Sheet, report: Report) -> Callable[[float], list[Block]]:
     """The plots, at any share of their full height."""
-    placed = [(*strip, report.start_of(strip, blocks.strip_seconds(strip.site, report.alone))) for strip in report.strips]
+    placed = [
+        (*strip, report.start_of(strip, blocks.strip_seconds(strip.site, report.alone))) for strip in report.strips
+    ]
 
     def at_scale(scale: float) -> list[Block]:
         if report.alone:
@@ -92,7 +94,10 @@ def _plan(sheet: Sheet, report: Report, top: float) -> tuple[_Pages, bool]:
 
     for scale, size in _FITS:
         concluded = islice(blocks.note_blocks(sheet, report.listener, 9.5), _CONCLUSION_LINES, None)
-        typed = headed(f"{LISTENER}, continued", concluded), headed("Notes", blocks.note_blocks(sheet, report.notes, size))
+        typed = (
+            headed(f"{LISTENER}, continued", concluded),
+            headed("Notes", blocks.note_blocks(sheet, report.notes, size)),
+        )
         pages, whole = _flow(chain(summary, figures(scale), *typed), top, 2 if report.is_exam else 1)
         if whole:
             return pages, True

@@ -82,9 +82,7 @@ def draw_overview(sheet: Sheet, box: Box, traces: Traces, channel: int, shown: t
 def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, looks: Looks) -> None:
     top_hz = min(looks.top_hz, traces.sample_rate / 2)
     columns = round(box.width * _COLUMNS_PER_MM / 2)
-    levels, first, hop_s, hz = traces.spectrogram(
-        channel, box.start, box.end, columns, trace=looks.spectrum_of
-    )
+    levels, first, hop_s, hz = traces.spectrogram(channel, box.start, box.end, columns, trace=looks.spectrum_of)
     times = np.linspace(box.start, box.end, columns, endpoint=False) + (box.end - box.start) / columns / 2
     frames = np.round((times[times < traces.duration] - first) / hop_s).astype(int)
     if len(levels) and len(frames):

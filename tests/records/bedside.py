@@ -12,6 +12,7 @@ from rtpcg.files.sidecar import Sidecar
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.source import Block, Source
 from rtpcg.records.exam.store import Exam, Take
+from rtpcg.records.subject import Subject
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
 from rtpcg.simulation.lung import simulate_lung
@@ -84,6 +85,7 @@ def save_recording(path, samples, simulated=False, start_time="2025-03-04T09:30:
 
 def save_exam(folder, sounds, organ="heart", simulated=False, start_time="2025-03-04T09:30:00+01:00", **details):
     """`sounds` maps the key of each site that was taken to its samples."""
+    details.setdefault("subject", Subject(details.pop("subject_name", ""), details.pop("subject_id", "")))
     exam = Exam(folder, organ, start_time, **details)
     for site, samples in sounds.items():
         save_recording(folder / f"{site}_1.wav", samples, simulated, organ=organ)

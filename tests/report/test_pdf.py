@@ -7,8 +7,10 @@ import pytest
 
 import rtpcg
 from rtpcg.errors import InputError, StorageError
+from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review.edits import Edits, Note, write_edits
-from rtpcg.report.pdf import write_report
+from rtpcg.records.subject import Subject
+from rtpcg.report.writing import write_report
 from rtpcg.results import Sound
 from tests.records.bedside import IN_THE_AIR, RATE, heart, lung, pdf_pages, save_exam, save_recording
 
@@ -42,7 +44,7 @@ def test_an_exam_names_the_loudest_site_what_is_missing_and_on_each_page_its_sub
     _, pages = report(tmp_path / "e")
     assert len(pages) == 2
     assert all("Zoë Test" in page and "not a medical device" in page and "SIMULATED" not in page for page in pages)
-    assert re.search("Murmur heard.*loudest at the mitral site", pages[0])
+    assert re.search("murmur heard.*loudest at the mitral site", " ".join(pages[0].split()))
     assert re.search("Tricuspid +Skipped", pages[0])
     assert "".join(pages).count("A line") == 30
 
@@ -65,7 +67,7 @@ def test_the_marks_and_the_rate_follow_the_edits(tmp_path):
     write_edits(path, Edits().with_only(own, 6))
     _, (page,) = report(path)
     assert rates(page) == [60]
-    assert "Marks were edited" in page
+    assert "edited the beats" in page
     boxes = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "out.pdf", "-"], text=True)
     words = re.findall(r'xMin="([\d.]+)" yMin="([\d.]+)"[^>]*>S1<', boxes)
     strip_y = max({y for _, y in words}, key=[y for _, y in words].count)
@@ -75,7 +77,8 @@ def test_the_marks_and_the_rate_follow_the_edits(tmp_path):
 
 def test_an_anonymous_report_holds_no_name_date_or_note_even_out_of_sight(tmp_path):
     notes = "Secretnote " * 3000
-    save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Secretname", subject_id="Secretid", notes=notes)
+    told = {"subject_id": "Secretid", "examiner": "Secretexaminer", "conclusion": Conclusion(words="Secretwords")}
+    save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Secretname", notes=notes, **told)
     for path in (tmp_path / "e", save_recording(tmp_path / "Secretfile.wav", IN_THE_AIR)):
         _, (page,) = report(path, anonymous=True)
         assert "Secret" not in page
@@ -119,13 +122,33 @@ def test_the_strip_shows_the_good_part_of_a_recording(tmp_path):
     assert page.split("Averaged beat")[0].count("S2") >= 7 * 80 // 60 - 1
 
 
-def test_only_a_pdf_is_ever_replaced(tmp_path):
+def test_only_an_earlier_report_is_ever_replaced(tmp_path):
     path = save_recording(tmp_path / "a.wav", IN_THE_AIR)
-    disguised = shutil.copy(path, tmp_path / "sound.pdf")
-    before = path.read_bytes()
-    for out, error in ((path, InputError), (tmp_path / "a.json", InputError), (disguised, StorageError)):
-        with pytest.raises(error, match="PDF"):
+    with pytest.raises(InputError, match=r"ends in \.pdf"):
+        write_report(path, path)
+    report(path)
+    own = (out := tmp_path / "out.pdf").read_bytes()
+    for contents in (path.read_bytes(), b"%PDF-1.4 a referral letter %%EOF", own + b"a signature %%EOF"):
+        out.write_bytes(contents)
+        with pytest.raises(StorageError, match="left as it is"):
             write_report(path, out)
-    assert path.read_bytes() == disguised.read_bytes() == before
-    (tmp_path / "out.pdf").write_bytes(b"%PDF-1.4 an older report")
+        assert out.read_bytes() == contents
+    out.write_bytes(own)
     assert len(report(path)[1]) == 1
+
+
+def test_the_subject_examiner_and_listener_are_named_apart_from_the_findings_and_nobody_is_coached(tmp_path):
+    concluded = Conclusion(words="Innocent, I think").judged("murmur", True, 2)
+    subject = Subject("Zoë Test", "S-1", 1980, "female")
+    sounds = {"aortic": IN_THE_AIR, "mitral": heart(seconds=12)}
+    save_exam(tmp_path / "e", sounds, subject=subject, examiner="E-7", conclusion=concluded)
+    write_edits(tmp_path / "e" / "mitral_1.wav", Edits().with_heard("murmur", 8, 8.2))
+    text = " ".join(" ".join(report(tmp_path / "e")[1]).split())
+    automatic, _, own = text.partition("The listener's conclusion")
+    for words in ("Zoë Test · S-1 · female, age about 45", "Examiner: E-7", "Aortic: cannot tell", "Pulmonic: not rec"):
+        assert words in automatic
+    for words in ("Murmur heard, grade 2/6", "Innocent, I think", "Mitral Marked: murmur ×1", "listener: murmur"):
+        assert words in own and words not in automatic
+    assert not re.search("Hold |try again|breastbone", text)
+    alone = " ".join(report(tmp_path / "e" / "mitral_1.wav")[1][0].split())
+    assert "Zoë Test" in alone and "Site: Mitral" in alone and alone.index("No murmur") < alone.index("bpm")

@@ -143,7 +143,7 @@ def _edits_of(recording: Path) -> Edits:
 
 
 def _the_listeners(organ: str, overall: Conclusion, edits: list[Edits]) -> tuple[str, str]:
-    """The conclusion in a line, and the words to find it by. Without one on the whole, it is what was heard anywhere."""
+    """The conclusion in a line, and the words to find it by. Signs that were heard at any site are added."""
     signs = organ_named(organ).summing.signs
     own = [conclusion for each in edits for _, conclusion in each.conclusions]
     keys = {opinion.sign for conclusion in (overall, *own) for opinion in conclusion.opinions if opinion.heard}

@@ -51,7 +51,9 @@ def recognise(typed: Subject, known: Iterable[Person]) -> tuple[Subject, str]:
         return typed, "New subject" if typed.key else ""
     if typed.contradicts(person.subject):
         raise InputError(f"This is on file as {person.subject.described()}. Choose them, or give another ID.")
-    return _fullest([typed, person.subject]), f"{counted(len(person.visits), 'visit')}, last {person.visits[0].when[:10]}"
+    return _fullest(
+        [typed, person.subject]
+    ), f"{counted(len(person.visits), 'visit')}, last {person.visits[0].when[:10]}"
 
 
 def previous_exam(entries: Sequence[Entry], exam: Path) -> Entry | None:

@@ -229,5 +229,3 @@ def write_edits(recording: Path, edits: Edits) -> None:
             "examiner": edits.examiner,
         },
     )
-
-

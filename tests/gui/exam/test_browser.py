@@ -2,7 +2,7 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QMessageBox
 
-from rtpcg.records import catalogue
+from rtpcg.records.catalogue import removal
 from rtpcg_gui.exam import Browser
 from tests.records.bedside import IN_THE_AIR, heart, save_exam, save_recording
 
@@ -85,7 +85,7 @@ def test_two_exams_are_compared_at_the_chosen_site(qtbot, browser, select, tmp_p
 @pytest.mark.parametrize("answer", [QMessageBox.Yes, QMessageBox.Cancel])
 def test_deleting_asks_first(qtbot, browser, select, tmp_path, monkeypatch, answer):
     trashed = []
-    monkeypatch.setattr(catalogue, "send2trash", trashed.append)
+    monkeypatch.setattr(removal, "send2trash", trashed.append)
     select("first")
     qtbot.mouseClick(browser.delete, Qt.LeftButton)
     question = browser.findChild(QMessageBox)

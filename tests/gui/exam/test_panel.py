@@ -115,7 +115,7 @@ def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, sp
     with qtbot.waitSignal(panel.closed):
         qtbot.mouseClick(panel.finish, Qt.LeftButton)
     exam = Exam.load(path)
-    assert (exam.subject_name, exam.state_of(exam.sites[0])) == ("A <b>B", "interrupted")
+    assert (exam.subject.name, exam.state_of(exam.sites[0])) == ("A <b>B", "interrupted")
 
 
 def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel):

@@ -20,7 +20,7 @@ def stored(folder, **changes):
 
 def test_the_first_format_still_opens(tmp_path):
     exam = Exam.load(stored(tmp_path))
-    assert (exam.organ, exam.subject, exam.notes) == ("heart", "Simulated subject · S-1", "Sitting. 收缩期杂音")
+    assert (exam.organ, exam.subject.label, exam.notes) == ("heart", "Simulated subject · S-1", "Sitting. 收缩期杂音")
     assert [exam.state_of(site) for site in exam.sites] == ["complete", "skipped", "partial", "interrupted"]
     assert exam.take_of(AORTIC).file == "aortic_2.wav"
     assert [site.key for site in exam.remaining] == ["mitral"]
@@ -28,13 +28,26 @@ def test_the_first_format_still_opens(tmp_path):
 
 
 def test_an_exam_is_written_in_the_form_of_the_sample(tmp_path):
-    Exam.load(stored(tmp_path) / "exam.json").save()
-    assert json.loads((tmp_path / "exam.json").read_bytes()) | {"version": "0.1.0"} == json.loads(SAMPLE.read_bytes())
+    sample = json.loads(SAMPLE.with_name("exam-2.json").read_bytes())
+    exam = Exam.load(stored(tmp_path, **sample) / "exam.json")
+    assert (exam.subject.birth_year, exam.conclusion.on("murmur")) == (1980, ("murmur", True, 3))
+    exam.save()
+    assert json.loads((tmp_path / "exam.json").read_bytes()) | {"version": "0.1.0"} == sample
+
+
+def test_the_guide_and_another_window_never_save_over_each_other(tmp_path):
+    guided, other = Exam.load(stored(tmp_path)), Exam.load(tmp_path)
+    other.amend(notes="From elsewhere")
+    guided.takes.append(Take("mitral", "new.wav"))
+    guided.save_progress()
+    other.amend(examiner="E-1")
+    exam = Exam.load(tmp_path)
+    assert (exam.notes, exam.examiner, exam.takes[-1].file) == ("From elsewhere", "E-1", "new.wav")
 
 
 def test_a_newer_format_is_refused(tmp_path):
     with pytest.raises(NewerFormatError, match="newer"):
-        Exam.load(stored(tmp_path, format=2))
+        Exam.load(stored(tmp_path, format=3))
 
 
 TAKE = {"site": "aortic", "file": "a.wav", "channel": 0, "together": False, "simulated": False, "state": "complete"}
@@ -47,6 +60,8 @@ TAKE = {"site": "aortic", "file": "a.wav", "channel": 0, "together": False, "sim
         {"start_time": "yesterday"},
         {"subject": None},
         {"notes": 3},
+        {"subject": {"name": "", "id": "", "birth_year": "old"}},
+        {"conclusion": {"opinions": [{"sign": "murmur", "heard": True, "grade": 7}], "words": ""}},
         {"takes": [None]},
         {"takes": [TAKE | {"site": "knee"}]},
         {"takes": [TAKE | {"channel": -1}]},
@@ -76,17 +91,17 @@ def test_a_retake_replaces_a_take_only_once_it_is_finished(tmp_path, states, sta
 
 def test_a_failed_write_leaves_the_old_exam_and_can_be_tried_again(tmp_path, monkeypatch):
     exam = Exam.new(tmp_path, "heart")
-    exam.set_details("First", "", "")
+    exam.amend(notes="First")
 
     def full(_):
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch, pytest.raises(StorageError, match="No space"):
         patch.setattr(os, "fsync", full)
-        exam.set_details("Second", "", "")
-    assert Exam.load(exam.folder).subject_name == "First"
-    exam.set_details("Second", "", "")
-    assert Exam.load(exam.folder).subject_name == "Second"
+        exam.amend(notes="Second")
+    assert Exam.load(exam.folder).notes == "First"
+    exam.amend(notes="Second")
+    assert Exam.load(exam.folder).notes == "Second"
     assert [path.name for path in exam.folder.iterdir()] == ["exam.json"]
 
 

@@ -8,7 +8,8 @@ import pytest
 from rtpcg.errors import InputError, StorageError
 from rtpcg.records.review import editor as editor_module
 from rtpcg.records.review.editor import Editor
-from rtpcg.records.review.edits import Edits, Note, Span, edits_path, read_edits, reviewed, write_edits
+from rtpcg.records.review.edits import Edits, Note, Span, edits_path, read_edits, write_edits
+from rtpcg.records.review.reviewed import reviewed
 from rtpcg.results import Sound
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
@@ -18,7 +19,7 @@ SAMPLE = Path(__file__).parents[2] / "formats" / "edits-1.json"
 UNREADABLE = {
     "cut short": SAMPLE.read_text(encoding="utf-8")[:60],
     "empty": "",
-    "newer": '{"format": 2, "layers": []}',
+    "newer": '{"format": 3, "layers": []}',
     "no marks": '{"format": 1}',
     "unknown kind": SAMPLE.read_text(encoding="utf-8").replace("S2", "S9"),
     "not a time": SAMPLE.read_text(encoding="utf-8").replace("2.5", "NaN"),
@@ -52,7 +53,27 @@ def test_the_first_format_opens_and_is_written_back_the_same(tmp_path):
     assert edits.cleared == (Span(1.2, 1.32),)
     assert edits.notes == (Note(2.5, "Souffle à l'apex, 心尖部 <b>2/6</b>"),)
     write_edits(tmp_path / "b.wav", edits)
-    assert json.loads(edits_path(tmp_path / "b.wav").read_bytes()) == json.loads(SAMPLE.read_bytes())
+    assert read_edits(tmp_path / "b.wav") == edits
+
+
+def test_edits_are_written_in_the_form_of_the_newest_sample(tmp_path):
+    shutil.copy(sample := SAMPLE.with_name("edits-2.json"), edits_path(tmp_path / "a.wav"))
+    edits = read_edits(tmp_path / "a.wav")
+    assert (edits.subject.id, edits.site, edits.heard[0].kind) == ("S-1", "mitral", "murmur")
+    assert edits.conclusion_on(0).on("murmur") == ("murmur", True, 3)
+    write_edits(tmp_path / "b.wav", edits)
+    assert json.loads(edits_path(tmp_path / "b.wav").read_bytes()) == json.loads(sample.read_bytes())
+
+
+def test_findings_follow_edited_beats(tmp_path):
+    heart = simulate(PATIENTS["murmur"], 12, seed=1)
+    save_simulation(path := tmp_path / "a.wav", heart.samples, heart.sample_rate, "murmur", {})
+    found = reviewed(path).analysis
+    swapped = [replace(sound, kind="S1" if sound.kind == "S2" else "S2") for sound in found.sounds]
+    write_edits(path, Edits().with_only(swapped, 12))
+    again = reviewed(path).analysis
+    assert again.intervals.systole_ms == pytest.approx(found.intervals.diastole_ms, abs=20)
+    assert found.murmur.phase == "systolic" != again.murmur.phase
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -87,7 +108,7 @@ def test_the_reviewed_rate_follows_the_marks(recording):
     assert reviewed(recording).analysis.heart_rate == pytest.approx(75, abs=4)
     write_edits(recording, Edits(notes=(Note(1, "apex"),)).with_only(beats(5, cycle=1.5), 8))
     seen = reviewed(recording)
-    assert (seen.analysis.heart_rate, len(seen.sounds), seen.notes, seen.edited) == (40, 10, [(1, "apex")], True)
+    assert (seen.analysis.heart_rate, len(seen.analysis.sounds), seen.edits.notes) == (40, 10, ((1, "apex"),))
 
 
 @pytest.mark.parametrize("contents", UNREADABLE.values(), ids=UNREADABLE)
@@ -105,7 +126,7 @@ def test_an_unreadable_file_is_reported_and_never_overwritten(tmp_path, contents
 def test_a_damaged_file_does_not_block_the_analysis(recording):
     edits_path(recording).write_text("{")
     seen = reviewed(recording)
-    assert seen.sounds and "damaged" in seen.problem
+    assert seen.analysis.sounds and "damaged" in seen.problem
 
 
 def test_undo_and_redo_are_saved_too(tmp_path):
