@@ -12,7 +12,7 @@ _TABLES = ("compute", "compiler", "window", "memory", "batch", "batch-memory")
 
 
 def _measure(name: str, data: Path) -> str:
-    from . import batch, compute, memory, window
+    from . import batch, compute, memory, starting, window
 
     if name == "compute":
         cores = os.sched_getaffinity(0)
@@ -25,7 +25,7 @@ def _measure(name: str, data: Path) -> str:
         figures = table(("What", "Measured"), batch.speed_up(measured))
         return f"{figures}\n\n{table(('A million such recordings', 'Estimate'), batch.sizing(measured))}"
     measure = {
-        "compiler": compute.compiler,
+        "compiler": starting.measure,
         "window": window.measure,
         "memory": memory.measure,
         "batch-memory": batch.peak_memory,

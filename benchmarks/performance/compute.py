@@ -1,14 +1,11 @@
 """The cost of the live path, of review and of starting up, each against a yardstick from the same run."""
 
-import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from importlib.metadata import files
 from pathlib import Path
 
 import numpy as np
@@ -115,24 +112,4 @@ def start_up() -> list[Row]:
             f"{seconds / scipy:.2f} of its time",
         )
         for command, seconds in zip(commands[1:], ours, strict=True)
-    ]
-
-
-def compiler() -> list[tuple[str, str]]:
-    def took(code: str, **env: str) -> float:
-        began = time.perf_counter()
-        subprocess.run((sys.executable, "-c", code), env=os.environ | env, check=True)
-        return time.perf_counter() - began
-
-    first_beats = (
-        "import rtpcg; from rtpcg.simulation.heart import *\n"
-        "rtpcg.Pipeline(4000).process(simulate(Patient(), 10).samples)"
-    )
-    with tempfile.TemporaryDirectory() as cache:
-        cold, warm = (took(first_beats, NUMBA_CACHE_DIR=cache) for _ in range(2))
-    size = sum(Path(str(file.locate())).stat().st_size for name in ("numba", "llvmlite") for file in files(name) or ())
-    return [
-        ("Numba and llvmlite on disk", f"{size / 1e6:.0f} MB"),
-        ("A new process, to its first beats: the first time", f"{cold:.1f} s"),
-        ("After that", f"{warm:.1f} s, of which importing `scipy.signal` takes {took('import scipy.signal'):.1f} s"),
     ]

@@ -47,6 +47,7 @@ class Session(QObject):
         self.running = self.connected = True
         self._events = deque(maxlen=_BACKLOG)  # a new one, since an engine that hung may yet write to the old
         engine.on_event.append(self._events.append)
+        engine.on_preview.append(self._events.append)
         self.started.emit()
         engine.start()
 

@@ -13,14 +13,16 @@ from ..errors import RtpcgError
 from ..pipeline import Pipeline
 from .backlog import Backlog
 from .capture import Capture
-from .events import Finished, News, Problem
+from .events import Finished, News, Problem, Restarted
 from .feed import Feed
+from .preview import Preview
 from .recorder import Recorder
-from .rehearsal import warm_up
-from .sources.source import Block, Source
+from .rehearsal import WarmUp
+from .sources.source import BLOCK_S, Block, Source
 
 STOP_TIMEOUT_S = 4.0
 _POLL_S = 0.1
+_MOST_EARLY_BLOCKS = round(60 / BLOCK_S)
 _Item = TypeVar("_Item")
 
 
@@ -30,6 +32,9 @@ class Engine:
     `on_block` gets each raw block, and then `on_event` its results, on the engine's thread. `on_capture` gets
     the same sound as early as can be, perhaps on another thread. None of them may wait. An exception in one of
     them, or in a stage, becomes a Problem and is counted in `faults`; the recording goes on.
+
+    Between `Preparing` and `Ready` the sound already flows, and waits for the pipeline. `on_preview` gets its bare
+    trace meanwhile, and at last a `Restarted`, after which `on_event` gets it all from the start.
     """
 
     def __init__(self, source: Source, *, seconds: float | None = None, **options: Any) -> None:
@@ -42,7 +47,12 @@ class Engine:
         self.on_capture: list[Callable[[Block], None]] = []
         self.on_block: list[Callable[[Block], None]] = []
         self.on_event: list[Callable[[News], None]] = []
+        self.on_preview: list[Callable[[News], None]] = []
         self.faults = 0
+        self._warming = False
+        self._held: deque[Block] = deque()  # of a source that is not live, while warming
+        self._unpreviewed: deque[Block] = deque(maxlen=_MOST_EARLY_BLOCKS)
+        self._preview: Preview | None = None
         self._backlog: Backlog[News] = Backlog(source.sample_rate)
         self._capture = Capture(source, seconds, self._tell)
         self._problems: deque[Problem] = deque()
@@ -128,17 +138,18 @@ class Engine:
 
     def run(self) -> None:
         """Step until the end or a stop, then finish the recording and release the source."""
+        self._warming, warm_up = True, WarmUp(self.source, self.options, self._emit)
         if self.source.live:
             reader = threading.Thread(target=self._read_to_end, args=(self._take,), name="capture", daemon=True)
             reader.start()
-            if ready := self._warm_up():
+            if ready := self._wait_for(warm_up):
                 while reader.is_alive() and not self._over:
                     self._work(_POLL_S)
                 self._work(0)
             reader.join()
         else:
-            ready = self._warm_up()
-            self._read_to_end(self.step)
+            self._read_to_end(lambda: self._step_early(warm_up) if self._warming else self.step())
+            ready = self._wait_for(warm_up)
         if ready:
             self._feed.flush()
         self._emit_problems()
@@ -168,8 +179,12 @@ class Engine:
             return False
         if block is not None:
             self._hand_out(self.on_capture, block)
+            if self._warming and self.on_preview:
+                self._unpreviewed.append(block)
             if self.source.live:
                 self._backlog.put(block)
+            elif self._warming:
+                self._held.append(block)
             else:
                 self._process(block)
         if self._capture.complete:
@@ -193,12 +208,35 @@ class Engine:
         self._hand_out(self.on_block, block)
         self._feed.process(block)
 
-    def _warm_up(self) -> bool:
-        def go_on() -> bool:
-            self._emit_problems()
-            return not (self._stopping or self._error)
+    def _step_early(self, warm_up: WarmUp) -> bool:
+        """A file, too, is played while the analysis is slow to get ready."""
+        plays = warm_up.slow and warm_up.can_preview and len(self._held) < _MOST_EARLY_BLOCKS
+        self._tend(warm_up, 0 if plays else BLOCK_S)
+        return self._take() if plays else True
 
-        return warm_up(self.source, self.options, self._emit, go_on)
+    def _wait_for(self, warm_up: WarmUp) -> bool:
+        while self._warming and not (self._stopping or self._error):
+            self._tend(warm_up, BLOCK_S)
+        return not self._warming
+
+    def _tend(self, warm_up: WarmUp, timeout_s: float) -> None:
+        self._emit_problems()
+        if warm_up.wait(timeout_s):
+            self._warming = False
+            self._unpreviewed.clear()
+            if self._preview:
+                self._hand_out(self.on_preview, Restarted(0.0))
+            while self._held:
+                self._process(self._held.popleft())
+        elif warm_up.slow and warm_up.can_preview:
+            while self._unpreviewed:
+                self._show_early(self._unpreviewed.popleft())
+
+    def _show_early(self, block: Block) -> None:
+        if not self._preview or self._preview.options is not self.options:
+            self._preview = Preview(self.source.sample_rate, self.source.channels, self.options)
+        for news in self._preview.process(block):
+            self._hand_out(self.on_preview, news)
 
     def _end_recording(self) -> None:
         with self._ending:  # a stop must wait for a slow disk, though another thread began the closing

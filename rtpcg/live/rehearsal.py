@@ -1,4 +1,7 @@
-"""Runs every stage once on simulated sound, so that none is compiled or loaded while a user is listening."""
+"""Runs every stage once on simulated sound, so that none is compiled or loaded while a user is listening.
+
+`python -m rtpcg.live.rehearsal` does so for every organ, which spares the first start its wait.
+"""
 
 import threading
 import time
@@ -8,19 +11,23 @@ from typing import Any
 
 import numpy as np
 
-from ..organs import organ_named
+from ..dsp.kernel.ahead import compiling_ahead
+from ..organs import ORGANS, organ_named
 from ..pipeline import Pipeline
 from ..simulation.heart import SIMULATED_RATE
 from .events import News, Preparing, Ready
+from .preview import Preview
 from .sources.simulated import SimulatedSource
-from .sources.source import Source
+from .sources.source import Block, Source
 
 SLOW_START_S = 2.0
-_POLL_S = 0.1
 _SECONDS = 14  # enough beats for the findings
 
 
-def rehearse(channels: int, options: dict[str, Any]) -> None:
+def rehearse(channels: int, options: dict[str, Any], can_preview: Callable[[], None] = lambda: None) -> None:
+    # First the two kernels that the preview and the headphones need.
+    Preview(SIMULATED_RATE * 3, channels, options).process(Block(np.zeros((SIMULATED_RATE, channels))))
+    can_preview()
     organ = organ_named(options.get("organ", "heart"))
     samples = SimulatedSource(organ.rehearsal, organ=organ.name).stretch(_SECONDS)
     pipeline = Pipeline(SIMULATED_RATE, channels, **options)
@@ -28,21 +35,47 @@ def rehearse(channels: int, options: dict[str, Any]) -> None:
     pipeline.flush()
 
 
-def warm_up(source: Source, options: dict[str, Any], emit: Callable[[News], None], go_on: Callable[[], bool]) -> bool:
-    """Rehearse on a thread that a stop need not wait for. False if `go_on` ended the wait."""
+class WarmUp:
+    """Rehearses on a thread that a stop need not wait for. If that is slow, it says so to `emit`."""
 
-    def quietly() -> None:
-        with suppress(Exception):  # the real run will meet it too, and report it
-            rehearse(source.channels, options)
+    def __init__(self, source: Source, options: dict[str, Any], emit: Callable[[News], None]) -> None:
+        self._source, self._options, self._emit = source, options, emit
+        self.slow = self.can_preview = self.over = False
+        self._slow_at = time.monotonic() + SLOW_START_S
+        self._thread = threading.Thread(target=self._rehearse, name="warm-up", daemon=True)
+        self._thread.start()
 
-    thread = threading.Thread(target=quietly, name="warm-up", daemon=True)
-    thread.start()
-    slow_at, slow = time.monotonic() + SLOW_START_S, False
-    while thread.is_alive() and go_on():
-        thread.join(_POLL_S)
-        if not slow and thread.is_alive() and time.monotonic() > slow_at:
-            slow, kept = True, " No sound is lost meanwhile." * source.live
-            emit(Preparing(f"Getting the analysis ready. The first run takes longest.{kept}"))
-    if slow and not thread.is_alive():
-        emit(Ready())
-    return not thread.is_alive()
+    def wait(self, timeout_s: float) -> bool:
+        """True once it is over."""
+        if not self.over:
+            self._thread.join(timeout_s)
+            self.over = not self._thread.is_alive()
+            if self.over and self.slow:
+                self._emit(Ready())
+            elif not (self.over or self.slow) and time.monotonic() > self._slow_at:
+                self.slow, kept = True, " No sound is lost meanwhile." * self._source.live
+                self._emit(Preparing(f"Getting the analysis ready. The first run takes longest.{kept}"))
+        return self.over
+
+    def _rehearse(self) -> None:
+        def compiling() -> None:
+            if not self.can_preview:  # not even the first kernel was in the cache
+                self._slow_at = 0
+
+        # The real run will meet any fault too, and report it.
+        with suppress(Exception), compiling_ahead(self._options.get("organ", "heart"), compiling):
+            rehearse(self._source.channels, self._options, lambda: setattr(self, "can_preview", True))
+
+
+def _rehearse_everything() -> None:
+    from ..analysis import analyze
+
+    for name in ORGANS:
+        with compiling_ahead(name):
+            rehearse(1, {"organ": name})
+            patient = SimulatedSource(organ_named(name).rehearsal, organ=name)
+            analyze(patient.stretch(_SECONDS), SIMULATED_RATE, organ=name)
+
+
+if __name__ == "__main__":
+    _rehearse_everything()

@@ -3,10 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import find_peaks
 
 from ..arrays import FloatArray
 from .features import HOP_S, Past
@@ -44,7 +43,7 @@ def swell(loudness: FloatArray) -> FloatArray:
     """Each band's rise and fall about its mean. Bands that the stethoscope hardly passes stay flat."""
     level = (loudness + 1e-4 * np.median(loudness.sum(axis=1)) + 1e-16) ** _POWER
     level = np.minimum(level, np.quantile(level, _CEILING, axis=0))
-    return np.asarray(level / uniform_filter1d(level, round(_DRIFT_S / HOP_S), axis=0) - 1)
+    return np.asarray(level / scipy.ndimage.uniform_filter1d(level, round(_DRIFT_S / HOP_S), axis=0) - 1)
 
 
 def likeness(wave: FloatArray) -> FloatArray:
@@ -72,10 +71,10 @@ def period_of(wave: FloatArray, evidence: float = _EVIDENCE) -> float | None:
     period is the shortest lag that matches nearly as well as the best one.
     """
     seconds = len(wave) * HOP_S
-    slow = uniform_filter1d(wave, round(_SLOW_S / HOP_S), axis=0)
-    wave = uniform_filter1d(wave - _SLOW_SHARE * slow, _SPAN, axis=0)
+    slow = scipy.ndimage.uniform_filter1d(wave, round(_SLOW_S / HOP_S), axis=0)
+    wave = scipy.ndimage.uniform_filter1d(wave - _SLOW_SHARE * slow, _SPAN, axis=0)
     curve = likeness(wave)[: round(min(_LONGEST_S, seconds / 1.5) / HOP_S)]
-    lags = find_peaks(curve, height=0.1, prominence=0.2)[0]
+    lags = scipy.signal.find_peaks(curve, height=0.1, prominence=0.2)[0]
     lags = lags[lags >= _SEARCH_FROM_S / HOP_S]
     if not len(lags) or seconds < _FEWEST_SECONDS:
         return None

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.signal import lfilter
 
 from ..arrays import FloatArray
 from ..dsp.bands import BandEnergies
@@ -71,7 +71,7 @@ class _Usual:
 
     def process(self, values: FloatArray, alive: FloatArray) -> FloatArray:
         weighted = np.column_stack((values, np.ones(len(values)))) * (alive + 1e-9)
-        sums, self._state = lfilter([1], [1, HOP_S / _MEMORY_S - 1], weighted, axis=0, zi=self._state)
+        sums, self._state = scipy.signal.lfilter([1], [1, HOP_S / _MEMORY_S - 1], weighted, axis=0, zi=self._state)
         return np.asarray(sums[:, :-1] / sums[:, -1:])
 
 

@@ -223,3 +223,24 @@ def test_backlog_keeps_every_sample_and_gap_however_blocks_arrive(arrivals):
     assert [n for block in blocks for n in block.samples[:, 0]] == list(range(sent))
     assert [block.samples[0, 0] for block in blocks if block.loss] == gaps
     assert all(len(block.samples) == 20 or block.samples[-1, 0] + 1 in (*gaps, sent) for block in blocks)
+
+
+@pytest.mark.parametrize("live", [True, False])
+def test_sound_is_shown_and_heard_while_the_analysis_gets_ready(live, audio, stalled, monkeypatch, tmp_path):
+    monkeypatch.setattr("rtpcg.live.rehearsal.SLOW_START_S", 0)
+    sound = heart(3)
+    soundfile.write(tmp_path / "a.wav", sound, RATE, "FLOAT")
+    engine, events = watched(device(audio, sound) if live else FileSource(tmp_path / "a.wav", 0), seconds=3)
+    heard, shown = [], []
+    engine.on_capture.append(heard.append)
+    engine.on_preview.append(shown.append)
+    engine.start()
+    until(lambda: sum(len(event.update.filtered) for event in list(shown)) > 2.9 * 2000)
+    assert sum(len(block.samples) for block in heard) == 3 * RATE
+    assert not only(Processed, events)
+    stalled.set()
+    engine.wait()
+    assert shown[-1] == Restarted(0.0)
+    early, real = (np.concatenate([e.update.filtered for e in only(Processed, news)]) for news in (shown, events))
+    assert len(real) == 3 * 2000
+    np.testing.assert_allclose(early, real[: len(early)], atol=1e-9)

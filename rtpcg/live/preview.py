@@ -1,0 +1,38 @@
+"""A trace to show while the analysis is still being compiled. It needs only the kernels that listening does."""
+
+from typing import Any
+
+import numpy as np
+
+from ..dsp.decimator import Decimator
+from ..dsp.filters import CausalFilter, band_pass
+from ..dsp.intake import to_float
+from ..organs import organ_named
+from ..results import Update
+from .events import Processed, Restarted
+from .sources.source import Block
+
+
+class Preview:
+    """The band-passed sound that a Pipeline with these `options` would show, with nothing found in it."""
+
+    def __init__(self, sample_rate: int, channels: int, options: dict[str, Any]) -> None:
+        self.options, organ = options, organ_named(options.get("organ", "heart"))
+        band_hz, order = options.get("band") or organ.band_hz, options.get("order") or organ.order
+        self._decimator = Decimator(sample_rate, organ.rate, channels, pass_share=organ.pass_share)
+        self._band_pass = CausalFilter(band_pass(*band_hz, order, organ.rate))
+        self._rate, self._origin, self._shown = organ.rate, 0.0, 0
+
+    def process(self, block: Block) -> list[Processed | Restarted]:
+        news: list[Processed | Restarted] = []
+        if block.jump_to is not None:
+            self._decimator.reset()
+            self._band_pass.reset()
+            self._origin, self._shown = block.jump_to, 0
+            news.append(Restarted(block.jump_to))
+        samples = np.nan_to_num(to_float(block.samples), copy=False, posinf=0, neginf=0)
+        raw = self._decimator.process(samples)
+        filtered = self._band_pass.process(raw)
+        update = Update(self._shown / self._rate, raw, filtered, np.zeros_like(raw), [], [], [], None, "none", 0)
+        self._shown += len(raw)
+        return [*news, Processed(update, self._origin, float(np.abs(samples).max(initial=0)))]
