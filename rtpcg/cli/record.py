@@ -5,20 +5,23 @@ from typing import Annotated
 
 import typer
 
-from . import options
+from . import file_options, input_options, options
 
 
 def record(
     file: Annotated[Path, typer.Argument(help="A new WAV file.")],
     device: options.Device = None,
+    serial: input_options.Serial = None,
+    baud: input_options.Baud = None,
+    stdin: input_options.Stdin = False,
+    sample_rate: input_options.SampleRate = None,
+    raw: file_options.Raw = None,
     channels: options.Channels = None,
     seconds: options.Seconds = None,
     organ: options.Organ = None,
 ) -> None:
     """Record without a window, until Ctrl-C."""
-    from ..live.sources.device import DeviceSource
     from .session import Session
 
-    Session(no_window=True, seconds=seconds, record=file, only_records=True, organ=organ).run(
-        DeviceSource(device, channels)
-    )
+    source = input_options.open_source(device, serial, stdin, baud, sample_rate, raw, channels)
+    Session(no_window=True, seconds=seconds, record=file, only_records=True, organ=organ).run(source)

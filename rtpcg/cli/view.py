@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 
 from ..live.engine import Engine
-from ..live.events import News, Preparing, Problem
+from ..live.events import Disconnected, News, Preparing, Problem, Reconnected
 from .console import warn
 
 
@@ -29,6 +29,10 @@ class View(ABC):
         try:
             if isinstance(event, Problem | Preparing):
                 warn(event.message)
+            elif isinstance(event, Disconnected):
+                warn(f"{event.message} Waiting for it.")
+            elif isinstance(event, Reconnected):
+                warn("The input is back. The gap is marked.")
             self.show(event)
         except OSError as error:
             self._failure = error

@@ -31,9 +31,11 @@ class Sidecar:
     settings: dict[str, Any] = field(default_factory=dict)
     gaps: list[Gap] = field(default_factory=list)
     samples: int | None = None  # None until the recording has been finished properly
+    stream: dict[str, Any] = field(default_factory=dict)  # what was found out about a board or a pipe
 
     def save(self, recording: Path) -> None:
-        write_json(sidecar_path(recording), {"format": SIDECAR_FORMAT, "version": __version__} | asdict(self))
+        stored = {name: value for name, value in asdict(self).items() if value or name != "stream"}
+        write_json(sidecar_path(recording), {"format": SIDECAR_FORMAT, "version": __version__} | stored)
 
     def detection_options(self) -> dict[str, Any]:
         """The stored Pipeline options that decide what is detected, as far as they are usable."""
@@ -76,6 +78,7 @@ def read_sidecar(recording: Path) -> Sidecar | None:
             dict(stored["settings"]),
             [Gap(_count(g["sample"]), _count_or_none(g["lost_samples"]), str(g["cause"])) for g in stored["gaps"]],
             _count_or_none(stored["samples"]),
+            stream if isinstance(stream := stored.get("stream"), dict) else {},
         )
     except InputError as error:
         logging.getLogger(__name__).warning("%s", error)

@@ -10,11 +10,13 @@ from ..text import clock
 from .backlog import Recent
 from .events import Disconnected, News, Problem, Reconnected
 from .recorder import Recorder
-from .sources.source import DISCONNECTED, Block, Loss, Source
+from .sources.source import DISCONNECTED, LOST_BYTES, MISSING, RESCALED, Block, Loss, Source
 
 RECENT_S = 30
 SLOW_DISK_S = 3.0
 _BETWEEN_GAP_WARNINGS_S = 5
+_BUSY = "Close other busy programs."
+_REMEDIES = {LOST_BYTES: "Check the cable, or lower the baud rate.", MISSING: f"Check the connection. {_BUSY}"}
 
 
 class Capture:
@@ -47,6 +49,8 @@ class Capture:
         if self._source.lost != self._lost:
             self._lost = self._source.lost
             self._tell(Disconnected(self._lost) if self._lost else Reconnected())
+        for warning in self._source.take_warnings():
+            self._tell(Problem(warning))
         if block is not None:
             if self._limit is not None:
                 block = block._replace(samples=block.samples[: self._limit - self.samples])
@@ -81,11 +85,14 @@ class Capture:
         rate = self._source.sample_rate
         self.gaps += 1
         self.dropped_samples += loss.samples or 0
-        if self._source.live and loss.cause != DISCONNECTED and self.samples >= self._quiet_until:
+        at = clock(self.samples / rate)
+        if loss.cause == RESCALED and self._source.stream_facts():
+            self._tell(Problem(f"The values outgrew their range at {at}, so it was widened. The place is marked."))
+        elif self._source.live and loss.cause != DISCONNECTED and self.samples >= self._quiet_until:
             self._quiet_until = self.samples + _BETWEEN_GAP_WARNINGS_S * rate
             count = f"{self.gaps} gap{'s' * (self.gaps > 1)} so far"
-            at = clock(self.samples / rate)
-            self._tell(Problem(f"Some sound was lost at {at} ({loss.cause}; {count}). Close other busy programs."))
+            remedy = _REMEDIES.get(loss.cause, _BUSY)
+            self._tell(Problem(f"Some sound was lost at {at} ({loss.cause}; {count}). {remedy}"))
 
     def _record(self, block: Block | None) -> None:
         with self._handover:

@@ -36,6 +36,8 @@ class Recorder:
         self._sidecar = Sidecar(
             began, source.name, source.sample_rate, source.channels, source.simulated, dict(settings or {})
         )
+        self._stream_facts = source.stream_facts
+        self._sidecar.stream = source.stream_facts()
         self._writer = self._create()
         self._blocks: deque[Block] = deque()
         self._length = self._dropped = self._bytes_in = self._bytes_out = 0
@@ -106,7 +108,7 @@ class Recorder:
                 self._writer.close()
             if self._dropped:
                 self._sidecar.gaps.append(Gap(self._writer.length, self._dropped, "disk stalled"))
-            self._sidecar.samples = self._writer.length
+            self._sidecar.samples, self._sidecar.stream = self._writer.length, self._stream_facts()
             self._save_sidecar()
         except StorageError as error:
             self.error = error

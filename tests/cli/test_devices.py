@@ -10,7 +10,7 @@ from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings
 from rtpcg.live.sources.simulated import SimulatedSource
 from tests.live import stand_in
-from tests.live.stand_in import Card
+from tests.live.stand_in import Card, serial_port
 
 audio = stand_in.audio
 
@@ -26,6 +26,14 @@ def test_inputs_and_outputs_are_listed_apart_and_names_stay_text(audio):
         **{"index": 1, "name": "Phones", "host_api": "Stand-in"},
         **{"channels": 2, "sample_rate": 8000, "default": False},
     }
+
+
+def test_serial_ports_follow_the_inputs_and_stay_out_of_their_json(audio):
+    audio.plug(Card("Scope"))
+    audio.ports = [serial_port("/dev/ttyS4"), serial_port("COM3", "Arduino Uno (COM3)", 0x2341)]
+    assert run("devices").stdout.splitlines()[1:] == ["     --serial COM3 (Arduino Uno)"]
+    assert json.loads(run("devices", "--json").stdout)["name"] == "Scope"
+    assert json.loads(run("devices", "--serial", "--json").stdout) == {"port": "COM3", "description": "Arduino Uno"}
 
 
 def test_no_input_is_said_on_standard_error(audio):

@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from serial.tools.list_ports_common import ListPortInfo
 
 from rtpcg.live.listening import listener
 from rtpcg.live.sources import device as device_source
@@ -54,6 +55,12 @@ class Card:
         return until(lambda: next((stream for stream in self.streams if stream.active), None))
 
 
+def serial_port(device, description="n/a", vid=None):
+    port = ListPortInfo(device, skip_link_detection=True)
+    port.description, port.vid, port.hwid = description, vid, "USB" if vid else "n/a"
+    return port
+
+
 class _Stream:
     def __init__(self, card, samplerate, blocksize, channels, callback):
         self.card, self.rate, self.channels, self.active = card, samplerate, channels, False
@@ -90,6 +97,7 @@ class SoundDevice:
 
     def __init__(self, *cards):
         self.cards = list(cards)
+        self.ports = []  # serial ones, as pyserial lists them
         self.default = SimpleNamespace(device=(0, -1))
         self._initialize()
 
@@ -139,6 +147,7 @@ class SoundDevice:
 def audio(monkeypatch):
     """The stand-in, with no cards yet."""
     monkeypatch.setitem(sys.modules, "sounddevice", module := SoundDevice())
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: module.ports)
     monkeypatch.setattr(driver, "_streams", set())
     monkeypatch.setattr(driver, "_left_behind", [])
     monkeypatch.setattr(device_source, "RETRY_S", 0.01)

@@ -8,7 +8,11 @@ from typing import Any, NamedTuple
 from ...arrays import Samples
 
 BLOCK_S = 0.02
-DISCONNECTED = "disconnected"  # the cause of a loss
+# Some causes of a loss.
+DISCONNECTED = "disconnected"
+MISSING = "missing by the clock"
+LOST_BYTES = "lost bytes"
+RESCALED = "range widened"  # nothing is missing, but the sound on its two sides is at different scales
 
 
 class Loss(NamedTuple):
@@ -30,6 +34,9 @@ class Source(ABC):
     recorded_options: Mapping[str, Any] = {}  # the Pipeline options that a file was recorded with
     live = False  # its sound does not wait, so it must be read whatever else is going on
     lost: str | None = None  # what to tell the user, while a device is away and waited for
+    reconnect = False  # wait without end for a device that has gone
+    jitter_s = 0.0  # how much less evenly than a sound card's its blocks may come
+    summary = ""  # what was found out on opening it, to tell the user
 
     def start(self) -> None:  # noqa: B027
         """Begin to deliver."""
@@ -37,6 +44,14 @@ class Source(ABC):
     @abstractmethod
     def read(self, timeout_s: float) -> Block | None:
         """The next block, or None if none came in time. Raises EOFError at the end, or an RtpcgError."""
+
+    def take_warnings(self) -> list[str]:
+        """What the user should know, each once. It is asked after each read, on the same thread."""
+        return []
+
+    def stream_facts(self) -> dict[str, Any]:
+        """For the sidecar: what was found out about a stream that does not describe itself."""
+        return {}
 
     def close(self) -> None:  # noqa: B027
         """Release the device or the file."""

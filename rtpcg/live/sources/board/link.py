@@ -1,0 +1,64 @@
+"""Keeps a board's port open, and opens it again when the board comes back."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ....errors import DeviceError
+from ..receiver import Receiver
+from .ports import Port, is_socket, serial_ports
+
+RETRY_S = 0.5
+DEAD_SOCKET_S = 5.0  # a board that loses power closes nothing
+_POLL_S = 0.004
+_BRIM_BYTES = 2048  # half of what a Linux terminal hands over at once
+
+
+class Link(Receiver):
+    """`baud` may be changed from any thread."""
+
+    def __init__(self, address: str, baud: int) -> None:
+        super().__init__()
+        self.address, self.baud = address, baud
+        self.patient = True  # with a silent socket, while the board may still be starting
+        ports = [] if is_socket(address) else serial_ports()
+        self._identity = next((port.identity for port in ports if port.port == address), None)
+        self._others = {port.port for port in ports if port.port != address}
+        self.start(self._receive(Port(address, baud)))
+
+    def _receive(self, port: Port | None) -> Iterator[bytes | None]:
+        while port:
+            try:
+                yield from self._read(port)
+                yield None
+            finally:
+                with suppress(OSError):
+                    port.close()
+            port = self._find_again()
+
+    def _read(self, port: Port) -> Iterator[bytes]:
+        baud, silent_s = self.baud, 0.0
+        while not self.closed.is_set() and (data := port.read()) is not None:
+            if baud != self.baud:
+                port.set_baud(baud := self.baud)
+            silent_s = 0 if data else silent_s + _POLL_S
+            if data:
+                yield data
+            elif silent_s > DEAD_SOCKET_S and is_socket(self.address) and not self.patient:
+                return
+            if len(data) < _BRIM_BYTES:
+                time.sleep(_POLL_S)  # reading each line as it comes would wake us thousands of times a second
+
+    def _find_again(self) -> Port | None:
+        while not self.closed.wait(RETRY_S):
+            with suppress(DeviceError, OSError):
+                for address in self._places():
+                    return Port(address, self.baud)
+        return None
+
+    def _places(self) -> list[str]:
+        """A USB board may come back under another name, and another board may take its old one."""
+        if self._identity is None:
+            return [self.address]
+        same = [port.port for port in serial_ports() if port.identity == self._identity]
+        return [address for address in same if address not in self._others]

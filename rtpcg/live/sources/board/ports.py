@@ -1,0 +1,128 @@
+"""Lists serial ports, opens one or a socket:// address with the cause of any refusal, and reads it."""
+
+import errno
+import re
+import socket
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from ....errors import DeviceError, InputError
+
+_READ_BYTES = 2**16
+_WINDOWS_BUFFER_BYTES = 2**20  # pyserial's 4,096 last 40 ms at 1,000,000 baud
+# Every Mac has these, and Linux makes up 32 ports with no chip behind them.
+_NEVER_A_BOARD = re.compile(r"/dev/(ttyS\d+|cu\.(Bluetooth-Incoming-Port|debug-console|wlan-debug))")
+_LIST = "Run rtpcg devices to list the ports."
+
+
+@dataclass(frozen=True)
+class SerialPort:
+    port: str
+    description: str
+    identity: str | None  # of a USB device, whichever socket it is in
+
+    @property
+    def name(self) -> str:
+        return f"{self.port} ({self.description})" if self.description else self.port
+
+
+def serial_ports() -> list[SerialPort]:
+    from serial.tools.list_ports import comports
+
+    return [
+        SerialPort(
+            found.device,
+            "" if found.description == "n/a" else found.description.removesuffix(f" ({found.device})"),
+            f"{found.vid}:{found.pid}:{found.serial_number}" if found.vid else None,
+        )
+        for found in sorted(comports())
+        if not (found.hwid == "n/a" and _NEVER_A_BOARD.fullmatch(found.device))
+    ]
+
+
+def is_socket(address: str) -> bool:
+    return address.lower().startswith("socket://")
+
+
+class Port:
+    """Open until `close`. Nothing is ever written to it."""
+
+    def __init__(self, address: str, baud: int) -> None:
+        import serial
+
+        _check(address)
+        try:
+            self._port: Any = serial.serial_for_url(address, baud, timeout=0, exclusive=True, do_not_open=True)
+            if is_socket(address):
+                self._port.reset_input_buffer = lambda: None  # opening would throw the first bytes away
+            self._port.open()
+        except (OSError, ValueError, OverflowError, NotImplementedError) as error:
+            raise DeviceError(_cause(address, baud, error)) from error
+        if hasattr(self._port, "set_buffer_size"):
+            self._port.set_buffer_size(_WINDOWS_BUFFER_BYTES)
+
+    def read(self) -> bytes | None:
+        """What has come, without waiting. None once the other end is gone."""
+        try:
+            return bytes(self._port.read(_READ_BYTES))
+        except OSError:
+            return None
+
+    def set_baud(self, baud: int) -> None:
+        """Without closing, which would restart the board. A rate that the adapter lacks changes nothing."""
+        before = self._port.baudrate
+        for value in (baud, before):
+            try:
+                self._port.baudrate = value
+            except Exception:  # termios has an error class of its own, and only on some systems
+                continue
+            return
+
+    def close(self) -> None:
+        self._port.close()
+
+
+def _check(address: str) -> None:
+    if "://" not in address:
+        return
+    try:
+        parts = urlsplit(address)
+        if is_socket(address) and parts.hostname and parts.port and not parts.query:
+            return
+    except ValueError:
+        pass
+    raise InputError(f'"{address}" is no address of a board. Write it as socket://HOST:PORT.')
+
+
+def _cause(address: str, baud: int, error: Exception) -> str:
+    if is_socket(address):
+        inner = error.__context__
+        if isinstance(inner, ConnectionRefusedError):
+            return f"{address} refuses the connection. Check the port's number, and that the board's server runs."
+        if isinstance(inner, socket.gaierror):
+            return f"The host of {address} is not known. Check its name, or give its IP address."
+        return f"{address} does not answer ({inner or error}). Check that the board is on, and on this network."
+    code, text = getattr(error, "errno", None), str(error)
+    # On Windows pyserial gives only the text of the error, and there "access denied" means that the port is held.
+    if code in (errno.EBUSY, errno.EAGAIN) or (code is None and "PermissionError" in text):
+        return f"{address} is busy. Close the serial monitor or plotter, or any other program that is using it."
+    if code in (errno.EACCES, errno.EPERM):
+        remedy = f"Run sudo usermod -aG {_group_of(address)} $USER, then log out and in again."
+        return f"You have no permission to use {address}. {remedy if sys.platform == 'linux' else 'Check its owner.'}"
+    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
+        return f"There is no serial port {address}. Plug the board in, with a cable that carries data. {_LIST}"
+    if not isinstance(error, OSError):
+        return f"{address} cannot run at {baud} baud. Choose another rate, in the sketch and with --baud."
+    if code == errno.EISDIR or "Could not configure port" in text:
+        return f"{address} is not a serial port, or refuses {baud} baud. {_LIST}"
+    return f"Cannot open {address}: {text}. {_LIST}"
+
+
+def _group_of(address: str) -> str:
+    try:
+        return "uucp" if Path(address).group() == "uucp" else "dialout"  # Arch Linux, and the others
+    except (OSError, KeyError, NotImplementedError):
+        return "dialout"

@@ -1,0 +1,228 @@
+"""A board as a source."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ....arrays import FloatArray
+from ....dsp.limits import MAX_CHANNELS, MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_format
+from ....errors import DeviceError
+from ....files.coding import Coding
+from ....text import counted
+from ..clock import LossWatch, RateMeter, nominal_rate, rate_warning
+from ..ranges import Scaler, find_range
+from ..source import DISCONNECTED, LOST_BYTES, RESCALED, Block, Loss, Source
+from .frames import FrameDecoder, smoother_coding
+from .lines import LineDecoder
+from .link import Link
+from .ports import is_socket
+from .probe import USUAL_BAUD, Decoder, Opening, probe
+
+WATCHDOG_S = 1.5
+GRACE_S = 10.0  # time to plug a cable in again, or for Wi-Fi to come back
+_CLOSE_S = 1.0
+_BITS_A_BYTE = 10  # with the start and stop bits
+_DAMAGED_SHARE = 0.02
+# How unevenly samples may come, the least loss that shows, and how long to wait for late ones. In seconds.
+_WIRE_TIMING, _NETWORK_TIMING = (0.03, 0.08, 0.5), (0.2, 0.3, 1.5)
+
+
+@dataclass(frozen=True)
+class Board:
+    """What the user says of a board. What is None is found out."""
+
+    address: str
+    baud: int | None = None
+    sample_rate: float | None = None
+    raw: str | None = None  # None for lines of text
+    channels: int | None = None
+
+
+class BoardSource(Source):
+    """Making one takes some seconds, in which the rate and the range are found. That sound is kept.
+
+    A board that goes away is waited for: without end if `reconnect` is set, and otherwise for GRACE_S.
+    """
+
+    live = True
+
+    def __init__(self, board: Board) -> None:
+        self.board, self.name = board, board.address
+        if board.sample_rate is not None:
+            check_format(round(board.sample_rate), board.channels or 1)
+        self._coding = Coding.named(board.raw) if board.raw else None
+        self._decoder: Decoder = FrameDecoder(self._coding, board.channels or 1) if self._coding else LineDecoder()
+        self._wired = not is_socket(board.address)
+        self._blocks: deque[Block] = deque()
+        self._warnings: list[str] = []
+        self._told: set[str] = set()
+        self._loss: Loss | None = None  # for the next samples
+        self._away = False
+        self._silent_s, self._count = 0.0, 0
+        self._link = Link(board.address, board.baud or USUAL_BAUD)
+        try:
+            self._begin(probe(self._link, self._decoder, find_baud=self._wired and not (board.baud or board.raw)))
+        except BaseException:
+            self.close()
+            raise
+
+    def read(self, timeout_s: float) -> Block | None:
+        if not self._blocks:
+            self._receive(timeout_s)
+        if self._blocks:
+            self.lost = None
+            return self._blocks.popleft()
+        if self._away:
+            self.lost = f"{self.name} stopped sending sound. Check that the board is {self._attached}."
+            if not self.reconnect and self._silent_s > GRACE_S:
+                raise DeviceError(self.lost)
+        return None
+
+    def take_warnings(self) -> list[str]:
+        warnings, self._warnings = self._warnings, []
+        return warnings
+
+    def stream_facts(self) -> dict[str, Any]:
+        return {
+            "coding": self.board.raw or "text",
+            "baud": self._link.baud if self._wired else None,
+            "rate_stated": self.board.sample_rate is not None,
+            "measured_rate": self._meter.rate_hz and round(self._meter.rate_hz, 2),
+            "ranges": [[low, high] for low, high, _ in self._scaler.ranges],
+            "offsets": self._offsets,
+        }
+
+    def close(self) -> None:
+        self._link.close(_CLOSE_S)
+
+    @property
+    def _attached(self) -> str:
+        return "plugged in" if self._wired else "on, and in reach of the network"
+
+    def _begin(self, opening: Opening) -> None:
+        rows = np.concatenate(opening.runs)
+        self.sample_rate = self._choose_rate(opening)
+        self._columns, clocks = _sound_columns(rows, self.board)
+        self.channels = len(self._columns)
+        self._scaler = Scaler([find_range(values, self._coding) for values in rows.T[self._columns]], self._coding)
+        self._offsets = np.median(rows[:, self._columns], axis=0).tolist()
+        self._meter = RateMeter(opening.rate_hz)
+        self.jitter_s, least_s, confirm_s = _WIRE_TIMING if self._wired else _NETWORK_TIMING
+        self._watch = LossWatch(opening.rate_hz or self.sample_rate, least_s, confirm_s)
+        self.summary = self._summary(clocks)
+        self._link.patient = False
+        self._last_arrival_s = self._last_chunk_s = opening.last_arrival_s
+        self._take(opening.runs, None)
+        self._away = opening.broken
+        self._check_opening(opening)
+
+    def _choose_rate(self, opening: Opening) -> int:
+        if self.board.sample_rate is not None:
+            return round(self.board.sample_rate)
+        if opening.rate_hz is None or opening.rate_hz > MAX_SAMPLE_RATE:
+            raise DeviceError(
+                f"{self.name} sent a burst, not a steady stream, so its rate is unknown. Give --sample-rate."
+            )
+        rate = nominal_rate(opening.rate_hz)
+        if rate < MIN_SAMPLE_RATE:
+            full = f"{self._link.baud} baud carries no more: raise it in the sketch."
+            raise DeviceError(
+                f"{self.name} sends only {rate} samples a second, and a heart needs {MIN_SAMPLE_RATE} or more. "
+                + (full if self._line_is_full(opening) else "Shorten the sketch's delay.")
+            )
+        return rate
+
+    def _line_is_full(self, opening: Opening) -> bool:
+        """A board with USB of its own ignores the baud rate, and may send far more."""
+        return self._wired and 0.96 < (opening.bytes_per_s or 0) * _BITS_A_BYTE / self._link.baud < 1.04
+
+    def _summary(self, clocks: list[int]) -> str:
+        parts = [f"{self.sample_rate} Hz, {'as stated' if self.board.sample_rate else 'measured'}"]
+        parts += [f"{self._link.baud} baud"] * self._wired + [counted(self.channels, "channel")]
+        spans = zip(self._scaler.ranges, self._offsets, strict=True)
+        parts += [f"range {', '.join(f'{span} resting at {offset:.6g}' for span, offset in spans)}"]
+        parts += [f"value {column + 1} of each line is a clock, and is left out" for column in clocks]
+        return f"{self.name}: {'; '.join(parts)}."
+
+    def _check_opening(self, opening: Opening) -> None:
+        if self._line_is_full(opening):
+            self._warnings.append(
+                f"The line is full at {self._link.baud} baud, so it sets the pace, and samples may be unevenly spaced. "
+                "Raise the baud rate in the sketch."
+            )
+        if self._coding and (other := smoother_coding(opening.last_bytes, self._coding, self.channels)):
+            self._warnings.append(f"The samples look like {other.name}, not {self.board.raw}. Check --raw.")
+
+    def _receive(self, timeout_s: float) -> None:
+        """Silence is added up from waits and not from the clock, which also runs while the program is suspended."""
+        chunk = self._link.get(timeout_s)
+        if chunk and chunk.data and (runs := self._decoder.process(chunk.data)):
+            if self._away:
+                missed = round((chunk.arrival_s - self._last_arrival_s) * self.sample_rate) - sum(map(len, runs))
+                self._loss, self._away = Loss(max(missed, 0), DISCONNECTED), False
+            self._take(runs, chunk.arrival_s)
+            self._silent_s, self._last_arrival_s, self._last_chunk_s = 0.0, chunk.arrival_s, chunk.arrival_s
+            return
+        if chunk:  # bytes with no samples in them
+            self._silent_s += min(chunk.arrival_s - self._last_chunk_s, timeout_s)
+            self._last_chunk_s = chunk.arrival_s
+        else:
+            self._silent_s += timeout_s
+        if (chunk and chunk.data is None) or (self._silent_s > WATCHDOG_S and not self._away):
+            self._take(self._decoder.flush(), None)
+            self._blocks += self._watch.flush()
+            self._meter.reset()
+            self._away = True
+
+    def _take(self, runs: list[FloatArray], arrival_s: float | None) -> None:
+        """`arrival_s` is None for samples that were held back, which say nothing of the clock."""
+        for n, rows in enumerate(runs):
+            if n:
+                self._loss = self._loss or Loss(None, LOST_BYTES)
+            if not len(rows):
+                continue
+            samples, widened = self._scaler.process(rows[:, self._columns])
+            block, self._loss = Block(samples, self._loss or (Loss(0, RESCALED) if widened else None)), None
+            self._count += len(rows)
+            if arrival_s is not None:
+                self._meter.add(len(rows), arrival_s)
+            if arrival_s is None or self._meter.rate_hz is None:
+                self._blocks += (*self._watch.flush(), block)
+            else:
+                self._watch.rate_hz = self._meter.rate_hz
+                self._blocks += self._watch.process(block, arrival_s)
+        self._warn_once("rate", rate_warning(self.sample_rate, self._meter.rate_hz))
+        if isinstance(self._decoder, LineDecoder) and self._decoder.skipped > max(_DAMAGED_SHARE * self._count, 40):
+            self._warn_once("lines", f"Many lines from {self.name} hold no sample. Check the cable and the sketch.")
+
+    def _warn_once(self, kind: str, warning: str | None) -> None:
+        if warning and kind not in self._told:
+            self._told.add(kind)
+            self._warnings.append(warning)
+
+
+def _sound_columns(rows: FloatArray, board: Board) -> tuple[list[int], list[int]]:
+    """The values of a line that become channels, and those that are a time stamp or a counter."""
+    clocks = [] if board.raw else [n for n, values in enumerate(rows.T) if _is_clock(values)]
+    clocks = clocks if len(clocks) < rows.shape[1] else []
+    columns = [n for n in range(rows.shape[1]) if n not in clocks]
+    if board.channels and board.channels > len(columns):
+        raise DeviceError(f"{board.address} sends {counted(len(columns), 'channel')}, not {board.channels}.")
+    if not board.channels and len(columns) > MAX_CHANNELS:
+        raise DeviceError(
+            f"{board.address} sends {len(columns)} values in a line, and {MAX_CHANNELS} channels are the most. "
+            "Send one sample of each channel in a line."
+        )
+    return columns[: board.channels], clocks
+
+
+def _is_clock(values: FloatArray) -> bool:
+    """It only rises, though it may wrap round, and at much the same pace throughout."""
+    steps = np.diff(values)
+    falls = steps < 0
+    if falls.sum() > len(steps) / 200 + 1 or (steps > 0).sum() < 20 or (-steps[falls] < 0.9 * np.ptp(values)).any():
+        return False
+    paces = [part.mean() for part in np.array_split(steps[~falls], 4)]
+    return bool(min(paces) > 0.6 * max(paces))

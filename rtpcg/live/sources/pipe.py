@@ -1,0 +1,127 @@
+"""Takes bare samples from standard input."""
+
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ...dsp.limits import check_format
+from ...errors import InputError
+from ...files.coding import Coding
+from .clock import RateMeter, rate_warning
+from .ranges import Scaler, counts, find_range, range_of
+from .receiver import Receiver
+from .source import BLOCK_S, DISCONNECTED, RESCALED, Block, Loss, Pacer, Source
+
+WATCHDOG_S = 5.0  # a program that buffers its output can be silent for seconds
+LOOK_S = 0.4
+_FASTER_THAN_LIFE = 4.0
+_FILE_BYTES = 2**23  # no live sender has this much waiting
+_READ_BYTES = 2**16
+_POLL_S = 0.1
+_WAV_HEADER = re.compile(rb"RIFF....WAVE.{0,4096}?data....", re.DOTALL)  # as arecord sends, unless it is told not to
+
+
+class PipeSource(Source):
+    """Sound that comes faster than life, as from a file, is made to wait; with `paced`, it is played in real time.
+
+    Other sound is live: it is taken whatever the analysis is doing.
+    """
+
+    name = "Standard input"
+    jitter_s = 0.15
+
+    def __init__(self, sample_rate: float, raw: str, channels: int = 1, *, paced: bool = False, pipe: int = 0) -> None:
+        self.sample_rate, self.channels = round(sample_rate), channels
+        check_format(self.sample_rate, channels)
+        if os.isatty(pipe):
+            raise InputError("--stdin takes samples from a pipe, as in: arecord -t raw ... | rtpcg live --stdin ...")
+        self._coding = Coding.named(raw)
+        self._frame = self._coding.width * channels
+        self._waiting, self._ended = bytearray(), False
+        self._receiver = Receiver()
+        self._receiver.start(self._chunks(pipe))
+        self.live = self._comes_live()
+        if header := _WAV_HEADER.match(self._waiting):
+            del self._waiting[: header.end()]
+        if self._ended and len(self._waiting) < self._frame:
+            raise InputError("No samples came from standard input. Check the program that should send them.")
+        self._scaler = self._first_scale()
+        self._pacer = Pacer(1 if paced and not self.live else 0)
+        self._meter, self._warned = RateMeter(), False
+        self._silent_s = 0.0
+
+    def read(self, timeout_s: float) -> Block | None:
+        size = round(BLOCK_S * self.sample_rate) * self._frame
+        if len(self._waiting) < (self._frame if self.live else size) and not self._ended:
+            self._receive(timeout_s)
+        count = min(size, len(self._waiting) // self._frame * self._frame)
+        if not count and self._ended:
+            raise EOFError
+        if not count or not self._pacer.wait(count / self._frame / self.sample_rate, timeout_s):
+            return None
+        rows = counts(self._coding, bytes(self._waiting[:count])).reshape(-1, self.channels)
+        del self._waiting[:count]
+        samples, widened = self._scaler.process(rows)
+        loss = Loss(None, DISCONNECTED) if self.lost else Loss(0, RESCALED) if widened else None
+        self.lost = None
+        return Block(samples, loss)
+
+    def take_warnings(self) -> list[str]:
+        warning = None if self._warned else rate_warning(self.sample_rate, self._meter.rate_hz)
+        self._warned |= bool(warning)
+        return [warning] if warning else []
+
+    def stream_facts(self) -> dict[str, Any]:
+        measured = self._meter.rate_hz and round(self._meter.rate_hz, 2)
+        ranges = [[low, high] for low, high, _ in self._scaler.ranges]
+        return {"coding": self._coding.name, "rate_stated": True, "measured_rate": measured, "ranges": ranges}
+
+    def close(self) -> None:
+        self._receiver.close()
+
+    def _chunks(self, pipe: int) -> Iterator[bytes | None]:
+        with suppress(OSError):  # as a closed pipe is reported on Windows
+            while not self._receiver.closed.is_set() and (data := os.read(pipe, _READ_BYTES)):
+                yield data
+        yield None
+
+    def _take(self, timeout_s: float) -> tuple[float, int] | None:
+        """When more bytes came, and how many frames they completed."""
+        if (chunk := self._receiver.get(timeout_s)) is None:
+            return None
+        before = len(self._waiting) // self._frame
+        self._waiting += chunk.data or b""
+        self._ended = chunk.data is None
+        return chunk.arrival_s, len(self._waiting) // self._frame - before
+
+    def _receive(self, timeout_s: float) -> None:
+        taken = self._take(timeout_s)
+        self._silent_s = 0 if taken else self._silent_s + timeout_s
+        if taken and self.live:
+            self._meter.add(taken[1], taken[0])
+        elif self._silent_s > WATCHDOG_S and self.live:
+            self.lost = "Standard input stopped sending sound."
+            self._meter.reset()
+
+    def _comes_live(self) -> bool:
+        """The first half of the look does not count: it empties what the pipe took in while we were starting."""
+        while not self._take(_POLL_S):
+            pass
+        began, arrivals = time.perf_counter(), []
+        while not self._ended and len(self._waiting) < _FILE_BYTES and time.perf_counter() < began + LOOK_S:
+            if (taken := self._take(_POLL_S)) and taken[0] > began + LOOK_S / 2:
+                arrivals.append(taken[1])
+        fast = sum(arrivals[1:]) > _FASTER_THAN_LIFE * self.sample_rate * LOOK_S / 2
+        return not (fast or self._ended or len(self._waiting) >= _FILE_BYTES)
+
+    def _first_scale(self) -> Scaler:
+        """Signed whole numbers are audio, at their own full scale. Others may be a converter's counts, or volts."""
+        whole_frames = min(len(self._waiting), _FILE_BYTES) // self._frame * self._frame
+        rows = counts(self._coding, bytes(self._waiting[:whole_frames])).reshape(-1, self.channels)
+        audio = self._coding.kind not in "uf" or not len(rows) or (self._coding.kind == "f" and np.abs(rows).max() <= 1)
+        return Scaler([range_of(self._coding) if audio else find_range(c, self._coding) for c in rows.T], self._coding)
