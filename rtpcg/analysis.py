@@ -4,13 +4,16 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Samples
+from .auscultation.advice import promise
 from .auscultation.organ import Organ
+from .dsp.limits import check_ecg_channel
+from .ecg.review import review_of
 from .errors import InputError
 from .files.reading import AS_STATED, Reading
 from .files.sidecar import gap_samples
@@ -69,17 +72,19 @@ def analyze(
     raw: str | None = None,
     channels: int | None = None,
     column: str | None = None,
+    ecg_channel: int | None = None,
 ) -> Analysis:
     """Review a file, or samples shaped (n,) or (n, channels) at `sample_rate`, as a "heart" or a "lung".
 
     For a file, `sample_rate`, `raw` (such as "s16le"), `channels` and `column` say what it does not, or says wrongly.
+    `ecg_channel`, counted from 0, is an ECG. A file that names one, or was recorded with one, needs none.
 
     Raises:
         RtpcgError: for input that cannot be used. It is also a ValueError.
     """
     chosen = organ_named(organ)
     if isinstance(recording, str | os.PathLike):
-        reading = Reading(sample_rate=sample_rate, raw=raw, channels=channels, column=column)
+        reading = Reading(sample_rate=sample_rate, raw=raw, channels=channels, column=column, ecg_channel=ecg_channel)
         return analyze_file(Path(recording), organ, same_heart, reading=reading)
     if sample_rate is None:
         raise InputError("Give the sample_rate of the samples.")
@@ -87,7 +92,8 @@ def analyze(
     if samples.ndim not in (1, 2):
         raise InputError(f"Expected samples shaped (n,) or (n, channels), not {samples.shape}.")
     pieces = (samples[at : at + _BLOCK_VALUES] for at in range(0, len(samples), _BLOCK_VALUES))
-    return _review(pieces, sample_rate, samples.shape[1] if samples.ndim == 2 else 1, (), None, chosen, same_heart)
+    count = samples.shape[1] if samples.ndim == 2 else 1
+    return _review(pieces, sample_rate, count, ecg_channel, (), None, chosen, same_heart)
 
 
 def analyze_file(
@@ -101,13 +107,15 @@ def analyze_file(
     with AudioFile(path, reading) as file:
         gaps = [sample / file.sample_rate for sample in gap_samples(path)]
         blocks = file.blocks(_BLOCK_VALUES // file.channels)
-        return _review(blocks, file.sample_rate, file.channels, gaps, path.name, organ_named(organ), same_heart, given)
+        layout = file.sample_rate, file.channels, file.ecg_channel
+        return _review(blocks, *layout, gaps, path.name, organ_named(organ), same_heart, given)
 
 
 def _review(
     blocks: Iterable[Samples],
     sample_rate: float,
     channels: int,
+    ecg_channel: int | None,
     gaps: Sequence[float],
     name: str | None,
     organ: Organ,
@@ -115,16 +123,16 @@ def _review(
     given: Mapping[int, Sequence[Sound]] | None = None,
 ) -> Analysis:
     front_end = organ.front_end(sample_rate, channels)
-    review = organ.review(channels, same_heart)
+    check_ecg_channel(ecg_channel, channels)
+    review = review_of(organ, channels, same_heart, ecg_channel)
     length = 0
     for block in blocks:
         review.process(front_end.process(block))
         length += len(block)
     review.process(front_end.flush())
     no_heart: dict[str, Any] = {"heart_rate": None, "sounds": []}
-    finished = cast(Any, review).finish(gaps, given) if given else review.finish(gaps)
-    results = [ChannelResult(**no_heart | vars(result)) for result in finished]
-    best = max(results, key=lambda r: (QUALITY_RANK[r.quality], r.advice != "no_signal", r.snr_db or 0))
+    results = [ChannelResult(**no_heart | vars(result)) for result in review.finish(gaps, given)]
+    best = max(results, key=lambda r: (QUALITY_RANK[r.quality], promise(r.advice), r.snr_db or 0))
     return Analysis(
         **vars(best),
         file=name,

@@ -8,6 +8,9 @@ from .dsp import envelope
 from .dsp.display import Display
 from .dsp.filters import band_pass
 from .dsp.hum import Notch
+from .dsp.limits import check_ecg_channel
+from .ecg.chain import live_chain
+from .ecg.trace import EcgTrace
 from .organs import organ_named
 from .results import Update
 
@@ -26,6 +29,7 @@ class Pipeline:
         order: of the Butterworth filter at each edge; by default 2, or 6 for lungs.
         notch: 50 or 60 to remove mains hum always, "auto" to do so when it is heard, or None.
         same_heart: the channels are sites on one chest, so they agree on the beats.
+        ecg_channel: this channel, counted from 0, is an ECG. Its R waves guide the beats of the others.
 
     Attributes:
         output_rate: of the traces. Counted over all updates, their sample k lies at k / output_rate seconds.
@@ -42,20 +46,25 @@ class Pipeline:
         order: int | None = None,
         notch: Notch = "auto",
         same_heart: bool = False,
+        ecg_channel: int | None = None,
     ) -> None:
         own = organ_named(organ)
         self.sample_rate, self.channels, self.organ = sample_rate, channels, organ
         self.output_rate, self.envelope_delay = own.rate, envelope.DELAY_S
         self._front_end = own.front_end(sample_rate, channels, notch)
+        check_ecg_channel(ecg_channel, channels)
+        self.ecg_channel = ecg_channel
         low_hz, high_hz = own.band_hz if band is None else band
         sos = band_pass(low_hz, high_hz, own.order if order is None else order, own.rate)
         self._display = Display(sos, own.rate, channels, own.guards_spikes)
-        self._ear = Ear(own.chain(channels, same_heart), own.rate, channels)
+        self._lead = EcgTrace(ecg_channel, own.rate)
+        chain = live_chain(own, channels, same_heart, ecg_channel)
+        self._ear = Ear(chain, own.rate, channels, first=int(ecg_channel == 0))
         self.reset()
 
     def reset(self) -> None:
         """Forget all input. Time starts again from zero."""
-        for stage in (self._front_end, self._display, self._ear):
+        for stage in (self._front_end, self._display, self._lead, self._ear):
             stage.reset()
         self._taken, self._flat = 0, self.channels == 1
 
@@ -65,6 +74,7 @@ class Pipeline:
         prepared = self._front_end.process(samples)  # to floats, decimate, notch
         self._taken, self._flat = self._taken + len(samples), samples.ndim == 1 and self.channels == 1
         traces = self._display.process(prepared, self._flat)  # band-pass, spike guard, envelope
+        traces = self._lead.process(traces)  # an ECG as a monitor shows it
         heard = self._ear.process(prepared)  # sounds or breaths, and statuses
         return Update(*traces, **heard)
 
@@ -75,7 +85,7 @@ class Pipeline:
     def flush(self) -> Update:
         """Give out what is still held back, at the end of the input, and reset."""
         prepared = self._front_end.flush()
-        traces = self._display.process(prepared, self._flat, last=True)
+        traces = self._lead.process(self._display.process(prepared, self._flat, last=True))
         heard = self._ear.process(prepared, end=self._taken / self.sample_rate)
         self.reset()
         return Update(*traces, **heard)

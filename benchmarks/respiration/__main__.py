@@ -12,9 +12,9 @@ from rtpcg.analysis import analyze
 from rtpcg.arrays import FloatArray
 from rtpcg.batch.methods.ecg_files import read_ecg
 from rtpcg.methods.ecg.respiration import ecg_respiration, hamilton_tompkins
+from rtpcg.simulation.ecg import simulate_ecg
 
 from ..pages import arguments
-from .simulated_ecg import simulate_ecg
 
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _QRS_TOLERANCE_S = 0.15

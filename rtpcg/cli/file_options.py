@@ -30,7 +30,20 @@ _Column = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The column or variable with the sound: names or numbers from 1, as in pcg,ecg."),
 ]
-_OPTIONS = {"sample_rate": SampleRate, "raw": Raw, "channels": _Channels, "column": _Column}
+EcgChannel = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        min=1,
+        max=MAX_CHANNELS,
+        help="This channel, counted from 1, is an ECG. Its R waves guide the beats, and it is never played.",
+    ),
+]
+_OPTIONS = {"sample_rate": SampleRate, "raw": Raw, "channels": _Channels, "column": _Column, "ecg_channel": EcgChannel}
+
+
+def from_zero(channel: int | None) -> int | None:
+    return None if channel is None else channel - 1
 
 
 def with_reading(command: Callable[..., None]) -> Callable[..., None]:
@@ -47,6 +60,7 @@ def with_reading(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command, assigned=("__name__", "__doc__"))
     def run(*placed: Any, **given: Any) -> None:
+        given["ecg_channel"] = from_zero(given["ecg_channel"])
         reading = Reading(**{field: given.pop(name) for name, field in fields.items()})
         command(*placed, reading=reading, **given)
 

@@ -10,6 +10,8 @@ from .view import View
 
 def _line(kind: str, result: Any, origin: float) -> dict[str, Any]:
     line: dict[str, Any] = {"type": kind, "channel": result.channel} | to_plain(result)
+    if line.get("ecg"):
+        line["ecg"]["r_peaks"] = [round(time + origin, 3) for time in line["ecg"]["r_peaks"]]
     return line | {name: round(line[name] + origin, 3) for name in ("start", "end", "time") if name in line}
 
 
@@ -19,6 +21,9 @@ class JsonLines(View):
     def show(self, event: News) -> None:
         if isinstance(event, Processed):
             update = event.update
+            channel = self._engine.pipeline.ecg_channel
+            for time in update.r_peaks:
+                say_json({"type": "r_peak", "channel": channel, "time": round(time + event.origin, 3)})
             found = {"sound": update.sounds, "event": update.events, "breath": update.breaths}
             for kind, results in (found | {"status": update.statuses}).items():
                 for result in results:

@@ -1,5 +1,7 @@
 """What streams are accepted. Past these limits they are refused at once."""
 
+from numbers import Integral
+
 from ..errors import InputError
 
 MIN_SAMPLE_RATE, MAX_SAMPLE_RATE = 250, 384_000
@@ -14,3 +16,17 @@ def check_format(sample_rate: float, channels: int) -> None:
         )
     if not 1 <= channels <= MAX_CHANNELS:
         raise InputError(f"There must be 1 to {MAX_CHANNELS} channels, not {channels}.")
+
+
+def check_ecg_channel(channel: int | None, channels: int) -> None:
+    if channel is None:
+        return
+    if isinstance(channel, bool) or not isinstance(channel, Integral) or channel < 0:
+        raise InputError(f"ecg_channel must be the number of a channel, from 0, not {channel!r}.")
+    if channels < 2:
+        raise InputError(
+            "An ECG needs a channel of sound beside it, and this input has only one. "
+            "For an ECG alone, run rtpcg respiration."
+        )
+    if channel >= channels:
+        raise InputError(f"This input has only {channels} channels. Choose one of them for the ECG.")

@@ -23,6 +23,7 @@ class Reading:
     raw: str | None = None  # one of RAW_FORMATS
     channels: int | None = None
     column: str | None = None  # names, or numbers from 1, with commas between
+    ecg_channel: int | None = None  # from 0
 
     def __post_init__(self) -> None:
         if self.sample_rate is not None and not 0 < self.sample_rate < math.inf:

@@ -38,6 +38,8 @@ class Engine:
     """
 
     def __init__(self, source: Source, *, seconds: float | None = None, **options: Any) -> None:
+        if source.ecg_channel is not None:
+            options.setdefault("ecg_channel", source.ecg_channel)
         self.source, self.options = source, options
         try:
             self._feed = Feed(Pipeline(source.sample_rate, source.channels, **options), self._emit, self._report)

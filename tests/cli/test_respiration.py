@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from benchmarks.respiration.simulated_ecg import simulate_ecg
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError
+from rtpcg.simulation.ecg import simulate_ecg
 
 ECG = simulate_ecg(60, 125, bpm=80, breaths=18)[0]
 TIME = np.arange(len(ECG)) / 125

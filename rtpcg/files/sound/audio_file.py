@@ -11,11 +11,13 @@ import numpy as np
 import soundfile
 
 from ...arrays import FloatArray
+from ...dsp.limits import check_ecg_channel
 from ...errors import InputError
 from ...text import clock
 from ..limits import AUDIO_SUFFIXES, MAX_HOURS
 from ..names import leads_among
 from ..reading import AS_STATED, Reading
+from ..sidecar import read_sidecar
 from .formats import open_reader
 from .readers import Reader
 
@@ -31,7 +33,7 @@ class AudioFile:
     """An open recording, read as finite floats shaped (samples, channels), with full scale at 1.
 
     `length` is the number of samples that the file really holds. What had to be repaired is logged as a warning.
-    `names` has each channel's name, or "". `ecg_channel` is the one that is named like an ECG, beside sound, or None.
+    `names` has each channel's name, or "". `ecg_channel` is the ECG that the user, the sidecar or a name points to.
 
     Raises:
         RtpcgError: naming the file and the cause.
@@ -42,7 +44,7 @@ class AudioFile:
         self._reader = _open(path, reading)
         self.sample_rate, self.channels = round(reading.sample_rate or self._reader.sample_rate), self._reader.channels
         self.names = ("",) * self.channels
-        self.ecg_channel = next(iter(leads_among(self.names)), None) if self.channels > 1 else None
+        self.ecg_channel = self._ecg_channel(reading.ecg_channel)
         self.length = self._reader.length
         if self.length > MAX_HOURS * 3600 * self.sample_rate:
             self.close()
@@ -88,6 +90,20 @@ class AudioFile:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _ecg_channel(self, given: int | None) -> int | None:
+        if given is not None or self.channels == 1:
+            try:
+                check_ecg_channel(given, self.channels)
+            except InputError as error:
+                self.close()
+                raise InputError(f"{self.path}: {error}") from None
+            return given
+        sidecar = read_sidecar(self.path)
+        stored = sidecar.settings.get("ecg_channel") if sidecar and sidecar.channels == self.channels else None
+        return (
+            stored if type(stored) is int and 0 <= stored < self.channels else next(iter(leads_among(self.names)), None)
+        )
 
     def _mend(self, samples: FloatArray) -> FloatArray:
         """Bring floats to full scale, and hold the last good sample through NaN: a zero would click."""

@@ -18,7 +18,7 @@ def speed_of(engine: Engine) -> float:
 class Tap:
     """Gives `hear` each block as it is captured, with its engine, the channel to play and the speed.
 
-    `hear` runs on the thread that captures, and must not wait.
+    `hear` runs on the thread that captures, and must not wait. The channel is never that of an ECG.
     """
 
     def __init__(self, hear: Callable[[Engine, Block, int, float], None]) -> None:
@@ -38,8 +38,9 @@ class Tap:
 
     def _take_block(self, block: Block) -> None:
         if (engine := self.engine) and 0 < (speed := speed_of(engine)) <= MAX_SPEED:
-            channel = self._best if self.channel is None else self.channel
-            self._hear(engine, block, min(channel, block.samples.shape[1] - 1), speed)
+            last, ecg = block.samples.shape[1] - 1, engine.options.get("ecg_channel")
+            wished = (min(channel, last) for channel in (self.channel, self._best, 0, 1) if channel is not None)
+            self._hear(engine, block, next(channel for channel in wished if channel != ecg), speed)
 
     def _take_event(self, event: News) -> None:
         if isinstance(event, Processed):

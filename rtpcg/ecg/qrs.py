@@ -1,0 +1,192 @@
+"""Causal QRS detection, after Hamilton and Tompkins, IEEE Trans. Biomed. Eng. 33:1157, 1986.
+
+The ECG is band-passed, squared and averaged. A peak of that is a QRS complex if it passes a threshold between the
+recent peaks of noise and those of complexes. Searching back would come too late for live use. Instead the threshold
+is lower for a peak that is shaped like the last complexes and comes when one is due, and higher for an early stranger.
+"""
+
+import math
+from collections import deque
+from statistics import median
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..dsp.decimator import Decimator
+from ..dsp.filters import CausalFilter
+from ..dsp.kernel import kernel
+from ..dsp.ring import Ring
+from .filters import qrs_filter
+from .waves import RATE, WAVE_LENGTH, r_peak
+
+LONGEST_INTERVAL_S = 3.0
+PASS_SHARE = 0.4  # of the band at RATE: up to 100 Hz
+_KEPT_S = 12
+# In samples at RATE:
+_AVERAGE = 40
+_WAIT = 20  # a peak stands if nothing higher follows for this long
+_BEFORE, _AFTER, _SHIFT = 60, 6, 14  # a complex's shape around the peak of its energy, and how far that may be out
+_REFRACTORY = 100
+_SETTLES = 130  # many amplifiers start with a jolt
+
+# Chosen on the training rows of CinC 2016's subset a.
+_THRESHOLD = 0.4  # of the way from the noise to the usual complex
+_BY_LIKENESS = (0.5, 0.8, 0.95), (1.3, 1.0, 0.8)  # correlations, and what they multiply the threshold by
+_BY_TIMING = (0.5, 0.65, 0.92), (1.3, 1.0, 0.78)  # shares of the usual interval, likewise
+_HOPELESS = 0.5  # of the threshold
+_T_WAVE_S = 0.36
+_T_WAVE_ALIKE, _T_WAVE_UNLIKE = 0.7, 1.2  # of the last complex's height, which a peak so soon after it must reach
+_ALIKE = 0.85
+_LEVEL_WINDOW_S, _LEVEL_WINDOWS = 2.0, 5
+_MEMORY = 8
+_FAINTEST = 1e-3  # of the unfiltered swing: below this, a peak is what the filter leaves of hum or drift
+_BEST, _BEST_AT, _LAST = range(3)
+
+
+class Complex(NamedTuple):
+    time: float  # of the R wave: the largest deflection, up or down
+    height: float
+    likeness: float  # its correlation with the most similar of the recent ones
+    clearness: float  # its height over that of the usual peak of noise
+    usual: bool  # shaped like most
+    wave: FloatArray  # the unfiltered ECG before and in it
+    peak: int  # where `time` lies in `wave`
+
+
+@kernel
+def _find_peaks(band: FloatArray, first: int, squares: FloatArray, state: FloatArray, found: FloatArray) -> int:
+    """Fill `found` with the sample and the height of each peak of the moving energy."""
+    count = 0
+    for n in range(len(band)):
+        squares[(first + n) % _AVERAGE] = band[n, 0] * band[n, 0]
+        energy = 0.0
+        for k in range(_AVERAGE):
+            energy += squares[k]
+        if energy > state[_BEST] and energy > state[_LAST]:
+            state[_BEST], state[_BEST_AT] = energy, first + n
+        elif state[_BEST] > 0 and first + n - state[_BEST_AT] >= _WAIT:
+            found[count, 0], found[count, 1] = state[_BEST_AT], math.sqrt(state[_BEST] / _AVERAGE)
+            state[_BEST] = 0.0
+            count += 1
+        state[_LAST] = energy
+    return count
+
+
+def _unit(shape: FloatArray) -> FloatArray:
+    return shape / (math.sqrt(shape @ shape) or 1.0)
+
+
+def _read(ring: Ring, start: int, stop: int) -> FloatArray:
+    part = ring.read(start, stop)[:, 0]
+    return np.pad(part, (-start, 0), "edge") if start < 0 else part
+
+
+class QrsDetector:
+    """Gives out each complex about 100 ms after its R wave, whichever way up the lead is."""
+
+    def __init__(self, sample_rate: int) -> None:
+        self._second = sample_rate
+        self._decimator = Decimator(sample_rate, RATE, pass_share=PASS_SHARE if sample_rate >= RATE else 0.75)
+        self._filter = CausalFilter(qrs_filter(RATE))
+        self._wide, self._band = Ring(_KEPT_S * RATE, (1,)), Ring(2 * RATE, (1,))
+        self._found = np.empty((RATE // _WAIT + 2, 2))
+        self.reset()
+
+    def reset(self) -> None:
+        self._maxima: deque[float] = deque([0.0], maxlen=_LEVEL_WINDOWS)
+        self._noise: deque[float] = deque(maxlen=3 * _MEMORY)
+        self._shapes: deque[FloatArray] = deque(maxlen=_MEMORY)
+        self._waves: deque[FloatArray] = deque(maxlen=_MEMORY)
+        self._intervals: deque[float] = deque(maxlen=_MEMORY)
+        self._usual: FloatArray = np.zeros(_BEFORE + _AFTER)
+        self.rewind()
+
+    def rewind(self) -> None:
+        """Start again from time zero, but keep what was learnt of the lead. That is how review looks ahead."""
+        for stage in (self._decimator, self._filter, self._wide, self._band):
+            stage.reset()
+        self._squares, self._state = np.zeros(_AVERAGE), np.zeros(3)
+        self._window, self._last, self._last_height = 0, -math.inf, 0.0
+
+    def process(self, block: FloatArray) -> list[Complex]:
+        """`block` is float64, shaped (samples, 1)."""
+        if len(block) > self._second:
+            return [c for at in range(0, len(block), self._second) for c in self.process(block[at : at + self._second])]
+        return self._take(self._decimator.process(block))
+
+    def recent(self) -> FloatArray:
+        """A copy of the last seconds of the unfiltered ECG, at RATE."""
+        return np.array(self._wide.latest(_KEPT_S * RATE)[:, 0], np.float32)
+
+    def flush(self) -> list[Complex]:
+        found = self._take(self._decimator.flush())
+        end = self._wide.written - _SHIFT
+        found += self._take(np.repeat(self._wide.latest(1), _AVERAGE + _WAIT, axis=0))
+        return [beat for beat in found if beat.time < end / RATE]
+
+    def _take(self, wide: FloatArray) -> list[Complex]:
+        band, first = self._filter.process(wide), self._band.written
+        self._wide.write(wide)
+        self._band.write(band)
+        count = _find_peaks(band, first, self._squares, self._state, self._found)
+        if not count:
+            return []
+        return [beat for at, height in self._found[:count].tolist() if (beat := self._judge(int(at), height))]
+
+    def _level(self, at: int, height: float) -> float:
+        """The usual height of a complex. It rests on no earlier decision, so a mistake cannot keep itself up."""
+        window = int(at / RATE / _LEVEL_WINDOW_S)
+        if window > self._window:
+            self._window = window
+            self._maxima.append(0.0)
+        self._maxima[-1] = max(self._maxima[-1], height)
+        whole = list(self._maxima)[:-1]
+        return sorted(whole)[(len(whole) - 1) // 2] if len(whole) > 1 else max(self._maxima)
+
+    def _judge(self, at: int, height: float) -> Complex | None:
+        if at < _SETTLES and self._shape_at(at)[0] @ self._usual < _ALIKE:
+            return None
+        level = self._level(at, height)
+        if at - self._last < _REFRACTORY and height < 2 * self._last_height:
+            return None
+        noise = sorted(self._noise) or [0.0]
+        threshold = (1 - _THRESHOLD) * noise[3 * len(noise) // 4] + _THRESHOLD * level
+        if height >= _HOPELESS * threshold:
+            shape, shift = self._shape_at(at)
+            likeness = float(shape @ self._usual)
+            wave = _read(self._wide, at + shift + _AFTER - WAVE_LENGTH, at + shift + _AFTER)
+            if height >= max(self._adjusted(threshold, at, likeness), _FAINTEST * float(np.ptp(wave))):
+                closest = max([likeness, *(float(shape @ other) for other in self._shapes)])
+                wave, usual = wave - wave.mean(), likeness > _ALIKE
+                self._learn(at, height, shape, wave if usual else None)
+                peak = r_peak(np.add.reduce(self._waves) if usual else wave)
+                time = (at + shift + _AFTER - WAVE_LENGTH + peak) / RATE
+                clearness = height / max(noise[len(noise) // 2], _FAINTEST * height)
+                return Complex(time, height, closest, clearness, usual, wave, peak) if time >= 0 else None
+        self._noise.append(height)
+        return None
+
+    def _shape_at(self, at: int) -> tuple[FloatArray, int]:
+        """The filtered ECG around `at`, moved to where it is most like the usual complex, and by how much."""
+        around = _read(self._band, at - _BEFORE - _SHIFT, at + _AFTER + _SHIFT)
+        first = int(np.correlate(around, self._usual).argmax()) if self._shapes else _SHIFT
+        return _unit(around[first : first + _BEFORE + _AFTER]), first - _SHIFT
+
+    def _adjusted(self, threshold: float, at: int, likeness: float) -> float:
+        since = (at - self._last) / RATE
+        due = since / median(self._intervals) if len(self._intervals) > 1 else 1.0
+        threshold *= float(np.interp(likeness, *_BY_LIKENESS) * np.interp(due, *_BY_TIMING))
+        if since < _T_WAVE_S:
+            return max(threshold, self._last_height * (_T_WAVE_ALIKE if likeness > _ALIKE else _T_WAVE_UNLIKE))
+        return threshold
+
+    def _learn(self, at: int, height: float, shape: FloatArray, wave: FloatArray | None) -> None:
+        if (since := (at - self._last) / RATE) < LONGEST_INTERVAL_S:
+            self._intervals.append(since)
+        self._last, self._last_height = at, height
+        self._shapes.append(shape)
+        ordered = np.sort(self._shapes, axis=0)
+        self._usual = _unit(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2])
+        if wave is not None:
+            self._waves.append(wave)

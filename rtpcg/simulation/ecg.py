@@ -1,0 +1,65 @@
+"""Synthesises an ECG: beside a simulated heart, or alone with breathing that is known."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from ..arrays import FloatArray
+
+# P, Q, R, S and T: the time from R in seconds, half the length, and the height.
+_WAVES = ((-0.16, 0.06, 0.12), (-0.025, 0.015, -0.12), (0, 0.024, 1.0), (0.03, 0.022, -0.25), (0.24, 0.11, 0.3))
+Q_TO_R_S = 0.04
+R_TO_S1_S = 0.02  # to its start
+_FULL_SCALE = 0.4
+
+
+def _add_beat(ecg: FloatArray, fs: float, r_s: float, height: float, cycle_s: float, p_wave: bool = True) -> None:
+    for offset, half, size in _WAVES[not p_wave :]:
+        squeeze = min(cycle_s / 0.8, 1) ** 0.5 if abs(offset) > Q_TO_R_S else 1  # the QRS complex keeps its length
+        centre, half = r_s + offset * squeeze, half * squeeze
+        near = np.arange(max(int((centre - half) * fs) + 1, 0), min(int((centre + half) * fs) + 1, len(ecg)))
+        ecg[near] += height * size * np.cos(np.pi / 2 * (near / fs - centre) / half) ** 2
+
+
+def ecg_at(r_peaks: Sequence[float], length: int, fs: float, *, p_waves: bool = True, seed: int = 0) -> FloatArray:
+    """`length` samples of a clean lead with R waves at these times."""
+    ecg = 0.005 * np.random.default_rng(seed).standard_normal(length)
+    cycle_s = float(np.median(np.diff(r_peaks))) if len(r_peaks) > 1 else 1.0
+    for r_s in r_peaks:
+        _add_beat(ecg, fs, r_s, 1, cycle_s, p_waves)
+    return _FULL_SCALE * ecg
+
+
+def simulate_ecg(
+    seconds: float = 60,
+    fs: float = 250,
+    *,
+    bpm: float = 75,
+    breaths: float = 15,
+    height_swing: float = 0.1,
+    interval_swing: float = 0.04,
+    unrest: float = 0.005,
+    noise: float = 0.01,
+    premature: float = 0.0,
+    seed: int = 0,
+) -> tuple[FloatArray, FloatArray]:
+    """The ECG and the times of its R peaks. `unrest` sizes the changes that do not come from breathing."""
+    rng = np.random.default_rng(seed)
+    time = np.arange(round(seconds * fs)) / fs
+    ecg = noise * rng.standard_normal(len(time)) + 0.2 * np.sin(2 * np.pi * 0.05 * time)
+    # Slow drifts of the height, the interval and the pace of breathing; and a Mayer wave near 0.1 Hz.
+    drifts = scipy.signal.lfilter([0.4], [1, -0.9], rng.standard_normal((3, round(seconds * bpm / 25) + 2)))
+    peaks: list[float] = []
+    now, angle, pause = 0.4, 0.0, 0.0
+    while now < seconds - 0.3:
+        height_drift, interval_drift, pace_drift = drifts[:, len(peaks)]
+        breath = np.sin(angle) + 0.25 * np.sin(2 * angle)
+        height = 1 + height_swing * breath + unrest * (height_drift + rng.standard_normal())
+        _add_beat(ecg, fs, now, height, 60 / bpm)
+        peaks.append(now)
+        wander = interval_drift + 0.5 * np.sin(0.6 * now + interval_drift) + 0.4 * rng.standard_normal()
+        early = 0.3 * (not pause and rng.random() < premature)
+        step, pause = 60 / bpm * (1 + interval_swing * breath + unrest * wander + pause - early), early
+        now, angle = now + step, angle + 2 * np.pi * breaths / 60 * step * (1 + 3 * unrest * pace_drift)
+    return ecg, np.array(peaks)
