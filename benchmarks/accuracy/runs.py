@@ -16,8 +16,9 @@ from rtpcg.heart.detection.network import load_weights
 from rtpcg.heart.features import RATE
 from rtpcg.heart.scoring import Score, as_labels, score
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, Label, Sound, Status
-from training.augmentation.nuisances import Nuisances, speak
+from training.augmentation.nuisances import Nuisances
 from training.datasets import corpus
+from training.detector.negatives import nuisances_of
 
 BLOCK_S = 0.02
 
@@ -105,8 +106,7 @@ class Bench:
 
     @cached_property
     def nuisances(self) -> Nuisances:
-        lungs = [corpus.load(r.path) for r in corpus.lungs(self.data) if r.split == self.split]
-        return Nuisances(speak(self.rng(), 40), lungs)
+        return nuisances_of(self.data, self.split)
 
     def rng(self) -> np.random.Generator:
         """Synthetic sound differs between the splits too."""

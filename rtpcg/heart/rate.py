@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import NamedTuple
 
-from ..results import LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Sound
+from ..results import HEARD_CONFIDENCE, LONGEST_CYCLE_S, SHORTEST_CYCLE_S, Sound
 
 _CONFIDENT = 0.6
 # Cycles run from S1 to S1 and from S2 to S2, so there are two for each beat.
@@ -18,13 +18,18 @@ class Cycle(NamedTuple):
     length: float
 
 
+def sureness(sound: Sound) -> float:
+    """The chance that the beat is there, whether the sound was heard or inferred."""
+    return sound.confidence / HEARD_CONFIDENCE if sound.inferred else sound.confidence
+
+
 def cycles_of(sounds: Sequence[Sound], gaps: Sequence[float] = ()) -> list[Cycle]:
     """Every S1-S2-S1 and S2-S1-S2. A missed sound breaks the pattern, so it never halves the rate."""
     return [
         Cycle(last.centre, length)
         for first, middle, last in zip(sounds, sounds[1:], sounds[2:], strict=False)
         if first.kind == last.kind != middle.kind
-        and min(first.confidence, last.confidence) >= _CONFIDENT
+        and min(sureness(first), sureness(last)) >= _CONFIDENT
         and SHORTEST_CYCLE_S <= (length := last.centre - first.centre) <= LONGEST_CYCLE_S
         and not any(first.start <= gap <= last.end for gap in gaps)
     ]

@@ -65,6 +65,56 @@ def thin(rng: Rng, sound: FloatArray) -> FloatArray:
     return np.asarray(sound + log_uniform(rng, 0.1, 2) * rumble * np.exp(0.2 * wander(rng, len(sound), 0.3)))
 
 
+def smear(rng: Rng, sound: FloatArray, length_s: float) -> FloatArray:
+    """Spread each sound over about `length_s`. Its centre stays where it was, as its label does."""
+    time = np.linspace(0, 1, int(length_s * RATE))
+    shape = np.sin(np.pi * time ** rng.uniform(0.4, 1))
+    centre = int(np.average(np.arange(len(time)), weights=shape**2))
+    return unit(fftconvolve(sound, shape * rng.standard_normal(len(time)))[centre : centre + len(sound)])
+
+
+def subtract_noise(sound: FloatArray, strength: float, floor: float, size: int) -> FloatArray:
+    """Spectral subtraction in frames of `size`, which leaves chirps where the noise was."""
+    window, hop = np.sqrt(np.hanning(size + 1)[:-1]), size // 2
+    padded = np.pad(sound, (hop, size - len(sound) % hop))
+    spectra = rfft(np.lib.stride_tricks.sliding_window_view(padded, size)[::hop] * window)
+    power = spectra.real**2 + spectra.imag**2 + 1e-18
+    frames = irfft(spectra * np.maximum(1 - strength * np.median(power[::3], axis=0) / power, floor)) * window
+    return np.asarray((frames[1:, :hop] + frames[:-1, hop:]).ravel()[: len(sound)])
+
+
+def processed(rng: Rng, sound: FloatArray) -> FloatArray:
+    """A stethoscope that works hard on its sound: it smears, distorts, compresses fast and subtracts noise."""
+    sound = unit(band_limit(sound, "highpass", log_uniform(rng, 25, 130), 2))
+    if rng.random() < 0.75:
+        sound = smear(rng, sound, rng.uniform(0.04, 0.2))
+    if rng.random() < 0.75:  # a rattle that follows the sound, or the crest of each wave
+        drive = _loudness(sound, log_uniform(rng, 0.002, 0.03)) ** rng.uniform(1, 1.6)
+        rattle = band_noise(rng, len(sound), (rng.uniform(80, 200), rng.uniform(250, 1000)), RATE)
+        sound = unit(sound + log_uniform(rng, 0.1, 1.5) * unit(drive * rattle))
+    sound = sound + log_uniform(rng, 0.005, 0.15) * band_noise(rng, len(sound), (40, rng.uniform(300, 1000)), RATE)
+    if rng.random() < 0.7:
+        sound = sound / (_loudness(sound, log_uniform(rng, 0.015, 0.1)) + rng.uniform(0.1, 1)) ** rng.uniform(0.4, 1)
+    if rng.random() < 0.75:
+        sound = subtract_noise(sound, rng.uniform(1, 6), log_uniform(rng, 0.01, 0.2), int(rng.choice((64, 128, 256))))
+    return unit(colour(rng, sound) if rng.random() < 0.5 else sound)
+
+
+def muffled(rng: Rng, sound: FloatArray, loudest_rumble: float = 1.0) -> FloatArray:
+    """Nearly all bass, and the rumble of muscle and hand in it: the heart may show only far above, and far down."""
+    rumble = band_noise(rng, len(sound), (rng.uniform(10, 25), rng.uniform(30, 80)), RATE)
+    rumble *= np.exp(rng.uniform(0, 0.5) * wander(rng, len(sound), log_uniform(rng, 0.15, 1.5)))
+    sound = unit(band_limit(sound, "lowpass", log_uniform(rng, 50, 200), int(rng.integers(1, 4))))
+    floor = log_uniform(rng, 0.0005, 0.015) * rng.standard_normal(len(sound))
+    return unit(sound + loudest_rumble * log_uniform(rng, 0.12, 1) * rumble + floor)
+
+
+def sampled_slowly(sound: FloatArray, sample_rate: float) -> FloatArray:
+    """All that is left of the sound at a low `sample_rate`."""
+    share = rfftfreq(len(sound), 1 / RATE) / (sample_rate / 2)
+    return np.asarray(irfft(rfft(sound) * np.clip((1.05 - share) / 0.2, 1e-4, 1), len(sound)))
+
+
 def random_device(rng: Rng, sound: FloatArray) -> FloatArray:
     """A chain of the effects above, each with some chance."""
     if rng.random() < 0.7:

@@ -18,7 +18,7 @@ _FADE = 24  # samples over which two pieces of a recording are joined
 Clip = tuple[FloatArray, IntArray]  # samples, and a target for each
 
 
-def _runs(states: IntArray, state: int) -> list[tuple[int, int]]:
+def runs_of(states: IntArray, state: int) -> list[tuple[int, int]]:
     edges = np.flatnonzero(np.diff(states == state, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
@@ -68,7 +68,7 @@ def new_rhythm(rng: Rng, sound: FloatArray, states: IntArray) -> Clip:
     usual = rng.uniform(1.2, 3) if style in ("slow", "step") else rng.uniform(0.9, 1.4)
     pieces, at, early = [], 0, False
     step_at, slow_first = rng.integers(len(sound) // 2), rng.random() < 0.5
-    for start, end in _runs(states, DIASTOLE):
+    for start, end in runs_of(states, DIASTOLE):
         stretch = 1.0 if style == "step" and (start > step_at) == slow_first else usual
         if style == "irregular":
             stretch *= rng.lognormal(0, 0.45)
@@ -109,13 +109,13 @@ def new_findings(rng: Rng, sound: FloatArray, states: IntArray) -> FloatArray:
     peak = float(np.quantile(np.abs(sound[::4]), 0.99))
     if rng.random() < 0.15:
         murmur = random_murmur(rng)
-        for start, end in _runs(states, SYSTOLE if murmur.phase == "systolic" else DIASTOLE):
+        for start, end in runs_of(states, SYSTOLE if murmur.phase == "systolic" else DIASTOLE):
             added = murmur_sound(rng, murmur, (end - start) / RATE + 0.04, RATE)
             add_at(sound, 0.7 * peak * added, start / RATE - 0.03, RATE)
     if rng.random() < 0.1:
         third, pitch_hz, level = rng.random() < 0.6, rng.uniform(28, 60), peak * rng.uniform(0.2, 0.8)
         gap_s = rng.uniform(0.02, 0.09)
-        for start, end in _runs(states, DIASTOLE):
+        for start, end in runs_of(states, DIASTOLE):
             if end - start > 0.22 * RATE:
                 time = start / RATE + gap_s if third else end / RATE - 0.06 - gap_s / 3
                 add_at(sound, level * valve_sound(rng, 0.07, pitch_hz, RATE), time, RATE)
@@ -135,7 +135,7 @@ def as_taught(rng: Rng, sound: FloatArray, states: IntArray) -> FloatArray:
     peak, lesion = float(np.quantile(np.abs(sound[::4]), 0.99)), rng.choice(("systolic", "diastolic", "stenosis"))
     murmur = replace(random_murmur(rng), level=log_uniform(rng, 0.3, 2))
     if lesion != "stenosis":
-        for start, end in _runs(states, SYSTOLE if lesion == "systolic" else DIASTOLE):
+        for start, end in runs_of(states, SYSTOLE if lesion == "systolic" else DIASTOLE):
             add_at(
                 sound, peak * murmur_sound(rng, murmur, (end - start) / RATE + 0.04, RATE), start / RATE - 0.03, RATE
             )
@@ -145,7 +145,7 @@ def as_taught(rng: Rng, sound: FloatArray, states: IntArray) -> FloatArray:
     low_hz, swell_s = rng.uniform(35, 120), rng.uniform(0.1, 0.3) * (rng.random() < 0.75)
     rumble = Murmur("diastolic", rng.choice(("early", "mid", "holo")), log_uniform(rng, 0.1, 1), (low_hz, 2.5 * low_hz))
     swell = replace(rumble, timing="late", level=murmur.level)
-    for first, last in (run for run in _runs(states, DIASTOLE) if run[1] - run[0] > 0.2 * RATE):
+    for first, last in (run for run in runs_of(states, DIASTOLE) if run[1] - run[0] > 0.2 * RATE):
         start_s, end_s = first / RATE, last / RATE
         add_at(sound, snap * peak * valve_sound(rng, 0.04, snap_hz, RATE), start_s, RATE)
         add_at(sound, peak * murmur_sound(rng, rumble, end_s - start_s - 0.05, RATE), start_s + 0.05, RATE)

@@ -154,6 +154,18 @@ def crackling_breaths(rng: Rng, length: int) -> FloatArray:
     return unit(sound)
 
 
+def clock(rng: Rng, length: int) -> FloatArray:
+    """A tick, or a tick and a tock, that keep perfect time: a clock, a pump or a dripping tap."""
+    sound, period_s = np.zeros(length), rng.choice((0.5, 1.0, log_uniform(rng, 0.25, 2)))
+    time = np.arange(RATE // 5) / RATE
+    for offset in (0, rng.uniform(0.46, 0.54))[: rng.integers(1, 3)]:
+        low = log_uniform(rng, 120, 600)
+        tick = band_noise(rng, len(time), (low, 3 * low), RATE) * np.exp(-time / log_uniform(rng, 0.003, 0.03))
+        for start in np.arange(offset * period_s, length / RATE, period_s):
+            add_at(sound, tick, start, RATE)
+    return unit(np.roll(sound, rng.integers(RATE)))
+
+
 def speak(rng: Rng, phrases: int) -> list[FloatArray]:
     """Random phrases in random voices, from espeak-ng."""
     spoken = []
@@ -192,9 +204,10 @@ def has_pulse(sound: FloatArray) -> bool:
 
 
 class Nuisances:
-    """Draws from the synthetic sounds, from speech, and from real lung recordings with no heart in them."""
+    """Draws from the synthetic sounds, from speech, from real noises, and from lungs with no heart in them."""
 
-    def __init__(self, speech: Sequence[FloatArray], lungs: Sequence[FloatArray]) -> None:
+    def __init__(self, speech: Sequence[FloatArray], lungs: Sequence[FloatArray], noises: Sequence[FloatArray]) -> None:
+        self._noises = list(noises)
         self._speech = list(speech)
         self._lungs = [sound for sound in lungs if not has_pulse(sound)]
         self.kinds: dict[str, Callable[[Rng, int], FloatArray]] = {
@@ -205,7 +218,9 @@ class Nuisances:
             "rubbing": rubbing,
             "handling": handling,
             "squeals": squeals,
+            "clocks": clock,
             "lung": self.lung,
+            "real": self.real,
         }
 
     def speech(self, rng: Rng, length: int) -> FloatArray:
@@ -215,6 +230,9 @@ class Nuisances:
     def lung(self, rng: Rng, length: int) -> FloatArray:
         return unit(excerpt(rng, self._lungs[rng.integers(len(self._lungs))], length, rng.uniform(0.7, 1.1)))
 
+    def real(self, rng: Rng, length: int) -> FloatArray:
+        return unit(excerpt(rng, self._noises[rng.integers(len(self._noises))], length, log_uniform(rng, 0.5, 1.2)))
+
     def any(self, rng: Rng, length: int) -> FloatArray:
-        kind = rng.choice(list(self.kinds), p=(0.12, 0.05, 0.2, 0.13, 0.14, 0.13, 0.05, 0.18))
+        kind = rng.choice(list(self.kinds), p=(0.08, 0.03, 0.11, 0.09, 0.1, 0.11, 0.03, 0.03, 0.25, 0.17))
         return self.kinds[kind](rng, length)

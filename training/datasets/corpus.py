@@ -18,7 +18,14 @@ from rtpcg.files.labels import read_labels
 from rtpcg.heart.features import RATE
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, UNLABELLED, Label
 
-_VALIDATION_SHARE = {"circor": 8, "cinc2016": 6, "sprsound": 6}  # one person in this many
+_VALIDATION_SHARE = {
+    "circor": 8,
+    "cinc2016": 6,
+    "sprsound": 6,
+    "esc10": 6,
+    "kauh": 6,
+    "copd-tr": 6,
+}  # one person in this many
 _TEST_SHARE = 5  # likewise, where no table gives the split
 _CINC_STATES = {"S1": S1, "systole": SYSTOLE, "S2": S2, "diastole": DIASTOLE}
 
@@ -30,6 +37,7 @@ class Recording:
     split: str  # "train", "validation" or "test"
     labels: list[Label] = field(default_factory=list)
     usable: bool = True
+    loud_murmur: bool = False  # of grade two or more, at this site
 
     @property
     def name(self) -> str:
@@ -83,12 +91,14 @@ def circor(data: Path) -> list[Recording]:
         person = patient.get("person") or min((i for i in ids if i.isdigit()), key=int)
         if path.with_suffix(".tsv").exists():
             split = split_of("circor", person, patient.get("split"))
-            recordings.append(Recording(path, "circor", split, read_labels(path.with_suffix(".tsv"))))
+            here = path.stem.split("_")[1] in patient.get("Murmur locations", "")
+            loud = here and patient.get("Systolic murmur grading") in ("II/VI", "III/VI")
+            recordings.append(Recording(path, "circor", split, read_labels(path.with_suffix(".tsv")), loud_murmur=loud))
     return recordings
 
 
-def cinc2016(data: Path) -> list[Recording]:
-    folder = data / "cinc2016"
+def cinc2016(data: Path, name: str = "cinc2016") -> list[Recording]:
+    folder = data / name
     if (folder / "recordings.csv").exists():
         return [
             Recording(
@@ -132,3 +142,27 @@ def lungs(data: Path) -> list[Recording]:
     given = {row["name"]: row["split"] for row in read_table(table)} if table.exists() else {}
     paths = sorted(path for path in folder.rglob("*") if path.suffix in (".wav", ".flac"))
     return [Recording(p, "sprsound", split_of("sprsound", p.stem.split("_")[0], given.get(p.stem))) for p in paths]
+
+
+def noises(data: Path) -> list[Recording]:
+    """ESC-10's clips. Those cut from one source have its number before their last letter."""
+    return [
+        Recording(data / "esc10" / f"{row['name']}.flac", "esc10", split_of("esc10", row["name"][:-2], row["split"]))
+        for row in read_table(data / "esc10" / "recordings.csv")
+    ]
+
+
+def adult_lungs(data: Path) -> list[Recording]:
+    """KAUH's and RespiratoryDatabase@TR's recordings. Many hold a heart too."""
+    kauh = [
+        Recording(data / "kauh" / f"{row['name']}.flac", "kauh", split_of("kauh", row["patient"], row["split"]))
+        for row in read_table(data / "kauh" / "recordings.csv")
+    ]
+    paths = sorted(data.glob("copd-tr/*.flac"))
+    return kauh + [Recording(path, "copd-tr", split_of("copd-tr", path.stem.split("_")[0], None)) for path in paths]
+
+
+def manikin_lungs(data: Path) -> list[Recording]:
+    """HLS-CMDS's lungs. The female manikin is for training; the male one plays some of the same sounds."""
+    paths = sorted(data.glob("hls-cmds/LS/*.flac"))
+    return [Recording(path, "hls-cmds", "train" if path.stem.startswith("F") else "test") for path in paths]

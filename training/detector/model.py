@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 import torch
 
+from rtpcg.heart.detection.cycle import INPUTS
 from rtpcg.heart.detection.network import CONTEXT_FRAMES, STATES, WEIGHTS_FORMAT
-from rtpcg.heart.features import FEATURES, RATE
+from rtpcg.heart.features import RATE
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Patient
 
 from .clips import features_of
 
 FRONT, HIDDEN, BACKWARD = 64, 96, 64
+_DENSE = ("front", "live", "join", "review")
+_RECURRENT = (("first", "forward_layers", 0), ("second", "forward_layers", 1), ("backward", "backward_layer", 0))
 Memory = tuple[torch.Tensor, torch.Tensor]
 
 
@@ -25,7 +28,7 @@ class Detector(torch.nn.Module):  # type: ignore[misc]
 
     def __init__(self) -> None:
         super().__init__()
-        self.front = torch.nn.Linear(CONTEXT_FRAMES * FEATURES, FRONT)
+        self.front = torch.nn.Linear(CONTEXT_FRAMES * INPUTS, FRONT)
         self.forward_layers = torch.nn.LSTM(FRONT, HIDDEN, 2)
         self.live = torch.nn.Linear(HIDDEN, STATES)
         self.backward_layer = torch.nn.LSTM(FRONT + HIDDEN, BACKWARD)
@@ -57,18 +60,31 @@ class Detector(torch.nn.Module):  # type: ignore[misc]
         """Save each layer as one matrix, inputs by outputs, with its bias as the last row."""
         weights = {name: value.detach().numpy() for name, value in self.state_dict().items()}
         arrays: dict[str, Any] = {"format": np.array(WEIGHTS_FORMAT)}
-        for name in ("front", "live", "join", "review"):
+        for name in _DENSE:
             arrays[name] = np.vstack((weights[f"{name}.weight"].T, weights[f"{name}.bias"]))
-        for name, module, layer in (
-            ("first", "forward_layers", 0),
-            ("second", "forward_layers", 1),
-            ("backward", "backward_layer", 0),
-        ):
+        for name, module, layer in _RECURRENT:
             inputs, recurrent, bias, more_bias = (
                 weights[f"{module}.{part}_l{layer}"] for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
             )
             arrays[name] = np.vstack((inputs.T, recurrent.T, bias + more_bias))
         np.savez(path, **arrays)
+
+    def start_from(self, path: Path) -> None:
+        """The reverse of `export`. Inputs that those weights did not have start with no say."""
+        with np.load(path) as saved:
+            arrays = {name: torch.from_numpy(saved[name]) for name in saved}
+        taps = arrays["front"][:-1].reshape(CONTEXT_FRAMES, -1, FRONT)
+        taps = torch.nn.functional.pad(taps, (0, 0, 0, INPUTS - taps.shape[1]))
+        arrays["front"] = torch.vstack((taps.reshape(-1, FRONT), arrays["front"][-1]))
+        state = {}
+        for name in _DENSE:
+            state[f"{name}.weight"], state[f"{name}.bias"] = arrays[name][:-1].T, arrays[name][-1]
+        for name, module, layer in _RECURRENT:
+            matrix, size = arrays[name], arrays[name].shape[1] // 4
+            parts = {"weight_ih": matrix[: -size - 1].T, "weight_hh": matrix[-size - 1 : -1].T}
+            parts |= {"bias_ih": matrix[-1], "bias_hh": torch.zeros(4 * size)}
+            state |= {f"{module}.{part}_l{layer}": value for part, value in parts.items()}
+        self.load_state_dict(state)
 
     def save_reference(self, path: Path) -> None:
         """Save this framework's outputs on a simulated heart, for the test of the shipped inference."""

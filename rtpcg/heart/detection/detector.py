@@ -6,6 +6,7 @@ from ...arrays import FloatArray
 from ...results import Sound
 from ..features import BANDS, FRAME_S, Features
 from .agreement import Agreement
+from .cycle import CycleTracker
 from .decoder import Decoder
 from .network import LAG_FRAMES, Network, load_weights, look_back
 from .probation import Probation
@@ -19,7 +20,7 @@ class LiveDetector:
 
     def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
         self._channels = channels
-        self._features = Features(channels)
+        self._features, self._cycle = Features(channels), CycleTracker(channels)
         weights = load_weights()
         self._network = Network(weights, channels)
         self._agreement = Agreement(channels, same_heart)
@@ -28,6 +29,7 @@ class LiveDetector:
 
     def reset(self) -> None:
         self._features.reset()
+        self._cycle.reset()
         self._network.reset()
         self._agreement.reset()
         self._decoder.reset()
@@ -35,7 +37,7 @@ class LiveDetector:
 
     def process(self, energies: FloatArray) -> list[Sound]:
         """`energies` is (half frames, channels, BANDS)."""
-        probabilities, _ = self._network.process(self._features.process(energies))
+        probabilities, _ = self._network.process(self._cycle.process(self._features.process(energies)))
         return self._admitted(self._decoder.process(self._agreement.process(probabilities)))
 
     def flush(self) -> list[Sound]:
@@ -51,14 +53,14 @@ class ReviewDetector:
 
     def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
         self._weights = load_weights()
-        self._features = Features(channels)
+        self._features, self._cycle = Features(channels), CycleTracker(channels)
         self._network = Network(self._weights, channels)
         self._agreement = Agreement(channels, same_heart)
         self._decoder = Decoder(self._weights.review_judge, channels)
         self._traces: list[FloatArray] = []
 
     def process(self, energies: FloatArray) -> list[Sound]:
-        self._traces.append(self._network.process(self._features.process(energies))[1])
+        self._traces.append(self._network.process(self._cycle.process(self._features.process(energies)))[1])
         sounds = []
         while sum(map(len, self._traces)) >= _REVIEW_FRAMES + _LOOK_AHEAD_FRAMES:
             traces = np.concatenate(self._traces)

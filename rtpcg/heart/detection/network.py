@@ -10,9 +10,9 @@ import numpy as np
 from ...arrays import FloatArray
 from ...dsp.kernel import inner, kernel
 from ...errors import InputError
-from ..features import FEATURES
+from .cycle import INPUTS
 
-WEIGHTS_FORMAT = 1
+WEIGHTS_FORMAT = 2
 SHIPPED_WEIGHTS = Path(__file__).with_name("detector.npz")
 CONTEXT_FRAMES = 3
 LAG_FRAMES = 3  # the live output describes the frame this far back
@@ -144,8 +144,8 @@ def _forward(
     origin = len(front) * 0  # a literal zero would have the kernels compiled twice
     for frame in range(len(features)):
         for channel in range(channels):
-            _copy(contexts[channel, FEATURES:taps], contexts[channel])
-            _copy(features[frame, channel], contexts[channel, taps - FEATURES :])
+            _copy(contexts[channel, INPUTS:taps], contexts[channel])
+            _copy(features[frame, channel], contexts[channel, taps - INPUTS :])
         _rectified(contexts, origin, front, lines)
         _lstm(lines, origin, first, first_cells, gates)
         _lstm(lines, width, second, second_cells, gates)
