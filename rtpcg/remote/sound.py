@@ -95,6 +95,7 @@ class SoundStream:
             self._position += round(min(max(piece.lost_s or 0, _GAP_S[0]), _GAP_S[1]) * RATE)
         self._resampler, self._shift = Decimator(piece.sample_rate, RATE, pass_share=_PASS_SHARE), 0.0
         self._high_pass.reset()
+        self._high_pass.process(np.full((1, 1), piece.samples.mean()))  # settled on the offset, not on one sample
         self._anchor(piece)
 
     def _anchor(self, piece: Piece) -> None:

@@ -89,7 +89,7 @@ class Player {
   static TOO_LATE_S = 0.005;
   static GLIDE_S = 0.015; // the time constant of a change of mode or volume
   static BUTTERWORTH_Q = [0.5412, 1.3066]; // of fourth order, as in the host's headphones
-  static LIMIT_DB = -2;
+  static LIMIT_DB = -3;
 
   /** `modes` maps names to bands in Hz. `onBreak` gets the seconds of the stream that were due and not heard. */
   constructor(context, rate, modes, onBreak = () => {}) {

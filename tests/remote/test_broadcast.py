@@ -1,0 +1,157 @@
+"""What listeners are told, with no thread and no socket."""
+
+import json
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import soundfile
+
+from rtpcg.live.engine import Engine
+from rtpcg.live.sources.replay import FileSource
+from rtpcg.live.sources.simulated import SimulatedSource
+from rtpcg.live.sources.source import Loss, Pacer
+from rtpcg.remote.broadcast import Broadcast
+from rtpcg.results import S1
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS
+from tests.remote.guest import Handed, decode, of_type
+
+RATE = 4000
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    monkeypatch.setattr(Pacer, "wait", lambda *_: True)
+
+
+class Show:
+    def __init__(self, source, **options):
+        self.engine, self.raw = Engine(source, **options), []
+        self.broadcast = Broadcast(lambda: None)
+        self.broadcast.attach(self.engine)
+
+    def run(self, seconds):
+        new = []
+        for _ in range(round(seconds * 25)):
+            self.engine.step()
+            self.engine.step()
+            new += self.broadcast.messages()
+        self.raw += new
+        return [decode(message) for message in new]
+
+    @property
+    def status(self):
+        return decode(self.broadcast.greeting()[-1])
+
+
+def gaps(messages):
+    frames = of_type(messages, "sound")
+    steps = (b.position - a.position - len(a.samples) for a, b in pairwise(frames))
+    return [step / RATE for step in steps if step]
+
+
+def sound(messages):
+    return np.concatenate([frame.samples for frame in of_type(messages, "sound")])
+
+
+def marks(messages, kind):
+    return [mark[1:3] for message in of_type(messages, "marks") for mark in message["marks"] if mark[0] == kind]
+
+
+@pytest.fixture
+def recording(tmp_path):
+    made = simulate(PATIENTS["murmur"], 12, sample_rate=8000)
+    soundfile.write(path := tmp_path / "Jane Doe 1234.wav", made.samples, 8000)
+    return path, np.array([(label.start + label.end) / 2 for label in made.labels if label.state == S1])
+
+
+@pytest.mark.parametrize(("rate", "hz", "level"), [(44_100, 1700, 0.5), (2000, 100, 1e-5), (4000, 300, 1.0)])
+def test_a_tone_arrives_whole_however_quiet_it_is(rate, hz, level):
+    show = Show(source := Handed(rate))
+    source.hand(0.1 + level * np.sin(2 * np.pi * hz * np.arange(rate) / rate))
+    heard = sound(show.run(1))[100:]
+    expected = level * np.sin(2 * np.pi * hz * (100 + np.arange(len(heard))) / RATE)
+    assert len(heard) > 0.95 * RATE
+    assert np.abs(heard - expected).max() < 0.02 * level
+
+
+@pytest.mark.parametrize("speed", [1, 0.5])
+def test_marks_lie_on_their_sounds_and_no_name_is_sent(recording, speed):
+    path, s1_s = recording
+    show = Show(FileSource(path, speed))
+    messages = show.run(10)
+    centres = np.mean(marks(messages, "S1"), axis=1) * speed
+    assert len(centres) >= 8 and np.abs(centres[:, None] - s1_s).min(axis=1).max() < 0.04
+    assert len(sound(messages)) / RATE == pytest.approx(10 / speed, abs=0.2) and not gaps(messages)
+    assert show.status["replay"] == speed and "murmur" in " ".join(show.status["findings"]).lower()
+    assert show.status["rate"] == pytest.approx(60 / np.diff(s1_s).mean(), abs=4)
+    text = "".join(message for message in show.raw if isinstance(message, str))
+    assert "Jane" not in text and "1234" not in json.dumps(of_type(messages, "scene") + of_type(messages, "status"))
+    assert 8 * sum(map(len, show.raw)) / (10 / speed) < 75_000
+
+
+def test_a_seek_is_a_gap_that_voids_the_findings_and_marks_follow_it(recording):
+    path, s1_s = recording
+    show = Show(source := FileSource(path))
+    before = show.run(4)
+    assert show.status["rate"]
+    source.seek(6)
+    after = show.run(0.2)
+    assert "rate" not in show.status
+    after += show.run(4)
+    assert gaps(before + after) == [0.1]
+    centres = np.mean(marks(after, "S1"), axis=1) - of_type(after, "sound")[0].position / RATE + 6
+    assert len(centres) >= 3 and np.median(np.abs(centres[:, None] - s1_s).min(axis=1)) < 0.02
+    source.paused = True
+    assert show.status["state"] == "paused"
+    source.paused, source.pacer.speed = False, 8
+    assert not of_type(show.run(1), "sound")
+    assert show.status == {"type": "status", "state": "too_fast", "replay": 8}
+
+
+def test_lost_sound_is_a_gap_of_its_length_and_a_lost_input_has_no_rate():
+    show = Show(source := Handed())
+    heart = simulate(PATIENTS["normal"], 5, sample_rate=8000).samples
+    source.hand(heart[:32_000])
+    source.hand(heart[36_000:], Loss(4000, "overflow"))
+    assert gaps(show.run(4.4)) == [0.5] and show.status["lamp"]
+    source.lost = f"{source.name} is unplugged."
+    show.run(0.1)
+    assert show.status == {"type": "status", "state": "no_input", "replay": None}
+
+
+def test_findings_are_withdrawn_when_the_analysis_stops_and_the_sound_goes_on():
+    show = Show(SimulatedSource())
+    show.run(4)
+    assert show.status["rate"]
+    show.engine.on_event.clear()
+    assert len(sound(show.run(5))) == 5 * RATE
+    assert "rate" not in show.status
+
+
+def test_a_server_that_stalls_costs_no_memory_and_leaves_a_gap():
+    show = Show(source := Handed())
+    source.hand(np.zeros(8000 * 15))
+    before = show.run(1)
+    show.engine.switch(organ="lung")
+    for _ in range(50 * 14):
+        show.engine.step()
+    after = show.run(0.04)
+    assert len(sound(after)) <= 10 * RATE and len(gaps(before + after)) == 1
+    assert of_type(after, "scene")[-1]["mode"] == "lung"
+
+
+def test_a_lung_is_told_in_its_own_words():
+    show = Show(SimulatedSource("wheeze"), organ="lung")
+    messages = show.run(16)
+    [scene] = of_type(messages, "scene")
+    assert (scene["mode"], scene["unit"], scene["simulated"]) == ("lung", "breaths a minute", True)
+    assert any(line.startswith("Wheeze heard") for line in show.status["findings"])
+    assert marks(messages, "wheeze") and marks(messages, "breath")
+
+
+def test_samples_that_are_no_numbers_do_not_stay_in_the_sound():
+    show = Show(source := Handed(4000))
+    source.hand(np.concatenate(([0, np.nan, np.inf, 1e300], np.zeros(156))))
+    assert np.isfinite(sound(show.run(0.04))).all()

@@ -1,0 +1,184 @@
+"""The real server, on loopback."""
+
+import asyncio
+import re
+import shutil
+import socket
+import ssl
+import subprocess
+import time
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+import aiohttp
+import numpy as np
+import pytest
+
+from rtpcg.errors import InputError, RtpcgError
+from rtpcg.live.engine import Engine
+from rtpcg.remote import door, server
+from rtpcg.remote.address import Address
+from rtpcg.remote.share import Share
+from tests.live.stand_in import until
+from tests.remote.guest import PATIENCE_S, Guest, Handed
+
+
+@pytest.fixture
+def share(monkeypatch):
+    monkeypatch.setattr(server, "GUESS_DELAY_S", 0.05)
+    share = Share(Address())
+    yield share
+    share.stop()
+    assert not share.failure
+
+
+def connect(link):
+    return socket.create_connection(("127.0.0.1", urlsplit(link).port), PATIENCE_S)
+
+
+def read_all(connection):
+    data = b""
+    with suppress(ConnectionError):
+        while more := connection.recv(65_536):
+            data += more
+    return data
+
+
+def ask(link, path=None, method="GET", headers=""):
+    parts = urlsplit(link)
+    with connect(link) as connection:
+        connection.sendall(f"{method} {path or parts.path} HTTP/1.1\r\nHost: {parts.netloc}\r\n{headers}\r\n".encode())
+        head, _, body = read_all(connection).partition(b"\r\n\r\n")
+    return head.decode(), body.decode()
+
+
+def join_raw(link):
+    connection = connect(link)
+    connection.sendall(
+        f"GET {urlsplit(link).path} HTTP/1.1\r\nHost: x\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+        f"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: {'A' * 22}==\r\n\r\n".encode()
+    )
+    assert connection.recv(12).endswith(b"101")
+    return connection
+
+
+def test_each_link_is_fresh_and_gives_one_page_that_loads_nothing(share):
+    other = Share(Address())
+    other.stop()
+    tokens = {re.fullmatch(r"http://127\.0\.0\.1:\d+/([0-9a-f]{32})", one.link)[1] for one in (share, other)}
+    assert len(tokens) == 2 and share.local and not share.warning
+    head, page = ask(share.link)
+    assert " 200 " in head and "default-src 'none'" in head and "no-store" in head and "no-referrer" in head
+    assert re.findall(r'(?:src|href)="([^"]*)"', page) == ["data:,"] and "class Player" in page
+
+
+def test_any_other_path_method_or_origin_gets_nothing_and_slowly(share):
+    path = urlsplit(share.link).path
+    wrong = [{"path": one} for one in ("/", path[:-1], f"{path}0", f"{path}/", f"{path}/page.js", "/page.js", "/%ff")]
+    wrong += [{"method": "POST"}, *({"headers": f"Origin: {one}\r\n"} for one in ("http://a.example", "null", "//["))]
+    for how in wrong:
+        began = time.monotonic()
+        head, body = ask(share.link, **how)
+        assert " 404 " in head and body == "" and "aiohttp" not in head, how
+        assert time.monotonic() - began >= 0.04
+    with pytest.raises(aiohttp.WSServerHandshakeError), Guest(share.link, origin="http://127.0.0.1:1"):
+        pass
+    with Guest(share.link, origin=share.link.rpartition("/")[0]) as guest:
+        assert guest.next("scene")
+
+
+def test_connections_are_taken_at_a_limited_rate():
+    allowance = door.Allowance(most=3, per_s=2, now=0)
+    assert [allowance.spend(1, 0) for _ in range(5)] == [0, 0, 0, 0.5, 1]
+    assert [allowance.spend(1, 100) for _ in range(4)] == [0, 0, 0, 0.5]
+
+
+def test_listeners_past_the_limit_are_told_and_get_in_when_one_leaves(share, monkeypatch):
+    monkeypatch.setattr(server, "MAX_LISTENERS", 1)
+    with Guest(share.link) as first, Guest(share.link) as second:
+        assert first.next("scene") and second.next("full") == {"type": "full", "limit": 1}
+        until(lambda: share.listeners == 1)
+    until(lambda: share.listeners == 0)
+    with Guest(share.link) as third:
+        assert third.next("scene")
+
+
+def test_a_listener_who_says_anything_is_shown_out(share):
+    with Guest(share.link) as guest:
+        guest.run(guest.socket.send_str('{"type": "record"}'))
+        guest.next(None)
+        assert guest.socket.close_code == aiohttp.WSCloseCode.POLICY_VIOLATION
+
+
+def test_a_flood_of_pings_is_cut_off(share):
+    with join_raw(share.link) as flooder:
+        with suppress(ConnectionError):
+            flooder.sendall(b"\x89\x80\0\0\0\0" * 100_000)
+        assert read_all(flooder).count(b"\x8a\x00") <= door.ALLOWANCE / 6
+
+
+def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):
+    monkeypatch.setattr(door, "MAX_STRANGERS", 2)
+    monkeypatch.setattr(door, "PATIENCE_S", 10 * PATIENCE_S)
+    with Guest(share.link) as guest, connect(share.link) as oldest, connect(share.link), connect(share.link):
+        assert read_all(oldest) == b""
+        monkeypatch.setattr(door, "PATIENCE_S", 0.01)
+        with connect(share.link) as idle:
+            assert read_all(idle) == b""
+        share.stop()
+        assert guest.next("ended")
+
+
+def test_a_stalled_listener_is_cut_off_and_the_others_miss_nothing(share, monkeypatch):
+    monkeypatch.setattr(server, "_PING_S", 10 * PATIENCE_S)
+    share.attach(engine := Engine(source := Handed(4000)))
+    with join_raw(share.link), Guest(share.link) as guest:
+        until(lambda: share.listeners == 2)
+        position = 0
+        while share.listeners == 2:
+            assert position < 120 * 4000
+            source.hand(np.zeros(2000))
+            while source.blocks:
+                engine.step()
+            while position < engine.samples - 80:
+                frame = guest.next("sound")
+                assert frame.position == position
+                position += len(frame.samples)
+        share.stop()
+        assert guest.next("ended") and not engine.faults and not engine.on_capture
+
+
+def test_a_port_in_use_is_a_clear_error_and_free_again_after_a_stop(share):
+    address = Address(port=urlsplit(share.link).port)
+    with pytest.raises(RtpcgError, match=f"port {address.port} is already in use"):
+        Share(address)
+    share.stop()
+    again = Share(address)
+    assert " 404 " in ask(share.link)[0] and " 200 " in ask(again.link)[0]
+    again.stop()
+
+
+def test_without_the_extra_it_says_how_to_get_it(monkeypatch):
+    monkeypatch.setattr("rtpcg.remote.share.find_spec", lambda name: None if name == "aiohttp" else name)
+    with pytest.raises(RtpcgError, match=r"needs aiohttp.*rtpcg\[share\]"):
+        Share(Address())
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
+def test_a_certificate_gives_https(tmp_path):
+    cert, key, locked = (tmp_path / name for name in ("cert.pem", "key.pem", "locked.pem"))
+    make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=rtpcg -addext"
+    subprocess.run([*make.split(), "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert], check=True)
+    share = Share(Address(cert=cert, key=key))
+    try:
+        assert share.link.startswith("https://")
+        assert "HTTP" not in ask(share.link)[0]
+        with Guest(share.link, ssl=ssl.create_default_context(cafile=cert)) as guest:
+            assert guest.next("scene")
+            guest.run(asyncio.to_thread(share.stop))
+            assert guest.next("ended")
+    finally:
+        share.stop()
+    subprocess.run(["openssl", "pkey", "-in", key, "-out", locked, "-aes128", "-passout", "pass:word"], check=True)
+    with pytest.raises(InputError, match="passphrase"):
+        Share(Address(cert=cert, key=locked))
