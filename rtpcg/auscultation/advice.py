@@ -21,7 +21,7 @@ ADVICE = {
     "pulse": "Only the heart is heard. Move away from it, or to the back, and ask for deep breaths.",
     "too_short": "Too short to tell. Record at least five seconds.",
     "ecg": "This channel is the ECG.",
-    "looks_like_ecg": "This looks like an ECG, not a sound. Name it as the ECG, with --ecg-channel.",
+    "looks_like_ecg": "This looks like an ECG, not a sound. It gets no findings.",
     "lead_off": "ECG lead off: going by the sound alone. Check the electrodes.",
     "lead_noisy": "Noisy ECG. Ask the patient to relax, and check the electrodes.",
     "lead_mismatch": "The ECG does not keep time with this sound, so it is not used.",

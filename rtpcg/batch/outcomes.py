@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import Analysis, analyze
-from ..auscultation.advice import ADVICE
+from ..auscultation.advice import ADVICE, NOT_SOUND
+from ..ecg.wording import describe_ecg, undeclared
 from ..files.labels import format_tsv, labels_of
 from ..files.reading import Reading
 from ..files.sidecar import gap_samples, read_sidecar
@@ -22,6 +23,8 @@ def outcome_of(path: Path, name: str, options: Options) -> Outcome:
     sidecar = read_sidecar(path)
     if sidecar and (organ := sidecar.detection_options().get("organ", options.organ)) != options.organ:
         logging.getLogger(__name__).warning("%s was recorded from a %s. Give --organ %s.", path, organ, organ)
+    for line in undeclared(result.channels if len(result.channels) > 1 else ()):
+        logging.getLogger(__name__).warning("%s: %s", path, line)
     if options.segmenter:
         result = _segmented_by(options.segmenter, path, options.reading, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
@@ -45,7 +48,7 @@ def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis
     gaps = [sample / file.sample_rate for sample in gap_samples(path)]
     channels = []
     for own in result.channels:
-        found = segment(segmenter, samples[:, own.channel], file.sample_rate)
+        found = [] if own.advice in NOT_SOUND else segment(segmenter, samples[:, own.channel], file.sample_rate)
         sounds = [replace(sound, channel=own.channel) for sound in found]
         # A method's confidence is on a scale of its own, so every sound counts towards the rate.
         cycles = cycles_of([replace(sound, confidence=1.0) for sound in sounds], gaps)
@@ -76,9 +79,9 @@ def _row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:
 def _line(result: Analysis) -> str:
     advice = ADVICE.get(result.advice or "", "")
     if result.quality == "none":
-        return advice or "Nothing heard."
+        return " ".join((advice or "Nothing heard.", *(f"{line.removesuffix('.')}." for line in describe_ecg(result))))
     organ = organ_named(result.organ)
     rate, heard = organ.per_minute(result), organ.describe(result)
     unit = organ.unit.replace("/min", " a minute")
     pace = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
-    return " ".join(f"{part.removesuffix('.')}." for part in (*heard, pace, advice) if part)
+    return " ".join(f"{part.removesuffix('.')}." for part in (*heard, pace, advice, *describe_ecg(result)) if part)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .console import warn
+from .file_options import from_zero
 
 if TYPE_CHECKING:
     from ..live.sources.source import Source
@@ -31,10 +32,28 @@ def open_source(
     sample_rate: float | None,
     raw: str | None,
     channels: int | None,
+    ecg_channel: int | None,
     *,
     paced: bool = False,
 ) -> "Source":
-    """With `paced`, a pipe that could go faster is played in real time."""
+    """With `paced`, a pipe that could go faster is played in real time. `ecg_channel` counts from 1."""
+    if ecg_channel and not channels and (raw or serial is None):  # lines of text show how many they have
+        channels = max(ecg_channel, 2)
+    source = _open(device, serial, stdin, baud, sample_rate, raw, channels, paced)
+    source.ecg_channel = from_zero(ecg_channel)
+    return source
+
+
+def _open(
+    device: str | None,
+    serial: str | None,
+    stdin: bool,
+    baud: int | None,
+    sample_rate: float | None,
+    raw: str | None,
+    channels: int | None,
+    paced: bool,
+) -> "Source":
     if (device is not None) + (serial is not None) + stdin > 1:
         raise typer.BadParameter("Give only one of --device, --serial and --stdin.")
     if baud and serial is None:

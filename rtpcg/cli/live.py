@@ -24,13 +24,16 @@ def live(
     sample_rate: input_options.SampleRate = None,
     raw: file_options.Raw = None,
     channels: options.Channels = None,
+    ecg_channel: file_options.EcgChannel = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help="Also record to this new WAV file.")] = None,
     seconds: options.Seconds = None,
     same_heart: options.SameHeart = False,
 ) -> None:
     """Listen to a stethoscope: a sound card, a board on a serial port, or a pipe."""
     paced = bool(session.listen) or not (session.json or session.no_window)
-    source = input_options.open_source(device, serial, stdin, baud, sample_rate, raw, channels, paced=paced)
+    source = input_options.open_source(
+        device, serial, stdin, baud, sample_rate, raw, channels, ecg_channel, paced=paced
+    )
     replace(session, same_heart=same_heart, seconds=seconds, record=record).run(source)
 
 

@@ -17,11 +17,12 @@ def record(
     sample_rate: input_options.SampleRate = None,
     raw: file_options.Raw = None,
     channels: options.Channels = None,
+    ecg_channel: file_options.EcgChannel = None,
     seconds: options.Seconds = None,
     organ: options.Organ = None,
 ) -> None:
     """Record without a window, until Ctrl-C."""
     from .session import Session
 
-    source = input_options.open_source(device, serial, stdin, baud, sample_rate, raw, channels)
+    source = input_options.open_source(device, serial, stdin, baud, sample_rate, raw, channels, ecg_channel)
     Session(no_window=True, seconds=seconds, record=file, only_records=True, organ=organ).run(source)

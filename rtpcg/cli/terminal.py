@@ -12,6 +12,7 @@ from rich.text import Text
 
 from ..auscultation.advice import ADVICE
 from ..dsp.ring import Ring
+from ..ecg.wording import describe_ecg
 from ..live.engine import Engine
 from ..live.events import Finished, News, Processed, Restarted
 from ..organs import organ_named
@@ -79,7 +80,7 @@ class TerminalView(View):
 
     def _say(self, status: Status, origin: float) -> None:
         """Findings are added when they change by more than their figures."""
-        lines = organ_named(self._engine.pipeline.organ).describe(status)
+        lines = organ_named(self._engine.pipeline.organ).describe(status) + describe_ecg(status)
         gist = [re.sub(r"[-+\d.]+", "", line) for line in lines]
         parts = [f"{clock(origin + status.time):>6}", "; ".join(lines) if gist != self._said else ""]
         parts += [_headline(status, self._engine.pipeline.organ), ADVICE.get(status.advice or "", "")]
@@ -95,6 +96,7 @@ class TerminalView(View):
         return Group(
             Text(f"{self._title}  {clock(self._engine.seconds)}", "bold"),
             *map(Text, organ_named(self._engine.pipeline.organ).describe(status)),
+            *map(Text, describe_ecg(status)),
             Text.assemble(
                 (_headline(status, self._engine.pipeline.organ), f"bold {_COLOURS[status.quality]}"),
                 f"  level {level}",

@@ -1,5 +1,6 @@
 """What an ECG showed, in plain words. Its shape is not interpreted."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ..auscultation.advice import advice_text
@@ -40,3 +41,13 @@ def timings(ecg: Ecg | None) -> list[str]:
 def describe_ecg(heard: Any) -> list[str]:
     """All that a status or a result says of its ECG; nothing without one."""
     return [headline(heard.ecg), *timings(heard.ecg)] if heard.ecg else []
+
+
+def undeclared(channels: Iterable[Any]) -> list[str]:
+    """A line for each status or result whose channel looks like an ECG, though it was given as sound."""
+    return [
+        f"Channel {own.channel + 1} looks like an ECG, so it gets no findings. "
+        f"If it is one, give --ecg-channel {own.channel + 1}, or choose it under ECG in the window."
+        for own in channels
+        if own.advice == "looks_like_ecg"
+    ]

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..dsp.intake import to_float
+from ..ecg.wording import undeclared
 from ..pipeline import Pipeline
-from .events import News, Processed, Restarted
+from .events import News, Problem, Processed, Restarted
 from .sources.source import Block
 
 _REST_AFTER_FAULT_S = 1.0
@@ -23,6 +24,7 @@ class Feed:
         self.switch_to = self._switches.append  # from any thread
         self._origin, self._since_origin = 0.0, 0  # seconds of the source, and samples after them
         self._resume_at: float | None = None
+        self._told: set[str] = set()
 
     def apply_switch(self) -> None:
         if self._switches:
@@ -40,8 +42,19 @@ class Feed:
                 if block.loss:
                     self.pipeline.mark_gap()
                 samples = to_float(block.samples)
-                peak = float(np.fmax.reduce(np.abs(samples), axis=None, initial=0))
-                self._emit(Processed(self.pipeline.process(samples), self._origin, peak))
+                ecg = self.pipeline.ecg_channel
+                sound = samples if ecg is None else np.delete(samples, ecg, axis=1)
+                peak = float(np.fmax.reduce(np.abs(sound), axis=None, initial=0))
+                update = self.pipeline.process(samples)
+                self._emit(Processed(update, self._origin, peak))
+                if update.statuses and self.pipeline.channels > 1:  # for one channel, its advice says so
+                    self._tell_once(undeclared(update.statuses))
+
+    def _tell_once(self, lines: list[str]) -> None:
+        for line in lines:
+            if line not in self._told:
+                self._told.add(line)
+                self._emit(Problem(line))
 
     def flush(self) -> None:
         if self._resume_at is None:

@@ -77,9 +77,8 @@ class Placer:
                 self._slots = deque(other for other in self._slots if other.beat != slot.beat)
                 self.let_go()
             elif abs(off) <= _REACH_S[slot.kind] + _SURE_REACH_S * sure:
-                return (
-                    [] if sound.inferred else self._fill(slot, sound, 0 if sure or abs(off) <= _SNAP_S else _PULL * off)
-                )
+                shift = 0 if sure or abs(off) <= _SNAP_S else _PULL * off
+                return [] if sound.inferred else self._fill(slot, sound, shift)
             elif stands and not slot.firm:
                 self._slots.remove(slot)
                 return self._close(sound.centre) + self._give(sound)

@@ -8,6 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import count
 
 from ...errors import InputError
 from ...live.engine import Engine
@@ -43,9 +44,10 @@ class Guide:
         self.site: Site | None = next(iter(exam.remaining), None)
         self.input_ended = False
         self.ended_by_itself = 0
-        self.channels = {site.key: channel for channel, site in enumerate(exam.sites)}
+        free = (channel for channel in count() if channel != engine.options.get("ecg_channel"))
+        self.channels = {site.key: next(free) for site in exam.sites}
         earlier = {take.site: take.channel for take in exam.takes if take.together}
-        if earlier and max(earlier.values()) < engine.source.channels:
+        if earlier and set(earlier.values()) <= set(self.sound_channels):
             self.channels = earlier
         done = [site for site in exam.sites if site not in exam.remaining]
         self._previous: Site | None = done[-1] if done else None
@@ -94,8 +96,13 @@ class Guide:
         return self._taking is not None
 
     @property
+    def sound_channels(self) -> list[int]:
+        ecg = self.engine.options.get("ecg_channel")
+        return [channel for channel in range(self.engine.source.channels) if channel != ecg]
+
+    @property
     def can_take_together(self) -> bool:
-        return self.exam.organ == "heart" and self.engine.source.channels >= len(self.exam.sites)
+        return self.exam.organ == "heart" and len(self.sound_channels) >= len(self.exam.sites)
 
     @property
     def channel_names(self) -> list[str]:
@@ -126,8 +133,8 @@ class Guide:
 
     def assign(self, site: Site, channel: int) -> None:
         """Put `site` on `channel`. A site that was there gets the channel that this one leaves."""
-        if not 0 <= channel < self.engine.source.channels:
-            raise InputError(f"The input has no channel {channel + 1}.")
+        if channel not in self.sound_channels:
+            raise InputError(f"The input has no sound in channel {channel + 1}.")
         self._finish("discarded")
         left = self.channels[site.key]
         self.channels = {key: left if own == channel else own for key, own in self.channels.items()}
@@ -211,7 +218,10 @@ class Guide:
             return
         self.check(self.exam, self.engine)
         self._taking = Taking(
-            self.exam, self.engine, self.channels if self.together else {self.site.key: 0}, self.together
+            self.exam,
+            self.engine,
+            self.channels if self.together else {self.site.key: self.sound_channels[0]},
+            self.together,
         )
 
     def _hear(self, update: Update) -> None:
