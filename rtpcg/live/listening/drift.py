@@ -11,7 +11,7 @@ _LOOK_S = 0.25
 _MEMORY_S = 3.0
 _SETTLING_S = 5.0  # after a start or a dropout, even a small excess is cut and not eased away
 _CORRECTION_PER_S = 0.5  # of speed, for each second of error: 2 ms makes 1,000 parts in a million
-_MOST_CORRECTION = 0.001  # under 2 cents, which is not heard
+_MOST_CORRECTION = 0.005  # 9 cents, which is not heard in a heart; a board's clock can be 0.3% off
 _FADE_S = 0.004
 
 

@@ -11,9 +11,6 @@ from .drift import DriftBuffer
 from .shaping import Limiter, Tone, check_mode, finite
 from .stretch import TimeStretch
 
-# What should be left in the buffer at the worst moment. Only a live chest is in a hurry; even its margin must
-# exceed one callback's 10 ms, since that much goes at once when the output's clock overtakes the input's.
-_LIVE_MARGIN_S, _REPLAY_MARGIN_S = 0.011, 0.15
 _JOIN_S = 0.01
 
 
@@ -32,8 +29,8 @@ class ListenOptions:
 class EarPath:
     """One channel → the output's rate → the mode's band → slower or faster → limiter → `buffer`."""
 
-    def __init__(self, source_rate: int, output_rate: int, options: ListenOptions, *, live: bool) -> None:
-        self.buffer = DriftBuffer(output_rate, _LIVE_MARGIN_S if live else _REPLAY_MARGIN_S)
+    def __init__(self, source_rate: int, output_rate: int, options: ListenOptions, margin_s: float) -> None:
+        self.buffer = DriftBuffer(output_rate, margin_s)
         self._rate = output_rate
         self._resampler = Decimator(source_rate, output_rate)
         self._tone = Tone(output_rate, options.mode, options.small_speaker)

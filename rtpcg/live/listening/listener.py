@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...errors import DeviceError
 from ..engine import Engine
 from ..sources import driver
 from ..sources.devices import find_output, refresh
+from ..sources.hosts import host_named, ways_to_open
 from ..sources.source import Block
 from .ear_path import EarPath, ListenOptions
 from .shaping import render_listening
@@ -28,7 +30,10 @@ WATCHDOG_S = 2.0
 RETRY_S = 1.0
 _POLL_S = 0.05
 _CALLBACK_S = 0.01
-_LIVE_LATENCY_S, _REPLAY_LATENCY_S = 0.029, 0.1
+_REPLAY_LATENCY_S = 0.1
+# What should be left in the buffer at the worst moment. Only a live chest is in a hurry; even its margin must
+# exceed one of the output's blocks, since that much goes at once when the output's clock overtakes the input's.
+_SPARE_S, _REPLAY_MARGIN_S = 0.001, 0.15
 _PLAY_OUT_S = 0.5
 _SWITCH_INTERVAL_S = 0.001
 
@@ -53,7 +58,7 @@ class Listener:
         self._tap = Tap(self._hear)
         self._on_message = on_message or (lambda _: None)
         self._playing: tuple[Engine, EarPath] | None = None
-        self._callbacks = 0
+        self._callbacks, self._latency_s = 0, 0.0
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -120,26 +125,39 @@ class Listener:
 
     def _open(self, engine: Engine, name: str) -> tuple[driver.Stream, EarPath]:
         found, source = find_output(name), engine.source
-        for rate in dict.fromkeys((max(found.sample_rate, 8_000), 48_000, 44_100)):
-            path = EarPath(source.sample_rate, rate, self.options, live=source.live)
+        ways = ((route, more) for route in found.routes for more in ways_to_open(route.host_api, unprocessed=False))
+        rates = dict.fromkeys((max(found.sample_rate, 8_000), 48_000, 44_100))
+        for (route, more), rate in product(ways, rates):
+            host = host_named(route.host_api)
+            block_s = host.output_block_s if source.live else _CALLBACK_S
+            margin_s = block_s + host.jitter_s + source.jitter_s + _SPARE_S if source.live else _REPLAY_MARGIN_S
+            path = EarPath(source.sample_rate, rate, self.options, margin_s)
+            self._latency_s = host.output_latency_s if source.live else max(host.output_latency_s, _REPLAY_LATENCY_S)
 
             def on_audio(out: Samples, count: int, _time: Any, _status: Any, path: EarPath = path) -> None:
                 out[:] = path.buffer.read(count)[:, None]
                 self._callbacks += 1
 
+            stream = None
             try:
-                return driver.Stream(
+                stream = driver.Stream(
                     "output",
                     samplerate=rate,
-                    blocksize=round(_CALLBACK_S * rate),
-                    device=found.index,
-                    channels=min(found.channels, 2),
+                    blocksize=round(block_s * rate),
+                    device=route.number,
+                    channels=min(route.channels, 2),
                     dtype="float32",
-                    latency=_LIVE_LATENCY_S if source.live else _REPLAY_LATENCY_S,
+                    latency=self._latency_s,
                     callback=on_audio,
-                ), path
-            except driver.RefusedError as error:
-                refusal = error
+                    **more,
+                )
+                stream.start()
+                return stream, path
+            except DeviceError as error:
+                if stream:
+                    stream.close()
+                if not isinstance(refusal := error, driver.RefusedError):
+                    raise
         raise DeviceError(f'"{name}" does not open: {refusal}. Choose another output.')
 
     def _play(
@@ -147,7 +165,6 @@ class Listener:
     ) -> None:
         """Until something changes."""
         try:
-            stream.start()
             self._playing = engine, path
             seen, silent_s = self._callbacks, 0.0
             while not stopping.wait(_POLL_S) and (engine, wanted) == (self._tap.engine, self.options.device):
@@ -160,7 +177,7 @@ class Listener:
             deadline = time.monotonic() + _PLAY_OUT_S
             while path.buffer.playing and time.monotonic() < deadline:
                 time.sleep(_CALLBACK_S)
-            time.sleep(_LIVE_LATENCY_S if engine.source.live else _REPLAY_LATENCY_S)  # for the fade to be heard
+            time.sleep(self._latency_s)  # for the fade to be heard
         finally:
             self._playing = None
             stream.close()

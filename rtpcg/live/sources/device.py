@@ -3,6 +3,7 @@
 import queue
 import threading
 import time
+from collections import deque
 from contextlib import suppress
 from itertools import product
 from typing import Any
@@ -13,26 +14,31 @@ from ...arrays import Samples
 from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE
 from ...errors import DeviceError
 from . import driver
-from .devices import Device, find_input, input_devices, refresh, same_device
+from .clock import LossWatch
+from .devices import Device, Route, find_input, input_devices, refresh, returned
+from .hosts import host_named, ways_to_open
 from .live_side import LiveSide
 from .source import DISCONNECTED, Block, Loss, Source
 
 QUEUE_S = 20.0
 WATCHDOG_S = 1.5
 RETRY_S = 1.0
-_FIRST_SOUND_S = 4.0  # a device may take longer to wake than to go on
+FIRST_SOUND_S = 4.0  # a device may take longer to wake than to go on
 _CALLBACK_S = 0.01
-_LATENCY_S = 0.029  # the most for which ALSA still hands over each 10 ms, and not 20 at a time
+_LEAST_LOSS_S, _CONFIRM_LOSS_S = 0.015, 0.25
 _OTHER_RATES = (48_000, 44_100, 32_000, 22_050, 16_000, 11_025, 8_000, 4_000, 96_000)
 _BUSY = -9985  # paDeviceUnavailable
 _WRONG_FORMAT = (-9998, -9997, -9994)  # paInvalidChannelCount, paInvalidSampleRate, paSampleFormatNotSupported
 _TOP_24_BITS = np.int32(-256)  # what a recording keeps, so that its replay is given the very same numbers
+
+_Way = tuple[Route, dict[str, Any]]  # with further settings for its stream
 
 
 class DeviceSource(Source):
     """An input by index, by name or part of one, or the default input.
 
     With `channels` None there is one channel: of a stereo input, the side that the chest piece is on.
+    A host API that does not open, start or deliver gives way to the device's next one.
     A device that falls silent raises DeviceError; with `reconnect` it is waited for, and the gap is marked.
     """
 
@@ -42,41 +48,45 @@ class DeviceSource(Source):
         self.reconnect = reconnect
         self.channels = channels or 1
         self._follows_side = channels is None
-        self._blocks: queue.SimpleQueue[Block] = queue.SimpleQueue()
+        self._arrivals: queue.SimpleQueue[tuple[Block, float]] = queue.SimpleQueue()
+        self._blocks: deque[Block] = deque()
         self._room = round(QUEUE_S / _CALLBACK_S)
         self._dropped = 0
-        self._patience_s = _FIRST_SOUND_S
-        self._last_heard = time.monotonic()
+        self._patience_s = FIRST_SOUND_S
+        self._last_heard: float | None = None
         self._closed = threading.Event()
         self._search: threading.Thread | None = None
         with driver.turn:
-            found = find_input(device)
-            self.name, self._host_api = found.name, found.host_api
-            rates = [r for r in (found.sample_rate, *_OTHER_RATES) if MIN_SAMPLE_RATE <= r <= MAX_SAMPLE_RATE]
-            self._stream, self.sample_rate = self._open(found, rates)
+            self._device, self._neighbours = find_input(device), input_devices()
+            self.name = self._device.name
+            self._ways = self._ways_of(self._device)
+            self.sample_rate = self._open(None)
         self._side = LiveSide(self.sample_rate)
+        self._clock = LossWatch(self.sample_rate, _LEAST_LOSS_S, _CONFIRM_LOSS_S)
 
     def start(self) -> None:
-        try:
-            self._stream.start()
-        except driver.RefusedError as error:
-            raise self._refusal(error) from error
+        while True:
+            try:
+                return self._stream.start()
+            except driver.RefusedError as error:
+                self._stream.close()
+                if not self._ways:
+                    raise self._refusal(error) from error
+                self._open(self.sample_rate)
 
     def read(self, timeout_s: float) -> Block | None:
-        try:
-            block = self._blocks.get(timeout=timeout_s)
-        except queue.Empty:
-            self._watch(timeout_s)
-            return None
-        now = time.monotonic()
-        if self.lost:
-            missed = round((now - self._last_heard) * self.sample_rate)
-            block, self.lost = block._replace(loss=Loss(missed, DISCONNECTED)), None
-        self._patience_s, self._last_heard = WATCHDOG_S, now
-        samples = block.samples
+        while not self._blocks:
+            try:
+                self._take(*self._arrivals.get(timeout=timeout_s))
+                timeout_s = 0  # what is held back has not been waited for
+            except queue.Empty:
+                self._watch(timeout_s)
+                if not self._blocks:
+                    return None
+        samples, loss, _ = self._blocks.popleft()
         if self._follows_side and samples.shape[1] > 1:
             samples = self._side.process(samples[:, :2])
-        return Block(samples[:, : self.channels] & _TOP_24_BITS, block.loss)
+        return Block(samples[:, : self.channels] & _TOP_24_BITS, loss)
 
     def close(self) -> None:
         self._closed.set()
@@ -84,31 +94,46 @@ class DeviceSource(Source):
             self._search.join(driver.CLOSE_TIMEOUT_S)
         self._stream.close()
 
-    def _open(self, found: Device, rates: list[int]) -> tuple[driver.Stream, int]:
-        """The first format that the device accepts."""
-        if found.channels < self.channels:
+    def _ways_of(self, found: Device) -> deque[_Way]:
+        routes = [route for route in found.routes if route.channels >= self.channels]
+        if not routes:
             raise DeviceError(
                 f'"{found.name}" has {found.channels} input channel{"s" * (found.channels > 1)}, '
                 f"not {self.channels}. Ask for fewer."
             )
-        counts = (2 if self._follows_side else self.channels, self.channels, self.channels + 1, found.channels)
-        for rate, count in product(dict.fromkeys(rates), dict.fromkeys(min(n, found.channels) for n in counts)):
-            try:
-                return driver.Stream(
-                    "input",
-                    samplerate=rate,
-                    blocksize=round(_CALLBACK_S * rate),
-                    device=found.index,
-                    channels=count,
-                    dtype="int32",
-                    latency=_LATENCY_S,
-                    callback=self._on_audio,
-                ), rate
-            except driver.RefusedError as error:
-                refusal = error
-                if error.code == _BUSY:
-                    break
-        raise self._refusal(refusal) from refusal
+        return deque((route, more) for route in routes for more in ways_to_open(route.host_api, unprocessed=True))
+
+    def _open(self, only_rate: int | None) -> int:
+        """Use up ways until one opens, in the first format that it accepts. Returns the rate."""
+        refusals = []
+        while self._ways:
+            route, more = self._ways.popleft()
+            host = host_named(route.host_api)
+            usual = [r for r in (route.sample_rate, *_OTHER_RATES) if MIN_SAMPLE_RATE <= r <= MAX_SAMPLE_RATE]
+            counts = (2 if self._follows_side else self.channels, self.channels, self.channels + 1, route.channels)
+            rates = dict.fromkeys([only_rate] if only_rate else usual)
+            for rate, count in product(rates, dict.fromkeys(min(n, route.channels) for n in counts)):
+                try:
+                    self._stream = driver.Stream(
+                        "input",
+                        samplerate=rate,
+                        blocksize=round(_CALLBACK_S * rate),
+                        device=route.number,
+                        channels=count,
+                        dtype="int32",
+                        latency=host.input_latency_s,
+                        callback=self._on_audio,
+                        **more,
+                    )
+                except driver.RefusedError as error:
+                    refusal = error
+                    if error.code == _BUSY:
+                        break
+                else:
+                    self.host_api, self._host, self.jitter_s = route.host_api, host, host.jitter_s
+                    return rate
+            refusals.append(refusal)
+        raise self._refusal(refusals[0]) from refusals[0]
 
     def _refusal(self, error: driver.RefusedError) -> DeviceError:
         if error.code == _BUSY:
@@ -118,12 +143,20 @@ class DeviceSource(Source):
         return DeviceError(f'Cannot open "{self.name}": {error}. Run rtpcg devices to list the inputs.')
 
     def _on_audio(self, samples: Samples, count: int, _time: Any, status: Any) -> None:
-        if self._blocks.qsize() >= self._room:
+        if self._arrivals.qsize() >= self._room:
             self._dropped += count
             return
-        loss = Loss(None, "overflow") if status.input_overflow else None
-        self._blocks.put(Block(samples.copy(), Loss(self._dropped, "queue full") if self._dropped else loss))
+        loss = Loss(self._dropped, "queue full") if self._dropped else None
+        loss = loss or (Loss(None, "overflow") if status.input_overflow else None)
+        self._arrivals.put((Block(samples.copy(), loss), time.perf_counter()))
         self._dropped = 0
+
+    def _take(self, block: Block, arrival_s: float) -> None:
+        if self.lost:
+            missed = None if self._last_heard is None else round((arrival_s - self._last_heard) * self.sample_rate)
+            block, self.lost = block._replace(loss=Loss(missed, DISCONNECTED)), None
+        self._patience_s, self._last_heard = WATCHDOG_S, arrival_s
+        self._blocks += [block] if self._host.flags_overflow else self._clock.process(block, arrival_s)
 
     def _watch(self, waited_s: float) -> None:
         """Callbacks can stop while the stream still calls itself active.
@@ -135,10 +168,19 @@ class DeviceSource(Source):
         self._patience_s -= waited_s
         if self._patience_s > 0:
             return
+        self._blocks += self._clock.flush()
+        if self._blocks:
+            return
+        if self._last_heard is None and self._ways:
+            self._patience_s = FIRST_SOUND_S
+            self._stream.close()
+            with suppress(DeviceError):
+                self._open(self.sample_rate)
+                return self.start()
         message = f'"{self.name}" stopped sending sound. Check that it is plugged in.'
         if not self.reconnect:
             raise DeviceError(message)
-        self.lost, self._patience_s = message, _FIRST_SOUND_S
+        self.lost, self._patience_s = message, FIRST_SOUND_S
         self._search = threading.Thread(target=self._find_again, name="reconnect", daemon=True)
         self._search.start()
 
@@ -148,9 +190,9 @@ class DeviceSource(Source):
         while not self._closed.wait(RETRY_S):
             with driver.turn, suppress(DeviceError):
                 refresh()
-                for found in same_device(self.name, input_devices()):
-                    if found.host_api == self._host_api and not self._closed.is_set():
-                        self._stream, _ = self._open(found, [self.sample_rate])
-                        self._stream.start()
-                        return
+                if (found := returned(self._device, self._neighbours, input_devices())) and not self._closed.is_set():
+                    ways = self._ways_of(found)
+                    self._ways = deque(sorted(ways, key=lambda way: way[0].host_api != self.host_api))
+                    self._open(self.sample_rate)
+                    return self.start()
             self._stream.close()

@@ -1,54 +1,110 @@
-"""Lists and finds audio devices. PortAudio is loaded only when one is asked for."""
+"""Lists each audio device once, and finds it by name. PortAudio is loaded only when one is asked for."""
 
 import re
-from dataclasses import dataclass
-from typing import Literal
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 from ...errors import DeviceError
 from . import driver
+from .hosts import DIRECT_SOUND, KERNEL_STREAMING, MME, MME_NAME_LENGTH, WASAPI, WINDOWS_HOSTS
 
 NO_INPUT = "No input device was found. Plug in the stethoscope, or try rtpcg demo."
 NO_OUTPUT = "No output device was found. Plug in headphones."
 # What a system adds to a name by the order of plugging in: "(hw:2,0)" in ALSA, and "(2- USB Audio)" in Windows.
 _PLACE = re.compile(r"(?<=\(hw:)\d+|(?<=\()\d+- ")
+_Kind = Literal["input", "output"]
+
+
+class Route(NamedTuple):
+    """One of PortAudio's entries: a device, as one host API offers it."""
+
+    number: int
+    name: str
+    host_api: str
+    channels: int
+    sample_rate: int
 
 
 @dataclass(frozen=True)
 class Device:
+    """A physical device, described by its best route. The second of two with one name has " #2" added."""
+
     index: int
     name: str
     host_api: str
     channels: int
     sample_rate: int
     default: bool
+    routes: tuple[Route, ...] = ()  # the best first
 
 
-def _devices(kind: Literal["input", "output"]) -> list[Device]:
+def routes(kind: _Kind) -> tuple[list[Route], int]:
+    """All entries, and the number of the default one."""
     audio = driver.portaudio()
     try:
         with driver.turn:
-            return [
-                Device(
-                    found["index"],
-                    found["name"],
-                    audio.query_hostapis(found["hostapi"])["name"],
-                    found[f"max_{kind}_channels"],
-                    round(found["default_samplerate"]),
-                    found["index"] == audio.default.device[kind == "output"],
-                )
-                for found in audio.query_devices()
-                if found[f"max_{kind}_channels"]
-            ]
+            found, default = [], audio.default.device[kind == "output"]
+            for entry in audio.query_devices():
+                if channels := entry[f"max_{kind}_channels"]:
+                    host, rate = audio.query_hostapis(entry["hostapi"]), round(entry["default_samplerate"])
+                    found.append(Route(entry["index"], entry["name"], host["name"], channels, rate))
+                    if host["name"] == WASAPI and host.get(f"default_{kind}_device") == entry["index"]:
+                        default = entry["index"]  # PortAudio's own default may be an alias
+            return found, default
     except audio.PortAudioError as error:
         raise DeviceError(f"Cannot list the sound devices: {error}. Check the sound system.") from error
 
 
+def _is_alias(route: Route, others: list[Route]) -> bool:
+    """MME and DirectSound each begin with an entry that stands for the default device. Its name is translated."""
+    first = next(other for other in others if other.host_api == route.host_api)
+    return route is first and route.host_api in (MME, DIRECT_SOUND) and "(" not in route.name
+
+
+def _names_agree(full: str, route: Route) -> bool:
+    cut = route.host_api == MME and len(route.name) >= MME_NAME_LENGTH - 1  # the last may have been a space
+    return full.startswith(route.name) if cut else full == route.name
+
+
+def _grouped(found: list[Route]) -> list[list[Route]]:
+    """The routes of each device. One that fits two devices is given to neither: each host API has its own order."""
+    groups: list[list[Route]] = []
+    whole_names_first = (WASAPI, DIRECT_SOUND, MME, KERNEL_STREAMING)
+    hosts = dict.fromkeys((*whole_names_first, *(route.host_api for route in found)))
+    for host in hosts:
+        entries, earlier = [route for route in found if route.host_api == host], list(groups)
+        for route in entries:
+            fits = [group for group in earlier if _names_agree(group[0].name, route)]
+            if len(fits) == 1 and sum(other.name == route.name for other in entries) == 1:
+                fits[0].append(route)
+            # Kernel streaming has names of its own for the same devices, and lists empty sockets too.
+            elif not (fits or (host == KERNEL_STREAMING and earlier) or _is_alias(route, found)):
+                groups.append([route])
+    return groups
+
+
+def _device(name: str, group: list[Route], default: int) -> Device:
+    best, is_default = group[0], any(route.number == default for route in group)
+    return Device(best.number, name, best.host_api, best.channels, best.sample_rate, is_default, tuple(group))
+
+
+def _devices(found: list[Route], default: int) -> list[Device]:
+    devices, seen = [], Counter[str]()
+    for group in _grouped(found):
+        name = group[0].name
+        seen[name] += 1
+        group.sort(key=lambda route: (*WINDOWS_HOSTS, route.host_api).index(route.host_api))
+        devices.append(_device(name if seen[name] == 1 else f"{name} #{seen[name]}", group, default))
+    return sorted(devices, key=lambda device: device.index)
+
+
 def input_devices() -> list[Device]:
-    return _devices("input")
+    return _devices(*routes("input"))
 
 
 def output_devices() -> list[Device]:
-    return _devices("output")
+    return _devices(*routes("output"))
 
 
 def refresh() -> bool:
@@ -61,16 +117,54 @@ def refresh() -> bool:
     return driver.restart()
 
 
+def _alike(one: str, other: str) -> bool:
+    """The same but for the place. Either may have been cut by MME, and then at another letter."""
+    short, long = sorted((one, other), key=lambda name: len(_PLACE.sub("", name)))
+    start, whole = _PLACE.sub("", short), _PLACE.sub("", long)
+    return whole.startswith(start) if len(short) == MME_NAME_LENGTH else whole == start
+
+
 def same_device(name: str, devices: list[Device]) -> list[Device]:
     """Those of `devices` that have this name, or else had it before they were plugged in at another place."""
     exact = [device for device in devices if device.name == name]
-    return exact or [device for device in devices if _PLACE.sub("", device.name) == _PLACE.sub("", name)]
+    return exact or [device for device in devices if _alike(device.name, name)]
 
 
-def _match(wanted: str, devices: list[Device], kind: str, lister: str) -> Device:
-    matches = [device for device in devices if wanted == str(device.index)] or same_device(wanted, devices)
+def returned(gone: Device, before: list[Device], now: list[Device]) -> Device | None:
+    """`gone` among the devices of `now`, if it is back. Another of its make must not take its place."""
+
+    def of_its_make(devices: list[Device]) -> list[Device]:
+        return [device for device in devices if _alike(device.routes[0].name, gone.routes[0].name)]
+
+    others = {device.name for device in of_its_make(before)} - {gone.name}
+    twins = any(name.startswith(gone.name) or gone.name.startswith(name) for name in others)
+    if twins and len(of_its_make(now)) < len(of_its_make(before)):  # the one that is left has lost its number
+        return None
+    return next(iter(same_device(gone.name, [device for device in now if device.name not in others])), None)
+
+
+def _by_route(route: Route, devices: list[Device], default: int) -> Device:
+    """An entry that the user asked for outright is tried first, whether or not it is listed."""
+    owner = next((device for device in devices if route in device.routes), None)
+    if owner is None:
+        return _device(route.name, [route], default)
+    rest = [other for other in owner.routes if other != route]
+    return replace(_device(owner.name, [route, *rest], default), default=owner.default)
+
+
+def _find(wanted: str | None, kind: _Kind, lister: str, if_none: str) -> Device:
+    found, default = routes(kind)
+    devices = _devices(found, default)
+    if not wanted:
+        if not devices:
+            raise DeviceError(if_none)
+        return max(devices, key=lambda device: device.default)
+    matches = [_by_route(route, devices, default) for route in found if wanted == str(route.number)]
+    matches = matches or same_device(wanted, devices)
     if not matches and not wanted.isdigit():
         matches = [device for device in devices if wanted.casefold() in device.name.casefold()]
+        unlisted = [route for route in found if wanted.casefold() in route.name.casefold()]
+        matches = matches or [_by_route(route, devices, default) for route in unlisted]
     if not matches:
         raise DeviceError(f'No {kind} device matches "{wanted}". Run {lister} to list them.')
     if len({device.name for device in matches}) > 1:
@@ -81,16 +175,9 @@ def _match(wanted: str, devices: list[Device], kind: str, lister: str) -> Device
 
 def find_input(wanted: str | None) -> Device:
     """The input with that index, that name or that part of a name; the default one for None."""
-    return _match(wanted, input_devices(), "input", "rtpcg devices") if wanted else _usual(input_devices(), NO_INPUT)
+    return _find(wanted, "input", "rtpcg devices", NO_INPUT)
 
 
 def find_output(wanted: str | None) -> Device:
     """As `find_input`, for headphones."""
-    devices = output_devices()
-    return _match(wanted, devices, "output", "rtpcg devices --outputs") if wanted else _usual(devices, NO_OUTPUT)
-
-
-def _usual(devices: list[Device], if_none: str) -> Device:
-    if not devices:
-        raise DeviceError(if_none)
-    return max(devices, key=lambda device: device.default)
+    return _find(wanted, "output", "rtpcg devices --outputs", NO_OUTPUT)

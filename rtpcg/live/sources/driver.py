@@ -1,13 +1,16 @@
 """The one door to PortAudio, which is loaded on first use.
 
 PortAudio is not safe to call from two threads at once, and a driver whose device has gone may never return.
-So calls take turns, and each runs on a thread that can be left behind.
+So calls take turns, on one thread that can be left behind. On Windows, WASAPI needs COM on the thread that opens
+and starts a stream, and what COM made there is only sure to last while that thread does.
 """
 
 import atexit
+import ctypes
+import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import suppress
 from typing import Any, Literal, TypeVar
 
@@ -20,6 +23,8 @@ _Result = TypeVar("_Result")
 turn = threading.RLock()  # hold it across calls that must see one list of devices
 _streams: set["Stream"] = set()
 _left_behind: list[threading.Thread] = []
+_worker: "_Worker | None" = None
+_APARTMENT_THREADED = 2  # as PortAudio itself initialises COM
 
 
 class RefusedError(DeviceError):
@@ -40,22 +45,38 @@ def portaudio() -> Any:
     return sounddevice
 
 
+class _Worker(threading.Thread):
+    """It is named "driver" while it is inside a call: the command's exit looks for that. None ends it."""
+
+    def __init__(self) -> None:
+        super().__init__(name="idle driver", daemon=True)
+        self.calls: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
+        self.start()
+
+    def run(self) -> None:
+        if windows := getattr(ctypes, "windll", None):
+            windows.ole32.CoInitializeEx(None, _APARTMENT_THREADED)
+        for function, outcome in iter(self.calls.get, None):
+            self.name = "driver"
+            try:
+                tell, result = outcome.set_result, function()
+            except Exception as error:
+                tell, result = outcome.set_exception, error
+            self.name = "idle driver"
+            tell(result)
+
+
 def _call(function: Callable[[], _Result], timeout_s: float) -> _Result:
+    global _worker
     audio = portaudio()
     outcome: Future[_Result] = Future()
-
-    def work() -> None:
-        try:
-            outcome.set_result(function())
-        except Exception as error:
-            outcome.set_exception(error)
-
-    thread = threading.Thread(target=work, name="driver", daemon=True)
     with turn:
-        thread.start()
-        thread.join(timeout_s)
-        if not outcome.done():
-            _left_behind.append(thread)
+        _worker = _worker or _Worker()
+        _worker.calls.put((function, outcome))
+        if not wait([outcome], timeout_s).done:
+            _worker.calls.put(None)
+            _left_behind.append(_worker)
+            _worker = None
             atexit.unregister(audio._exit_handler)  # it would wait for the same driver
             raise DeviceError("The sound driver does not answer. Plug the device in again, or restart the program.")
     try:

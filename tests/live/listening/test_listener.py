@@ -91,6 +91,7 @@ def test_unplugged_headphones_are_told_and_waited_for_and_no_speaker_takes_over(
     monkeypatch.setattr(listener_module, "WATCHDOG_S", 600)
     audio.cards.append(phones := Card("Phones", 0, 2))
     assert phones.stream.active and not speaker.streams
+    until(lambda: len(listener.messages) == 2)
     assert listener.messages == [
         "Cannot listen. The output stopped taking sound. Check that it is plugged in.",
         "Listening again.",

@@ -92,7 +92,7 @@ def test_volume_from_a_damaged_setting_stays_in_range(asked, used):
 )
 def test_switching_makes_no_click(change):
     sound = np.stack((tone(70, rate=48_000), -tone(70, rate=48_000)), axis=1)
-    path, out = EarPath(48_000, 48_000, ListenOptions("bell"), live=True), []
+    path, out = EarPath(48_000, 48_000, ListenOptions("bell"), 0.011), []
     path.buffer.write = out.append
     change = dict(change)
     jump = change.pop("jump", False)
