@@ -41,7 +41,9 @@ def opened(browser: Any, url: str, **device: Any) -> Iterator[Any]:
         page, faults = context.new_page(), []
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: faults.append(line.text) if "Content Security" in line.text else None)
-        page.on("request", lambda asked: None if asked.url.startswith((url, "data:")) else faults.append(asked.url))
+        page.on(
+            "request", lambda asked: None if asked.url.startswith((url, "data:", "blob:")) else faults.append(asked.url)
+        )
         page.goto(url)
         yield page
         assert not faults, faults

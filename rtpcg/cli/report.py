@@ -11,13 +11,15 @@ from .console import say
 
 def report(
     path: Annotated[Path, typer.Argument(help="A recording, or an exam's folder.")],
-    out: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Replaces an earlier report, and no other file.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE.pdf|FILE.html", help="Replaces an earlier report, and no other file.")
+    ],
     organ: options.Organ = None,
     anonymous: Annotated[
         bool, typer.Option("--anonymous", help="Leave out the subject, examiner, date, file name and typed words.")
     ] = False,
 ) -> None:
-    """Write a PDF report of a recording or an exam.
+    """Write a report of a recording or an exam: a PDF, or one HTML file that also plays the sound.
 
     An exam, and a recording that rtpcg made, know their own organ.
     """

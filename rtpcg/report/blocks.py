@@ -102,7 +102,7 @@ def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plo
         for row, line in enumerate(details):
             sheet.put(line, LEFT, y + below + row * line_height(6.5), 6.5, colour=FAINT)
         box = Box(LEFT + _AXIS, y + head, span_s * organ.looks.paper_mm_per_s, plots_mm, start, start + span_s)
-        _draw_sound(sheet, box, site, traces)
+        plots.draw_sound(sheet, box, site, traces)
         if organ.has_beats:
             x = box.x + box.width + 4
             plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result.averaged_beat)
@@ -122,7 +122,7 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
         plots.draw_overview(sheet, box, traces, result.channel, (start, end))
 
     def strip(y: float) -> None:
-        _draw_sound(sheet, Box(x, y, width, plots_mm, start, end), site, traces)
+        plots.draw_sound(sheet, Box(x, y, width, plots_mm, start, end), site, traces)
 
     def beat(y: float) -> None:
         plots.draw_averaged_beat(sheet, (x, y, width, beat_mm), result.averaged_beat)
@@ -133,13 +133,3 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
     if result.averaged_beat:
         blocks += [heading_block(sheet, "Averaged beat"), Block(beat_mm + AXIS_ROOM, beat)]
     return blocks
-
-
-def _draw_sound(sheet: Sheet, box: Box, site: SiteResult, traces: Traces) -> None:
-    assert site.result is not None
-    looks = organ_named(site.organ).looks
-    strip = box._replace(height=box.height * 0.56)
-    below = box._replace(y=box.y + strip.height + 0.8, height=box.height - strip.height - 0.8)
-    plots.draw_strip(sheet, strip, traces, site, looks)
-    plots.draw_spectrogram(sheet, below, traces, site.result.channel, looks)
-    plots.draw_times(sheet, below)

@@ -12,14 +12,17 @@ from ..arrays import FloatArray
 from ..auscultation.organ import Looks
 from ..heart.findings.average import AveragedBeat
 from ..lung.results import FINDING_OF
+from ..organs import organ_named
 from ..records.results import SiteResult
 from ..records.review.edits import listeners_label
 from ..records.review.stretch import strip_peak
 from ..records.review.traces import Traces
 from ..results import Event
 from ..text import clock
+from .drawing import Drawing
 from .sheet import FAINT, INK, Align, Sheet, line_height
 
+Canvas = Sheet | Drawing
 AXIS_ROOM = 3.6  # under a plot, for its times
 _SMALL = 6.0
 _COLUMNS_PER_MM = 10
@@ -60,7 +63,18 @@ def bands_of(result: ChannelResult) -> list[Band]:
     return sorted(bands)
 
 
-def draw_strip(sheet: Sheet, box: Box, traces: Traces, site: SiteResult, looks: Looks) -> None:
+def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> None:
+    """The strip over its spectrogram."""
+    assert site.result is not None
+    looks = organ_named(site.organ).looks
+    strip = box._replace(height=box.height * 0.56)
+    below = box._replace(y=box.y + strip.height + 0.8, height=box.height - strip.height - 0.8)
+    draw_strip(sheet, strip, traces, site, looks)
+    draw_spectrogram(sheet, below, traces, site.result.channel, looks)
+    draw_times(sheet, below)
+
+
+def draw_strip(sheet: Canvas, box: Box, traces: Traces, site: SiteResult, looks: Looks) -> None:
     assert site.result is not None
     _grid(sheet, box, 5 / looks.paper_mm_per_s)
     _bands(sheet, box, bands_of(site.result))
@@ -69,7 +83,7 @@ def draw_strip(sheet: Sheet, box: Box, traces: Traces, site: SiteResult, looks: 
     _frame(sheet, box)
 
 
-def draw_overview(sheet: Sheet, box: Box, traces: Traces, channel: int, shown: tuple[float, float]) -> None:
+def draw_overview(sheet: Canvas, box: Box, traces: Traces, channel: int, shown: tuple[float, float]) -> None:
     """The whole recording, with the stretch of the strip shaded."""
     sheet.set_fill_color("#d5e6f5")
     left, right = map(box.across, shown)
@@ -79,7 +93,7 @@ def draw_overview(sheet: Sheet, box: Box, traces: Traces, channel: int, shown: t
     draw_times(sheet, box)
 
 
-def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, looks: Looks) -> None:
+def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, looks: Looks) -> None:
     top_hz = min(looks.top_hz, traces.sample_rate / 2)
     columns = round(box.width * _COLUMNS_PER_MM / 2)
     levels, first, hop_s, hz = traces.spectrogram(channel, box.start, box.end, columns, trace=looks.spectrum_of)
@@ -103,7 +117,7 @@ def draw_spectrogram(sheet: Sheet, box: Box, traces: Traces, channel: int, looks
     _label(sheet, "Hz", box.x - 1.1, box.y - 0.8, "R")
 
 
-def draw_averaged_beat(sheet: Sheet, place: tuple[float, float, float, float], beat: AveragedBeat | None) -> None:
+def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], beat: AveragedBeat | None) -> None:
     if beat is None:
         box = Box(*place, 0, 1)
         _label(sheet, "No averaged beat:", box.x + box.width / 2, box.y + box.height / 2 - 3, "C")
@@ -124,7 +138,7 @@ def draw_averaged_beat(sheet: Sheet, place: tuple[float, float, float, float], b
     _label(sheet, caption, box.x + box.width - 0.8, box.y + box.height - line_height(_SMALL), "R")
 
 
-def draw_times(sheet: Sheet, box: Box) -> None:
+def draw_times(sheet: Canvas, box: Box) -> None:
     mm_per_s = box.width / (box.end - box.start)
     step = next((s for s in (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800) if s * mm_per_s >= 14), 3600)
     for time in range(math.ceil(box.start / step) * step, int(box.end) + 1, step):
@@ -134,17 +148,17 @@ def draw_times(sheet: Sheet, box: Box) -> None:
         _label(sheet, text, x, box.y + box.height + 0.4, "R" if x > box.x + box.width - 2 else "C")
 
 
-def _label(sheet: Sheet, text: str, x: float, y: float, align: Align) -> None:
+def _label(sheet: Canvas, text: str, x: float, y: float, align: Align) -> None:
     sheet.put(text, x, y, _SMALL, align=align, colour=FAINT)
 
 
-def _frame(sheet: Sheet, box: Box) -> None:
+def _frame(sheet: Canvas, box: Box) -> None:
     sheet.set_draw_color(FAINT)
     sheet.set_line_width(0.12)
     sheet.rect(box.x, box.y, box.width, box.height)
 
 
-def _grid(sheet: Sheet, box: Box, step_s: float) -> None:
+def _grid(sheet: Canvas, box: Box, step_s: float) -> None:
     sheet.set_line_width(0.1)
     for n in range(math.ceil(box.start / step_s), math.floor(box.end / step_s) + 1):
         sheet.set_draw_color(_GRID if n * step_s % 1 > 1e-6 else _SECONDS)
@@ -153,7 +167,7 @@ def _grid(sheet: Sheet, box: Box, step_s: float) -> None:
     sheet.line(box.x, box.y + box.height / 2, box.x + box.width, box.y + box.height / 2)
 
 
-def _bands(sheet: Sheet, box: Box, bands: Sequence[Band]) -> None:
+def _bands(sheet: Canvas, box: Box, bands: Sequence[Band]) -> None:
     free = {False: box.x, True: box.x}  # where each row of labels has room again
     for band in (band for band in bands if band.end > box.start and band.start < box.end):
         left, right = box.across(band.start), box.across(band.end)
@@ -167,7 +181,7 @@ def _bands(sheet: Sheet, box: Box, bands: Sequence[Band]) -> None:
             free[band.below] = x + width + 0.3
 
 
-def _listeners_marks(sheet: Sheet, box: Box, marks: Sequence[Event]) -> None:
+def _listeners_marks(sheet: Canvas, box: Box, marks: Sequence[Event]) -> None:
     """As bars in ink, so that they are never taken for the automatic shading."""
     y, free = box.y + line_height(_SMALL) + 0.4, box.x
     for mark in (mark for mark in marks if mark.end > box.start and mark.start < box.end):
@@ -181,12 +195,12 @@ def _listeners_marks(sheet: Sheet, box: Box, marks: Sequence[Event]) -> None:
             free = x + width + 0.5
 
 
-def _wave(sheet: Sheet, box: Box, traces: Traces, channel: int, peak: float) -> None:
+def _wave(sheet: Canvas, box: Box, traces: Traces, channel: int, peak: float) -> None:
     times, low, high = traces.extremes("filtered", channel, box.start, box.end, round(box.width * _COLUMNS_PER_MM))
     _trace(sheet, box, times.repeat(2), np.column_stack((low, high)).ravel(), peak)
 
 
-def _trace(sheet: Sheet, box: Box, times: FloatArray, values: FloatArray, peak: float) -> None:
+def _trace(sheet: Canvas, box: Box, times: FloatArray, values: FloatArray, peak: float) -> None:
     inside = (times >= box.start) & (times <= box.end)
     reach = box.height / 2
     xs = box.x + (times[inside] - box.start) * box.width / (box.end - box.start)

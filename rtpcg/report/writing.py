@@ -10,7 +10,7 @@ from ..files.storage import write_atomically
 from .content import open_report
 
 # Each module has `render(report) -> (bytes, warnings)`, and `is_own(contents) -> bool` for a file that it rendered.
-FORMATS = {".pdf": "rtpcg.report.pdf"}
+FORMATS = {".pdf": "rtpcg.report.pdf", ".html": "rtpcg.report.html"}
 _LARGEST_OWN_BYTES = 2**30
 
 

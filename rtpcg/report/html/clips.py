@@ -1,0 +1,80 @@
+"""The sound that a report carries."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+
+from ...arrays import FloatArray
+from ...auscultation.advice import NOT_SOUND
+from ...dsp.decimator import Decimator
+from ...dsp.design import butterworth
+from ...dsp.filters import CausalFilter
+from ...files.sound.audio_file import AudioFile
+from ..content import Report, Strip
+
+LONGEST_S = 120  # of a site
+ALL_SITES_S = 480  # so that the file can still be mailed
+RATE = 8_000  # the lowest that every browser plays
+_OFFSET_HZ = 1.0
+_CEILING = 0.9
+_LEAST_USUAL_PEAK = 0.3  # a knock is clipped, sooner than let it make the rest faint
+_MOST_GAIN = 1000.0
+_FADE_S = 0.01
+
+
+class Clip(NamedTuple):
+    strip: Strip
+    start: float
+    end: float
+    drawn: bool
+    wav: bytes | None  # None for an ECG
+
+
+def clips_of(report: Report) -> list[Clip]:
+    """One for each site with a recording. All get the same gain, so that the louder site sounds louder."""
+    drawn = {strip.site.name: strip for strip in report.strips}
+    sites = [site for site in report.table if site.result] or [strip.site for strip in report.strips]
+    # Channels that are not drawn come from the same file as those that are.
+    strips = [drawn.get(site.name) or Strip(site, report.strips[0].traces) for site in sites]
+    span_s = min(LONGEST_S, ALL_SITES_S // max(len(strips), 1))
+    starts = [report.start_of(strip, span_s) if strip.traces.duration > span_s else 0 for strip in strips]
+    spans = [(start, min(start + span_s, strip.traces.duration)) for strip, start in zip(strips, starts, strict=True)]
+    sounds = [_read(strip, *span) for strip, span in zip(strips, spans, strict=True)]
+    gain = _gain([sound for sound in sounds if sound is not None and len(sound)])
+    return [
+        Clip(strip, *span, strip.site.name in drawn, None if sound is None else _wav(gain * sound))
+        for strip, span, sound in zip(strips, spans, sounds, strict=True)
+    ]
+
+
+def _read(strip: Strip, start: int, end: float) -> FloatArray | None:
+    """From the file, since a heart's traces end below the highest modes. None for an ECG."""
+    assert strip.site.result is not None
+    if strip.site.result.advice in NOT_SOUND:
+        return None
+    channel = strip.site.result.channel
+    with AudioFile(strip.traces.path) as file:
+        resampler, rate = Decimator(file.sample_rate, RATE), file.sample_rate
+        file.seek(start * rate)
+        pieces = [resampler.process(file.read(rate)[:, [channel]].copy()) for _ in range(start, math.ceil(end))]
+    without_offset = CausalFilter(butterworth(1, _OFFSET_HZ, "highpass", RATE))
+    sound = without_offset.process(np.concatenate([*pieces, resampler.flush()]))[:, 0]
+    edge = np.minimum(np.arange(len(sound)), np.arange(len(sound))[::-1])
+    faded: FloatArray = sound * np.minimum(edge / (_FADE_S * RATE), 1)
+    return faded
+
+
+def _gain(sounds: Sequence[FloatArray]) -> float:
+    peaks = [np.maximum.reduceat(np.abs(sound), np.arange(0, len(sound), RATE)) for sound in sounds]
+    highest = max((float(each.max()) for each in peaks), default=0.0)
+    usual = max((float(np.quantile(each, 0.75)) for each in peaks), default=0.0)
+    return min(max(_CEILING / max(highest, 1e-9), _LEAST_USUAL_PEAK / max(usual, 1e-9)), _MOST_GAIN)
+
+
+def _wav(sound: FloatArray) -> bytes:
+    soundfile.write(file := io.BytesIO(), np.clip(sound, -_CEILING, _CEILING), RATE, "PCM_16", format="WAV")
+    return file.getvalue()

@@ -1,0 +1,164 @@
+"""Lays a report out as HTML. All text goes through `_tag`, which escapes whatever is not already markup."""
+
+import base64
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from importlib.resources import files
+
+from ...live.listening.modes import MODES
+from ...text import clock, printable
+from .. import plots
+from ..content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, SIMULATED, Report
+from ..drawing import Drawing
+from ..plots import AXIS_ROOM, Box
+from .clips import Clip, clips_of
+
+_PIXELS_PER_MM = 5.5
+_AXIS_MM, _PLOTS_MM, _BEAT_MM = 7.0, 46.0, (60.0, 26.0)
+_VOID = ("meta", "link", "input")
+_ADVICE = "Use headphones: a phone's or a laptop's speaker cannot play most of a heart sound."
+
+
+class _Markup(str):
+    """Text that is safe as it stands."""
+
+
+def is_own(contents: bytes) -> bool:
+    """Not once it has been edited."""
+    body, _, _ = contents.rpartition(b"<!-- ")
+    return contents == _sealed(body)
+
+
+def render(report: Report) -> tuple[bytes, list[str]]:
+    """The file, and the warnings."""
+    clips = clips_of(report)
+    style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("report.css", "report.js"))
+    policy = "default-src 'none'; img-src data:; media-src data: blob:; base-uri 'none'; form-action 'none'; "
+    head = (
+        _tag("meta", charset="utf-8"),
+        _tag("meta", http_equiv="Content-Security-Policy", content=policy + _allowed(style=style, script=script)),
+        _tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        _tag("meta", name="generator", content=CREATOR),
+        _tag("title", report.title),
+        _tag("link", rel="icon", href="data:,"),
+        _tag("style", _Markup(style)),
+    )
+    main = _tag(
+        "main",
+        *_summary(report),
+        _controls(report) if any(clip.wav for clip in clips) else "",
+        *(_site(report, clip) for clip in clips),
+        *_typed("Notes", report.notes),
+        _tag("footer", _tag("b", DISCLAIMER), " Automatic findings are no diagnosis. Strips are scaled to fit."),
+    )
+    banner = _tag("p", SIMULATED, id="simulated") if report.simulated else ""
+    page = _tag("html", _tag("head", *head), _tag("body", banner, main, _tag("script", _Markup(script))), lang="en")
+    cut = [clip.end - clip.start for clip in clips if _is_cut(clip)]
+    warnings = [f"The report holds only the clearest {cut[0]:.0f} s of a longer recording."] if cut else []
+    return _sealed(f"<!doctype html>\n{page}\n".encode()), warnings
+
+
+def _summary(report: Report) -> Iterator[str]:
+    yield _tag("header", _tag("h1", report.title), _tag("p", report.when))
+    yield from (_tag("p", line, class_="typed") for line in report.about)
+    if report.headline or report.table:
+        yield _tag("h2", AUTOMATIC)
+        yield _tag("p", report.headline, class_="headline")
+    yield from (_tag("p", line) for line in report.findings)
+    if report.table:
+        rows = [("Site", "Findings", "Rate", "Signal"), *((s.name, s.summary, s.rate, s.quality) for s in report.table)]
+        cells = ([_tag("td" if row else "th", cell) for cell in line] for row, line in enumerate(rows))
+        yield _tag("table", *(_tag("tr", *line) for line in cells))
+    yield _tag("p", " ".join(report.remarks), class_="small")
+    yield from _typed(LISTENER, report.listener)
+
+
+def _typed(heading: str, lines: Sequence[tuple[str, str]]) -> Iterator[str]:
+    if lines:
+        yield _tag("h2", heading)
+    for where, text in lines:
+        words = _tag("p", text.strip("\r\n"), class_="typed", dir="auto")
+        yield _tag("div", _tag("p", where, class_="where") if where else "", words, class_="note")
+
+
+def _controls(report: Report) -> str:
+    """The script shows them. Without it, as in a mail program's preview, each site plays through no band."""
+    choices = (
+        _tag(
+            "label",
+            _tag("input", type="radio", name="mode", value=f"{low} {high}", checked=name == report.looks.listen_mode),
+            name.capitalize(),
+            title=f"{low} to {high} Hz",
+        )
+        for name, (low, high) in MODES.items()
+    )
+    modes = _tag("div", *choices, id="modes", role="radiogroup", aria_label="Listening mode", hidden=True)
+    return _Markup(_tag("h2", "Sound") + _tag("p", _ADVICE, class_="small") + modes)
+
+
+def _site(report: Report, clip: Clip) -> str:
+    site, parts = clip.strip.site, []
+    if not report.alone:
+        facts = dict.fromkeys(filter(None, (site.rate, site.quality, site.remark, "Beats edited" * site.edited)))
+        parts += [
+            _tag("header", _tag("h3", site.name), _tag("p", " · ".join(facts))),
+            _tag("p", " · ".join(site.findings)),
+            _tag("p", f"Details: {'; '.join([f'{site.duration:.0f} s of sound', *site.details])}.", class_="small"),
+        ]
+    if clip.wav is None:
+        parts.append(_tag("p", "This is an ECG, and is not played.", class_="small"))
+    else:
+        source = _Markup(f"data:audio/wav;base64,{base64.b64encode(clip.wav).decode()}")
+        parts.append(_tag("audio", controls=True, src=source, aria_label=site.name or "The recording"))
+    if _is_cut(clip):
+        held = f"{clock(clip.start)} to {clock(clip.end)} of {clock(site.duration)}"
+        parts.append(_tag("p", f"This is the clearest stretch: {held}. The findings are of it all.", class_="small"))
+    if clip.drawn and clip.end > clip.start:
+        parts += _figures(report, clip)
+    return _tag("section", *parts, class_="site")
+
+
+def _figures(report: Report, clip: Clip) -> Iterator[str]:
+    (site, traces), speed = clip.strip, report.looks.paper_mm_per_s
+    box = Box(_AXIS_MM, 0.5, (clip.end - clip.start) * speed, _PLOTS_MM, clip.start, clip.end)
+    drawing = Drawing(box.x + box.width + 1, box.y + box.height + AXIS_ROOM)
+    plots.draw_sound(drawing, box, site, traces)
+    svg = _Markup(drawing.svg(_PIXELS_PER_MM, "The waveform with its marks, over the spectrogram"))
+    scale = {"data_zero": f"{box.x * _PIXELS_PER_MM:g}", "data_speed": f"{speed * _PIXELS_PER_MM:g}"}
+    yield _tag("div", svg, _tag("div", class_="cursor", hidden=True), class_="strip", tabindex="0", **scale)
+    if site.result and site.result.averaged_beat:
+        width, height = _BEAT_MM
+        drawing = Drawing(width + 1, height + 0.5 + AXIS_ROOM)
+        plots.draw_averaged_beat(drawing, (0.5, 0.5, width, height), site.result.averaged_beat)
+        yield _tag("div", _Markup(drawing.svg(_PIXELS_PER_MM, "The averaged beat")), class_="beat")
+
+
+def _is_cut(clip: Clip) -> bool:
+    return clip.end - clip.start < clip.strip.traces.duration
+
+
+def _tag(name: str, /, *children: str, **attributes: str | bool) -> _Markup:
+    """In an attribute's name, "_" stands for "-", and is dropped at the end."""
+    written = "".join(
+        f" {key.rstrip('_').replace('_', '-')}" + ("" if value is True else f'="{_escaped([str(value)])}"')
+        for key, value in attributes.items()
+        if value is not False
+    )
+    return _Markup(f"<{name}{written}>" + ("" if name in _VOID else f"{_escaped(children)}</{name}>"))
+
+
+def _escaped(parts: Iterable[str]) -> str:
+    def plain(text: str) -> str:
+        return escape("\n".join(map(printable, text.expandtabs(4).splitlines())))
+
+    return "".join(part if isinstance(part, _Markup) else plain(part) for part in parts)
+
+
+def _allowed(**texts: str) -> str:
+    digests = {kind: base64.b64encode(hashlib.sha256(text.encode()).digest()).decode() for kind, text in texts.items()}
+    return "; ".join(f"{kind}-src 'sha256-{digest}'" for kind, digest in digests.items())
+
+
+def _sealed(body: bytes) -> bytes:
+    return body + f"<!-- rtpcg {hashlib.sha256(body).hexdigest()} -->\n".encode()
