@@ -6,13 +6,15 @@ from typing import Any
 
 from rtpcg.errors import RtpcgError
 from rtpcg.files.settings import Settings
-from rtpcg.live.setup import engine_for, open_input
+from rtpcg.live.setup import BOARD, engine_for, open_input
 from rtpcg.live.sources import devices
+from rtpcg.live.sources.board.source import Board, BoardSource
 from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Source
 
+from .board_opener import BoardOpener
 from .session import Session
 
 
@@ -21,8 +23,16 @@ class Inputs:
 
     def __init__(self, session: Session, settings: Settings) -> None:
         self._session, self._settings = session, settings
+        self._boards: dict[str, Board] = {}  # as the command line described them
+        self._opener = BoardOpener(session)
+        self._opener.opened.connect(self._run_board)
+        self._opener.failed.connect(session.problem)
+        session.started.connect(self._on_started)
 
     def open_device(self, name: str) -> None:
+        if name.startswith(BOARD):
+            self._open_board(name.removeprefix(BOARD))
+            return
         if self._source(DeviceSource):
             self._session.stop()  # some devices cannot be open twice
         if self._open(lambda: open_input(name, self._settings.channels)):
@@ -61,6 +71,22 @@ class Inputs:
             self.open_device(device.name)
         else:
             self._switch(self._settings.organ)
+
+    def _open_board(self, address: str) -> None:
+        if self._session.running and (playing := self._source(BoardSource)) and playing.board.address == address:
+            self._opener.cancel()
+        else:
+            self._session.message.emit(f"Listening to {address}, to learn how it sends its samples.")
+            self._opener.open(self._boards.get(address, Board(address)))
+
+    def _run_board(self, source: BoardSource) -> None:
+        if self._open(lambda: source) and source.board == Board(source.board.address):
+            self._settings.device = BOARD + source.board.address
+
+    def _on_started(self) -> None:
+        self._opener.cancel()
+        if source := self._source(BoardSource):
+            self._boards[source.board.address] = source.board
 
     def _source(self, kind: type[Any]) -> Any:
         engine = self._session.engine

@@ -6,7 +6,6 @@ from PyQt5.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from rtpcg.live.engine import Engine
 from rtpcg.live.events import Disconnected, Finished, News, Preparing, Problem, Processed, Ready, Reconnected, Restarted
-from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.replay import FileSource
 
 from .history import History
@@ -41,14 +40,15 @@ class Session(QObject):
         self.stop()
         if isinstance(engine.source, FileSource):
             engine.source.linger = True
-        elif isinstance(engine.source, DeviceSource):
-            engine.source.reconnect = True
+        engine.source.reconnect = True
         self.engine, self.history, self._gaps = engine, History(engine.pipeline), 0
         self.running = self.connected = True
         self._events = deque(maxlen=_BACKLOG)  # a new one, since an engine that hung may yet write to the old
         engine.on_event.append(self._events.append)
         engine.on_preview.append(self._events.append)
         self.started.emit()
+        if engine.source.summary:
+            self.message.emit(engine.source.summary)
         engine.start()
 
     def stop(self) -> None:

@@ -1,4 +1,4 @@
-"""The list of inputs, with the simulated patient."""
+"""The list of inputs and serial ports, with the simulated patient."""
 
 from contextlib import suppress
 
@@ -6,6 +6,8 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QComboBox
 
 from rtpcg.errors import DeviceError
+from rtpcg.live.setup import BOARD
+from rtpcg.live.sources.board.ports import serial_ports
 from rtpcg.live.sources.devices import input_devices
 
 
@@ -29,6 +31,9 @@ class SourcePicker(QComboBox):
         with suppress(DeviceError):
             for device in dict.fromkeys(device.name for device in input_devices()):
                 self.addItem(device, "device")
+        for port in serial_ports():
+            self.addItem(port.name, BOARD + port.port)
+            name = port.name if port.port == name else name
         if self.findText(name) < 0:
             self.addItem(name)
         self.insertSeparator(self.count())
@@ -42,6 +47,8 @@ class SourcePicker(QComboBox):
         kind, text = self.itemData(index), self.itemText(index)
         if kind == "device":
             self.device_chosen.emit(text)
+        elif kind and kind.startswith(BOARD):
+            self.device_chosen.emit(kind)
         elif kind == "patient":
             self.patient_chosen.emit()
         elif kind == "search":

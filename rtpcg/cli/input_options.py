@@ -40,7 +40,8 @@ def open_source(
     if ecg_channel and not channels and (raw or serial is None):  # lines of text show how many they have
         channels = max(ecg_channel, 2)
     source = _open(device, serial, stdin, baud, sample_rate, raw, channels, paced)
-    source.ecg_channel = from_zero(ecg_channel)
+    if ecg_channel:
+        source.ecg_channel = from_zero(ecg_channel)
     return source
 
 

@@ -14,7 +14,7 @@ from ..auscultation.advice import ADVICE
 from ..dsp.ring import Ring
 from ..ecg.wording import describe_ecg
 from ..live.engine import Engine
-from ..live.events import Finished, News, Processed, Restarted
+from ..live.events import Disconnected, Finished, News, Processed, Restarted
 from ..organs import organ_named
 from ..remote.share import Share
 from ..results import Sound, Status
@@ -60,7 +60,7 @@ class TerminalView(View):
         super().__exit__()
 
     def show(self, event: News) -> None:
-        if isinstance(event, Restarted) or (isinstance(event, Finished) and event.error):
+        if isinstance(event, Restarted | Disconnected) or (isinstance(event, Finished) and event.error):
             with self._lock:
                 self._envelope.reset()
                 self._sounds.clear()

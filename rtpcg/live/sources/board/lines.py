@@ -50,6 +50,11 @@ class LineDecoder:
         self.skipped = 0  # lines, since the samples began
         self._restart()
 
+    @property
+    def labels(self) -> list[str]:
+        """What stands before each value, in lower case."""
+        return [word.decode() for word in (self.layout or ())[:-1]]
+
     def process(self, data: bytes) -> list[FloatArray]:
         """Rows shaped (samples, values). The list has one array at most: a skipped line is too short to be a gap."""
         *lines, rest = _LINE_END.split(self._partial + data)

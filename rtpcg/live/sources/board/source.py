@@ -10,6 +10,7 @@ from ....arrays import FloatArray
 from ....dsp.limits import MAX_CHANNELS, MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_format
 from ....errors import DeviceError
 from ....files.coding import Coding
+from ....files.names import leads_among
 from ....text import counted
 from ..clock import LossWatch, RateMeter, nominal_rate, rate_warning
 from ..ranges import Scaler, find_range
@@ -106,6 +107,9 @@ class BoardSource(Source):
         self.sample_rate = self._choose_rate(opening)
         self._columns, clocks = _sound_columns(rows, self.board)
         self.channels = len(self._columns)
+        if isinstance(self._decoder, LineDecoder) and self.channels > 1:
+            leads = leads_among([self._decoder.labels[column] for column in self._columns])
+            self.ecg_channel = leads[0] if len(leads) == 1 else None
         self._scaler = Scaler([find_range(values, self._coding) for values in rows.T[self._columns]], self._coding)
         self._offsets = np.median(rows[:, self._columns], axis=0).tolist()
         self._meter = RateMeter(opening.rate_hz)
@@ -144,6 +148,8 @@ class BoardSource(Source):
         spans = zip(self._scaler.ranges, self._offsets, strict=True)
         parts += [f"range {', '.join(f'{span} resting at {offset:.6g}' for span, offset in spans)}"]
         parts += [f"value {column + 1} of each line is a clock, and is left out" for column in clocks]
+        if self.ecg_channel is not None:
+            parts.append(f"channel {self.ecg_channel + 1} is labelled as an ECG")
         return f"{self.name}: {'; '.join(parts)}."
 
     def _check_opening(self, opening: Opening) -> None:

@@ -115,6 +115,7 @@ def test_values_of_a_line_become_channels_with_their_own_ranges_and_a_time_stamp
     with WirelessBoard(pieces, 2000) as board, closing(BoardSource(Board(board.address))) as source:
         samples = source.read(0).samples / 2**31
     assert source.stream_facts()["ranges"] == [[0, 1024], [0, 3.3]] and "value 1 of each line" in source.summary
+    assert source.ecg_channel == 1
     assert samples[:, 0] == pytest.approx(samples[:, 1], abs=0.001)
 
 
