@@ -13,5 +13,9 @@ class DeviceError(RtpcgError):
     """An audio device that is missing, busy or lost."""
 
 
+class MissingExtraError(RtpcgError, ImportError):
+    """A method or a format whose library is not installed."""
+
+
 class StorageError(RtpcgError):
     """Something that could not be saved."""

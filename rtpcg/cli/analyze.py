@@ -67,7 +67,8 @@ def analyze(
     from ..batch.job import Options
     from ..batch.progress import Progress
     from ..batch.run import run_batch
-    from ..files.search import find_recordings
+    from ..files.places import record_header
+    from ..files.search import find_recordings, warn_of
     from .analyze_view import BatchView
 
     if organ == "lung" and (exams or segmenter):
@@ -79,10 +80,14 @@ def analyze(
     if cluster is not None and not cluster.strip():
         raise typer.BadParameter("--cluster needs the scheduler's address, as tcp://HOST:PORT.")
 
-    if not any(map(os.path.lexists, paths)):  # a slip of the keys must not replace summary.csv
+    if not any(
+        os.path.lexists(path) or record_header(path) for path in paths
+    ):  # a slip of the keys must not replace summary.csv
         raise InputError(f"There is no file or folder {paths[0]}. Check the name.")
     chosen = Options(organ or "heart", segmenter, reading)
-    progress = Progress(sum(1 for _ in find_recordings(paths)))
+    passed_over: list[Path] = []
+    progress = Progress(sum(1 for _ in find_recordings(paths, reading, passed_over)))
+    warn_of(passed_over)
     if not progress.total:
         where = paths[0] if len(paths) == 1 else "those folders"
         raise InputError(f"There are no recordings in {where}. A file with an unusual ending must be named outright.")
@@ -90,7 +95,7 @@ def analyze(
         with _workers(progress.total, jobs, cluster) as workers:
             view = BatchView(progress, json)
             try:
-                run_batch(find_recordings(paths), chosen, workers, view, out=out, exams=exams)
+                run_batch(find_recordings(paths, reading), chosen, workers, view, out=out, exams=exams)
             finally:
                 view.clear()
     except KeyboardInterrupt:

@@ -6,12 +6,16 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..files.reading import Reading
 from . import options
 from .console import say, say_json, warn
+from .file_options import with_reading
 
 
+@with_reading
 def classify(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    reading: Reading,
     model: Annotated[Path, typer.Option(metavar="FILE.json", help="What rtpcg train wrote.")],
     json: options.Json = False,
 ) -> None:
@@ -24,10 +28,12 @@ def classify(
     from ..batch.methods.saved_model import SavedModel
 
     saved, failed = SavedModel.load(model), False
-    for recording in recordings_in(paths):
+    for recording in recordings_in(paths, reading):
         name = recording.name.as_posix()
         try:
-            (label,) = saved.predict([loudest_channel_features(recording.path, saved.features, saved.segmenter)])
+            (label,) = saved.predict(
+                [loudest_channel_features(recording.path, saved.features, saved.segmenter, reading)]
+            )
         except InputError as error:
             warn(str(error))
             failed = True

@@ -6,12 +6,16 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, StorageError
+from ..files.reading import Reading
 from .choices import DENOISERS, one_of
 from .console import say, warn
+from .file_options import with_reading
 
 
+@with_reading
 def clean(
     path: Annotated[Path, typer.Argument(help="A recording, or a folder of them.")],
+    reading: Reading,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE|DIR", help="The cleaned WAV or FLAC file; for a folder, a folder.")
     ] = None,
@@ -40,7 +44,7 @@ def clean(
     from ..batch.methods.recordings import recordings_in
     from ..files.outputs import Outputs
 
-    recordings = recordings_in([path])
+    recordings = recordings_in([path], reading)
     if out and path.resolve() in out.resolve().parents:  # a second run must not clean the first one's outputs
         recordings = [
             r for r in recordings if not (r.path.resolve().is_relative_to(out.resolve()) and is_cleaned(r.path))
@@ -55,7 +59,7 @@ def clean(
         try:
             for target in targets:
                 outputs.check(target, is_cleaned)
-            clean_file(recording.path, Settings(band, order, denoise), sound, picture)
+            clean_file(recording.path, Settings(band, order, denoise, reading), sound, picture)
         except (InputError, StorageError) as error:
             warn(str(error))
             failed = True

@@ -6,13 +6,17 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..files.reading import Reading
 from ..text import counted
 from .choices import FEATURE_SETS, CycleSegmenter, one_of
 from .console import say, warn
+from .file_options import with_reading
 
 
+@with_reading
 def features(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
+    reading: Reading,
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table: a row for each channel of each recording.")],
     feature_set: Annotated[
         str,
@@ -31,12 +35,12 @@ def features(
     from ..files.outputs import Outputs
     from ..files.storage import write_atomically
 
-    recordings = recordings_in(paths)
+    recordings = recordings_in(paths, reading)
     Outputs(recording.path for recording in recordings).check(out, is_feature_table)
     rows, failed = [], False
     for recording in recordings:
         try:
-            samples, fs = read_whole(recording.path)
+            samples, fs = read_whole(recording.path, reading)
         except InputError as error:
             warn(str(error))
             failed = True

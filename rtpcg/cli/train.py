@@ -6,15 +6,19 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..files.reading import Reading
 from ..text import counted
 from . import options
 from .choices import CLASSIFIERS, CycleSegmenter, one_of
 from .console import say, say_json, warn
+from .file_options import with_reading
 
 
+@with_reading
 def train(
     folder: Annotated[Path, typer.Argument(help="Recordings: in a sub-folder for each class, or with a labels.csv.")],
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="The model, for rtpcg classify.")],
+    reading: Reading,
     method: Annotated[
         str, typer.Option(metavar="NAME", callback=one_of(CLASSIFIERS), help=f"One of: {', '.join(CLASSIFIERS)}.")
     ] = "mfcc-svm",
@@ -36,14 +40,14 @@ def train(
     from ..methods.extra import library
 
     library("sklearn")
-    found = labelled_recordings(folder, labels, column)
+    found = labelled_recordings(folder, labels, column, reading)
     fitting.check_classes([example.label for example in found])
     Outputs(example.path for example in found).check(out, is_model)
     feature_set, examples, rows = method.partition("-")[0], [], []
     warn(f"Measuring {counted(len(found), 'recording')}.")
     for example in found:
         try:
-            rows.append(loudest_channel_features(example.path, feature_set, segmenter))
+            rows.append(loudest_channel_features(example.path, feature_set, segmenter, reading))
             examples.append(example)
         except InputError as error:
             warn(f"Left out: {error}")

@@ -14,6 +14,10 @@ def check_format(sample_rate: float, channels: int) -> None:
             f"The sample rate must be a whole number from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz, "
             f"not {sample_rate:.10g}."
         )
+    check_channels(channels)
+
+
+def check_channels(channels: int) -> None:
     if not 1 <= channels <= MAX_CHANNELS:
         raise InputError(f"There must be 1 to {MAX_CHANNELS} channels, not {channels}.")
 

@@ -2,14 +2,15 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..errors import InputError
 from ..results import DIASTOLE, KIND_OF_STATE, LONGEST_CYCLE_S, S1, S2, STATE_OF_KIND, SYSTOLE, UNLABELLED, Label, Sound
 from ..text import printable
-from .limits import MAX_LABEL_BYTES
-from .tables import number, read_table
+from .limits import MAX_LABEL_BYTES, MAX_LABELS
+from .tables import Table, number, read_table
 
 _NAMES = {UNLABELLED: "unlabelled", S1: "S1", SYSTOLE: "systole", S2: "S2", DIASTOLE: "diastole"}
 _STATE_OF_NAME = {name.casefold(): state for state, name in _NAMES.items()} | {"unlabeled": UNLABELLED}
@@ -41,28 +42,49 @@ def read_notes(path: Path) -> list[tuple[float, str]]:
 
 
 def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
+    """A number is a state only in a file of such numbers. Among words it is a note, such as a pulse of 72."""
     table = read_table(path, max_bytes=MAX_LABEL_BYTES)
+    rows = list(_timed_rows(table))
+    texts = Counter(text.casefold() for *_, text in rows if text)
+    codes = Counter[int]()
+    for text, count in texts.items():
+        if (code := number(text)) in _NAMES:
+            codes[int(code or 0)] += count
+    named_sounds = texts["s1"] + texts["s2"]
+    coded = codes[S1] + codes[S2] > named_sounds if named_sounds else 2 * codes.total() > texts.total()
+    for line, start, end, text in rows:
+        code = number(text) if coded else None
+        if code is None:
+            state = _STATE_OF_NAME.get(text.casefold()) if start >= 0 else None
+        elif code in _NAMES or start == end:
+            state = int(code) if code in _NAMES and end >= 0 else None
+        else:
+            raise table.error(line, f'the state "{text[:40]}" is unknown. Use 0 to 4, or S1 and S2.')
+        yield max(start, 0.0), max(end, 0.0), state, text
+
+
+def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
+    path = table.path
     if table.header and any(number(name) is not None for name in table.header):
         raise InputError(f'{path}: "{" ".join(table.header)[:60]}" is neither a label nor names of columns.')
     named = table.find("start", "start_s"), table.find("end", "end_s"), table.find("state", "kind", "label")
     if table.header and None in named and next(table.numbered_rows(), None) is None:
         raise InputError(f"{path} holds no labels. Each row needs a start, an end and a state.")
     columns = [column for column in named if column is not None] if None not in named else [0, 1, 2]
-    for line, cells in table.numbered_rows():
+    for count, (line, cells) in enumerate(table.numbered_rows()):
+        if count == MAX_LABELS:
+            raise InputError(f"{path} has over {MAX_LABELS:,} labels. Split it into parts.")
         if cells[0] == _AUDACITY_FREQUENCIES:
             continue
         first, second, text = (cells[column] if column < len(cells) else "" for column in columns)
         start, end = number(first), number(second)
-        if start is None or end is None or not (0 <= start < math.inf and 0 <= end < math.inf):
+        if start is None or end is None or not (math.isfinite(start) and math.isfinite(end)):
             found = " ".join(cells).strip()[:60]
             raise table.error(line, f'expected a start and an end in seconds, then a label, not "{found}".')
         if end < start:  # some published files have such a row; it marks no time
             logging.getLogger(__name__).warning("%s", table.error(line, "it ends before it starts, and is left out."))
             continue
-        code = number(text)
-        if code is not None and code not in _NAMES:
-            raise table.error(line, f'the state "{text[:40]}" is unknown. Use 0 to 4, or S1 and S2.')
-        yield start, end, _STATE_OF_NAME.get(text.casefold()) if code is None else int(code), text
+        yield line, start, end, text
 
 
 def sounds_of(labels: Iterable[Label]) -> list[Sound]:

@@ -3,10 +3,18 @@
 MAX_HOURS = 72  # of one file, by what it really holds
 MAX_DECODED_BYTES = 8 * 2**30  # of a lossy file: six hours of stereo at 48 kHz
 MAX_LABEL_BYTES = 32 * 2**20  # three days of beats
+MAX_LABELS = 2_000_000
 MAX_TABLE_BYTES = 256 * 2**20  # a night's ECG with its times
+MAX_ARRAY_BYTES = 256 * 2**20  # of a MATLAB or NumPy file, unpacked: twelve minutes of doubles at 44.1 kHz
+MAX_SIGNAL_VALUES = 2**27  # of one signal that is held in memory: a day and a half at 1 kHz
+MAX_SIDECAR_BYTES = 8 * 2**20  # a hundred thousand gaps
 
 # What a folder is searched for. A file that is named outright is opened whatever its ending.
 AUDIO_SUFFIXES = (
     *(".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc", ".caf"),
     *(".m4a", ".aac", ".3gp", ".amr", ".wma", ".webm"),  # through ffmpeg
 )
+# These are taken from a folder only if they hold sound.
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log")
+RAW_SUFFIXES = (".raw", ".pcm", ".bin", ".dat")
+DATA_SUFFIXES = (*TEXT_SUFFIXES, *RAW_SUFFIXES, ".mat", ".npy", ".npz", ".hea")

@@ -3,18 +3,55 @@
 import re
 from collections.abc import Sequence
 
-_SOUND = re.compile(r"pcg|phono|sound|audio|steth|\bmic|\bwave?\b|\bhs\b")
+_SOUND = re.compile(r"pcg|phono|sound|audio|steth|\bmic(rophone)?\d*\b|\bwav(e|edata)?\b")
+_PLAIN = re.compile(r"(|column|val(ue)?s?|amp(litude)?|adc|a|analog|raw|sig(nal)?|data|x|y|v|volt(age|s)?|ch(annel)?)")
 # The likeliest first.
-_LEADS = (r"^(ml|lead ?)?ii\b", r"e[ck]g", r"^(ml|lead ?)?(iii|av[rlf]|v\d|mcl\d?)\b", r"^(ml|lead ?)i\b")
-_LEADS_AMONG_LEADS = r"^(i|v)\b"  # elsewhere these are an index and a value, or a current and a voltage
+_LEADS = (r"^(ml|lead ?)?ii\b", r"e[ck]g", r"^(ml|lead ?)?(iii|av[rlf]|mcl\d?)\b", r"^(ml|lead ?)(i|v\d)\b")
+_LEADS_AMONG_LEADS = r"^(i|v\d?)\b"  # elsewhere these are an index and a value, or a current and a voltage
+_CLOCK = re.compile(r"(elapsed ?|date ?)?(time(stamp)?s?|t|ts|s|sec(ond)?s?|[muµμ]s|(milli|micro)(s|sec(ond)?s?))\b")
+_COUNTER = re.compile(r"(sample|index|idx|n|i|count(er)?|unnamed)\b")
+_RATE = re.compile(r"\b(fs|sr|srate|sfreq|sampl(e|ing) ?(rate|freq(uency)?))\b|^(rate|freq(uency)?)( hz)?$")
+_UNITS = {r"\b[uµμ]s(ec)?\b|micro": 1_000_000, r"\bms(ec)?\b|milli": 1000, r"\bs\b|\bsec": 1}
+
+
+def bare(name: str) -> str:
+    return name.strip("'\" ").casefold()
+
+
+def without_unit(name: str) -> str:
+    return re.split(r" ?[(\[]", bare(name))[0]
 
 
 def _words(name: str) -> str:
-    return name.strip("'\" ").casefold().replace("_", " ")
+    """The last part of a name such as `data.sampleRate`, in words."""
+    last = re.sub(r"^\w+(\(\d+\)|\{\d+\})?\.(?=\w)", "", name[:200].strip("'\" "))
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", last).casefold().replace("_", " ")
 
 
 def is_sound(name: str) -> bool:
-    return bool(_SOUND.search(_words(name)))
+    return bool(_SOUND.search(_words(name))) and not (is_rate(name) or re.search(r"\b(time|t)\b", _words(name)))
+
+
+def is_plain(name: str) -> bool:
+    """Whether it says no more than that these are samples, as "value" and "ch1" do."""
+    return bool(_PLAIN.fullmatch(re.sub(r"[\d ]+$", "", _words(without_unit(name)))))
+
+
+def is_clock(name: str) -> bool:
+    return bool(_CLOCK.match(_words(name)))
+
+
+def is_counter(name: str) -> bool:
+    return bool(_COUNTER.match(_words(name))) and not is_rate(name) and "time" not in _words(name)
+
+
+def is_rate(name: str) -> bool:
+    return bool(_RATE.search(_words(name))) and not re.search(r"[=:] ?\d", name)
+
+
+def unit_of(name: str) -> int | None:
+    """How many of a clock's units make a second, if its name tells."""
+    return next((unit for pattern, unit in _UNITS.items() if re.search(pattern, _words(name))), None)
 
 
 def leads_among(names: Sequence[str]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Where recordings and settings go."""
+"""Where recordings and settings go, and where the header of a WFDB record lies."""
 
 import os
 from datetime import datetime
@@ -19,6 +19,13 @@ def recordings_folder() -> Path:
 def settings_path() -> Path:
     folder = os.environ.get("RTPCG_CONFIG_DIR") or platformdirs.user_config_path("rtpcg", appauthor=False)
     return Path(folder) / "settings.json"
+
+
+def record_header(path: Path) -> Path | None:
+    """The header of the record that `path` names: by any of its parts but a WAV, or without an ending."""
+    part = path.suffix.lower() in (".hea", ".dat", ".atr", ".mat")
+    header = path.with_suffix(".hea") if part else Path(f"{path}.hea")
+    return header if os.path.isfile(header) and (part or not os.path.lexists(path)) else None  # noqa: PTH113
 
 
 def new_recording_path(folder: Path) -> Path:

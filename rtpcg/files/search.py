@@ -1,18 +1,24 @@
 """Finds the recordings in the files and folders that a user names, and gives each a name of its own."""
 
+import logging
 import os
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import count, takewhile
 from pathlib import Path
 
-from .limits import AUDIO_SUFFIXES
+from ..text import counted
+from .limits import AUDIO_SUFFIXES, DATA_SUFFIXES
+from .places import record_header
+from .reading import AS_STATED, Reading
 
 _SYSTEM_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
 _SITE_NAME = re.compile(r"(.+)_([^\W\d_][^\W_]*)(?:_\d+)?", re.DOTALL)
+_Listing = Callable[[Path], tuple[list[str], list[str]]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,22 +34,24 @@ class Recording:
         return folder / f"{self.stem}{suffix}"
 
 
-def find_recordings(paths: Iterable[Path]) -> Iterator[Recording]:
+def find_recordings(
+    paths: Iterable[Path], reading: Reading = AS_STATED, passed_over: list[Path] | None = None
+) -> Iterator[Recording]:
     """Each recording once, in a fixed order, holding only one folder's names in memory at a time.
 
     Folders are searched at every depth, without their hidden files. Names are relative to the folder that was
     given; where two would clash, all are relative to the folder that `paths` share. A path that is missing or
-    cannot be listed is given out too, so that opening it reports the cause.
+    cannot be listed is given out too, so that opening it reports the cause. A folder's tables and arrays count only
+    if they hold sound; `passed_over` gets those that may, but cannot be opened with this `reading`.
     """
-    folders, files = _roots(paths)
-    tops = [(folder, *_listing(folder)) for folder in folders] + [
-        (parent, names, []) for parent, names in files.items()
-    ]
+    listing = partial(_listing, reading, [] if passed_over is None else passed_over)
+    folders, files = _roots(paths, reading)
+    tops = [(folder, *listing(folder)) for folder in folders] + [(parent, names, []) for parent, names in files.items()]
     prefixes = _prefixes([top[0] for top in tops]) if _clash(tops) else [Path()] * len(tops)
     for n, ((folder, names, inner), prefix) in enumerate(zip(tops, prefixes, strict=True)):
         # A file that a folder's search passes over, such as a.dat, may lie beside an a.wav that it finds.
         beside = n >= len(folders) and any(_absolute(folder).is_relative_to(_absolute(f)) for f in folders)
-        yield from _walk(folder, prefix, names, inner, frozenset(), keep_suffix=beside)
+        yield from _walk(listing, folder, prefix, names, inner, frozenset(), keep_suffix=beside)
 
 
 def exam_and_site(name: Path) -> tuple[str, str]:
@@ -57,7 +65,7 @@ def _absolute(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _roots(paths: Iterable[Path]) -> tuple[list[Path], dict[Path, list[str]]]:
+def _roots(paths: Iterable[Path], reading: Reading) -> tuple[list[Path], dict[Path, list[str]]]:
     """The folders, and the names of the files by folder, without what another of them takes in."""
     folders: dict[Path, Path] = {}
     parents: dict[Path, Path] = {}
@@ -66,14 +74,20 @@ def _roots(paths: Iterable[Path]) -> tuple[list[Path], dict[Path, list[str]]]:
         if os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises where it may not look
             folders.setdefault(_absolute(path), path)
         else:
+            path = path if os.path.lexists(path) else record_header(path) or path
             files[parents.setdefault(_absolute(path.parent), path.parent)][path.name] = None
 
     def reached(path: Path) -> bool:
         ways = (path.relative_to(up).parts for up in path.parents if up in folders)
         return any(not any(map(_is_hidden, parts)) for parts in ways) and os.path.lexists(path)
 
+    names_in = cache(lambda folder: set(_listing(reading, [], folder)[0]))
+
+    def listed(path: Path) -> bool:
+        return _is_audio(path.name) or path.name in names_in(path.parent)
+
     named = {
-        parent: [name for name in files[parent] if not (_is_audio(name) and reached(real / name))]
+        parent: [name for name in files[parent] if not (reached(real / name) and listed(real / name))]
         for real, parent in parents.items()
     }
     return [path for real, path in folders.items() if not reached(real)], {p: n for p, n in named.items() if n}
@@ -87,10 +101,11 @@ def _is_audio(name: str) -> bool:
     return name.lower().endswith(AUDIO_SUFFIXES)
 
 
-def _listing(folder: Path) -> tuple[list[str], list[str]]:
+def _listing(reading: Reading, passed_over: list[Path], folder: Path) -> tuple[list[str], list[str]]:
     """The names of a folder's recordings, and of its sub-folders. One that cannot be listed holds only itself."""
     names: list[str] = []
     inner: list[str] = []
+    data: list[str] = []
     try:
         with os.scandir(folder) as entries:
             for entry in entries:
@@ -100,9 +115,31 @@ def _listing(folder: Path) -> tuple[list[str], list[str]]:
                     inner.append(entry.name)
                 elif _is_audio(entry.name):
                     names.append(entry.name)
+                elif entry.name.lower().endswith(DATA_SUFFIXES):
+                    data.append(entry.name)
     except OSError:
         return [""], []
+    # What shares a recording's name is its labels, its header or a copy; a record is found by its header.
+    sounds = {_key(_stem(name)) for name in names}
+    records = {_key(_stem(name)) for name in data if name.endswith(".hea")}
+    for name in sorted(data):
+        if _key(_stem(name)) not in sounds and (name.endswith(".hea") or _key(_stem(name)) not in records):
+            from .signals.sniffing import holds_sound  # which loads NumPy and SciPy
+
+            if verdict := holds_sound(folder / name, reading):
+                names.append(name)
+            elif verdict is None:
+                passed_over.append(folder / name)
     return sorted(names), sorted(inner)
+
+
+def warn_of(passed_over: Sequence[Path]) -> None:
+    if passed_over:
+        logging.getLogger(__name__).warning(
+            "Passed over %s that may hold sound, such as %s. Name it by itself to see what it needs: "
+            "--sample-rate, --column or --raw.",
+            *(counted(len(passed_over), "file"), passed_over[0]),
+        )
 
 
 def _key(name: str) -> str:
@@ -132,7 +169,13 @@ def _prefixes(folders: Sequence[Path]) -> list[Path]:
 
 
 def _walk(
-    folder: Path, prefix: Path, names: list[str], inner: list[str], above: frozenset[Path], keep_suffix: bool = False
+    listing: _Listing,
+    folder: Path,
+    prefix: Path,
+    names: list[str],
+    inner: list[str],
+    above: frozenset[Path],
+    keep_suffix: bool = False,
 ) -> Iterator[Recording]:
     real = _absolute(folder)
     if real in above:  # a link back up the tree
@@ -151,4 +194,4 @@ def _walk(
             taken.add(_key(stem))
         yield Recording(folder / file, prefix / file, prefix / stem)
     for child in inner:
-        yield from _walk(folder / child, prefix / child, *_listing(folder / child), above | {real})
+        yield from _walk(listing, folder / child, prefix / child, *listing(folder / child), above | {real})

@@ -1,6 +1,7 @@
 """The JSON file beside a recording."""
 
 import logging
+import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,12 @@ from typing import Any
 from .. import __version__
 from ..errors import InputError
 from ..organs import ORGANS
+from .limits import MAX_SIDECAR_BYTES
+from .outputs import beginning_of
 from .storage import read_json, write_json
 
 SIDECAR_FORMAT = 1
+_OWN_KEYS = (b'"start_time"', b'"simulated"', b'"gaps"')
 _DETECTION_OPTIONS = {"organ": tuple(ORGANS), "notch": ("auto", 50, 60, None), "same_heart": (False, True)}
 
 
@@ -60,13 +64,21 @@ def _count_or_none(value: Any) -> int | None:
     return None if value is None else _count(value)
 
 
+def _is_ours(path: Path) -> bool:
+    """Data sets keep JSON of their own beside recordings. What begins as no JSON does may be a damaged sidecar."""
+    start = beginning_of(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if re.search(rb'"format"\s*:\s*\d', start):
+        return True
+    return sum(key in start for key in _OWN_KEYS) > 1 or not re.match(rb'\[|\{\s*(\}|"[^"]*"\s*:)', start)
+
+
 def read_sidecar(recording: Path) -> Sidecar | None:
-    """None when there is none. One that cannot be read gets a warning, and never blocks the audio."""
+    """None where we wrote none. One that cannot be read gets a warning, and never blocks the audio."""
     path = sidecar_path(recording)
     try:
-        if not path.is_file():
+        if not path.is_file() or not _is_ours(path):
             return None
-        stored = read_json(path, SIDECAR_FORMAT)
+        stored = read_json(path, SIDECAR_FORMAT, MAX_SIDECAR_BYTES)
         if "start_time" not in stored:  # an analysis of the same name
             return None
         return Sidecar(

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import InputError, StorageError
 
 MAX_JSON_BYTES = 64 * 2**20
+_BYTES_PER_PART = 32
 
 
 class NewerFormatError(InputError):
@@ -58,11 +59,13 @@ def write_json(path: Path, contents: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(contents, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def read_json(path: Path, newest_format: int) -> dict[str, Any]:
+def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES) -> dict[str, Any]:
     """An object whose "format" is `newest_format` or older."""
     try:
-        too_large = path.stat().st_size > MAX_JSON_BYTES
-        contents = None if too_large else json.loads(path.read_bytes())
+        stored = b"" if (too_large := path.stat().st_size > max_bytes) else path.read_bytes()
+        # Each list or object takes some 70 bytes, and may be written in 3.
+        too_large = too_large or stored.count(b"[") + stored.count(b"{") > max_bytes // _BYTES_PER_PART
+        contents = None if too_large else json.loads(stored)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeDecodeError as error:
@@ -72,7 +75,7 @@ def read_json(path: Path, newest_format: int) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: it is not JSON.") from error
     if too_large:
-        raise InputError(f"{path} is damaged: it is over {MAX_JSON_BYTES // 2**20} MB.")
+        raise InputError(f"{path} is damaged: it is over {max_bytes // 2**20} MB, or has too many parts.")
     if not isinstance(contents, dict) or type(contents.get("format")) is not int:
         raise InputError(f"{path} is damaged: it has no format version.")
     if contents["format"] > newest_format:

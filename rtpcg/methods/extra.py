@@ -3,13 +3,9 @@
 from importlib import import_module
 from typing import Any
 
-from ..errors import RtpcgError
+from ..errors import MissingExtraError
 
 _PACKAGES = {"pywt": "PyWavelets", "sklearn": "scikit-learn"}
-
-
-class MissingExtraError(RtpcgError, ImportError):
-    """A method whose library is not installed."""
 
 
 def library(module: str) -> Any:

@@ -46,7 +46,7 @@ def test_a_table_gives_a_line_for_its_minute(tmp_path, header, columns, flags):
     ("header", "columns", "flags", "message"),
     [
         ("ecg", [ECG], [], "--sample-rate"),
-        ("time,ecg", [TIME + 9 * (TIME > 30), ECG], [], "not evenly spaced"),
+        ("time,ecg", [TIME - 9 * (TIME > 30), ECG], [], "run backwards near row 375"),
         ("sample,ecg", [125 * TIME, ECG], [], "--sample-rate"),
         ("a,b", [ECG, ECG], ["--sample-rate", 125], "--column: a, b"),
         ("a,b", [ECG, ECG], ["--column", "c"], "one of: a, b"),

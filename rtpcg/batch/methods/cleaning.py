@@ -10,6 +10,7 @@ import soundfile
 
 from ...arrays import FloatArray
 from ...files.outputs import beginning_of
+from ...files.reading import AS_STATED, Reading
 from ...files.storage import write_atomically
 from ...methods.cleaning.denoisers import denoise
 from ...methods.cleaning.pcgcleaner import filter_band, homomorphic_envelope_with_hilbert, schmidt_spike_removal
@@ -26,6 +27,7 @@ class Settings:
     band_hz: tuple[float, float]
     order: int
     denoiser: str | None
+    reading: Reading = AS_STATED
 
 
 def is_cleaned(path: Path) -> bool:
@@ -34,7 +36,7 @@ def is_cleaned(path: Path) -> bool:
 
 def clean_file(path: Path, settings: Settings, out: Path | None, plot: Path | None) -> None:
     """The denoiser comes first, as those that measure the noise expect it to be white."""
-    raw, fs = read_whole(path)
+    raw, fs = read_whole(path, settings.reading)
     filtered, despiked = np.empty_like(raw), np.empty_like(raw)
     with naming(path):
         for channel, samples in enumerate(raw.T):

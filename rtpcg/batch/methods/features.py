@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...arrays import FloatArray
 from ...files.outputs import beginning_of
+from ...files.reading import AS_STATED, Reading
 from ...methods.features.cycles import CYCLE_FEATURES, cycle_features
 from ...methods.features.mel import mfcc_feature_names, mfcc_features
 from ...text import spreadsheet_cell
@@ -20,8 +21,8 @@ def features_of(signal: FloatArray, fs: float, feature_set: str, segmenter: str)
     return mfcc_features(signal, fs) if feature_set == "mfcc" else cycle_features(signal, fs, segmenter=segmenter)
 
 
-def loudest_channel_features(path: Path, feature_set: str, segmenter: str) -> FloatArray:
-    samples, fs = read_whole(path)
+def loudest_channel_features(path: Path, feature_set: str, segmenter: str, reading: Reading = AS_STATED) -> FloatArray:
+    samples, fs = read_whole(path, reading)
     with naming(path):
         loudest = samples.std(axis=0).argmax() if len(samples) else 0
         return features_of(samples[:, loudest], fs, feature_set, segmenter)

@@ -9,6 +9,7 @@ from ...files.labels import read_labels
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.tables import read_table
 from ...heart.scoring import Score, score
+from ...results import Label
 from ...text import counted
 
 _SUFFIXES = (".tsv", ".txt")
@@ -37,6 +38,17 @@ def _chosen(references: dict[str, Path], only: Path) -> dict[str, Path]:
     return {name: references[name] for name in names if name in references}
 
 
+def _labels(path: Path, if_broken: str | None) -> list[Label]:
+    """One broken file among many does not end the run. `if_broken` tells the user what is done instead."""
+    try:
+        return read_labels(path)
+    except InputError as error:
+        if if_broken is None:
+            raise
+        logging.getLogger(__name__).warning("%s %s", error, if_broken)
+        return []
+
+
 def score_files(reference: Path, detected: Path, tolerance_s: float, only: Path | None = None) -> dict[str, Score]:
     """The score of each recording that has a labelled sound. One without a file of detections is all missed."""
     for path in (reference, detected):
@@ -47,10 +59,13 @@ def score_files(reference: Path, detected: Path, tolerance_s: float, only: Path 
     else:
         references = _label_files(reference) if reference.is_dir() else {reference.stem: reference}
     detections = _label_files(detected) if detected.is_dir() else dict.fromkeys(references, detected)
-    scores = {
-        name: score(read_labels(path), read_labels(detections[name]) if name in detections else [], tolerance_s)
-        for name, path in (_chosen(references, only) if only else references).items()
-    }
+    scores = {}
+    for name, path in (_chosen(references, only) if only else references).items():
+        truth = _labels(path, "It is left out." if reference.is_dir() and detected.is_dir() else None)
+        found = (
+            _labels(detections[name], "All are missed." if len(references) > 1 else None) if name in detections else []
+        )
+        scores[name] = score(truth, found, tolerance_s)
     if not (scores := {name: counts for name, counts in scores.items() if counts.right + counts.missed}):
         raise InputError(f"There is no labelled S1 or S2 to score against in {reference}.")
     if absent := [name for name in scores if name not in detections]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError
+from ...files.reading import AS_STATED, Reading
 from ...files.search import Recording, exam_and_site
 from ...files.tables import read_table
 from ...text import counted
@@ -52,7 +53,13 @@ def _by_sub_folder(folder: Path, recordings: Sequence[Recording]) -> list[Exampl
 
 
 def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -> list[Example]:
-    table = read_table(path)
+    def is_header(cells: list[str]) -> bool:
+        names = {cell.casefold().lstrip("# ") for cell in cells}
+        return all(
+            names.intersection(known) for known in (_FILE_COLUMNS, [column.casefold()] if column else _LABEL_COLUMNS)
+        )
+
+    table = read_table(path, is_header=is_header)
     file_at, patient_at = table.find(*_FILE_COLUMNS), table.find(*_PATIENT_COLUMNS)
     label_at = table.find(column) if column else table.find(*_LABEL_COLUMNS)
     if file_at is None or label_at is None:
@@ -90,14 +97,16 @@ def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -
     return list(examples.values())
 
 
-def labelled_recordings(folder: Path, table: Path | None = None, column: str | None = None) -> list[Example]:
+def labelled_recordings(
+    folder: Path, table: Path | None = None, column: str | None = None, reading: Reading = AS_STATED
+) -> list[Example]:
     """Classes from `table`, or the folder's labels.csv, or else its sub-folders.
 
     Patients come from the table's patient column, from names such as 17_AV.wav, or from CLASS/PATIENT/ sub-folders.
     """
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Name the folder that holds the labelled recordings.")
-    recordings = recordings_in([folder])
+    recordings = recordings_in([folder], reading)
     if table or column or (folder / "labels.csv").exists():
         return _by_table(table or folder / "labels.csv", column, recordings)
     return _by_sub_folder(folder, recordings)

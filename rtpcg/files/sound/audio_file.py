@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import stat
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,6 +17,7 @@ from ...errors import InputError
 from ...text import clock
 from ..limits import AUDIO_SUFFIXES, MAX_HOURS
 from ..names import leads_among
+from ..places import record_header
 from ..reading import AS_STATED, Reading
 from ..sidecar import read_sidecar
 from .formats import open_reader
@@ -42,8 +44,8 @@ class AudioFile:
     def __init__(self, path: Path, reading: Reading = AS_STATED) -> None:
         self.path = path
         self._reader = _open(path, reading)
-        self.sample_rate, self.channels = round(reading.sample_rate or self._reader.sample_rate), self._reader.channels
-        self.names = ("",) * self.channels
+        self.sample_rate, self.channels = round(self._reader.sample_rate), self._reader.channels
+        self.names = self._reader.names or ("",) * self.channels
         self.ecg_channel = self._ecg_channel(reading.ecg_channel)
         self.length = self._reader.length
         if self.length > MAX_HOURS * 3600 * self.sample_rate:
@@ -110,7 +112,9 @@ class AudioFile:
         good = np.abs(samples) < _ABSURD
         if not good.all():
             if not self._warned:
-                logging.getLogger(__name__).warning("%s has samples that are not numbers; they are bridged.", self.path)
+                logging.getLogger(__name__).warning(
+                    "%s has samples that are missing or not numbers; they are bridged.", self.path
+                )
                 self._warned = True
             newest = np.maximum.accumulate(good * np.arange(1, len(samples) + 1)[:, None])
             samples = np.take_along_axis(np.concatenate((self._last, samples)), newest, axis=0)
@@ -124,6 +128,7 @@ class AudioFile:
 
 def _open(path: Path, reading: Reading) -> Reader:
     try:
+        path = record_header(path) or path
         mode = path.stat().st_mode
         if stat.S_ISDIR(mode):
             next(path.iterdir(), None)  # one that may not be listed is reported as that
@@ -136,7 +141,8 @@ def _open(path: Path, reading: Reading) -> Reader:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except InputError as error:
-        error.args = (f"{path}: {error}",)
+        if not re.search(rf"(^| ){re.escape(str(path))}[ ,:.]", str(error)):
+            error.args = (f"{path}: {error}",)
         raise
 
 

@@ -13,7 +13,6 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from ...dsp.limits import check_format
 from ...errors import InputError, StorageError
 from ..coding import Coding
 from ..limits import MAX_DECODED_BYTES
@@ -77,20 +76,26 @@ class OverstatedFile(io.FileIO):
     and stops there: with a variable bit rate, that can be halfway. Misled like this, it reads to the true end.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, start: int = 0, size: int = 0) -> None:
+        """`start` and `size` bound the frames within another file."""
         super().__init__(path)
-        self._claim = _MP3_SIZE_RATIO * (path.stat().st_size + _ID3V1_SIZE)
-        self._beyond = False
+        self._start, self._size = start, min(size or 2**62, path.stat().st_size - start)
+        self._claim = _MP3_SIZE_RATIO * (self._size + _ID3V1_SIZE)
+        self.seek(0)
 
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
         self._beyond = whence == os.SEEK_END
-        return super().seek(self._claim + offset) if self._beyond else super().seek(offset, whence)
+        origin = self._claim if self._beyond else self.tell() if whence == os.SEEK_CUR else 0
+        return super().seek(self._start + origin + offset) - self._start
+
+    def tell(self) -> int:
+        return super().tell() - self._start
 
     def readinto(self, buffer: Any, /) -> int:
         if self._beyond:  # the decoder looks for a tag at the end
             buffer[:] = bytes(len(buffer))
             return len(buffer)
-        return super().readinto(buffer)
+        return super().readinto(memoryview(buffer)[: max(self._size - self.tell(), 0)])
 
 
 def decode_with_ffmpeg(path: Path, kind: str) -> PlainReader:
@@ -117,7 +122,6 @@ def decode_with_ffmpeg(path: Path, kind: str) -> PlainReader:
         layout = find_layout(scratch)
         if done.returncode or layout is None or not layout.size:
             raise InputError(_ffmpeg_failure(done.stderr.decode(errors="replace"), kind))
-        check_format(layout.sample_rate, layout.channels)
         return PlainReader(scratch, layout)
 
 

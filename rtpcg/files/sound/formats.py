@@ -4,16 +4,22 @@ import logging
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import IO
 
 import soundfile
 
-from ...dsp.limits import check_format
+from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels
 from ...errors import InputError
 from ..coding import Coding
-from ..reading import Reading, UnstatedError
+from ..limits import RAW_SUFFIXES
+from ..reading import RAW_FORMATS, Reading, UnstatedError
+from ..signals.formats import HEAD_BYTES, array_signals, is_text, read_text
 from .compressed import OverstatedFile, decode_with_ffmpeg, decode_with_library, states_its_length
-from .headers import Layout, find_layout
-from .readers import LibraryReader, PlainReader, Reader
+from .from_columns import ColumnReader
+from .headers import Layout, find_layout, mp3_in_wav
+from .joined import JoinedReader, find_parts
+from .miscoding import true_layout
+from .readers import ChannelsReader, LibraryReader, PlainReader, Reader, WholeRateReader
 
 _SIGNATURES = (
     (4, b"ftyp", "M4A"),
@@ -33,51 +39,130 @@ _APPLE_DOUBLE = b"\x00\x05\x16\x07"
 _SHORTEST_HEADER, _LONGEST_HEADER = 44, 8192
 _SEEKABLE_CODINGS = ("PCM", "FLOAT", "DOUBLE", "ULAW", "ALAW")  # FLAC counts as PCM
 _UNKNOWN_LENGTH = 2**62
+_MOST_DRIFT_S = 0.001  # by the end of a file, from rounding its rate
+_NO_HEADER = (
+    "It has no header, or its header is blank. Give the coding and the rate of its samples, "
+    "as in --raw s16le --sample-rate 8000."
+)
+_log = logging.getLogger(__name__)
 
 
 def open_reader(path: Path, reading: Reading) -> Reader:
-    """Raises InputError with the cause alone, without the file's name."""
+    """At a whole rate. Raises InputError with the cause, which may lack the file's name."""
+    reader = _open(path, reading)
+    try:
+        rate = reader.sample_rate = reading.sample_rate or reader.sample_rate
+        if not MIN_SAMPLE_RATE <= round(min(rate, 1e15)) <= MAX_SAMPLE_RATE:
+            raise UnstatedError(
+                f"The sample rate must be from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz, not {rate:.10g}."
+                + " If the file is wrong about it, give --sample-rate." * (reading.sample_rate is None)
+            )
+        if reading.column is not None and not reader.names and reader.channels > 1:
+            reader = ChannelsReader(reader, _channels_named(reading.column, reader.channels))
+        check_channels(reader.channels)
+    except InputError:
+        reader.close()
+        raise
+    if abs(reader.length / rate - reader.length / round(rate)) > _MOST_DRIFT_S:
+        return WholeRateReader(reader)
+    return reader
+
+
+def _channels_named(column: str, channels: int) -> list[int]:
+    numbers, wanted = [str(n + 1) for n in range(channels)], [part.strip() for part in column.split(",")]
+    if not set(wanted) <= set(numbers):
+        message = f'It has no channel "{column}". Choose with --column from: {", ".join(numbers)}.'
+        raise UnstatedError(message, "column", numbers)
+    return [numbers.index(number) for number in wanted]
+
+
+def _open(path: Path, reading: Reading) -> Reader:
     with ExitStack() as closer:
         file = closer.enter_context(path.open("rb"))
-        head = file.read(4096)
-        if layout := _as_told(find_layout(file), reading, path.stat().st_size):
-            check_format(layout.sample_rate, layout.channels)
-            reader = PlainReader(file, layout)
-            if layout.claimed_size is not None:
-                _compare_length(path, reader, layout.claimed_size // layout.frame_size)
+        head = file.read(HEAD_BYTES)
+        if signals := array_signals(path, head):
+            return ColumnReader(signals, reading)
+        kind = next((name for at, mark, name in _SIGNATURES if head.startswith(mark, at)), None)
+        layout = find_layout(file)
+        named_raw = path.suffix.lower() in RAW_SUFFIXES
+        bare = kind is None or (kind == "AAC" and named_raw)  # two bytes may be a sample
+        if layout is None and bare:
+            if is_text(path, head) and not (reading.raw and named_raw):
+                return ColumnReader(read_text(path), reading)
+            layout = _bare_layout(path, reading)
+        if layout:
+            reader = _open_uncompressed(path, file, layout, reading)
             closer.pop_all()
             return reader
-    kind = next((name for at, mark, name in _SIGNATURES if head.startswith(mark, at)), None)
+        frames = mp3_in_wav(file) if kind == "WAV" else None
     try:
-        return _open_with_library(path)
+        if bare and named_raw and head.startswith(b"\xff"):  # which libsndfile takes for the start of an MP3
+            raise soundfile.SoundFileError
+        return _open_mp3_in_wav(path, *frames) if frames else _open_with_library(path)
     except (soundfile.SoundFileError, TypeError) as error:
         if kind is None and path.suffix.lower() == ".mp3" and head:  # an MP3 may begin anywhere in a frame
             kind = "MP3"
+        if bare and head and (named_raw or not any(head[:_SHORTEST_HEADER])):
+            raise UnstatedError(_NO_HEADER, "raw", RAW_FORMATS) from error
         if kind is None or len(head) < _SHORTEST_HEADER:
             raise InputError(_why_not_audio(head, kind)) from error
     return decode_with_ffmpeg(path, kind)
 
 
-def _as_told(layout: Layout | None, reading: Reading, size: int) -> Layout | None:
-    if layout is None:
-        if reading.raw is None:
-            return None
-        if reading.sample_rate is None:
-            raise UnstatedError("Bare samples do not state their rate. Give it with --sample-rate.")
-        layout = Layout(0, 1, Coding.named(reading.raw), 0, size, None)
-    return replace(
-        layout,
-        sample_rate=round(reading.sample_rate or layout.sample_rate),
-        channels=reading.channels or layout.channels,
-        coding=Coding.named(reading.raw) if reading.raw else layout.coding,
-    )
+def _bare_layout(path: Path, reading: Reading) -> Layout | None:
+    if reading.raw is None:
+        return None
+    if reading.sample_rate is None:
+        raise UnstatedError("Bare samples do not state their rate. Give it with --sample-rate.")
+    return Layout(reading.sample_rate, 1, Coding.named(reading.raw), 0, path.stat().st_size, None)
+
+
+def _open_uncompressed(path: Path, file: IO[bytes], first: Layout, reading: Reading) -> Reader:
+    check_channels(channels := reading.channels or first.channels)
+    parts = [replace(part, channels=channels) for part in find_parts(file, first)]
+    if reading.raw:
+        parts = [replace(part, coding=Coding.named(reading.raw)) for part in parts]
+    stated, true = parts[0], true_layout(file, parts[0])
+    if true != stated and reading.raw:
+        hint = f"--raw {true.coding.name}" if true.coding != stated.coding else "cutting off its first bytes"
+        _log.warning("%s does not sound like %s. If the result is noise, try %s.", path, reading.raw, hint)
+    elif true != stated:
+        said = f"holds {true.coding.name} samples, and its header says {stated.coding.name}"
+        _log.warning(
+            "%s %s. It is read rightly; --raw %s would read it as stated.",
+            *(path, said if true.coding != stated.coding else "has a stray byte before its samples"),
+            stated.coding.name,
+        )
+        shift = true.offset - stated.offset
+        parts = [
+            replace(part, coding=true.coding, offset=part.offset + shift, size=max(part.size - shift, 0))
+            if part.coding == stated.coding
+            else part
+            for part in parts
+        ]
+    if len(parts) > 1:
+        _log.warning("%s is %d WAV files, joined end to end. They are read as one.", path, len(parts))
+        return JoinedReader(file, parts)
+    if stated.claimed_size is not None:
+        claimed, held = (size // stated.frame_size for size in (stated.claimed_size, stated.size))
+        _compare_length(path, held, claimed, reading.sample_rate or stated.sample_rate)
+    return PlainReader(file, parts[0])
+
+
+def _open_mp3_in_wav(path: Path, start: int, size: int) -> Reader:
+    """libsndfile's length for these is a guess, so only the size of the file can tell that it was cut."""
+    with OverstatedFile(path, start, size) as file:
+        decoded = decode_with_library(path, LibraryReader(file))
+    if (held := path.stat().st_size - start) < size:
+        _compare_length(path, decoded.length, decoded.length * size // max(held, 1), decoded.sample_rate)
+    return decoded
 
 
 def _open_with_library(path: Path) -> Reader:
     reader = LibraryReader(path)
     with ExitStack() as closer:
         closer.callback(reader.close)
-        check_format(reader.sample_rate, reader.channels)
+        check_channels(reader.channels)
         if reader.coding.startswith(_SEEKABLE_CODINGS):
             if _is_whole(reader):
                 closer.pop_all()
@@ -92,7 +177,7 @@ def _open_with_library(path: Path) -> Reader:
         decoded.close()
         raise soundfile.SoundFileError("nothing was decoded")
     if decoded.length < reader.length < _UNKNOWN_LENGTH:
-        _compare_length(path, decoded, reader.length)
+        _compare_length(path, decoded.length, reader.length, decoded.sample_rate)
     return decoded
 
 
@@ -107,14 +192,14 @@ def _is_whole(reader: LibraryReader) -> bool:
     return whole
 
 
-def _compare_length(path: Path, reader: Reader, claimed: int) -> None:
-    if claimed != reader.length:
-        logging.getLogger(__name__).warning(
+def _compare_length(path: Path, held: int, claimed: int, rate: float) -> None:
+    if claimed != held and MIN_SAMPLE_RATE <= rate <= MAX_SAMPLE_RATE:
+        _log.warning(
             "%s %s: its header says %.1f s. The %.1f s that it holds are used.",
             path,
-            "is cut short or damaged" if claimed > reader.length else "was not finished by its recorder",
-            claimed / reader.sample_rate,
-            reader.length / reader.sample_rate,
+            "is cut short or damaged" if claimed > held else "was not finished by its recorder",
+            claimed / rate,
+            held / rate,
         )
 
 
@@ -125,6 +210,6 @@ def _why_not_audio(head: bytes, kind: str | None) -> str:
         return f"This {kind} file is cut short inside its header. Copy or record it again."
     if head.startswith(_APPLE_DOUBLE):
         return 'This holds only macOS\'s notes on a file. Open the one whose name lacks the "._".'
-    if not any(head[:_SHORTEST_HEADER]):
-        return "Its header is blank, so its rate and coding are unknown. Import it as raw data in an audio editor."
-    return "This is not audio that can be read. Use WAV, FLAC, OGG, MP3, AIFF or M4A."
+    if head.startswith(b"PK"):
+        return "This is a spreadsheet or an archive. Save it as CSV, or unpack it."
+    return "This is not audio that can be read. Use WAV, FLAC, OGG, MP3, AIFF or M4A; for bare samples, give --raw."

@@ -7,6 +7,7 @@ import math
 import os
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
 
@@ -17,6 +18,7 @@ _UNKNOWN_SIZE = 2**32 - 1  # written by programs that stream, and by RF64
 _TRAILING_JUNK = 512  # fewer bytes than this after the declared end are not taken for sound
 _TAGS = (b"LIST", b"id3 ", b"ID3", b"TAG", b"APET", b"cue ", b"bext", b"iXML", b"JUNK")
 _EXTENSIBLE = 0xFFFE
+_MPEG_TAGS = (b"\x50\0", b"\x55\0")
 _WAV_KINDS = {1: "i", 3: "f", 6: "alaw", 7: "ulaw"}
 _AIFF_KINDS = {b"NONE": "i", b"twos": "i", b"sowt": "i", b"fl32": "f", b"fl64": "f", b"alaw": "alaw", b"ulaw": "ulaw"}
 _WIDTHS = {"i": (1, 2, 3, 4), "u": (1,), "f": (4, 8), "alaw": (1,), "ulaw": (1,)}
@@ -26,7 +28,7 @@ _WIDTHS = {"i": (1, 2, 3, 4), "u": (1,), "f": (4, 8), "alaw": (1,), "ulaw": (1,)
 class Layout:
     """Where uncompressed samples lie, and how each is coded. Sizes are in bytes."""
 
-    sample_rate: int
+    sample_rate: float
     channels: int
     coding: Coding
     offset: int
@@ -38,13 +40,16 @@ class Layout:
         return self.coding.width * self.channels
 
 
-def find_layout(file: IO[bytes]) -> Layout | None:
-    """None for other formats, for compressed samples, and for a header with parts missing."""
-    end = file.seek(0, os.SEEK_END)
-    head = _read(file, 0, 12)
+def find_layout(file: IO[bytes], start: int = 0, end: int | None = None) -> Layout | None:
+    """None for other formats, for compressed samples, and for a header with parts missing.
+
+    `start` and `end` bound one of several WAV files that were joined.
+    """
+    end = file.seek(0, os.SEEK_END) if end is None else end
+    head = _read(file, start, 12)
     try:
         if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:] == b"WAVE":
-            layout = _wav_layout(file, end)
+            layout = _wav_layout(file, start, end)
         elif head[:4] == b"FORM" and head[8:] in (b"AIFF", b"AIFC"):
             layout = _aiff_layout(file, end, compressed=head[8:] == b"AIFC")
         else:
@@ -54,23 +59,37 @@ def find_layout(file: IO[bytes]) -> Layout | None:
     return layout if layout and layout.coding.width in _WIDTHS.get(layout.coding.kind, ()) else None
 
 
+def mp3_in_wav(file: IO[bytes]) -> tuple[int, int] | None:
+    """The offset and the claimed size of the frames, if this is a WAV file that holds MP3."""
+    is_mp3 = False
+    with suppress(struct.error):
+        for name, at, size in _chunks(file, "<"):
+            if name == b"fmt ":
+                is_mp3 = _read(file, at, 2) in _MPEG_TAGS
+            elif name == b"data":
+                return (at, size if size != _UNKNOWN_SIZE else 0) if is_mp3 else None
+    return None
+
+
 def _read(file: IO[bytes], at: int, count: int) -> bytes:
     file.seek(at)
     return file.read(count)
 
 
-def _chunks(file: IO[bytes], order: str) -> Iterator[tuple[bytes, int, int]]:
+def _chunks(file: IO[bytes], order: str, start: int = 0) -> Iterator[tuple[bytes, int, int]]:
     """The name, offset and claimed size of each chunk. Raises struct.error at the end of the file."""
-    at = 12
+    at = start + 12
     for _ in range(_MOST_CHUNKS):
         name, size = struct.unpack(f"{order}4sI", _read(file, at, 8))
         yield name, at + 8, size
         at += 8 + size + size % 2
 
 
-def _wav_layout(file: IO[bytes], end: int) -> Layout | None:
+def _wav_layout(file: IO[bytes], start: int, end: int) -> Layout | None:
     form, long_size = b"", None
-    for name, at, size in _chunks(file, "<"):
+    for name, at, size in _chunks(file, "<", start):
+        if at > end:
+            break
         if name == b"ds64":
             (long_size,) = struct.unpack("<8xQ", _read(file, at, 16))
         elif name == b"fmt ":

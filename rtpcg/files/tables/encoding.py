@@ -1,7 +1,9 @@
-"""Tells how a text file is encoded."""
+"""Tells how a text file is encoded, and gives its lines."""
 
 import codecs
+import io
 import logging
+from collections.abc import Iterator
 from pathlib import Path
 
 from ...errors import InputError
@@ -12,17 +14,51 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LONGEST_LINE = 2**20
 
 
-def encoding_of(path: Path, contents: bytes) -> str:
+class Text:
+    """`start` is its beginning, decoded."""
+
+    def __init__(self, path: Path, contents: bytes) -> None:
+        self.path, self.contents = path, contents
+        self._encoding = _encoding_of(path, contents)
+        self.start = contents[: 2**15].decode(self._encoding, "replace")
+
+    def decoded(self) -> str:
+        return self.contents.decode(self._encoding, "replace")
+
+    def lines(self) -> Iterator[str]:
+        text = io.TextIOWrapper(io.BytesIO(self.contents), self._encoding, errors="replace")
+        while line := text.readline(_LONGEST_LINE):
+            if len(line) == _LONGEST_LINE:
+                raise InputError(f"{self.path} has a line of over a million characters. Save one record a line.")
+            # Joined files have byte-order marks inside, and DOS programs end with Ctrl-Z.
+            yield line.strip("\ufeff\x1a")
+
+
+def looks_like_text(head: bytes) -> bool:
+    """Whether a file that begins like this is words and numbers. Quiet 8-bit samples may be letters, but no more."""
+    text = head.decode(_wide_encoding(head) or "utf-8", "replace")
+    plain = sum(char in "\t\r\n" or " " <= char <= "~" for char in text)
+    return plain > 0.9 * len(text) and any(map(str.isdigit, text)) and any(mark in text for mark in "\r\n,")
+
+
+def _wide_encoding(contents: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if contents.startswith(mark):
             return encoding
     head = contents[:4096]
-    if b"\0" in head:
-        even, odd = head[::2].count(0), head[1::2].count(0)
-        if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.05 * len(head):  # UTF-16 without its mark
-            return "utf-16-be" if even > odd else "utf-16-le"
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.05 * len(head):  # UTF-16 without its mark
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _encoding_of(path: Path, contents: bytes) -> str:
+    if wide := _wide_encoding(contents):
+        return wide
+    if b"\0" in contents[:4096]:
         raise InputError(f"{path} is not a text table. If it is a spreadsheet, save it as CSV.")
     try:
         contents.isascii() or contents.decode()

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,6 +12,8 @@ from ...errors import InputError
 _ONE_COLUMN, _SPACES = "", " "
 MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+
+IsHeader = Callable[[list[str]], bool]
 
 
 def number(cell: str) -> float | None:
@@ -74,7 +76,7 @@ def _comma_or_one_column(path: Path, lines: Sequence[str]) -> str:
     raise InputError(f'{path}: "{values[0][:40]}" may be one number or two. Add a first row that names each column.')
 
 
-def layout_of(rows: Sequence[list[str]]) -> tuple[list[str] | None, int, bool]:
+def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> tuple[list[str] | None, int, bool]:
     """The header, how many rows lie above the data, and whether any column holds numbers."""
     late = rows[len(rows) // 2 :]
     if not late:
@@ -87,7 +89,9 @@ def layout_of(rows: Sequence[list[str]]) -> tuple[list[str] | None, int, bool]:
         found = sum(_has_number(row, c) for c in filled)
         return 2 * found > len(filled) or (not filled and len(row) >= width)
 
-    if numeric:
+    if known := is_header and next((n + 1 for n, row in enumerate(rows) if is_header(row)), None):
+        above, header = known, list(rows[known - 1]) or None
+    elif numeric:
         above = next((n for n, row in enumerate(rows) if is_data(row)), 0)
         # A first row of data with one spoiled cell must not pass for the header above it.
         if above > 1 and len(rows[above - 2]) == len(rows[above - 1]):

@@ -1,9 +1,9 @@
 """A table's rows and columns."""
 
 import csv
-import io
 import math
 import re
+import warnings
 from array import array
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -12,14 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import FloatArray
+from ...arrays import FloatArray, IntArray
 from ...errors import InputError
 from ..limits import MAX_TABLE_BYTES
-from .encoding import encoding_of
-from .layout import MISSING, is_filled, layout_of, number, separator_of, split
+from .encoding import Text
+from .layout import MISSING, IsHeader, is_filled, layout_of, number, separator_of, split
 
 _SAMPLE_ROWS = 200  # the layout is told from this many
-_LONGEST_LINE = 2**20
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$)")  # but not a spreadsheet's error, such as #DIV/0!
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 
@@ -29,15 +28,24 @@ Row = tuple[int, list[str]]  # the line's number, and its cells
 class Table:
     """`header` has the columns' names, or is None. Titles, comments and empty rows are left out of `rows`."""
 
-    def __init__(self, path: Path, contents: bytes) -> None:
+    def __init__(self, path: Path, contents: bytes | Text, is_header: IsHeader | None = None) -> None:
         self.path = path
-        self._contents = contents
-        self._encoding = encoding_of(path, contents)
-        self._separator = separator_of(path, list(islice(filter(is_filled, self._lines()), _SAMPLE_ROWS)))
+        self._text = contents if isinstance(contents, Text) else Text(path, contents)
+        self._separator = separator_of(path, list(islice(filter(is_filled, self._text.lines()), _SAMPLE_ROWS)))
         sample = list(islice(self._all_rows(), _SAMPLE_ROWS))
-        self.header, above, self._numeric = layout_of([cells for _, cells in sample])
+        self.header, above, self._numeric = layout_of([cells for _, cells in sample], is_header)
         self._above = above
+        self._lines_above = sample[above - 1][0] if above else 0
         self._width = max(map(len, [self.header or [], *(cells for _, cells in sample[above:])]))
+
+    @property
+    def titles(self) -> list[str]:
+        """The lines above the data, with the header."""
+        return list(islice(filter(is_filled, islice(self._text.lines(), self._lines_above)), _SAMPLE_ROWS))
+
+    @property
+    def most_rows(self) -> int:
+        return 1 + max(map(self._text.contents.count, (b"\n", b"\r")))
 
     @cached_property
     def rows(self) -> list[list[str]]:
@@ -61,6 +69,8 @@ class Table:
         if index is None or not -self._width <= index < self._width:
             has = f"Its columns are {', '.join(self.header)}" if self.header else f"It has {self._width}, without names"
             raise InputError(f"{self.path} has no column {column!r}. {has}.")
+        if (plain := self._plain_numbers(index % self._width)) is not None:
+            return plain
         values = array("d")
         comma: tuple[int, str] | None = None
         point = surely_decimal = hundreds = False
@@ -90,20 +100,41 @@ class Table:
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {message}")
 
-    def _lines(self) -> Iterator[str]:
-        text = io.TextIOWrapper(io.BytesIO(self._contents), self._encoding, errors="replace")
-        while line := text.readline(_LONGEST_LINE):
-            if len(line) == _LONGEST_LINE:
-                raise InputError(f"{self.path} has a line of over a million characters. Save one record a line.")
-            # Joined files have byte-order marks inside, and DOS programs end with Ctrl-Z.
-            yield line.strip("\ufeff\x1a")
+    def empty_rows(self) -> tuple[IntArray, IntArray, IntArray, int]:
+        """For each run of empty lines: the row that it lies before, and how many are blank and how many read `""`.
+
+        Last comes the number of rows.
+        """
+        runs, rows = array("q"), 0
+        for line in islice(self._text.lines(), self._lines_above, None):
+            if is_filled(line):
+                rows += not _COMMENT.match(line.strip())
+                continue
+            if not runs or runs[-3] != rows:
+                runs.extend((rows, 0, 0))
+            runs[-1 if '"' in line else -2] += 1
+        before, blank, quoted = np.array(runs, np.int64).reshape(-1, 3).T
+        return before, blank, quoted, rows
+
+    def _plain_numbers(self, index: int) -> FloatArray | None:
+        """Ten times as fast, for a column with nothing but numbers with points. None for any other."""
+        above = "".join(self.titles)
+        if any(self._text.contents.count(mark.encode()) > above.count(mark) for mark in '"#'):
+            return None
+        lines = islice(self._text.lines(), self._lines_above, None)
+        delimiter = {"": "\0", " ": None}.get(self._separator, self._separator)
+        try:
+            with warnings.catch_warnings(action="ignore"):  # that there are no rows
+                return np.loadtxt(lines, comments=None, delimiter=delimiter, usecols=index, ndmin=1)
+        except ValueError:
+            return None
 
     def _all_rows(self) -> Iterator[Row]:
         if self._separator in (",", ";"):
-            reader = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True)
+            reader = csv.reader(self._text.lines(), delimiter=self._separator, skipinitialspace=True)
             rows: Iterable[Row] = ((reader.line_num, cells) for cells in reader)
         else:  # in tab-separated files, such as Audacity's, a quotation mark need not be closed
-            rows = ((line, split(text, self._separator)) for line, text in enumerate(self._lines(), 1))
+            rows = ((line, split(text, self._separator)) for line, text in enumerate(self._text.lines(), 1))
         last = 0
         try:
             for line, cells in rows:
@@ -118,17 +149,23 @@ class Table:
             raise self.error(last + 1, "a cell is too long, or a quotation mark is never closed.") from error
 
 
-def read_table(path: Path, *, max_bytes: int = MAX_TABLE_BYTES) -> Table:
+def read_table(path: Path, *, max_bytes: int = MAX_TABLE_BYTES, is_header: IsHeader | None = None) -> Table:
     """Open a table separated by tabs, semicolons, commas, bars or spaces, in UTF-8, UTF-16 or UTF-32.
+
+    The first row for which `is_header` holds is the header, whatever lies below it.
 
     Raises:
         InputError: for a file that is missing, too large or not text.
     """
+    return Table(path, contents_of(path, max_bytes), is_header)
+
+
+def contents_of(path: Path, max_bytes: int) -> bytes:
     try:
         if path.stat().st_size > max_bytes:
             raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB. Split it into parts.")
         if not path.is_file():
             raise InputError(f"{path} is not a file. Name a text table, such as CSV.")
-        return Table(path, path.read_bytes())
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

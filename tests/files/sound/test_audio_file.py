@@ -175,7 +175,7 @@ def test_damage_inside_a_flac_is_an_error_with_its_time(saved):
         (b"", "empty"),
         (b"time,ecg\n" * 50, "not audio"),
         (encoded()[:30], "cut short inside its header"),
-        (bytes(44) + encoded()[44:], "header is blank"),
+        (bytes(44) + encoded()[44:], "header is blank.*--raw"),
         (b"\x00\x05\x16\x07" + bytes(4092), "macOS"),
         (patched(encoded(), 24, 0), "sample rate .* not 0"),
         (patched(encoded(), 24, 4_000_000_000), "sample rate .* not 4000000000"),

@@ -1,0 +1,162 @@
+"""Finds the sample rate in a column of times, and puts each sample where its time says."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter, minimum_filter1d
+
+from ...arrays import FloatArray, IntArray
+from ..between import values_at
+
+_UNITS = (1, 1000, 1_000_000)  # to a second
+_LOWEST_GUESS_HZ, _HIGHEST_GUESS_HZ = 49, 49_000  # a thousandfold, so that just one unit fits
+_DAY_S, _COUNTER_TURN = 86_400, 2**32
+_BURST_S = 0.005  # equal times that change by more than this tell when lines arrived, not when they were taken
+_CATCH_UP_S = 0.5  # lines that were only held up have arrived after this long
+_MOST_WANDER_S = 0.002  # about an even line; beyond it, samples are placed by their own times
+_MOST_GROWTH = 10  # by what is lost
+
+
+class ClockError(ValueError):
+    """Why a column tells no rate, as part of a sentence."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    rate: float
+    guessed: bool  # that the times are in ms or µs
+    places: FloatArray | None = None  # of each row, in samples; None where each follows the one before
+    gaps: IntArray | None = None  # the rows after which some are lost
+
+    @property
+    def length(self) -> int | None:
+        return None if self.places is None else round(self.places[-1]) + 1
+
+    def placed(self, values: FloatArray) -> FloatArray:
+        """`values`, one for each row, at an even rate. What was lost is NaN."""
+        if self.places is None or self.gaps is None:
+            return values
+        rows = np.interp(np.arange(self.length or 0), self.places, np.arange(len(values)))
+        samples = values_at(values, rows)
+        before = rows.astype(np.int64)
+        samples[np.isin(before, self.gaps) & (rows > before)] = np.nan
+        return samples
+
+
+def runs_forward(values: FloatArray) -> bool:
+    """Whether a column may be a clock or a counter, of which a few rows are spoiled."""
+    steps = np.diff(values[np.isfinite(values)])
+    rises = np.count_nonzero(steps > 0)
+    return bool(rises and np.count_nonzero(steps < 0) <= rises // 20)
+
+
+def counts_rows(values: FloatArray) -> bool:
+    return len(values) > 1 and bool(np.mean(np.diff(values[np.isfinite(values)]) == 1) > 0.95)
+
+
+def timing_of(column: FloatArray, per_second: int | None, *, time_of_day: bool = False) -> Timing:
+    """`per_second` is None where the unit is not stated. Times may be rounded, or be those of arrival."""
+    times = _mended(column, _DAY_S if time_of_day else _COUNTER_TURN)
+    unit = per_second or _unit_of(times)
+    guessed = per_second is None and unit > 1
+    times /= unit
+    steps = np.diff(times)
+    tick = float(np.quantile(steps[steps > 0], 0.9, method="lower"))
+    in_bursts = tick > _BURST_S and np.mean(steps == 0) > 0.3
+    # Rounding alone makes a step longer by the smallest one, and jitter by less.
+    long = steps > 1.6 * tick
+    if in_bursts:
+        long &= _stays_late(times, tick)
+    elif np.count_nonzero(long) > len(steps) / 100:
+        long &= steps > 2.5 * tick
+    gaps = np.flatnonzero(long)
+    period = _period(times, gaps)
+    rate = _roundest(1 / period, doubt=min(_doubt_s(steps[~long], tick) / (period * len(times)), 0.01))
+    moves = np.ones(len(steps))
+    moves[gaps] = np.maximum(np.round((_jumps(times, gaps, rate, tick) if in_bursts else steps[gaps]) * rate), 1)
+    places = np.concatenate(([0], np.cumsum(moves)))
+    if not in_bursts and np.ptp(times - places / rate) > _MOST_WANDER_S + 2 * tick:
+        # A loop with no timer runs faster and slower. Rows with one time share the stretch to the next.
+        firsts = np.flatnonzero(np.concatenate(([True], steps > 0)))
+        places = np.interp(np.arange(len(times)), firsts, times[firsts]) * rate
+    elif not len(gaps):
+        return Timing(rate, guessed)
+    if places[-1] > _MOST_GROWTH * len(times):
+        raise ClockError(f"the times jump by {steps.max():.6g} s after row {steps.argmax() + 1}")
+    return Timing(rate, guessed, places, gaps)
+
+
+def _mended(column: FloatArray, turn: int) -> FloatArray:
+    """Times from 0, past midnight or a counter's overflow. Empty ones, and those of cut lines, are filled in."""
+    rows = np.flatnonzero(np.abs(column) < 1e20)
+    if len(rows) < 2:
+        raise ClockError("it has too few times")
+    times = column[rows]
+    if (np.diff(times) < 0).any():
+        times[1:] += turn * np.cumsum(np.abs(np.diff(times) / turn + 1) < 0.01)
+    if len(times) > 10:
+        sound = times == median_filter(times, 3, mode="nearest")
+        usual = 100 * np.quantile(np.abs(np.diff(times)), 0.99, method="lower") or math.inf
+        sound[[0, -1]] = 0 <= times[1] - times[0] <= usual, 0 <= times[-1] - times[-2] <= usual
+        rows, times = rows[sound], times[sound]
+    if len(back := np.flatnonzero(np.diff(times) < 0)):
+        raise ClockError(f"the times run backwards near row {rows[back[0]] + 1}")
+    if len(times) < 2 or times[-1] - times[0] < 1e-9:
+        raise ClockError("the times stand still")
+    times -= times[0]
+    if len(rows) == len(column):
+        return times
+    every, step = np.arange(len(column)), times[-1] / (rows[-1] - rows[0])
+    times = np.interp(every, rows, times) + step * (every - every.clip(rows[0], rows[-1]))
+    return np.asarray(times - times[0])
+
+
+def _usual_period(times: FloatArray) -> float:
+    """Rounding, bursts and a few gaps leave this nearly right."""
+    reach = max(len(times) // 20, 1)
+    return float(np.median(times[reach:] - times[:-reach]) / reach) or float(times[-1] / (len(times) - 1))
+
+
+def _unit_of(times: FloatArray) -> int:
+    rate = 1 / _usual_period(times)
+    return next((unit for unit in _UNITS if _LOWEST_GUESS_HZ <= rate * unit < _HIGHEST_GUESS_HZ), 1)
+
+
+def _lateness(times: FloatArray, period: float, tick: float) -> FloatArray:
+    """For each step, how much later the promptest line after it is than the promptest before."""
+    reach = min(max(round(max(_CATCH_UP_S, 2 * tick) / period), 1), len(times)) | 1
+    late = times - period * np.arange(len(times))
+    before = minimum_filter1d(late, reach, mode="nearest", origin=reach // 2)
+    after = minimum_filter1d(late, reach, mode="nearest", origin=-(reach // 2))
+    return np.asarray(after[1:] - before[:-1])
+
+
+def _stays_late(times: FloatArray, tick: float) -> FloatArray:
+    return _lateness(times, _usual_period(times), tick) > max(2 * tick, 0.1)
+
+
+def _jumps(times: FloatArray, gaps: IntArray, rate: float, tick: float) -> FloatArray:
+    return _lateness(times, 1 / rate, tick)[gaps] + 1 / rate
+
+
+def _period(times: FloatArray, gaps: IntArray) -> float:
+    """The slope that fits best, with each stretch between gaps on a line of its own."""
+    starts = np.concatenate(([0], gaps + 1))
+    lengths = np.diff(starts, append=len(times))
+    centred = np.arange(len(times)) - np.repeat(starts + (lengths - 1) / 2, lengths)
+    period = float(centred @ (times - np.repeat(times[starts], lengths)) / max(centred @ centred, 1e-9))
+    if not period > 1e-12:
+        raise ClockError("the times stand still")
+    return period
+
+
+def _doubt_s(steps: FloatArray, tick: float) -> float:
+    """How far rounding and jitter may put a time off."""
+    return min(float(np.ptp(steps)), tick) + 1e-4 * tick
+
+
+def _roundest(rate: float, doubt: float) -> float:
+    """The roundest rate that differs from the measured one by less than this share."""
+    rounded = (round(rate / step) * step for step in (1000, 100, 25, 5, 1))
+    return next((float(near) for near in rounded if abs(near / rate - 1) <= max(doubt, 1e-7)), rate)

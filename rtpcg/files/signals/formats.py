@@ -1,0 +1,52 @@
+"""Chooses a reader of columns by what a file holds, or failing that by its name."""
+
+import re
+from pathlib import Path
+
+from ...errors import InputError
+from ..limits import AUDIO_SUFFIXES, MAX_ARRAY_BYTES, MAX_TABLE_BYTES, TEXT_SUFFIXES
+from ..outputs import beginning_of
+from ..places import record_header
+from ..tables.encoding import looks_like_text
+from ..tables.table import contents_of
+from .columns import Signals
+from .matlab import matlab_arrays
+from .numpy_files import npy_arrays, npz_arrays
+from .text import text_signals
+from .wfdb_records import record_signals
+
+HEAD_BYTES = 4096
+
+
+def array_signals(path: Path, head: bytes) -> Signals | None:
+    """A WFDB record, or a MATLAB or NumPy file. None for any other, which begins with `head`."""
+    suffix = path.suffix.lower()
+    if header := record_header(path):
+        return record_signals(header)
+    if head.startswith(b"\x93NUMPY"):
+        return Signals.of_arrays(path, npy_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+    if head.startswith(b"PK") and b".npy" in head[:512]:
+        return Signals.of_arrays(path, npz_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+    if re.match(rb"MATLAB \d\.\d MAT-file", head) or (suffix == ".mat" and 0 in head[:128]):
+        return Signals.of_arrays(path, matlab_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+    if head.startswith(b"\x80") and suffix in (".npy", ".pkl", ".pickle"):
+        raise InputError(f"{path} holds Python objects, which are never unpickled. Save an array with numpy.save.")
+    return None
+
+
+def is_text(path: Path, head: bytes) -> bool:
+    suffix = path.suffix.lower()
+    return bool(head) and (suffix in TEXT_SUFFIXES or (suffix not in AUDIO_SUFFIXES and looks_like_text(head)))
+
+
+def read_text(path: Path) -> Signals:
+    return text_signals(path, contents_of(path, MAX_TABLE_BYTES))
+
+
+def open_signals(path: Path) -> Signals:
+    """Any of these formats. A record may be named with or without its ending."""
+    try:
+        head = beginning_of(path, HEAD_BYTES) if path.is_file() else b""
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    return array_signals(path, head) or read_text(path)

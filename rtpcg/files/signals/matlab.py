@@ -1,0 +1,139 @@
+"""The arrays of numbers in a MATLAB file, of version 4 to 7, also those within structures and cells.
+
+SciPy's reader allocates whatever sizes a file claims, at any depth. Here every array is a view of bytes that are there.
+"""
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Samples
+from ...errors import InputError
+from ..limits import MAX_ARRAY_BYTES
+
+_HEADER = 128
+_MATRIX, _COMPRESSED = 14, 15
+_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
+_OLD_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
+_CELL, _STRUCT, _NUMERIC = 1, 2, range(6, 16)
+_COMPLEX_OR_LOGICAL = 0x0A00
+_DEEPEST, _MOST_ELEMENTS = 8, 100_000
+
+Arrays = Iterator[tuple[str, Samples]]
+
+
+def matlab_arrays(path: Path, contents: bytes) -> Arrays:
+    """Each with its name, such as `pcg`, `trial(2).sound` or `sites{1}`."""
+    if contents.startswith(b"MATLAB 7.3"):
+        raise InputError(f"{path} is of MATLAB's version 7.3, which is not read. Save it with: save(NAME, '-v7')")
+    try:
+        if 0 in contents[:4]:
+            yield from _version_4(memoryview(contents))
+        else:
+            yield from _Version5(path, contents).arrays()
+    except InputError:
+        raise
+    except (struct.error, zlib.error, LookupError, ValueError) as error:
+        raise InputError(f"{path} is damaged or cut short, or is no MATLAB file. Copy or save it again.") from error
+
+
+def _text(stored: memoryview) -> str:
+    return bytes(stored[:64]).partition(b"\0")[0].decode(errors="replace")
+
+
+def _version_4(contents: memoryview) -> Arrays:
+    order = "<" if struct.unpack_from("<I", contents)[0] < 1000 else ">"
+    for _ in range(_MOST_ELEMENTS):
+        if not contents:
+            return
+        code, rows, columns, imaginary, name_size = struct.unpack_from(f"{order}5I", contents)
+        kind = np.dtype(order + _OLD_TYPES[code // 10 % 10])
+        start = 20 + name_size
+        end = start + rows * columns * kind.itemsize * (2 if imaginary else 1)
+        if code >= 2000 or end > len(contents):
+            raise ValueError(code)
+        if not imaginary and not code % 10:
+            yield _text(contents[20:start]), np.frombuffer(contents[start:end], kind).reshape(columns, rows).T
+        contents = contents[end:]
+
+
+class _Version5:
+    def __init__(self, path: Path, contents: bytes) -> None:
+        self._path, self._body = path, memoryview(contents)[_HEADER:]
+        self._order = {b"IM": "<", b"MI": ">"}[contents[_HEADER - 2 : _HEADER]]
+        self._elements_left = _MOST_ELEMENTS
+
+    def arrays(self) -> Arrays:
+        variables = list(self._elements(self._body))
+        sizes = [self._inflated_size(data) if kind == _COMPRESSED else len(data) for kind, data in variables]
+        if sum(sizes) > MAX_ARRAY_BYTES:
+            raise InputError(
+                f"{self._path} unpacks to {sum(sizes) / 2**20:,.0f} MB; the limit is {MAX_ARRAY_BYTES // 2**20} MB. "
+                "Save the sound by itself, or as WAV."
+            )
+        for (kind, data), size in zip(variables, sizes, strict=True):
+            if kind == _COMPRESSED:
+                kind, data = next(self._elements(_inflated(data, size)))
+            if kind == _MATRIX:
+                yield from self._matrix(data, None, 0)
+
+    def _inflated_size(self, data: memoryview) -> int:
+        return 8 + int(struct.unpack(f"{self._order}4xI", zlib.decompressobj().decompress(data[:1024], 8))[0])
+
+    def _elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
+        while data:
+            self._elements_left -= 1
+            if self._elements_left < 0:
+                raise InputError(f"{self._path} holds too many variables. Save the sound by itself.")
+            (kind,) = struct.unpack_from(f"{self._order}I", data)
+            if kind >> 16:  # a small one, whose size shares these four bytes
+                yield kind & 0xFFFF, data[4 : 4 + min(kind >> 16, 4)]
+                data = data[8:]
+                continue
+            (size,) = struct.unpack_from(f"{self._order}I", data, 4)
+            if 8 + size > len(data):
+                raise ValueError(size)
+            yield kind, data[8 : 8 + size]
+            data = data[8 + size + (-size % 8 if kind != _COMPRESSED else 0) :]
+
+    def _matrix(self, data: memoryview, name: str | None, depth: int) -> Arrays:
+        if not data or depth > _DEEPEST:
+            return
+        flags_part, *parts = self._elements(data)
+        (flags,) = struct.unpack_from(f"{self._order}I", flags_part[1])
+        form = flags & 0xFF
+        if form not in (_CELL, _STRUCT, *_NUMERIC) or flags & _COMPLEX_OR_LOGICAL:
+            return
+        (_, sizes), (_, own_name), *parts = parts
+        shape = np.frombuffer(sizes[:128], f"{self._order}u4").tolist()
+        if not (name := name or _text(own_name)):  # the one without a name holds MATLAB's own objects
+            return
+        if form == _CELL:
+            for n, (_, inner) in enumerate(parts, 1):
+                yield from self._matrix(inner, f"{name}{{{n}}}", depth + 1)
+        elif form == _STRUCT:
+            (_, width_part), (_, packed), *parts = parts
+            (width,) = struct.unpack(f"{self._order}I", width_part)
+            for n, (_, inner) in enumerate(parts):
+                index, field = divmod(n, max(len(packed) // max(width, 1), 1))
+                owner = name if math.prod(shape) == 1 else f"{name}({index + 1})"
+                yield from self._matrix(inner, f"{owner}.{_text(packed[field * width :][:width])}", depth + 1)
+        else:
+            kind, values = parts[0]
+            yield name, np.frombuffer(values, self._order + _TYPES[kind]).reshape(shape, order="F")
+
+
+def _inflated(data: memoryview, size: int) -> memoryview:
+    """No more than `size` bytes, and never two copies of them. The checksum is verified."""
+    inflater, whole = zlib.decompressobj(), bytearray()
+    for at in range(0, len(data), 2**12):
+        whole += inflater.decompress(data[at : at + 2**12])
+        if len(whole) > size + 8:
+            raise ValueError(size)
+    if len(whole) < size:
+        raise ValueError(size)
+    return memoryview(whole)

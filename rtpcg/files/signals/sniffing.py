@@ -1,0 +1,91 @@
+"""Tells a folder's recordings from its labels, results and notes, which have the same endings."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import get_ident
+
+import numpy as np
+
+from ...dsp.limits import MIN_SAMPLE_RATE
+from ...errors import RtpcgError
+from .. import names as named
+from ..limits import RAW_SUFFIXES
+from ..outputs import beginning_of
+from ..reading import Reading, UnstatedError
+from .choosing import measured_columns, sampled, sound_columns
+from .clock import runs_forward
+from .columns import Column, Signals, as_floats
+from .formats import HEAD_BYTES, array_signals, is_text
+from .text import text_signals
+
+_PROBE_BYTES, _PROBE_VALUES = 2**17, 2**16
+_FEWEST_LEVELS = 9  # classes and states have fewer
+
+
+def holds_sound(path: Path, reading: Reading) -> bool | None:
+    """None where it may, if the user gave its rate, its column or its coding, or where it cannot be opened."""
+    suffix = path.suffix.lower()
+    try:
+        start = beginning_of(path, _PROBE_BYTES) if path.is_file() else b""
+        with _quiet():
+            if signals := array_signals(path, start[:HEAD_BYTES]):
+                return _is_sound(signals, reading, whole=True)
+            if not is_text(path, start[:HEAD_BYTES]):
+                if suffix in RAW_SUFFIXES and reading.raw:
+                    return True
+                return None if suffix in (".raw", ".pcm") else False
+            whole = len(start) < _PROBE_BYTES
+            return _is_sound(text_signals(path, start), reading, whole)
+    except (RtpcgError, OSError):
+        return None if suffix in (".mat", ".hea") else False
+
+
+def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
+    columns, measured = signals.columns, measured_columns(signals)
+    leads = named.leads_among(signals.names)
+    if any(column.length == 0 for column in columns):  # words, such as the names of files
+        return False
+    try:
+        chosen = sound_columns(signals, reading)
+    except UnstatedError:
+        return None if not leads and len(measured) <= 8 and _moves(columns[measured[0]]) else False
+    sound = next((columns[n] for n in chosen if n not in leads), columns[chosen[0]])
+    called_sound = named.is_sound(sound.name) or reading.column is not None
+    if called_sound and signals.rates and sound.length:  # known without reading a long record
+        return sound.length >= MIN_SAMPLE_RATE
+    if len(sound.values) < MIN_SAMPLE_RATE:
+        return False
+    likely = _moves(sound) and (called_sound or named.is_plain(sound.name))
+    try:
+        (samples, *_), rate, guessed = sampled(signals, chosen, None)
+    except RtpcgError:
+        return (True if reading.sample_rate else None) if likely else False
+    if reading.sample_rate and likely:
+        return True
+    # Results, such as a rate for each second, would pass for a short sound timed in milliseconds.
+    return rate >= MIN_SAMPLE_RATE and (not guessed or (likely and (not whole or len(samples) >= 2 * rate)))
+
+
+def _moves(column: Column) -> bool:
+    values = as_floats(column.values[:: len(column.values) // _PROBE_VALUES + 1])
+    return len(values) >= MIN_SAMPLE_RATE and len(np.unique(values)) >= _FEWEST_LEVELS and not runs_forward(values)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """What there is to say about a recording is said when it is read."""
+    thread = get_ident()
+
+    def from_elsewhere(record: logging.LogRecord) -> bool:
+        return record.thread != thread
+
+    loggers = [logging.getLogger(f"rtpcg.files.{name}") for name in ("signals.choosing", "tables.encoding")]
+    for logger in loggers:
+        logger.addFilter(from_elsewhere)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(from_elsewhere)

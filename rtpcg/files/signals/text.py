@@ -1,0 +1,135 @@
+"""The columns of a text table, and the rate that the lines above them state."""
+
+import re
+from array import array
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import islice, zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import FloatArray, Samples
+from ...dsp.limits import MAX_CHANNELS
+from ...errors import InputError
+from ..tables import Table, number
+from ..tables.encoding import Text
+from ..tables.layout import MISSING
+from .columns import MOST_COLUMNS, Column, Signals, check_count
+from .header_rates import rates_in
+from .logs import read_log, seconds_of
+
+_PROBE_ROWS = 200
+_LONG_ROW = 500  # a line with this many numbers is a signal, and not one sample of many
+_MOST_ROW_BYTES = 64 * 2**20
+_MOST_STRAY_ROWS, _LONGEST_SPACE = 10, 2  # so few empty rows are a matter of layout
+_SIDES = ["left", "right"]
+
+
+def text_signals(path: Path, contents: bytes) -> Signals:
+    if 0 < contents.count(0, 0, 4096) < len(contents[:4096]) / 50:  # as a board sends while it starts
+        contents = contents.replace(b"\0", b"")
+    text = Text(path, contents)
+    if text.start.startswith("# Created by Octave"):
+        raise InputError(f"{path} is in Octave's own text format. Save it with: save -v7 NAME.mat")
+    text = _upright(text)
+    return read_log(text) or table_signals(Table(path, text))
+
+
+def table_signals(table: Table) -> Signals:
+    rows = [cells for _, cells in islice(table.numbered_rows(), _PROBE_ROWS)]
+    if not rows:
+        raise InputError(f"{table.path} holds no samples.")
+    if _are_labels(rows):
+        raise InputError(f"{table.path} holds labels, from a start to an end. Name the recording that they belong to.")
+    width = len(rows[0])
+    if width > MOST_COLUMNS:
+        raise InputError(f"{table.path} has {width} columns, which is no one recording. Save each in a file.")
+    names = _names(table.header or [], max(len(row) - _empty_tail(row) for row in rows))
+    group = "sides" if [name.casefold() for name in names[-2:]] == _SIDES else ""
+    columns = []
+    for index, name in enumerate([*names, *[""] * width][:width]):
+        cells = [row[index] for row in rows if row[index].lower() not in MISSING]
+        if 2 * sum(seconds_of(cell) is not None for cell in cells) > len(cells):
+            columns.append(Column(name, partial(_stamps, table, index), stamped=True))
+        else:
+            numeric = 2 * sum(number(cell) is not None for cell in cells) > len(cells) or (name and not cells)
+            columns.append(Column(name, partial(_numbers, table, index), group, length=None if numeric else 0))
+    places = cache(partial(_lost_rows, table))
+    return Signals(table.path, columns, rates_in(table.titles), lambda values: _with_lost(table, values, *places()))
+
+
+def _are_labels(rows: Sequence[Sequence[str]]) -> bool:
+    if len(rows) < 3 or len(rows[0]) != 3:
+        return False
+    starts, ends = np.array([[number(row[0]), number(row[1])] for row in rows], float).T
+    return bool(np.mean((starts[:-1] < ends[:-1]) & (ends[:-1] <= starts[1:])) > 0.9)
+
+
+def _empty_tail(row: Sequence[str]) -> int:
+    return next((n for n, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def _names(header: Sequence[str], width: int) -> list[str]:
+    names: list[str] = []
+    for name in header:
+        if names and len(header) > width and name.startswith(("(", "[")):  # a unit, where spaces also part columns
+            names[-1] += f" {name}"
+        elif not name.casefold().startswith("labels:="):  # BioSPPy's
+            names.append(name.strip("'"))
+        elif name := name[len("labels:=") :].strip():
+            names.append(name)
+    return names
+
+
+def _numbers(table: Table, index: int) -> FloatArray:
+    check_count(table.path, table.most_rows)
+    return table.numbers(index)
+
+
+def _stamps(table: Table, index: int) -> FloatArray:
+    seconds = (seconds_of(cells[index]) for _, cells in table.numbered_rows())
+    return np.array(array("d", (np.nan if time is None else time for time in seconds)))
+
+
+def _lost_rows(table: Table) -> tuple[Samples, Samples, int]:
+    """Before which rows samples were lost, how many, and the number of rows.
+
+    A spreadsheet saves an empty cell of a single column as an empty line, which others put in for looks.
+    """
+    before, blank, quoted, rows = table.empty_rows()
+    inner = (before > 0) & (before < rows)
+    spacing = int(np.median(blank[inner])) if np.count_nonzero(inner) > rows / 2 else 0  # as in double-spaced text
+    lost = np.maximum((blank + quoted - spacing) // (spacing + 1), quoted)
+    short = inner & (quoted == 0) & (lost > 0) & (lost <= _LONGEST_SPACE)
+    if np.count_nonzero(short) <= _MOST_STRAY_ROWS or len(set(np.diff(before[short]))) == 1:
+        lost[short] = 0
+    lost[(before == 0) & (lost <= _MOST_STRAY_ROWS)] = quoted[(before == 0) & (lost <= _MOST_STRAY_ROWS)]
+    lost[before == rows] = quoted[before == rows]
+    return before, lost, rows
+
+
+def _with_lost(table: Table, values: Samples, before: Samples, lost: Samples, rows: int) -> Samples:
+    if not lost.any():
+        return values
+    check_count(table.path, rows + int(lost.sum()))
+    return np.insert(values, np.repeat(before, lost).clip(max=len(values)), np.nan)
+
+
+def _upright(text: Text) -> Text:
+    """With a signal in each column, where it had one in each row, as MATLAB writes a row vector."""
+    first = next((line for line in text.start.splitlines() if len(line) > 2 * _LONG_ROW), "")
+    separator = next((mark for mark in "\t;, " if first.count(mark) > _LONG_ROW), None)
+    if separator is None or any(number(cell) is None for cell in first.split(separator)[1:20] if cell.strip()):
+        return text
+    if len(text.contents) > _MOST_ROW_BYTES:
+        raise InputError(f"{text.path} has its samples in rows, and is too large for that. Save them in columns.")
+    lines = [line.strip("[] \t\ufeff") for line in text.decoded().splitlines() if line.strip()]
+    titles, rows = ([line for line in lines if (len(line) > _LONG_ROW) == long] for long in (False, True))
+    if len(rows) > MAX_CHANNELS + 1:
+        raise InputError(f"{text.path} has {len(rows)} long rows, which is no one recording. Save each in a file.")
+    cell = re.compile(r"\S+" if separator == " " else rf"(?:^|(?<={separator}))[^{separator}]*")
+    turned = bytearray("".join(f"# {title}\n#\n" for title in titles).encode())
+    for cells in zip_longest(*((found[0].strip() for found in cell.finditer(row)) for row in rows), fillvalue=""):
+        turned += "\t".join(cells).encode() + b"\t\n"
+    return Text(text.path, bytes(turned))

@@ -1,0 +1,129 @@
+"""PhysioNet's WFDB records, through its own library. What a header claims is checked against the files first."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...errors import InputError, MissingExtraError
+from .columns import MOST_COLUMNS, Column, Signals, check_count
+
+_MOST_HEADER_BYTES, _LONGEST_LINE = 2**20, 500
+_BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, "212": 1.5, "310": 4 / 3, "311": 4 / 3}
+_BYTES |= dict.fromkeys(("508", "516", "524"), 0.01)  # FLAC, at the least
+_DIFFERENCES = "8"  # can only be read from the start
+_ABSENT = "~"
+_MOST_ABSENT = 10  # times what is there
+_BLOCK_VALUES = 2**21
+
+
+def record_signals(header: Path) -> Signals:
+    with _explained(header):
+        record = _read_header(header)
+        parts = [record]
+        if hasattr(record, "seg_name"):
+            parts = [_read_header(header.with_name(f"{name}.hea")) for name in set(record.seg_name) - {_ABSENT}]
+            held = sum(_frames(header, part) for part in parts)
+            frames = record.sig_len or sum(record.seg_len)
+            if max(frames, sum(record.seg_len)) > _MOST_ABSENT * held:
+                raise InputError(f"{header} is damaged: it claims {frames:,} samples, and its parts hold {held:,}.")
+            first = next(name for name in record.seg_name if name != _ABSENT)
+            described = _read_header(header.with_name(f"{first}.hea"))
+        else:
+            frames, described = _frames(header, record), record
+        widest = max(sum(part.samps_per_frame) for part in parts)
+        in_blocks = record.sig_len and not any(_DIFFERENCES in part.fmt for part in parts)
+        step = max(_BLOCK_VALUES // widest, 1) if in_blocks else None
+        fastest = max(described.samps_per_frame)
+        check_count(header, frames * (fastest if step else widest))
+        columns = [
+            Column(name or "", partial(_load, header, n, frames, step, each), length=frames * each, per_frame=each)
+            for n, (name, each) in enumerate(zip(described.sig_name, described.samps_per_frame, strict=True))
+        ]
+        return Signals(header, columns, {"": float(record.fs)})
+
+
+def _library() -> Any:
+    try:
+        import wfdb
+    except ImportError as error:
+        raise MissingExtraError('WFDB records need wfdb. Install it with: pip install "rtpcg[methods]"') from error
+    return wfdb
+
+
+def _name(header: Path) -> str:
+    return str(header.absolute().with_suffix(""))  # an absolute path is never taken for a URL
+
+
+@contextmanager
+def _explained(header: Path) -> Iterator[None]:
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except (InputError, MissingExtraError):
+        raise
+    except FileNotFoundError as error:
+        raise InputError(f"{header} needs {error.filename}, which is missing. Put it beside the header.") from error
+    except Exception as error:  # wfdb raises every kind, Exception itself too
+        cause = str(error)[:200]
+        raise InputError(f"Cannot read the WFDB record {header}: it is damaged or incomplete ({cause}).") from error
+
+
+def _size(path: Path) -> int:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise ValueError(f"{path.name} is not a file")
+    return size
+
+
+def _read_header(header: Path) -> Any:
+    if _size(header) > _MOST_HEADER_BYTES:
+        raise ValueError("its header is over 1 MB")
+    if any(len(line) > _LONGEST_LINE and not line.startswith(b"#") for line in header.read_bytes().splitlines()):
+        raise ValueError("its header has a line that is too long")
+    record = _library().rdheader(_name(header))
+    if not 0 < record.n_sig <= MOST_COLUMNS:
+        raise ValueError(f"it has {record.n_sig} signals")
+    if not hasattr(record, "seg_name") and (record.n_sig != len(record.fmt or ()) or 0 in record.samps_per_frame):
+        raise ValueError("its header does not describe each signal")
+    return record
+
+
+def _frames(header: Path, record: Any) -> int:
+    """The length of a record of one segment, if its files hold that much."""
+    if record.sig_len == 0:  # the segment that only lists the signals
+        return 0
+    per_frame: Counter[str] = Counter()
+    for file, each in zip(record.file_name, record.samps_per_frame, strict=True):
+        per_frame[file] += each
+    held = min(
+        int(max(_size(header.with_name(file)) - (offset or 0), 0) / _BYTES[coding] / per_frame[file] + 1e-6)
+        for file, coding, offset in zip(record.file_name, record.fmt, record.byte_offset, strict=True)
+    )
+    claimed = max(record.sig_len or 0, *(skew or 0 for skew in record.skew))
+    if claimed > held:
+        raise InputError(
+            f"{header} is damaged, or its signals are cut short: it claims {claimed:,} samples, and has {held:,}. "
+            "Copy the record again."
+        )
+    return int(record.sig_len or held)
+
+
+def _load(header: Path, channel: int, frames: int, step: int | None, per_frame: int) -> FloatArray:
+    def read(start: int, end: int | None) -> Any:
+        # Smoothing would average away the sound in a signal that has several samples to a frame.
+        record = _library().rdrecord(_name(header), start, end, [channel], smooth_frames=False)
+        return record.e_p_signal[0]
+
+    with _explained(header):
+        if step is None:
+            return np.asarray(read(0, None), np.float64)
+        values = np.empty(frames * per_frame)
+        for start in range(0, frames, step):
+            values[start * per_frame : (start + step) * per_frame] = read(start, min(start + step, frames))
+        return values

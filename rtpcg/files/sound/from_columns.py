@@ -1,0 +1,80 @@
+"""Sound from columns of numbers, which may be in any unit: a converter's counts, volts, or floats within 1."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import FloatArray, Samples
+from ..reading import Reading
+from ..signals.choosing import sampled, sound_columns
+from ..signals.columns import Signals, as_floats
+from .readers import Reader
+
+_PROBE = 2**18
+_CONVERTER_BITS = (8, 10, 12, 14, 16, 18, 24, 32)
+_FAINT = 2.0**-10  # a swing below this is in a unit of its own, and no quiet recording
+_CUT_LINE = 10  # times the largest step nearby
+
+
+class _Scale(NamedTuple):
+    centre: float = 0.0
+    full: float = 1.0
+
+
+class ColumnReader(Reader):
+    holds_floats = True
+
+    def __init__(self, signals: Signals, reading: Reading) -> None:
+        chosen = sound_columns(signals, reading)
+        self._columns, self.sample_rate, _ = sampled(signals, chosen, reading.sample_rate)
+        self.names = tuple(signals.names[n] for n in chosen)
+        self.channels, self.length = len(chosen), min(map(len, self._columns))
+        for column in self._columns:
+            _mend_ends(column)
+        self._centres, self._fulls = np.array([_scale_of(column) for column in self._columns]).T
+        self._position = 0
+
+    def read(self, count: int) -> FloatArray:
+        start, self._position = self._position, min(self._position + count, self.length)
+        block = np.column_stack([as_floats(column[start : self._position]) for column in self._columns])
+        with np.errstate(all="ignore"):
+            return np.asarray((block - self._centres) / self._fulls)
+
+    def seek(self, sample: int) -> None:
+        self._position = sample
+
+    def close(self) -> None:
+        self._columns = [np.empty(0)] * self.channels
+
+
+def _mend_ends(column: Samples) -> None:
+    """A capture of text begins and ends within a line, and 12 for 512 would ring like a beat."""
+    if column.flags.writeable and len(column) > 100:
+        for end in (column, column[::-1]):
+            with np.errstate(all="ignore"):
+                steps = np.abs(np.diff(as_floats(end[:100])))
+                if 0 < _CUT_LINE * steps[1:].max() < steps[0]:
+                    end[0] = end[1]
+
+
+def _scale_of(column: Samples) -> _Scale:
+    """Whole numbers get the range of the smallest converter that holds them, so that its clipping shows."""
+    values = as_floats(column[:: len(column) // _PROBE + 1])
+    values = values[np.abs(values) < 1e100]
+    if not len(values):
+        return _Scale()
+    low, high = np.quantile(values, (0.001, 0.999))
+    if low < high:  # a few wild values must not turn down the whole recording
+        values = values[(values >= low - 10 * (high - low)) & (values <= high + 10 * (high - low))]
+    low, high = float(values.min()), float(values.max())
+    if high > 1 and np.mean(values == values.round()) > 0.99:
+        for half in (2.0 ** (bits - 1) for bits in _CONVERTER_BITS):
+            if (low >= 0 and high < 2 * half) or (low >= -half and high < half):
+                return _Scale(half * (low >= 0), half)
+    if low == high:
+        return _Scale(low)
+    if low >= -1 and high <= 1 and high - low > _FAINT:
+        return _Scale()
+    centre = float(np.median(values))
+    return _Scale(centre, 2.0 ** math.ceil(math.log2(2 * max(high - centre, centre - low))))
