@@ -45,7 +45,32 @@ class _Reference(threading.Thread):
         return self.began + (at - start) / _RATE
 
 
-def _watch(channels: int, delays: bool) -> dict[str, Any]:
+def _watch_bare_curve() -> dict[str, Any]:
+    """The yardstick: six seconds of the same sound as one pyqtgraph curve, in a window of the same size."""
+    import pyqtgraph as pg
+    from PyQt5.QtCore import Qt, QTimer
+
+    app, plot, frames = pg.mkQApp(), pg.PlotWidget(), []
+    sound = simulate(PATIENTS["murmur"], _SECONDS + 8, sample_rate=_RATE).samples[:: _RATE // 2000]
+    curve, timer = plot.plot(), QTimer()
+
+    def advance() -> None:
+        frames.append((time.perf_counter(), time.process_time()))
+        curve.setData(sound[round((frames[-1][0] - frames[0][0]) * 2000) :][:12_000])
+        if frames[-1][0] > frames[0][0] + _SECONDS:
+            app.quit()
+
+    timer.setTimerType(Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(advance)
+    timer.start(33)
+    plot.resize(1024, 600)
+    plot.show()
+    app.exec()
+    clock, processor = np.array(frames[30:]).T
+    return {"fps": (len(clock) - 1) / np.ptp(clock), "cores": np.ptp(processor) / np.ptp(clock)}
+
+
+def _watch(channels: int, delays: bool, sweep: bool, hidden: bool) -> dict[str, Any]:
     """Runs in a process of its own."""
     from PyQt5.QtCore import QTimer
     from PyQt5.QtWidgets import QApplication
@@ -56,31 +81,41 @@ def _watch(channels: int, delays: bool) -> dict[str, Any]:
     from rtpcg_gui.live.menus import Window
 
     app, reference, heard = QApplication(["benchmark"]), None, []
-    window, engine = Window(Settings()), Engine(DeviceSource(None, channels))
+    window, engine = Window(Settings(sweep=sweep)), Engine(DeviceSource(None, channels))
     if delays:
         (reference := _Reference()).start()
         engine.on_block.append(lambda block: heard.append(block.samples[:, 0]))
-    frames: list[tuple[float, float, float, float]] = []  # clock, processor time, newest sample, newest mark
+    frames: list[tuple[float, float, float]] = []  # clock, newest sample, newest mark
+    used: list[tuple[float, float]] = []
     paint = window.view.paintEvent
 
     def timed_paint(event: object) -> None:
         paint(event)
         history = window.session.history
         if history.now > _SETTLE_S and history.sounds:
-            frames.append((time.perf_counter(), time.process_time(), history.now, history.sounds[-1].end))
-        if history.now > _SETTLE_S + _SECONDS:
-            QTimer.singleShot(0, app.quit)
+            frames.append((time.perf_counter(), window.view.seen[1], history.sounds[-1].end))
 
+    def check() -> None:
+        if (now := window.session.history.now) > _SETTLE_S:
+            used.append((time.perf_counter(), time.process_time()))
+        if hidden and now > _SETTLE_S - 2:
+            window.showMinimized()
+        if now > _SETTLE_S + _SECONDS:
+            app.quit()
+
+    (timer := QTimer()).timeout.connect(check)
+    timer.start(500)
     window.view.paintEvent = timed_paint
     window.session.run(engine)
     window.show()
     QTimer.singleShot(120_000, app.quit)
     app.exec()
     window.session.stop()
-    clock, processor, newest, marks = np.array(frames).T
+    clock, newest, marks = np.array(frames).reshape(-1, 3).T
+    wall_s, processor_s = np.ptp(used, axis=0)
     result = {
-        "fps": (len(np.unique(newest)) - 1) / np.ptp(clock),
-        "cores": np.ptp(processor) / np.ptp(clock),
+        "fps": (len(np.unique(newest)) - 1) / np.ptp(clock) if frames else 0,
+        "cores": processor_s / wall_s,
         "lost": f"{engine.dropped_samples} samples dropped, {engine.gaps} gaps",
     }
     if reference:
@@ -96,7 +131,7 @@ def _watch(channels: int, delays: bool) -> dict[str, Any]:
     return result
 
 
-def _run(channels: int, *, delays: bool = False, busy: bool = False) -> dict[str, Any]:
+def _run(channels: int, *switches: str, busy: bool = False) -> dict[str, Any]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         sound = simulate(PATIENTS["murmur"], 70, sample_rate=_RATE).samples
@@ -107,27 +142,35 @@ def _run(channels: int, *, delays: bool = False, busy: bool = False) -> dict[str
             stack.callback(subprocess.Popen((sys.executable, "-c", "while True: pass")).kill)
         command = ("xvfb-run", "-a", "-s", "-screen 0 1024x600x24", sys.executable, "-m", __spec__.name)
         env = server.env | {"QT_QPA_PLATFORM": "xcb", "RTPCG_CONFIG_DIR": str(folder)}
-        done = subprocess.run((*command, str(channels), str(int(delays))), env=env, stdout=subprocess.PIPE, check=True)
+        done = subprocess.run((*command, str(channels), *switches), env=env, stdout=subprocess.PIPE, check=True)
     return dict(json.loads(done.stdout))
 
 
+def _load(run: dict[str, Any]) -> str:
+    return f"{run['fps']:.1f} frames a second on {run['cores']:.2f} of a core"
+
+
 def measure() -> list[tuple[str, str]]:
-    timed, one, four = _run(1, delays=True), _run(1), _run(4, busy=True)
+    timed, bare = _run(1, "delays"), _run(1, "bare")
     return [
         (
             "Sound at the input, to its trace on screen",
             "median {:.0f} ms, 99th percentile {:.0f} ms".format(*timed["trace"]),
         ),
         ("A sound's end, to its mark on screen", "median {:.0f} ms, 99th percentile {:.0f} ms".format(*timed["mark"])),
+        ("The yardstick: one bare pyqtgraph curve of 12,000 points", _load(bare)),
         *(
-            (name, f"{run['fps']:.1f} frames a second on {run['cores']:.2f} of a core; {run['lost']}")
+            (name, f"{_load(run)}, {run['cores'] / bare['cores']:.2f} times the yardstick; {run['lost']}")
             for name, run in (
-                ("One channel, with the spectrogram", one),
-                ("Four channels, with the other core busy", four),
+                ("The default window: one channel, with the spectrogram", _run(1)),
+                ("Sweeping", _run(1, "sweep")),
+                ("Minimised", _run(1, "hidden")),
+                ("Four channels, with the other core busy", _run(4, busy=True)),
             )
         ),
     ]
 
 
 if __name__ == "__main__":
-    print(json.dumps(_watch(int(sys.argv[1]), sys.argv[2] == "1")))
+    asked = {switch: switch in sys.argv for switch in ("delays", "sweep", "hidden")}
+    print(json.dumps(_watch_bare_curve() if "bare" in sys.argv else _watch(int(sys.argv[1]), **asked)))

@@ -17,6 +17,7 @@ class History:
 
     def __init__(self, pipeline: Pipeline, origin: float = 0.0) -> None:
         self.organ, self.rate, self.channels = pipeline.organ, pipeline.output_rate, pipeline.channels
+        self.ecg_channel = pipeline.ecg_channel
         self.origin, self.envelope_delay = origin, pipeline.envelope_delay
         self.raw, self.filtered, self.envelope = (Ring(KEPT_S * self.rate, (self.channels,), "f4") for _ in range(3))
         most = 8 * KEPT_S * self.channels
@@ -25,8 +26,10 @@ class History:
         self.events: deque[Event] = deque(maxlen=2 * most)  # of a lung, and a heart's findings
         self.breaths: deque[Event] = deque(maxlen=most)
         self.gaps: deque[float] = deque(maxlen=most)
+        self.r_peaks: deque[float] = deque(maxlen=8 * KEPT_S)
+        self.revision = 0  # rises whenever the above may have changed
         self.per_minute: float | None = None  # beats, or breaths
-        self.channel = 0  # the one that is heard best
+        self.channel = int(self.ecg_channel == 0)  # the one that is heard best
         self._shaded_until = [0.0] * self.channels
         self._spectra: tuple[Spectrogram, Ring, int] | None = None  # and the channel
         self._spectra_from = self._spectra_to = 0
@@ -48,6 +51,10 @@ class History:
         self.spikes += update.spikes
         self.events += update.events
         self.breaths += update.breaths
+        self.r_peaks += update.r_peaks
+        self.revision += any(
+            (update.sounds, update.spikes, update.events, update.breaths, update.r_peaks, update.statuses)
+        )
         for status in update.statuses:
             self._statuses[status.channel] = status
             if isinstance(status, HeartStatus):
@@ -57,13 +64,17 @@ class History:
                 self._shaded_until[status.channel] = max([self._shaded_until[status.channel], *(m.start for m in new)])
         self.per_minute, self.channel = update.heart_rate or update.respiratory_rate, update.channel
 
+    def mark_gap(self) -> None:
+        self.gaps.append(self.now)
+        self.revision += 1
+
     def forget_status(self) -> None:
         """The sound has stopped, so a rate from before must not stay on screen."""
         self._statuses = [Status(channel=channel, time=0) for channel in range(self.channels)]
         self.per_minute = None
 
-    def spectra(self, scale: Scale, span_s: float) -> tuple[Spectrogram, FloatArray, float]:
-        """The best channel's spectrogram over the last `span_s`: its stage, its frames and the first one's time."""
+    def spectra(self, scale: Scale, from_s: float, to_s: float) -> tuple[Spectrogram, FloatArray, float]:
+        """The best channel's spectrogram around that stretch: its stage, its frames and the first one's time."""
         oldest = max(self.filtered.written - self.filtered.capacity, 0)
         if (
             not self._spectra
@@ -76,5 +87,6 @@ class History:
         stage, ring, channel = self._spectra
         ring.write(stage.process(self.filtered.read(self._spectra_to, self.filtered.written)[:, channel]))
         self._spectra_to = self.filtered.written
-        frames = ring.latest(round(span_s / stage.hop_s))
-        return stage, frames, self._spectra_from / self.rate + (ring.written - len(frames)) * stage.hop_s
+        start_s = self._spectra_from / self.rate
+        first = max(int((from_s - start_s) / stage.hop_s) - 1, ring.written - ring.capacity, 0)
+        return stage, ring.read(first, int((to_s - start_s) / stage.hop_s) + 3), start_s + first * stage.hop_s

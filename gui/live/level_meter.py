@@ -24,6 +24,7 @@ class LevelMeter(QWidget):
         self.theme: Theme = DARK
         self.level_db = -_RANGE_DB
         self.clipping = False
+        self._shown: object = None
         self._seen_at = self._clipped_at = -math.inf
 
     def show_peak(self, peak: float) -> None:
@@ -34,7 +35,9 @@ class LevelMeter(QWidget):
         if peak >= CLIPPING_LEVEL:
             self._clipped_at = now
         self.clipping = now - self._clipped_at < _WARNING_S
-        self.update()
+        if (shown := (round(self.level_db), self.clipping, self.theme)) != self._shown:
+            self._shown = shown
+            self.update()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         painter, theme = QPainter(self), self.theme

@@ -69,6 +69,7 @@ class Menus:
         self.freeze = self._add(view, "Freeze", "F", window.toggle_freeze, checked=False)
         self.raw = self._add(view, "Raw signal", "W", lambda: window.show_as(raw=not settings.raw), settings.raw)
         self.raw.setIconText("Raw")
+        self.sweep = self._add(view, "Sweep", "S", lambda: window.show_as(sweep=not settings.sweep), settings.sweep)
         self._add(view, "Zoom in", "+", partial(window.zoom, -1)).setShortcuts([QKeySequence("+"), QKeySequence("=")])
         self._add(view, "Zoom out", "-", partial(window.zoom, 1))
         view.addSeparator()

@@ -15,7 +15,11 @@ class SteadyScale:
     def __init__(self) -> None:
         self.limit = self._target = 0.0
 
-    def follow(self, sizes: FloatArray, seconds: float) -> float:
+    @property
+    def moving(self) -> bool:
+        return self.limit != self._target
+
+    def follow(self, sizes: FloatArray, seconds: float, *, at_once: bool = False) -> float:
         """`sizes` are the trace's absolute values over the last `seconds`."""
         if len(sizes):
             # The second highest of the seconds' peaks: one tap does not flatten the beats.
@@ -23,6 +27,6 @@ class SteadyScale:
             usual = max(peaks[-2 if len(peaks) > 3 else -1], _SMALLEST)
             if not 0.35 * self._target < usual < 0.95 * self._target:
                 self._target = _HEADROOM * usual
-            near = not self.limit or abs(self._target / self.limit - 1) < 0.02
+            near = at_once or not self.limit or abs(self._target / self.limit - 1) < 0.02
             self.limit = self._target if near else self.limit * (self._target / self.limit) ** _EASE
         return self.limit or 1.0

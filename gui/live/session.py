@@ -11,12 +11,14 @@ from rtpcg.live.sources.replay import FileSource
 from .history import History
 
 _FRAME_MS = 32
+_GLIDING_FRAMES = 4  # a sweep goes on for so long after the last sound came
 _BACKLOG = 20_000  # events: minutes of a window that has stopped drawing
 
 
 class Session(QObject):
     started = pyqtSignal()
     advanced = pyqtSignal()
+    glided = pyqtSignal()  # with `smooth`, between two of those: only the plot need be drawn
     message = pyqtSignal(str)
     problem = pyqtSignal(str)
     withdrawn = pyqtSignal(str)  # a message that no longer holds
@@ -33,8 +35,16 @@ class Session(QObject):
         self._events: deque[News] = deque(maxlen=_BACKLOG)
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self.poll)
+        self._timer.timeout.connect(self._tick)
         self._timer.start(_FRAME_MS)
+        self._smooth = self._between = self._taken = False
+        self._idle_frames = _GLIDING_FRAMES
+
+    def set_smooth(self, smooth: bool) -> None:
+        """Twice as many frames."""
+        if smooth != self._smooth:
+            self._smooth = smooth
+            self._timer.start(_FRAME_MS // 2 if smooth else _FRAME_MS)
 
     def run(self, engine: Engine) -> None:
         self.stop()
@@ -65,12 +75,26 @@ class Session(QObject):
             self.advanced.emit()
 
     def poll(self) -> None:
-        if self._events:
-            self.peak = 0.0
-            for _ in range(len(self._events)):
-                if self._events and self.engine and self.history:  # a slot may have stopped the session
-                    self._take(self._events.popleft(), self.engine, self.history)
+        self._take_waiting()
+        if self._taken:
+            self._taken = False
             self.advanced.emit()
+
+    def _tick(self) -> None:
+        self._between = self._smooth and not self._between
+        self._idle_frames = 0 if self._events else self._idle_frames + 1
+        if not self._between and (self._events or self._taken):
+            self.poll()
+        elif self._smooth and self._idle_frames < _GLIDING_FRAMES:
+            self._take_waiting()
+            self.glided.emit()
+
+    def _take_waiting(self) -> None:
+        if self._events and not self._taken:
+            self.peak, self._taken = 0.0, True
+        for _ in range(len(self._events)):
+            if self._events and self.engine and self.history:  # a slot may have stopped the session
+                self._take(self._events.popleft(), self.engine, self.history)
 
     def _take(self, event: News, engine: Engine, history: History) -> None:
         match event:
@@ -79,7 +103,7 @@ class Session(QObject):
                 self.peak = max(self.peak, event.peak)
                 if engine.gaps > self._gaps:
                     self._gaps = engine.gaps
-                    history.gaps.append(history.now)
+                    history.mark_gap()
             case Restarted():
                 self.history = History(engine.pipeline, event.origin)
             case Preparing():

@@ -1,114 +1,197 @@
-"""The scrolling traces, one for each channel, over a spectrogram."""
+"""The live plot: any ECG, a trace for each channel, and a spectrogram. It scrolls, or sweeps as a bedside monitor."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
-import numpy as np
-import pyqtgraph as pg
+from PyQt5.QtCore import QRect, QRectF, Qt
+from PyQt5.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
+from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from rtpcg.files.settings import Settings
 
-from ..widgets.marks import Mark
-from ..widgets.spectrogram_plot import SpectrogramPlot
-from ..widgets.theme import DARK, Theme
-from ..widgets.trace_plot import TimePlot, TracePlot, findings_of, marks_of, outline
+from ..widgets.theme import DARK, Theme, tint
 from .history import History
-from .scale import SteadyScale
+from .plot.lanes import OVERLAP, AxisLane, EcgLane, Lane, SoundLane, SpectrumLane
+from .plot.paper import Columns, Paper, merged
+from .plot.scene import Scene
 
-_SCALE_S = 6  # the scale looks at least this far back, to span a few slow beats
-_HEADROOM = 1.12  # keeps the trace clear of the labels
-_SPECTRUM_BELOW_PEAK_DB = 14  # of a sound's strongest bin, against its highest sample
+_LATE_S = 0.045  # the envelope and the spectrogram come up to this long after the waveform
+_WIPE_PIXELS = 16  # the blank ahead of a sweep
+_SPACING_PIXELS = 2
+_CAPTION_PIXELS = 13
+# Sound comes in blocks that are longer than a sweep's frames, so each frame shows this share of what is waiting.
+_GLIDE, _LONGEST_GLIDE_S = 0.6, 0.2
 
 
-class LiveView(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+class LiveView(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plots: list[TracePlot] = []
-        self.spectrogram: SpectrogramPlot | None = None
-        self.site_names: Sequence[str] = ()
-        self._scales: list[SteadyScale] = []
+        self.plots: list[SoundLane] = []
+        self.ecg: EcgLane | None = None
+        self.spectrogram: SpectrumLane | None = None
+        self.site_names: Sequence[str] = ()  # by channel
+        self.frames = 0  # that showed something new
         self._theme = DARK
-        self.ci.setContentsMargins(4, 4, 4, 2)
-        self.ci.setSpacing(2)
+        self._lanes: list[Lane] = []
+        self._captions: list[tuple[QRect, str, str]] = []
+        self._asked: tuple[History, Settings, tuple[float, float] | None] | None = None
+        self._scene: Scene | None = None
+        self._paper = Paper(1, 1)
+        self._layout: Hashable = None
+        self._look: Hashable = None
+        self._shown: Columns = (0, 0)
+        self._head_s, self._sound_s, self._marked = 0.0, 0.0, -1
+        self._sweeps = self._stale = False
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Live trace")
+
+    @property
+    def seen(self) -> tuple[float, float]:
+        """The oldest and the newest time on show, in seconds of the source."""
+        if not (scene := self._scene):
+            return 0.0, 0.0
+        return scene.history.origin + scene.left_s, scene.history.origin + self._shown[1] / scene.per_s
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
-        self.setBackground(theme.plot)
-        for plot in self._rows():
-            plot.set_theme(theme)
 
-    def draw(self, history: History, settings: Settings) -> None:
-        if (len(self.plots), self.spectrogram is None) != (history.channels, settings.spectrogram == "off"):
-            self._lay_out(history.channels, settings.spectrogram != "off")
-        left = max(history.now - settings.span_s, 0)
-        seen = (history.origin + left, history.origin + left + settings.span_s)
-        # Left to itself, the axis changes its mind about the spacing as the numbers grow.
-        step_s = 0.5 if settings.span_s <= 3 else 1 if settings.span_s <= 10 else 5
-        self._rows()[-1].getAxis("bottom").setTickSpacing(levels=[(step_s, 0)])
-        for channel, plot in enumerate(self.plots):
-            limit = self._draw_trace(history, channel, settings) * _HEADROOM
-            plot.show_marks(self._marks(history, channel, left))
-            name = self.site_names[channel] if channel < len(self.site_names) else ""
-            name = name or (f"Channel {channel + 1}" if history.channels > 1 else "")
-            plot.marks.captions = [(-0.75 * limit, name, self._theme.text)] if name else []
-            plot.setRange(xRange=seen, yRange=(-limit, limit), padding=0)
-        if self.spectrogram:
-            stage, frames, start = history.spectra(
-                "mel" if settings.spectrogram == "mel" else "linear", settings.span_s
-            )
-            top_db = 20 * math.log10(self._scales[history.channel].limit or 1) - _SPECTRUM_BELOW_PEAK_DB
-            self.spectrogram.show_frames(frames, history.origin + start, stage.hop_s, stage.frequencies_hz, top_db)
-            events = self._events(history, history.channel, left) if history.organ == "lung" else []
-            self.spectrogram.show_marks([mark._replace(label="") for mark in events])  # the trace above names them
-            self.spectrogram.setXRange(*seen, padding=0)
+    def draw(self, history: History, settings: Settings, stretch: tuple[float, float] | None = None) -> None:
+        """Show the newest sound, or the `stretch` with this start, in seconds of the source, and this length."""
+        self._asked = history, settings, stretch
+        window = self.window()
+        handle = window.windowHandle() if window else None
+        self._stale = not (window and handle and self.isVisible() and handle.isExposed() and not window.isMinimized())
+        if not self._stale:
+            self._advance()
 
-    def _rows(self) -> list[TimePlot]:
-        return [*self.plots, *filter(None, [self.spectrogram])]
+    def x_of(self, seconds: float) -> float:
+        """Where a time of the source lies in the widget."""
+        if not (scene := self._scene):
+            return 0.0
+        column = (seconds - scene.history.origin) * scene.per_s
+        return (column % self._paper.width if self._sweeps else column - self._shown[0]) / scene.unit
 
-    def _lay_out(self, channels: int, spectrogram: bool) -> None:
-        for row, plot in enumerate(self._rows()):
-            self.ci.removeItem(plot)
-            self.ci.layout.setRowStretchFactor(row, 0)
-            plot.close()
-        self.plots = [TracePlot() for _ in range(channels)]
-        self.spectrogram = SpectrogramPlot() if spectrogram else None
-        self._scales = [SteadyScale() for _ in range(channels)]
-        rows = self._rows()
-        for row, plot in enumerate(rows):
-            self.addItem(plot, row, 0)
-            self.ci.layout.setRowStretchFactor(row, 3 if plot is self.spectrogram else max(5 // channels, 2))
-            plot.showAxis("bottom", plot is rows[-1])
-        rows[-1].setLabel("bottom", "seconds")
-        self.set_theme(self._theme)
-
-    def _draw_trace(self, history: History, channel: int, settings: Settings) -> float:
-        """Returns the height that the trace is cut off at."""
-        plot, rate, span = self.plots[channel], history.rate, settings.span_s * history.rate
-        last = history.filtered.written
-        first = max(last - span, 0)
-        per_column = max(round(span / max(self.width(), 1)), 1)
-        samples = (history.raw if settings.raw else history.filtered).latest(max(span, _SCALE_S * rate))[:, channel]
-        samples = samples - (samples.mean() if settings.raw and len(samples) else 0)
-        limit = self._scales[channel].follow(np.abs(samples), len(samples) / rate)
-        times, values = outline(samples[len(samples) - (last - first) :], first, per_column, rate)
-        plot.wave.setData(times + history.origin, np.clip(values, -limit, limit), skipFiniteCheck=True)
-        at = np.arange(first + -first % (2 * per_column), last, 2 * per_column)
-        envelope = np.minimum(history.envelope.read(first, last)[at - first, channel], limit)
-        plot.envelope.setData(at / rate + history.origin - history.envelope_delay, envelope, skipFiniteCheck=True)
-        return limit
-
-    def _events(self, history: History, channel: int, left: float) -> list[Mark]:
-        found = (
-            (e.start, e.end, e.kind.replace("_", " ")) for e in history.events if e.end > left and e.channel == channel
+    def time_at(self, x: float) -> float:
+        if not (scene := self._scene):
+            return 0.0
+        first, column = self._shown[0], x * scene.unit
+        return (
+            scene.history.origin
+            + (first + ((column - first) % self._paper.width if self._sweeps else column)) / scene.per_s
         )
-        return findings_of(found, self._theme, history.origin)
 
-    def _marks(self, history: History, channel: int, left: float) -> list[Mark]:
-        theme, origin = self._theme, history.origin
-        sounds = (s for s in history.sounds if s.end > left and s.channel == channel)
-        spikes = (s for s in history.spikes if s.end > left and s.channel == channel)
-        breaths = (b.start + origin for b in history.breaths if b.start > left and b.channel == channel)
-        marks = marks_of(sounds, spikes, theme, origin) + self._events(history, channel, left)
-        marks += [Mark(time, time, "breath", theme.s2) for time in breaths]
-        marks += [Mark(t + origin, t + origin, "sound lost", theme.alert, below=True) for t in history.gaps if t > left]
-        return sorted(marks)
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        if self._asked and (self._stale or self._size() != (self._paper.width, self._paper.height)):
+            self._stale = False
+            self._advance()
+        with QPainter(self) as painter:
+            first, stop = self._shown
+            if self._sweeps or stop - first < self._paper.width or not self._scene:
+                painter.fillRect(self.rect(), QColor(self._theme.plot))
+            if scene := self._scene:
+                painter.scale(1 / scene.unit, 1 / scene.unit)
+                self._paper.show(painter, self._shown, self._x)
+                painter.setFont(scene.font(_CAPTION_PIXELS))
+                for box, text, colour in self._captions:
+                    if not event or event.rect().left() * scene.unit <= box.right():
+                        painter.fillRect(box, tint("black" if QColor(colour).lightness() > 127 else "white", 0.6))
+                        painter.setPen(QColor(colour))
+                        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+    def _size(self) -> tuple[int, int]:
+        unit = self.devicePixelRatioF()
+        return max(round(self.width() * unit), 2 * round(_WIPE_PIXELS * unit)), max(round(self.height() * unit), 1)
+
+    def _x(self, column: int) -> int:
+        return column % self._paper.width if self._sweeps else column - self._shown[0]
+
+    def _advance(self) -> None:
+        before, scene = self._shown, self._frame()
+        look = (
+            (id(scene.history), scene.theme, scene.per_s, self._sweeps, self._lay_out(scene)),
+            tuple(lane.follow(scene) for lane in self._lanes),
+        )
+        changed: list[Columns] = []
+        if anew := look != self._look or self._shown[0] < before[0]:
+            self._look, self._marked, changed = look, -1, [self._shown]
+            self._place_captions(scene)
+            for lane in self._lanes:
+                lane.shading.places.clear()
+        elif self._shown != before or self._sound_s != scene.history.now:
+            changed.append((min(before[1], scene.column(self._sound_s - _LATE_S)) - OVERLAP, self._shown[1]))
+        if self._marked != scene.history.revision:
+            for lane in self._lanes:
+                changed += lane.shading.set_marks(lane.wanted_marks(scene), scene)
+        self._scene, self._sound_s, self._marked = scene, scene.history.now, scene.history.revision
+        changed = merged(changed, self._shown)
+        self._paper.draw(changed, lambda painter, first, stop: self._paint(painter, scene, first, stop))
+        self.frames += self._shown != before
+        if anew or (not self._sweeps and (changed or self._shown != before)):
+            self.update()
+        elif self._sweeps:
+            for stretch in (*changed, (before[0], self._shown[0])):
+                for first, stop in self._paper.pieces(*stretch):
+                    area = QRectF(self._x(first) / scene.unit, 0, (stop - first) / scene.unit, self.height())
+                    self.update(area.toAlignedRect())
+
+    def _frame(self) -> Scene:
+        """Decide which columns are on show."""
+        assert self._asked
+        (history, settings, stretch), width, unit = self._asked, self._size()[0], self.devicePixelRatioF()
+        self._sweeps, same = settings.sweep and not stretch, self._scene and self._scene.history is history
+        span_s = stretch[1] if stretch else settings.span_s
+        per_s, waiting_s = width / span_s, history.now - self._head_s
+        glides = self._sweeps and same and 1 / per_s < waiting_s < _LONGEST_GLIDE_S
+        self._head_s = self._head_s + max(_GLIDE * waiting_s, 1 / per_s) if glides else history.now
+        stop = max(int((self._head_s - 2 / history.rate) * per_s), 0)  # a column needs the samples at both its edges
+        if stretch:
+            first = round((stretch[0] - history.origin) * per_s)
+        else:
+            first = max(stop - width + self._sweeps * round(_WIPE_PIXELS * unit), 0)
+        self._shown = first, max(min(stop, first + width), first)
+        still = bool(stretch) or not same
+        return Scene(history, settings, self._theme, per_s, unit, first / per_s, first / per_s + span_s, still)
+
+    def _lay_out(self, scene: Scene) -> Hashable:
+        history, size = scene.history, self._size()
+        layout = history.channels, history.ecg_channel, scene.settings.spectrogram == "off"
+        if layout != self._layout:
+            sounds = [channel for channel in range(history.channels) if channel != history.ecg_channel]
+            self._layout, self.plots = layout, [SoundLane(channel, max(5 // len(sounds), 2)) for channel in sounds]
+            self.ecg = None if history.ecg_channel is None else EcgLane(history.ecg_channel, 3)
+            self.spectrogram = None if layout[2] else SpectrumLane({plot.channel: plot for plot in self.plots})
+            self._lanes = [lane for lane in (self.ecg, *self.plots, self.spectrogram, AxisLane()) if lane]
+        if size != (self._paper.width, self._paper.height):
+            self._paper = Paper(*size)
+        *rows, axis = self._lanes
+        axis.height, spacing, top = round(AxisLane.PIXELS * scene.unit), round(_SPACING_PIXELS * scene.unit), 0
+        share = (size[1] - axis.height - spacing * len(self._lanes)) / sum(lane.weight for lane in rows)
+        for lane in self._lanes:
+            lane.top, lane.height = top + spacing, max(int(share * lane.weight), 1) if lane.weight else lane.height
+            top = lane.top + lane.height
+        for plot in self.plots:
+            name = self.site_names[plot.channel] if plot.channel < len(self.site_names) else ""
+            plot.name = name or (f"Channel {plot.channel + 1}" if len(self.plots) > 1 else "")
+        if self.ecg:
+            self.ecg.name = "ECG"
+        return layout, size
+
+    def _place_captions(self, scene: Scene) -> None:
+        metrics, margin = QFontMetrics(scene.font(_CAPTION_PIXELS)), round(3 * scene.unit)
+        tall, self._captions = round((_CAPTION_PIXELS + 2) * scene.unit), []
+        for lane in self._lanes:
+            for y, text, colour in lane.captions(scene):
+                top = lane.top + max(min(round(y - tall / 2), lane.height - tall), 0)
+                box = QRect(margin, top, metrics.horizontalAdvance(text) + 2 * margin, tall)
+                if not (self._captions and box.intersects(self._captions[-1][0])):
+                    self._captions.append((box, text, colour))
+
+    def _paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
+        painter.setClipRect(0, 0, stop - first, self._paper.height)
+        painter.fillRect(0, 0, stop - first, self._paper.height, QColor(scene.theme.plot))
+        for lane in self._lanes:
+            painter.translate(0, lane.top)
+            painter.setClipRect(0, 0, stop - first, lane.height)
+            lane.paint(painter, scene, first, stop)
+            painter.translate(0, -lane.top)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 
-from PyQt5.QtCore import QByteArray, Qt, pyqtSignal
+from PyQt5.QtCore import QByteArray, QEvent, Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
@@ -114,6 +114,7 @@ class Bedside(QMainWindow):
     def show_as(self, **choices: object) -> None:
         for name, value in choices.items():
             setattr(self.settings, name, value)
+        self.session.set_smooth(self.settings.sweep)
         self._draw()
 
     def zoom(self, step: int) -> None:
@@ -137,6 +138,11 @@ class Bedside(QMainWindow):
         self.listen_bar.close()
         self.settings.geometry = self.saveGeometry().data().hex()
         self.settings.save()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.WindowStateChange:
+            self._on_advanced()  # nothing was drawn while it was minimised, and no more sound may come
+        super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self.library.close():
@@ -174,6 +180,7 @@ class Bedside(QMainWindow):
         session = self.session
         session.started.connect(self._on_started)
         session.advanced.connect(self._on_advanced)
+        session.glided.connect(self._on_glided)
         session.withdrawn.connect(self.notice.withdraw)
         session.completed.connect(self._quit)
         for news in (session.message, self.listen_bar.message, self.exam.message, self.share_bar.message):
@@ -224,6 +231,10 @@ class Bedside(QMainWindow):
             if not self.frozen:
                 self.vitals.meter.show_peak(self.session.peak)
                 self._draw()
+
+    def _on_glided(self) -> None:
+        if self.session.history and not self.frozen:
+            self.view.draw(self.session.history, self.settings)
 
     def _show_controls(self) -> None:
         if engine := self.session.engine:

@@ -28,6 +28,7 @@ class Settings:
     small_speaker: bool = False
     dark: bool = True
     raw: bool = False
+    sweep: bool = False  # the trace stands still and is overwritten, as on a bedside monitor
     span_s: int = 6
     low_hz: int = 25
     high_hz: int = 400

@@ -7,8 +7,9 @@ import numpy as np
 from ..dsp.decimator import Decimator
 from ..dsp.filters import CausalFilter, band_pass
 from ..dsp.intake import to_float
+from ..ecg.trace import EcgTrace
 from ..organs import organ_named
-from ..results import Update
+from ..results import Traces, Update
 from .events import Processed, Restarted
 from .sources.source import Block
 
@@ -21,18 +22,20 @@ class Preview:
         band_hz, order = options.get("band") or organ.band_hz, options.get("order") or organ.order
         self._decimator = Decimator(sample_rate, organ.rate, channels, pass_share=organ.pass_share)
         self._band_pass = CausalFilter(band_pass(*band_hz, order, organ.rate))
+        self._lead = EcgTrace(options.get("ecg_channel"), organ.rate)
+        self._channel = int(options.get("ecg_channel") == 0)
         self._rate, self._origin, self._shown = organ.rate, 0.0, 0
 
     def process(self, block: Block) -> list[Processed | Restarted]:
         news: list[Processed | Restarted] = []
         if block.jump_to is not None:
-            self._decimator.reset()
-            self._band_pass.reset()
+            for stage in (self._decimator, self._band_pass, self._lead):
+                stage.reset()
             self._origin, self._shown = block.jump_to, 0
             news.append(Restarted(block.jump_to))
         samples = np.nan_to_num(to_float(block.samples), copy=False, posinf=0, neginf=0)
         raw = self._decimator.process(samples)
-        filtered = self._band_pass.process(raw)
-        update = Update(self._shown / self._rate, raw, filtered, np.zeros_like(raw), [], [], [], None, "none", 0)
+        traces = Traces(self._shown / self._rate, raw, self._band_pass.process(raw), np.zeros_like(raw), [])
+        update = Update(*self._lead.process(traces), [], [], None, "none", self._channel)
         self._shown += len(raw)
         return [*news, Processed(update, self._origin, float(np.abs(samples).max(initial=0)))]

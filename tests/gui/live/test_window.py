@@ -22,6 +22,8 @@ from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from rtpcg_gui.app import show_error
 from rtpcg_gui.live.menus import Window
 from rtpcg_gui.live.scale import SteadyScale
+from rtpcg_gui.widgets.theme import DARK
+from tests.gui.live.pixels import painting, picture, rows_with
 
 PATIENCE_MS = 90_000
 FAST = 15
@@ -68,7 +70,7 @@ def play(window, patient="normal", **options):
 
 
 def shown(window):
-    return {mark.label for plot in window.view.plots for mark in plot.marks.marks}
+    return {mark.label for plot in window.view.plots for mark in plot.marks}
 
 
 def has_rate(window):
@@ -86,9 +88,10 @@ def test_a_simulated_patient_shows_beats_rate_envelope_spectrogram_and_banner(wi
     until(lambda: has_rate(window) and {"S1", "S2"} <= shown(window))
     assert int(window.vitals.rate.text()) == pytest.approx(72, abs=6)
     assert window.banner.isVisible() and "SIMULATED" in window.banner.text()
-    plot, spectrogram = window.view.plots[0], window.view.spectrogram
-    assert 0.1 < plot.envelope.getData()[1].max() / plot.wave.getData()[1].max() < 1
-    assert spectrogram.viewRange()[0] == plot.viewRange()[0] and spectrogram.image.image.max() > 128
+    pixels, plot, spectrogram = picture(window.view), window.view.plots[0], window.view.spectrogram
+    wave, envelope = (plot.height / 2 - rows_with(pixels, plot, colour).min() for colour in (DARK.wave, DARK.envelope))
+    assert 0.1 < envelope / wave < 1
+    assert pixels[spectrogram.top : spectrogram.top + spectrogram.height, 100:, 0].max() > 200
 
 
 def test_it_fits_a_small_screen_with_an_exam_and_a_replay(window, until, press, tmp_path):
@@ -114,8 +117,8 @@ def test_lung_switch_shows_breaths_and_wheezes(window, until, press):
     until(
         lambda: has_rate(window) and "wheeze" in shown(window) and "Wheeze heard" in window.vitals.lung_findings.text()
     )
-    wheezes = {mark.start for mark in window.view.plots[0].marks.marks if mark.label == "wheeze"}
-    assert wheezes <= {mark.start for mark in window.view.spectrogram.marks.marks}
+    wheezes = {mark.start for mark in window.view.plots[0].marks if mark.label == "wheeze"}
+    assert wheezes <= {mark.start for mark in window.view.spectrogram.marks}
 
 
 def test_switching_organ_does_not_interrupt_a_file(window, until, press, tmp_path):
@@ -166,23 +169,28 @@ def test_freeze_holds_the_picture_and_raw_redraws_it(window, until, press):
     play(window, "noisy")
     until(lambda: has_rate(window))
     press("f")
-    plot, frozen_at = window.view.plots[0], window.session.history.now
-    seen, cleaned = plot.viewRange()[0], plot.wave.getData()[1]
+    view, frozen_at = window.view, window.session.history.now
+    seen, cleaned = view.seen, picture(view)
+    painted = painting(view)
     until(lambda: window.session.history.now > frozen_at + 6)
-    assert plot.wave.getData()[1] is cleaned
+    assert sum(painted) <= view.width() and np.array_equal(picture(view), cleaned)
     press("w")
-    assert plot.viewRange()[0] == seen and not np.array_equal(plot.wave.getData()[1], cleaned)
+    assert view.seen == seen and not np.array_equal(picture(view), cleaned)
     press("f")
-    assert plot.viewRange()[0][1] > seen[1]
+    assert view.seen[1] > seen[1]
 
 
-def test_nothing_is_drawn_while_minimised(window, until):
-    play(window)
+@pytest.mark.parametrize("away", ["showMinimized", "hide"])
+def test_nothing_is_drawn_while_out_of_sight_and_the_newest_on_return(window, until, away):
+    source = play(window)
     until(lambda: window.session.history.now > 1)
-    window.showMinimized()
-    drawn, at = window.view.plots[0].wave.getData()[1], window.session.history.now
+    getattr(window, away)()
+    drawn, at = window.view.frames, window.session.history.now
     until(lambda: window.session.history.now > at + 2)
-    assert window.view.plots[0].wave.getData()[1] is drawn
+    assert window.view.frames == drawn
+    source.change = lambda _: None
+    window.showNormal()
+    until(lambda: window.view.seen[1] == pytest.approx(window.session.history.now, abs=0.02))
 
 
 def test_replay_pauses_and_seeks(window, until, press, tmp_path):
@@ -193,7 +201,7 @@ def test_replay_pauses_and_seeks(window, until, press, tmp_path):
     assert source.paused
     press(Qt.Key_Right)
     until(lambda: window.session.history.origin >= 5)
-    assert window.view.plots[0].viewRange()[0][0] == window.session.history.origin
+    until(lambda: window.view.seen[0] == window.session.history.origin)
     press(Qt.Key_Space)
     until(lambda: window.session.history.now > 0.2)
 
@@ -216,7 +224,7 @@ def test_four_channels_are_stacked_and_examined_at_once(window, until, press, tm
     until(lambda: len(window.view.site_names) == 4 and all(window.view.site_names))
     press(Qt.Key_Space)
     until(lambda: window.exam.exam_path is not None and bool(list(window.exam.exam_path.glob("*.wav"))))
-    until(lambda: [plot.marks.captions[0][1] for plot in window.view.plots] == list(window.view.site_names))
+    until(lambda: [plot.name for plot in window.view.plots] == list(window.view.site_names))
     press("e")
     assert not window.exam.isVisible()
     window.menus.browse.trigger()
@@ -272,7 +280,7 @@ def test_an_exception_in_a_slot_is_shown_and_recording_goes_on(window, until, pr
 
 def test_settings_are_applied_and_remembered(window, until, press):
     play(window)
-    for key in "d2-w":
+    for key in "d2-ws":
         press(key)
     window.menus.preferences.trigger()
     dialog = window.findChild(QDialog)
@@ -283,6 +291,7 @@ def test_settings_are_applied_and_remembered(window, until, press):
     window.close()
     stored = load_settings()
     assert (stored.dark, stored.spectrogram, stored.span_s, stored.raw) == (False, "mel", 10, True)
+    assert stored.sweep
     assert (stored.high_hz, stored.listen_mode) == (250, "bell")
 
 

@@ -1,0 +1,30 @@
+"""Which marks a lane gets. Times are those of the history."""
+
+from ...widgets.marks import Mark
+from ...widgets.trace_plot import findings_of, marks_of
+from .scene import Scene
+
+_LABEL_S = 2.0  # a label may reach into view from a mark that has left it
+
+
+def findings(scene: Scene, channel: int) -> list[Mark]:
+    events = (e for e in scene.history.events if e.end > scene.left_s - _LABEL_S and e.channel == channel)
+    return findings_of(((e.start, e.end, e.kind.replace("_", " ")) for e in events), scene.theme)
+
+
+def gaps(scene: Scene) -> list[Mark]:
+    return [Mark(t, t, "sound lost", scene.theme.alert, below=True) for t in scene.history.gaps]
+
+
+def of_sound(scene: Scene, channel: int) -> list[Mark]:
+    history, theme, left = scene.history, scene.theme, scene.left_s - _LABEL_S
+    sounds = (s for s in history.sounds if s.end > left and s.channel == channel)
+    spikes = (s for s in history.spikes if s.end > left and s.channel == channel)
+    breaths = (b for b in history.breaths if b.end > left and b.channel == channel)
+    marks = marks_of(sounds, spikes, theme) + findings(scene, channel) + gaps(scene)
+    return marks + [Mark(b.start, b.start, "breath", theme.s2) for b in breaths]
+
+
+def of_ecg(scene: Scene) -> list[Mark]:
+    peaks = (t for t in scene.history.r_peaks if t > scene.left_s - _LABEL_S)
+    return [Mark(t, t, "R", scene.theme.envelope) for t in peaks]

@@ -1,0 +1,43 @@
+"""A loop of paper as wide as the plot. A frame draws only the columns that are new, and copies the rest."""
+
+from collections.abc import Callable, Iterator
+
+from PyQt5.QtGui import QPainter, QPixmap
+
+Columns = tuple[int, int]  # from the first up to the second
+
+
+def merged(stretches: list[Columns], within: Columns) -> list[Columns]:
+    joined: list[Columns] = []
+    for first, stop in sorted((max(first, within[0]), min(stop, within[1])) for first, stop in stretches):
+        if joined and first <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], stop)
+        elif first < stop:
+            joined.append((first, stop))
+    return joined
+
+
+class Paper:
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._sheet = QPixmap(width, height)
+
+    def pieces(self, first: int, stop: int) -> Iterator[Columns]:
+        """These columns, cut where the loop closes."""
+        while first < stop:
+            end = min(stop, first - first % self.width + self.width)
+            yield first, end
+            first = end
+
+    def draw(self, stretches: list[Columns], paint: Callable[[QPainter, int, int], None]) -> None:
+        """`paint` gets the first column and the stop, and a painter that has the first at x = 0."""
+        with QPainter(self._sheet) as painter:
+            for stretch in stretches:
+                for first, stop in self.pieces(*stretch):
+                    painter.resetTransform()
+                    painter.translate(first % self.width, 0)
+                    paint(painter, first, stop)
+
+    def show(self, painter: QPainter, columns: Columns, x_of: Callable[[int], int]) -> None:
+        for first, stop in self.pieces(*columns):
+            painter.drawPixmap(x_of(first), 0, self._sheet, first % self.width, 0, stop - first, self.height)
