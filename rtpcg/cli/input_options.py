@@ -39,13 +39,17 @@ def open_source(
     """With `paced`, a pipe that could go faster is played in real time. `ecg_channel` counts from 1."""
     if ecg_channel and not channels and (raw or serial is None):  # lines of text show how many they have
         channels = max(ecg_channel, 2)
-    source = _open(device, serial, stdin, baud, sample_rate, raw, channels, paced)
+    if serial:
+        warn(f"Listening to {serial}, to learn how it sends its samples.")
+    source = open_input(device, serial, stdin, baud, sample_rate, raw, channels, paced=paced)
+    if source.summary:
+        warn(source.summary)
     if ecg_channel:
         source.ecg_channel = from_zero(ecg_channel)
     return source
 
 
-def _open(
+def open_input(
     device: str | None,
     serial: str | None,
     stdin: bool,
@@ -53,8 +57,10 @@ def _open(
     sample_rate: float | None,
     raw: str | None,
     channels: int | None,
+    *,
     paced: bool,
 ) -> "Source":
+    """Says nothing but its errors."""
     if (device is not None) + (serial is not None) + stdin > 1:
         raise typer.BadParameter("Give only one of --device, --serial and --stdin.")
     if baud and serial is None:
@@ -66,10 +72,7 @@ def _open(
 
         if not serial:
             raise typer.BadParameter("must name a port. Run rtpcg devices to list them.", param_hint="--serial")
-        warn(f"Listening to {serial}, to learn how it sends its samples.")
-        source = BoardSource(Board(serial, baud, sample_rate, raw, channels))
-        warn(source.summary)
-        return source
+        return BoardSource(Board(serial, baud, sample_rate, raw, channels))
     if stdin:
         from ..live.sources.pipe import PipeSource
 

@@ -119,8 +119,11 @@ class SoundDevice:
             if card.hang:
                 card.hang.wait()
 
-    def query_hostapis(self, _):
-        return {"name": "Stand-in"}
+    def get_portaudio_version(self):
+        return 190_700, "PortAudio V19.7.0-devel, revision unknown"
+
+    def query_hostapis(self, index=None):
+        return ({"name": "Stand-in"},) if index is None else {"name": "Stand-in"}
 
     def query_devices(self):
         return [

@@ -16,7 +16,7 @@ from ...errors import DeviceError
 from . import driver
 from .clock import LossWatch
 from .devices import Device, Route, find_input, input_devices, refresh, returned
-from .hosts import host_named, ways_to_open
+from .hosts import host_named, is_unprocessed, ways_to_open
 from .live_side import LiveSide
 from .source import DISCONNECTED, Block, Loss, Source
 
@@ -131,6 +131,8 @@ class DeviceSource(Source):
                         break
                 else:
                     self.host_api, self._host, self.jitter_s = route.host_api, host, host.jitter_s
+                    self.route = f"Through {route.host_api}, {count} of its channels, latency {host.input_latency_s} s"
+                    self.route += ", enhancements off if the driver agrees" * is_unprocessed(more)
                     return rate
             refusals.append(refusal)
         raise self._refusal(refusals[0]) from refusals[0]

@@ -52,3 +52,7 @@ def ways_to_open(name: str, *, unprocessed: bool) -> Iterator[dict[str, Any]]:
             raw._streaminfo.streamOption = audio._lib.eStreamOptionRaw
             yield {"extra_settings": raw}
     yield {"extra_settings": audio.WasapiSettings(auto_convert=True)}
+
+
+def is_unprocessed(way: dict[str, Any]) -> bool:
+    return bool(getattr(getattr(way.get("extra_settings"), "_streaminfo", None), "streamOption", 0))

@@ -38,6 +38,7 @@ class Source(ABC):
     reconnect = False  # wait without end for a device that has gone
     jitter_s = 0.0  # how much less evenly than a sound card's its blocks may come
     summary = ""  # what was found out on opening it, to tell the user
+    route = ""  # how a sound card is reached, for a bug report
 
     def start(self) -> None:  # noqa: B027
         """Begin to deliver."""

@@ -1,0 +1,160 @@
+"""Listens to an input for a few seconds, and names what is wrong with its sound. It does not judge the patient."""
+
+import math
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...arrays import FloatArray
+from ...auscultation.advice import ADVICE, input_advice
+from ...dsp.front_end import FrontEnd
+from ...dsp.hum import MAINS_HZ
+from ...dsp.intake import CLIPPING_LEVEL, InputLevel, to_float
+from ...errors import DeviceError
+from ...text import counted
+from ..sources.clock import rate_of
+from ..sources.source import RESCALED, Loss, Source
+
+SHORTEST_S = 2  # hum takes this long to be sure of
+_POLL_S = 0.1
+_LATE_S = 0.05  # and 1% of the time, for the clocks' own difference
+_WORKING_RATE = 2000
+_BASS_HZ, _HEART_HZ = (20, 70), (20, 500)
+_NO_BASS = 0.01  # of the power; even white noise has ten times this
+_FRAME_S = 0.02
+_GATE_DEPTH = 10 ** (-70 / 20)  # no microphone is this much quieter between sounds
+_GATED_SHARE = 0.05
+_FINE_STEPS = 50  # a coarser converter stands still between sounds with no gate
+_FLAT_TOP_S, _FLAT_TOPS = 0.001, 3
+
+
+@dataclass
+class Heard:
+    samples: FloatArray  # (samples, channels)
+    sample_rate: int
+    losses: list[Loss] = field(default_factory=list)
+    behind_s: float = 0.0  # by the clock, beyond the losses that were marked
+    true_rate_hz: float | None = None
+    troubles: list[str] = field(default_factory=list)  # in the source's own words
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / self.sample_rate
+
+
+def listen(source: Source, seconds: float) -> Heard:
+    """Read `source`, and close it. Nothing is kept on disk."""
+    heard = Heard(np.empty((0, source.channels)), source.sample_rate)
+    pieces, count, arrivals = [heard.samples], 0, []
+    try:
+        source.start()
+        while count < seconds * source.sample_rate:
+            if block := source.read(_POLL_S):
+                pieces.append(to_float(block.samples))
+                count += len(block.samples)
+                arrivals.append((time.perf_counter(), count))
+                heard.losses += [block.loss] if block.loss and block.loss.cause != RESCALED else []
+    except DeviceError as error:
+        heard.troubles.append(str(error))
+    finally:
+        source.close()
+    heard.samples, heard.true_rate_hz = np.concatenate(pieces), rate_of(arrivals)
+    heard.troubles += source.take_warnings()
+    if arrivals and not heard.losses and not source.stream_facts():  # a board holds itself against the clock
+        times, counts = np.array(arrivals).T
+        late = times - counts / source.sample_rate
+        heard.behind_s = float(late[counts >= 0.8 * count].min() - late[counts <= max(0.2 * count, counts[0])].min())
+    return heard
+
+
+def levels(samples: FloatArray) -> str:
+    """Of one channel."""
+    sound = samples - samples.mean()
+    if not np.ptp(samples):
+        return f"constant at {samples[0]:+.3f}"
+    peak_db, mean_db = 20 * math.log10(np.abs(sound).max()), 20 * math.log10(sound.std())
+    return f"peak {peak_db:.0f} dB, RMS {mean_db:.0f} dB, offset {samples.mean():+.3f}"
+
+
+def faults_of_stream(heard: Heard) -> list[str]:
+    faults = list(heard.troubles)
+    if heard.losses:
+        causes = ", ".join(f"{cause}: {n}" for cause, n in Counter(loss.cause for loss in heard.losses).items())
+        gaps = counted(len(heard.losses), "gap")
+        faults.append(f"Lost blocks: {gaps} ({causes}). Close other busy programs, and check the connection.")
+    elif heard.behind_s > _LATE_S + 0.01 * heard.seconds:
+        faults.append(
+            f"Lost blocks: {heard.behind_s:.2f} s less sound came than the clock shows, and no loss was flagged. "
+            "Close other busy programs, or try another input."
+        )
+    return faults
+
+
+def faults_of_sound(samples: FloatArray, sample_rate: int) -> list[str]:
+    """Of one channel, of at least SHORTEST_S."""
+    level = InputLevel(float(np.ptp(samples)) / 2, float(np.mean(np.abs(samples) >= CLIPPING_LEVEL)))
+    advice = input_advice(level, heard_well=False)
+    if advice == "no_signal":
+        return [f"Silence: {_remedy(advice)}"]
+    faults = []
+    if advice == "too_quiet":
+        faults.append(f"Near silence: {_remedy(advice)}")
+    elif advice == "clipping":
+        faults.append(f"Clipping: {level.clipped_share:.1%} of the samples are at full scale. {_remedy(advice)}")
+    elif _has_flat_tops(samples, sample_rate):
+        faults.append("Clipping: peaks are flat below full scale. Turn down the gain of the amplifier or the boost.")
+    prepared = FrontEnd(sample_rate, _WORKING_RATE, 1, "auto", 0.85).process(samples[:, None])
+    power = _spectrum(prepared.raw[:, 0])
+    broad = np.median(sliding_window_view(np.pad(power, 4, "edge"), 9), axis=1)  # without the lines of any hum
+    if broad[slice(*_BASS_HZ)].sum() < _NO_BASS * broad[slice(*_HEART_HZ)].sum():
+        faults.append(f"No bass: the heart's own band, below 100 Hz, is filtered out. {_remedy('no_bass')}")
+    if (share := _gated_share(samples, sample_rate)) > _GATED_SHARE:
+        faults.append(
+            f"Gating: the input is muted for {share:.0%} of the time, which would remove a murmur. "
+            "Turn off noise suppression and any noise gate."
+        )
+    if any(second[0].hum for second in prepared.health):
+        mains_hz = max(MAINS_HZ, key=lambda hz: power[hz : 4 * hz : hz].sum())
+        faults.append(f"Hum: the mains, at {mains_hz} Hz. {_remedy('hum')}")
+    return faults
+
+
+def _remedy(advice: str) -> str:
+    return ADVICE[advice].partition(". ")[2]
+
+
+def _spectrum(samples: FloatArray) -> FloatArray:
+    """Mean power, 1 Hz a bin."""
+    seconds = sliding_window_view(samples, _WORKING_RATE)[:: _WORKING_RATE // 2]
+    tapered = (seconds - seconds.mean(axis=1, keepdims=True)) * np.hanning(_WORKING_RATE)
+    power: FloatArray = (np.abs(np.fft.rfft(tapered)) ** 2).mean(axis=0)
+    return power
+
+
+def _step(samples: FloatArray) -> float:
+    return float(np.diff(np.unique(samples)).min())
+
+
+def _has_flat_tops(samples: FloatArray, sample_rate: int) -> bool:
+    length = max(round(_FLAT_TOP_S * sample_rate), 3)
+    if np.ptp(samples) < 10 * _FINE_STEPS * _step(samples):
+        return False
+    for extreme in (samples.min(), samples.max()):
+        edges = np.flatnonzero(np.diff(samples == extreme, prepend=False, append=False))
+        stands_out = abs(extreme - np.median(samples)) > samples.std()
+        if stands_out and (edges[1::2] - edges[::2] >= length).sum() >= _FLAT_TOPS:
+            return True
+    return False
+
+
+def _gated_share(samples: FloatArray, sample_rate: int) -> float:
+    size = round(_FRAME_S * sample_rate)
+    loudness = samples[: len(samples) // size * size].reshape(-1, size).std(axis=1)
+    loud = np.percentile(loudness, 98)
+    if loud < _FINE_STEPS * _step(samples):
+        return 0.0
+    shut = loudness < _GATE_DEPTH * loud
+    return float(shut[shut.argmin() :].mean())  # many devices begin with a moment of silence
