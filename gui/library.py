@@ -1,17 +1,21 @@
 """The windows that show what is stored: reviews, and the browser."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import QObject, pyqtSignal
 from PyQt5.QtWidgets import QWidget
 
 from rtpcg.errors import RtpcgError
+from rtpcg.files.places import record_header
+from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.files.settings import Settings
 
 from .exam import Browser
 from .review import ReviewWindow
 from .widgets.file_dialog import ask_for_recording
+from .widgets.reading_dialog import ask_for_reading, open_asking
 from .widgets.theme import DARK, Theme
 
 
@@ -30,18 +34,28 @@ class Library(QObject):
         if path := ask_for_recording(self._owner, title, self._settings.recordings()):
             then(path)
 
-    def review(self, path: Path) -> None:
-        self._window_for(path)
+    def review(self, path: Path, reading: Reading = AS_STATED) -> None:
+        self._window_for(path, reading)
 
-    def _window_for(self, path: Path) -> ReviewWindow | None:
-        """A recording has one window, or two would save edits over each other."""
+    def review_as(self, path: Path) -> None:
+        """For a file whose header is wrong. A window that shows it is closed first."""
+        if (reading := ask_for_reading(self._owner, path)) and all(window.close() for window in self._showing(path)):
+            self.review(path, reading)
+
+    def _showing(self, path: Path) -> list[ReviewWindow]:
         self.reviews = [window for window in self.reviews if window.isVisible()]
-        showing = (w for w in self.reviews if any(pane.opened.path.resolve() == path.resolve() for pane in w.panes))
-        if (window := next(showing, None)) is None:
+        real = (record_header(path) or path).resolve()
+        return [window for window in self.reviews if any(pane.opened.path.resolve() == real for pane in window.panes)]
+
+    def _window_for(self, path: Path, reading: Reading = AS_STATED) -> ReviewWindow | None:
+        """A recording has one window, or two would save edits over each other."""
+        if (window := next(iter(self._showing(path)), None)) is None:
             try:
-                window = ReviewWindow(path, self._theme)
+                window = open_asking(self._owner, path, partial(ReviewWindow, path, self._theme, None), reading)
             except RtpcgError as error:
                 self.problem.emit(str(error))
+                return None
+            if window is None:
                 return None
             window.listen_bar.restore(self._settings)
             self.reviews.append(window)

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from PyQt5.QtWidgets import QApplication
+
 from rtpcg.errors import RtpcgError
 from rtpcg.files.settings import Settings
 from rtpcg.live.setup import BOARD, engine_for, open_input
@@ -14,6 +16,7 @@ from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Source
 
+from ..widgets.reading_dialog import open_asking
 from .board_opener import BoardOpener
 from .session import Session
 
@@ -42,7 +45,13 @@ class Inputs:
         self._open(lambda: SimulatedSource(name, organ=organ), organ=organ)
 
     def replay(self, path: Path) -> None:
-        self._open(lambda: FileSource(path))
+        try:
+            source = open_asking(QApplication.activeWindow(), path, lambda reading: FileSource(path, reading=reading))
+        except RtpcgError as error:
+            self._session.problem.emit(str(error))
+            return
+        if source:
+            self._open(lambda: source)
 
     def look_for_devices(self) -> None:
         """PortAudio finds new devices only by restarting, which would interrupt a recording."""

@@ -39,6 +39,7 @@ class Menus:
         self.open = self._add(
             file, "Open…", "Ctrl+O", partial(library.ask_for_file, "Open a recording", library.review)
         )
+        self._add(file, "Open as…", "", partial(library.ask_for_file, "Open a recording as…", library.review_as))
         self.replay = self._add(
             file, "Replay as if live…", "Ctrl+R", partial(library.ask_for_file, "Replay a recording", inputs.replay)
         )

@@ -8,6 +8,7 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QComboBox, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
+from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.live.listening.modes import MODES
 from rtpcg.organs import ORGANS
 
@@ -27,8 +28,8 @@ _Test = Callable[[Pane], object]
 
 
 class ReviewWindow(Desk):
-    def __init__(self, path: Path, theme: Theme, organ: str | None = None) -> None:
-        super().__init__(path, theme, organ)
+    def __init__(self, path: Path, theme: Theme, organ: str | None = None, reading: Reading = AS_STATED) -> None:
+        super().__init__(path, theme, organ, reading)
         self.commands = Commands(self)
 
 

@@ -7,6 +7,7 @@ from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
 from rtpcg.errors import RtpcgError
+from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.files.sidecar import read_sidecar
 from rtpcg.organs import ORGANS
 from rtpcg.records.review.edits import Note
@@ -33,8 +34,8 @@ class Pane(QWidget):
     sought = pyqtSignal(float)
     message = pyqtSignal(str)
 
-    def __init__(self, path: Path, organ: str, look: Look) -> None:
-        opened = OpenedRecording(path, organ)
+    def __init__(self, path: Path, organ: str, look: Look, reading: Reading = AS_STATED) -> None:
+        opened = OpenedRecording(path, organ, reading=reading)
         super().__init__()
         self.opened, self.look = opened, look
         self.cursors = Cursors(span=min(_FIRST_SPAN_S[organ], self._widest))
@@ -182,7 +183,7 @@ class Pane(QWidget):
         if organ != before.organ:
             try:
                 self.opened = self.view.opened = self.overview.opened = OpenedRecording(
-                    before.path, organ, before.editor
+                    before.path, organ, before.editor, before.reading
                 )
             except RtpcgError as error:
                 self.message.emit(str(error))

@@ -6,6 +6,7 @@ from pathlib import Path
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 
 from rtpcg.errors import RtpcgError
+from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.live.engine import Engine
 from rtpcg.live.events import Finished, News, Problem, Processed, Restarted
 from rtpcg.live.sources.replay import FileSource
@@ -35,11 +36,11 @@ class Playback(QObject):
     def playing(self) -> bool:
         return self._timer.isActive()
 
-    def open(self, path: Path) -> None:
+    def open(self, path: Path, reading: Reading = AS_STATED) -> None:
         """Get ready to play `path`, paused."""
         self.close()
         try:
-            source = FileSource(path, self._speed, linger=True)
+            source = FileSource(path, self._speed, linger=True, reading=reading)
         except RtpcgError as error:
             self.problem.emit(str(error))
             return

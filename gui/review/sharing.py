@@ -48,7 +48,15 @@ class Sharing(QObject):
         from rtpcg.report.writing import write_report
 
         if out := self._ask(opened, "Save a report", "-report.pdf", "PDF"):
-            work = partial(write_report, opened.path, out, organ=opened.organ, anonymous=self.anonymous, replace=True)
+            work = partial(
+                write_report,
+                opened.path,
+                out,
+                organ=opened.organ,
+                anonymous=self.anonymous,
+                replace=True,
+                reading=opened.reading,
+            )
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)
 
     def sound(self, pane: Pane, mode: str | None, only_selection: bool, small_speaker: bool) -> None:

@@ -8,6 +8,7 @@ from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
+from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.records.review.reviewed import recorded_as
 from rtpcg.text import clock, printable
 
@@ -15,6 +16,7 @@ from ..widgets.file_dialog import ask_for_recording
 from ..widgets.labels import PlainLabel
 from ..widgets.listen_bar import ListenBar
 from ..widgets.notice import Notice
+from ..widgets.reading_dialog import open_asking
 from ..widgets.theme import Theme
 from . import editing
 from .pane import Pane
@@ -35,9 +37,9 @@ class Desk(QMainWindow):
     refreshed = pyqtSignal()
     menu_asked = pyqtSignal(QPoint)
 
-    def __init__(self, path: Path, theme: Theme, organ: str | None = None) -> None:
+    def __init__(self, path: Path, theme: Theme, organ: str | None = None, reading: Reading = AS_STATED) -> None:
         look = Look(theme)
-        first = Pane(Path(path).absolute(), organ or recorded_as(Path(path)).get("organ", "heart"), look)
+        first = Pane(Path(path).absolute(), organ or recorded_as(Path(path)).get("organ", "heart"), look, reading)
         super().__init__()
         self.look, self.pane = look, first  # the active one
         self.panes: list[Pane] = []
@@ -66,9 +68,12 @@ class Desk(QMainWindow):
     def compare_with(self, path: Path) -> None:
         """Show `path` under the first recording, in place of any other. A file that cannot be opened is reported."""
         try:
-            pane = Pane(Path(path).absolute(), self.pane.opened.organ, self.look)
+            path = Path(path).absolute()
+            pane = open_asking(self, path, partial(Pane, path, self.pane.opened.organ, self.look))
         except RtpcgError as error:
             self.notice.warn(str(error))
+            return
+        if pane is None:
             return
         if len(self.panes) > 1:
             self.remove(self.panes[1])
@@ -177,7 +182,7 @@ class Desk(QMainWindow):
 
     def _connect_sound(self) -> None:
         playing = self.playback.playing
-        self.playback.open(self.pane.opened.path)
+        self.playback.open(self.pane.opened.path, self.pane.opened.reading)
         self.listen_bar.attach(self.playback.engine)
         self.refresh()
         if playing:

@@ -11,6 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..errors import StorageError
+from ..files.places import record_files
 from ..files.search import Recording
 from ..files.sidecar import sidecar_path
 from ..files.storage import write_atomically
@@ -46,7 +47,7 @@ class OutFolder:
         path, sidecar = recording.path, sidecar_path(recording.path)
         folder, result = self._real(path.parent), recording.output(self._path, ".json")
         own_result = (folder, sidecar.name) == (self._real(result.parent), result.name)
-        inputs = _stamp(path), None if own_result else _stamp(sidecar)
+        inputs = _stamp(path), None if own_result else _stamp(sidecar), *map(_stamp, record_files(path))
         parts = release(), vars(self._options), recording.name.as_posix(), folder, inputs
         return _digest(ascii(parts).encode())
 

@@ -5,15 +5,19 @@ from typing import Annotated
 
 import typer
 
+from ..files.reading import Reading
 from . import options
 from .console import say
+from .file_options import with_reading
 
 
+@with_reading
 def report(
     path: Annotated[Path, typer.Argument(help="A recording, or an exam's folder.")],
     out: Annotated[
         Path, typer.Option(metavar="FILE.pdf|FILE.html", help="Replaces an earlier report, and no other file.")
     ],
+    reading: Reading,
     organ: options.Organ = None,
     anonymous: Annotated[
         bool, typer.Option("--anonymous", help="Leave out the subject, examiner, date, file name and typed words.")
@@ -25,5 +29,5 @@ def report(
     """
     from ..report.writing import write_report
 
-    write_report(path, out, organ=organ, anonymous=anonymous)
+    write_report(path, out, organ=organ, anonymous=anonymous, reading=reading)
     say(f"Wrote {out}")

@@ -1,11 +1,14 @@
 """Where recordings and settings go, and where the header of a WFDB record lies."""
 
 import os
+import re
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
 import platformdirs
+
+from .outputs import beginning_of
 
 
 def recordings_folder() -> Path:
@@ -26,6 +29,17 @@ def record_header(path: Path) -> Path | None:
     part = path.suffix.lower() in (".hea", ".dat", ".atr", ".mat")
     header = path.with_suffix(".hea") if part else Path(f"{path}.hea")
     return header if os.path.isfile(header) and (part or not os.path.lexists(path)) else None  # noqa: PTH113
+
+
+def record_files(path: Path) -> list[Path]:
+    """The files that a record's header names, as far as they are there. None for any other recording."""
+    header = record_header(path)
+    try:
+        lines = beginning_of(header, 2**20).decode(errors="replace").splitlines() if header else []
+    except OSError:
+        return []
+    names = {found[1] for line in lines if (found := re.match(r"\s*([-\w]+\.\w+)\s", line))}
+    return [file for name in sorted(names) if os.path.isfile(file := path.with_name(name))]  # noqa: PTH113
 
 
 def new_recording_path(folder: Path) -> Path:

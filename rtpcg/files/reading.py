@@ -1,6 +1,7 @@
 """What a user says about a file that does not say it itself. Light to import, to keep --help quick."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -45,3 +46,8 @@ class UnstatedError(InputError):
     ) -> None:
         super().__init__(message)
         self.needs, self.choices = needs, tuple(choices)
+
+    @property
+    def question(self) -> str:
+        """The message without its last sentence, which names an option of the command line."""
+        return re.sub(r"(?<=\.) (Give|Name|Choose|If the file|Or,|Run) .*", "", str(self), flags=re.DOTALL)

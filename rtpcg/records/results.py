@@ -11,6 +11,7 @@ from ..analysis import ChannelResult
 from ..auscultation.advice import advice_text
 from ..auscultation.summing import Verdict
 from ..errors import InputError
+from ..files.reading import AS_STATED, Reading
 from ..files.sidecar import read_sidecar
 from ..organs import organ_named
 from ..results import Event
@@ -145,11 +146,11 @@ def results_of(path: Path) -> Results:
     return exam_results(Exam.load(path)) if path.is_dir() else recording_results(path)
 
 
-def recording_results(path: Path, organ: str | None = None) -> Results:
+def recording_results(path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> Results:
     """A result for each channel. Without an `organ`, it is the one that was listened to while recording."""
     sidecar, origin = read_sidecar(path), origin_of(path)
     organ = organ or str(recorded_as(path).get("organ", "heart"))
-    review = reviewed(path, organ)
+    review = reviewed(path, organ, reading)
     count = len(review.analysis.channels)
     names = [origin.channel_name(c) for c in range(count)] if count > 1 else [origin.site.name if origin.site else ""]
     return Results(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .. import __version__
 from ..auscultation.organ import Looks
 from ..errors import InputError
+from ..files.reading import AS_STATED, Reading
 from ..organs import organ_named
 from ..records.exam.store import EXAM_FILE, Exam
 from ..records.origin import when
@@ -66,17 +67,21 @@ class Report:
 
 
 @contextmanager
-def open_report(path: Path, organ: str | None = None, anonymous: bool = False) -> Iterator[Report]:
+def open_report(
+    path: Path, organ: str | None = None, anonymous: bool = False, reading: Reading = AS_STATED
+) -> Iterator[Report]:
     """Analyse a recording, or an exam's folder. The strips' traces can be read until the block is left."""
     organ = organ and organ_named(organ).name
     exam = Exam.load(path) if path.is_dir() or path.name == EXAM_FILE else None
     if exam and organ not in (None, exam.organ):
         raise InputError(f"{exam.folder} is a {exam.organ} exam, so it cannot be reported as a {organ}.")
-    results = exam_results(exam) if exam else recording_results(path, organ)
+    if exam and reading != AS_STATED:
+        raise InputError(f"{exam.folder} is an exam, which knows how its recordings are read. Leave out those options.")
+    results = exam_results(exam) if exam else recording_results(path, organ, reading)
     with ExitStack() as stack:
         drawn = _sites_to_draw(results)
         paths = {site.path for site in drawn if site.path}
-        traces = {path: stack.enter_context(closing(Traces(path, organ=results.organ))) for path in paths}
+        traces = {path: stack.enter_context(closing(Traces(path, reading, organ=results.organ))) for path in paths}
         for each in traces.values():
             each.fill()
         strips = [Strip(site, traces[site.path]) for site in drawn if site.path]

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..errors import InputError, StorageError
+from ..files.reading import AS_STATED, Reading
 from ..files.storage import write_atomically
 from .content import open_report
 
@@ -21,6 +22,7 @@ def write_report(
     organ: str | None = None,
     anonymous: bool = False,
     replace: bool = False,
+    reading: Reading = AS_STATED,
 ) -> list[str]:
     """Write the report of a recording, or of an exam's folder, and return the warnings, which are also logged.
 
@@ -37,7 +39,7 @@ def write_report(
         size = out.stat().st_size
         if not out.is_file() or size > _LARGEST_OWN_BYTES or (size and not module.is_own(out.read_bytes())):
             raise StorageError(f"{out} is not a report as rtpcg wrote it, so it is left as it is. Choose another name.")
-    with open_report(Path(path), organ, anonymous) as report:
+    with open_report(Path(path), organ, anonymous, reading) as report:
         contents, warnings = module.render(report)
     write_atomically(out, contents)
     for warning in warnings:

@@ -18,6 +18,7 @@ import scipy  # loads scipy.signal on first use, which the live window would oth
 from ...arrays import FloatArray
 from ...errors import StorageError
 from ...files.labels import format_audacity
+from ...files.places import record_files
 from ...files.sidecar import Sidecar, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
@@ -116,7 +117,7 @@ def write_sound(
 
     def convert(first: int, last: int) -> FloatArray:
         if mode:  # from the file, since a heart's traces end below the highest modes
-            return render_listening(_read(traces.path, channel, first, last), traces.sample_rate, mode, small_speaker)
+            return render_listening(_read(traces, channel, first, last), traces.sample_rate, mode, small_speaker)
         cleaned = traces.read("filtered", channel, first * traces.rate, last * traces.rate)
         return np.asarray(gain * scipy.signal.resample_poly(cleaned, EXPORT_RATE, traces.rate))
 
@@ -151,8 +152,8 @@ def _workplace(out: Path) -> Iterator[Path]:
         raise StorageError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
 
 
-def _read(path: Path, channel: int, first_s: int, last_s: int) -> FloatArray:
-    with AudioFile(path) as file:
+def _read(traces: Traces, channel: int, first_s: int, last_s: int) -> FloatArray:
+    with AudioFile(traces.path, traces.reading) as file:
         file.seek(first_s * file.sample_rate)
         return np.concatenate([file.read(file.sample_rate)[:, channel].copy() for _ in range(first_s, last_s)])
 
@@ -172,7 +173,10 @@ def save_copy(out: Path, recording: Path, edits: Edits) -> None:
     copies = [(recording, out)]
     if sidecar_path(recording).is_file():
         copies.append((sidecar_path(recording), sidecar_path(out)))
-    for target in (out, sidecar_path(out), edits_path(out)):
+    signals = [(file, out.with_name(file.name)) for file in record_files(recording)]
+    signals = [(file, copy) for file, copy in signals if not (copy.exists() and copy.samefile(file))]
+    copies += signals
+    for target in (out, sidecar_path(out), edits_path(out), *(copy for _, copy in signals)):
         check_target(target, [recording])
     with _workplace(out) as partial:
         for source, target in copies:

@@ -11,6 +11,8 @@ from typing import TypeVar
 from ...analysis import Analysis, ChannelResult
 from ...errors import InputError
 from ...files.labels import read_labels, read_notes, sounds_of
+from ...files.places import record_header
+from ...files.reading import AS_STATED, Reading
 from ...files.sidecar import read_sidecar
 from ...organs import organ_named
 from ...results import Event, Sound
@@ -33,9 +35,12 @@ class OpenedRecording:
         RtpcgError: for a file that is not audio, or that cannot hold this organ's sounds.
     """
 
-    def __init__(self, path: Path, organ: str = "heart", editor: Editor | None = None) -> None:
-        self.path, self.organ = path, organ
-        self.traces = Traces(path, organ=organ)
+    def __init__(
+        self, path: Path, organ: str = "heart", editor: Editor | None = None, reading: Reading = AS_STATED
+    ) -> None:
+        path = record_header(path) or path
+        self.path, self.organ, self.reading = path, organ, reading
+        self.traces = Traces(path, reading, organ=organ)
         sidecar = read_sidecar(path)
         self.simulated = bool(sidecar and sidecar.simulated)
         self.gaps = gap_times(path, self.traces.sample_rate)
@@ -49,7 +54,9 @@ class OpenedRecording:
         self._refinding_problem: str | None = None
         self._channel_chosen = False
         self._reading = Job("review traces", self.traces.fill)
-        self._analysing = Job("review analysis", self.stoppable(partial(analyze_as_recorded, path, organ)))
+        self._analysing = Job(
+            "review analysis", self.stoppable(partial(analyze_as_recorded, path, organ, None, reading))
+        )
 
     @property
     def duration(self) -> float:
@@ -197,5 +204,5 @@ class OpenedRecording:
         basis = self._refound[1] if self._refound and self._refound[0].keys() == beats.keys() else self._found
         self.analysis = with_beats(basis, beats, self.gaps)
         if self.stale and not (self._refinding or self._refinding_problem):
-            work = partial(analyze_as_recorded, self.path, self.organ, beats)
+            work = partial(analyze_as_recorded, self.path, self.organ, beats, self.reading)
             self._refinding = beats, Job("review analysis", self.stoppable(work))

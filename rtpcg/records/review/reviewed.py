@@ -8,6 +8,7 @@ from typing import Any
 
 from ...analysis import Analysis, analyze_file
 from ...errors import InputError
+from ...files.reading import AS_STATED, Reading
 from ...files.sidecar import gap_samples, read_sidecar
 from ...heart.rate import cycles_of, rate_of
 from ...organs import organ_named
@@ -32,9 +33,11 @@ def recorded_as(recording: Path) -> dict[str, Any]:
     return sidecar.detection_options() if sidecar else {}
 
 
-def analyze_as_recorded(recording: Path, organ: str = "heart", given: Beats | None = None) -> Analysis:
+def analyze_as_recorded(
+    recording: Path, organ: str = "heart", given: Beats | None = None, reading: Reading = AS_STATED
+) -> Analysis:
     """Channels agree on their beats if they were recorded as sites on one chest. `given` beats replace those found."""
-    return analyze_file(recording, organ, recorded_as(recording).get("same_heart", False), given)
+    return analyze_file(recording, organ, recorded_as(recording).get("same_heart", False), given, reading)
 
 
 def gap_times(recording: Path, sample_rate: int) -> list[float]:
@@ -56,14 +59,15 @@ def with_beats(analysis: Analysis, beats: Beats, gaps: Sequence[float] = ()) -> 
     return replace(analysis, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)
 
 
-def reviewed(path: Path, organ: str = "heart") -> Reviewed:
+def reviewed(path: Path, organ: str = "heart", reading: Reading = AS_STATED) -> Reviewed:
     """Analyse a recording afresh, and apply its edits. Edits that cannot be read get a warning, and are left out."""
-    analysis = analyze_as_recorded(path, organ)
+    analysis = analyze_as_recorded(path, organ, None, reading)
     try:
         edits = read_edits(path)
     except InputError as error:
         logging.getLogger(__name__).warning("%s", error)
         return Reviewed(analysis, Edits(), str(error))
     if beats := edited_beats(analysis, edits):
-        analysis = with_beats(analyze_as_recorded(path, organ, beats), beats, gap_times(path, analysis.sample_rate))
+        analysis = analyze_as_recorded(path, organ, beats, reading)
+        analysis = with_beats(analysis, beats, gap_times(path, analysis.sample_rate))
     return Reviewed(analysis, edits)

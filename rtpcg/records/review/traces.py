@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...dsp.spectrogram import Scale, Spectrogram
 from ...errors import StorageError
+from ...files.reading import AS_STATED, Reading
 from ...files.sound.audio_file import AudioFile
 from ...pipeline import Pipeline
 from ...results import Spike, Update
@@ -29,9 +30,9 @@ _SETTLE_S = 0.05  # half a spectrogram's window, and more
 class Traces:
     """`fill` may run on one thread while others read what is there so far. `options` go to the Pipeline."""
 
-    def __init__(self, path: Path, **options: Any) -> None:
-        self.path = path
-        with AudioFile(path) as file:
+    def __init__(self, path: Path, reading: Reading = AS_STATED, **options: Any) -> None:
+        self.path, self.reading = path, reading
+        with AudioFile(path, reading) as file:
             self.sample_rate, self.channels = file.sample_rate, file.channels
             self.duration = file.length / file.sample_rate
         self._pipeline = Pipeline(self.sample_rate, self.channels, **options)
@@ -56,7 +57,7 @@ class Traces:
 
     def fill(self, stop: threading.Event | None = None) -> None:
         """Run the recording through the pipeline, to its end or until `stop` is set."""
-        with AudioFile(self.path) as file:
+        with AudioFile(self.path, self.reading) as file:
             for block in file.blocks(_BLOCK_S * self.sample_rate // self.channels):
                 if stop and stop.is_set():
                     return

@@ -57,7 +57,7 @@ def _read(strip: Strip, start: int, end: float) -> FloatArray | None:
     if strip.site.result.advice in NOT_SOUND:
         return None
     channel = strip.site.result.channel
-    with AudioFile(strip.traces.path) as file:
+    with AudioFile(strip.traces.path, strip.traces.reading) as file:
         resampler, rate = Decimator(file.sample_rate, RATE), file.sample_rate
         file.seek(start * rate)
         pieces = [resampler.process(file.read(rate)[:, [channel]].copy()) for _ in range(start, math.ceil(end))]

@@ -1,0 +1,111 @@
+"""Asks for what a file does not say about itself: its rate, its coding or its column."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from PyQt5.QtCore import QRegularExpression
+from PyQt5.QtGui import QRegularExpressionValidator
+from PyQt5.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+
+from rtpcg.dsp.limits import MAX_CHANNELS
+from rtpcg.files.reading import AS_STATED, RAW_FORMATS, Reading, UnstatedError
+from rtpcg.files.tables import number
+from rtpcg.text import printable
+
+from .labels import PlainLabel
+
+_Opened = TypeVar("_Opened")
+_USUAL_RATES = ("500", "1000", "2000", "4000", "8000", "16000", "22050", "44100", "48000")
+_RATE = r"([1-9]\d{0,5}([.,]\d{0,6})?)?"
+_AS_STATED = "As the file says"
+
+
+class ReadingDialog(QDialog):
+    """Shows the fields that `lack` calls for, and those already given. Without a lack, it shows all."""
+
+    def __init__(self, parent: QWidget | None, path: Path, given: Reading, lack: UnstatedError | None) -> None:
+        super().__init__(parent)
+        self._given, self._needs = given, lack.needs if lack else None
+        self.setWindowTitle(f"Open {printable(path.name)}")
+        self.setMinimumWidth(440)
+        self.rate, self.raw, self.channels, self.column = QComboBox(), QComboBox(), QSpinBox(), QComboBox()
+        self._fill(lack.choices if lack else ())
+        form = QFormLayout(self)
+        question = lack.question if lack else "Fill in what the file lacks, or states wrongly."
+        self.question = PlainLabel(printable(question.replace(str(path), path.name)), wrap=True)
+        form.addRow(self.question)
+        bare = self._needs in (None, "raw") or given.raw is not None
+        for label, field, shown in (
+            ("&Column", self.column, self._needs in (None, "column") or given.column is not None),
+            ("Sample &rate, Hz", self.rate, bare or self._needs == "sample_rate" or given.sample_rate is not None),
+            ("C&oding", self.raw, bare),
+            ("C&hannels", self.channels, bare),
+        ):
+            if shown:
+                form.addRow(label, field)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.Open | QDialogButtonBox.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        form.addRow(self.buttons)
+        for box in (self.rate, self.raw, self.column):
+            box.currentTextChanged.connect(self._check)
+        self._check()
+
+    @property
+    def reading(self) -> Reading:
+        return replace(
+            self._given,
+            sample_rate=number(self.rate.currentText()),
+            raw=self.raw.currentText() if self.raw.currentText() in RAW_FORMATS else None,
+            channels=self.channels.value() or None,
+            column=self.column.currentText().strip() or None,
+        )
+
+    def _fill(self, choices: tuple[str, ...]) -> None:
+        """No rate and no column is chosen in advance, as a wrong one gives a wrong result that looks right."""
+        given, needs = self._given, self._needs
+        for box, items, text in (
+            (self.rate, choices if needs == "sample_rate" and choices else _USUAL_RATES, f"{given.sample_rate or ''}"),
+            (self.column, choices if needs == "column" else (), given.column or ""),
+        ):
+            box.setEditable(True)
+            box.setCompleter(None)  # or 500 could not be typed without a 5000 after it
+            box.addItems(items)
+            box.setCurrentIndex(-1)
+            box.setEditText(text.removesuffix(".0") if box is self.rate else text)
+        self.rate.setValidator(QRegularExpressionValidator(QRegularExpression(_RATE), self))
+        self.raw.addItems([_AS_STATED] * (needs != "raw") + list(RAW_FORMATS))
+        self.raw.setCurrentText(given.raw or ("s16le" if needs == "raw" else _AS_STATED))
+        self.raw.setToolTip("Signed, unsigned or float; the bits; little or big-endian. Most boards write s16le.")
+        self.channels.setRange(int(needs == "raw"), MAX_CHANNELS)
+        self.channels.setSpecialValueText("" if needs == "raw" else _AS_STATED)
+        self.channels.setValue(given.channels or 0)
+
+    def _check(self) -> None:
+        needed = {None: (), "raw": ("raw", "sample_rate")}.get(self._needs, (self._needs or "",))
+        if button := self.buttons.button(QDialogButtonBox.Open):
+            button.setEnabled(all(getattr(self.reading, field) is not None for field in needed))
+
+
+def ask_for_reading(
+    parent: QWidget | None, path: Path, given: Reading = AS_STATED, lack: UnstatedError | None = None
+) -> Reading | None:
+    dialog = ReadingDialog(parent, path, given, lack)
+    reading = dialog.reading if dialog.exec() else None
+    dialog.deleteLater()
+    return reading
+
+
+def open_asking(
+    parent: QWidget | None, path: Path, open_as: Callable[[Reading], _Opened], given: Reading = AS_STATED
+) -> _Opened | None:
+    """Calls `open_as` until the user has told all that it lacks. None if the user gives up. Other errors pass."""
+    reading: Reading | None = given
+    while reading is not None:
+        try:
+            return open_as(reading)
+        except UnstatedError as lack:
+            reading = ask_for_reading(parent, path, reading, lack)
+    return None
