@@ -35,10 +35,17 @@ def has_display() -> bool:
 
 
 def check_qt() -> None:
+    """Call this before making the application."""
     try:
         from PyQt5 import QtCore, QtWidgets  # noqa: F401
 
-        plugin = Path(QtCore.QLibraryInfo.location(QtCore.QLibraryInfo.PluginsPath), "platforms", "libqxcb.so")
+        plugins = Path(QtCore.__file__).parent / "Qt5" / "plugins"
+        if plugins.is_dir():
+            # PyQt5's wheel passes this folder on in Latin-1, which loses a name such as 张伟.
+            QtCore.QCoreApplication.addLibraryPath(str(plugins))
+        else:
+            plugins = Path(QtCore.QLibraryInfo.location(QtCore.QLibraryInfo.PluginsPath))
+        plugin = plugins / "platforms" / "libqxcb.so"
         if _platform() == "xcb" and plugin.exists():
             ctypes.CDLL(str(plugin))
     except ModuleNotFoundError as error:

@@ -4,6 +4,7 @@ import csv
 import hashlib
 import os
 import stat
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -14,13 +15,15 @@ from ..errors import StorageError
 from ..files.places import record_files
 from ..files.search import Recording
 from ..files.sidecar import sidecar_path
-from ..files.storage import write_atomically
+from ..files.storage import InUseError, put_in_place, write_atomically
 from ..text import printable, spreadsheet_cell
 from .job import Cell, Options, Outcome, release
 from .ledger import Ledger
 
 _WRITERS = 16  # each write waits for the disk, which would hold up the workers if they came one by one
 _UNREADABLE = "unreadable"  # in place of the digest of what is there, but is no file that can be read
+_LOCKED = "locked"  # and of a file that Windows lets only the program that has it open read
+_RUN_AGAIN = "run the same command again: the results so far are saved, and are not worked out twice"
 
 
 class ForeignFileError(StorageError):
@@ -74,7 +77,7 @@ class OutFolder:
         digests = {suffix: _digest(stored) for suffix, stored in contents.items()}
         try:
             changed = [suffix for suffix, digest in digests.items() if self._must_write(stem + suffix, digest)]
-        except ForeignFileError as error:
+        except (ForeignFileError, InUseError) as error:
             refused: Future[None] = Future()
             refused.set_exception(error)
             return refused
@@ -110,7 +113,10 @@ class OutFolder:
             digest = _digest_on_disk(partial) or ""
             if self._must_write(name, digest):
                 self._ledger.note_written([(name, digest)])
-                partial.replace(self._path / name)
+                try:
+                    put_in_place(partial, self._path / name)
+                except InUseError as error:
+                    raise InUseError(self._path / name, _RUN_AGAIN) from error
         finally:
             with suppress(OSError):
                 partial.unlink()
@@ -118,6 +124,8 @@ class OutFolder:
     def _must_write(self, name: str, digest: str | None) -> bool:
         """False if the file already has these contents. Raises ForeignFileError if it must be kept."""
         present = _digest_on_disk(self._path / name)
+        if present == _LOCKED:
+            raise InUseError(self._path / name, _RUN_AGAIN)
         if present not in (None, digest) and not self._ledger.wrote(name, present or ""):
             raise ForeignFileError(self._path / name)
         return present != digest
@@ -142,8 +150,11 @@ def _digest_on_disk(path: Path) -> str | None:
         mode = path.lstat().st_mode
     except OSError:  # if the name itself is at fault, writing will say so
         return None
-    with suppress(OSError):
+    try:
         if stat.S_ISREG(mode):
             with path.open("rb") as file:
                 return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+    except OSError as error:
+        if isinstance(error, PermissionError) and sys.platform == "win32":
+            return _LOCKED
     return _UNREADABLE

@@ -33,7 +33,13 @@ def _run() -> None:
         warn(str(error))
         sys.exit(1)
     except BrokenPipeError:  # the reader has had enough, as `head` does
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, sys.stdout.fileno())
+        try:
+            warn("Stopped, because the program that read the output closed it. What was saved so far is whole.")
+        except BrokenPipeError:
+            os.dup2(nowhere, sys.stderr.fileno())
+        sys.exit(1)
     except OSError as error:
         warn(f"{error.filename or 'Failed'}: {error.strerror}.")
         sys.exit(1)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 from ..live.engine import Engine
 from ..live.events import Disconnected, News, Preparing, Problem, Reconnected
-from .console import warn
+from .console import warn, writing_output
 
 
 class View(ABC):
@@ -33,7 +33,8 @@ class View(ABC):
                 warn(f"{event.message} Waiting for it.")
             elif isinstance(event, Reconnected):
                 warn("The input is back. The gap is marked.")
-            self.show(event)
+            with writing_output():
+                self.show(event)
         except OSError as error:
             self._failure = error
             self._engine.request_stop()

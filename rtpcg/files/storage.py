@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,17 @@ from ..errors import InputError, StorageError
 
 MAX_JSON_BYTES = 64 * 2**20
 _BYTES_PER_PART = 32
+_RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3)  # a virus scanner or an indexer holds a file only for a moment
+
+
+class InUseError(StorageError):
+    """Windows replaces no file that another program has open."""
+
+    def __init__(self, path: Path, then: str = "try again") -> None:
+        super().__init__(
+            f"Cannot replace {path}: it is open in another program, such as Excel, or it is read-only. "
+            f"It is left as it is. Close it, and {then}."
+        )
 
 
 class NewerFormatError(InputError):
@@ -33,6 +45,19 @@ def _partial(path: Path, contents: bytes) -> Iterator[Path]:
         Path(name).unlink(missing_ok=True)
 
 
+def put_in_place(partial: Path, path: Path) -> None:
+    """Rename `partial`, which lies beside `path`. Raises InUseError, or OSError."""
+    for wait_s in (*_RETRY_AFTER_S, 0):
+        try:
+            partial.replace(path)
+            return
+        except PermissionError:
+            if not path.is_file():
+                raise
+            time.sleep(wait_s)
+    raise InUseError(path)
+
+
 def create_atomically(path: Path, contents: bytes) -> None:
     """Make a private file that appears whole. Raises OSError; FileExistsError if another was first to the name."""
     with _partial(path, contents) as partial:
@@ -48,7 +73,7 @@ def write_atomically(path: Path, contents: str | bytes) -> None:
     encoded = contents.encode(errors="backslashreplace") if isinstance(contents, str) else contents
     try:
         with _partial(path, encoded) as partial:
-            partial.replace(path)
+            put_in_place(partial, path)
     except OSError as error:
         raise StorageError(
             f"Cannot write {path}: {error.strerror}. Choose another place, or free some space."

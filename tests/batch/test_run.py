@@ -210,3 +210,20 @@ def test_time_left_ignores_skipped_files_and_the_start():
         progress.count(up_to_date=False, failed=now == 40)
     assert progress.status() == "60 of 100, 1 failed, 1:20 left"
     assert progress.tally() == "60 recordings in 0:50: 10 analysed, 49 up to date, 1 failed."
+
+
+def test_a_summary_that_excel_has_open_is_kept_and_no_work_is_lost(monkeypatch):
+    run()
+    before, replace = summary(), Path.replace
+    Path("in/c.wav").write_text("three")
+
+    def as_on_windows(partial, target):
+        if Path(target).name == "summary.csv":
+            raise PermissionError(13, "Access is denied")
+        return replace(partial, target)
+
+    with monkeypatch.context() as patch, pytest.raises(StorageError, match=r"summary\.csv.*Excel.*same command again"):
+        patch.setattr(Path, "replace", as_on_windows)
+        run()
+    assert summary() == before and not list(Path("out").glob("*.partial"))
+    assert redone() == [] and len(summary()) == 3

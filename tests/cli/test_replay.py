@@ -1,4 +1,9 @@
+import errno
 import json
+import os
+import subprocess
+import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -85,13 +90,25 @@ def test_wrong_usage_exits_with_two(wav, flags):
     assert replay(wav, "--json", *flags.split()).exit_code == 2
 
 
-def test_closed_pipe_ends_the_run(wav, monkeypatch):
+def test_closed_pipe_is_told_in_one_line(wav):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer) as closed:
+        command = (sys.executable, "-m", "rtpcg", "replay", wav, "--json", "--speed", "0")
+        done = subprocess.run(command, stdout=closed, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 1 and "Traceback" not in done.stderr
+    assert done.stderr.splitlines()[-1].startswith("Stopped, because the program that read the output closed it.")
+
+
+@pytest.mark.parametrize(("platform", "number"), [("linux", errno.EPIPE), ("win32", errno.EINVAL)])
+def test_closed_pipe_ends_the_run(wav, monkeypatch, platform, number):
     lines = []
 
     def say(line):
         lines.append(line)
-        raise BrokenPipeError
+        raise OSError(number, os.strerror(number))
 
+    monkeypatch.setattr("rtpcg.cli.console.sys", SimpleNamespace(platform=platform, stderr=sys.stderr))
     monkeypatch.setattr(json_lines, "say_json", say)
     with pytest.raises(BrokenPipeError):
         replay(wav, "--json")

@@ -1,9 +1,15 @@
 import ctypes
+import os
+import shutil
+import subprocess
 import sys
+from pathlib import Path
 
+import PyQt5
 import pytest
 
 from rtpcg.errors import RtpcgError
+from rtpcg_gui import display
 from rtpcg_gui.display import check_qt, has_display
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display or xcb")
@@ -28,3 +34,14 @@ def test_a_missing_library_is_named(monkeypatch):
     monkeypatch.setattr(ctypes, "CDLL", missing)
     with pytest.raises(RtpcgError, match=r"libxcb-icccm\.so\.4.*--no-window"):
         check_qt()
+
+
+def test_the_window_opens_from_a_folder_with_letters_beyond_latin(tmp_path):
+    installed, folder = Path(PyQt5.__file__).parent, tmp_path / "张伟"
+    if not (installed / "Qt5").is_dir():
+        pytest.skip("this PyQt5 is the system's, whose plug-ins do not move")
+    shutil.copytree(installed, folder / "PyQt5", copy_function=os.symlink)
+    start = "from PyQt5.QtWidgets import QApplication; QApplication([]); import PyQt5; assert '张伟' in PyQt5.__file__"
+    script = f"import runpy; runpy.run_path({display.__file__!r})['check_qt'](); {start}"
+    env = os.environ | {"PYTHONPATH": str(folder), "QT_QPA_PLATFORM": "offscreen"}
+    assert subprocess.run((sys.executable, "-c", script), env=env).returncode == 0

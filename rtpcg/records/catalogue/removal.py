@@ -9,6 +9,7 @@ from ...files.limits import AUDIO_SUFFIXES
 from ...files.sidecar import read_sidecar, sidecar_path
 from ..exam.store import is_exam
 from ..review.edits import edits_path
+from .recycle_bin import why_not_recycled
 
 
 def move_to_trash(path: Path) -> None:
@@ -21,7 +22,11 @@ def move_to_trash(path: Path) -> None:
         paths += filter(Path.exists, [edits_path(path)])
     for each in paths:
         try:
-            send2trash(each)
+            real = each.parent.resolve() / each.name
+            if reason := why_not_recycled(real):
+                raise OSError(reason)
+            send2trash(real)
         except OSError as error:
-            reason = error.strerror or error
-            raise StorageError(f"Cannot move {each} to the trash: {reason}. It is left as it is.") from error
+            raise StorageError(
+                f"Cannot move {each} to the trash: {error.strerror or error}. It is left as it is."
+            ) from error
