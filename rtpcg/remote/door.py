@@ -15,7 +15,8 @@ BURST = 120  # a class that scans the code at once: each needs the page, then th
 MAX_STRANGERS = 64  # open connections that are not listening; the oldest makes room
 PATIENCE_S = 10.0  # for a stranger to become a listener
 ALLOWANCE = 16_384  # bytes: one request, with a browser's cookies
-_ALLOWANCE_PER_S = 16  # for answers to pings
+LISTENERS_ALLOWANCE = 128  # bytes, for pings and their answers
+_ALLOWANCE_PER_S = 16
 _READ_BYTES = 2_048
 _SOCKET_BUFFER = 16_384  # or the system would queue minutes of old sound for a stalled listener
 
@@ -33,12 +34,15 @@ class Allowance:
 
 
 class _Metered(asyncio.BufferedProtocol):
-    """Passes a connection on to `inner`, and cuts it once it has sent too much."""
+    """Passes a connection on to `inner`, and cuts it once it has sent too much.
 
-    def __init__(self, inner: asyncio.Protocol) -> None:
-        self._inner, self._loop = inner, asyncio.get_running_loop()
+    What it sends also counts against `connections`, so that long requests cannot come as often as short ones.
+    """
+
+    def __init__(self, inner: asyncio.Protocol, connections: Allowance) -> None:
+        self._inner, self._connections, self._loop = inner, connections, asyncio.get_running_loop()
         self._buffer = memoryview(bytearray(_READ_BYTES))
-        self._allowance = Allowance(ALLOWANCE, _ALLOWANCE_PER_S, self._loop.time())
+        self.allowance = Allowance(ALLOWANCE, _ALLOWANCE_PER_S, self._loop.time())
         self.transport: asyncio.Transport | None = None
         self.closed = asyncio.Event()
 
@@ -50,7 +54,8 @@ class _Metered(asyncio.BufferedProtocol):
         return self._buffer
 
     def buffer_updated(self, count: int) -> None:
-        if self._allowance.spend(count, self._loop.time()):
+        self._connections.spend(count / _READ_BYTES, self._loop.time())
+        if self.allowance.spend(count, self._loop.time()):
             self.cut()
         else:
             self._inner.data_received(bytes(self._buffer[:count]))
@@ -72,7 +77,7 @@ class Door:
         self, listening: socket.socket, tls: ssl.SSLContext | None, protocol: Callable[[], asyncio.Protocol]
     ) -> None:
         self._listening, self._tls, self._protocol = listening, tls, protocol
-        self._strangers: dict[asyncio.Protocol, tuple[asyncio.Task[None], asyncio.TimerHandle]] = {}
+        self._strangers: dict[asyncio.Protocol, tuple[_Metered, asyncio.Task[None], asyncio.TimerHandle]] = {}
         self._visits: set[asyncio.Task[None]] = set()
 
     async def run(self) -> None:
@@ -89,23 +94,26 @@ class Door:
             if len(self._strangers) >= MAX_STRANGERS:
                 self._forget(next(iter(self._strangers)), cancel=True)
             inner = self._protocol()
-            visit = loop.create_task(self._visit(connection, inner))
-            self._strangers[inner] = visit, loop.call_later(PATIENCE_S, visit.cancel)
+            metered = _Metered(inner, allowance)
+            visit = loop.create_task(self._visit(connection, inner, metered))
+            self._strangers[inner] = metered, visit, loop.call_later(PATIENCE_S, visit.cancel)
             self._visits.add(visit)
             visit.add_done_callback(self._visits.discard)
 
     def admit(self, protocol: asyncio.Protocol) -> None:
+        if protocol in self._strangers:
+            now = asyncio.get_running_loop().time()
+            self._strangers[protocol][0].allowance = Allowance(LISTENERS_ALLOWANCE, _ALLOWANCE_PER_S, now)
         self._forget(protocol, cancel=False)
 
     def _forget(self, protocol: asyncio.Protocol, *, cancel: bool) -> None:
         if protocol in self._strangers:
-            visit, deadline = self._strangers.pop(protocol)
+            _, visit, deadline = self._strangers.pop(protocol)
             deadline.cancel()
             if cancel:
                 visit.cancel()
 
-    async def _visit(self, connection: socket.socket, inner: asyncio.Protocol) -> None:
-        metered = _Metered(inner)
+    async def _visit(self, connection: socket.socket, inner: asyncio.Protocol, metered: _Metered) -> None:
         try:
             with suppress(OSError):  # as from a failed TLS handshake
                 connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BUFFER)

@@ -50,8 +50,8 @@ _RENDER = """async ({samples, arrivals, seconds, modes, mode, volume, rate}) => 
   return [btoa(text), breaks];
 }"""
 _DRIFT = """([ppm, seconds]) => {
-  const pace = new Pace(0.08), leads = [];
-  let due = 0.08, skipped = 0;
+  const pace = new Pace(Player.MARGIN_S), leads = [];
+  let due = Player.MARGIN_S, skipped = 0;
   for (let n = 0; n < seconds * 25; n++) {
     const now = n * 0.04 / (1 + ppm / 1e6) + 0.02 * Math.sin(n * n) ** 2;
     leads.push(due - now);
@@ -176,6 +176,12 @@ def test_a_stall_and_the_catching_up_are_gaps_without_a_click(idle):
     assert np.flatnonzero(np.abs(played) > 0.05)[-1] / OUT_RATE < 8.3  # the delay is back down
 
 
+def test_a_network_that_keeps_stalling_gets_delay_in_place_of_more_gaps(idle):
+    arrivals = [[at - at % 7 + 1.3 if 1 < at % 7 < 1.3 else at, first] for at, first in on_time(16)]
+    _, breaks = render(idle, np.zeros(64_000), arrivals, 16.6)
+    assert [int(start) for start, end in breaks if start == end] == [0, 7]
+
+
 def test_full_volume_does_not_clip(idle):
     played, _ = render(
         idle, np.sin(2 * np.pi * 110 * np.arange(4000) / 4000) * (np.arange(4000) > 2000), on_time(1), 1.3, volume=1
@@ -186,4 +192,4 @@ def test_full_volume_does_not_clip(idle):
 @pytest.mark.parametrize("ppm", [-1000, -100, 100, 1000])
 def test_drift_is_followed_with_no_gap(idle, ppm):
     least, most, skipped = idle.evaluate(_DRIFT, [ppm, 900])
-    assert least > 0.03 and most < 0.15 and skipped == 0
+    assert least > 0.01 and most < 0.14 and skipped == 0

@@ -114,7 +114,7 @@ def test_a_flood_of_pings_is_cut_off(share):
     with join_raw(share.link) as flooder:
         with suppress(ConnectionError):
             flooder.sendall(b"\x89\x80\0\0\0\0" * 100_000)
-        assert read_all(flooder).count(b"\x8a\x00") <= door.ALLOWANCE / 6
+        assert read_all(flooder).count(b"\x8a\x00") <= door.LISTENERS_ALLOWANCE / 6
 
 
 def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):

@@ -46,14 +46,24 @@ function joined(first, second) {
  */
 class Pace {
   static MEMORY_S = 5;
-  static SLACK_S = 0.03; // within this of the margin, the sound is left exactly as it is
+  static LONGEST_MEMORY_S = 60;
+  static SLACK_S = 0.04; // within this of the margin, the sound is left exactly as it is
   static NUDGE = 0.002; // of speed: under 4 cents, which is not heard
   static EXCESS_S = 0.09; // more than this, as a stall leaves, would take too long to ease away
   static MOST_S = 1.5;
 
   constructor(marginS) {
     this.marginS = marginS;
+    this.memoryS = Pace.MEMORY_S;
+    this.dryAt = -Infinity;
     this.restart(0);
+  }
+
+  /** One stall is soon forgotten. A network that keeps stalling is better served by delay than by more gaps. */
+  ranDry(now) {
+    const again = now - this.dryAt < 2 * Pace.LONGEST_MEMORY_S;
+    this.memoryS = again ? Math.min(3 * this.memoryS, Pace.LONGEST_MEMORY_S) : Pace.MEMORY_S;
+    this.dryAt = now;
   }
 
   restart(now) {
@@ -64,11 +74,11 @@ class Pace {
 
   /** Sets `speed` for a frame that lasts `durationS`. Returns the seconds of sound that should be skipped. */
   judge(now, lead, durationS) {
-    while (this.leads.length && this.leads[0].at < now - Pace.MEMORY_S) this.leads.shift();
+    while (this.leads.length && this.leads[0].at < now - this.memoryS) this.leads.shift();
     this.leads.push({ at: now, lead });
     const error = Math.min(...this.leads.map((seen) => seen.lead)) - this.marginS;
     if (lead > Pace.MOST_S) return lead - this.marginS;
-    const sure = now - this.since >= Pace.MEMORY_S;
+    const sure = now - this.since >= this.memoryS;
     if (sure && error > Pace.EXCESS_S) return error;
     if (error < -Pace.SLACK_S) this.speed = 1 - Pace.NUDGE;
     else if (sure && error > Pace.SLACK_S) this.speed = 1 + Pace.NUDGE;
@@ -84,7 +94,7 @@ class Pace {
  * Each frame fades out over the start of the next, which fades in. So sound that stops or starts never clicks.
  */
 class Player {
-  static MARGIN_S = 0.08;
+  static MARGIN_S = 0.06;
   static FADE_S = 0.008;
   static TOO_LATE_S = 0.005;
   static GLIDE_S = 0.015; // the time constant of a change of mode or volume
@@ -154,7 +164,10 @@ class Player {
     const lead = this.due === null ? -Infinity : this.due / sampleRate - now;
     let follows = position === this.expected;
     if (lead < this.earliestS) {
-      if (follows) this.onBreak(startS, startS);
+      if (follows) {
+        this.pace.ranDry(now);
+        this.onBreak(startS, startS);
+      }
       this.due = Math.ceil((now + this.pace.marginS) * sampleRate);
       this.pace.restart(now);
       this.skipS = 0;

@@ -121,7 +121,7 @@ def _site(report: Report, clip: Clip) -> str:
 
 def _figures(report: Report, clip: Clip) -> Iterator[str]:
     (site, traces), speed = clip.strip, report.looks.paper_mm_per_s
-    box = Box(_AXIS_MM, 0.5, (clip.end - clip.start) * speed, _PLOTS_MM, clip.start, clip.end)
+    box = Box(_AXIS_MM, 1.0, (clip.end - clip.start) * speed, _PLOTS_MM, clip.start, clip.end)
     drawing = Drawing(box.x + box.width + 1, box.y + box.height + AXIS_ROOM)
     plots.draw_sound(drawing, box, site, traces)
     svg = _Markup(drawing.svg(_PIXELS_PER_MM, "The waveform with its marks, over the spectrogram"))
