@@ -100,13 +100,13 @@ class Broadcast:
                 out += self._change_scene(latest := item)
         if latest is not self._scene:  # it fell out of the inbox
             out += self._change_scene(latest)
-        out += self._stream.frames()
-        if marks:
-            out.append(encode("marks", marks=marks))
         status, now = self._status_message(), time.monotonic()
         if status != self._told or now - self._told_at > _REPEAT_S:
             self._told, self._told_at = status, now
-            out.append(status)
+            out.append(status)  # before the sound, so that a page does not take a pause for a late frame
+        out += self._stream.frames()
+        if marks:
+            out.append(encode("marks", marks=marks))
         return out
 
     # On the engine's threads:
@@ -116,8 +116,8 @@ class Broadcast:
             scene = _Scene(engine, organ_named(engine.pipeline.organ), engine.source.simulated)
         else:  # the last sound stays on show
             scene = replace(self._latest, engine=None)
-        self._inbox.append(scene)
         self._latest = scene
+        self._inbox.append(scene)
 
     def _hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
         source, count = engine.source, len(block.samples)

@@ -43,7 +43,7 @@ class Page {
 
   sound(position, samples) {
     this.trace.add(position, samples);
-    if (this.playing) this.player?.push(position, samples);
+    if (this.playing && this.flowing) this.player?.push(position, samples);
     this.countGaps();
   }
 
@@ -52,7 +52,7 @@ class Page {
   }
 
   status(status) {
-    const flowing = status.state === "live";
+    const flowing = (this.flowing = status.state === "live");
     const source = status.replay === null ? "Live" : `A recording${status.replay === 1 ? "" : `, at ${status.replay}× speed`}`;
     if (!flowing) this.player?.reset();
     this.show(flowing ? source : Page.STATES[status.state], { lamp: flowing ? "Listening…" : "No sound", ...status });
