@@ -22,6 +22,7 @@ from ...files.places import record_files
 from ...files.sidecar import Sidecar, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
+from ...files.storage import put_in_place
 from ...live.listening.shaping import render_listening
 from ...results import LONGEST_CYCLE_S, Event, Sound
 from .edits import Edits, edits_path, write_edits
@@ -130,7 +131,7 @@ def write_sound(
         if simulated:
             now = datetime.now().astimezone().isoformat(timespec="seconds")
             Sidecar(now, _SIMULATED_EXPORT, EXPORT_RATE, 1, simulated=True, samples=writer.length).save(out)
-        partial.replace(out)
+        put_in_place(partial, out)
 
 
 def _check_neighbours(out: Path, simulated: bool) -> None:
