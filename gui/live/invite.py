@@ -183,6 +183,7 @@ class LinkDialog(QDialog):
         buttons.addButton(self.copy, QDialogButtonBox.ActionRole)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
+        column.setSizeConstraint(QVBoxLayout.SetFixedSize)  # a small screen must not crop the code
         column.addWidget(self.code, 0, Qt.AlignmentFlag.AlignHCenter)
         for part in (self.link, self.note, buttons):
             column.addWidget(part)

@@ -13,6 +13,7 @@ from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Loss, Pacer
 from rtpcg.remote.broadcast import Broadcast
 from rtpcg.results import S1
+from rtpcg.simulation.ecg import ecg_at
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
 from tests.remote.guest import Handed, decode, of_type
@@ -155,3 +156,10 @@ def test_samples_that_are_no_numbers_do_not_stay_in_the_sound():
     show = Show(source := Handed(4000))
     source.hand(np.concatenate(([0, np.nan, np.inf, 1e300], np.zeros(156))))
     assert np.isfinite(sound(show.run(0.04))).all()
+
+
+def test_an_ecg_never_reaches_a_listener():
+    show = Show(source := Handed(4000, channels=2), ecg_channel=0)
+    source.hand(np.column_stack((ecg_at(list(np.arange(0.2, 4, 0.8)), 16_000, 4000), np.zeros(16_000))))
+    heard = sound(show.run(4))
+    assert len(heard) == 16_000 and not heard.any()
