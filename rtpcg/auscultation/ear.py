@@ -1,7 +1,9 @@
 """Runs an organ's chain: a status each second, and the choice of channel."""
 
+from collections import deque
 from typing import Any
 
+from ..arrays import FloatArray
 from ..dsp.front_end import Prepared
 from ..results import QUALITY_RANK, Quality, Status
 from .advice import promise
@@ -15,22 +17,35 @@ class EachSecond:
 
     def __init__(self, chain: Chain, rate: int) -> None:
         self._chain, self._rate, self._heard = chain, rate, 0
+        self._gaps: deque[float] = deque()
 
     def reset(self) -> None:
         self._chain.reset()
         self._heard = 0
+        self._gaps.clear()
 
     def process(self, prepared: Prepared) -> tuple[list[Any], list[Status]]:
         signal, found, statuses = prepared.signal, [], []
+        self._gaps += prepared.gaps
         for health in prepared.health:
             count = self._rate - self._heard % self._rate
-            found += self._chain.process(signal[:count])
-            signal, self._heard = signal[count:], self._heard + count
+            found += self._hear(signal[:count])
+            signal = signal[count:]
             statuses += self._chain.tick(self._heard // self._rate, health)
         if len(signal):
-            found += self._chain.process(signal)
-            self._heard += len(signal)
+            found += self._hear(signal)
         return found, statuses
+
+    def _hear(self, signal: FloatArray) -> list[Any]:
+        """The chain learns of each gap when it gets there, however early it was known."""
+        found = []
+        while self._gaps and (count := int(self._gaps[0] * self._rate) + 1 - self._heard) < len(signal):
+            if count > 0:
+                found += self._chain.process(signal[:count])
+                signal, self._heard = signal[count:], self._heard + count
+            self._chain.mark_gap(self._gaps.popleft())
+        self._heard += len(signal)
+        return found + self._chain.process(signal)
 
 
 class Ear:

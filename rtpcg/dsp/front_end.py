@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..arrays import FloatArray, Samples
@@ -23,6 +24,7 @@ class Prepared(NamedTuple):
     raw: FloatArray  # only resampled
     signal: FloatArray  # also free of hum
     health: list[list[InputHealth]]  # for each second that `signal` completes, for each channel
+    gaps: Sequence[float] = ()  # where the input held NaN, in seconds; they may lie just beyond `signal`
 
 
 class FrontEnd:
@@ -56,4 +58,4 @@ class FrontEnd:
             for channels in humming
             if self._levels
         ]
-        return Prepared(raw, signal, health)
+        return Prepared(raw, signal, health, self._intake.take_gaps())

@@ -4,15 +4,22 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import FloatArray, Samples
 from ..errors import InputError
 from .kernel import kernel
 
 CLIPPING_LEVEL = 0.99
-_UNCLIPPED = math.nextafter(CLIPPING_LEVEL, 0)
 _ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
-_LAST, _LOW, _HIGH, _CLIPPED = range(4)
+_GAP_S = 0.01  # of NaN. Less moves no beat, and is bridged
+# A rail holds this many times the samples of the value next to it. A rounded crest holds at most 2.4 times.
+_PILED = 4
+_FEWEST_STEPS = 8  # between the rails; a converter that flickers over fewer is silent, not clipped
+_RESTING_SHARE = 0.9  # of a second: a value that holds more is where the signal rests
+# What is kept of a second, for its top and, negated, for its bottom: the furthest value and the next, and their counts.
+_FURTHEST, _NEXT, _AT_FURTHEST, _AT_NEXT, _AT_FULL_SCALE = range(5)
+_NOTHING_YET = (-math.inf, -math.inf, 0, 0, 0)
 
 
 class InputLevel(NamedTuple):
@@ -34,27 +41,42 @@ def to_float(samples: Samples) -> FloatArray:
 
 
 @kernel
-def _inspect(block: FloatArray, state: FloatArray, filled: int, rate: int, levels: FloatArray) -> None:
+def _inspect(block: FloatArray, last: FloatArray, ends: FloatArray) -> int:
+    """Holds `block` through bad samples, and counts them. `ends` is (channels, 2, 5)."""
+    bad = 0
     for channel in range(block.shape[1]):
-        last, low, high, clipped = state[channel]
-        at, second, left = 0, 0, rate - filled
-        while at < len(block):
-            part = block[at : at + left, channel]
-            floor, ceiling = max(low, -_UNCLIPPED), min(high, _UNCLIPPED)
-            for n in range(len(part)):
-                if not floor <= part[n] <= ceiling:  # rare, so most samples cost one test
-                    if not abs(part[n]) < _ABSURD:
-                        part[n] = part[n - 1] if n else last
-                    low, high = min(low, part[n]), max(high, part[n])
-                    floor, ceiling = max(low, -_UNCLIPPED), min(high, _UNCLIPPED)
-                    # Floats far beyond full scale are scaled like integers, not clipped.
-                    clipped += CLIPPING_LEVEL <= abs(part[n]) <= 1
-            last, at = part[-1], at + len(part)
-            if len(part) == left:
-                levels[second, channel, 0], levels[second, channel, 1] = (high - low) / 2, clipped / rate
-                low, high, clipped, left, second = math.inf, -math.inf, 0.0, rate, second + 1
-        state[channel, _LAST], state[channel, _LOW] = last, low
-        state[channel, _HIGH], state[channel, _CLIPPED] = high, clipped
+        part, floor, ceiling = block[:, channel], math.inf, -math.inf
+        for n in range(len(part)):
+            if floor < part[n] < ceiling:  # so most samples cost one test
+                continue
+            if not abs(part[n]) < _ABSURD:
+                part[n] = part[n - 1] if n else last[channel]
+                bad += 1
+                continue
+            for side in range(2):
+                value, end = -part[n] if side else part[n], ends[channel, side]
+                if value > end[_FURTHEST]:
+                    end[_NEXT], end[_AT_NEXT] = end[_FURTHEST], end[_AT_FURTHEST]
+                    end[_FURTHEST], end[_AT_FURTHEST] = value, 0.0
+                elif end[_NEXT] < value < end[_FURTHEST]:
+                    end[_NEXT], end[_AT_NEXT] = value, 0.0
+                end[_AT_FURTHEST] += value == end[_FURTHEST]
+                end[_AT_NEXT] += value == end[_NEXT]
+                # Floats far beyond full scale are scaled like integers, not clipped.
+                end[_AT_FULL_SCALE] += CLIPPING_LEVEL <= value <= 1
+            floor, ceiling = -min(ends[channel, 1, _NEXT], CLIPPING_LEVEL), min(ends[channel, 0, _NEXT], CLIPPING_LEVEL)
+        last[channel] = part[-1]
+    return bad
+
+
+def _level_of(ends: list[list[float]], count: int) -> InputLevel:
+    """Clipping is at full scale, or wherever samples pile up on the furthest value, as at a converter's own rail."""
+    span = max(ends[0][_FURTHEST] + ends[1][_FURTHEST], 0.0)
+    clipped = 0.0
+    for furthest, following, at_furthest, at_next, at_full_scale in ends:
+        piled = _PILED * at_next <= at_furthest < _RESTING_SHARE * count
+        clipped += max(at_full_scale, at_furthest if piled and _FEWEST_STEPS * (furthest - following) <= span else 0)
+    return InputLevel(span / 2, clipped / count)
 
 
 class Intake:
@@ -62,12 +84,20 @@ class Intake:
 
     def __init__(self, sample_rate: int, channels: int = 1) -> None:
         self._rate, self._channels = sample_rate, channels
-        self._no_levels = np.empty((0, channels, 2))
+        self._gap_samples = math.ceil(_GAP_S * sample_rate)
         self.reset()
 
     def reset(self) -> None:
-        self._state = np.tile((0, math.inf, -math.inf, 0), (self._channels, 1))
-        self._filled = 0
+        self._last = np.zeros(self._channels)
+        self._ends = np.tile(_NOTHING_YET, (self._channels, 2, 1))
+        self._taken = 0
+        self._bad_since: dict[int, int] = {}  # by channel, while it lasts
+        self._gaps: list[float] = []
+
+    def take_gaps(self) -> list[float]:
+        """The times, since the last call, at which a stretch of NaN in any channel became a gap, or ended."""
+        gaps, self._gaps = self._gaps, []
+        return gaps
 
     def process(self, block: Samples) -> tuple[FloatArray, list[list[InputLevel]]]:
         """The block as float64 (samples, channels), and each channel's level in each second that it completes."""
@@ -75,9 +105,27 @@ class Intake:
             block = block.reshape(len(block), self._channels)
         if block.ndim != 2 or block.shape[1] != self._channels:
             raise InputError(f"Expected samples shaped (n, {self._channels}), not {block.shape}.")
-        floats = to_float(block)
-        seconds, filled = divmod(self._filled + len(floats), self._rate)
-        levels = np.empty((seconds, self._channels, 2)) if seconds else self._no_levels
-        _inspect(floats, self._state, self._filled, self._rate, levels)
-        self._filled = filled
-        return floats, [[InputLevel(*level) for level in second] for second in levels.tolist()] if seconds else []
+        floats, levels, at, bad = to_float(block), [], 0, 0
+        while at < len(floats):
+            left = self._rate - (self._taken + at) % self._rate
+            bad += _inspect(floats[at : at + left], self._last, self._ends)
+            at += left
+            if at <= len(floats):
+                levels.append([_level_of(ends, self._rate) for ends in self._ends.tolist()])
+                self._ends[:] = _NOTHING_YET
+        if bad or self._bad_since:
+            self._find_gaps(~(np.abs(to_float(block)) < _ABSURD))
+        self._taken += len(floats)
+        return floats, levels
+
+    def _find_gaps(self, bad: NDArray[np.bool_]) -> None:
+        first, end, found = self._taken, self._taken + len(bad), set()
+        for channel in range(self._channels):
+            edges = [self._bad_since.pop(channel)] if channel in self._bad_since else []
+            edges += (first + np.flatnonzero(np.diff(bad[:, channel], prepend=bool(edges)))).tolist()
+            if len(edges) % 2:
+                self._bad_since[channel] = edges[-1]
+            for start, stop in zip(edges[::2], [*edges[1::2], end], strict=False):
+                if stop - start >= self._gap_samples:
+                    found |= {at for at in (start + self._gap_samples - 1, stop) if first <= at < end}
+        self._gaps += [at / self._rate for at in sorted(found)]

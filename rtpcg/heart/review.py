@@ -20,6 +20,8 @@ from .findings.whole import find_all
 from .rate import cycles_of, rate_of
 from .verdict import overall_quality, statuses_of
 
+_SHORTEST_S = 1.5  # in less, one beat's S1 and S2 can pass for two beats
+
 
 @dataclass(frozen=True, kw_only=True)
 class HeartResult(Findings):
@@ -46,6 +48,7 @@ class HeartReview:
         self._signal: list[FloatArray] = []
         self._energies: list[FloatArray] = []
         self._health: list[list[InputHealth]] = []
+        self._gaps: list[float] = []
         self._sounds: list[Sound] = []
         self._detected: list[list[Sound]] | None = None
 
@@ -54,6 +57,7 @@ class HeartReview:
         self._signal.append(prepared.signal.astype(np.float32))
         self._energies.append(energies.astype(np.float32))
         self._health += prepared.health
+        self._gaps += prepared.gaps
         self._sounds += self._detector.process(energies)
 
     def finish(
@@ -66,6 +70,7 @@ class HeartReview:
         """
         signal, energies = np.concatenate(self._signal), np.concatenate(self._energies)
         self._signal, self._energies = [signal], [energies]  # so that the blocks are freed
+        gaps = sorted((*gaps, *self._gaps))
         sounds = dict(enumerate(self.detected(gaps))) | dict(given or {})
         return [
             self._result(c, sorted(sounds[c], key=attrgetter("centre")), signal[:, c], energies[:, c], gaps)
@@ -75,7 +80,7 @@ class HeartReview:
     def detected(self, gaps: Sequence[float] = ()) -> list[list[Sound]]:
         """The detector's own sounds in each channel, once the input is over."""
         if self._detected is None:
-            short = sum(map(len, self._signal)) < SHORT_CLIP_S * RATE and not gaps
+            short = sum(map(len, self._signal)) < SHORT_CLIP_S * RATE and not (gaps or self._gaps)
             looped = detect_looped(self._new_detector, np.concatenate(self._energies)) if short else None
             sounds = looped or self._sounds + self._detector.flush()
             self._detected = [[s for s in sounds if s.channel == c] for c in range(self._channels)]
@@ -93,7 +98,7 @@ class HeartReview:
         cycles = cycles_of(sounds, gaps)
         if len(cycles) < 2:  # a clip that was looped has more beyond its ends
             cycles = cycles_of(found, gaps)
-        health = [second[channel] for second in self._health]
+        health = [second[channel] for second in self._health] if end >= _SHORTEST_S else []
         statuses = statuses_of(channel, sounds, cycles, energies, health, self._borrows)
         quality = overall_quality(statuses)
         heard = quality != "none"
