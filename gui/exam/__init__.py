@@ -1,7 +1,5 @@
-"""The guided exam, and the browser of recordings and exams."""
+"""The guided exam."""
 
-from .browser import Browser
 from .panel import ExamPanel
-from .report_button import ReportButton
 
-__all__ = ["Browser", "ExamPanel", "ReportButton"]
+__all__ = ["ExamPanel"]

@@ -1,37 +1,74 @@
-"""The line of news at the foot of a window."""
+"""The line of news near the foot of a window."""
 
-from PyQt5.QtCore import QTimer, pyqtSignal
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PyQt5.QtCore import QEvent, Qt, QTimer
 from PyQt5.QtGui import QMouseEvent
-from PyQt5.QtWidgets import QSizePolicy
+from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QWidget
 
 from rtpcg.text import printable
 
 from .labels import PlainLabel
 
 _NEWS_MS = 15_000
+_MARGIN = 4
+
+
+class _Sheet(QFrame):
+    def __init__(self, dismiss: Callable[[], None]) -> None:
+        super().__init__()
+        self._dismiss = dismiss
+        self.setAutoFillBackground(True)
+
+    def mousePressEvent(self, _: QMouseEvent | None) -> None:
+        self._dismiss()
 
 
 class Notice(PlainLabel):
-    """News fades by itself. A warning stays until it is clicked or replaced."""
+    """News fades by itself. A warning or an offer stays until it is clicked or replaced.
 
-    shown = pyqtSignal(bool)
+    Its line is always there, with the `hint` if there is no message. A long message grows over what lies above it,
+    so nothing ever moves.
+    """
 
     def __init__(self) -> None:
-        super().__init__(wrap=True)
-        self.setMargin(4)
-        self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)  # a long path must not widen the window
+        super().__init__()
+        self.setIndent(_MARGIN)
+        self.setFixedHeight(self.fontMetrics().height() + 2 * _MARGIN)
+        self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
+        self.buttons: dict[str, QPushButton] = {}
+        self._sheet, self._message = _Sheet(self.dismiss), PlainLabel(wrap=True)
+        self._message.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)  # a long path must not hide the buttons
+        self._row = QHBoxLayout(self._sheet)
+        self._row.setContentsMargins(_MARGIN, 0, _MARGIN, 0)
+        self._row.addWidget(self._message, 1)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self.dismiss)
-        self.hide()
+
+    @property
+    def hint(self) -> str:
+        return super().text()
+
+    @hint.setter
+    def hint(self, text: str) -> None:
+        self.setText(text)
+
+    def text(self) -> str:
+        """The message."""
+        return self._message.text()
 
     def tell(self, message: str) -> None:
         self._show(message, "")
         self._timer.start(_NEWS_MS)
 
     def warn(self, message: str) -> None:
-        self._show(message, "background: #b34000; color: white")
-        self._timer.stop()
+        self._show(message, "_Sheet { background: #b34000 } QLabel { color: white }")
+
+    def offer(self, message: str, choices: Mapping[str, Callable[[], object]]) -> None:
+        """With a button for each of `choices`."""
+        self._show(message, "_Sheet { background: #00558a } QLabel { color: white }", choices)
 
     def withdraw(self, message: str) -> None:
         if self.text() == printable(message):
@@ -40,11 +77,36 @@ class Notice(PlainLabel):
     def dismiss(self) -> None:
         self._show("", "")
 
-    def mousePressEvent(self, _: QMouseEvent | None) -> None:
-        self.dismiss()
+    def event(self, event: QEvent | None) -> bool:
+        if event and event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show):
+            self._place()
+        return super().event(event)
 
-    def _show(self, message: str, style: str) -> None:
-        self.setStyleSheet(style)
-        self.setText(printable(message))
-        self.setVisible(bool(message))
-        self.shown.emit(bool(message))
+    def _show(self, message: str, style: str, choices: Mapping[str, Callable[[], object]] | None = None) -> None:
+        self._timer.stop()
+        for button in self.buttons.values():
+            self._row.removeWidget(button)
+            button.hide()
+            button.deleteLater()
+        self.buttons = {text: QPushButton(text) for text in choices or ()}
+        for text, chosen in (choices or {}).items():
+            self.buttons[text].setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, Space is still the window's
+            self.buttons[text].setFixedHeight(self.height() - 2)
+            self.buttons[text].clicked.connect(partial(lambda chosen, _=False: chosen(), chosen))
+            self._row.addWidget(self.buttons[text])
+        if style != self._sheet.styleSheet():
+            self._sheet.setStyleSheet(style)
+        self._message.setText(printable(message))
+        self._place()
+
+    def _place(self) -> None:
+        if (page := self.parentWidget()) is None:
+            return
+        if self._sheet.parentWidget() is not page:
+            self._sheet.setParent(page)
+        room = self.width() - 2 * _MARGIN - sum(b.sizeHint().width() + self._row.spacing() for b in self.buttons.values())
+        bottom = self.y() + self.height()
+        height = min(max(self._message.heightForWidth(room) + 2 * _MARGIN, self.height()), bottom)
+        self._sheet.setGeometry(self.x(), bottom - height, self.width(), height)
+        self._sheet.setVisible(bool(self.text()))
+        self._sheet.raise_()

@@ -27,7 +27,7 @@ class Job(QObject):
         self.cancel()
         self.running = True
         # Not a daemon: a report that is being written is finished even if the window closes.
-        threading.Thread(target=self._run, args=(work, self._turn), name="exam job").start()
+        threading.Thread(target=self._run, args=(work, self._turn), name="window job").start()
 
     def cancel(self) -> None:
         self._turn += 1

@@ -1,0 +1,53 @@
+"""An exam's results with a small drawing of each site, light enough to keep on screen without its files."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray
+from ..organs import organ_named
+from ..results import Mark
+from .exam.store import Exam
+from .results import Results, SiteResult, exam_results
+from .review.stretch import best_start, strip_peak
+from .review.traces import Traces
+
+_COLUMNS_A_SPAN = 1200
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    times: FloatArray
+    low: FloatArray  # of each column, where the usual peak is 1
+    high: FloatArray
+    start: float  # of the stretch that is shown first
+    span: float
+    findings: list[Mark]
+
+
+class Sketched(NamedTuple):
+    results: Results
+    sketches: dict[str, Sketch]  # by the site's name
+
+
+def sketch_exam(folder: Path) -> Sketched:
+    results, sketches = exam_results(Exam.load(folder)), {}
+    for path in {site.path for site in results.sites if site.path}:
+        with closing(Traces(path, organ=results.organ)) as traces:
+            traces.fill()
+            sketches |= {site.name: _sketch(site, traces) for site in results.sites if site.path == path}
+    return Sketched(results, sketches)
+
+
+def _sketch(site: SiteResult, traces: Traces) -> Sketch:
+    result, span = site.result, organ_named(site.organ).looks.span_s
+    assert result is not None
+    start = best_start([result], traces, span, site.marked)
+    columns = round(_COLUMNS_A_SPAN * traces.duration / span)
+    times, low, high = traces.extremes("filtered", result.channel, 0, traces.duration, columns)
+    peak = max(strip_peak(traces, result, start, start + span), np.finfo(np.float32).eps)
+    events = [Mark(event.start, event.end, event.kind) for event in result.events]
+    return Sketch(times, low / peak, high / peak, start, span, [*result.marks, *events])
