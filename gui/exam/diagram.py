@@ -1,7 +1,7 @@
 """The chest, or the back, with the sites on it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from PyQt5.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
@@ -14,12 +14,17 @@ from ..widgets.theme import Theme, tint
 
 _HALF_WIDTH = 0.5  # of the trunk, against the drawing's height
 _RADIUS = 0.078
-_BADGES = {"complete": "✓", "partial": "½", "interrupted": "!", "skipped": "–"}  # so colour is never the only sign
+# While an exam is taken, a site has its progress; in its results, what was found there.
+SpotState = SiteState | Literal["found", "clear", "untold"]
+_WORDS: dict[str, str] = {str(state): words for state, words in STATE_WORDS.items()}
+_WORDS |= {"found": "Something was heard", "clear": "Clear", "untold": "Cannot tell"}
+# So that colour is never the only sign. A site that is done has no tick, which would read as "normal".
+_BADGES = {"partial": "½", "interrupted": "…", "skipped": "×", "found": "!", "clear": "–", "untold": "?"}
 
 
 class Spot(NamedTuple):
     site: Site
-    state: SiteState
+    state: SpotState
     current: bool = False
     progress: float | None = None  # while it is being listened to
 
@@ -60,14 +65,14 @@ class Diagram(QWidget):
         self.theme = theme
         self.spots: list[Spot] = []
         self._back = False
-        self.setMinimumSize(180, 120)
+        self.setMinimumSize(180, 84)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
         self.setAccessibleName("Auscultation sites")
 
     def show_spots(self, spots: list[Spot], back: bool) -> None:
         if (spots, back) != (self.spots, self._back):
             self.spots, self._back = spots, back
-            self.setAccessibleDescription("; ".join(f"{s.site.name}: {STATE_WORDS[s.state]}" for s in spots))
+            self.setAccessibleDescription("; ".join(f"{s.site.name}: {_WORDS[s.state]}" for s in spots))
             self.update()
 
     def centre_of(self, site: Site) -> QPointF:
@@ -105,8 +110,8 @@ class Diagram(QWidget):
 
     def _paint_spot(self, painter: QPainter, spot: Spot) -> None:
         theme, centre, radius = self.theme, self.centre_of(spot.site), _RADIUS * self._size()
-        done = {"complete": theme.good, "partial": theme.poor, "interrupted": theme.poor}.get(spot.state)
-        fill = theme.s2 if spot.current else done
+        fills = {"found": theme.finding, "skipped": None, "pending": None, "untold": theme.poor}
+        fill = theme.s2 if spot.current else fills.get(spot.state, theme.faint)
         painter.setPen(QPen(QColor(fill or theme.faint), 1.5))
         painter.setBrush(QColor(fill or theme.window))
         painter.drawEllipse(centre, radius, radius)

@@ -2,35 +2,35 @@
 
 import time
 from collections.abc import Callable
-from copy import deepcopy
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtWidgets import (
     QApplication,
     QHBoxLayout,
-    QLineEdit,
     QPlainTextEdit,
     QProgressBar,
     QPushButton,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from rtpcg.errors import RtpcgError
+from rtpcg.errors import InputError, RtpcgError
 from rtpcg.live.engine import Engine
+from rtpcg.organs import organ_named
 from rtpcg.records.exam.guide import Guide, organ_of
-from rtpcg.records.exam.sites import Site
+from rtpcg.records.exam.sites import Site, site_with
 from rtpcg.records.exam.store import Exam
-from rtpcg.records.results import Results, exam_results
-from rtpcg.records.subject import Subject
+from rtpcg.records.subject import NOBODY, Subject
 
+from ..subjects.dialog import Details, SubjectDialog
+from ..subjects.directory import Directory
+from ..subjects.form import SubjectForm
 from ..widgets.labels import PlainLabel
 from ..widgets.theme import Theme
 from .channels import ChannelChooser
 from .diagram import Diagram, Spot
-from .job import Job
-from .report_button import ReportButton
 
 _POLL_MS = 100
 _SAVE_AFTER_MS = 500  # of no typing
@@ -38,29 +38,34 @@ _DOUBLE_PRESS_S = 0.4
 
 
 class ExamPanel(QWidget):
-    """New exams go in `folder`. The window binds one key to `advance`, without auto-repeat."""
+    """New exams go in `folder`. The window binds one key to `advance`, without auto-repeat.
+
+    The subject can be typed until the first take. From then on it changes only through a dialog.
+    """
 
     message = pyqtSignal(str)
     closed = pyqtSignal()
+    finished = pyqtSignal(Path)  # after `closed`, if there are results to show
+    site_ended = pyqtSignal()  # by itself
     open_requested = pyqtSignal(Path)
     sites_assigned = pyqtSignal(list)  # the site's name, or "", for each channel
 
-    def __init__(self, folder: Path, theme: Theme) -> None:
+    def __init__(self, folder: Path, theme: Theme, directory: Directory | None = None) -> None:
         super().__init__()
-        self.folder = folder
+        self.folder, self.examiner, self._directory = folder, "", directory
         self.guide: Guide | None = None
         self._names: list[str] = []
-        self._verdict: list[str] | None = None
+        self._settled = False  # the subject is stored with sound
+        self._ended_by_itself = 0
         self._pressed_at = -_DOUBLE_PRESS_S
-        self.title, self.simulated = PlainLabel(bold=True), PlainLabel("SIMULATED", pixels=11, bold=True)
-        self.subject_name, self.subject_id, self.notes = QLineEdit(), QLineEdit(), QPlainTextEdit()
+        self.title, self.change = PlainLabel(bold=True), QToolButton()
+        self.form, self.notes = SubjectForm(directory), QPlainTextEdit()
         self.diagram, self.channels, self.progress = Diagram(theme), ChannelChooser(), QProgressBar()
-        self.site, self.where = PlainLabel(pixels=17, bold=True, wrap=True), PlainLabel(pixels=12, wrap=True)
+        self.site, self.where = PlainLabel(pixels=16, bold=True), PlainLabel(pixels=12, wrap=True)
         self.hint = PlainLabel(pixels=11, wrap=True)
         self.go, self.retake, self.skip = QPushButton("Start"), QPushButton("Retake"), QPushButton("Skip")
-        self.review, self.finish = QPushButton("Review"), QPushButton("Close")
-        self.report = ReportButton(self._saved_path)
-        self._poller, self._saver, self._analysis = QTimer(self), QTimer(self), Job(self)
+        self.review, self.results, self.finish = QPushButton("Review"), QPushButton("Results"), QPushButton("Close")
+        self._poller, self._saver = QTimer(self), QTimer(self)
         self._lay_out()
         self._connect()
         self.set_theme(theme)
@@ -70,43 +75,80 @@ class ExamPanel(QWidget):
         """The folder of the exam under way, once there is something in it."""
         return self.guide.exam.folder if self.guide and self.guide.exam.folder.is_dir() else None
 
-    def begin(self, engine: Engine, exam_path: Path | None = None) -> bool:
-        """Start an exam, or resume one. False, with a message, if it cannot be resumed."""
+    @property
+    def subject(self) -> Subject | None:
+        """Who is being examined, as far as it has been typed. None without an exam."""
         try:
-            if self.guide and exam_path and exam_path == self.exam_path:  # the same exam, from another input
-                self._save_details()
-                exam = self.guide.exam
-            else:
-                exam = Exam.load(exam_path) if exam_path else Exam.new(self.folder, organ_of(engine))
+            return None if self.guide is None else self.guide.exam.subject if self._settled else self.form.subject()
+        except InputError:
+            return NOBODY
+
+    def begin(self, engine: Engine, exam_path: Path | None = None, site: str = "", subject: Subject = NOBODY) -> bool:
+        """Start an exam of `subject`, or resume one, perhaps at a `site`. False, with a message, if it cannot be."""
+        try:
+            exam = Exam.load(exam_path) if exam_path else Exam.new(self.folder, organ_of(engine))
             Guide.check(exam, engine)
+            self._release()
+            if exam_path:  # it may be the one that was just let go
+                exam = Exam.load(exam_path)
+            else:
+                exam = Exam.new(self.folder, organ_of(engine))
+                exam.examiner = self.examiner
         except RtpcgError as error:
             self.message.emit(str(error))
             return False
-        self._release()
-        self.subject_name.setText(exam.subject.name)
-        self.subject_id.setText(exam.subject.id)
+        self._settled = exam_path is not None
+        self.form.show_subject(subject)
         self.notes.setPlainText(exam.notes)
         self._saver.stop()
-        self.guide = Guide(exam, engine, self.message.emit)
-        self._poller.start(_POLL_MS)
-        self.setFocus()
-        self._refresh()
+        self._lead(exam, engine, site_with(site))
+        if self._directory:
+            self._directory.refresh()
+        self.take_focus()
         return True
+
+    def take_focus(self) -> None:
+        """Letters must go into the name, where there is one to type: the window takes them for commands."""
+        (self if self._settled or self.form.name.text() or self.form.id.text() else self.form.name).setFocus()
+
+    def change_input(self, engine: Engine) -> None:
+        """Go on with the exam from another input, or leave it if that cannot be."""
+        if (guide := self.guide) is None:
+            return
+        if self._try(lambda: Guide.check(guide.exam, engine)):
+            self._try(guide.close)
+            self._lead(guide.exam, engine, guide.site)
+        else:
+            self.end(quietly=True)
+
+    def _lead(self, exam: Exam, engine: Engine, site: Site | None) -> None:
+        self.guide, self._ended_by_itself = Guide(exam, engine, self.message.emit), 0
+        if site:
+            self.guide.go_to(site)
+        self._poller.start(_POLL_MS)
+        self._refresh()
 
     def advance(self) -> None:
         """The one key: start, or move on. Pressed twice quickly, it goes back to retake the last site."""
         again = time.monotonic() - self._pressed_at < _DOUBLE_PRESS_S
-        self._act(Guide.back if again else Guide.advance)
+        self._act(Guide.back if again else self._go_on)
         self._pressed_at = -_DOUBLE_PRESS_S if again else time.monotonic()
 
-    def end(self) -> None:
+    def end(self, quietly: bool = False) -> None:
         """Leave the exam. All that was captured is saved, and the exam can be resumed."""
         if self.guide is None:
             return
         folder = self.guide.exam.folder
-        if self._release() and folder.is_dir():
+        if self._release() and folder.is_dir() and not quietly:
             self.message.emit(f"Saved {folder}")
         self.closed.emit()
+
+    def show_results(self) -> None:
+        if self.guide:
+            exam = self.guide.exam
+            self.end()
+            if exam.takes:
+                self.finished.emit(exam.folder)
 
     def set_theme(self, theme: Theme) -> None:
         self.diagram.theme = theme
@@ -116,21 +158,23 @@ class ExamPanel(QWidget):
     def _lay_out(self) -> None:
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumWidth(230)
-        self.simulated.setStyleSheet("background: #f0e442; color: #14181d; padding: 1px 4px")
-        for box, name in ((self.subject_name, "Subject's name"), (self.subject_id, "ID"), (self.notes, "Notes")):
-            box.setPlaceholderText(name)
-            box.setAccessibleName(name)
+        self.change.setText("Subject…")
+        self.change.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.notes.setPlaceholderText("Notes")
+        self.notes.setAccessibleName("Notes")
+        self.notes.setAcceptDrops(False)
+        self.results.setToolTip("End the exam here, and show what was found")
         self.notes.setTabChangesFocus(True)
         self.notes.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 10)
         self.progress.setFixedHeight(self.fontMetrics().lineSpacing() + 2)
         self.review.setToolTip("Open the chosen site's recording, or else the last one")
         self.retake.setToolTip("Take this site again, or go back to the last. A click on any site goes there.")
         column = QVBoxLayout(self)
-        column.setContentsMargins(6, 4, 6, 4)
-        column.setSpacing(3)
+        column.setContentsMargins(6, 2, 6, 0)
+        column.setSpacing(2)
         rows: tuple[dict[QWidget, int], ...] = (
-            {self.title: 1, self.simulated: 0},
-            {self.subject_name: 2, self.subject_id: 1},
+            {self.title: 1, self.change: 0},
+            {self.form: 1},
             {self.diagram: 1},
             {self.channels: 1},
             {self.site: 1},
@@ -139,7 +183,7 @@ class ExamPanel(QWidget):
             dict.fromkeys((self.go, self.retake, self.skip), 1),
             {self.hint: 1},
             {self.notes: 1},
-            dict.fromkeys((self.review, self.report, self.finish), 1),
+            dict.fromkeys((self.review, self.results, self.finish), 1),
         )
         for widgets in rows:
             row = QHBoxLayout()
@@ -153,21 +197,18 @@ class ExamPanel(QWidget):
         self._poller.timeout.connect(self._poll)
         self._saver.setSingleShot(True)
         self._saver.timeout.connect(self._on_typed)
-        for box in (self.subject_name, self.subject_id, self.notes):
-            box.textChanged.connect(lambda *_: self._saver.start(_SAVE_AFTER_MS))
-        for line in (self.subject_name, self.subject_id):
-            line.returnPressed.connect(self.setFocus)
-        self.go.clicked.connect(lambda: self._act(Guide.advance))
+        self.notes.textChanged.connect(lambda: self._saver.start(_SAVE_AFTER_MS))
+        self.form.entered.connect(self.setFocus)
+        self.change.clicked.connect(self._ask_for_subject)
+        self.go.clicked.connect(lambda: self._act(self._go_on))
         self.retake.clicked.connect(lambda: self._act(Guide.retake))
         self.skip.clicked.connect(lambda: self._act(Guide.skip))
         self.review.clicked.connect(self._open)
-        self.finish.clicked.connect(self.end)
-        self.report.message.connect(self.message)
+        self.results.clicked.connect(self.show_results)
+        self.finish.clicked.connect(lambda: self.end())
         self.diagram.chosen.connect(self._on_site_chosen)
         self.channels.together_chosen.connect(lambda on: self._act(lambda guide: guide.set_together(on)))
         self.channels.channel_chosen.connect(lambda site, n: self._act(lambda guide: guide.assign(site, n)))
-        self._analysis.done.connect(self._on_analysed)
-        self._analysis.failed.connect(self.message)
 
     def _try(self, action: Callable[[], None]) -> bool:
         try:
@@ -180,35 +221,55 @@ class ExamPanel(QWidget):
     def _act(self, action: Callable[[Guide], None]) -> None:
         if guide := self.guide:
             self.setFocus()  # out of a text box, so that the key works again
-            self._try(lambda: action(guide))
-            self._refresh()
+            self._run(guide, action)
 
     def _poll(self) -> None:
         if self.guide:
-            self._try(self.guide.poll)
-            self._refresh()
+            self._run(self.guide, Guide.poll)
+
+    def _run(self, guide: Guide, action: Callable[[Guide], None]) -> None:
+        self._try(lambda: action(guide))
+        if guide.ended_by_itself > self._ended_by_itself:
+            self._ended_by_itself = guide.ended_by_itself
+            self.site_ended.emit()
+        self._refresh()
+        if guide.site is None and guide.exam.takes:
+            self.show_results()
+
+    def _go_on(self, guide: Guide) -> None:
+        if not self._settled:
+            try:
+                guide.exam.subject = self.form.subject()
+            except InputError:
+                self.form.setFocus()
+                raise
+        guide.advance()
+        self._settled |= guide.listening
+
+    def _ask_for_subject(self) -> None:
+        if guide := self.guide:
+            exam = guide.exam
+            before = Details(exam.subject, None, exam.examiner)
+            SubjectDialog(
+                self, self._directory, "this exam", before, lambda new: exam.amend(subject=new.subject, examiner=new.examiner)
+            )
 
     def _release(self) -> bool:
         if self.guide is None:
             return True
-        saved = [self._try(self._save_details), self._try(self.guide.close)]
+        saved = [self._try(self._save_notes), self._try(self.guide.close)]
         self._poller.stop()
-        self._analysis.cancel()
         self._announce([""] * len(self._names))
-        self.guide, self._verdict = None, None
+        self.guide = None
         return all(saved)
 
-    def _save_details(self) -> None:
+    def _save_notes(self) -> None:
         self._saver.stop()
-        if self.guide:
-            subject = Subject(self.subject_name.text(), self.subject_id.text())
-            self.guide.exam.amend(subject=subject, notes=self.notes.toPlainText())
+        if self.guide and self.notes.toPlainText() != self.guide.exam.notes:
+            self.guide.exam.amend(notes=self.notes.toPlainText())
 
     def _on_typed(self) -> None:
-        self._try(self._save_details)
-
-    def _saved_path(self) -> Path | None:
-        return self.exam_path if self._try(self._save_details) else None
+        self._try(self._save_notes)
 
     def _on_site_chosen(self, site: Site) -> None:
         if self.guide and not self.guide.listening:  # a stray click must not end a take
@@ -217,10 +278,6 @@ class ExamPanel(QWidget):
     def _open(self) -> None:
         if self.guide and (take := self.guide.take_to_review):
             self.open_requested.emit(self.guide.exam.folder / take.file)
-
-    def _on_analysed(self, results: Results) -> None:
-        self._verdict = results.verdict
-        self._refresh()
 
     def _announce(self, names: list[str]) -> None:
         if names != self._names and (any(names) or any(self._names)):
@@ -236,25 +293,25 @@ class ExamPanel(QWidget):
         for site in exam.sites:
             tally = guide.tally_of(site)
             spots.append(Spot(site, exam.state_of(site), site in guide.current, tally.progress if tally else None))
-        self.diagram.show_spots(spots, back=exam.organ == "lung")
+        self.diagram.show_spots(spots, back=organ_named(exam.organ).looks.from_behind)
         self.channels.show_guide(guide)
         self._announce(guide.channel_names)
         self.title.setText(f"{exam.organ.capitalize()} exam")
-        self.simulated.setVisible(guide.engine.source.simulated or exam.simulated)
         self.go.setText("Move on" if guide.listening else "Start")
         self.go.setEnabled(not finished and not guide.input_ended)
         has_take = guide.site is not None and exam.state_of(guide.site) in ("complete", "partial")
         self.skip.setText("Keep old" if has_take else "Skip")
         self.skip.setEnabled(not finished)
         self.review.setEnabled(guide.take_to_review is not None)
-        self.report.setEnabled(guide.take_to_review is not None and not guide.listening)
-        self.progress.setVisible(not finished)
+        self.results.setEnabled(guide.take_to_review is not None)
+        self.form.setVisible(not self._settled)
+        for later in (self.change, self.progress, self.notes):
+            later.setVisible(self._settled)
         self.hint.setText(self._hint(guide))
         if guide.site is None:
-            self._show_verdict(exam)
+            self.site.setText("Nothing was recorded")
+            self.where.clear()
         else:
-            self._analysis.cancel()
-            self._verdict = None
             self._show_site(guide, guide.site)
 
     def _show_site(self, guide: Guide, site: Site) -> None:
@@ -268,24 +325,16 @@ class ExamPanel(QWidget):
         text = f"{count} of {need.cycles} good {need.unit}" if count < need.cycles else "A moment longer…"
         self.progress.setFormat(text if count else "Listening…" if guide.listening else "Ready")
 
-    def _show_verdict(self, exam: Exam) -> None:
-        if self._verdict is None:
-            self._verdict = ["Analysing…"]
-            snapshot = deepcopy(exam)
-            self._analysis.start(lambda: exam_results(snapshot))
-        self.site.setText("Finished")
-        self.where.setText("\n".join(self._verdict))
-
     def _hint(self, guide: Guide) -> str:
         typing = QApplication.focusWidget()
         if guide.input_ended:
             return "The input has stopped. The sound so far is saved, and the exam can be resumed."
-        if typing in (self.subject_name, self.subject_id):
-            return "Press Enter when you have finished typing."
+        if typing and self.form.isAncestorOf(typing):
+            return "Enter when done. All may be left empty."
         if typing is self.notes:
             return "Press Tab when you have finished typing."
         if guide.site is None:
-            return "Click a site to review or retake it."
+            return "Click a site to take it."
         if not guide.listening:
             return "Space: start. Twice: back a site."
         return "Space: keep this and move on." if guide.heard else "Space: skip this site."

@@ -1,4 +1,4 @@
-"""A button that writes the PDF of a recording or an exam, without holding up the window."""
+"""A button that writes the report of a recording or an exam, without holding up the window."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,7 +6,9 @@ from pathlib import Path
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QAction, QFileDialog, QMenu, QPushButton
 
-from .job import Job
+from rtpcg.report.writing import FORMATS, write_report
+
+from ..widgets.job import Job
 
 
 class ReportButton(QPushButton):
@@ -18,8 +20,8 @@ class ReportButton(QPushButton):
     def __init__(self, target: Callable[[], Path | None]) -> None:
         super().__init__("Report")
         self._target = target
-        self.named = QAction("Save as PDF…", self)
-        self.anonymous = QAction("Save as PDF, without the subject's details and notes…", self)
+        self.named = QAction("Save…", self)
+        self.anonymous = QAction("Save without names, dates and typed words…", self)
         self.named.triggered.connect(lambda: self._ask(anonymous=False))
         self.anonymous.triggered.connect(lambda: self._ask(anonymous=True))
         menu = QMenu(self)
@@ -38,17 +40,16 @@ class ReportButton(QPushButton):
             self.message.emit("A report is still being written. Try again in a moment.")
             return
         offered = path.with_name("report.pdf" if anonymous else f"{path.name if path.is_dir() else path.stem}.pdf")
-        name, _ = QFileDialog.getSaveFileName(self, "Save the report", str(offered), "PDF (*.pdf)")
+        kinds = {f"{suffix[1:].upper()} (*{suffix})": suffix for suffix in FORMATS}
+        name, kind = QFileDialog.getSaveFileName(self, "Save the report", str(offered), ";;".join(kinds))
         if not name:
             return
-        out = Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")
+        out = Path(name if name.lower().endswith(tuple(FORMATS)) else name + kinds.get(kind, ".pdf"))
         if str(out) != name and out.exists():  # the dialog has not asked about this one
             self.message.emit(f"{out} already exists. Choose it by its whole name to replace it.")
             return
 
         def write() -> tuple[Path, list[str]]:
-            from rtpcg.report.writing import write_report
-
             return out, write_report(path, out, anonymous=anonymous, replace=True)  # the dialog has asked
 
         self.setText("Writing…")

@@ -15,7 +15,7 @@ from .site_card import SiteCard
 
 
 class Verdict(QWidget):
-    def __init__(self, results: Results, theme: Theme, heading: str) -> None:
+    def __init__(self, results: Results, theme: Theme, heading: str, concluded: bool) -> None:
         super().__init__()
         first, *rest = results.verdict
         verdicts = set(results.verdicts.values())
@@ -23,7 +23,7 @@ class Verdict(QWidget):
         self.headline = PlainLabel(first, pixels=15 if heading else 19, bold=True, wrap=True)
         self.headline.set_colour(theme.finding if "present" in verdicts else theme.poor if doubt else theme.text)
         self.rest = PlainLabel(" ".join(rest), wrap=True)
-        own = "; ".join(line for where, line in results.listener if not where) if heading else ""
+        own = "; ".join(line for where, line in results.listener if not where) if concluded else ""
         self.heading, listener = PlainLabel(heading, wrap=True), PlainLabel(own and f"Listener: {own}", wrap=True)
         self.heading.set_colour(theme.faint)
         listener.set_colour(theme.faint)
@@ -64,7 +64,7 @@ class Visits(QScrollArea):
             parts = (when(results.time), results.subject.label, "SIMULATED" * results.simulated)
             heading = " · ".join(filter(None, ("Earlier visit" if column else "This visit", *parts))) if other else ""
             actions = ("Compare",) if column else ("Retake", "Review") if retakes else ("Review",)
-            self.verdicts.append(Verdict(results, theme, heading))
+            self.verdicts.append(Verdict(results, theme, heading, concluded=column > 0))
             self.cards.append([SiteCard(site, sketches.get(site.name), theme, actions) for site in results.sites])
             grid.addWidget(self.verdicts[-1], 0, column)
             grid.setColumnStretch(column, 1)

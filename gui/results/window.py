@@ -46,6 +46,7 @@ class ResultsWindow(QMainWindow):
     review_requested = pyqtSignal(list, str)  # one or two recordings, and the key of the site
     retake_requested = pyqtSignal(Path, str)
     new_exam_requested = pyqtSignal()
+    changed_files = pyqtSignal()
     sounding = pyqtSignal()  # playing has begun or ended
 
     def __init__(self, folder: Path, theme: Theme, directory: Directory, live: bool = True) -> None:
@@ -241,7 +242,7 @@ class ResultsWindow(QMainWindow):
             self.toggle_play(None)
             self.side.show_results(results, self._theme)
             self.notice.set_colour(self._theme.faint)
-            self.visits.show_visits(self.own._replace(results=replace(results, conclusion=Conclusion())), self.other, self._theme, self._live)
+            self.visits.show_visits(self.own, self.other, self._theme, self._live)
             self.warning.say(mismatch(results.subject, self.other.results.subject) if self.other else "")
 
     def _card_of(self, site: Site | None) -> SiteCard | None:
@@ -269,6 +270,6 @@ class ResultsWindow(QMainWindow):
         def save(details: Details) -> None:
             assign(self.exam.folder, details.subject, examiner=details.examiner)
             self.exam = Exam.load(self.exam.folder)
-            self.reload()
+            self.changed_files.emit()
 
         SubjectDialog(self, self._directory, "this exam", Details(self.exam.subject, None, self.exam.examiner), save)

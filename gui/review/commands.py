@@ -10,8 +10,9 @@ from PyQt5.QtWidgets import QAction, QComboBox, QMenu, QSizePolicy, QToolBar, QT
 
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.live.listening.modes import MODES
-from rtpcg.organs import ORGANS
+from rtpcg.organs import ORGANS, organ_named
 
+from ..widgets.frame import KeysDialog
 from ..widgets.theme import Theme
 from . import editing
 from .pane import Pane
@@ -23,6 +24,14 @@ _PAN = 0.25  # of the view
 _NUDGE_S = 0.005
 _STEP = 0.01  # of the view, for the playhead
 _GAIN, _GAINS = 1.5, (0.1, 100.0)
+
+_GESTURES = (
+    ("Click", "Place the playhead, or select a mark or a note"),
+    ("Drag", "Measure or select; move a selected mark or its edge"),
+    ("Right-click", "Mark what you hear there"),
+    ("Wheel", "Zoom; with Shift, pan"),
+    ("Drop a file", "Open it"),
+)
 
 _Test = Callable[[Pane], object]
 
@@ -40,16 +49,20 @@ class Commands:
         self._window = window
         self.actions: dict[str, QAction] = {}
         self._tests: list[tuple[QAction, _Test]] = []
+        self._signs: list[tuple[QAction, str]] = []  # with their organ
         self.speed, self.time = QComboBox(), window.time
         bar = window.menuBar()
         assert bar is not None
-        self._menus = [QMenu(title, window) for title in ("&File", "&Edit", "&View", "&Play", "&Share")]
-        for menu, fill in zip(self._menus, (self._file, self._edit, self._view, self._play, self._share), strict=True):
+        self._menus = [QMenu(title, window) for title in ("&File", "&Edit", "&View", "&Play", "&Share", "&Help")]
+        fills = (self._file, self._edit, self._view, self._play, self._share, self._help)
+        for menu, fill in zip(self._menus, fills, strict=True):
             bar.addMenu(menu)
             fill(menu)
         self._add_tools()
         self.context_menu = QMenu(window)
         names = ("Mark as S1", "Mark as S2", "Note", "Delete", "Fit the selection, or all", "Loop", "Select nothing")
+        self.context_menu.addActions(action for action, _ in self._signs)
+        self.context_menu.addSeparator()
         self.context_menu.addActions(self.actions[name] for name in names)
         window.menu_asked.connect(self.context_menu.popup)
         window.refreshed.connect(self._refresh)
@@ -58,6 +71,8 @@ class Commands:
     def _refresh(self) -> None:
         for action, applies in self._tests:
             action.setEnabled(bool(applies(self._window.pane)))
+        for action, organ in self._signs:
+            action.setVisible(organ == self._window.pane.opened.organ)
         self.actions["Play or pause"].setIconText("■ Pause" if self._window.playback.playing else "► Play")
 
     def _toggle_loop(self, _: Pane) -> None:
@@ -87,10 +102,13 @@ class Commands:
 
     def _run(self, do: Callable[[Pane], object]) -> None:
         self._window.notice.dismiss()
+        self._window.pane.sidebar.conclusion.commit()
         do(self._window.pane)
 
     def _file(self, menu: QMenu) -> None:
         window, add = self._window, partial(self._add, menu)
+        add("Open…", "Ctrl+O", lambda _: window.ask_to_open())
+        add("Subject and site…", "Ctrl+U", lambda _: window.ask_for_subject()).setIconText("Subject…")
         add("Compare with…", "Ctrl+K", lambda _: window.ask_to_compare()).setIconText("Compare…")
         add("Go to the other recording", "B F6", lambda _: window.activate_other(), lambda _: len(window.panes) > 1)
         menu.addSeparator()
@@ -106,8 +124,12 @@ class Commands:
         menu.addSeparator()
         for key, kind in (("1", "S1"), ("2", "S2")):
             add(f"Mark as {kind}", key, partial(editing.label, kind=kind), _editable).setIconText(kind)
+        for organ in ORGANS:
+            for key, sign in enumerate((sign for sign in organ_named(organ).summing.signs if sign.markable), 3):
+                action = add(f"Mark {sign.name.lower()}", str(key), partial(editing.mark_sign, sign=sign.key))
+                self._signs.append((action, organ))
         add("Note…", "N", editing.write_note)
-        add("Delete", "Del Backspace", editing.delete, lambda p: p.cursors.note or editing.deletable(p))
+        add("Delete", "Del Backspace", editing.delete, lambda p: p.cursors.note or p.cursors.heard or editing.deletable(p))
         for text, key, seconds in (("earlier", "Alt+Left", -_NUDGE_S), ("later", "Alt+Right", _NUDGE_S)):
             add(f"Move the mark {text}", key, partial(editing.nudge, seconds=seconds), lambda p: p.cursors.mark)
         menu.addSeparator()
@@ -193,9 +215,13 @@ class Commands:
         add("Beats (CSV)…", "", lambda p: sharing.beats(p.opened), _editable)
         add("CirCor labels (TSV)…", "", lambda p: sharing.circor(p.opened), _editable)
         add("Audacity labels…", "", lambda p: sharing.audacity(p.opened), lambda p: p.opened.analysis)
+        add("Your marks, as labels…", "", lambda p: sharing.heard(p.opened), lambda p: p.opened.heard)
         menu.addSeparator()
         add("Leave out notes and names", "", set_anonymous, checked=False)
         add("Only the selected sound", "", lambda _: None, lambda p: p.cursors.calipers, checked=False)
+
+    def _help(self, menu: QMenu) -> None:
+        self._add(menu, "Keys", "F1", lambda _: KeysDialog(self._window, _GESTURES).show())
 
     def _add_tools(self) -> None:
         tools, actions = QToolBar("Tools"), self.actions
@@ -215,11 +241,11 @@ class Commands:
             tools.addActions(actions[name] for name in group)
         tools.addWidget(gap := QWidget())
         gap.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Preferred)
-        tools.addAction(actions["Compare with"])
+        tools.addActions((actions["Subject and site"], actions["Compare with"]))
         tools.addWidget(share := QToolButton())
         share.setText("Share…")
         share.setAutoRaise(True)
-        share.clicked.connect(lambda: self._menus[-1].popup(share.mapToGlobal(share.rect().bottomLeft())))
+        share.clicked.connect(lambda: self._menus[-2].popup(share.mapToGlobal(share.rect().bottomLeft())))
         tools.addAction(actions["Report"])
         for button in tools.findChildren(QToolButton):
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -7,8 +7,8 @@ from typing import Any
 from PyQt5.QtCore import QLineF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen
 
-from rtpcg.records.review.edits import Note
-from rtpcg.results import Sound
+from rtpcg.records.review.edits import Note, listeners_label
+from rtpcg.results import Event, Sound
 
 from ..widgets.marks import Marks
 from ..widgets.theme import DARK, tint
@@ -27,6 +27,7 @@ class Cursors:
     calipers: tuple[float, float] | None = None  # also the selection, to loop and to export
     mark: Sound | None = None  # selected; while it is dragged, where it would land
     note: Note | None = None
+    heard: Event | None = None  # one of the listener's marks
 
     @property
     def end(self) -> float:
@@ -49,6 +50,8 @@ class CursorLayer(Marks):
         self.cursors, self.labelled = cursors, labelled
         self.notes: Sequence[Note] = ()
         self.note_boxes: list[tuple[QRectF, Note]] = []  # in pixels, as last drawn
+        self.heard: Sequence[Event] = ()
+        self.heard_boxes: list[tuple[QRectF, Event]] = []
         self.theme = DARK
         self.setZValue(10)
 
@@ -79,6 +82,16 @@ class CursorLayer(Marks):
                     top = area.top() + LABEL_ROW_PIXELS + 2
                     box = _tag(painter, text, x(note.time), top, area, theme.poor, theme.plot, note == cursors.note)
                     self.note_boxes.append((box, note))
+            self.heard_boxes, free = [], area.left()
+            top = area.top() + (2 if area.height() > _ROOMY_PIXELS and shown else 1) * (LABEL_ROW_PIXELS + 4)
+            for own in (own for own in self.heard if own.end > cursors.start and own.start < cursors.end):
+                box = QRectF(x(own.start), top, max(x(own.end) - x(own.start), 3), 4)
+                painter.fillRect(box, QColor(theme.alert if own == cursors.heard else theme.text))
+                if box.left() >= free or own == cursors.heard:
+                    full = own == cursors.heard
+                    box |= _tag(painter, listeners_label(own), box.left(), top + 4, area, theme.text, theme.plot, full)
+                    free = box.right()
+                self.heard_boxes.append((box.adjusted(0, -3, 0, 3), own))
         if mark := cursors.mark:
             painter.setPen(QPen(QColor(theme.s1 if mark.kind == "S1" else theme.s2), 2))
             painter.drawRect(band(mark.start, mark.end).adjusted(0, LABEL_ROW_PIXELS * self.labelled, 0, 0))

@@ -12,6 +12,7 @@ from .plots import precise_clock
 
 _USUAL_LENGTH_S = {"S1": 0.12, "S2": 0.09}
 _LONGEST_MARK_S = 0.4
+_HEARD_HALF_S = 0.05
 
 
 def label(pane: Pane, kind: str) -> None:
@@ -25,6 +26,15 @@ def label(pane: Pane, kind: str) -> None:
     else:
         # Not selected, so that marks can be tapped in one after another while the sound plays.
         pane.opened.place(kind, *pane.opened.free_around(cursors.playhead, _USUAL_LENGTH_S[kind]))
+    pane.draw()
+
+
+def mark_sign(pane: Pane, sign: str) -> None:
+    """Say that `sign` is heard between the calipers, or else at the playhead."""
+    cursors, opened = pane.cursors, pane.opened
+    start, end = cursors.calipers or (cursors.playhead - _HEARD_HALF_S, cursors.playhead + _HEARD_HALF_S)
+    opened.change(lambda edits: edits.with_heard(sign, max(start, 0.0), min(end, opened.duration), opened.channel))
+    cursors.calipers = None
     pane.draw()
 
 
@@ -52,6 +62,8 @@ def deletable(pane: Pane) -> list[Sound]:
 def delete(pane: Pane) -> None:
     if note := pane.cursors.note:
         pane.opened.change(lambda edits: edits.without_note(note))
+    elif heard := pane.cursors.heard:
+        pane.opened.change(lambda edits: edits.without_heard([heard]))
     elif sounds := deletable(pane):
         pane.opened.delete(sounds)
         pane.message.emit(f"Deleted {len(sounds)} marks. Undo brings them back." if len(sounds) > 1 else "")
@@ -110,5 +122,5 @@ def set_caliper(pane: Pane, side: int) -> None:
 
 
 def deselect(pane: Pane) -> None:
-    pane.cursors.calipers = pane.cursors.mark = pane.cursors.note = None
+    pane.cursors.calipers = pane.cursors.mark = pane.cursors.note = pane.cursors.heard = None
     pane.refresh()

@@ -4,7 +4,7 @@ from itertools import groupby
 
 import numpy as np
 from PyQt5.QtCore import QLineF, QRectF, Qt, pyqtSignal
-from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PyQt5.QtWidgets import QWidget
 
 from rtpcg.records.review.opened import OpenedRecording
@@ -44,6 +44,9 @@ class Overview(QWidget):
         runs = groupby(opened.result.statuses if opened.result else (), key=lambda status: status.quality)
         self._qualities = [(run[0].time - 1, run[-1].time, quality) for quality, group in runs if (run := list(group))]
         self.update()
+
+    def resizeEvent(self, _: QResizeEvent | None) -> None:
+        self.draw()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         painter, theme, cursors, height = QPainter(self), self.look.theme, self.cursors, self.height()

@@ -8,20 +8,20 @@ from PyQt5.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QT
 
 from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
-from rtpcg.files.sidecar import read_sidecar
-from rtpcg.organs import ORGANS
+from rtpcg.organs import ORGANS, organ_named
+from rtpcg.records.conclusion import Conclusion
+from rtpcg.records.origin import origin_of
 from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
 from rtpcg.text import printable
 
-from ..widgets.labels import PlainLabel
+from ..widgets.labels import PlainLabel, SimulatedBanner
 from .cursors import Cursors
 from .overview import Overview
 from .plots import SCALE_AROUND_S, Look
 from .sidebar import Sidebar
 from .view import View
 
-_FIRST_SPAN_S = {"heart": 6.0, "lung": 15.0}
 _NARROWEST_S = 0.1
 _LOADING_MS = 150
 _LEAD = 0.05  # of the view: where the playhead is put when a page turns
@@ -38,11 +38,14 @@ class Pane(QWidget):
         opened = OpenedRecording(path, organ, reading=reading)
         super().__init__()
         self.opened, self.look = opened, look
-        self.cursors = Cursors(span=min(_FIRST_SPAN_S[organ], self._widest))
+        self.origin, self._origin_edits = origin_of(opened.path), opened.editor.edits
+        if self.origin.channel is not None and self.origin.channel < opened.traces.channels:
+            opened.choose_channel(self.origin.channel)
+        self.cursors = Cursors(span=min(organ_named(organ).looks.span_s, self._widest))
         self.view, self.overview = View(opened, self.cursors, look), Overview(opened, self.cursors, look)
         self.sidebar = Sidebar()
-        self.title = PlainLabel(_title(path), bold=True)
-        self.banner = PlainLabel("SIMULATED: this is not a real patient", bold=True)
+        self.title = PlainLabel(bold=True)
+        self.banner = SimulatedBanner()
         self.warning = PlainLabel(wrap=True)
         self.organ, self.channel, self.close_button = QComboBox(), QComboBox(), QToolButton()
         self._lay_out()
@@ -54,6 +57,8 @@ class Pane(QWidget):
         self.view.measured.connect(self.refresh)
         self.view.resized.connect(self.draw)
         self.sidebar.note_chosen.connect(self.go_to_note)
+        self.sidebar.conclusion.concluded.connect(self._conclude)
+        self.touched.connect(self.sidebar.conclusion.commit)
         self.organ.activated.connect(lambda index: self.set_organ([*ORGANS][index]))
         self.channel.activated.connect(self.set_channel)
         self._read_s = 0.0
@@ -70,9 +75,27 @@ class Pane(QWidget):
     def _widest(self) -> float:
         return max(self.opened.duration, _NARROWEST_S)
 
+    @property
+    def name(self) -> str:
+        """Short, for a window's title."""
+        return self.origin.title(self.opened.channel) if self.origin.subject.label or self.origin.exam else self.opened.path.name
+
+    def reload(self) -> None:
+        self.opened.reload()
+        self.origin = origin_of(self.opened.path, self.opened.editor.edits)
+        self.draw()
+
+    def show_site(self, key: str) -> None:
+        """Go to its channel, if several sites were taken at once."""
+        for channel, site in self.origin.sites.items():
+            if site.key == key and channel < self.opened.traces.channels:
+                self.opened.choose_channel(channel)
+        self.draw()
+
     def shut(self) -> None:
         self._loading.stop()
         self.view.resized.disconnect()
+        self.overview.hide()
         self.opened.close()
 
     def restyle(self) -> None:
@@ -105,7 +128,12 @@ class Pane(QWidget):
             cursors.mark = None
         if cursors.note not in opened.notes:
             cursors.note = None
-        self.sidebar.show_recording(opened, cursors.note)
+        if cursors.heard not in opened.heard or cursors.mark or cursors.note:
+            cursors.heard = None
+        if self._origin_edits is not opened.editor.edits:
+            self.origin, self._origin_edits = origin_of(opened.path, opened.editor.edits), opened.editor.edits
+        self.title.setText(printable("    ".join(filter(None, (self.origin.title(opened.channel), opened.path.name)))))
+        self.sidebar.show_recording(opened, cursors.note, self.origin.site_on(opened.channel))
         self.channel.setCurrentIndex(opened.channel)
         self.organ.setCurrentIndex([*ORGANS].index(opened.organ))
         self.warning.setText(warning := self._warning())
@@ -197,6 +225,10 @@ class Pane(QWidget):
     def mousePressEvent(self, _: QMouseEvent | None) -> None:
         self.touched.emit()
 
+    def _conclude(self, conclusion: Conclusion) -> None:
+        self.opened.change(lambda edits: edits.with_conclusion(conclusion, self.opened.channel))
+        self.draw()
+
     def _poll(self) -> None:
         opened, analysis, read_s = self.opened, self.opened.analysis, self._read_s
         if not opened.busy:
@@ -221,11 +253,10 @@ class Pane(QWidget):
 
     def _lay_out(self) -> None:
         self.title.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
-        self.banner.setStyleSheet("background: #f0e442; color: #14181d; padding: 3px 12px")
         self.warning.setMargin(3)
         self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.organ.addItems(organ.capitalize() for organ in ORGANS)
-        self.channel.addItems(f"Channel {number + 1}" for number in range(self.opened.traces.channels))
+        self.channel.addItems(map(self.origin.channel_name, range(self.opened.traces.channels)))
         self.close_button.setText("Close")
         heading = QHBoxLayout()
         heading.setSpacing(4)
@@ -253,8 +284,3 @@ class Pane(QWidget):
         self.channel.setVisible(self.opened.traces.channels > 1)
 
 
-def _title(path: Path) -> str:
-    """The name, and the day and time of recording, which tell two visits apart."""
-    sidecar = read_sidecar(path)
-    when = f"   {sidecar.start_time[:16].replace('T', ' ')}" if sidecar else ""
-    return printable(f"{path.parent.name}/{path.name}{when}".lstrip("/"))

@@ -106,7 +106,7 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         picture, notes = QPixmap(self.viewport().size() * scale), self.layers[0].notes
         picture.setDevicePixelRatio(scale)
         for layer in self.layers:
-            layer.cursors = replace(self.cursors, playhead=-math.inf, mark=None, note=None)
+            layer.cursors = replace(self.cursors, playhead=-math.inf, mark=None, note=None, heard=None)
         self.layers[0].notes = notes if with_notes else ()
         QWidget.render(self, picture)
         self.layers[0].notes = notes
@@ -135,7 +135,7 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.trace.show_marks(self._marks(opened) if detailed else [])
         hint = "Zoom in to see the marks and the spectrogram"
         self.trace.marks.captions = [] if detailed else [(limit, hint, self.look.theme.text)]
-        self.layers[0].notes = opened.notes
+        self.layers[0].notes, self.layers[0].heard = opened.notes, opened.heard
         self._show_spectrogram(wanted := self.look.spectrogram and detailed)
         if wanted:
             frames = traces.spectrogram(channel, start, end, 1500, "mel" if self.look.mel else "linear", shown)

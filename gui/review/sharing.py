@@ -11,9 +11,11 @@ from PyQt5.QtWidgets import QFileDialog, QWidget
 from rtpcg.errors import RtpcgError
 from rtpcg.files.labels import format_audacity, format_tsv, labels_of
 from rtpcg.files.storage import write_atomically
+from rtpcg.records.origin import standing_alone
 from rtpcg.records.review import exports
 from rtpcg.records.review.background import Job
 from rtpcg.records.review.opened import OpenedRecording
+from rtpcg.report.writing import FORMATS, write_report
 
 from .pane import Pane
 from .picture import render_png
@@ -45,18 +47,9 @@ class Sharing(QObject):
             self._jobs.pop()[0].cancel()
 
     def report(self, opened: OpenedRecording) -> None:
-        from rtpcg.report.writing import write_report
-
-        if out := self._ask(opened, "Save a report", "-report.pdf", "PDF"):
-            work = partial(
-                write_report,
-                opened.path,
-                out,
-                organ=opened.organ,
-                anonymous=self.anonymous,
-                replace=True,
-                reading=opened.reading,
-            )
+        if out := self._ask(opened, "Save a report", "-report.pdf", "Report", others=tuple(FORMATS)):
+            write = partial(write_report, opened.path, out, organ=opened.organ, reading=opened.reading)
+            work = partial(write, anonymous=self.anonymous, replace=True)  # the dialog has asked
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)
 
     def sound(self, pane: Pane, mode: str | None, only_selection: bool, small_speaker: bool) -> None:
@@ -80,10 +73,15 @@ class Sharing(QObject):
     def audacity(self, opened: OpenedRecording) -> None:
         if out := self._ask(opened, "Export Audacity labels", "-labels.txt", "Audacity labels"):
             notes = [] if self.anonymous else [(note.time, note.text) for note in opened.notes]
-            if opened.organ == "lung" and opened.result:
-                self._write(out, exports.format_events([*opened.result.breaths, *opened.result.events], notes))
+            if opened.editable or opened.result is None:
+                found = format_audacity(labels_of(opened.sounds, opened.duration), notes)
             else:
-                self._write(out, format_audacity(labels_of(opened.sounds, opened.duration), notes))
+                found = exports.format_events([*opened.result.breaths, *opened.result.events], notes)
+            self._write(out, found + exports.format_heard(opened.heard, plain=False))
+
+    def heard(self, opened: OpenedRecording) -> None:
+        if out := self._ask(opened, "Export your marks as labels", "-marks.txt", "Audacity labels"):
+            self._write(out, exports.format_heard(opened.heard))
 
     def import_labels(self, pane: Pane) -> None:
         folder, kinds = str(pane.opened.path.parent), "Labels (*.tsv *.txt *.csv);;All (*)"
@@ -100,21 +98,22 @@ class Sharing(QObject):
         out = self._ask(opened, title, f"-copy{opened.path.suffix}", "Audio", named=True)
         try:
             if out:
-                exports.save_copy(out, opened.path, opened.editor.edits)
+                exports.save_copy(out, opened.path, standing_alone(opened.path, opened.editor.edits))
                 self.message.emit(f"Saved {out}")
         except RtpcgError as error:
             self.failed.emit(str(error))
             return None
         return out
 
-    def _ask(self, opened: OpenedRecording, title: str, ending: str, kind: str, named: bool = False) -> Path | None:
+    def _ask(self, opened: OpenedRecording, title: str, ending: str, kind: str, named: bool = False, others: tuple[str, ...] = ()) -> Path | None:
         stem = "recording" if self.anonymous and not named else opened.path.stem
         offered = (self._folder or opened.path.parent) / f"{stem}{ending}"
-        name = QFileDialog.getSaveFileName(self._window, title, str(offered), f"{kind} (*{offered.suffix})")[0]
+        suffixes = dict.fromkeys((offered.suffix.lower(), *others))
+        name = QFileDialog.getSaveFileName(self._window, title, str(offered), f"{kind} (*{' *'.join(suffixes)})")[0]
         if not name:
             return None
         chosen, recordings = Path(name), [pane.opened.path for pane in self._panes]
-        out = chosen if chosen.suffix.lower() == offered.suffix.lower() else Path(name + offered.suffix)
+        out = chosen if chosen.suffix.lower() in suffixes else Path(name + offered.suffix)
         try:
             # The dialog has asked about replacing the name that was typed, and not about one that was completed here.
             exports.check_target(chosen, recordings, replace=True)

@@ -1,15 +1,18 @@
-"""Beside the plots: a recording's rate, quality, findings and notes."""
+"""Beside the plots: a recording's findings, rate and quality, the listener's conclusion, and notes."""
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QFrame, QHBoxLayout, QListWidget, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
-from rtpcg.auscultation.advice import ADVICE
+from rtpcg.auscultation.advice import advice_text
 from rtpcg.organs import organ_named
+from rtpcg.records.exam.sites import Site
 from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
 
+from ..widgets.conclusion_panel import ConclusionPanel
 from ..widgets.findings_panel import FindingsPanel
 from ..widgets.labels import PlainLabel
+from ..widgets.lung_panel import LungPanel
 from ..widgets.theme import DARK, Theme
 from .plots import precise_clock
 
@@ -39,11 +42,12 @@ class Sidebar(QScrollArea):
         self.compact = False  # half a small screen has no room for the list of notes
         self._theme = DARK
         self._notes: tuple[Note, ...] = ()
-        self.rate, self.unit = PlainLabel("--", pixels=46, bold=True), PlainLabel()
-        self.lamp = PlainLabel(pixels=15, bold=True)
-        self.advice, self.lung_findings = PlainLabel(wrap=True), PlainLabel(wrap=True)
+        self.rate, self.unit = PlainLabel("--", pixels=28, bold=True), PlainLabel()
+        self.lamp = PlainLabel(pixels=13, bold=True)
+        self.advice, self.lung_findings = PlainLabel(pixels=12, wrap=True), LungPanel()
+        self.conclusion = ConclusionPanel()
         self.findings = FindingsPanel()
-        self.findings.setMinimumHeight(100)
+        self.findings.setMinimumHeight(150)
         self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self.notes_title, self.notes = PlainLabel("Notes", bold=True), QListWidget()
         self.notes.setWordWrap(True)
@@ -60,13 +64,14 @@ class Sidebar(QScrollArea):
         column = QVBoxLayout(page := QWidget())
         column.setContentsMargins(8, 0, 6, 4)
         column.setSpacing(3)
+        column.addWidget(self.findings, 300)
+        column.addWidget(self.lung_findings)
         column.addLayout(row := QHBoxLayout())
         row.setSpacing(8)
         row.addWidget(self.rate)
         row.addWidget(self.unit, 1)
-        for label in (self.lamp, self.advice, self.lung_findings):
-            column.addWidget(label)
-        column.addWidget(self.findings, 300)
+        for part in (self.lamp, self.advice, self.conclusion):
+            column.addWidget(part)
         column.addWidget(self.notes_title)
         column.addWidget(self.notes, 100)
         column.addStretch(1)
@@ -77,26 +82,29 @@ class Sidebar(QScrollArea):
         self.unit.set_colour(theme.faint)
         self.advice.set_colour(theme.faint)
         self.findings.set_theme(theme)
+        self.lung_findings.set_theme(theme)
 
-    def show_recording(self, opened: OpenedRecording, selected: Note | None) -> None:
-        theme, result, heart = self._theme, opened.result, opened.organ == "heart"
+    def show_recording(self, opened: OpenedRecording, selected: Note | None, site: Site | None) -> None:
+        theme, result, organ = self._theme, opened.result, organ_named(opened.organ)
         rate, unit = rate_of(opened)
         quality = result.quality if result else "none"
         self.rate.setText(rate)
         self.rate.set_colour(theme.text if quality == "good" or opened.edited else theme.faint)
-        self.unit.setText(f"{unit}\nby your marks" if opened.edited else unit)
+        self.unit.setText(f"{unit}, by your marks" if opened.edited else unit)
         self.lamp.setText(quality_of(opened))
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[quality])
-        advice = [ADVICE[result.advice]] if result and result.advice in ADVICE else []
+        advice = [advice_text(result.advice, site.key if site else None)] if result and result.advice else []
         advice += ["Updating the findings…" if opened.stale else "Findings follow your beats (*)."] * opened.edited
         self.advice.setText("\n".join(advice))
         self.advice.setVisible(bool(advice))
-        self.findings.setVisible(heart and result is not None)
-        self.findings.show_result(result if heart else None)
-        self.lung_findings.setText(
-            "\n".join(organ_named(opened.organ).describe(result)) if result and not heart else ""
-        )
-        self.lung_findings.setVisible(not heart)
+        self.findings.setVisible(organ.has_beats and result is not None)
+        self.findings.show_result(result if organ.has_beats else None)
+        self.lung_findings.setVisible(not organ.has_beats)
+        self.lung_findings.show_result(None if organ.has_beats else result)
+        self.conclusion.setVisible(result is not None)
+        if result:
+            concluded = opened.editor.edits.conclusion_on(opened.channel)
+            self.conclusion.show_conclusion(organ.summing.signs, organ.summing.verdicts(result), concluded)
         self._show_notes(opened.notes, selected)
 
     def _show_notes(self, notes: tuple[Note, ...], selected: Note | None) -> None:

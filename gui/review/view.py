@@ -119,7 +119,9 @@ class View(Plots):
 
     def _select_at(self, point: QPoint) -> None:
         note = self.cursors.note = self._note_at(point)
-        self.cursors.mark = None if note else self._mark_at(point.x())
+        own = (mark for box, mark in self.layers[0].heard_boxes if box.contains(point) and not note)
+        self.cursors.heard = next(own, None)
+        self.cursors.mark = None if note or self.cursors.heard else self._mark_at(point.x())
         self.clicked.emit(note.time if note else self._inside(point.x()))
 
     def _movable_at(self, point: QPoint) -> tuple[Sound, str] | None:
@@ -151,7 +153,7 @@ class View(Plots):
 
         def measure(x: float) -> None:
             self.cursors.calipers = min(anchor, self._inside(x)), max(anchor, self._inside(x))
-            self.cursors.mark = self.cursors.note = None
+            self.cursors.mark = self.cursors.note = self.cursors.heard = None
 
         return measure
 

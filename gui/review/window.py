@@ -1,19 +1,26 @@
 """The review window without its commands: one recording, or two above each other, with playback and exports."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QPoint, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QPoint, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.records.exam.sites import SITES
+from rtpcg.records.origin import assign
 from rtpcg.records.review.reviewed import recorded_as
+from rtpcg.records.subject import mismatch
 from rtpcg.text import clock, printable
 
+from ..subjects.dialog import Details, SubjectDialog
+from ..subjects.directory import Directory
 from ..widgets.file_dialog import ask_for_recording
-from ..widgets.labels import PlainLabel
+from ..widgets.frame import fit_screen, take_drops
+from ..widgets.labels import PlainLabel, WarningBanner
 from ..widgets.listen_bar import ListenBar
 from ..widgets.notice import Notice
 from ..widgets.reading_dialog import open_asking
@@ -36,6 +43,9 @@ class Desk(QMainWindow):
 
     refreshed = pyqtSignal()
     menu_asked = pyqtSignal(QPoint)
+    open_requested = pyqtSignal(Path)
+    changed_files = pyqtSignal()  # so other windows may be out of date
+    sounding = pyqtSignal()  # playing has begun or ended
 
     def __init__(self, path: Path, theme: Theme, organ: str | None = None, reading: Reading = AS_STATED) -> None:
         look = Look(theme)
@@ -44,7 +54,11 @@ class Desk(QMainWindow):
         self.look, self.pane = look, first  # the active one
         self.panes: list[Pane] = []
         self.playback, self.sharing, self.listen_bar = Playback(self), Sharing(self, self.panes), ListenBar()
-        self.notice, self.hint = Notice(), PlainLabel()
+        self.notice, self.warning = Notice(), WarningBanner()
+        self.directory: Directory | None = None
+        self.examiner = ""
+        self._was_playing = False
+        self._announced = [first.opened.editor.edits]
         self.time, self.looped = PlainLabel(), False
         self._lay_out()
         self.playback.advanced.connect(self._follow)
@@ -56,11 +70,12 @@ class Desk(QMainWindow):
             trouble.connect(self.notice.warn)
         self._add(first)
         self.set_theme(theme)
-        self.resize(1024, 600)
+        take_drops(self, self.open_requested.emit)
+        fit_screen(self, QSize(1024, 640))
 
     def set_theme(self, theme: Theme) -> None:
         self.look.theme = theme
-        self.hint.set_colour(theme.faint)
+        self.notice.set_colour(theme.faint)
         for pane in self.panes:
             pane.restyle()
         self._show_roles()
@@ -86,6 +101,31 @@ class Desk(QMainWindow):
     def ask_to_compare(self) -> None:
         if path := ask_for_recording(self, "Compare with", self.pane.opened.path.parent):
             self.compare_with(path)
+
+    def ask_to_open(self) -> None:
+        if path := ask_for_recording(self, "Open a recording", self.pane.opened.path.parent):
+            self.open_requested.emit(path)
+
+    def ask_for_subject(self) -> None:
+        """A take's subject is that of its whole exam. Any other recording's is one of its edits, and can be undone."""
+        pane, origin = self.pane, self.pane.origin
+
+        def save(new: Details) -> None:
+            if origin.exam:
+                assign(origin.exam, new.subject, examiner=new.examiner)
+            else:
+                site, examiner = new.site or "", new.examiner or ""
+                pane.opened.change(lambda edits: replace(edits, subject=new.subject, site=site, examiner=examiner))
+            self.reload()
+            self.changed_files.emit()
+
+        site = None if origin.exam else origin.site.key if origin.site else ""
+        what, before = "this whole exam" if origin.exam else "this recording", Details(origin.subject, site, origin.examiner or self.examiner)
+        SubjectDialog(self, self.directory, what, before, save, sites=SITES[pane.opened.organ])
+
+    def reload(self) -> None:
+        for pane in self.panes:
+            pane.reload()
 
     def remove(self, pane: Pane) -> None:
         """Close one of two recordings, unless the user would rather not lose something."""
@@ -114,6 +154,7 @@ class Desk(QMainWindow):
         else:
             if self.playback.engine is None:
                 self._connect_sound()
+            self.listen_bar.make_audible()
             self.playback.play(self.pane.cursors.playhead)
         self.refresh()
 
@@ -130,8 +171,19 @@ class Desk(QMainWindow):
         self.refreshed.emit()
         self.playback.set_loop((pane.cursors.calipers or (0.0, pane.opened.duration)) if self.looped else None)
         self.listen_bar.listener.channel = pane.opened.channel
-        self.hint.setText(self._hint())
+        self.listen_bar.suit(pane.opened.organ)
+        self.notice.hint = self._hint()
+        self.setWindowTitle(printable(f"{' and '.join(each.name for each in self.panes)} - rtpcg"))
+        self.warning.say(mismatch(*(each.origin.subject for each in self.panes)) if len(self.panes) == 2 else "")
         self._show_time()
+        if self.playback.playing != self._was_playing:
+            self._was_playing = self.playback.playing
+            self.sounding.emit()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.ActivationChange and not self.isActiveWindow():
+            self._announce_edits()
+        super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         assert event is not None
@@ -141,6 +193,8 @@ class Desk(QMainWindow):
         self.hide()  # first, since a stage that is still being compiled cannot be interrupted
         self.listen_bar.close()
         self.playback.close()
+        self.sounding.emit()
+        self._announce_edits()
         while self.panes:
             self.panes.pop().shut()
         super().closeEvent(event)
@@ -152,18 +206,22 @@ class Desk(QMainWindow):
         self._column = QVBoxLayout(page)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
+        self._column.addWidget(self.warning)
+        self._column.addWidget(self.notice)
         self._column.addLayout(row := QHBoxLayout())
-        row.setContentsMargins(4, 2, 4, 0)
+        row.setContentsMargins(4, 0, 4, 3)
         row.addWidget(self.listen_bar)
         row.addStretch()
-        self.hint.setMargin(4)
-        self.hint.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
-        self.notice.shown.connect(self.hint.setHidden)
-        self._column.addWidget(self.notice)
-        self._column.addWidget(self.hint)
+
+    def _announce_edits(self) -> None:
+        """When the user turns to another window, and not with each edit: an exam's results take a while."""
+        edits = [pane.opened.editor.edits for pane in self.panes]
+        if edits and edits != self._announced:
+            self._announced = edits
+            self.changed_files.emit()
 
     def _add(self, pane: Pane) -> None:
-        self._column.insertWidget(len(self.panes), pane, 1)
+        self._column.insertWidget(1 + len(self.panes), pane, 1)
         self.panes.append(pane)
         pane.touched.connect(partial(self.activate, pane))
         pane.touched.connect(self.notice.dismiss)
@@ -190,7 +248,6 @@ class Desk(QMainWindow):
             self.refresh()
 
     def _show_roles(self) -> None:
-        self.setWindowTitle(f"{' and '.join(printable(pane.opened.path.name) for pane in self.panes)} - rtpcg")
         for pane in self.panes:
             pane.show_role(active=pane is self.pane, compared=len(self.panes) > 1)
 
@@ -216,14 +273,17 @@ class Desk(QMainWindow):
         if mark := cursors.mark:
             length = f"{mark.kind} at {precise_clock(mark.start, 3)}, {1000 * (mark.end - mark.start):.0f} ms long"
             return f"{length}. Drag it or its edges; 1 or 2 relabels it; Delete removes it."
+        if cursors.heard:
+            return "Delete removes this mark of yours."
         if cursors.note:
             return "N rewords this note; Delete removes it."
         if cursors.calipers:
-            return "Drag a caliper to adjust it. O loops the selection, 0 zooms to it, Esc clears it."
+            return "Right-click to mark what you hear there. O loops the selection, 0 zooms to it, Esc clears it."
         marking = "Click a mark to change it; 1 or 2 adds one at the playhead. " if opened.editable else ""
-        return f"Drag to measure; the wheel zooms. {marking}N adds a note."
+        return f"Drag to measure or to mark; the wheel zooms. {marking}N adds a note."
 
     def _may_let_go(self, pane: Pane) -> bool:
+        pane.sidebar.conclusion.commit()
         editor = pane.opened.editor
         editor.save()
         while editor.unsaved:

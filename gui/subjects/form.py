@@ -1,6 +1,7 @@
 """The fields of a subject. Typing a name or an ID offers those who are on file."""
 
-from PyQt5.QtCore import QModelIndex, QStringListModel, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QModelIndex, QStringListModel, Qt, pyqtSignal
+from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QComboBox, QCompleter, QGridLayout, QLineEdit, QWidget
 
 from rtpcg.errors import InputError
@@ -13,6 +14,20 @@ from .directory import Directory
 _MOST_OFFERED = 12
 
 
+class _Choice(QComboBox):
+    """Keeps letters from the window's keys, as a text box does: F must choose Female, and not freeze the trace."""
+
+    returnPressed = pyqtSignal()
+
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text().isalnum():
+            event.accept()
+            return True
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "\r":
+            self.returnPressed.emit()
+        return super().event(event)
+
+
 class SubjectForm(QWidget):
     entered = pyqtSignal()  # Enter was pressed, or a subject on file was chosen
     changed = pyqtSignal()
@@ -22,7 +37,7 @@ class SubjectForm(QWidget):
         self._directory = directory
         self.besides = ""  # the key of a subject who is being edited, and so is not "somebody else"
         self._offered: list[Person] = []
-        self.name, self.id, self.birth_year, self.sex = QLineEdit(), QLineEdit(), QLineEdit(), QComboBox()
+        self.name, self.id, self.birth_year, self.sex = QLineEdit(), QLineEdit(), QLineEdit(), _Choice()
         self.status = PlainLabel(pixels=11, wrap=True)
         self.sex.addItem("Sex", "")
         self.sex.setAccessibleName("Sex")
@@ -50,6 +65,7 @@ class SubjectForm(QWidget):
         for line in (self.name, self.id):
             line.textEdited.connect(lambda _, line=line: self._offer(line))
         self.sex.currentIndexChanged.connect(self._show_status)
+        self.sex.returnPressed.connect(self.entered)
         self.setFocusProxy(self.name)
         if directory:
             directory.changed.connect(self._show_status)

@@ -13,7 +13,7 @@ _KINDS = {
 }
 
 
-def ask_for_recording(parent: QWidget, title: str, folder: Path) -> Path | None:
+def ask_for_recording(parent: QWidget | None, title: str, folder: Path) -> Path | None:
     patterns = {kind: " ".join(f"*{end} *{end.upper()}" for end in endings) for kind, endings in _KINDS.items()}
     kinds = ";;".join(f"{kind} ({pattern})" for kind, pattern in (patterns | {"All": "*"}).items())
     name, _ = QFileDialog.getOpenFileName(parent, title, str(folder), kinds)

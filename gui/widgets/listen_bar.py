@@ -12,8 +12,12 @@ from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
 from rtpcg.live.listening.shaping import MODES
 from rtpcg.live.sources.devices import output_devices
+from rtpcg.organs import ORGANS, organ_named
+
+from .frame import confirm
 
 _STEPS = 100
+_FIRST_ORGAN = next(iter(ORGANS))  # every run starts on it, so its mode is the one that is remembered
 
 
 class _OutputPicker(QComboBox):
@@ -57,6 +61,8 @@ class ListenBar(QWidget):
         super().__init__(parent)
         self.listener = Listener(on_message=self._tell)
         self._engine: Engine | None = None
+        self._organ, self._modes = _FIRST_ORGAN, dict[str, str]()
+        self._warned = self._silenced = self._held = False
         self.button = QToolButton()
         self.button.setText("Listen")
         self.button.setCheckable(True)
@@ -83,6 +89,7 @@ class ListenBar(QWidget):
             row.addWidget(widget)
         self._show(self.listener.options)
         self.button.toggled.connect(self._switch)
+        self.button.pressed.connect(self._on_pressed)
         for signal in (self.modes.currentIndexChanged, self.outputs.currentIndexChanged, self.slider.valueChanged):
             signal.connect(self._apply)
         self.small.toggled.connect(self._apply)
@@ -126,25 +133,52 @@ class ListenBar(QWidget):
         self.small.setChecked(on)
 
     def restore(self, settings: Settings) -> None:
-        self.mode, self.device = settings.listen_mode, settings.listen_device
+        self._modes[_FIRST_ORGAN], self.device = settings.listen_mode, settings.listen_device
+        self.mode = self._modes.get(self._organ, self.mode)
         self.volume, self.small_speaker = settings.listen_volume, settings.small_speaker
 
     def remember(self, settings: Settings) -> None:
-        settings.listen_mode, settings.listen_device = self.mode, self.device
+        self._modes[self._organ] = self.mode
+        settings.listen_mode, settings.listen_device = self._modes[_FIRST_ORGAN], self.device
         settings.listen_volume, settings.small_speaker = self.volume, self.small_speaker
 
+    def suit(self, organ: str) -> None:
+        """Go to the mode in which `organ` was last heard, or else to its own."""
+        if organ != self._organ:
+            self._modes[self._organ], self._organ = self.mode, organ
+            self.mode = self._modes.get(organ, organ_named(organ).looks.listen_mode)
+
     def attach(self, engine: Engine | None) -> None:
-        before, self._engine = self._engine, engine
+        """What was switched on for a recording does not carry over to a stethoscope that could howl."""
+        self._engine = engine
+        if self._may_howl():
+            self.button.setChecked(False)
         self.listener.attach(engine)
-        if self.on and engine and engine.source.live and not (before and before.source.live):
-            self.message.emit(FEEDBACK_WARNING)
 
     def start(self, options: ListenOptions) -> None:
+        """As asked on the command line, so the warning needs no answer."""
         self._show(options)
+        if self._may_howl():
+            self._warned = True
+            self.message.emit(FEEDBACK_WARNING)
         self.button.setChecked(True)
 
     def toggle(self) -> None:
-        self.button.toggle()
+        self.button.click()
+
+    def make_audible(self) -> None:
+        """For Play: switch on, unless the user has switched off."""
+        if not self._silenced:
+            self.button.setChecked(True)
+
+    def hold(self, held: bool) -> None:
+        """Be silent while another window plays, and come back after it."""
+        if held and self.on:
+            self._held = True
+            self.button.setChecked(False)
+        elif self._held and not held:
+            self._held = False
+            self.button.setChecked(True)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         self.button.setChecked(False)
@@ -158,9 +192,23 @@ class ListenBar(QWidget):
     def _apply(self) -> None:
         self.listener.options = ListenOptions(self.mode, self.device or None, self.volume, self.small_speaker)
 
+    def _on_pressed(self) -> None:
+        self._silenced, self._held = self.on, False
+
+    def _may_howl(self) -> bool:
+        return not self._warned and self._engine is not None and self._engine.source.live
+
+    def _go_ahead(self) -> None:
+        self._warned = True
+        self.button.setChecked(True)
+
     def _switch(self, on: bool) -> None:
         if not on:
             self.listener.stop()
+        elif self._may_howl():
+            self.button.setChecked(False)
+            confirm(self, "Listen", FEEDBACK_WARNING, "Listen", self._go_ahead)
+            return
         else:
             try:
                 self.listener.start()
@@ -168,8 +216,6 @@ class ListenBar(QWidget):
                 self.button.setChecked(False)
                 self.message.emit(f"Cannot listen. {error}")
                 return
-            if self._engine is None or self._engine.source.live:
-                self.message.emit(FEEDBACK_WARNING)
         self.toggled.emit(on)
 
     def _tell(self, text: str) -> None:

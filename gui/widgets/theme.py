@@ -63,6 +63,12 @@ def apply_to_application(theme: Theme) -> None:
     assert isinstance(app, QApplication)
     # Fusion draws these in shades of the background, which cannot be seen in the dark.
     app.setStyleSheet(f"""
-        QToolButton:checked {{ background: {theme.s2}; color: {theme.plot}; border-radius: 3px; }}
+        QToolButton:checked, QPushButton:checked {{ background: {theme.s2}; color: {theme.plot}; }}
+        QToolButton:checked {{ border-radius: 3px; }}
         QCheckBox::indicator:unchecked {{ border: 1px solid {theme.faint}; background: {theme.plot}; }}
+        QMenu::indicator {{ width: 10px; height: 10px; left: 5px; }}
+        QMenu::indicator:unchecked {{ border: 1px solid {theme.faint}; background: {theme.plot}; }}
+        QMenu::indicator:checked {{ border: 1px solid {theme.text}; background: {theme.s2}; }}
+        QMenu::indicator:exclusive {{ border-radius: 6px; }}
+        QToolButton#record:checked {{ background: #d0202a; color: white; }}
     """)

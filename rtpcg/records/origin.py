@@ -65,6 +65,12 @@ def origin_of(recording: Path, edits: Edits | None = None) -> Origin:
     return Origin(time=time)
 
 
+def standing_alone(recording: Path, edits: Edits) -> Edits:
+    """`edits` for a copy, which must say by itself whose it is."""
+    origin = origin_of(recording, edits)
+    return replace(edits, subject=origin.subject, site=origin.site.key if origin.site else "", examiner=origin.examiner)
+
+
 def assign(path: Path, subject: Subject, *, site: str | None = None, examiner: str | None = None) -> None:
     """Give an exam's folder, or a recording that is not part of one, to `subject`. What is None stays as it is."""
     named = {} if examiner is None else {"examiner": examiner}

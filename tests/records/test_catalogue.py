@@ -79,8 +79,3 @@ def test_without_a_trash_nothing_is_erased(folder, monkeypatch):
     assert len(list_entries(folder)) == 2
 
 
-def test_two_visits_are_matched_by_site(folder):
-    save_exam(folder / "two", {"aortic": IN_THE_AIR, "mitral": IN_THE_AIR})
-    assert same_site(folder / "two", folder / "one") == (folder / "two/aortic_1.wav", folder / "one/aortic_1.wav")
-    with pytest.raises(InputError, match="mitral"):
-        same_site(folder / "one", folder / "two", "mitral")

@@ -40,6 +40,12 @@ def _fullest(subjects: Sequence[Subject]) -> Subject:
     return subject
 
 
+def matching(known: Iterable[Person], typed: str) -> list[Person]:
+    """Those whose name and ID hold each word."""
+    words = folded(typed).split()
+    return [person for person in known if all(word in folded(person.subject.label) for word in words)]
+
+
 def recognise(typed: Subject, known: Iterable[Person]) -> tuple[Subject, str]:
     """`typed`, filled in from the subject who has its ID, and a line on who that is.
 
@@ -78,11 +84,3 @@ def rename(visits: Sequence[Entry], subject: Subject) -> None:
         raise StorageError(f"{len(errors)} of {counted(len(visits), 'visit')} kept the old details. {errors[0]}")
 
 
-def same_site(first: Path, second: Path, key: str | None = None) -> tuple[Path, Path]:
-    """Two exams' recordings of the site with this `key`, or of the first site that both have."""
-    one, other = Exam.load(first), Exam.load(second)
-    for site in one.sites:
-        if key in (None, site.key) and (a := one.take_of(site)) and (b := other.take_of(site)):
-            return one.folder / a.file, other.folder / b.file
-    where = f"the {key.replace('_', ' ')}" if key else "any"
-    raise InputError(f"The two exams do not both have {where} site. Choose others.")

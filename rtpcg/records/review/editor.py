@@ -42,6 +42,9 @@ class Editor:
             self.edits = changed
             self.save()
 
+    def reload(self) -> None:
+        self._catch_up()
+
     def undo(self) -> None:
         self._travel(self._undo, self._redo)
 

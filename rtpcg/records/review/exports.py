@@ -25,7 +25,7 @@ from ...files.sound.wav_writer import WavWriter
 from ...files.storage import put_in_place
 from ...live.listening.shaping import render_listening
 from ...results import LONGEST_CYCLE_S, Event, Sound
-from .edits import Edits, edits_path, write_edits
+from .edits import Edits, edits_path, listeners_label, write_edits
 from .traces import Traces
 
 EXPORT_RATE = 44_100
@@ -93,6 +93,12 @@ def format_events(events: Iterable[Event], notes: Iterable[tuple[float, str]] = 
     """A lung's breaths and added sounds, then the notes, as an Audacity label track."""
     rows = sorted((event.start, event.end, event.kind.replace("_", " ")) for event in events)
     return "".join(f"{start:.6f}\t{end:.6f}\t{kind}\n" for start, end, kind in rows) + format_audacity([], notes)
+
+
+def format_heard(marks: Iterable[Event], plain: bool = True) -> str:
+    """The listener's marks as an Audacity label track. Beside automatic ones they must not be `plain`."""
+    names = ((mark, mark.kind.replace("_", " ") if plain else listeners_label(mark)) for mark in marks)
+    return "".join(f"{mark.start:.6f}\t{mark.end:.6f}\t{name}\n" for mark, name in names)
 
 
 def write_sound(

@@ -188,6 +188,11 @@ class OpenedRecording:
         self.editor.change(step)
         self._apply()
 
+    def reload(self) -> None:
+        """Take over edits that another window has saved."""
+        self.editor.reload()
+        self._apply()
+
     def undo(self) -> None:
         self.editor.undo()
         self._apply()

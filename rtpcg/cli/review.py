@@ -1,0 +1,22 @@
+"""rtpcg review, which `rtpcg FILE` also means."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, RtpcgError
+
+
+def review(paths: Annotated[list[Path], typer.Argument(help="Recordings, or exams' folders.")]) -> None:
+    """Open a recording for review, or an exam's results. The word "review" may be left out."""
+    import rtpcg_gui
+
+    from ..files.settings import load_settings
+
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"There is no {path}. Name a recording or an exam's folder.")
+    if not rtpcg_gui.has_display():
+        raise RtpcgError("There is no display to open it on. rtpcg analyze and rtpcg report need none.")
+    rtpcg_gui.run_review(paths, load_settings())
