@@ -1,7 +1,9 @@
 """The window. It draws and takes clicks; rtpcg does the computing."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from rtpcg.files.reading import Reading
 from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import ListenOptions
@@ -9,7 +11,7 @@ from rtpcg.remote.share import Share
 
 from .display import check_qt, has_display
 
-__all__ = ["has_display", "run_window"]
+__all__ = ["has_display", "run_review", "run_window"]
 
 
 def run_window(
@@ -26,3 +28,11 @@ def run_window(
     from .app import run
 
     run(engine, settings, record, notice, listen, share)
+
+
+def run_review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
+    """Show recordings and exams, with no input, until their windows are closed."""
+    check_qt()
+    from .app import review
+
+    review(paths, reading, settings)

@@ -189,7 +189,9 @@ class Browser(QDialog):
 
     def _show_count(self) -> None:
         directory, pending = self._directory, len(self._directory.pending)
-        count = "Reading" if directory.reading else f"{len(directory.entries):,}" if directory.entries else "Nothing yet"
+        count = (
+            "Reading" if directory.reading else f"{len(directory.entries):,}" if directory.entries else "Nothing yet"
+        )
         wait = f"{pending:,} still being analysed, which a search for a finding misses. " * bool(pending)
         self.notice.hint = printable(f"{wait}{count} in {directory.catalogue.folder}")
 

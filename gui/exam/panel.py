@@ -251,7 +251,11 @@ class ExamPanel(QWidget):
             exam = guide.exam
             before = Details(exam.subject, None, exam.examiner)
             SubjectDialog(
-                self, self._directory, "this exam", before, lambda new: exam.amend(subject=new.subject, examiner=new.examiner)
+                self,
+                self._directory,
+                "this exam",
+                before,
+                lambda new: exam.amend(subject=new.subject, examiner=new.examiner),
             )
 
     def _release(self) -> bool:

@@ -15,9 +15,15 @@ from rtpcg.simulation.heart_patients import PATIENTS
 from rtpcg.simulation.lung_patients import LUNG_PATIENTS
 from rtpcg.text import clock
 
+from ..widgets.frame import KeysDialog
 from .window import Bedside
 
-_SKIP_S = 5
+_GESTURES = (
+    ("Space, twice", "In an exam: back to the last site"),
+    ("Drag", "When frozen: measure"),
+    ("Wheel", "When frozen: zoom; with Shift, pan"),
+    ("Drop a file", "Open it for review"),
+)
 _ABOUT = (
     f"rtpcg {__version__}\n\nA live digital stethoscope. It describes sounds, and does not diagnose: "
     "it is not a medical device.\n\nThe window uses PyQt5, which is licensed under the GPL."
@@ -33,20 +39,22 @@ class Window(Bedside):
 class Menus:
     def __init__(self, window: Bedside) -> None:
         self._window = window
-        inputs, library, settings, transport = window.inputs, window.library, window.settings, window.transport
+        inputs, library, settings = window.inputs, window.library, window.settings
 
         file = self._menu("&File")
         self.open = self._add(
-            file, "Open…", "Ctrl+O", partial(library.ask_for_file, "Open a recording", library.review)
+            file, "Open in review…", "Ctrl+O", partial(library.ask_for_file, "Open a recording", library.open)
         )
-        self._add(file, "Open as…", "", partial(library.ask_for_file, "Open a recording as…", library.review_as))
+        self._add(file, "Open as…", "", partial(library.ask_for_file, "Open a recording as…", library.open_as))
+        self.open.setIconText("Open")
         self.replay = self._add(
-            file, "Replay as if live…", "Ctrl+R", partial(library.ask_for_file, "Replay a recording", inputs.replay)
+            file, "Replay as if live…", "Ctrl+R", partial(library.ask_for_file, "Replay a recording", window.replay)
         )
         self.browse = self._add(file, "Browse…", "Ctrl+B", library.browse)
         file.addSeparator()
+        self.subject = self._add(file, "Subject and site of the next recordings…", "N", window.subject_bar.ask)
         self.record = self._add(file, "Record", "R", window.toggle_recording, checked=False)
-        self.keep = self._add(file, "Save the last 30 seconds", "K", window.save_recent)
+        self.keep = self._add(file, "Save the last 30 seconds", "K", window.keeping.save_recent)
         self.keep.setIconText("Keep 30 s")
         self.exam = self._add(file, "Guided exam", "E", window.toggle_exam, checked=False)
         self.exam.setIconText("Exam")
@@ -63,8 +71,8 @@ class Menus:
         self._add(sound, "Look for new devices", "F5", window.look_for_devices)
         sound.addSeparator()
         self._add(sound, "Play, pause, or go on with the exam", "Space", window.advance)
-        self._add(sound, "Back 5 seconds", "Left", partial(transport.skip, -_SKIP_S))
-        self._add(sound, "Forward 5 seconds", "Right", partial(transport.skip, _SKIP_S))
+        self._add(sound, "Back 5 seconds", "Left", partial(window.skip, -1))
+        self._add(sound, "Forward 5 seconds", "Right", partial(window.skip, 1))
 
         view = self._menu("&View")
         self.freeze = self._add(view, "Freeze", "F", window.toggle_freeze, checked=False)
@@ -100,7 +108,9 @@ class Menus:
                     menu, patient.description, "", partial(inputs.open_patient, name, organ)
                 )
 
-        self._add(self._menu("&Help"), "About", "F1", lambda: QMessageBox.about(window, "rtpcg", _ABOUT))
+        about = self._menu("&Help")
+        self.keys = self._add(about, "Keys", "F1", lambda: KeysDialog(window, _GESTURES).show())
+        self._add(about, "About", "", lambda: QMessageBox.about(window, "rtpcg", _ABOUT))
         self._add_toolbar()
         window.refreshed.connect(self._refresh)
 
@@ -130,6 +140,7 @@ class Menus:
             tools.addSeparator()
             tools.addActions(group)
         if button := tools.widgetForAction(self.record):
+            button.setObjectName("record")  # the theme makes it red
             button.setMinimumWidth(104)  # its timer must not push the others about
         self._window.addToolBar(tools)
 

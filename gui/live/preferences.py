@@ -1,13 +1,15 @@
-"""The dialog for the filter, the channels and the folder."""
+"""The dialog for the filter, the channels, the folder and exams."""
 
 from pathlib import Path
 
 from PyQt5.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
+    QLineEdit,
     QPushButton,
     QSpinBox,
     QWidget,
@@ -51,6 +53,11 @@ class Preferences(QDialog):
         self.folder.clicked.connect(self._ask_for_folder)
         self._show_folder(settings.recordings())
         form.addRow("Save recordings in", self.folder)
+        self.examiner, self.site_tone = QLineEdit(settings.examiner), QCheckBox("A soft tone when a site is done")
+        self.examiner.setPlaceholderText("Named in new recordings' and exams' reports")
+        self.site_tone.setChecked(settings.site_tone)
+        form.addRow("Examiner", self.examiner)
+        form.addRow("In an exam", self.site_tone)
         buttons = QDialogButtonBox()
         buttons.addButton(QDialogButtonBox.Ok)
         buttons.addButton(QDialogButtonBox.Cancel)
@@ -62,6 +69,7 @@ class Preferences(QDialog):
         for name, box in self.numbers.items():
             setattr(self._settings, name, box.value())
         self._settings.notch, self._settings.folder = self.notch.currentData(), self._folder
+        self._settings.examiner, self._settings.site_tone = self.examiner.text().strip(), self.site_tone.isChecked()
         super().accept()
 
     def _ask_for_folder(self) -> None:

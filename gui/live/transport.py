@@ -15,10 +15,12 @@ _STEPS_PER_S = 10
 
 class Transport(QWidget):
     review_requested = pyqtSignal(Path)
+    played = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__()
         self._source: FileSource | None = None
+        self.lead_s = 0.0  # how much sound a seek in a pause puts on show
         self.button, self.review, self.speed = QToolButton(), QToolButton(), QComboBox()
         self.button.setFixedWidth(58)
         self.review.setText("Review")
@@ -51,12 +53,14 @@ class Transport(QWidget):
         if source := self._source:
             if source.paused and source.position >= source.duration:
                 source.seek(0)
+            if source.paused:
+                self.played.emit()
             source.paused = not source.paused
             self.refresh()
 
     def seek(self, seconds: float) -> None:
         if self._source:
-            self._source.seek(seconds)
+            self._source.seek(seconds, self.lead_s if self._source.paused else 0.0)
 
     def skip(self, seconds: float) -> None:
         if self._source:

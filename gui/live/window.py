@@ -2,27 +2,37 @@
 
 from contextlib import suppress
 from copy import deepcopy
+from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QByteArray, QEvent, Qt, pyqtSignal
+from PyQt5.QtCore import QByteArray, QEvent, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
-from rtpcg.files.places import new_recording_path
 from rtpcg.files.settings import Settings
+from rtpcg.live.listening.chime import play_chime
 from rtpcg.live.sources.replay import FileSource
+from rtpcg.organs import organ_named
+from rtpcg.records.exam.sites import site_with
+from rtpcg.records.exam.store import Exam, crashed_exam
+from rtpcg.records.origin import local_time, origin_of, when
+from rtpcg.records.subject import Subject
 from rtpcg.text import printable
 
 from ..exam import ExamPanel
 from ..library import Library
+from ..subjects.bar import SubjectBar
 from ..widgets import theme
+from ..widgets.frame import fit_screen, take_drops
 from ..widgets.labels import PlainLabel
 from ..widgets.listen_bar import ListenBar
 from ..widgets.notice import Notice
 from .history import History
 from .inputs import Inputs
 from .invite import ShareBar
+from .keeping import Keeping
+from .plot.frozen import FrozenLayer
 from .preferences import Preferences
 from .session import Session
 from .source_picker import SourcePicker
@@ -31,6 +41,9 @@ from .view import LiveView
 from .vitals import Vitals
 
 _SPANS_S = (2, 3, 4, 6, 10, 15, 30)
+_SKIP_S = 5
+_PAN, _ZOOM = 0.25, 1.6  # of a frozen picture
+_FROZEN_HINT = "Frozen. Drag to measure; the wheel or + and - zoom; Left and Right go back up to 30 seconds. F goes on."
 
 
 class Bedside(QMainWindow):
@@ -43,37 +56,28 @@ class Bedside(QMainWindow):
         self.inputs = Inputs(self.session, settings)
         self.library = Library(self, settings, self._being_written)
         self.view, self.vitals, self.transport, self.picker = LiveView(), Vitals(), Transport(), SourcePicker()
-        self.listen_bar, self.exam = ListenBar(), ExamPanel(settings.recordings(), theme.DARK)
-        self.banner = PlainLabel("SIMULATED: this is not a real patient", pixels=15, bold=True)
+        self.listen_bar, self.exam = ListenBar(), ExamPanel(settings.recordings(), theme.DARK, self.library.directory)
+        self.subject_bar, self.frozen_layer = SubjectBar(self.library.directory), FrozenLayer(self.view)
+        self.banner = self.subject_bar.banner
         self.notice, self.losses = Notice(), PlainLabel()
         self.share_bar = ShareBar()
+        self.keeping = Keeping(self.session, settings, self.subject_bar, self.exam, self.library, self.notice)
         self.frozen: History | None = None
+        self._replayed: str | None = None  # whose sound a replay is
+        self._spans_s: dict[str, int] = {}  # of the organs that are not being listened to
         self._lay_out()
         self._connect()
         self.listen_bar.restore(settings)
         self.set_dark(settings.dark)
-        self.resize(1024, 600)
+        self.resize(QSize(1024, 600))
         with suppress(ValueError):
             self.restoreGeometry(QByteArray(bytes.fromhex(settings.geometry)))
+        fit_screen(self, self.size())
+        take_drops(self, self.library.open)
 
     def toggle_recording(self) -> None:
-        engine = self.session.engine
-        try:
-            if engine and engine.recorder:
-                self.notice.tell(f"Saved {engine.stop_recording()}")
-            elif engine and self.session.running:
-                engine.start_recording(new_recording_path(self.settings.recordings()))
-                self.notice.dismiss()
-        except RtpcgError as error:
-            self.notice.warn(str(error))
+        self.keeping.toggle_recording()
         self._show_controls()
-
-    def save_recent(self) -> None:
-        try:
-            if engine := self.session.engine:
-                self.notice.tell(f"Saved {engine.save_recent(new_recording_path(self.settings.recordings()))}")
-        except RtpcgError as error:
-            self.notice.warn(str(error))
 
     def toggle_exam(self) -> None:
         if self.exam.guide:
@@ -81,12 +85,56 @@ class Bedside(QMainWindow):
         else:
             self.begin_exam()
 
-    def begin_exam(self, path: Path | None = None) -> None:
-        self.exam.folder = self.settings.recordings()
-        if self.session.engine and self.exam.begin(self.session.engine, path):
+    def begin_exam(self, path: Path | None = None, site: str = "", subject: Subject | None = None) -> None:
+        """A new one, of `subject` or else of the one who is named over the trace; or go on with that at `path`."""
+        self.exam.folder, self.exam.examiner = self.settings.recordings(), self.settings.examiner
+        with suppress(RtpcgError):  # the panel says what is wrong with it
+            if path and not self.exam.guide and (organ := Exam.load(path).organ) != self.settings.organ:
+                self.inputs.set_organ(organ)
+        subject = self.subject_bar.subject if subject is None else subject
+        self.notice.dismiss()
+        if self.session.engine and self.exam.begin(self.session.engine, path, site, subject):
+            self.library.close_results()  # they would hide the trace, and may be another subject's
+            self.subject_bar.forget()  # or the next patient's recordings would get it
             self.exam.show()
-            self.exam.setFocus()
+            self.exam.take_focus()
+            if self.frozen:
+                self.toggle_freeze()
+        self.raise_()
+        self.activateWindow()
         self._show_controls()
+
+    def offer_to_resume(self) -> None:
+        """If the program ended in the middle of an exam."""
+        if (exam := crashed_exam(self.settings.recordings())) is None:
+            return
+
+        def leave() -> None:
+            self.notice.dismiss()
+            with suppress(RtpcgError):
+                exam.amend(under_way=False)
+
+        whose = f" of {exam.subject.label}" if exam.subject.label else ""
+        message = (
+            f"The {exam.organ} exam{whose} on {when(local_time(exam.start_time))} was cut off. Its sound is saved."
+        )
+        self.notice.offer(
+            f"{self.notice.text()} {message}".strip(),
+            {"Resume": partial(self.begin_exam, exam.folder), "Leave it": leave},
+        )
+
+    def replay(self, path: Path) -> None:
+        before = self.session.engine
+        self.inputs.replay(path)
+        if self.session.engine is not before:
+            self.listen_bar.make_audible()
+
+    def skip(self, step: int) -> None:
+        """Back or forward: in the frozen picture, or else in a replay."""
+        if self.frozen:
+            self.frozen_layer.pan(step * _PAN)
+        else:
+            self.transport.skip(step * _SKIP_S)
 
     def advance(self) -> None:
         if self.exam.guide:
@@ -108,6 +156,10 @@ class Bedside(QMainWindow):
 
     def toggle_freeze(self) -> None:
         self.frozen = None if self.frozen else deepcopy(self.session.history)
+        self._show_frozen()
+        if history := self.frozen:
+            oldest = history.origin + max(history.now - history.filtered.capacity / history.rate, 0)
+            self.frozen_layer.freeze(oldest, history.origin + history.now, self.settings.span_s)
         self._show_controls()
         self._draw()
 
@@ -118,6 +170,9 @@ class Bedside(QMainWindow):
         self._draw()
 
     def zoom(self, step: int) -> None:
+        if self.frozen:
+            self.frozen_layer.zoom(_ZOOM**step)
+            return
         nearest = min(range(len(_SPANS_S)), key=lambda i: abs(_SPANS_S[i] - self.settings.span_s))
         self.show_as(span_s=_SPANS_S[min(max(nearest + step, 0), len(_SPANS_S) - 1)])
 
@@ -126,6 +181,8 @@ class Bedside(QMainWindow):
         theme.apply_to_application(chosen)
         for part in (self.view, self.vitals, self.exam, self.library):
             part.set_theme(chosen)
+        self.frozen_layer.theme = chosen
+        self.notice.set_colour(chosen.faint)
         self.losses.set_colour(chosen.alert)
         self.show_as(dark=dark)
 
@@ -136,6 +193,7 @@ class Bedside(QMainWindow):
         self.share_bar.stop()
         self.listen_bar.remember(self.settings)
         self.listen_bar.close()
+        self._suit(Settings.organ)  # the span that is stored is that of the organ which every run starts on
         self.settings.geometry = self.saveGeometry().data().hex()
         self.settings.save()
 
@@ -151,15 +209,13 @@ class Bedside(QMainWindow):
             event.ignore()
 
     def _lay_out(self) -> None:
-        self.banner.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.banner.setStyleSheet("background: #f0e442; color: #14181d; padding: 1px")
         self.exam.setFixedWidth(250)
         self.exam.hide()
         middle, foot = QHBoxLayout(), QHBoxLayout()
         middle.addWidget(self.exam)
         middle.addWidget(self.view, 1)
         middle.addWidget(self.vitals)
-        foot.setContentsMargins(6, 3, 6, 3)
+        foot.setContentsMargins(6, 0, 6, 3)
         foot.setSpacing(12)
         foot.addWidget(self.listen_bar)
         foot.addWidget(self.transport, 100)
@@ -169,11 +225,11 @@ class Bedside(QMainWindow):
         column = QVBoxLayout(page)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.banner)
+        column.addWidget(self.subject_bar)
         column.addWidget(self.share_bar)
         column.addLayout(middle, 1)
-        column.addLayout(foot)
         column.addWidget(self.notice)
+        column.addLayout(foot)
         self.view.setFocus()
 
     def _connect(self) -> None:
@@ -190,9 +246,15 @@ class Bedside(QMainWindow):
         self.picker.device_chosen.connect(self.inputs.open_device)
         self.picker.patient_chosen.connect(lambda: self.inputs.open_patient("normal", self.settings.organ))
         self.picker.search_chosen.connect(self.inputs.look_for_devices)
-        self.transport.review_requested.connect(self.library.review)
+        self.transport.review_requested.connect(self.library.open)
+        self.transport.played.connect(self.listen_bar.make_audible)
+        self.frozen_layer.moved.connect(self._draw)
         self.library.resume_requested.connect(self.begin_exam)
-        self.exam.open_requested.connect(self.library.review)
+        self.library.exam_requested.connect(lambda subject: self.begin_exam(subject=subject))
+        self.library.sounding.connect(self.listen_bar.hold)
+        self.exam.open_requested.connect(self.library.open)
+        self.exam.finished.connect(self.library.open)
+        self.exam.site_ended.connect(self._sound_the_tone)
         self.exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
         self.exam.closed.connect(self._on_exam_closed)
 
@@ -206,7 +268,24 @@ class Bedside(QMainWindow):
     def _on_exam_closed(self) -> None:
         self.exam.hide()
         self.view.site_names = ()
+        self.view.setFocus()
         self._show_controls()
+
+    def _sound_the_tone(self) -> None:
+        if self.settings.site_tone:
+            play_chime(self.listen_bar.device, self.listen_bar.volume)
+
+    def _show_frozen(self) -> None:
+        self.frozen_layer.setVisible(self.frozen is not None)
+        self.notice.hint = _FROZEN_HINT if self.frozen else ""
+
+    def _suit(self, organ: str) -> None:
+        """Each organ has its own span and listening mode."""
+        if organ != (before := self.subject_bar.organ):
+            self._spans_s[before] = self.settings.span_s
+            self.settings.span_s = self._spans_s.get(organ, organ_named(organ).looks.span_s)
+            self.subject_bar.set_organ(organ)
+            self.listen_bar.suit(organ)
 
     def _on_started(self) -> None:
         engine = self.session.engine
@@ -220,9 +299,16 @@ class Bedside(QMainWindow):
         self.transport.set_source(source if isinstance(source, FileSource) else None)
         self.listen_bar.attach(engine)
         self.share_bar.attach(engine)
-        if self.exam.guide and not self.exam.begin(engine, self.exam.exam_path):
-            self.exam.end()
+        self.exam.change_input(engine)
+        self._replayed, names = None, []
+        if isinstance(source, FileSource):
+            origin = origin_of(source.path)
+            self._replayed = origin.title()
+            names = [origin.channel_name(channel) for channel in range(source.channels) if origin.sites]
+        if not self.exam.guide:
+            self.view.site_names = names
         self.frozen = None
+        self._show_frozen()
         self._on_advanced()
 
     def _on_advanced(self) -> None:
@@ -239,6 +325,10 @@ class Bedside(QMainWindow):
     def _show_controls(self) -> None:
         if engine := self.session.engine:
             self.settings.organ = engine.options.get("organ", "heart")
+            self._suit(self.settings.organ)
+            examined = self.exam.subject
+            self.subject_bar.show_instead(self._replayed if examined is None else examined.described())
+            self.transport.lead_s = self.settings.span_s
             lost_s = engine.dropped_samples / engine.source.sample_rate
             self.losses.setText(
                 f"Gaps in the sound: {engine.gaps}" + f", {lost_s:.1f} s" * (lost_s > 0) if engine.gaps else ""
@@ -249,5 +339,7 @@ class Bedside(QMainWindow):
 
     def _draw(self) -> None:
         if history := self.frozen or self.session.history:
-            self.vitals.show_history(history, self.session.connected)
-            self.view.draw(history, self.settings)
+            guide = self.exam.guide
+            site = guide.site if guide else site_with(self.subject_bar.site)
+            self.vitals.show_history(history, self.session.connected, site.key if site else "")
+            self.view.draw(history, self.settings, self.frozen_layer.stretch if self.frozen else None)

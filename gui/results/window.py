@@ -10,7 +10,6 @@ from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QMainWindow, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
 from rtpcg.records.catalogue.visits import previous_exam
-from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.exam.sites import Site
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.origin import assign, local_time, when
@@ -162,7 +161,10 @@ class ResultsWindow(QMainWindow):
         add(exam, "Report…", "Ctrl+P", self.report.named.trigger)
         add(exam, "New exam", "Ctrl+N", self.new_exam.click).setVisible(self._live)
         add(exam, "Close", "Ctrl+W", self.close)
-        self.undo, self.redo = add(edit, "Undo", "Ctrl+Z", self.side.undo), add(edit, "Redo", "Ctrl+Shift+Z", self.side.redo)
+        self.undo, self.redo = (
+            add(edit, "Undo", "Ctrl+Z", self.side.undo),
+            add(edit, "Redo", "Ctrl+Shift+Z", self.side.redo),
+        )
         for number, site in enumerate(self.exam.sites, 1):
             add(play, site.name, str(number), partial(self._play_site, site))
         add(play, "Stop", "Space", partial(self.toggle_play, None))
@@ -180,7 +182,7 @@ class ResultsWindow(QMainWindow):
         self.visits.asked.connect(self._on_asked)
         self.subject.clicked.connect(self._ask_for_subject)
         self.previous.clicked.connect(self._load_other)
-        self.new_exam.clicked.connect(lambda: self.close() and self.new_exam_requested.emit() or None)
+        self.new_exam.clicked.connect(lambda: (self.close() and self.new_exam_requested.emit()) or None)
         self.playback.advanced.connect(lambda time: self.playing.show_playhead(time) if self.playing else None)
         self.playback.ended.connect(self._on_ended)
         for news in (self.report.message, self.listen_bar.message):

@@ -129,7 +129,12 @@ class Commands:
                 action = add(f"Mark {sign.name.lower()}", str(key), partial(editing.mark_sign, sign=sign.key))
                 self._signs.append((action, organ))
         add("Note…", "N", editing.write_note)
-        add("Delete", "Del Backspace", editing.delete, lambda p: p.cursors.note or p.cursors.heard or editing.deletable(p))
+        add(
+            "Delete",
+            "Del Backspace",
+            editing.delete,
+            lambda p: p.cursors.note or p.cursors.heard or editing.deletable(p),
+        )
         for text, key, seconds in (("earlier", "Alt+Left", -_NUDGE_S), ("later", "Alt+Right", _NUDGE_S)):
             add(f"Move the mark {text}", key, partial(editing.nudge, seconds=seconds), lambda p: p.cursors.mark)
         menu.addSeparator()

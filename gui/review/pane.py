@@ -78,7 +78,11 @@ class Pane(QWidget):
     @property
     def name(self) -> str:
         """Short, for a window's title."""
-        return self.origin.title(self.opened.channel) if self.origin.subject.label or self.origin.exam else self.opened.path.name
+        return (
+            self.origin.title(self.opened.channel)
+            if self.origin.subject.label or self.origin.exam
+            else self.opened.path.name
+        )
 
     def reload(self) -> None:
         self.opened.reload()
@@ -282,5 +286,3 @@ class Pane(QWidget):
         grid.setRowStretch(3, 1)
         self.banner.setVisible(self.opened.simulated)
         self.channel.setVisible(self.opened.traces.channels > 1)
-
-

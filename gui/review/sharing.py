@@ -105,7 +105,15 @@ class Sharing(QObject):
             return None
         return out
 
-    def _ask(self, opened: OpenedRecording, title: str, ending: str, kind: str, named: bool = False, others: tuple[str, ...] = ()) -> Path | None:
+    def _ask(
+        self,
+        opened: OpenedRecording,
+        title: str,
+        ending: str,
+        kind: str,
+        named: bool = False,
+        others: tuple[str, ...] = (),
+    ) -> Path | None:
         stem = "recording" if self.anonymous and not named else opened.path.stem
         offered = (self._folder or opened.path.parent) / f"{stem}{ending}"
         suffixes = dict.fromkeys((offered.suffix.lower(), *others))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PyQt5.QtCore import QEvent, QPoint, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
-from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
@@ -120,7 +120,10 @@ class Desk(QMainWindow):
             self.changed_files.emit()
 
         site = None if origin.exam else origin.site.key if origin.site else ""
-        what, before = "this whole exam" if origin.exam else "this recording", Details(origin.subject, site, origin.examiner or self.examiner)
+        what, before = (
+            "this whole exam" if origin.exam else "this recording",
+            Details(origin.subject, site, origin.examiner or self.examiner),
+        )
         SubjectDialog(self, self.directory, what, before, save, sites=SITES[pane.opened.organ])
 
     def reload(self) -> None:

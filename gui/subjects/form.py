@@ -1,6 +1,6 @@
 """The fields of a subject. Typing a name or an ID offers those who are on file."""
 
-from PyQt5.QtCore import QEvent, QModelIndex, QStringListModel, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QModelIndex, QStringListModel, pyqtSignal
 from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QComboBox, QCompleter, QGridLayout, QLineEdit, QWidget
 
@@ -86,7 +86,9 @@ class SubjectForm(QWidget):
         self.entered.emit()
 
     def _people(self) -> list[Person]:
-        return [each for each in (self._directory.people if self._directory else ()) if each.subject.key != self.besides]
+        return [
+            each for each in (self._directory.people if self._directory else ()) if each.subject.key != self.besides
+        ]
 
     def _recognised(self) -> tuple[Subject, str]:
         typed = Subject.typed(self.name.text(), self.id.text(), self.birth_year.text(), self.sex.currentData())

@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt5.QtCore import QEvent, Qt, QTimer
 from PyQt5.QtGui import QMouseEvent
-from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy, QWidget
+from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy
 
 from rtpcg.text import printable
 
@@ -104,7 +104,9 @@ class Notice(PlainLabel):
             return
         if self._sheet.parentWidget() is not page:
             self._sheet.setParent(page)
-        room = self.width() - 2 * _MARGIN - sum(b.sizeHint().width() + self._row.spacing() for b in self.buttons.values())
+        room = (
+            self.width() - 2 * _MARGIN - sum(b.sizeHint().width() + self._row.spacing() for b in self.buttons.values())
+        )
         bottom = self.y() + self.height()
         height = min(max(self._message.heightForWidth(room) + 2 * _MARGIN, self.height()), bottom)
         self._sheet.setGeometry(self.x(), bottom - height, self.width(), height)

@@ -1,8 +1,11 @@
 """The table of commands."""
 
-from typing import Annotated
+import os
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from .. import __version__
 from . import (
@@ -18,17 +21,28 @@ from . import (
     replay,
     report,
     respiration,
+    review,
     score,
     simulate,
     train,
 )
 from .console import say
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+class _Commands(TyperGroup):
+    def resolve_command(self, context: Any, words: list[str]) -> Any:
+        """A word that is no command, and is or looks like a path, is opened."""
+        if words[0] not in self.commands and (Path(words[0]).suffix or os.path.lexists(words[0]) or os.sep in words[0]):
+            words = ["review", *words]
+        return super().resolve_command(context, words)
+
+
+app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     live.live,
     demo.demo,
     replay.replay,
+    review.review,
     record.record,
     devices.devices,
     doctor.doctor,
@@ -53,6 +67,7 @@ def rtpcg(
     """A live digital stethoscope. Not a medical device.
 
     With no command, opens the window on the input that was used last, or on the default one.
+    With only a recording or an exam's folder, opens that for review.
     """
     if version:
         say(f"rtpcg {__version__}")

@@ -6,9 +6,14 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, RtpcgError
+from ..files.reading import Reading
+from .file_options import with_reading
 
 
-def review(paths: Annotated[list[Path], typer.Argument(help="Recordings, or exams' folders.")]) -> None:
+@with_reading
+def review(
+    paths: Annotated[list[Path], typer.Argument(help="Recordings, or exams' folders.")], reading: Reading
+) -> None:
     """Open a recording for review, or an exam's results. The word "review" may be left out."""
     import rtpcg_gui
 
@@ -19,4 +24,4 @@ def review(paths: Annotated[list[Path], typer.Argument(help="Recordings, or exam
             raise InputError(f"There is no {path}. Name a recording or an exam's folder.")
     if not rtpcg_gui.has_display():
         raise RtpcgError("There is no display to open it on. rtpcg analyze and rtpcg report need none.")
-    rtpcg_gui.run_review(paths, load_settings())
+    rtpcg_gui.run_review(paths, reading, load_settings())

@@ -34,6 +34,8 @@ class Settings:
     high_hz: int = 400
     order: int = 2
     notch: str = "auto"  # "auto", "50", "60" or "off"
+    examiner: str = ""  # stored with new exams and recordings
+    site_tone: bool = True  # at the end of each site of an exam
     geometry: str = ""  # Qt's own record, in hexadecimal
 
     def recordings(self) -> Path:

@@ -3,12 +3,11 @@ import sys
 
 import pytest
 
-from rtpcg.errors import InputError, StorageError
+from rtpcg.errors import StorageError
 from rtpcg.records.catalogue import removal
 from rtpcg.records.catalogue.entries import search
 from rtpcg.records.catalogue.index import Catalogue
 from rtpcg.records.catalogue.removal import move_to_trash
-from rtpcg.records.catalogue.visits import same_site
 from rtpcg.records.review.edits import Edits, Note, write_edits
 from tests.records.bedside import IN_THE_AIR, save_exam, save_recording
 
@@ -77,5 +76,3 @@ def test_without_a_trash_nothing_is_erased(folder, monkeypatch):
     with pytest.raises(StorageError, match="left as it is"):
         move_to_trash(folder / "one")
     assert len(list_entries(folder)) == 2
-
-

@@ -12,7 +12,9 @@ MAX_SPEED = 4  # a faster replay is silent
 
 def speed_of(engine: Engine) -> float:
     """How many times faster than life its sound comes. 0 is as fast as it can."""
-    return engine.source.pacer.speed if isinstance(engine.source, FileSource) else 1.0
+    if isinstance(engine.source, FileSource):
+        return 0.0 if engine.source.leading_in else engine.source.pacer.speed
+    return 1.0
 
 
 class Tap:

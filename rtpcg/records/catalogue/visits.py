@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from ...errors import InputError, RtpcgError, StorageError
 from ...text import counted
-from ..exam.store import Exam
 from ..origin import assign
 from ..subject import Subject
 from .entries import Entry, folded
@@ -82,5 +81,3 @@ def rename(visits: Sequence[Entry], subject: Subject) -> None:
             errors.append(error)
     if errors:
         raise StorageError(f"{len(errors)} of {counted(len(visits), 'visit')} kept the old details. {errors[0]}")
-
-
