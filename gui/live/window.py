@@ -254,6 +254,7 @@ class Bedside(QMainWindow):
         self.library.sounding.connect(self.listen_bar.hold)
         self.exam.open_requested.connect(self.library.open)
         self.exam.finished.connect(self.library.open)
+        self.exam.form.changed.connect(self._show_controls)
         self.exam.site_ended.connect(self._sound_the_tone)
         self.exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
         self.exam.closed.connect(self._on_exam_closed)

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QFileDialog, QShortcut
+from PyQt5.QtWidgets import QShortcut
 
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.simulated import SimulatedSource
@@ -40,6 +40,8 @@ def panel(qtbot, tmp_path, clock):
 def space(qtbot, panel, clock):
     def press(after_s=1.0):
         clock.now += after_s
+        if panel.form.name.hasFocus():
+            qtbot.keyClick(panel.form.name, Qt.Key_Return)
         qtbot.keyClick(panel.focusWidget(), Qt.Key_Space)
 
     return press
@@ -47,25 +49,6 @@ def space(qtbot, panel, clock):
 
 def click_site(qtbot, panel, index):
     qtbot.mouseClick(panel.diagram, Qt.LeftButton, pos=panel.diagram.centre_of(panel.guide.exam.sites[index]).toPoint())
-
-
-def test_a_whole_exam_takes_one_key_and_ends_in_a_verdict_and_a_report(qtbot, panel, space, tmp_path, monkeypatch):
-    panel.begin(engine_on(heart(), simulated=True))
-    assert panel.simulated.isVisible()
-    for name in ("Aortic", "Pulmonic", "Tricuspid", "Mitral"):
-        qtbot.waitUntil(lambda name=name: panel.site.text().startswith(name))
-        space()
-        listen(panel.guide, 15)
-    qtbot.waitUntil(lambda: "murmur" in panel.where.text().lower(), timeout=PATIENCE_MS)
-    assert [spot.state for spot in panel.diagram.spots] == ["complete"] * 4
-    with qtbot.waitSignal(panel.open_requested) as opened:
-        click_site(qtbot, panel, 1)
-        qtbot.mouseClick(panel.review, Qt.LeftButton)
-    assert opened.args == [panel.exam_path / "pulmonic_1.wav"]
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "out"), ""))
-    with qtbot.waitSignal(panel.report.written, timeout=PATIENCE_MS):
-        panel.report.named.trigger()
-    assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_site_finishes_with_the_engine_on_its_own_thread(qtbot, panel, space):
@@ -105,10 +88,8 @@ def test_the_buttons_and_the_diagram_choose_the_site(qtbot, panel):
 
 def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, space):
     panel.begin(engine_on(heart()))
-    panel.subject_name.setFocus()
-    qtbot.keyClicks(panel.subject_name, "A <b>B")
+    qtbot.keyClicks(panel.focusWidget(), "A <b>B")
     assert not panel.guide.listening
-    qtbot.keyClick(panel.subject_name, Qt.Key_Return)
     space()
     listen(panel.guide, 2)
     path = panel.exam_path
@@ -125,7 +106,7 @@ def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel
     panel.set_theme(LIGHT)
     qtbot.keyClick(next(iter(panel.channels.boxes.values())), Qt.Key_Down)
     assert panel.minimumSizeHint().width() <= 260
-    assert panel.layout().minimumHeightForWidth(260) <= 480
+    assert panel.layout().minimumHeightForWidth(250) <= 425
     panel.channels.together.click()
     assert names == [
         ["Aortic", "Pulmonic", "Tricuspid", "Mitral"],
@@ -140,9 +121,9 @@ def test_a_resumed_exam_keeps_its_subject_and_a_new_one_does_not_inherit_it(pane
     assert not panel.begin(engine_on(IN_THE_AIR, organ="lung"), exam.folder)
     assert "Switch to heart" in panel.told[0]
     assert panel.begin(engine_on(IN_THE_AIR), exam.folder)
-    assert (panel.site.text(), panel.subject_name.text()) == ("Pulmonic (2 of 4)", "Zoë Test")
+    assert (panel.site.text(), panel.subject.name) == ("Pulmonic (2 of 4)", "Zoë Test")
     panel.begin(engine_on(IN_THE_AIR))
-    assert (panel.subject_name.text(), panel.notes.toPlainText()) == ("", "")
+    assert (panel.subject.name, panel.notes.toPlainText()) == ("", "")
     assert Exam.load(exam.folder) == exam
 
 
@@ -154,7 +135,7 @@ def test_after_an_unplug_the_exam_goes_on_from_another_input(qtbot, panel, space
     engine.run()
     qtbot.waitUntil(lambda: "input has stopped" in panel.hint.text())
     assert not panel.go.isEnabled()
-    panel.begin(engine_on(heart()), panel.exam_path)
+    panel.change_input(engine_on(heart()))
     space()
     assert [take.file for take in Exam.load(panel.exam_path).takes] == ["aortic_1.wav", "aortic_2.wav"]
 

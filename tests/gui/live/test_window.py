@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 import soundfile
-from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtCore import QPoint, Qt, QTimer
 from PyQt5.QtWidgets import QDialog, QFileDialog
 
 from rtpcg.errors import DeviceError
@@ -22,6 +22,7 @@ from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from rtpcg_gui.app import show_error
 from rtpcg_gui.live.menus import Window
 from rtpcg_gui.live.scale import SteadyScale
+from rtpcg_gui.widgets.frame import KeysDialog
 from rtpcg_gui.widgets.theme import DARK
 from tests.gui.live.pixels import painting, picture, rows_with
 
@@ -99,7 +100,7 @@ def test_it_fits_a_small_screen_with_an_exam_and_a_replay(window, until, press, 
     press("e")
     until(window.exam.isVisible)
     needed = window.minimumSizeHint()
-    assert needed.width() <= 1024 and needed.height() <= 600
+    assert needed.width() <= 1016 and needed.height() <= 564  # what a window manager leaves of 1024x600
 
 
 def test_findings_and_removed_spikes_are_shaded(window, until):
@@ -165,10 +166,11 @@ def test_a_folder_that_cannot_be_written_is_told_at_once(window, press, tmp_path
     assert "saved" in window.notice.text() and not window.menus.record.isChecked()
 
 
-def test_freeze_holds_the_picture_and_raw_redraws_it(window, until, press):
+def test_freeze_holds_the_picture_and_raw_redraws_it(qtbot, window, until, press):
     play(window, "noisy")
     until(lambda: has_rate(window))
     press("f")
+    qtbot.wait(50)
     view, frozen_at = window.view, window.session.history.now
     seen, cleaned = view.seen, picture(view)
     painted = painting(view)
@@ -199,11 +201,31 @@ def test_replay_pauses_and_seeks(window, until, press, tmp_path):
     assert not window.banner.isVisible() and not window.menus.record.isEnabled()
     press(Qt.Key_Space)
     assert source.paused
-    press(Qt.Key_Right)
-    until(lambda: window.session.history.origin >= 5)
-    until(lambda: window.view.seen[0] == window.session.history.origin)
+    window.transport.seek(12)
+    until(lambda: window.view.seen == pytest.approx((6, 12), abs=0.2) and "S1" in shown(window))
+    assert source.paused and source.position == 12
+    press(Qt.Key_Left)
+    until(lambda: window.view.seen == pytest.approx((1, 7), abs=0.2))
     press(Qt.Key_Space)
-    until(lambda: window.session.history.now > 0.2)
+    until(lambda: source.position > 7.2)
+
+
+def test_a_frozen_picture_is_zoomed_and_measured_and_help_lists_the_keys(qtbot, window, until, press):
+    play(window)
+    until(lambda: window.session.history.now > 12)
+    press("f")
+    layer, (start, end) = window.frozen_layer, window.view.seen
+    for key in ("+", "+", Qt.Key_Left):
+        press(key)
+    left, right = window.view.seen
+    assert start < left < right < end and right - left == pytest.approx(6 / 1.6**2, abs=0.05)
+    first, second = (layer.mapTo(window, QPoint(round(window.view.x_of(left + at)), 60)) for at in (0.5, 1.3))
+    qtbot.mousePress(window.windowHandle(), Qt.LeftButton, pos=first)
+    qtbot.mouseMove(window.windowHandle(), second)
+    qtbot.mouseRelease(window.windowHandle(), Qt.LeftButton, pos=second)
+    assert layer.calipers == pytest.approx((left + 0.5, left + 1.3), abs=0.01)
+    press(Qt.Key_F1)
+    assert window.findChild(KeysDialog).table.findItems("F", Qt.MatchRecursive)[0].text(1) == "Freeze"
 
 
 def test_open_shows_one_review_for_a_file_and_refuses_what_is_not_audio(window, press, tmp_path, monkeypatch):
@@ -218,17 +240,19 @@ def test_open_shows_one_review_for_a_file_and_refuses_what_is_not_audio(window, 
     assert "notes.wav" in window.notice.text()
 
 
-def test_four_channels_are_stacked_and_examined_at_once(window, until, press, tmp_path):
+def test_four_channels_are_stacked_and_examined_at_once(qtbot, window, until, press, tmp_path):
     window.session.run(Engine(FileSource(a_file(tmp_path, seconds=120, channels=4), speed=FAST)))
     press("e")
     until(lambda: len(window.view.site_names) == 4 and all(window.view.site_names))
+    qtbot.keyClick(window.exam.form.name, Qt.Key_Return)
     press(Qt.Key_Space)
     until(lambda: window.exam.exam_path is not None and bool(list(window.exam.exam_path.glob("*.wav"))))
     until(lambda: [plot.name for plot in window.view.plots] == list(window.view.site_names))
-    press("e")
+    until(lambda: bool(window.library.results) and window.library.results[0].own is not None)
     assert not window.exam.isVisible()
-    window.menus.browse.trigger()
-    until(lambda: window.library.browser.table.topLevelItemCount() == 1)
+    window.library.results[0].visits.cards[0][2].buttons["Review"].click()
+    pane = window.library.reviews[0].pane
+    assert (pane.opened.channel, pane.channel.currentText(), pane.channel.itemText(3)) == (2, "Tricuspid", "Mitral")
 
 
 def test_a_lost_input_clears_the_rate_and_its_return_marks_the_gap(window, until):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QMessageBox
 
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import FEEDBACK_WARNING, ListenOptions
@@ -39,7 +40,9 @@ def test_it_starts_off_warns_of_feedback_and_its_controls_change_the_sound(qtbot
 
     assert not bar.on and not phones.streams
     qtbot.mouseClick(bar.button, Qt.MouseButton.LeftButton)
-    assert bar.messages == [FEEDBACK_WARNING]
+    question = bar.findChild(QMessageBox)
+    assert question.text() == FEEDBACK_WARNING and not bar.on and not phones.streams
+    question.button(QMessageBox.Yes).click()
     until(lambda: bar.listener._playing)
     assert level() == pytest.approx(1, abs=0.1)
     qtbot.keyClicks(bar.modes, "B")
@@ -64,6 +67,18 @@ def test_start_shows_the_options_and_another_output_can_be_picked(audio, bar):
     assert phones.stream.active and not speaker.streams[0].active
     bar.close()
     until(lambda: not phones.streams[0].active)
+
+
+def test_sound_for_a_recording_does_not_carry_over_to_a_stethoscope_nor_overrule_the_user(audio, bar):
+    audio.plug(Card("USB"), Card("Phones", 0, 2))
+    bar.make_audible()
+    assert bar.on
+    bar.toggle()
+    bar.make_audible()
+    assert not bar.on
+    bar.toggle()
+    bar.attach(Engine(DeviceSource()))
+    assert not bar.on
 
 
 def test_without_an_output_it_says_so_and_stays_off(bar):

@@ -38,7 +38,7 @@ def answers(monkeypatch):
 def test_the_column_and_then_the_rate_are_asked_for_and_reach_the_whole_review(library, answers, tmp_path, qtbot):
     np.savetxt(tmp_path / "a.csv", NOISE, "%.4f", ",", header="chest,room", comments="")
     answers += [{"column": "chest"}, {"rate": "1000"}]
-    library.review(tmp_path / "a.csv")
+    library.open(tmp_path / "a.csv")
     assert answers == [
         "Cannot tell which column of a.csv is the sound.",
         "a.csv has no column of times, and states no sample rate.",
@@ -52,14 +52,14 @@ def test_the_column_and_then_the_rate_are_asked_for_and_reach_the_whole_review(l
 def test_nothing_opens_without_an_answer(library, answers, tmp_path, typed):
     (tmp_path / "a.raw").write_bytes(NOISE.astype("<f4").tobytes())
     answers.append(typed)
-    library.review(tmp_path / "a.raw")
+    library.open(tmp_path / "a.raw")
     assert "no header" in answers[0] and not library.reviews
 
 
 def test_open_as_overrides_what_a_file_states(library, answers, tmp_path):
     np.savetxt(tmp_path / "a.txt", NOISE[:, 0], "%.4f", header="fs = 2000")
     answers.append({"rate": "500"})
-    library.review_as(tmp_path / "a.txt")
+    library.open_as(tmp_path / "a.txt")
     assert (library.reviews[0].pane.opened.reading, library.reviews[0].pane.opened.duration) == (
         Reading(sample_rate=500),
         6,

@@ -127,7 +127,7 @@ def test_a_dead_channel_is_named_and_does_not_pass_for_done(tmp_path):
     assert guide.instruction == "Check the chest piece: tricuspid"
     guide.advance()
     assert states(guide) == ["complete", "complete", "partial", "complete"]
-    assert "Not assessed: tricuspid." in exam_results(guide.exam).verdict
+    assert any(line.startswith("Tricuspid: cannot tell") for line in exam_results(guide.exam).verdict)
 
 
 def test_one_chest_piece_on_a_stereo_input_is_found_on_its_channel(tmp_path):
