@@ -12,7 +12,6 @@ from ..ecg.wording import describe_ecg, undeclared
 from ..files.labels import format_tsv, labels_of
 from ..files.reading import Reading
 from ..files.sidecar import gap_samples, read_sidecar
-from ..files.sound.audio_file import AudioFile
 from ..heart.rate import cycles_of, rate_of
 from ..organs import organ_named
 from .job import Cell, Options, Outcome
@@ -42,13 +41,13 @@ def outcome_of(path: Path, name: str, options: Options) -> Outcome:
 def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis) -> Analysis:
     """With the sounds of a published method, and their rate. Quality and findings stay the detector's."""
     from ..methods.segmenters.by_name import segment
+    from .methods.recordings import read_for_segmenter
 
-    with AudioFile(path, reading) as file:
-        samples = file.read(file.length)
-    gaps = [sample / file.sample_rate for sample in gap_samples(path)]
+    samples, sample_rate = read_for_segmenter(path, reading)
+    gaps = [sample / result.sample_rate for sample in gap_samples(path)]
     channels = []
     for own in result.channels:
-        found = [] if own.advice in NOT_SOUND else segment(segmenter, samples[:, own.channel], file.sample_rate)
+        found = [] if own.advice in NOT_SOUND else segment(segmenter, samples[:, own.channel], sample_rate)
         sounds = [replace(sound, channel=own.channel) for sound in found]
         # A method's confidence is on a scale of its own, so every sound counts towards the rate.
         cycles = cycles_of([replace(sound, confidence=1.0) for sound in sounds], gaps)

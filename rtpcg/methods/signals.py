@@ -12,6 +12,7 @@ from scipy.signal import butter, resample_poly, sosfiltfilt
 from ..arrays import FloatArray
 from ..errors import InputError
 
+_LONG = 2**19  # samples
 _LARGEST = 1e60  # fourth powers must not overflow
 
 
@@ -44,6 +45,12 @@ def check_duration(signal: FloatArray, fs: float, least_s: float) -> None:
     check_positive(fs=fs)
     if len(signal) < least_s * fs:
         raise InputError(f"The signal lasts {len(signal) / fs:.3g} s; this method needs at least {least_s:g} s.")
+
+
+def analytic_magnitude(signal: FloatArray) -> FloatArray:
+    """The Hilbert envelope. A long signal is padded: at an awkward length, its transform takes ten times the memory."""
+    size = next_fast_len(len(signal), real=True) if len(signal) > _LONG else len(signal)
+    return np.asarray(np.hypot(signal, irfft(-1j * rfft(signal, size), size)[: len(signal)]))
 
 
 def is_silent(signal: FloatArray) -> bool:

@@ -58,3 +58,10 @@ def test_single_files_may_be_audacity_tracks():
 def test_nothing_to_score_is_an_error(words, message):
     with pytest.raises(InputError, match=message):
         score(words)
+
+
+def test_one_broken_file_does_not_end_the_run(caplog):
+    Path("truth/c.tsv").write_text("0\t0\t28\n")
+    Path("found/b.tsv").write_text("0\t1\t1\n1\tlater\t3\n1\t2\t3\n")
+    assert score("truth found")["f1"] == 0.3333
+    assert "c.tsv" in caplog.text and "b.tsv, line 2" in caplog.text

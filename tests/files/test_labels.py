@@ -101,3 +101,31 @@ def test_only_what_lies_between_alternating_sounds_is_labelled():
 @pytest.mark.parametrize("name", ["labels-circor.tsv", "labels-audacity.txt"])
 def test_the_kept_samples_open(name):
     assert read_labels(Path(__file__).parents[1] / "formats" / name) == BEAT
+
+
+def test_in_an_audacity_track_numbers_and_what_starts_early_are_notes(saved):
+    path = saved("-0.2\t0.1\tS2\n0.5\t0.62\tS1\n0.7\t0.7\t72\n0.8\t0.9\tS2\n1\t1.2\t2\n1.3\t1.4\t3\n")
+    assert read_labels(path) == [BEAT[0], BEAT[2]]
+    assert read_notes(path) == [(0, "S2"), (0.7, "72"), (1, "2"), (1.3, "3")]
+
+
+def test_a_pulse_noted_among_numbered_states_is_a_note(saved):
+    path = saved(f"{TSV}1.0\t1.0\t72\n")
+    assert (read_labels(path), read_notes(path)) == (BEAT, [(1, "72")])
+
+
+@seeded
+@given(
+    style=st.sampled_from([",.", "\t.", "\t,", ";,", " .", "|."]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32"]),
+    case=st.sampled_from([str.lower, str.upper, str.title]),
+    states=st.sampled_from([("1", "2", "3", "4"), ("S1", "systole", "S2", "diastole")]),
+    above=st.sampled_from([[], ["Patient 17, aortic", ""], [("start", "end", "state")]]),
+    empty_row=st.integers(0, 4),
+)
+def test_every_way_of_saving_gives_the_same_labels(saved, style, encoding, case, states, above, empty_row):
+    separator, mark = style
+    rows = [separator.join((str(a), str(b), states[state - 1])).replace(".", mark) for a, b, state in BEAT]
+    rows.insert(empty_row, "")
+    above = [line if isinstance(line, str) else separator.join(line) for line in above]
+    assert read_labels(saved(case("\r\n".join(above + rows)), encoding)) == BEAT

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import FloatArray
+from ...dsp.decimator import Decimator
 from ...errors import InputError
 from ...files.reading import AS_STATED, Reading
 from ...files.search import Recording, find_recordings, warn_of
@@ -14,6 +15,7 @@ from ...files.sound.audio_file import AudioFile
 from ...text import clock
 
 _MOST_VALUES = 2**27  # samples times channels: a gigabyte, of which the methods hold several copies
+_LONG_VALUES, _SEGMENTERS_RATE, _BLOCK = 2**22, 2000, 2**16
 
 
 def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recording]:
@@ -28,13 +30,28 @@ def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recor
 def read_whole(path: Path, reading: Reading = AS_STATED) -> tuple[FloatArray, int]:
     """The samples, shaped (n, channels), and their rate. An ECG beside the sound is left out."""
     with AudioFile(path, reading) as file:
-        if file.length * file.channels > _MOST_VALUES:
-            most = clock(_MOST_VALUES / file.channels / file.sample_rate)
-            raise InputError(
-                f"{path}: These methods hold a whole recording in memory. Split it into parts under {most}."
-            )
+        _check_size(file, file.sample_rate)
         samples = file.read(file.length)
         return samples if file.ecg_channel is None else np.delete(samples, file.ecg_channel, 1), file.sample_rate
+
+
+def read_for_segmenter(path: Path, reading: Reading) -> tuple[FloatArray, int]:
+    """Every channel. A long recording is decimated as it is read, to a rate that holds all that segmenters use."""
+    with AudioFile(path, reading) as file:
+        if file.length * file.channels <= _LONG_VALUES or file.sample_rate <= _SEGMENTERS_RATE:
+            _check_size(file, file.sample_rate)
+            return file.read(file.length), file.sample_rate
+        _check_size(file, _SEGMENTERS_RATE)
+        decimator = Decimator(file.sample_rate, _SEGMENTERS_RATE, file.channels)
+        blocks = [decimator.process(block) for block in file.blocks(_BLOCK)]
+        return np.concatenate([*blocks, decimator.flush()]), _SEGMENTERS_RATE
+
+
+def _check_size(file: AudioFile, rate: int) -> None:
+    if file.length / file.sample_rate > (most_s := _MOST_VALUES / file.channels / rate):
+        raise InputError(
+            f"{file.path}: These methods hold a whole recording in memory. Split it into parts under {clock(most_s)}."
+        )
 
 
 @contextmanager

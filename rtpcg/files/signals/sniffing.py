@@ -62,10 +62,10 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
         (samples, *_), rate, guessed = sampled(signals, chosen, None)
     except RtpcgError:
         return (True if reading.sample_rate else None) if likely else False
-    if reading.sample_rate and likely:
-        return True
+    if rate < MIN_SAMPLE_RATE:
+        return likely and reading.sample_rate is not None and called_sound
     # Results, such as a rate for each second, would pass for a short sound timed in milliseconds.
-    return rate >= MIN_SAMPLE_RATE and (not guessed or (likely and (not whole or len(samples) >= 2 * rate)))
+    return not guessed or (likely and (not whole or len(samples) >= 2 * rate))
 
 
 def _moves(column: Column) -> bool:

@@ -14,8 +14,8 @@ from .headers import Layout
 
 _PROBES, _PROBE_FRAMES = 8, 1536  # a whole number of samples at every width
 _NOISE_LIKE = 1.0  # a step over a sample's size. White noise has 1.41, and a heart at 2 kHz has 0.3
+_SMOOTH = 0.25
 _FEWEST_LEVELS = 8
-_LAWS = ("ulaw", "alaw")
 
 
 def true_layout(file: IO[bytes], layout: Layout) -> Layout:
@@ -31,18 +31,17 @@ def true_layout(file: IO[bytes], layout: Layout) -> Layout:
         return whole if looks_whole and _roughness(_probe(file, whole)) < _NOISE_LIKE else layout
     if coding.kind.endswith("law") or not _step(stated):
         return layout
-    if coding.width == 4 and _are_floats(_probe(file, floats := replace(layout, coding=replace(coding, kind="f")))):
+    roughness = _roughness(stated)
+    if roughness > _SMOOTH and (other := _smoother(file, layout, roughness)):
+        return _as_floats(file, other) or other
+    if floats := _as_floats(file, layout):
         return floats
     if _wraps(stated):
         return replace(layout, coding=replace(coding, kind="u" if coding.kind == "i" else "i"))
-    if _roughness(stated) > _NOISE_LIKE:
-        found = {other: _roughness(_probe(file, other)) for other in _other_layouts(layout, stated)}
-        if found[best := min(found, key=found.__getitem__)] < _roughness(stated) / 3:
-            return best
-    if coding.width == 1 and 0.2 < np.mean(stated < 0) < 0.8:
-        steps = {law: _step(_probe(file, law)) for law in (replace(layout, coding=Coding(k, 1)) for k in _LAWS)}
-        if steps[best := min(steps, key=steps.__getitem__)] < _step(stated) / 3 and _has_levels(stated):
-            return best
+    if coding.width == 1 and 0.2 < np.mean(stated < 0) < 0.8 and roughness < _NOISE_LIKE:
+        companded = replace(layout, coding=Coding("ulaw", 1))
+        if _step(_probe(file, companded)) < _step(stated) / 3:
+            return companded
     return layout
 
 
@@ -72,10 +71,14 @@ def _has_levels(samples: FloatArray) -> bool:
     return len(np.unique(samples[:, ::3])) >= _FEWEST_LEVELS
 
 
-def _are_floats(samples: FloatArray) -> bool:
+def _as_floats(file: IO[bytes], layout: Layout) -> Layout | None:
     """Integers that are read as floats are NaN, or spread over seventy powers of ten."""
+    if layout.coding.width != 4:
+        return None
+    samples = _probe(file, floats := replace(layout, coding=replace(layout.coding, kind="f")))
     sizes = np.abs(samples[samples != 0])
-    return bool(np.mean((sizes > 1e-12) & (sizes < 1e10)) > 0.99 and 0.05 < np.mean(samples < 0) < 0.95)
+    plausible = len(sizes) and np.mean((sizes > 1e-12) & (sizes < 1e10)) > 0.99 and 0.05 < np.mean(samples < 0) < 0.95
+    return floats if plausible and _roughness(samples) < 1.3 * _NOISE_LIKE else None
 
 
 def _wraps(samples: FloatArray) -> bool:
@@ -86,13 +89,21 @@ def _wraps(samples: FloatArray) -> bool:
     return _step(flipped) < _step(samples) / 2 and bool(near_rails) and _has_levels(samples)
 
 
-def _other_layouts(layout: Layout, stated: FloatArray) -> list[Layout]:
-    coding, frames = layout.coding, stated.shape[1] // 2 * 2
-    # Halves of wider samples are unlike each other. Neighbours under a whistle are alike, or opposite.
-    even, odd = (half - half.mean() for half in (stated[:, 0:frames:2], stated[:, 1:frames:2]))
-    alike = abs(float((even * odd).sum())) > 0.5 * float(np.sqrt((even**2).sum() * (odd**2).sum()))
-    widths = [width for width in (2, 3, 4) if width != coding.width and not alike]
-    codings = [Coding("i", width, coding.byte_order) for width in widths] + [Coding("f", 4)] * (not alike)
-    codings.append(replace(coding, byte_order="<" if coding.byte_order == ">" else ">"))
-    later = [replace(layout, offset=layout.offset + n, size=layout.size - n) for n in range(1, coding.width)]
-    return [replace(layout, coding=other) for other in codings] + later
+def _smoother(file: IO[bytes], layout: Layout, roughness: float) -> Layout | None:
+    """The layout with another byte order, start or width whose sound is far smoother."""
+    coding = layout.coding
+    codings = [replace(coding, byte_order="<" if coding.byte_order == ">" else ">")]
+    if roughness > _NOISE_LIKE:
+        codings += [Coding("i", width, coding.byte_order) for width in (2, 3, 4) if width != coding.width]
+    others = [replace(layout, coding=other) for other in codings] + [_later(layout, n) for n in range(1, coding.width)]
+    found = {other: _roughness(_probe(file, other)) for other in others}
+    best = min(found, key=found.__getitem__)
+    if not found[best] < roughness * (0.65 if roughness > 1.2 * _NOISE_LIKE else 1 / 3):
+        return None
+    # Every second or third sample of a high tone is smooth too, but from any start.
+    wider = best.coding.width != coding.width
+    return None if wider and _roughness(_probe(file, _later(best, coding.width))) < 1.3 * found[best] else best
+
+
+def _later(layout: Layout, count: int) -> Layout:
+    return replace(layout, offset=layout.offset + count, size=layout.size - count)

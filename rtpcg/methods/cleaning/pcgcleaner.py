@@ -8,10 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import hilbert
 
 from ...arrays import BoolArray, FloatArray
-from ..signals import as_signal, butterworth, check_positive, is_silent
+from ..signals import analytic_magnitude, as_signal, butterworth, check_positive, is_silent
 
 BAND_HZ = (25.0, 400.0)
 _SPIKE_WINDOW_S = 0.5
@@ -76,7 +75,7 @@ def homomorphic_envelope_with_hilbert(signal: ArrayLike, fs: float, lpf_frequenc
 
     It is not normalised. It is as long as the signal, where the R package's is one sample shorter.
     """
-    return homomorphic_from_magnitude(np.abs(hilbert(as_signal(signal))), fs, lpf_frequency)
+    return homomorphic_from_magnitude(analytic_magnitude(as_signal(signal)), fs, lpf_frequency)
 
 
 def normalize_signal(signal: ArrayLike) -> FloatArray:
@@ -102,7 +101,11 @@ class Cleaned:
 def filter_band(samples: FloatArray, fs: float, band_hz: tuple[float, float] = BAND_HZ, order: int = 2) -> FloatArray:
     if is_silent(samples):
         return np.zeros_like(samples)
-    return butterworth(butterworth(samples, order, band_hz[1], fs, "lowpass"), order, band_hz[0], fs, "highpass")
+    # A slow recording ends below the usual upper edge by itself.
+    narrow = band_hz[1] == BAND_HZ[1] and fs / 2 <= band_hz[1]
+    return butterworth(
+        samples if narrow else butterworth(samples, order, band_hz[1], fs, "lowpass"), order, band_hz[0], fs, "highpass"
+    )
 
 
 def clean_signal(signal: ArrayLike, fs: float, *, band_hz: tuple[float, float] = BAND_HZ, order: int = 2) -> Cleaned:

@@ -15,7 +15,6 @@ from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import hilbert
 from scipy.special import log_expit, logsumexp, softmax
 
 from ...arrays import FloatArray, IntArray
@@ -24,7 +23,7 @@ from ...files.storage import NewerFormatError, write_atomically
 from ...results import DIASTOLE, KIND_OF_STATE, S1, S2, SYSTOLE, Sound
 from ..cleaning.pcgcleaner import filter_band, homomorphic_from_magnitude, normalize_signal, schmidt_spike_removal
 from ..extra import library
-from ..signals import as_signal, autocorrelation, check_duration, is_silent, resample, to_unit_peak
+from ..signals import analytic_magnitude, as_signal, autocorrelation, check_duration, is_silent, resample, to_unit_peak
 from ..wavelets import wavelet_detail
 from . import hsmm
 
@@ -56,7 +55,7 @@ def _envelopes(samples: FloatArray, fs: float) -> _Envelopes:
     check_duration(samples, fs, 1)
     sound = schmidt_spike_removal(filter_band(resample(samples, fs, AUDIO_RATE), AUDIO_RATE), AUDIO_RATE)
     sound = to_unit_peak(sound)
-    magnitude = np.abs(hilbert(sound))
+    magnitude = analytic_magnitude(sound)
     return _Envelopes(sound, magnitude, homomorphic_from_magnitude(magnitude, AUDIO_RATE))
 
 
@@ -93,7 +92,7 @@ def _band_power(sound: FloatArray) -> FloatArray:
     # A 25 ms window resolves 40 Hz at best, so three frequencies describe the band.
     turns = np.outer(np.linspace(*_PSD_BAND_HZ, 3), np.arange(size) / AUDIO_RATE)
     probes = np.hamming(size) * np.exp(2j * np.pi * turns)
-    return np.asarray(np.mean([np.abs(np.convolve(sound, probe, "same")) ** 2 for probe in probes], axis=0))
+    return np.asarray(sum(np.convolve(sound, part, "same") ** 2 for part in (*probes.real, *probes.imag)) / len(probes))
 
 
 def _features(envelopes: _Envelopes) -> FloatArray:

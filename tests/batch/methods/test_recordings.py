@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+import soundfile
+
+from rtpcg.batch.methods import recordings
+from rtpcg.batch.methods.labelled_folder import labelled_recordings
+from rtpcg.files.reading import AS_STATED
+
+
+@pytest.mark.parametrize("first", ["unknown", "P13918", ""])
+@pytest.mark.parametrize("title", ["", "My study\n"])
+def test_the_header_is_found_above_a_column_of_numbers_that_starts_with_a_word(tmp_path, first, title):
+    patients = [first, first, "3", "4", "5", "6"]
+    for n in range(6):
+        (tmp_path / f"r{n}.wav").touch()
+    rows = "".join(f"r{n}.wav,normal,{patient}\n" for n, patient in enumerate(patients))
+    (tmp_path / "labels.csv").write_text(f"{title}File,Label,Patient\n{rows}")
+    assert [example.patient or "" for example in labelled_recordings(tmp_path)] == [p.lower() for p in patients]
+
+
+def test_a_long_recording_reaches_a_segmenter_decimated_and_on_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(recordings, "_LONG_VALUES", 1000)
+    soundfile.write(tmp_path / "a.wav", 0.5 * np.sin(2 * np.pi * 50 * np.arange(88_200) / 44_100), 44_100)
+    samples, rate = recordings.read_for_segmenter(tmp_path / "a.wav", AS_STATED)
+    assert (rate, len(samples)) == (2000, 4000)
+    np.testing.assert_allclose(
+        samples[50:-50, 0], 0.5 * np.sin(2 * np.pi * 50 * np.arange(50, 3950) / 2000), atol=0.002
+    )
+
+
+def test_the_methods_never_get_an_ecg_for_sound(tmp_path):
+    (tmp_path / "a.csv").write_text("fs=500\necg,pcg\n" + "0.9,0.1\n-0.9,-0.1\n" * 5)
+    assert recordings.read_whole(tmp_path / "a.csv")[0].tolist() == [[0.1], [-0.1]] * 5
