@@ -8,9 +8,9 @@ import numpy as np
 
 from rtpcg.analysis import Analysis, analyze
 from rtpcg.heart.findings import exam_verdict
-from rtpcg.heart.findings.murmur import TIMINGS
 from training.datasets.corpus import read_table
-from training.murmur.examples import MASKED, Case, adult_cases, circor_cases, manikin_cases
+from training.murmur.additions import TIMINGS
+from training.murmur.cases import MASKED, Case, adult_cases, circor_cases, manikin_cases
 
 from ..pages import table
 from .figures import area, resampled, share
@@ -40,15 +40,15 @@ def circor(data: Path, split: str) -> str:
     found = _circor(data, split)
     exams: defaultdict[str, list[tuple[Case, Analysis]]] = defaultdict(list)
     for case, result in found:
-        exams[case.patient["Patient ID"]].append((case, result))
+        exams[case.row["Patient ID"]].append((case, result))
     labels, verdicts, timings, sites, pitches = [], [], [], [], []
     for exam in exams.values():
-        patient, named = exam[0][0].patient, [(case.path.stem.split("_")[1], result) for case, result in exam]
+        patient, named = exam[0][0].row, [(case.path.stem.split("_")[1], result) for case, result in exam]
         labels.append(patient["Murmur"].lower())
         verdicts.append(verdict := exam_verdict(named))
         if patient["Murmur"] == "Present":
             murmur = max((result for _, result in exam), key=_chance).murmur
-            timing = next((case.target.systolic_timing for case, _ in exam if case.target.systolic == 1), MASKED)
+            timing = next((case.target.timing for case, _ in exam if case.target.systolic == 1), MASKED)
             right = timing != MASKED and murmur.phase != "diastolic" and murmur.timing == TIMINGS[timing]
             timings.append((verdict.verdict == "present", right))
             if verdict.verdict == "present":
@@ -81,10 +81,10 @@ def circor(data: Path, split: str) -> str:
 
 
 def false_alarms(data: Path, split: str) -> str:
-    children = [(case, result) for case, result in _circor(data, split) if case.patient["Murmur"] == "Absent"]
+    children = [(case, result) for case, result in _circor(data, split) if case.row["Murmur"] == "Absent"]
     groups = {
         "CirCor, no murmur": [result for _, result in children],
-        "CirCor, no murmur and a normal outcome": [r for case, r in children if case.patient["Outcome"] == "Normal"],
+        "CirCor, no murmur and a normal outcome": [r for case, r in children if case.row["Outcome"] == "Normal"],
         "2016 Challenge, normal": [_reviewed(case.path) for case in adult_cases(data) if case.split == split],
     }
     rows = [

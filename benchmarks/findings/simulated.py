@@ -15,7 +15,7 @@ from rtpcg.simulation.heart_patients import Murmur, Patient
 from training.augmentation import nuisances
 from training.augmentation.nuisances import Rng
 from training.datasets import corpus
-from training.murmur.examples import circor_cases
+from training.murmur.cases import circor_cases
 
 from ..pages import table
 from .figures import share

@@ -92,6 +92,8 @@ class _BeatPage(_PlotPage):
     def __init__(self) -> None:
         self.trace, self.spectrogram = trace, spectrogram = TracePlot(), SpectrogramPlot()
         super().__init__(trace, spectrogram)
+        self.envelope = pg.PlotCurveItem(connect="finite")
+        trace.addItem(self.envelope, ignoreBounds=True)
         trace.hideAxis("bottom")
         spectrogram.getAxis("bottom").setTickSpacing(levels=[(0.2, 0)])
 
@@ -103,7 +105,10 @@ class _BeatPage(_PlotPage):
         if beat is None:
             self.caption.setText("Too few clear beats to average.")
             return
-        self.caption.setText(f"{beat.beats} beats averaged; s from S1" if beat.beats > 1 else "One beat")
+        caption = f"{beat.beats} beats averaged; s from S1" if beat.beats > 1 else "One beat"
+        self.caption.setText(caption + "\nLine: the murmur's envelope, enlarged" * bool(beat.murmur_envelope))
+        pieces = [np.column_stack((piece, (np.nan, np.nan))) for piece in beat.murmur_envelope]
+        self.envelope.setData(*np.hstack(pieces or [np.empty((2, 0))]), pen=pg.mkPen(theme.finding, width=2))
         times = np.arange(len(beat.samples)) / beat.sample_rate - beat.s1_s
         self.trace.wave.setData(times, beat.samples / (np.abs(beat.samples).max() or 1))
         self.trace.setYRange(-1.5, 1.5, padding=0)  # room for the labels

@@ -29,7 +29,7 @@ def paced(heard: Any, pace: Pace, before: Any) -> Any:
 
 
 def _rhythm(heard: Findings, pace: Pace, was_irregular: bool) -> dict[str, Any]:
-    rhythm, intervals, marks = rhythm_of_times(pace.beats, pace.breaks, was_irregular)
+    rhythm, intervals, marks, _ = rhythm_of_times(pace.beats, pace.breaks, was_irregular)
     if rhythm is None or intervals is None:
         return {}
     if heard.intervals:

@@ -26,6 +26,7 @@ Canvas = Sheet | Drawing
 AXIS_ROOM = 3.6  # under a plot, for its times
 _SMALL = 6.0
 _COLUMNS_PER_MM = 10
+_ENVELOPE_SHARE = 0.33  # of the averaged beat's height
 _RANGE_DB = 50.0
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
 _COLOURS = {"S1": "#b87400", "S2": "#0072b2", "rhonchi": "#00805d", "crackles": "#c24700"}
@@ -130,6 +131,13 @@ def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], 
     for kind, time in (("S1", 0.0), ("S2", beat.s2_s - beat.s1_s)):
         sheet.put(kind, box.across(time), box.y, _SMALL, align="C", colour=_COLOURS[kind], bold=True)
     _trace(sheet, box, times, beat.samples, float(np.abs(beat.samples).max()) / 1.1)
+    for murmur_times, heights in beat.murmur_envelope:
+        ys = box.y + box.height * (0.5 - _ENVELOPE_SHARE * heights)
+        with sheet.local_context(stroke_join_style="round", draw_color=_FINDING, line_width=0.35):
+            sheet.polyline(list(zip(map(box.across, murmur_times.tolist()), ys.tolist(), strict=True)))
+    if beat.murmur_envelope:
+        foot = box.y + box.height - 2 * line_height(_SMALL)
+        sheet.put("Murmur's envelope, enlarged", box.x + box.width - 0.8, foot, _SMALL, align="R", colour=_FINDING)
     _frame(sheet, box)
     step = 0.2 if box.width / (box.end - box.start) > 40 else 0.4
     for time in np.arange(0, box.end - 0.06, step):

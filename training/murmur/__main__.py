@@ -5,53 +5,67 @@ has not met calibrates the probability, and is printed. The test split is never 
 """
 
 import argparse
-import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from rtpcg.arrays import FloatArray
-from rtpcg.heart.features import RATE
-from rtpcg.heart.findings.beats import spans_of
-from rtpcg.heart.findings.murmur_model import WEIGHTS_PATH
-from rtpcg.results import Sound
+from rtpcg.heart.features import RATE, band_energies
+from rtpcg.heart.findings.beats import Summary, spans_of
+from rtpcg.heart.findings.hearing.buzz import debuzzed
+from rtpcg.heart.findings.murmur.model import WEIGHTS_FORMAT, WEIGHTS_PATH
 
-from . import examples as examples
-from .examples import FOLDS, MASKED, Examples, Target
+from ..datasets import corpus
+from . import examples
+from .additions import real_noises
+from .cases import MASKED, Case, Target, adult_cases, circor_cases, fold_of, manikin_cases
+from .examples import Examples, Heart
 
-_SIMULATED = 400
+_SIMULATED = 300
 _FOLLOWED_SHARE = 0.7
+_LONGEST_S = 40
+_NOISES = ("sea-waves", "rain", "helicopter", "chainsaw", "fire-crackling", "baby-cry")
 
 
-def _copies(source: str, target: Target) -> int:
-    return 12 if source == "manikin" or target.present == 1 else 4 if source == "circor" else 8
+def _copies(case: Case) -> int:
+    if case.target.present == MASKED:
+        return 4 * (case.target.unclear == 1)
+    return 12 if case.source == "manikin" or case.target.present > 0.7 else 4 if case.source == "circor" else 8
 
 
-def extract(data: Path, seed: int) -> Examples:
-    """A row for each example. `whole` marks the unaltered recordings."""
-    rng = np.random.default_rng(seed)
-    rows: list[tuple[FloatArray, Target, str, str, int, bool]] = []
-
-    def add(signal: FloatArray, sounds: list[Sound], target: Target, name: str, source: str, person: str) -> None:
-        fold = zlib.crc32(f"fold {person}".encode()) % FOLDS
-        if (whole := examples.features_of(signal, sounds)) is not None:
-            rows.append((whole, target, name, source, fold, True))
-        if len(spans_of(sounds)) >= 3 and (target.present != MASKED or target.unclear == 1):
-            altered = (examples.variant(rng, signal, sounds, target) for _ in range(_copies(source, target)))
-            rows.extend((*example, name, source, fold, False) for example in altered if example)
-
-    for case in examples.circor_cases(data) + examples.adult_cases(data) + examples.manikin_cases(data):
+def _hearts(data: Path, rng: np.random.Generator) -> Iterator[tuple[Case, Heart]]:
+    for case in circor_cases(data) + adult_cases(data) + manikin_cases(data):
         if case.split != "test":
-            signal = examples.load(case)
+            signal = corpus.load(case.path)[: _LONGEST_S * RATE]
             sounds = examples.detect(signal)
             followed_s = sum(span.end - span.s1.centre for span in spans_of(sounds))
             # Where the detector loses a manikin's beats, it takes S1 or S2 for a murmur.
             if case.source != "manikin" or followed_s > _FOLLOWED_SHARE * len(signal) / RATE:
-                add(signal, sounds, case.target, case.path.stem, case.source, case.person)
-    for number, (signal, sounds) in enumerate(examples.simulated(rng, _SIMULATED)):
-        add(signal, sounds, Target(), str(number), "simulated", str(number))
-    names = ("features", "target", "name", "source", "fold", "whole")
-    return {name: np.array(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+                yield case, (debuzzed(signal, band_energies().process(signal[:, None])[:, 0])[0], sounds)
+    for number, heart in enumerate(examples.simulated(rng, _SIMULATED)):
+        yield Case(Path(str(number)), "simulated", str(number), "train", Target(), {}), heart
+
+
+def extract(data: Path, seed: int) -> Examples:
+    """A row for each example. `whole` marks the unaltered recordings."""
+    rng, noises = np.random.default_rng(seed), real_noises(data, "train", _NOISES)
+    rows: list[tuple[Summary, Target, Case, bool]] = []
+    for case, (signal, sounds) in _hearts(data, rng):
+        if whole := examples.summary_of(signal, sounds):
+            rows.append((whole, case.target, case, True))
+        if len(spans_of(sounds)) >= 3:
+            altered = (examples.variant(rng, signal, sounds, case.target, noises) for _ in range(_copies(case)))
+            rows.extend((*example, case, False) for example in altered if example)
+    summaries, targets, cases, wholes = zip(*rows, strict=True)
+    return {
+        "quartiles": np.array([summary[:3] for summary in summaries]),
+        "beats": np.array([summary.beats for summary in summaries]),
+        "target": np.array(targets, np.float32),
+        "name": np.array([case.path.stem for case in cases]),
+        "source": np.array([case.source for case in cases]),
+        "fold": np.array([fold_of(case) for case in cases]),
+        "whole": np.array(wholes),
+    }
 
 
 def main() -> None:
@@ -72,7 +86,7 @@ def main() -> None:
         from .fit import fit_ensemble
 
         weights = fit_ensemble(found, options.seed)
-        np.savez_compressed(options.out, allow_pickle=False, **weights._asdict())
+        np.savez_compressed(options.out, allow_pickle=False, format=WEIGHTS_FORMAT, **weights._asdict())
 
 
 if __name__ == "__main__":

@@ -8,16 +8,19 @@ from torch.nn import functional
 
 from rtpcg.arrays import BoolArray, FloatArray
 from rtpcg.heart.features import BANDS
-from rtpcg.heart.findings import murmur_model as model
-from rtpcg.heart.findings.murmur_model import MurmurWeights
+from rtpcg.heart.findings.beats import Summary
+from rtpcg.heart.findings.murmur import model
+from rtpcg.heart.findings.murmur.model import MurmurWeights
 
-from .examples import FOLDS, MASKED, Examples
+from .cases import FOLDS, MASKED
+from .examples import Examples
 
-HIDDEN, WIDTH = 24, 32
-STEPS, BATCH = 1400, 128
-LEARNING_RATE, WEIGHT_DECAY, DROPOUT, INPUT_NOISE = 6e-3, 0.2, 0.15, 0.08
+HIDDEN, WIDTH = 32, 32
+STEPS, BATCH = 2000, 128
+LEARNING_RATE, WEIGHT_DECAY, DROPOUT, INPUT_NOISE = 5e-3, 0.2, 0.15, 0.08
 _WHOLE_WEIGHT = 3.0  # an unaltered recording is drawn this many times as often as a copy
-_LOSS_WEIGHTS = (1.0, 0.5, 0.3, 0.3, 0.4, 0.15)  # in the order of Target
+_AUDIBLE = 0.5
+_LOSS_WEIGHTS = (1.0, 0.5, 0.3, 0.3, 0.4, 0.4, 0.2)  # in the order of Target
 
 
 def _initial() -> list[torch.Tensor]:
@@ -32,7 +35,7 @@ def _initial() -> list[torch.Tensor]:
 
 
 def forward(weights: list[torch.Tensor], inputs: torch.Tensor, dropout: float = 0.0) -> torch.Tensor:
-    """One member, as rtpcg.heart.findings.murmur_model runs it."""
+    """One member, as rtpcg.heart.findings.murmur.model runs it."""
     band, band_bias, mix, mix_bias, pooled, pooled_bias, out, out_bias = weights
     bands = torch.relu(inputs @ band + band_bias)
     mixed = torch.relu(torch.cat((bands[:, :-1], bands[:, 1:]), 2) @ mix + mix_bias)
@@ -41,20 +44,24 @@ def forward(weights: list[torch.Tensor], inputs: torch.Tensor, dropout: float = 
 
 
 def _loss(logits: torch.Tensor, target: torch.Tensor) -> torch.Tensor:
-    binary = functional.binary_cross_entropy_with_logits(logits[:, :4], target[:, :4].float(), reduction="none")
-    timings = functional.cross_entropy(
-        logits[:, 4:].reshape(-1, 4), target[:, 4:].reshape(-1), ignore_index=MASKED, reduction="none"
-    )
-    losses = torch.cat((binary, timings.view(-1, 2)), 1) * (target != MASKED)
-    return losses.mean(0) @ torch.tensor(_LOSS_WEIGHTS)
+    """A weak label, between 0 and 1, is the chance that it holds. It pulls little where nothing is to be heard."""
+    timing = functional.cross_entropy(logits[:, 7:], target[:, 7].long(), ignore_index=MASKED, reduction="none").mean()
+    logits, target = logits[:, :7], target[:, :7]
+    holds = target.clamp(0, 1)
+    yes, no = functional.logsigmoid(logits) + holds.log(), functional.logsigmoid(-logits) + (1 - holds).log()
+    return -(torch.logaddexp(yes, no) * (target != MASKED)).mean(0) @ torch.tensor(_LOSS_WEIGHTS) + 0.4 * timing
 
 
 def _prior_offsets(examples: Examples) -> FloatArray:
-    """Altered copies are short and rich in murmurs. Added in training, this keeps that from becoming a clue."""
-    labels, whole = examples["target"][:, model.PRESENT], examples["whole"]
-    odds = [np.sum(labels[rows] == 1) / np.sum(labels[rows] == 0) for rows in (~whole, whole)]
-    offsets = np.zeros((len(labels), model.OUTPUTS), np.float32)
-    offsets[~whole, model.PRESENT] = np.log(odds[0] / odds[1])
+    """Copies, and some stethoscopes, are richer in murmurs. Added in training, this keeps either from being a clue."""
+    labels, whole, sources = examples["target"][:, model.PRESENT], examples["whole"], examples["source"]
+
+    def log_odds(rows: BoolArray) -> float:
+        known = labels[rows & (labels != MASKED)]
+        return float(np.log((np.sum(known == 1) + _AUDIBLE * np.sum(known % 1) + 10) / (np.sum(1 - known) + 10)))
+
+    offsets, usual = np.zeros((len(labels), model.OUTPUTS), np.float32), log_odds(whole & (sources == "circor"))
+    offsets[~whole, model.PRESENT] = log_odds(~whole) - usual
     return offsets
 
 
@@ -88,11 +95,11 @@ def _calibrate(examples: Examples, weights: MurmurWeights, logits: FloatArray) -
 
 def _report(examples: Examples, logits: FloatArray) -> None:
     labels, scores = examples["target"][:, model.PRESENT], logits[:, model.PRESENT]
+    judged = (labels == 0) | (labels > 0.7)
     for source in np.unique(examples["source"]):
         for whole in (True, False):
-            rows = (examples["source"] == source) & (examples["whole"] == whole) & (labels != MASKED)
-            both = len(np.unique(labels[rows])) == 2
-            area = f"AUC {roc_auc_score(labels[rows], scores[rows]):.3f}" if both else "no murmurs"
+            rows = (examples["source"] == source) & (examples["whole"] == whole) & judged
+            area = f"AUC {roc_auc_score(labels[rows] > 0, scores[rows]):.3f}" if labels[rows].any() else "no murmurs"
             alarms = np.mean(scores[rows & (labels == 0)] > 0)
             print(f"{source} {'as it is' if whole else 'altered'}: {rows.sum()} rows, {area}, {alarms:.1%} false")
 
@@ -100,6 +107,8 @@ def _report(examples: Examples, logits: FloatArray) -> None:
 def fit_ensemble(examples: Examples, seed: int) -> MurmurWeights:
     """The weights, calibrated on each example's logits from the member that never met its person."""
     torch.manual_seed(seed)
+    rows = zip(examples["quartiles"], examples["beats"].tolist(), strict=True)
+    examples = examples | {"features": np.array([model.features(Summary(*row, beats)) for row, beats in rows])}
     members, logits = [], np.zeros((len(examples["fold"]), model.OUTPUTS), np.float32)
     for fold in range(FOLDS):
         unmet = examples["fold"] == fold

@@ -17,6 +17,7 @@ _WINDOW = np.hanning(98)[1:-1]  # 48 ms
 _HOP, _FFT_SIZE = 8, 256
 _SOUND_REACH = round(0.05 * RATE)
 _MOST_SHIFT = round(0.02 * RATE)
+Curve = tuple[FloatArray, FloatArray]  # seconds from the centre of S1, and heights up to 1
 _PAD = len(_WINDOW) + _SOUND_REACH + _MOST_SHIFT
 
 
@@ -55,8 +56,8 @@ class AveragedBeat:
     hop_s = _HOP / RATE
     frequencies_hz: FloatArray = rfftfreq(_FFT_SIZE, 1 / RATE)
 
-    def __init__(self, excerpts: Sequence[Excerpt], marks: Sequence[Mark] = ()) -> None:
-        self._excerpts, self._marks = excerpts, marks
+    def __init__(self, excerpts: Sequence[Excerpt], marks: Sequence[Mark] = (), murmur: Sequence[Curve] = ()) -> None:
+        self._excerpts, self._marks, self._murmur = excerpts, marks, murmur
         self.beats = len(excerpts)
         self.s1_s = LEAD_S
 
@@ -75,6 +76,22 @@ class AveragedBeat:
                 shift = LEAD_S - s1 - cycle * (label == "S4")
                 moved.append(Mark(start + shift, end + shift, label))
         return sorted(moved)
+
+    @cached_property
+    def murmur_envelope(self) -> list[Curve]:
+        """The envelope from which a murmur's timing was read, in pieces that lie within `samples`.
+
+        The end of diastole is shown before S1, as it is in `samples`.
+        """
+        cycle_s = float(np.median([e.end - e.s1 for e in self._excerpts])) / RATE
+        last_s = len(self.samples) / RATE - LEAD_S
+        pieces = []
+        for times, heights in self._murmur:
+            for moved in (times, times - cycle_s) if times[0] > self.s2_s - LEAD_S - 0.05 else (times,):
+                shown = (moved >= -LEAD_S) & (moved <= last_s)
+                if shown.sum() > 1:
+                    pieces.append((moved[shown], heights[shown]))
+        return pieces
 
     @cached_property
     def _spectra(self) -> FloatArray:

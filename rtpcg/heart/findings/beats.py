@@ -9,9 +9,10 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...results import Sound
-from ..features import ENERGY_HOP, ENERGY_HOP_S, RATE
+from ..features import BANDS, ENERGY_HOP, ENERGY_HOP_S, RATE
+from ..rate import sureness
 from .average import Excerpt
-from .profile import COLUMNS, measure
+from .profile import CELLS, COLUMNS, DIASTOLE_S, OUTLINE, POINTS, SYSTOLE_S, measure
 
 _LEAST_CONFIDENCE = 0.5
 _SYSTOLE_RANGE_S = (0.1, 0.6)
@@ -46,6 +47,21 @@ class Summary(NamedTuple):
     high: FloatArray
     beats: int
 
+    @property
+    def cells_db(self) -> FloatArray:
+        """The median energies, shaped (BANDS, CELLS)."""
+        return self.middle[:OUTLINE].reshape(BANDS, CELLS)
+
+    @property
+    def outline_db(self) -> FloatArray:
+        """Likewise, shaped (BANDS, POINTS)."""
+        return self.middle[OUTLINE : OUTLINE + BANDS * POINTS].reshape(BANDS, POINTS)
+
+    @property
+    def phases_s(self) -> tuple[float, float]:
+        """The median systole and diastole."""
+        return self.middle.item(SYSTOLE_S), self.middle.item(DIASTOLE_S)
+
 
 def _is_usable(span: Span, gaps: Sequence[float]) -> bool:
     next_gap = bisect_left(gaps, span.s1.start)
@@ -60,7 +76,7 @@ def _is_usable(span: Span, gaps: Sequence[float]) -> bool:
 def spans_of(sounds: Sequence[Sound], gaps: Sequence[float] = ()) -> list[Span]:
     """Every S1-S2-S1 that holds none of the sorted `gaps`."""
     spans = (
-        Span(s1, s2, following.centre, (s1.confidence + s2.confidence + following.confidence) / 3)
+        Span(s1, s2, following.centre, (sureness(s1) + sureness(s2) + sureness(following)) / 3)
         for s1, s2, following in zip(sounds, sounds[1:], sounds[2:], strict=False)
         if s1.kind == following.kind == "S1" and s2.kind == "S2"
     )
@@ -74,7 +90,7 @@ def last_span(sounds: Sequence[Sound], duration: float, gaps: Sequence[float] = 
         return []
     s1, s2 = sounds[-2:]
     end = s1.centre + median(cycles)
-    span = Span(s1, s2, end, (s1.confidence + s2.confidence) / 2, closed=False)
+    span = Span(s1, s2, end, (sureness(s1) + sureness(s2)) / 2, closed=False)
     return [span] if duration > end - 0.25 * (end - s2.centre) and _is_usable(span, gaps) else []
 
 

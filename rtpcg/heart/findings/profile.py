@@ -1,7 +1,8 @@
 """Measures one beat, once, as a row of numbers. Every finding is read from quantiles of such rows.
 
-A row holds, in dB: the band energies in each phase of the cycle; a low and a high envelope that run from S2
-into diastole, and from the next S1 back into it; and the high envelope across systole. Single values follow.
+A row holds, in dB: the band energies in each cell of the cycle, and at each point of a finer outline; a low and
+a high envelope that run from S2 into diastole, and from the next S1 back into it; and the high envelope across
+systole. Single values follow.
 """
 
 import math
@@ -16,16 +17,21 @@ from ..features import BAND_EDGES_HZ, BANDS, ENERGY_HOP_S, RATE
 SYSTOLE_CELLS, DIASTOLE_CELLS = 6, 8
 S1_CELL, S2_CELL = 0, SYSTOLE_CELLS + 1
 CELLS = SYSTOLE_CELLS + DIASTOLE_CELLS + 2
+# The points of its finer outline: the first is the centre of S1, and S2_POINT that of S2.
+S2_POINT, POINTS = 24, 56
+OUTLINE = CELLS * BANDS
+_RIM_POINTS = 8  # at each end of diastole, as close together as in systole, since they hold the sounds' tails
 TRACK_POINTS, TRACK_HOP_S = 30, 0.01
 SYSTOLE_POINTS = 48
 AFTER_S2_LOW, AFTER_S2_HIGH, BEFORE_S1_LOW, BEFORE_S1_HIGH, SYSTOLE_HIGH = (
-    CELLS * BANDS + track * TRACK_POINTS for track in range(5)
+    OUTLINE + POINTS * BANDS + track * TRACK_POINTS for track in range(5)
 )
 S1_DB, S2_DB, STRAY_DB, SPLIT_S, SPLIT_DB, SYSTOLE_S, DIASTOLE_S, COLUMNS = (
     SYSTOLE_HIGH + SYSTOLE_POINTS + value for value in range(8)
 )
 
 _BAND_DELAYS_S = 0.45 / np.diff(BAND_EDGES_HZ)
+_LEAST_HALF_S = 0.01  # of the stretch that a point stands for
 _HOP = 8  # samples between the points of an envelope
 _HOP_S = _HOP / RATE
 _SOUND_REACH_S = 0.06
@@ -109,6 +115,16 @@ def _split(high: FloatArray, s2: float) -> tuple[float, float]:
 
 
 @inner
+def _level(energies: FloatArray, band: int, start_s: float, stop_s: float) -> float:
+    start, stop = (start_s + _BAND_DELAYS_S[band]) / ENERGY_HOP_S, (stop_s + _BAND_DELAYS_S[band]) / ENERGY_HOP_S
+    total = 0.0
+    for frame in range(math.floor(start), math.ceil(stop)):
+        share = min(stop, frame + 1) - max(start, frame)
+        total += share * energies[min(max(frame, 0), len(energies) - 1), band]
+    return 10 * math.log10(total / (stop - start) + _SILENCE)
+
+
+@inner
 def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray) -> None:
     half = min(0.05, 0.2 * (s2 - s1), 0.2 * (end - s2))
     step = (s2 - s1 - 2 * half) / SYSTOLE_CELLS
@@ -123,13 +139,28 @@ def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: Flo
         edges[S2_CELL + 2 + cell] = s2 + half + rim + cell * inner
     for band in range(BANDS):
         for cell in range(CELLS):
-            start = (edges[cell] + _BAND_DELAYS_S[band]) / ENERGY_HOP_S
-            stop = (edges[cell + 1] + _BAND_DELAYS_S[band]) / ENERGY_HOP_S
-            total = 0.0
-            for frame in range(math.floor(start), math.ceil(stop)):
-                share = min(stop, frame + 1) - max(start, frame)
-                total += share * energies[min(max(frame, 0), len(energies) - 1), band]
-            row[band * CELLS + cell] = 10 * math.log10(total / (stop - start) + _SILENCE)
+            row[band * CELLS + cell] = _level(energies, band, edges[cell], edges[cell + 1])
+
+
+@inner
+def point_times(systole_s: float, diastole_s: float) -> FloatArray:
+    """The time from S1 to each of the POINTS, and then to the next S1."""
+    times = np.zeros(POINTS + 1)
+    rim = min(systole_s / S2_POINT, diastole_s / (POINTS - S2_POINT))
+    inner = (diastole_s - 2 * _RIM_POINTS * rim) / (POINTS - S2_POINT - 2 * _RIM_POINTS)
+    for point in range(POINTS):
+        in_rim = point < S2_POINT + _RIM_POINTS or point >= POINTS - _RIM_POINTS
+        times[point + 1] = times[point] + (systole_s / S2_POINT if point < S2_POINT else rim if in_rim else inner)
+    return times
+
+
+@inner
+def _fill_points(energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray) -> None:
+    times = point_times(s2 - s1, end - s2)
+    for point in range(POINTS):
+        at, half = s1 + times[point], max(0.75 * (times[point + 1] - times[point]), _LEAST_HALF_S)
+        for band in range(BANDS):
+            row[OUTLINE + band * POINTS + point] = _level(energies, band, at - half, at + half)
 
 
 @kernel
@@ -141,6 +172,7 @@ def measure(
     `samples` and (frames, BANDS) `energies` are float32 and begin together; times count from there.
     """
     _fill_cells(energies, s1, s2, end, row)
+    _fill_points(energies, s1, s2, end, row)
     low, high = _envelope(samples, _LOW), _envelope(samples, _HIGH)
     reach_s = min(_SOUND_REACH_S, 0.3 * (s2 - s1), 0.3 * (end - s2))
     row[SYSTOLE_S], row[DIASTOLE_S] = s2 - s1, end - s2

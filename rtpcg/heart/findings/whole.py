@@ -1,38 +1,93 @@
 """The findings of a whole recording."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...arrays import FloatArray
 from ...dsp.front_end import InputHealth
 from ...results import Mark, Quality, Sound, Status
-from ..features import RATE
+from ..features import ENERGY_HOP, ENERGY_HOP_S, RATE
 from .average import AveragedBeat
-from .beats import Span, Summary, beat_of, excerpt_of, last_span, spans_of, summarise
+from .beats import Beat, Span, beat_of, last_span, spans_of, summarise
 from .category import category_of
-from .extra_sounds import FEWEST_BEATS, extra_sound_marks, find_extra_sounds
-from .murmur import murmur_marks, murmur_of, shape_of, verdict_of
-from .murmur_model import PRESENT, logits_of
-from .results import ExtraSound, Findings
-from .rhythm import RhythmReading, interval_of, read_rhythm
+from .extra_sounds.naming import ExtraSounds, extra_sound_marks, label_of
+from .hearing.audibility import audibility_of
+from .hearing.buzz import debuzzed
+from .murmur.description import Description, description_of, murmur_marks
+from .murmur.model import logits_of
+from .murmur.verdict import verdict_of
+from .reading import extra_sound_fields, extra_sounds_of, is_clipped, murmur_of, obstacles_of, unread
+from .results import ExtraSound, Findings, Murmur, Reason
+from .rhythm import intervals_of, tell_rhythm
 
 # A long recording is read in stretches, since the chest piece may move from site to site.
 _STRETCH_BEATS = 60
 _ENOUGH_SHARE = 0.2  # of the stretches must show a finding
 _AVERAGED_BEATS = 24
+_MARGIN_S = 0.5  # of sound, on each side of a stretch
 
 
 class _Stretch(NamedTuple):
     spans: list[Span]
-    summary: Summary
-    logits: FloatArray
-    extra_sounds: dict[ExtraSound, float]
+    murmur: Murmur
+    description: Description | None
+    extra_sounds: ExtraSounds
+    extra_sounds_obstacle: Reason | None
     marks: list[Mark]
 
 
-def _good_spans(sounds: Sequence[Sound], statuses: Sequence[Status], duration: float, gaps: list[float]) -> list[Span]:
-    spans = spans_of(sounds, gaps) + last_span(sounds, duration, gaps)
-    return [s for s in spans if statuses[min(int(s.s2.centre), len(statuses) - 1)].quality != "none"]
+def _is_heard(statuses: Sequence[Status], time: float) -> bool:
+    return statuses[min(int(time), len(statuses) - 1)].quality != "none"
+
+
+def beats_of(spans: Sequence[Span], signal: FloatArray, energies: FloatArray) -> list[Beat]:
+    """Measure `spans`, which follow each other, with any steady buzz taken out."""
+    first = max(int((spans[0].s1.start - _MARGIN_S) / ENERGY_HOP_S), 0)
+    last = int((spans[-1].end + _MARGIN_S) / ENERGY_HOP_S)
+    signal, energies = debuzzed(signal[first * ENERGY_HOP : last * ENERGY_HOP], energies[first:last])
+    return [beat_of(span, signal, energies, first) for span in spans]
+
+
+def _read(beats: list[Beat], clear: bool, health: Sequence[InputHealth]) -> _Stretch:
+    top_hz = health[0].top_hz if health else math.inf
+    summary, audibility = summarise(beats), audibility_of(beats, top_hz)
+    logits, clipped = logits_of(summary), is_clipped(beats, health[int(beats[0].s1) : int(beats[-1].s2) + 1])
+    obstacles = obstacles_of(audibility, logits, len(beats), clear, clipped)
+    verdict, reason = verdict_of(logits, obstacles.murmur)
+    description = description_of(logits, summary, audibility.full_band) if verdict == "present" else None
+    extra = extra_sounds_of(
+        summary, beats, logits, description, clear=clear, clipped=clipped, full_band=audibility.full_band
+    )
+    return _Stretch(
+        [beat.span for beat in beats],
+        murmur_of(verdict, reason, logits, description, audibility),
+        description,
+        extra,
+        obstacles.extra_sounds,
+        extra_sound_marks(extra.places, beats) + (murmur_marks(description, beats) if description else []),
+    )
+
+
+def _extra_sounds_over(stretches: list[_Stretch], rank: int) -> ExtraSounds:
+    """Those that more than `rank` stretches show, each at its usual place."""
+    showing: dict[ExtraSound, list[ExtraSounds]] = {}
+    for stretch in stretches:
+        for kind in stretch.extra_sounds.places:
+            showing.setdefault(kind, []).append(stretch.extra_sounds)
+    usual = {
+        kind: sorted(found, key=lambda one: one.places[kind])[len(found) // 2]
+        for kind, found in showing.items()
+        if len(found) > rank
+    }
+    split = usual["split_S2"].split if "split_S2" in usual else None
+    return ExtraSounds({kind: found.places[kind] for kind, found in usual.items()}, split)
+
+
+def _concern(stretch: _Stretch) -> tuple[bool, bool, float]:
+    """A murmur comes first, then the doubt of one. A stretch that noise masks does not outweigh a clear one."""
+    murmur = stretch.murmur
+    return murmur.verdict == "present", murmur.reason in (None, "borderline"), murmur.probability or 0
 
 
 def find_all(
@@ -46,47 +101,37 @@ def find_all(
 ) -> Findings:
     """From one channel's `sounds`, `signal`, (frames, bands) `energies` and status for each second."""
     if quality == "none":
-        return Findings(category="artifact" if len(statuses) >= 2 else None)
-    spans = _good_spans(sounds, statuses, len(signal) / RATE, sorted(gaps))
+        return Findings(category="artifact" if len(statuses) >= 2 else None, **unread("no_heart"))
+    gaps = sorted(gaps)
+    spans = spans_of(sounds, gaps) + last_span(sounds, len(signal) / RATE, gaps)
+    spans = [span for span in spans if _is_heard(statuses, span.s2.centre)]
     if not spans:
-        return Findings()
-    clear = quality == "good"
+        return Findings(**unread("too_few_beats"))
     count = max(len(spans) // _STRETCH_BEATS, 1)
-    stretches, intervals = [], []
+    stretches = []
     for number in range(count):
-        part = spans[number * len(spans) // count : (number + 1) * len(spans) // count]
-        beats = [beat_of(span, signal, energies) for span in part]
-        intervals += [interval for beat in beats if (interval := interval_of(beat))]
-        summary = summarise(beats)
-        logits = logits_of(summary)
-        extra = find_extra_sounds(summary, clear) if len(beats) >= FEWEST_BEATS else {}
-        marks = extra_sound_marks(extra, beats)
-        if verdict_of(logits, len(beats), clear) == "present":
-            marks += murmur_marks(shape_of(logits), beats)
-        stretches.append(_Stretch(part, summary, logits, extra, marks))
+        beats = beats_of(spans[number * len(spans) // count : (number + 1) * len(spans) // count], signal, energies)
+        stretches.append(_read(beats, quality == "good", health))
 
     rank = int(_ENOUGH_SHARE * count)
-    chosen = sorted(stretches, key=lambda stretch: -stretch.logits[PRESENT])[rank]
-    verdict = verdict_of(chosen.logits, chosen.summary.beats, clear)
-    murmur = murmur_of(verdict, chosen.logits, chosen.summary, shape_of(chosen.logits))
-    places: dict[ExtraSound, list[float]] = {}
-    for stretch in stretches:
-        for kind, at in stretch.extra_sounds.items():
-            places.setdefault(kind, []).append(at)
-    places = {kind: sorted(found) for kind, found in places.items() if len(found) > rank}
-    extra_sounds = list(places) if places or (clear and len(spans) >= FEWEST_BEATS) else None
-    splits = places.get("split_S2")
-    reading = read_rhythm(intervals) if clear else RhythmReading()
-    named = {*places, "murmur" if verdict == "present" else ""}
-    marks = [mark for stretch in stretches for mark in stretch.marks if mark.label.replace(" ", "_") in named]
-    surest = sorted(chosen.spans, key=lambda span: (not span.closed, -span.confidence))[:_AVERAGED_BEATS]
+    chosen = sorted(stretches, key=_concern, reverse=True)[rank]
+    if chosen is not stretches[-1]:  # only one stretch's sound is held at a time
+        beats = beats_of(chosen.spans, signal, energies)
+    found = _extra_sounds_over(stretches, rank)
+    extra = extra_sound_fields(found, beats, chosen.extra_sounds_obstacle)
+    intervals = [one for one in intervals_of(sounds, energies, gaps) if _is_heard(statuses, (one.start + one.end) / 2)]
+    reading = tell_rhythm(intervals, quality == "good")
+    named = {*map(label_of, found.places), "murmur" if chosen.description else ""}
+    marks = [mark for stretch in stretches for mark in stretch.marks if mark.label in named]
+    surest = sorted(beats, key=lambda beat: (not beat.span.closed, -beat.span.confidence))[:_AVERAGED_BEATS]
+    curves = chosen.description.curves if chosen.description else ()
     return Findings(
         rhythm=reading.rhythm,
-        category=category_of(quality, murmur, extra_sounds, reading.rhythm),
-        murmur=murmur,
-        extra_sounds=extra_sounds,
-        split_s2_ms=round(1000 * splits[len(splits) // 2], 0) if splits else None,
+        rhythm_reason=reading.reason,
+        category=category_of(quality, chosen.murmur, extra.get("extra_sounds"), reading.rhythm),
+        murmur=chosen.murmur,
         intervals=reading.intervals,
         marks=sorted([*marks, *reading.marks]),
-        averaged_beat=AveragedBeat([excerpt_of(span, signal)[0] for span in surest], marks),
+        averaged_beat=AveragedBeat([beat.excerpt for beat in surest], marks, curves),
+        **extra,
     )

@@ -4,9 +4,9 @@ import pytest
 from rtpcg.heart.findings.rhythm import Interval, read_rhythm
 
 
-def read(lengths, silent=True):
+def read(lengths):
     ends = np.cumsum(lengths).tolist()
-    return read_rhythm([Interval(end - n, end, n, 0.3, silent) for end, n in zip(ends, lengths, strict=True)])
+    return read_rhythm([Interval(end - n, end, 0.3) for end, n in zip(ends, lengths, strict=True)])
 
 
 @pytest.mark.parametrize("beats_a_breath", [4, 5, 8])
@@ -28,7 +28,7 @@ def test_premature_beat_is_marked_and_left_out_of_the_variability():
 
 def test_premature_beat_without_an_s2_is_found():
     starts = [0.8 * beat for beat in range(12) if beat != 6]
-    intervals = [Interval(at, at + (n := 0.5 if k == 5 else 0.8), n, 0.3, True) for k, at in enumerate(starts)]
+    intervals = [Interval(at, at + (0.5 if k == 5 else 0.8), 0.3) for k, at in enumerate(starts)]
     assert read_rhythm(intervals).intervals.premature_beats == [4.5]
 
 
@@ -37,11 +37,8 @@ def test_coupled_beats_are_premature_not_irregular(pattern):
     assert read(pattern * 8).rhythm == "premature_beats"
 
 
-def test_long_interval_is_a_pause_only_when_it_is_silent():
-    lengths = [0.8] * 6 + [1.6] + [0.8] * 6
-    assert read(lengths).intervals.pauses == pytest.approx([6.4])
-    missed = read(lengths, silent=False)
-    assert (missed.rhythm, max(missed.intervals.lengths_ms)) == ("regular", 800)
+def test_long_interval_is_a_pause():
+    assert read([0.8] * 6 + [1.6] + [0.8] * 6).intervals.pauses == pytest.approx([6.4])
 
 
 def test_interval_that_a_noise_cut_in_two_is_not_premature():

@@ -1,25 +1,20 @@
-"""S3, S4, clicks and a split S2: brief sounds that recur at one place in the cycle."""
+"""S3, S4, clicks and opening snaps: crests that stand out of the median envelope."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
-from ...arrays import FloatArray
-from ...dsp.kernel import kernel
-from ...results import Mark
-from . import profile
-from .beats import Beat, Summary
-from .profile import SYSTOLE_POINTS, TRACK_HOP_S, TRACK_POINTS
-from .results import ExtraSound
+from ....arrays import FloatArray
+from ....dsp.kernel import kernel
+from .. import profile
+from ..beats import Summary
+from ..profile import SYSTOLE_POINTS, TRACK_HOP_S, TRACK_POINTS
+from ..results import ExtraSound
 
-FEWEST_BEATS = 4
 # From centre to centre, which is wider than the textbooks' times from onset to onset.
 _S3_AFTER_S2_S = (0.09, 0.23)
 _S4_BEFORE_S1_S = (0.07, 0.19)
+_SNAP_AFTER_S2_S = (0.07, 0.13)
 _CLEAR_OF_SOUND_S = 0.065
 _WIDTH_DB = 6.0  # a bump's width is measured this far below its crest
-_SPLIT_SHORTEST_S = 0.027
-_SPLIT_CLEAR_DB = 9.0  # the softer part, over what lies on each side of S2
-_SPLIT_SCATTER_S = 0.025  # between the quartiles
 
 
 class Bump(NamedTuple):
@@ -57,9 +52,8 @@ RULES: dict[ExtraSound, _Rule] = {
     "S3": _Rule(6.0, -20.0, -1.0, 3.0, 0.1, -3.0),
     "S4": _Rule(4.0, -18.0, -2.0, 1.0, 0.1, -3.0),
     "click": _Rule(7.0, -19.0, -5.0, 3.0, 0.045, -99.0),
+    "opening_snap": _Rule(7.0, -19.0, -5.0, 3.0, 0.045, -99.0),
 }
-_KEEPS_DB = 2.0  # a sound that was found stays until it falls this far short
-_DOUBT_DB = 2.0
 
 
 @kernel
@@ -109,49 +103,7 @@ def bumps_of(summary: Summary) -> dict[ExtraSound, Bump]:
             profile.BEFORE_S1_LOW, TRACK_POINTS, TRACK_HOP_S, _S4_BEFORE_S1_S, diastole_s, profile.BEFORE_S1_HIGH
         ),
         "click": bump(profile.SYSTOLE_HIGH, SYSTOLE_POINTS, step_s, in_systole, systole_s, profile.SYSTOLE_HIGH),
+        "opening_snap": bump(
+            profile.AFTER_S2_HIGH, TRACK_POINTS, TRACK_HOP_S, _SNAP_AFTER_S2_S, diastole_s, profile.AFTER_S2_HIGH
+        ),
     }
-
-
-def find_extra_sounds(summary: Summary, clear: bool, held: Collection[ExtraSound] = ()) -> dict[ExtraSound, float]:
-    """Each sound that is there, with its place in seconds: after S2, before S1, after S1, or between S2's parts.
-
-    The bar is lower for those that are `held` already, and higher in a signal that is not `clear`.
-    """
-    bumps = bumps_of(summary)
-    bars = {kind: -_KEEPS_DB if kind in held else 0 if clear else _DOUBT_DB for kind in bumps}
-    found = {kind: bump.at for kind, bump in bumps.items() if RULES[kind].margin_db(bump) >= bars[kind]}
-    diastole_s = summary.middle.item(profile.DIASTOLE_S)
-    if "S3" in found and "S4" in found and abs(diastole_s - found["S3"] - found["S4"]) < 0.04:
-        # In a short diastole both windows hold the same sound. It goes to the track in which it is sharper.
-        del found["S4" if bumps["S3"].prominence_db >= bumps["S4"].prominence_db - 1 else "S3"]
-    if split_s := _split_s(summary, "split_S2" in held, found.get("click")):
-        found["split_S2"] = split_s
-    return found
-
-
-def _split_s(summary: Summary, held: bool, click_s: float | None) -> float | None:
-    """The time between S2's parts, when most beats have two, and neither is a click or a murmur's edge."""
-    middle = summary.middle
-    least, usual, most = (row.item(profile.SPLIT_S) for row in (summary.low, middle, summary.high))
-    if usual < _SPLIT_SHORTEST_S or not (held or (least > 0 and most - least <= _SPLIT_SCATTER_S)):
-        return None
-    systole_s, outside_s = middle.item(profile.SYSTOLE_S), usual + 0.025
-    if click_s and abs(systole_s - click_s - usual) < 0.025:
-        return None
-    before = middle.item(profile.SYSTOLE_HIGH + max(round((1 - outside_s / systole_s) * (SYSTOLE_POINTS - 1)), 0))
-    after = middle.item(profile.AFTER_S2_HIGH + round(outside_s / TRACK_HOP_S))
-    return usual if middle.item(profile.SPLIT_DB) - max(before, after) >= _SPLIT_CLEAR_DB - _KEEPS_DB * held else None
-
-
-def extra_sound_marks(found: dict[ExtraSound, float], beats: list[Beat]) -> list[Mark]:
-    marks = []
-    for kind, at in found.items():
-        for beat in beats:
-            if kind == "split_S2":
-                marks.append(Mark(beat.span.s2.start, beat.span.s2.end, "split S2"))
-            elif kind == "click":
-                marks.append(Mark(beat.s1 + at - 0.015, beat.s1 + at + 0.015, kind))
-            elif kind == "S3" or beat.span.closed:
-                centre = beat.s2 + at if kind == "S3" else beat.end - at
-                marks.append(Mark(centre - 0.03, centre + 0.03, kind))
-    return marks

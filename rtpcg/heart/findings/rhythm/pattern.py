@@ -1,4 +1,4 @@
-"""The rhythm, from the times between beats."""
+"""The pattern in the times between beats, whether they were heard or taken from an ECG."""
 
 import math
 from bisect import bisect_left
@@ -7,19 +7,17 @@ from itertools import pairwise
 from statistics import StatisticsError, correlation, median
 from typing import NamedTuple
 
-from ...results import Mark
-from .beats import Beat
-from .profile import S1_DB, S2_DB, STRAY_DB
-from .results import Intervals, Rhythm
+from ....results import Mark
+from ..results import Intervals, Reason, Rhythm
+from .intervals import Interval, usual_lengths
 
 FEWEST_INTERVALS = 5
-_SURE = 0.8  # the confidence that a beat needs to count
-_NEIGHBOURS = 8  # on each side, for the usual interval
 _LONG = 1.6  # times the usual interval
-_STRAY_DB = -8.0  # against the softer of S1 and S2: in a long interval, a beat that the detector missed
 _EARLY = 0.8  # of the usual interval, and of the one before
 _RECOVERY = 1.3  # the interval after a premature beat, over the one before it
-_RESUMES = 0.9  # and over the usual one: two short intervals are one that a noise has cut
+_RESUMES = 1.02  # and over the usual one: without that wait, it was a noise or a cut in the sound
+# In a heart that keeps time, a beat that is only a little early stands out by the wait that makes up for it.
+_SLIGHTLY_EARLY, _MADE_UP, _KEEPS_TIME = 0.87, 1.1, 0.04
 _IRREGULAR = 0.1  # the usual change from one interval to the next, as a share of their length
 _REPEATS = 0.7  # of that change, at a longer lag
 _SMOOTH = 0.6  # a correlation
@@ -28,48 +26,16 @@ _SYSTOLE_S = 0.3  # for shading a beat whose S2 was not heard
 _KEEPS = 0.7  # of that change, for a rhythm that is irregular already
 
 
-class Interval(NamedTuple):
-    """From one S1 to the next."""
-
-    start: float
-    end: float
-    length: float
-    systole: float | None  # None where S2 was not heard
-    silent: bool  # nothing as loud as a beat lies in mid-diastole
-
-
 class RhythmReading(NamedTuple):
     rhythm: Rhythm | None = None
     intervals: Intervals | None = None
     marks: Sequence[Mark] = ()
-
-
-def interval_of(beat: Beat) -> Interval | None:
-    if not beat.span.closed or beat.span.confidence < _SURE:
-        return None
-    silent = beat.row.item(STRAY_DB) < min(beat.row.item(S1_DB), beat.row.item(S2_DB)) + _STRAY_DB
-    return Interval(beat.s1, beat.end, beat.end - beat.s1, beat.s2 - beat.s1, silent)
-
-
-def _usual(intervals: Sequence[Interval]) -> list[float]:
-    """The median length around each interval, so that a rate that drifts is followed."""
-    lengths = [interval.length for interval in intervals]
-    usual: list[float] = []
-    for at in range(0, len(lengths), _NEIGHBOURS):
-        first = max(min(at - _NEIGHBOURS, len(lengths) - 3 * _NEIGHBOURS), 0)
-        near = sorted(lengths[first : first + 3 * _NEIGHBOURS])
-        # Between the quartiles, since every other beat may be premature.
-        usual += [(near[len(near) // 4] + median(near) + near[-1 - len(near) // 4]) / 3] * _NEIGHBOURS
-    return usual[: len(lengths)]
-
-
-def _joined(before: Interval, after: Interval) -> bool:
-    return abs(after.start - before.end) < 0.08
+    reason: Reason | None = None  # why there is no rhythm
 
 
 def _wait_after(interval: Interval, following: Interval) -> float:
     """From the S1 that ends `interval` to the next. A premature beat may have no S2, and so no interval of its own."""
-    return following.length if _joined(interval, following) else following.start - interval.end
+    return following.length if interval.precedes(following) else following.start - interval.end
 
 
 def _is_random(lengths: Sequence[float | None], bar: float) -> bool:
@@ -89,24 +55,24 @@ def _is_random(lengths: Sequence[float | None], bar: float) -> bool:
         return False
 
 
-def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> RhythmReading:
-    if len(heard) < 2:
-        return RhythmReading()
-    kept = [(i, usual) for i, usual in zip(heard, _usual(heard), strict=True) if i.silent or i.length < _LONG * usual]
-    intervals = [interval for interval, _ in kept]
+def read_rhythm(intervals: Sequence[Interval], was_irregular: bool = False) -> RhythmReading:
+    if len(intervals) < 2:
+        return RhythmReading(reason="too_few_beats")
+    keeps_time = median(abs(b.length / a.length - 1) for a, b in pairwise(intervals)) < _KEEPS_TIME
     series: list[float | None] = []  # every length, with None at each break
     normal: list[float | None] = []  # likewise, less those that premature beats and pauses upset
     premature: list[Interval] = []
     pauses: list[Interval] = []
-    for at, (interval, usual) in enumerate(kept):
-        before = intervals[at - 1] if at and _joined(intervals[at - 1], interval) else None
-        after = _wait_after(interval, intervals[at + 1]) if at + 1 < len(kept) else 0.0
+    for at, (interval, usual) in enumerate(zip(intervals, usual_lengths(intervals), strict=True)):
+        before = intervals[at - 1] if at and intervals[at - 1].precedes(interval) else None
+        after = _wait_after(interval, intervals[at + 1]) if at + 1 < len(intervals) else 0.0
         if before is None:
             series.append(None)
             normal.append(None)
         length = interval.length
         recovering = bool(premature) and premature[-1] is before
-        early = before and length < _EARLY * min(usual, before.length)
+        made_up = keeps_time and after > _MADE_UP * usual
+        early = length < (_SLIGHTLY_EARLY if made_up else _EARLY) * min(usual, before.length if before else usual)
         early = early and max(_RECOVERY * length, _RESUMES * usual) < after < 2 * usual
         paused = not recovering and length >= _LONG * max(usual, before.length if before else 0)
         if early:
@@ -127,13 +93,14 @@ def read_rhythm(heard: Sequence[Interval], was_irregular: bool = False) -> Rhyth
         rhythm = "regular" if rare else "premature_beats" if len(premature) >= len(pauses) else "irregular"
     marks = [Mark(i.end - 0.06, i.end + (i.systole or _SYSTOLE_S) + 0.04, "premature") for i in premature]
     marks += [Mark(i.start + (i.systole or _SYSTOLE_S) + 0.06, i.end - 0.06, "pause") for i in pauses]
-    return RhythmReading(rhythm, _statistics(intervals, normal, premature, pauses), marks)
+    reason: Reason | None = None if rhythm else "too_few_beats"
+    return RhythmReading(rhythm, _statistics(intervals, normal, premature, pauses), marks, reason)
 
 
 def rhythm_of_times(times: Sequence[float], gaps: Sequence[float] = (), was_irregular: bool = False) -> RhythmReading:
     """The rhythm of beats at sorted `times`, none of which was missed, but for those lost at the sorted `gaps`."""
     whole = ((a, b) for a, b in pairwise(times) if b > a and bisect_left(gaps, a) == bisect_left(gaps, b))
-    return read_rhythm([Interval(a, b, b - a, None, True) for a, b in whole], was_irregular)
+    return read_rhythm([Interval(a, b) for a, b in whole], was_irregular)
 
 
 def _steps(lengths: Sequence[float | None]) -> list[tuple[float, float]]:
@@ -150,7 +117,7 @@ def _is_steady(normal: Sequence[float | None], bar: float) -> bool:
 
 
 def _statistics(
-    intervals: list[Interval], normal: list[float | None], premature: list[Interval], pauses: list[Interval]
+    intervals: Sequence[Interval], normal: list[float | None], premature: list[Interval], pauses: list[Interval]
 ) -> Intervals:
     lengths, steps = [length for length in normal if length], _steps(normal)
     sdnn = rmssd = None

@@ -1,0 +1,91 @@
+"""Decides which intervals of a heart's sound can be believed, and whether they are enough to tell a rhythm.
+
+A beat that comes early is often soft, since the heart has hardly filled, so the detector doubts it or misses it.
+What gives it away is the silence where the next beat was due.
+"""
+
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+import numpy as np
+
+from ...features import ENERGY_HOP_S
+from .intervals import Interval, usual_lengths
+from .pattern import RhythmReading, read_rhythm
+
+_ROOM_FOR_A_BEAT, _ROOM_FOR_TWO = 1.45, 2.4  # times the usual interval
+_DUE_SHARE, _DUE_S = 0.06, 0.04  # a beat that is on time lies within their sum of where it is due
+SILENT = 10 ** (-8 / 10)  # against S1: no beat came
+_STRAY, _OVER_BACKGROUND = 10 ** (-14 / 10), 10 ** (9 / 10)  # an early beat's sound, against S1 and against the gaps
+_S2_TAIL_S = 0.1
+_COVERED = 0.7  # of a poor signal must be intervals that can be believed
+_HOLE_DB = 35.0  # under the other intervals' quietest moments: zeros, or a sample that was held
+_FEWEST_LOSSES, _LOST_SHARE = 3, 0.12
+_ON_TIME, _CUT = 0.07, 0.85  # of the usual interval
+_CUT_SYSTOLE = 0.7
+
+
+def _resolved(interval: Interval, usual: float, systole: float) -> Iterator[Interval]:
+    """The interval itself; or the two around an early beat inside it; or nothing, where beats were missed."""
+    start, end, _, doubtful, powers, _ = interval
+    if powers is None or (interval.length < _ROOM_FOR_A_BEAT * usual and not doubtful):
+        yield interval
+        return
+    reach = _DUE_SHARE * usual + _DUE_S
+    # Where it was due by the beats before it, and by the beat after it.
+    first, last = (round(s / ENERGY_HOP_S) for s in (min(usual, interval.length / 2) - reach, usual + reach))
+    if interval.length < _ROOM_FOR_A_BEAT * usual:
+        if interval.length < (1 + 2 * _ON_TIME) * usual:  # a noise in an ordinary beat
+            yield interval
+        return
+    due = powers[round((usual - reach) / ENERGY_HOP_S) : last]
+    on_time = [time for time in doubtful if first * ENERGY_HOP_S + 0.02 < time - start]
+    if due.max(initial=0) > SILENT or (on_time and due.max(initial=0) > _STRAY):
+        early = [time for time in doubtful if time - start < 0.75 * usual]
+        if len(early) == len(doubtful) == 1 and interval.length < _ROOM_FOR_TWO * usual:  # its S2 fell there
+            yield from (interval._replace(end=early[0], doubtful=()), Interval(early[0], end))
+        return
+    after_s2 = round(((interval.systole or systole) + _S2_TAIL_S) / ENERGY_HOP_S)
+    before = powers[after_s2 : round((usual - reach) / ENERGY_HOP_S)]
+    stray = max(_STRAY, _OVER_BACKGROUND * float(np.median(powers)))
+    if interval.length < _ROOM_FOR_TWO * usual and before.max(initial=0) > stray and before.argmax():
+        time = start + (after_s2 + int((before > stray).argmax()) + 1) * ENERGY_HOP_S
+        yield from (interval._replace(end=time, doubtful=()), Interval(time, end))
+    elif not doubtful:
+        yield interval
+
+
+def _cuts(intervals: Sequence[Interval], usuals: Sequence[float], systole: float) -> int:
+    """How often time itself seems to be missing from a heart that is otherwise steady.
+
+    An early beat is followed by a long interval, and no systole is a third shorter than the others.
+    """
+    shares = [interval.length / usual for interval, usual in zip(intervals, usuals, strict=True)]
+    middle = median(shares)
+    shares = [share / middle for share in shares]
+    on_time = [abs(share - 1) < _ON_TIME for share in shares]
+    if 2 * sum(on_time) < len(shares):
+        return 0
+    short = long = 0
+    for at in range(1, len(shares) - 1):
+        if shares[at - 1] > _CUT and on_time[at + 1]:
+            short += shares[at] < _CUT or (intervals[at].systole or systole) < _CUT_SYSTOLE * systole
+            long += 1.25 < shares[at] < 1 + _CUT  # two beats, less what was cut
+    return short and short + long
+
+
+def tell_rhythm(heard: Sequence[Interval], clear: bool, was_irregular: bool = False) -> RhythmReading:
+    """The rhythm of the intervals `heard`, or why there is none. A signal that is not `clear` needs most of them."""
+    if len(heard) < 2:
+        return RhythmReading(reason="too_few_beats" if clear else "poor_signal")
+    quiet_db = sorted(interval.quietest_db for interval in heard)[len(heard) * 3 // 4]
+    whole = [interval for interval in heard if interval.quietest_db > quiet_db - _HOLE_DB]
+    usuals = usual_lengths(whole)
+    systole = median([interval.systole for interval in whole if interval.systole] or [0.3])
+    losses = len(heard) - len(whole) + _cuts(whole, usuals, systole)
+    if losses >= max(_FEWEST_LOSSES, _LOST_SHARE * len(heard)):
+        return RhythmReading(reason="dropouts")
+    intervals = [part for one, usual in zip(whole, usuals, strict=True) for part in _resolved(one, usual, systole)]
+    if not clear and sum(interval.length for interval in intervals) < _COVERED * (heard[-1].end - heard[0].start):
+        return RhythmReading(reason="poor_signal")
+    return read_rhythm(intervals, was_irregular)
