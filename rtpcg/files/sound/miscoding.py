@@ -32,7 +32,8 @@ def true_layout(file: IO[bytes], layout: Layout) -> Layout:
     if coding.kind.endswith("law") or not _step(stated):
         return layout
     roughness = _roughness(stated)
-    if roughness > _SMOOTH and (other := _smoother(file, layout, roughness)):
+    clipped = coding.width > 1 and np.mean(np.abs(stated) > 0.9999) > 0.2
+    if roughness > _SMOOTH and not clipped and (other := _smoother(file, layout, roughness)):
         return _as_floats(file, other) or other
     if floats := _as_floats(file, layout):
         return floats
@@ -93,16 +94,20 @@ def _smoother(file: IO[bytes], layout: Layout, roughness: float) -> Layout | Non
     """The layout with another byte order, start or width whose sound is far smoother."""
     coding = layout.coding
     codings = [replace(coding, byte_order="<" if coding.byte_order == ">" else ">")]
-    if roughness > _NOISE_LIKE:
+    if roughness > 0.7 * _NOISE_LIKE:
         codings += [Coding("i", width, coding.byte_order) for width in (2, 3, 4) if width != coding.width]
     others = [replace(layout, coding=other) for other in codings] + [_later(layout, n) for n in range(1, coding.width)]
     found = {other: _roughness(_probe(file, other)) for other in others}
     best = min(found, key=found.__getitem__)
-    if not found[best] < roughness * (0.65 if roughness > 1.2 * _NOISE_LIKE else 1 / 3):
+    like_noise = roughness > 1.2 * _NOISE_LIKE and best.offset == layout.offset
+    if not found[best] < (0.9 * _NOISE_LIKE if like_noise else roughness / 3):
         return None
-    # Every second or third sample of a high tone is smooth too, but from any start.
-    wider = best.coding.width != coding.width
-    return None if wider and _roughness(_probe(file, _later(best, coding.width))) < 1.3 * found[best] else best
+    if best.coding.width != coding.width:
+        # Every second or third sample of a high tone is smooth too, but alike from any start.
+        later = _probe(file, _later(best, coding.width))
+        if _roughness(later) < 1.3 * found[best] and 0.5 < _step(later) / _step(_probe(file, best)) < 2:
+            return None
+    return best
 
 
 def _later(layout: Layout, count: int) -> Layout:
