@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import next_fast_len, rfft, rfftfreq
+from scipy.ndimage import minimum_filter1d
 
 from ...arrays import FloatArray
 from ...dsp.kernel import kernel
@@ -29,7 +30,11 @@ from ..wavelets import wavelet_denoise
 MULLER_RATE = 1000
 _LEVEL_FLOOR = 1e-6
 _RMS_WINDOW_S = 0.25
-_RHYTHM_RANGE_HZ = (0.5, 4.0)
+_RHYTHM_RANGE_HZ = (0.1, 4.0)
+_SETTLES_S = 2.0
+_FLOOR_RMS_S, _FLOOR_S = 0.06, 0.4  # the second outlasts a heart sound or a murmur
+_SWELL = 2.0  # of the floor, from its quiet tenth to its loud fifth
+_FAINTEST = 1e-3
 _FASTEST_BREATHING_HZ = 1.0
 
 
@@ -106,22 +111,26 @@ def detect_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) ->
     """Whether the sound above `cutoff_hz` comes and goes more slowly than a heart beats (Müller and Goda 2022).
 
     The signal is scaled to a peak of 1, expanded and high-passed at order 10. Its RMS is taken over 250 ms (the paper
-    gives no window). It is breathing if the strongest rhythm from 0.5 to 4 Hz is under 1 Hz. Slower breathing is found
-    by its harmonics; a heart under 60 bpm, or one loud rub, is wrongly taken for it.
+    gives no window). It is breathing if the strongest rhythm is under 1 Hz. Three things differ from the paper, whose
+    rule hears breathing in most hearts: the expander starts settled; rhythms are sought from 0.1 Hz, not 0.5; and the
+    quiet between the heart's sounds must itself swell and fade.
     """
     samples = as_signal(signal)
     check_duration(samples, fs, 1)
     if is_silent(samples):
         return Breathing(False, None, np.zeros_like(samples))
-    high = butterworth(expander(to_unit_peak(samples - samples.mean()), fs), 10, cutoff_hz, fs, "highpass")
-    envelope = to_unit_peak(moving_rms(high, fs, _RMS_WINDOW_S))
+    scaled, lead_in = to_unit_peak(samples - samples.mean()), round(_SETTLES_S * fs)
+    expanded = expander(np.pad(scaled, (lead_in, 0), "reflect"), fs)[lead_in:]
+    envelope = to_unit_peak(moving_rms(butterworth(expanded, 10, cutoff_hz, fs, "highpass"), fs, _RMS_WINDOW_S))
     step = max(int(fs // 50), 1)
+    level = moving_rms(butterworth(scaled, 10, cutoff_hz, fs, "highpass"), fs, _FLOOR_RMS_S)[::step]
+    quiet, loud = np.quantile(minimum_filter1d(level, round(_FLOOR_S * fs / step)), (0.1, 0.8))
     coarse = envelope[::step]
     size = next_fast_len(4 * len(coarse), real=True)
     frequencies, spectrum = rfftfreq(size, step / fs), np.abs(rfft(coarse - coarse.mean(), size))
     low, top = np.searchsorted(frequencies, _RHYTHM_RANGE_HZ)
     rhythm_hz = float(frequencies[low + spectrum[low:top].argmax()])
-    return Breathing(rhythm_hz < _FASTEST_BREATHING_HZ, rhythm_hz, envelope)
+    return Breathing(rhythm_hz < _FASTEST_BREATHING_HZ and bool(loud > max(_SWELL * quiet, _FAINTEST)), rhythm_hz, envelope)
 
 
 def suppress_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) -> FloatArray:
