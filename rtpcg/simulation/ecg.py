@@ -14,12 +14,15 @@ R_TO_S1_S = 0.02  # to its start
 _FULL_SCALE = 0.4
 
 
-def _add_beat(ecg: FloatArray, fs: float, r_s: float, height: float, cycle_s: float, p_wave: bool = True) -> None:
+def _add_beat(
+    ecg: FloatArray, fs: float, r_s: float, cycle_s: float, height: float = 1, turn: float = 0, p_wave: bool = True
+) -> None:
+    """A `turn` of the heart's axis lifts R and S alike, and so leaves the height from one to the other as it was."""
     for offset, half, size in _WAVES[not p_wave :]:
         squeeze = min(cycle_s / 0.8, 1) ** 0.5 if abs(offset) > Q_TO_R_S else 1  # the QRS complex keeps its length
         centre, half = r_s + offset * squeeze, half * squeeze
         near = np.arange(max(int((centre - half) * fs) + 1, 0), min(int((centre + half) * fs) + 1, len(ecg)))
-        ecg[near] += height * size * np.cos(np.pi / 2 * (near / fs - centre) / half) ** 2
+        ecg[near] += height * (size + turn * (0 <= offset < Q_TO_R_S)) * np.cos(np.pi / 2 * (near / fs - centre) / half) ** 2
 
 
 def ecg_at(r_peaks: Sequence[float], length: int, fs: float, *, p_waves: bool = True, seed: int = 0) -> FloatArray:
@@ -27,8 +30,20 @@ def ecg_at(r_peaks: Sequence[float], length: int, fs: float, *, p_waves: bool = 
     ecg = 0.005 * np.random.default_rng(seed).standard_normal(length)
     cycle_s = float(np.median(np.diff(r_peaks))) if len(r_peaks) > 1 else 1.0
     for r_s in r_peaks:
-        _add_beat(ecg, fs, r_s, 1, cycle_s, p_waves)
+        _add_beat(ecg, fs, r_s, cycle_s, p_wave=p_waves)
     return _FULL_SCALE * ecg
+
+
+def timed_pair(seconds: float, fs: int, bpm: float, emat_ms: float, qs2_ms: float, *, seed: int = 0) -> FloatArray:
+    """Sound and ECG, shaped (samples, 2). S1 and S2 are even bursts that peak exactly so long after each Q begins."""
+    rng, time = np.random.default_rng(seed), np.arange(round(seconds * fs)) / fs
+    onsets = 0.4 + np.cumsum(np.append(0, rng.normal(60 / bpm, 0.01, int((seconds - 1) * bpm / 60))))
+    sound = np.zeros(len(time))
+    for after_ms, pitch_hz, width_s in ((emat_ms, 55, 0.018), (qs2_ms, 80, 0.013)):
+        for centre in onsets + after_ms / 1000:
+            burst = np.exp(-0.5 * ((time - centre) / width_s) ** 2)
+            sound += 0.25 * burst * np.sin(2 * np.pi * (pitch_hz * time + rng.random()))
+    return np.column_stack((sound, ecg_at((onsets + Q_TO_R_S).tolist(), len(time), fs, seed=seed)))
 
 
 def simulate_ecg(
@@ -39,6 +54,7 @@ def simulate_ecg(
     breaths: float = 15,
     height_swing: float = 0.1,
     interval_swing: float = 0.04,
+    axis_swing: float = 0.0,
     unrest: float = 0.005,
     noise: float = 0.01,
     premature: float = 0.0,
@@ -49,14 +65,14 @@ def simulate_ecg(
     time = np.arange(round(seconds * fs)) / fs
     ecg = noise * rng.standard_normal(len(time)) + 0.2 * np.sin(2 * np.pi * 0.05 * time)
     # Slow drifts of the height, the interval and the pace of breathing; and a Mayer wave near 0.1 Hz.
-    drifts = scipy.signal.lfilter([0.4], [1, -0.9], rng.standard_normal((3, round(seconds * bpm / 25) + 2)))
+    drifts = scipy.signal.lfilter([0.4], [1, -0.9], rng.standard_normal((4, round(seconds * bpm / 25) + 2)))
     peaks: list[float] = []
     now, angle, pause = 0.4, 0.0, 0.0
     while now < seconds - 0.3:
-        height_drift, interval_drift, pace_drift = drifts[:, len(peaks)]
+        height_drift, interval_drift, pace_drift, axis_drift = drifts[:, len(peaks)]
         breath = np.sin(angle) + 0.25 * np.sin(2 * angle)
         height = 1 + height_swing * breath + unrest * (height_drift + rng.standard_normal())
-        _add_beat(ecg, fs, now, height, 60 / bpm)
+        _add_beat(ecg, fs, now, 60 / bpm, height, axis_swing * breath + unrest * axis_drift / 2)
         peaks.append(now)
         wander = interval_drift + 0.5 * np.sin(0.6 * now + interval_drift) + 0.4 * rng.standard_normal()
         early = 0.3 * (not pause and rng.random() < premature)

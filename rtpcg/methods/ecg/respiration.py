@@ -1,7 +1,7 @@
 """Breathing from an ECG.
 
-Breathing turns the heart's electrical axis, which changes the height of each QRS complex, and it speeds and slows
-the heart. Either series, joined by a cubic spline, is a breathing wave; its strongest frequency is the rate.
+Breathing turns the heart's electrical axis, which changes the height and the shape of each QRS complex, and it speeds
+and slows the heart. Each series, joined by a cubic spline, is a breathing wave; its strongest frequency is the rate.
 """
 
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ WAVE_RATE = 4
 METHODS = ("amplitude", "interval")
 _QRS_REACH_S = 0.1
 _FINE_RATE = 1000  # peaks are placed between samples, or the sampling itself would seem to breathe
+_CORE = np.arange(-60, 61, 5)  # of a complex, at that rate
 _LIKE_USUAL = 0.85  # the correlation of a sound complex with the usual one
 _NEIGHBOURS = 60  # beats that share a usual complex
 _PREMATURE = 0.2
@@ -35,6 +36,8 @@ _RANGE_HZ = (0.09, 1.02)  # 6 to 60 a minute
 _KNEE_HZ = 0.25  # slower changes, which blood pressure and posture cause too, are weakened
 _PEAK_WIDTH_HZ = 0.07
 _CLEAR = 0.27  # on the simulated ECG, about one window in ten passes this without any breathing
+_CLEAR_AMONG_THREE = 0.29
+_SAME_HZ = _PEAK_WIDTH_HZ / 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,19 @@ class _Beats(NamedTuple):
     times: FloatArray
     heights: FloatArray
     usual: BoolArray  # shaped like their neighbours
+    turns: FloatArray  # how far each is bent in the way that they most often differ, around 1
+
+
+class _Peak(NamedTuple):
+    hz: float
+    clarity: float  # 1 is just enough
+
+
+def _turns(shapes: FloatArray, usual: BoolArray) -> FloatArray:
+    """The first principal component of the complexes, at equal size (Langley et al., IEEE TBME 57:821, 2010)."""
+    units = shapes / (np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-30)
+    units -= np.median(units, axis=0)
+    return np.asarray(1 + units @ np.linalg.svd(units * usual[:, None], full_matrices=False)[2][0])
 
 
 def _measure(signal: FloatArray, peaks: IntArray, fs: float) -> _Beats:
@@ -70,12 +86,14 @@ def _measure(signal: FloatArray, peaks: IntArray, fs: float) -> _Beats:
     for group in np.array_split(peaks, max(len(peaks) // _NEIGHBOURS, 1)):
         shapes = CubicSpline(np.arange(-reach, reach + 1) / fs, around(clean, group, reach), axis=1)(offsets)
         near = np.where(np.abs(offsets) <= 1.5 / fs + 0.002, shapes, -np.inf)
-        heights = near.max(axis=1) - shapes[:, offsets > 0].min(axis=1)
+        heights, tops = near.max(axis=1) - shapes[:, offsets > 0].min(axis=1), near.argmax(axis=1)
+        cores = np.take_along_axis(shapes, np.clip(tops[:, None] + _CORE, 0, len(offsets) - 1), axis=1)
         shapes -= shapes.mean(axis=1, keepdims=True)
         usual = np.median(shapes, axis=0)
         likeness = shapes @ usual / (np.linalg.norm(shapes, axis=1) * np.linalg.norm(usual) + 1e-30)
-        parts.append((group / fs + offsets[near.argmax(axis=1)], heights, likeness > _LIKE_USUAL))
-    return _Beats(*map(np.concatenate, zip(*parts, strict=True)))
+        parts.append((group / fs + offsets[tops], heights, likeness > _LIKE_USUAL, cores - cores.mean(axis=1)[:, None]))
+    times, heights, alike, cores = map(np.concatenate, zip(*parts, strict=True))
+    return _Beats(times, heights, alike, _turns(cores, alike))
 
 
 def _wave(beat_times: FloatArray, values: FloatArray, times: FloatArray) -> FloatArray:
@@ -114,27 +132,34 @@ def _peak(hz: FloatArray, shares: FloatArray) -> tuple[float, float]:
     return float(np.average(hz[part], weights=shares[part] ** 2)), float((near[best] - flat) / (1 - flat))
 
 
-def _rate(waves: list[FloatArray], heart_rate: float) -> float | None:
-    """From the clearest of the waves, or from all together where they agree."""
+def _rate(waves: dict[str, FloatArray], heart_rate: float) -> float | None:
+    """From the clearest wave. One of the complexes that agrees with the intervals counts for more."""
     # Each beat is one sample of the wave, so breathing faster than half the heart rate cannot be seen.
     highest_hz = min(_RANGE_HZ[1], heart_rate / 120)
     if highest_hz < _RANGE_HZ[0] + 2 * _PEAK_WIDTH_HZ:
         return None
-    peaks = [_peak(*spectrum) for wave in waves if (spectrum := _spectrum(wave, highest_hz))]
-    if not peaks:
-        return None
-    hz, clarity = max(peaks, key=lambda peak: peak[1])
-    if len(peaks) == 2 and abs(peaks[0][0] - peaks[1][0]) < _PEAK_WIDTH_HZ / 3 and clarity > 0:
-        hz, clarity = float(np.average([p[0] for p in peaks], weights=[p[1] ** 2 for p in peaks])), 1.4 * clarity
     # In a narrow range, chance alone gathers more of the power in one place.
-    return round(60 * hz, 1) if clarity >= _CLEAR * (0.55 / (highest_hz - _RANGE_HZ[0])) ** 0.4 else None
+    enough = (_CLEAR if len(waves) == 1 else _CLEAR_AMONG_THREE) * (0.55 / (highest_hz - _RANGE_HZ[0])) ** 0.4
+    found = {name: _peak(*spectrum) for name, wave in waves.items() if (spectrum := _spectrum(wave, highest_hz))}
+    peaks = {name: _Peak(hz, clarity / enough) for name, (hz, clarity) in found.items() if clarity > 0}
+    interval = peaks.pop("interval", None)
+    together = [
+        _Peak(
+            float(np.average((peak.hz, interval.hz), weights=(peak.clarity**2, interval.clarity**2))),
+            1.4 * max(peak.clarity, interval.clarity),
+        )
+        for peak in peaks.values()
+        if interval and abs(peak.hz - interval.hz) < _SAME_HZ
+    ]
+    best = max([*peaks.values(), *together, interval or _Peak(0, 0)], key=lambda peak: peak.clarity)
+    return round(60 * best.hz, 1) if best.clarity >= 1 else None
 
 
 def ecg_respiration(ecg: ArrayLike, fs: float, *, method: str | None = None, window_s: float = 60) -> EcgRespiration:
     """The breathing waves of `ecg`, shaped (n,) at `fs` Hz, and the rates in each whole window.
 
     Args:
-        method: "amplitude" or "interval"; by default the clearer in each window, or both where they agree.
+        method: "amplitude" or "interval"; by default the clearest of these and of the complexes' shape.
         window_s: an ECG that is shorter than this makes one window. A respiratory rate needs 20 s.
     """
     if method not in (None, *METHODS):
@@ -142,7 +167,8 @@ def ecg_respiration(ecg: ArrayLike, fs: float, *, method: str | None = None, win
     check_positive(window_s=window_s)
     signal = checked_ecg(ecg, fs)
     peaks, duration = hamilton_tompkins(signal, fs), len(signal) / fs
-    beats = _measure(signal, peaks, fs) if len(peaks) > 3 else _Beats(np.empty(0), np.empty(0), np.empty(0, bool))
+    none = np.empty(0)
+    beats = _measure(signal, peaks, fs) if len(peaks) > 3 else _Beats(none, none, none > 0, none)
     times, ends, intervals = np.arange(0, duration, 1 / WAVE_RATE), beats.times[1:], np.diff(beats.times)
     on_time = (
         np.abs(intervals / median_filter(intervals, 9, mode="reflect") - 1) < _PREMATURE if len(ends) else ends > 0
@@ -152,6 +178,7 @@ def ecg_respiration(ecg: ArrayLike, fs: float, *, method: str | None = None, win
     waves = {
         "amplitude": _wave(beats.times[beats.usual], heights / (np.median(heights) if len(heights) else 1), times),
         "interval": _wave(ends[steady], intervals[steady], times),
+        "shape": _wave(beats.times[beats.usual], beats.turns[beats.usual], times),
     }
     windows = []
     for start in (window_s * np.arange(max(int((duration + 0.5) / window_s), 1))).tolist():
@@ -163,6 +190,6 @@ def ecg_respiration(ecg: ArrayLike, fs: float, *, method: str | None = None, win
             heart_rate = round(60 / float(spans.mean()), 1)
         if heart_rate and end - start >= _SHORTEST_WINDOW_S:
             part = slice(round(start * WAVE_RATE), round(end * WAVE_RATE))
-            rate = _rate([waves[name][part] for name in METHODS if method in (None, name)], heart_rate)
+            rate = _rate({name: wave[part] for name, wave in waves.items() if method in (None, name)}, heart_rate)
         windows.append(RespirationWindow(float(start), round(float(end), 3), rate, heart_rate))
     return EcgRespiration(peaks, times, waves["amplitude"], waves["interval"], windows)

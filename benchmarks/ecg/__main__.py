@@ -1,0 +1,25 @@
+"""Remakes the tables of docs/ecg.md. With --train, scores the other rows instead, and only prints."""
+
+from ..pages import DOCS, arguments, put_table, table
+from . import breathing, cost, r_waves, sounds, timing
+
+TABLES = {
+    "r-waves": r_waves.rows,
+    "sounds": sounds.rows,
+    "timing": timing.rows,
+    "cost": cost.rows,
+    "breathing": breathing.rows,
+}
+
+
+def main() -> None:
+    args = arguments(__doc__, TABLES, "--train")
+    for name in args.tables:
+        rows = TABLES[name](args.data, not args.train)
+        print(table(rows[0], rows[1:]), flush=True)
+        if not args.train:
+            put_table(DOCS / "ecg.md", name, rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,1 +1,0 @@
-"""The figures on breathing from an ECG."""
