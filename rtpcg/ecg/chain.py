@@ -23,6 +23,7 @@ from .timing import LATEST_S2_S, Delays, Stopwatch, intervals_ms, time_findings
 from .waves import RATE
 
 _STEP_S = 0.02
+_LEAD_STEPS = 2  # are read at once, which halves their cost
 _KEPT_S = 6  # of sound
 _KEPT_WAVES = 33
 _OLDEST_S = 40.0
@@ -89,6 +90,7 @@ class EcgChain:
         self._r_peaks: list[float] = []
         self._gaps: deque[float] = deque(maxlen=_KEPT_WAVES)
         self._held: FloatArray = np.empty((0, self._count + 1))
+        self._unread: list[FloatArray] = []
         self._heard, self._now = 0, 0.0
 
     def mark_gap(self, time: float) -> None:
@@ -107,8 +109,7 @@ class EcgChain:
         return own
 
     def process(self, signal: FloatArray) -> list[Any]:
-        if len(self._held):
-            signal = np.concatenate((self._held, signal))
+        signal = np.concatenate((self._held, signal))  # also a copy, which may be kept
         found: list[Any] = []
         whole = len(signal) - len(signal) % self._step
         for at in range(0, whole, self._step):
@@ -117,7 +118,8 @@ class EcgChain:
         return found
 
     def flush(self, end: float) -> list[Any]:
-        found = self._take(self._held) + self._note(self._lead.flush())
+        found = self._take(self._held)
+        found += (self._read_lead() if self._unread else []) + self._note(self._lead.flush())
         self._now = end + _TIMED_AFTER_S
         return found + self._chain.flush(end)
 
@@ -134,12 +136,20 @@ class EcgChain:
         return self._lanes.with_ecg([self._status(status, lead, waves) for status in statuses], own)
 
     def _take(self, signal: FloatArray) -> list[Any]:
-        sound, lead = self._lanes.split(signal)
+        sound = signal.take(self._lanes.channels, axis=1)
         self._heard += len(signal)
         self._now = self._heard / self._rate
         self._sound.write(sound)
+        self._unread.append(signal)
+        if len(self._unread) < _LEAD_STEPS:
+            return self._chain.process(sound)
+        return self._read_lead() + self._chain.process(sound)
+
+    def _read_lead(self) -> list[RWave]:
+        lead = np.concatenate(self._unread).take((self._lanes.ecg_channel,), axis=1)
+        self._unread.clear()
         waves = self._lead.process(lead)
-        return (waves and self._note(waves)) + self._chain.process(sound)
+        return waves and self._note(waves)
 
     def _note(self, waves: list[RWave]) -> list[RWave]:
         for wave in waves:

@@ -19,6 +19,7 @@ _FEWEST, _JUDGED = 3, 6  # complexes in a row
 _NEEDS: dict[Quality, tuple[float, float]] = {"good": (0.88, 2.4), "poor": (0.78, 1.8)}
 _UNEVEN = 0.3  # the usual change in log height: the pops of a loose electrode are alike in shape only
 _STRANGE_BUT_CLEAR = 3.5  # the clearness at which a complex counts though it is like no other
+_HIGHEST_PITCH = 3.2  # beyond it, sound has got into the lead
 _PRIMING_S = 8
 _AVERAGED = 12
 _RATE_BEATS = 8
@@ -40,6 +41,8 @@ class Interval(NamedTuple):
 
 def _grade(run: Sequence[Complex]) -> Quality:
     if len(run) < _FEWEST or run[-1].time - run[0].time > LONGEST_CYCLE_S * len(run):
+        return "none"
+    if median(beat.pitch for beat in run) > _HIGHEST_PITCH:
         return "none"
     heights = [math.log(beat.height) for beat in run]
     # At lag 2 as well, since every other beat may be of another kind.

@@ -52,6 +52,7 @@ class Complex(NamedTuple):
     usual: bool  # shaped like most
     wave: FloatArray  # the unfiltered ECG before and in it
     peak: int  # where `time` lies in `wave`
+    pitch: float  # its slopes against its height: about 1.5, and 6 for a heart sound
 
 
 @kernel
@@ -163,7 +164,9 @@ class QrsDetector:
                 peak = r_peak(np.add.reduce(self._waves) if usual else wave)
                 time = (at + shift + _AFTER - WAVE_LENGTH + peak) / RATE
                 clearness = height / max(noise[len(noise) // 2], _FAINTEST * height)
-                return Complex(time, height, closest, clearness, usual, wave, peak) if time >= 0 else None
+                before, within = np.diff(wave, prepend=wave[0]).reshape(2, -1)
+                pitch = math.sqrt(max(within @ within - before @ before, 0)) / height
+                return Complex(time, height, closest, clearness, usual, wave, peak, pitch) if time >= 0 else None
         self._noise.append(height)
         return None
 

@@ -22,7 +22,8 @@ def _add_beat(
         squeeze = min(cycle_s / 0.8, 1) ** 0.5 if abs(offset) > Q_TO_R_S else 1  # the QRS complex keeps its length
         centre, half = r_s + offset * squeeze, half * squeeze
         near = np.arange(max(int((centre - half) * fs) + 1, 0), min(int((centre + half) * fs) + 1, len(ecg)))
-        ecg[near] += height * (size + turn * (0 <= offset < Q_TO_R_S)) * np.cos(np.pi / 2 * (near / fs - centre) / half) ** 2
+        turned = size + turn * (0 <= offset < Q_TO_R_S)
+        ecg[near] += height * turned * np.cos(np.pi / 2 * (near / fs - centre) / half) ** 2
 
 
 def ecg_at(r_peaks: Sequence[float], length: int, fs: float, *, p_waves: bool = True, seed: int = 0) -> FloatArray:

@@ -17,7 +17,8 @@ from .placing import Placer
 
 Frames = Callable[[int, int], FloatArray]  # the (frames, bands) energies from one frame to another, as far as known
 _OLDEST_S = 40.0
-_FIRM_RUN = 3  # good R waves in a row
+_FIRM_RUN = 5  # good R waves in a row
+_SHUNNED = 12  # R waves after a contradiction: another heart may keep the same time for a while
 _LEARNS_EVERY = 4  # beats, once there are enough
 _HINDSIGHT_S = 0.15
 
@@ -37,7 +38,7 @@ class _Guide:
         self.placer = Placer(channel, self._level_at)
         self.pattern: Pattern | None = None
         self._times: deque[float] = deque(maxlen=9)
-        self._good_run = 0
+        self._good_run = self._shunned = 0
 
     def _level_at(self, time: float) -> float:
         frame = int(time / HOP_S)
@@ -53,7 +54,8 @@ class _Guide:
         self._times.append(wave.time)
         self._good_run = self._good_run + 1 if wave.quality == "good" else 0
         times, pattern = list(self._times), self.pattern
-        if wave.quality == "none" or not pattern or not pattern.heard or pattern.contradicted:
+        self._shunned = _SHUNNED if pattern and pattern.contradicted else max(self._shunned - 1, 0)
+        if wave.quality == "none" or not pattern or not pattern.heard or self._shunned:
             self.placer.let_go()
         else:
             cycles = [b - a for a, b in pairwise(times) if b - a <= LONGEST_CYCLE_S]
@@ -89,6 +91,8 @@ class LiveGuide(_Guide):
         self._expect(wave)
 
     def process(self, sounds: Sequence[Sound], now: float) -> list[Sound]:
+        if not sounds:
+            return self.placer.wait_until(now)
         self._sounds += sounds
         return [placed for sound in sounds for placed in self.placer.take(sound)] + self.placer.wait_until(now)
 

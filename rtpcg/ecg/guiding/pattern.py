@@ -28,7 +28,8 @@ _SURE = 0.9
 _S1_SPREAD_S, _S2_SPREAD_S = 0.035, 0.06  # between people
 _VOTE_SPREAD_S = 0.025
 _VOTE_WEIGHT, _CONTRAST_WEIGHT, _MOST_CONTRAST = 9.0, 1.5, 3.0
-_HEARD_VOTES, _HEARD_CONTRAST = 0.25, 3.0
+_PROOF_OF_VOTES = 12.0
+_PROOF_NEEDED = (2, 8), (4.0, 7.0)  # by the number of beats. Another patient's ECG gives about 3
 _DOUBTFUL_STRAYS, _CONTRARY_STRAYS = 0.15, 0.5  # for each beat
 _SMOOTHING = np.maximum(1 - np.abs(_OFFSETS[:, None] - _OFFSETS) / 0.035, 0)
 _SMOOTHING /= _SMOOTHING.sum(axis=1, keepdims=True)
@@ -94,13 +95,13 @@ def learn(beats: Sequence[float], rows: Sequence[FloatArray], sounds: Sequence[S
     among = (apart > 0).any(axis=1) & (np.where(apart > 0, apart, np.inf).min(axis=1, initial=np.inf) < cycle)
     strays = int((among & ~fitting & (heard[:, 1] >= _SURE)).sum())
     levels = np.median(level_of(np.exp(stacked[:, (first, second)])), axis=0)
-    stands_out = contrast[first] + max(contrast[second], 0) / 2 > _HEARD_CONTRAST
+    proof = max(max(votes[first], votes[second]) * _PROOF_OF_VOTES, contrast[first] + max(contrast[second], 0) / 2)
     return Pattern(
         s1,
         s2,
         float(levels[0]),
         float(levels[1]),
-        heard=bool(max(votes[first], votes[second]) > _HEARD_VOTES or stands_out),
+        heard=bool(proof > np.interp(count, *_PROOF_NEEDED)),
         doubted=strays > _DOUBTFUL_STRAYS * count + 0.5,
         contradicted=strays > _CONTRARY_STRAYS * count + 1,
     )

@@ -130,7 +130,8 @@ def detect_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) ->
     frequencies, spectrum = rfftfreq(size, step / fs), np.abs(rfft(coarse - coarse.mean(), size))
     low, top = np.searchsorted(frequencies, _RHYTHM_RANGE_HZ)
     rhythm_hz = float(frequencies[low + spectrum[low:top].argmax()])
-    return Breathing(rhythm_hz < _FASTEST_BREATHING_HZ and bool(loud > max(_SWELL * quiet, _FAINTEST)), rhythm_hz, envelope)
+    swells = bool(loud > max(_SWELL * quiet, _FAINTEST))
+    return Breathing(swells and rhythm_hz < _FASTEST_BREATHING_HZ, rhythm_hz, envelope)
 
 
 def suppress_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) -> FloatArray:
