@@ -12,6 +12,7 @@ from PyQt5.QtWidgets import (
     QFormLayout,
     QHBoxLayout,
     QLabel,
+    QLayout,
     QLineEdit,
     QMessageBox,
     QPushButton,
@@ -140,7 +141,7 @@ class InviteDialog(QDialog):
         buttons.accepted.connect(self._start)
         buttons.rejected.connect(self.reject)
         form = QFormLayout(self)
-        form.setSizeConstraint(QFormLayout.SetMinimumSize)
+        form.setSizeConstraint(QLayout.SizeConstraint.SetMinimumSize)
         form.addRow(PlainLabel(f"Listeners need only a browser. {_WHAT_IS_SENT}", wrap=True))
         form.addRow("Open from", self.where)
         form.addRow("Port", self.port)
@@ -164,7 +165,7 @@ class InviteDialog(QDialog):
         answer = QMessageBox.question(
             self, "Share on the network", question.strip(), QMessageBox.Yes | QMessageBox.No, QMessageBox.No
         )
-        return answer == QMessageBox.Yes
+        return bool(answer == QMessageBox.Yes)
 
 
 class LinkDialog(QDialog):
@@ -183,7 +184,7 @@ class LinkDialog(QDialog):
         buttons.addButton(self.copy, QDialogButtonBox.ActionRole)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
-        column.setSizeConstraint(QVBoxLayout.SetFixedSize)  # a small screen must not crop the code
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # a small screen must not crop the code
         column.addWidget(self.code, 0, Qt.AlignmentFlag.AlignHCenter)
         for part in (self.link, self.note, buttons):
             column.addWidget(part)

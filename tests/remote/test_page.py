@@ -182,6 +182,11 @@ def test_a_network_that_keeps_stalling_gets_delay_in_place_of_more_gaps(idle):
     assert [int(start) for start, end in breaks if start == end] == [0, 7]
 
 
+def test_sound_that_comes_too_slowly_is_not_chopped_into_bits(idle):
+    _, breaks = render(idle, np.zeros(8000), [[1.5 * at, first] for at, first in on_time(2)], 4)
+    assert 0 < len(breaks) <= 5
+
+
 def test_full_volume_does_not_clip(idle):
     played, _ = render(
         idle, np.sin(2 * np.pi * 110 * np.arange(4000) / 4000) * (np.arange(4000) > 2000), on_time(1), 1.3, volume=1

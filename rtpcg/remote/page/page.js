@@ -134,7 +134,7 @@ class Page {
 
   countGaps() {
     this.parts.gaps.hidden = !this.trace.gapCount;
-    this.write("gaps", `Gaps in the sound: ${this.trace.gapCount}. Do not take one for a dropped beat.`);
+    this.write("gaps", `Gaps in the sound: ${this.trace.gapCount}. They are not the patient's own pauses.`);
   }
 
   write(id, text) {

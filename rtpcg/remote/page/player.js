@@ -59,11 +59,16 @@ class Pace {
     this.restart(0);
   }
 
-  /** One stall is soon forgotten. A network that keeps stalling is better served by delay than by more gaps. */
+  /**
+   * Returns the lead to start again with. One stall is soon forgotten, but a network that keeps stalling is better
+   * served by delay than by more gaps.
+   */
   ranDry(now) {
     const again = now - this.dryAt < 2 * Pace.LONGEST_MEMORY_S;
     this.memoryS = again ? Math.min(3 * this.memoryS, Pace.LONGEST_MEMORY_S) : Pace.MEMORY_S;
+    this.reserveS = again ? Math.min(2 * this.reserveS, Pace.MOST_S / 2) : this.marginS;
     this.dryAt = now;
+    return this.reserveS;
   }
 
   restart(now) {
@@ -164,11 +169,8 @@ class Player {
     const lead = this.due === null ? -Infinity : this.due / sampleRate - now;
     let follows = position === this.expected;
     if (lead < this.earliestS) {
-      if (follows) {
-        this.pace.ranDry(now);
-        this.onBreak(startS, startS);
-      }
-      this.due = Math.ceil((now + this.pace.marginS) * sampleRate);
+      if (follows) this.onBreak(startS, startS);
+      this.due = Math.ceil((now + (follows ? this.pace.ranDry(now) : this.pace.marginS)) * sampleRate);
       this.pace.restart(now);
       this.skipS = 0;
       follows = false;

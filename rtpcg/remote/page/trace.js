@@ -161,6 +161,8 @@ class Trace {
   }
 
   drawGaps({ pen, width, height, x, paint }) {
+    const labelWidth = pen.measureText("gap ").width;
+    let taken = -Infinity;
     for (const { start, end } of this.gaps) {
       const from = Math.max(x(start), 0), to = Math.min(Math.max(x(end), x(start) + 3), width);
       if (to <= from) continue;
@@ -168,8 +170,10 @@ class Trace {
       pen.fillRect(from, 0, to - from, height);
       paint("alert", 0.3);
       pen.fillRect(from, 0, to - from, height);
-      paint("alert");
-      pen.fillText("gap", (from + to) / 2, 34);
+      if ((from + to) / 2 >= taken + labelWidth) {
+        paint("alert");
+        pen.fillText("gap", (taken = (from + to) / 2), 34);
+      }
     }
   }
 }

@@ -98,7 +98,8 @@ def _controls(report: Report) -> str:
 
 
 def _site(report: Report, clip: Clip) -> str:
-    site, parts = clip.strip.site, []
+    site = clip.strip.site
+    parts: list[str] = []
     if not report.alone:
         facts = dict.fromkeys(filter(None, (site.rate, site.quality, site.remark, "Beats edited" * site.edited)))
         parts += [
