@@ -1,8 +1,19 @@
-"""Remakes the list of kernels that a first start compiles ahead: python -m benchmarks.performance.kernels"""
+"""Remakes the list of kernels that a first start compiles ahead: python -m benchmarks.performance.kernels
+
+With an organ's name, it only prints that organ's lines.
+"""
 
 import os
+import subprocess
+import sys
 import tempfile
 from typing import Any
+
+from numba.core.dispatcher import Dispatcher
+
+from rtpcg.dsp.kernel.ahead import CALLS
+from rtpcg.live.rehearsal import rehearse, rehearse_preview
+from rtpcg.organs import ORGANS
 
 _HEADER = "# Made by `python -m benchmarks.performance.kernels`. See ahead.py.\n"
 
@@ -13,31 +24,37 @@ def _type_text(kind: Any) -> str:
     return f"{kind.dtype}[{':,' * (kind.ndim - 1)}{'::1' if kind.layout == 'C' else ':'}]"
 
 
-def signature_text(kinds: Any) -> str:
-    """As Numba's `compile` reads it."""
-    return "(" + " ".join(f"{_type_text(kind)}," for kind in kinds) + ")"
+def _compiling_s(kernel: Any) -> float:
+    """0 for one that came from the cache."""
+    return float(
+        sum((found or {}).get("timers", {}).get("compiler_lock", 0) for found in kernel.get_metadata().values())
+    )
+
+
+def _print_calls(organ: str) -> None:
+    rehearse_preview(1, {"organ": organ})
+    rehearse(1, {"organ": organ})
+    modules = [module for name, module in sys.modules.items() if name.startswith("rtpcg.")]
+    kernels = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
+    for kernel in sorted(kernels, key=_compiling_s, reverse=True):
+        if signatures := [
+            "(" + " ".join(f"{_type_text(kind)}," for kind in kinds) + ")" for kinds in kernel.signatures
+        ]:
+            print(organ, f"{kernel.__module__}:{kernel.__name__}", "; ".join(signatures))
+
+
+def calls_made(organ: str, **env: str) -> str:
+    """By a process that has done nothing else."""
+    return subprocess.check_output((sys.executable, "-m", __spec__.name, organ), env=os.environ | env, text=True)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ["NUMBA_CACHE_DIR"] = cache
-        from numba.core import event
-
-        from rtpcg.dsp.kernel.ahead import CALLS, OnCompile
-        from rtpcg.live.rehearsal import rehearse
-        from rtpcg.organs import ORGANS
-
-        lines = []
-
-        def note(dispatcher: Any, kinds: Any) -> None:
-            if dispatcher.stats.cache_path and dispatcher.__module__.startswith("rtpcg."):
-                lines.append(f"{organ} {dispatcher.__module__}:{dispatcher.__name__} {signature_text(kinds)}\n")
-
-        for organ in ORGANS:  # what two organs share is listed under the first, and comes early in both
-            with event.install_listener("numba:compile", OnCompile(note)):
-                rehearse(1, {"organ": organ})
-    CALLS.write_text(_HEADER + "".join(lines), "utf-8")
+    text = _HEADER
+    for organ in ORGANS:
+        with tempfile.TemporaryDirectory() as cache:
+            text += calls_made(organ, NUMBA_CACHE_DIR=cache)
+    CALLS.write_text(text, "utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    _print_calls(sys.argv[1]) if sys.argv[1:] else main()

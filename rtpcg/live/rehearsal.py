@@ -24,10 +24,12 @@ SLOW_START_S = 2.0
 _SECONDS = 14  # enough beats for the findings
 
 
-def rehearse(channels: int, options: dict[str, Any], can_preview: Callable[[], None] = lambda: None) -> None:
-    # First the two kernels that the preview and the headphones need.
+def rehearse_preview(channels: int, options: dict[str, Any]) -> None:
+    """The headphones need the same two kernels."""
     Preview(SIMULATED_RATE * 3, channels, options).process(Block(np.zeros((SIMULATED_RATE, channels))))
-    can_preview()
+
+
+def rehearse(channels: int, options: dict[str, Any]) -> None:
     organ = organ_named(options.get("organ", "heart"))
     samples = SimulatedSource(organ.rehearsal, organ=organ.name).stretch(_SECONDS)
     pipeline = Pipeline(SIMULATED_RATE, channels, **options)
@@ -63,15 +65,20 @@ class WarmUp:
                 self._slow_at = 0
 
         # The real run will meet any fault too, and report it.
-        with suppress(Exception), compiling_ahead(self._options.get("organ", "heart"), compiling):
-            rehearse(self._source.channels, self._options, lambda: setattr(self, "can_preview", True))
+        with suppress(Exception), compiling_ahead(self._options.get("organ", "heart"), compiling) as compile_the_rest:
+            rehearse_preview(self._source.channels, self._options)
+            self.can_preview = True
+            compile_the_rest()
+            rehearse(self._source.channels, self._options)
 
 
 def _rehearse_everything() -> None:
     from ..analysis import analyze
 
     for name in ORGANS:
-        with compiling_ahead(name):
+        with compiling_ahead(name) as compile_the_rest:
+            rehearse_preview(1, {"organ": name})
+            compile_the_rest()
             rehearse(1, {"organ": name})
             patient = SimulatedSource(organ_named(name).rehearsal, organ=name)
             analyze(patient.stretch(_SECONDS), SIMULATED_RATE, organ=name)

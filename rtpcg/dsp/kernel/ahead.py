@@ -1,8 +1,8 @@
 """Shares the first start's compiling between the processor's cores.
 
-Numba compiles a kernel when it is first called, one at a time. `calls.txt` lists each organ's kernels in the order
-of those calls. While this process works down the list, others work up it, and leave their results in Numba's cache.
-Nothing but time depends on the list, or on those processes.
+Numba compiles a kernel when it is first called, one at a time. `calls.txt` lists each organ's kernels, the slowest
+to compile first. This process and a few others take them in turn, and leave the results in Numba's cache. Nothing
+but time depends on the list, or on those processes.
 """
 
 import gc
@@ -10,60 +10,110 @@ import os
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from numba.core import event, sigutils
 
-CALLS = Path(__file__).with_name("calls.txt")
+CALLS = Path(__file__).with_name("calls.txt")  # organ, module:function, and its signatures between semicolons
 _MOST_PROCESSES = 3  # each takes a second to start, and 150 MB
+_LONGEST_KERNEL_S = 30.0
 _SWITCH_S = 0.001  # Numba is mostly Python, and the headphones cannot wait the usual 5 ms for their turn
 _one_at_a_time = threading.Lock()
 
 
-class Call(NamedTuple):
-    organ: str
-    kernel: str  # module:function
-    signature: str
+def listed_calls(organ: str) -> list[str]:
+    lines = (line.partition(" ") for line in CALLS.read_text("utf-8").splitlines())
+    return [call for owner, _, call in lines if owner == organ]
 
 
-def listed_calls() -> list[Call]:
-    return [Call(*line.split(maxsplit=2)) for line in CALLS.read_text("utf-8").splitlines() if line[0] != "#"]
+def compile_call(call: str) -> None:
+    with suppress(Exception):  # a line that is out of date
+        kernel, _, signatures = call.partition(" ")
+        module, name = kernel.split(":")
+        for signature in signatures.split(";"):
+            # The cache knows a kernel by the types of its arguments, and would not match their text.
+            getattr(import_module(module), name).compile(sigutils.normalize_signature(signature.strip())[0])
 
 
-class OnCompile(event.Listener):  # type: ignore[misc]
-    """Tells of each function that Numba does not find in its cache, with its arguments' types."""
-
-    def __init__(self, tell: Callable[[Any, Any], None]) -> None:
+class _OnCompile(event.Listener):  # type: ignore[misc]
+    def __init__(self, tell: Callable[[Any], None]) -> None:
         self._tell = tell
 
     def on_start(self, started: Any) -> None:
-        self._tell(started.data["dispatcher"], started.data["args"])
+        self._tell(started.data["dispatcher"])
 
     def on_end(self, _: Any) -> None:
         pass
 
 
+class OtherProcess:
+    """Compiles what is `waiting`. It writes a line whenever it is free, and reads a call."""
+
+    def __init__(self, waiting: deque[str]) -> None:
+        self._process = subprocess.Popen(
+            (sys.executable, "-P", "-m", __name__),
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        self._busy = False
+        self._thread = threading.Thread(target=self._hand_out, args=(waiting,), name="compiling", daemon=True)
+        self._thread.start()
+
+    def finish(self) -> None:
+        """Wait for what it has taken. Nothing may be waiting any more."""
+        if self._busy:
+            self._thread.join(_LONGEST_KERNEL_S)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._thread.join()
+
+    def _hand_out(self, waiting: deque[str]) -> None:
+        with suppress(OSError, IndexError), self._process as process:
+            while process.stdin and process.stdout and process.stdout.readline():
+                self._busy = True
+                process.stdin.write(f"{waiting.popleft()}\n".encode())
+
+
 @contextmanager
-def compiling_ahead(organ: str, begun: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """If anything is compiled in this block, call `begun`, and have the organ's other kernels compiled meanwhile."""
-    with ExitStack() as undo:
-        first = threading.Lock()
+def compiling_ahead(organ: str, begun: Callable[[], None] = lambda: None) -> Iterator[Callable[[], None]]:
+    """If anything is compiled in this block, call `begun`, and have the organ's other kernels compiled meanwhile.
 
-        def begin(dispatcher: Any, _: Any) -> None:
-            if first.acquire(blocking=False):
-                begun()
-                if _one_at_a_time.acquire(blocking=False):
-                    undo.callback(_one_at_a_time.release)
-                    _hurry(undo)
-                    if dispatcher.stats.cache_path:
-                        _start_processes(organ, undo)
+    It gives a function that takes part in that work, and returns when all of it is done.
+    """
+    first, waiting = threading.Lock(), deque[str]()
+    others: list[OtherProcess] = []
 
-        with event.install_listener("numba:compile", OnCompile(begin)):
-            yield
+    def begin(dispatcher: Any) -> None:
+        if first.acquire(blocking=False):
+            begun()
+            if _one_at_a_time.acquire(blocking=False):
+                undo.callback(_one_at_a_time.release)
+                _hurry(undo)
+                with suppress(OSError):
+                    for _ in range(_spare_cores() if dispatcher.stats.cache_path else 0):
+                        waiting.extend(() if others else listed_calls(organ))
+                        others.append(OtherProcess(waiting))
+                        undo.callback(others[-1].close)
+
+    def take_part() -> None:
+        with suppress(IndexError):
+            while True:
+                compile_call(waiting.popleft())
+        for other in others:
+            other.finish()
+
+    with ExitStack() as undo, event.install_listener("numba:compile", _OnCompile(begin)):
+        yield take_part
 
 
 def _hurry(undo: ExitStack) -> None:
@@ -75,35 +125,19 @@ def _hurry(undo: ExitStack) -> None:
         sys.setswitchinterval(_SWITCH_S)
 
 
-def _start_processes(organ: str, undo: ExitStack) -> None:
+def _spare_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = min(cores - 1, _MOST_PROCESSES)
-    for share in range(count):
-        with suppress(OSError):
-            process = subprocess.Popen(
-                (sys.executable, "-P", "-m", __name__, organ, str(share), str(count)),
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-            undo.callback(process.wait)
-            undo.callback(process.kill)
+    return min(cores - 1, _MOST_PROCESSES)
 
 
-def compile_share(organ: str, share: int, shares: int) -> None:
-    calls = [call for call in reversed(listed_calls()) if call.organ == organ]
-    # Two processes must not store one kernel at once, for different types.
-    own = list(dict.fromkeys(call.kernel for call in calls))[share::shares]
-    for call in calls:
-        if call.kernel in own:
-            module, name = call.kernel.split(":")
-            with suppress(Exception):  # a line that is out of date
-                # The cache knows a kernel by the types of its arguments, and would not match their text.
-                getattr(import_module(module), name).compile(sigutils.normalize_signature(call.signature)[0])
+def _serve() -> None:
+    gc.disable()
+    print(flush=True)
+    for call in sys.stdin:
+        compile_call(call.strip())
+        print(flush=True)
+    os._exit(0)  # at once: the other process waits, and there is nothing to tidy
 
 
 if __name__ == "__main__":
-    gc.disable()
-    compile_share(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))
+    _serve()

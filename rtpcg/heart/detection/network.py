@@ -95,9 +95,8 @@ def _logistic(value: np.float32) -> np.float32:
 
 @inner
 def _lstm(lines: FloatArray, start: int, layer: FloatArray, cells: FloatArray, gates: FloatArray) -> None:
-    """One step. Each line holds the input and then the layer's own output, which is replaced."""
+    """One step, from the layer's `gates`. Each line holds the input and then its own output, which is replaced."""
     size = layer.shape[1] // 4
-    _dense(lines, start, layer, gates)
     for channel in range(len(lines)):
         row, cell, output = gates[channel], cells[channel], lines[channel, start + len(layer) - 1 - size :]
         admit, keep, new, show = row[:size], row[size:], row[2 * size :], row[3 * size :]
@@ -108,16 +107,14 @@ def _lstm(lines: FloatArray, start: int, layer: FloatArray, cells: FloatArray, g
 
 
 @inner
-def _rectified(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
-    _dense(inputs, start, layer, out)
+def _rectify(out: FloatArray, width: int) -> None:
     for channel in range(len(out)):
-        for j in range(layer.shape[1]):
+        for j in range(width):
             out[channel, j] = max(out[channel, j], np.float32(0))
 
 
 @inner
-def _softmax(inputs: FloatArray, start: int, layer: FloatArray, out: FloatArray) -> None:
-    _dense(inputs, start, layer, out)
+def _softmax(out: FloatArray) -> None:
     for channel in range(len(out)):
         total = 0.0
         for j in range(STATES):
@@ -146,10 +143,15 @@ def _forward(
         for channel in range(channels):
             _copy(contexts[channel, INPUTS:taps], contexts[channel])
             _copy(features[frame, channel], contexts[channel, taps - INPUTS :])
-        _rectified(contexts, origin, front, lines)
+        # Each function that called `_dense` would have it compiled again, so only the outermost do.
+        _dense(contexts, origin, front, lines)
+        _rectify(lines, width)
+        _dense(lines, origin, first, gates)
         _lstm(lines, origin, first, first_cells, gates)
+        _dense(lines, width, second, gates)
         _lstm(lines, width, second, second_cells, gates)
-        _softmax(lines, width + size, live, probabilities[frame])
+        _dense(lines, width + size, live, probabilities[frame])
+        _softmax(probabilities[frame])
         for channel in range(channels):
             _copy(lines[channel, :width], traces[frame, channel])
             _copy(lines[channel, width + size : width + 2 * size], traces[frame, channel, width:])
@@ -163,9 +165,12 @@ def _backward(
     for frame in range(len(traces) - 1, -1, -1):
         for channel in range(traces.shape[1]):
             _copy(traces[frame, channel], lines[channel])
+        _dense(lines, origin, backward, gates)
         _lstm(lines, origin, backward, cells, gates)
-        _rectified(lines, len(backward) - len(join), join, joined)
-        _softmax(joined, origin, review, out[frame])
+        _dense(lines, len(backward) - len(join), join, joined)
+        _rectify(joined, join.shape[1])
+        _dense(joined, origin, review, out[frame])
+        _softmax(out[frame])
 
 
 def _aligned_zeros(*shape: int) -> FloatArray:
