@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError, RtpcgError
+from ..files.places import record_header
 from ..files.reading import Reading
 from .file_options import with_reading
 
@@ -20,7 +21,7 @@ def review(
     from ..files.settings import load_settings
 
     for path in paths:
-        if not path.exists():
+        if not (path.exists() or record_header(path)):
             raise InputError(f"There is no {path}. Name a recording or an exam's folder.")
     if not rtpcg_gui.has_display():
         raise RtpcgError("There is no display to open it on. rtpcg analyze and rtpcg report need none.")

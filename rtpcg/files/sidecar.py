@@ -68,7 +68,7 @@ def _is_ours(path: Path) -> bool:
     """Data sets keep JSON of their own beside recordings. What begins as no JSON does may be a damaged sidecar."""
     start = beginning_of(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if re.search(rb'"format"\s*:\s*\d', start):
-        return True
+        return b'"duration"' not in start or _OWN_KEYS[0] in start  # or else it is an analysis, which may be large
     return sum(key in start for key in _OWN_KEYS) > 1 or not re.match(rb'\[|\{\s*(\}|"[^"]*"\s*:)', start)
 
 

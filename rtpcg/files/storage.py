@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import InputError, StorageError
 
 MAX_JSON_BYTES = 64 * 2**20
-_BYTES_PER_PART = 32
+_BYTES_PER_PART, _BYTES_PER_VALUE = 32, 8
 _RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3)  # a virus scanner or an indexer holds a file only for a moment
 
 
@@ -88,8 +88,9 @@ def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES) -
     """An object whose "format" is `newest_format` or older."""
     try:
         stored = b"" if (too_large := path.stat().st_size > max_bytes) else path.read_bytes()
-        # Each list or object takes some 70 bytes, and may be written in 3.
+        # Each list, object or word takes some 70 bytes, and may be written in 3.
         too_large = too_large or stored.count(b"[") + stored.count(b"{") > max_bytes // _BYTES_PER_PART
+        too_large = too_large or stored.count(b",") > max_bytes // _BYTES_PER_VALUE
         contents = None if too_large else json.loads(stored)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

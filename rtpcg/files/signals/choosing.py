@@ -79,8 +79,10 @@ def _clocks(signals: Signals) -> list[int]:
 def _rises(column: Column) -> bool:
     try:
         values = column.values
-    except InputError:  # words, which matter only if the column is chosen
-        return False
+    except InputError:
+        if column.name or column.length == 0:  # its words matter only if it is chosen
+            return False
+        raise
     return all(runs_forward(as_floats(part)) for part in (values[:_CLOCK_PROBE], values[:: len(values) // 999 + 1]))
 
 
@@ -96,7 +98,7 @@ def measured_columns(signals: Signals) -> list[int]:
     longest = max((columns[n].length or 0 for n in found), default=0)
     found = [n for n in found if (columns[n].length or longest) * 100 >= longest and columns[n].length != 0]
     if not found:
-        raise InputError(f"{signals.path} holds no samples.")
+        raise InputError(f"{signals.path} holds no samples: they must be plain numbers, in a column.")
     return found
 
 
@@ -150,6 +152,7 @@ def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) 
     if len({_span(column) for column in columns}) > 1:
         raise InputError(f"The chosen columns of {signals.path} differ in length. Name one with --column.")
     fastest = max(column.per_frame for column in columns)
+    check_count(signals.path, (_span(columns[0]) or 0) * fastest * len(columns))
     timing = None
     if sample_rate is None:
         stated = _stated_rate(signals, columns[0])
@@ -215,8 +218,10 @@ def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | N
     for n in sorted(clocks, key=lambda n: (columns[n].stamped, not named.is_clock(columns[n].name))):
         column, unit = columns[n], 1 if columns[n].stamped else named.unit_of(columns[n].name)
         try:
+            if len(column.values) > _CLOCK_PROBE and column.values.itemsize < 4:
+                raise ClockError("its numbers are too small to count so many rows")
             times = as_floats(column.values)
-            if named.is_counter(column.name) or (unit is None and counts_rows(times)):
+            if named.is_counter(column.name) or (unit is None and counts_rows(times[:_CLOCK_PROBE])):
                 choices = [] if named.is_counter(column.name) else ["1000"]
                 raise ClockError("it may count samples" + ", or milliseconds at 1000 Hz" * len(choices))
             return timing_of(times, unit, time_of_day=column.stamped)

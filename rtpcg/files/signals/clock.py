@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter, minimum_filter1d
 
-from ...arrays import FloatArray, IntArray
+from ...arrays import BoolArray, FloatArray, IntArray
 from ..between import values_at
 
 _UNITS = (1, 1000, 1_000_000)  # to a second
 _LOWEST_GUESS_HZ, _HIGHEST_GUESS_HZ = 49, 49_000  # a thousandfold, so that just one unit fits
 _DAY_S, _COUNTER_TURN = 86_400, 2**32
-_BURST_S = 0.005  # equal times that change by more than this tell when lines arrived, not when they were taken
+_BURST_S = 0.0015  # times that move in larger steps than this are not merely rounded
 _CATCH_UP_S = 0.5  # lines that were only held up have arrived after this long
 _MOST_WANDER_S = 0.002  # about an even line; beyond it, samples are placed by their own times
+_LONG = 2**20  # rows
 _MOST_GROWTH = 10  # by what is lost
 
 
@@ -57,15 +58,17 @@ def counts_rows(values: FloatArray) -> bool:
 
 def timing_of(column: FloatArray, per_second: int | None, *, time_of_day: bool = False) -> Timing:
     """`per_second` is None where the unit is not stated. Times may be rounded, or be those of arrival."""
+    if len(column) > _LONG and (even := _even_timing(column, per_second)):
+        return even
     times = _mended(column, _DAY_S if time_of_day else _COUNTER_TURN)
-    unit = per_second or _unit_of(times)
-    guessed = per_second is None and unit > 1
+    usual = _usual_period(times)
+    unit = per_second or _unit_of(usual)
+    guessed, usual = per_second is None and unit > 1, usual / unit
     times /= unit
     steps = np.diff(times)
-    tick = float(np.quantile(steps[steps > 0], 0.9, method="lower"))
-    in_bursts = tick > _BURST_S and np.mean(steps == 0) > 0.3
-    # Rounding alone makes a step longer by the smallest one, and jitter by less.
-    long = steps > 1.6 * tick
+    tick = float(np.quantile(steps[steps >= min(usual / 2, steps.max())], 0.9, method="lower"))
+    long = steps > 1.6 * tick  # longer than rounding and jitter make a step
+    in_bursts = _are_arrivals(steps, long, usual, tick)
     if in_bursts:
         long &= _stays_late(times, tick)
     elif np.count_nonzero(long) > len(steps) / 100:
@@ -118,9 +121,29 @@ def _usual_period(times: FloatArray) -> float:
     return float(np.median(times[reach:] - times[:-reach]) / reach) or float(times[-1] / (len(times) - 1))
 
 
-def _unit_of(times: FloatArray) -> int:
-    rate = 1 / _usual_period(times)
-    return next((unit for unit in _UNITS if _LOWEST_GUESS_HZ <= rate * unit < _HIGHEST_GUESS_HZ), 1)
+def _unit_of(period: float) -> int:
+    return next((unit for unit in _UNITS if _LOWEST_GUESS_HZ <= unit / period < _HIGHEST_GUESS_HZ), 1)
+
+
+def _are_arrivals(steps: FloatArray, long: BoolArray, period: float, tick: float) -> bool:
+    """Whether the times tell when a computer got the lines, and not when a board took them: it waits and catches up."""
+    if tick > 1.5 * period:
+        return tick > _BURST_S or bool(long.mean() > 0.001)
+    return bool(0 < np.count_nonzero(long) <= 2 * np.count_nonzero(steps < period / 2))
+
+
+def _even_timing(times: FloatArray, per_second: int | None) -> Timing | None:
+    """For a night's recording whose times are in order, without the copies that mending them takes."""
+    span = float(times[-1]) - float(times[0])
+    if not 0 < span < 1e20:
+        return None
+    period = span / (len(times) - 1)
+    unit = per_second or _unit_of(period)
+    for at in range(0, len(times), _LONG):
+        part = times[at : at + _LONG]
+        if not np.abs(part - times[0] - period * np.arange(at, at + len(part))).max() < _MOST_WANDER_S * unit:
+            return None
+    return Timing(_roundest(unit / period, _MOST_WANDER_S * unit / span), per_second is None and unit > 1)
 
 
 def _lateness(times: FloatArray, period: float, tick: float) -> FloatArray:

@@ -61,7 +61,9 @@ def _encoding_of(path: Path, contents: bytes) -> str:
     if b"\0" in contents[:4096]:
         raise InputError(f"{path} is not a text table. If it is a spreadsheet, save it as CSV.")
     try:
-        contents.isascii() or contents.decode()
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        for at in () if contents.isascii() else range(0, len(contents), _LONGEST_LINE):
+            decoder.decode(contents[at : at + _LONGEST_LINE], final=at + _LONGEST_LINE >= len(contents))
     except UnicodeDecodeError:
         logging.getLogger(__name__).warning(
             "%s is not UTF-8, so it is read as Western European text. If its words look wrong, save it as UTF-8.", path

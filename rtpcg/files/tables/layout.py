@@ -11,6 +11,7 @@ from ...errors import InputError
 
 _ONE_COLUMN, _SPACES = "", " "
 MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
+_UNITS = ("s", "ms", "seconds", "mv", "uv", "µv", "a.u.", "-")
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 IsHeader = Callable[[list[str]], bool]
@@ -87,7 +88,7 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
     def is_data(row: list[str]) -> bool:
         filled = [c for c in numeric if c < len(row) and row[c].lower() not in MISSING]
         found = sum(_has_number(row, c) for c in filled)
-        return 2 * found > len(filled) or (not filled and len(row) >= width)
+        return 2 * found > len(filled) or (not filled and len(row) >= width and set(row) != {"-"})
 
     if known := is_header and next((n + 1 for n, row in enumerate(rows) if is_header(row)), None):
         above, header = known, list(rows[known - 1]) or None
@@ -96,9 +97,9 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
         # A first row of data with one spoiled cell must not pass for the header above it.
         if above > 1 and len(rows[above - 2]) == len(rows[above - 1]):
             above -= any(_has_number(rows[above - 1], c) for c in numeric)
-        # Names come before units. With one column, a title is as wide as the name below it.
+        # Names come before units.
         named = [row for row in rows[:above] if len(row) >= width]
-        header = (named[-1] if width == 1 else named[-2] if _has_units(named) else named[-1]) if named else None
+        header = named[-2 if _has_units(named) else -1] if named else None
     else:
         above = 1 + next(n for n, row in enumerate(rows) if len(row) >= width)
         header = rows[above - 1]
@@ -107,9 +108,7 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
 
 def _has_units(named: Sequence[list[str]]) -> bool:
     """Whether the last row above the data gives units, as in PhysioNet's exports."""
-    return len(named) > 1 and any(
-        cell.strip("'()[]").lower() in ("s", "ms", "seconds", "mv", "uv") for cell in named[-1]
-    )
+    return len(named) > 1 and any(cell.strip("'()[]").lower() in _UNITS for cell in named[-1])
 
 
 def _has_number(row: list[str], column: int) -> bool:

@@ -19,6 +19,7 @@ from .encoding import Text
 from .layout import MISSING, IsHeader, is_filled, layout_of, number, separator_of, split
 
 _SAMPLE_ROWS = 200  # the layout is told from this many
+_MOST_COLUMNS = 2**14  # as in a spreadsheet
 _COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$)")  # but not a spreadsheet's error, such as #DIV/0!
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
 
@@ -140,6 +141,8 @@ class Table:
             for line, cells in rows:
                 if line > last + 1 and cells[-1].endswith("\n") and cells[-1].count("\n") == line - last:
                     raise self.error(last + 1, "a quotation mark is never closed. Close it, or remove it.")
+                if len(cells) > _MOST_COLUMNS:
+                    raise self.error(line, f"it has over {_MOST_COLUMNS:,} columns. Save one record a line.")
                 last, trimmed = line, [cell.strip() for cell in cells]
                 while trimmed and not trimmed[-1]:
                     trimmed.pop()

@@ -73,3 +73,23 @@ def test_any_times_give_a_rate_or_a_reason(steps):
     with suppress(ClockError):
         timing = timing_of(np.nancumsum(steps) + np.array(steps) * 0, None)
         assert 0 < timing.rate < np.inf and len(timing.placed(np.ones(len(steps)))) <= 10 * len(steps) + 1
+
+
+@pytest.mark.parametrize("burst", [1, 16, 256])
+def test_times_that_a_computer_took_as_lines_came_give_the_boards_rate(burst):
+    rows, delays = np.arange(20_000), np.random.default_rng(0).exponential(0.001, 20_000)
+    sent = (rows // burst + 1) * burst / 1000 + delays + 0.03 * (rows % 3000 == 1500)
+    arrivals = np.maximum.accumulate(sent - 2e-5 * rows) + 2e-5 * rows  # each line takes 20 µs to read
+    timing = timing_of(1.7e9 + arrivals, None)
+    assert (timing.rate, timing.length) == (1000, None)
+
+
+def test_stamps_of_whole_seconds_give_the_rate():
+    assert timing_of(np.floor(0.4 + np.arange(15_000) / 500), 1, time_of_day=True).rate == 500
+
+
+def test_a_nights_times_give_their_rate_and_a_gap_in_them_is_found(monkeypatch):
+    monkeypatch.setattr("rtpcg.files.signals.clock._LONG", 1000)
+    millis = np.round(np.arange(36_000) / 0.36)
+    assert (timing_of(millis, None).rate, timing_of(millis, None).length) == (360, None)
+    assert timing_of(np.delete(millis, range(9000, 9100)), None).length == 36_000
