@@ -6,6 +6,7 @@ from rtpcg.arrays import FloatArray
 from rtpcg.dsp.ring import Ring
 from rtpcg.dsp.spectrogram import Scale, Spectrogram
 from rtpcg.heart.findings import HeartStatus
+from rtpcg.organs import organ_named
 from rtpcg.pipeline import Pipeline
 from rtpcg.results import Event, Sound, Spike, Status, Update
 
@@ -42,6 +43,11 @@ class History:
     @property
     def status(self) -> Status:
         return self._statuses[self.channel]
+
+    def borne_out(self, channel: int) -> list[Event]:
+        """The channel's events, less those that its latest status does not stand by."""
+        bears_out, status = organ_named(self.organ).bears_out, self._statuses[channel]
+        return [event for event in self.events if event.channel == channel and bears_out(status, event.kind)]
 
     def add(self, update: Update) -> None:
         self.raw.write(update.raw.reshape(-1, self.channels))

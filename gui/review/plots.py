@@ -17,7 +17,7 @@ from rtpcg.text import clock
 from ..widgets.marks import Mark
 from ..widgets.spectrogram_plot import SpectrogramPlot
 from ..widgets.theme import DARK, Theme
-from ..widgets.trace_plot import TracePlot, findings_of, marks_of
+from ..widgets.trace_plot import TracePlot, breaths_of, findings_of, marks_of
 from .cursors import CursorLayer, Cursors
 
 DETAIL_S = 60  # in a wider view, marks run together and a spectrogram's frames would skip sound
@@ -162,7 +162,7 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             found = [(mark.start, mark.end, mark.label) for mark in result.marks]
             found += [(event.start, event.end, event.kind.replace("_", " ")) for event in result.events]
             breaths = (b for b in result.breaths if b.end > start and b.start < end)
-            marks += [Mark(breath.start, breath.start, "breath", theme.s2) for breath in breaths]
+            marks += breaths_of(breaths, theme)
         marks += findings_of((one for one in found if one[1] > start and one[0] < end), theme)
         marks += [Mark(gap, gap, "sound lost", theme.alert, below=True) for gap in opened.gaps if start <= gap <= end]
         return sorted(marks)

@@ -7,7 +7,8 @@ import pyqtgraph as pg
 from PyQt5.QtGui import QFont
 
 from rtpcg.arrays import FloatArray
-from rtpcg.results import Sound, Spike
+from rtpcg.lung.results import turns_of
+from rtpcg.results import Event, Sound, Spike
 
 from .marks import Mark, Marks
 from .theme import Theme
@@ -44,6 +45,11 @@ def marks_of(sounds: Iterable[Sound], spikes: Iterable[Spike], theme: Theme, shi
 def findings_of(found: Iterable[tuple[float, float, str]], theme: Theme, shift: float = 0.0) -> list[Mark]:
     """Shading for findings and lung events, given as (start, end, label)."""
     return [Mark(start + shift, end + shift, label, theme.finding, below=True) for start, end, label in found]
+
+
+def breaths_of(breaths: Iterable[Event], theme: Theme) -> list[Mark]:
+    turns = (turn for breath in breaths for turn in turns_of(breath))
+    return [Mark(time, time, word, theme.faint if word == "out" else theme.s2) for time, word in turns]
 
 
 class TimePlot(pg.PlotItem):  # type: ignore[misc]

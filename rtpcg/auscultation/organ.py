@@ -63,6 +63,7 @@ class Looks:
     spectrum_of: Literal["raw", "filtered"]
     marks_on_spectrum: bool
     from_behind: bool  # its sites lie on the back
+    own_band: bool = True  # the user may choose the band that is drawn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +81,8 @@ class Organ:
     describe: Callable[[Any], list[str]]  # the findings of a status or a result, in plain words
     details: Callable[[Any], list[str]] = lambda _: []  # the measurements behind them
     reported: Callable[[Any], list[str]] | None = None  # as `describe`, less what to try, if that has any
+    # Whether a status lets marks of this kind be drawn beside it.
+    bears_out: Callable[[Status, str], bool] = lambda _status, _kind: True
     per_minute: Callable[[Any], float | None]  # the rate of either
     unit: str
     long_unit: str

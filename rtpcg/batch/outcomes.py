@@ -58,7 +58,7 @@ def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis
 
 
 def _labels(result: Analysis) -> str:
-    if result.organ == "heart":
+    if organ_named(result.organ).has_beats:
         return format_tsv(labels_of(result.sounds, result.duration))
     events = sorted((event.start, event.end, event.kind) for event in (*result.breaths, *result.events))
     return "".join(f"{start:.3f}\t{end:.3f}\t{kind}\n" for start, end, kind in events)

@@ -69,10 +69,11 @@ def analyze(
     from ..batch.run import run_batch
     from ..files.places import record_header
     from ..files.search import find_recordings, warn_of
+    from ..organs import organ_named
     from .analyze_view import BatchView
 
-    if organ == "lung" and (exams or segmenter):
-        raise typer.BadParameter(f"{'--exams' if exams else '--segmenter'} is for hearts. Leave out --organ lung.")
+    if organ and (exams or segmenter) and not organ_named(organ).has_beats:
+        raise typer.BadParameter(f"{'--exams' if exams else '--segmenter'} is for hearts. Leave out --organ {organ}.")
     if exams and json and out is None:
         raise typer.BadParameter("--json prints only recordings, so --exams needs --out for exams.csv.")
     if cluster is not None and jobs is not None:

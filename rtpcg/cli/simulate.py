@@ -1,13 +1,12 @@
 """rtpcg simulate."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ..simulation.heart_patients import MAX_BPM, MIN_BPM, find_patient
-from ..simulation.lung_patients import MAX_BREATHS, MIN_BREATHS, find_lung_patient
+from ..simulation.heart_patients import MAX_BPM, MIN_BPM
+from ..simulation.lung_patients import MAX_BREATHS, MIN_BREATHS
 from . import options
 from .console import say
 
@@ -23,23 +22,16 @@ def simulate(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same sound.")] = 0,
 ) -> None:
     """Write a simulated recording, with its true labels beside it."""
-    from ..files.labels import format_tsv
     from ..live.sources.simulated import organ_of
-    from ..simulation import heart as simulator
-    from ..simulation.lung import format_events, simulate_lung
+    from ..simulation.heart import SIMULATED_RATE
     from ..simulation.saving import save_simulation
+    from ..simulation.simulators import SIMULATORS
 
-    is_lung = organ_of(patient, organ) == "lung"
-    low, high = (MIN_BREATHS, MAX_BREATHS) if is_lung else (MIN_BPM, MAX_BPM)
+    simulator = SIMULATORS[organ_of(patient, organ)]
+    low, high = simulator.per_minute
     if bpm is not None and not low <= bpm <= high:
-        raise typer.BadParameter(f"must be {low} to {high} {'breaths' if is_lung else 'beats'}.", param_hint="--bpm")
-    if is_lung:
-        lung = find_lung_patient(patient)
-        breathed = simulate_lung(replace(lung, breaths_per_minute=bpm or lung.breaths_per_minute), seconds, seed=seed)
-        samples, label_path, labels = breathed.samples, file.with_suffix(".txt"), format_events(breathed)
-    else:
-        heart = find_patient(patient)
-        made = simulator.simulate(replace(heart, bpm=bpm or heart.bpm), seconds, seed=seed)
-        samples, label_path, labels = made.samples, file.with_suffix(".tsv"), format_tsv(made.labels)
-    save_simulation(file, samples, simulator.SIMULATED_RATE, patient, {label_path: labels})
+        raise typer.BadParameter(f"must be {low} to {high} {simulator.unit}.", param_hint="--bpm")
+    samples, labels = simulator.labelled(simulator.find(patient), bpm, seconds, seed)
+    label_path = file.with_suffix(simulator.label_suffix)
+    save_simulation(file, samples, SIMULATED_RATE, patient, {label_path: labels})
     say(f"Wrote {file} and {label_path}")

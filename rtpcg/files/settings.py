@@ -9,6 +9,7 @@ from typing import Any
 
 from ..dsp.limits import MAX_CHANNELS
 from ..errors import InputError, StorageError
+from ..organs import organ_named
 from .places import recordings_folder, settings_path
 from .storage import NewerFormatError, read_json, write_json
 
@@ -44,7 +45,7 @@ class Settings:
     def pipeline_options(self) -> dict[str, Any]:
         notch = {"50": 50, "60": 60, "off": None}.get(self.notch, "auto")
         band = {"band": (self.low_hz, self.high_hz), "order": self.order}
-        return {"organ": self.organ, "notch": notch} | (band if self.organ == "heart" else {})
+        return {"organ": self.organ, "notch": notch} | (band if organ_named(self.organ).looks.own_band else {})
 
     def save(self) -> None:
         """Write the file, unless a newer release wrote it."""

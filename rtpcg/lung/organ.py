@@ -6,7 +6,7 @@ from .features import BAND_HZ, LOWEST_INPUT_RATE, ORDER, PASS_SHARE, RATE
 from .results import LungResult
 from .review import LungReview
 from .summing import SUMMING
-from .wording import describe, details, reported
+from .wording import bears_out, describe, details, reported
 
 ORGAN = Organ(
     name="lung",
@@ -22,6 +22,7 @@ ORGAN = Organ(
     describe=describe,
     details=details,
     reported=reported,
+    bears_out=bears_out,
     per_minute=lambda heard: getattr(heard, "respiratory_rate", None),
     unit="breaths/min",
     long_unit="breaths a minute",
@@ -35,6 +36,7 @@ ORGAN = Organ(
         spectrum_of="filtered",  # which keeps the heart out of the picture
         marks_on_spectrum=True,
         from_behind=True,
+        own_band=False,
     ),
     summing=SUMMING,
     has_beats=False,

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ..results import Status
-from .results import COARSE_CRACKLE, FINDINGS, FINE_CRACKLE, Finding, LungResult, Verdict
+from .results import COARSE_CRACKLE, FINDING_OF, FINDINGS, FINE_CRACKLE, Finding, LungResult, Verdict
 
 _PHASES = {"inspiration": "on inspiration", "expiration": "on expiration", "both": "on inspiration and expiration"}
 # Why a finding cannot be told, and what to try.
@@ -48,6 +48,11 @@ def _statement(name: str, title: str, finding: Finding) -> Statement:
     count = getattr(finding, "per_breath", None)
     notes = (_PHASES.get(finding.phase or ""), f"about {max(round(count), 1)} a breath" if count else None)
     return Statement(name, "present", f"{title} heard", ", ".join(filter(None, notes)), "")
+
+
+def bears_out(status: Status, kind: str) -> bool:
+    """Whether an event of this kind agrees with what is said of the status."""
+    return status.quality == "none" or getattr(status, FINDING_OF[kind]).verdict == "present"
 
 
 def _line(said: Statement) -> str:

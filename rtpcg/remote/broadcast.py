@@ -20,6 +20,7 @@ from ..live.listening.shaping import finite
 from ..live.listening.tap import MAX_SPEED, Tap, speed_of
 from ..live.sources.replay import FileSource
 from ..live.sources.source import Block
+from ..lung.results import BREATH, turns_of
 from ..organs import organ_named
 from ..results import Status
 from .sound import RATE, Piece, SoundStream
@@ -146,6 +147,8 @@ class Broadcast:
             marks += (
                 (e.kind, e.start, e.end, False) for e in (*update.events, *update.breaths) if e.channel == channel
             )
+            turns = (turn for breath in update.breaths if breath.channel == channel for turn in turns_of(breath))
+            marks += ((word, time, time, False) for time, word in turns if word != BREATH)
             status = next((status for status in reversed(update.statuses) if status.channel == channel), None)
             if marks or status:
                 self._inbox.append(_Found(event.origin, marks, status))

@@ -11,7 +11,7 @@ from ..analysis import ChannelResult
 from ..arrays import FloatArray
 from ..auscultation.organ import Looks
 from ..heart.findings.average import AveragedBeat
-from ..lung.results import FINDING_OF
+from ..lung.results import FINDING_OF, turns_of
 from ..organs import organ_named
 from ..records.results import SiteResult
 from ..records.review.edits import listeners_label
@@ -27,6 +27,7 @@ AXIS_ROOM = 3.6  # under a plot, for its times
 _SMALL = 6.0
 _COLUMNS_PER_MM = 10
 _ENVELOPE_SHARE = 0.33  # of the averaged beat's height
+_TURN_S = 0.03  # the width of the line where a breath turns
 _RANGE_DB = 50.0
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
 _COLOURS = {"S1": "#b87400", "S2": "#0072b2", "rhonchi": "#00805d", "crackles": "#c24700"}
@@ -60,8 +61,9 @@ def bands_of(result: ChannelResult) -> list[Band]:
     bands += [Band(mark.start, mark.end, mark.label, _FINDING, below=True) for mark in result.marks]
     for event in result.events:
         label = FINDING_OF[event.kind]
-        bands.append(Band(event.start, event.end, label, _COLOURS.get(label, _FINDING), below=label == "crackles"))
-    return sorted(bands)
+        bands.append(Band(event.start, event.end, label, _COLOURS.get(label, _FINDING), below=True))
+    turns = (turn for breath in result.breaths if breath.expiration is not None for turn in turns_of(breath))
+    return sorted(bands + [Band(time, time + _TURN_S, word, _COLOURS["S2"]) for time, word in turns])
 
 
 def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> None:

@@ -1,14 +1,14 @@
 """Which marks a lane gets. Times are those of the history."""
 
 from ...widgets.marks import Mark
-from ...widgets.trace_plot import findings_of, marks_of
+from ...widgets.trace_plot import breaths_of, findings_of, marks_of
 from .scene import Scene
 
 _LABEL_S = 2.0  # a label may reach into view from a mark that has left it
 
 
 def findings(scene: Scene, channel: int) -> list[Mark]:
-    events = (e for e in scene.history.events if e.end > scene.left_s - _LABEL_S and e.channel == channel)
+    events = (e for e in scene.history.borne_out(channel) if e.end > scene.left_s - _LABEL_S)
     return findings_of(((e.start, e.end, e.kind.replace("_", " ")) for e in events), scene.theme)
 
 
@@ -22,7 +22,7 @@ def of_sound(scene: Scene, channel: int) -> list[Mark]:
     spikes = (s for s in history.spikes if s.end > left and s.channel == channel)
     breaths = (b for b in history.breaths if b.end > left and b.channel == channel)
     marks = marks_of(sounds, spikes, theme) + findings(scene, channel) + gaps(scene)
-    return marks + [Mark(b.start, b.start, "breath", theme.s2) for b in breaths]
+    return marks + breaths_of(breaths, theme)
 
 
 def of_ecg(scene: Scene) -> list[Mark]:

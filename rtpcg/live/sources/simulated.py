@@ -5,27 +5,23 @@ import numpy as np
 from ...arrays import FloatArray
 from ...errors import InputError
 from ...organs import organ_named
-from ...results import S1
 from ...simulation.ecg import R_TO_S1_S, ecg_at
-from ...simulation.heart import FIRST_BEAT_S, SIMULATED_RATE, simulate
-from ...simulation.heart_patients import PATIENTS, find_patient
-from ...simulation.lung import FIRST_BREATH_S, simulate_lung
-from ...simulation.lung_patients import LUNG_PATIENTS, LungPatient, find_lung_patient
+from ...simulation.heart import SIMULATED_RATE
+from ...simulation.simulators import SIMULATORS
 from .source import BLOCK_S, Block, Pacer, Source
 
 _STRETCH_S = 30
-_RESTING_CYCLE_S = 0.8
 
 
 def organ_of(patient: str, organ: str | None = None) -> str:
     """The organ that is asked for, or else the one that the patient's name implies."""
     if organ is not None:
         return organ_named(organ).name
-    if patient not in PATIENTS and patient not in LUNG_PATIENTS:
-        raise InputError(
-            f'There is no simulated patient "{patient}". Choose one of: {", ".join(PATIENTS | LUNG_PATIENTS)}.'
-        )
-    return "heart" if patient in PATIENTS else "lung"
+    for name, simulator in SIMULATORS.items():
+        if patient in simulator.patients:
+            return name
+    names = dict.fromkeys(name for simulator in SIMULATORS.values() for name in simulator.patients)
+    raise InputError(f'There is no simulated patient "{patient}". Choose one of: {", ".join(names)}.')
 
 
 class SimulatedSource(Source):
@@ -38,7 +34,7 @@ class SimulatedSource(Source):
         if ecg:
             self.channels, self.ecg_channel = 2, 1
         self.organ = organ_of(patient, organ)
-        self._patient = find_lung_patient(patient) if self.organ == "lung" else find_patient(patient)
+        self._patient = SIMULATORS[self.organ].find(patient)
         self.patient, self.name = patient, f"Simulated patient: {patient}"
         self._pacer = Pacer(speed)
         self._seed = seed
@@ -68,12 +64,4 @@ class SimulatedSource(Source):
     def _sound(self, seconds: float) -> tuple[FloatArray, list[float]]:
         """With the start of each S1, and of the one after the end."""
         seed, self._seed = self._seed, self._seed + 1
-        # Cut so that the next stretch's first beat, or breath, falls where this one's last would have.
-        if isinstance(self._patient, LungPatient):
-            lung = simulate_lung(self._patient, seconds, seed=seed)
-            end = lung.breaths[-1].start - FIRST_BREATH_S
-            beats: list[float] = (FIRST_BEAT_S + np.linspace(0, end, round(end / _RESTING_CYCLE_S) + 1)).tolist()
-            return lung.samples[: round(end * self.sample_rate)], beats
-        made = simulate(self._patient, seconds, seed=seed)
-        beats = [label.start for label in made.labels if label.state == S1]
-        return made.samples[: round((beats[-1] - FIRST_BEAT_S) * self.sample_rate)], beats
+        return SIMULATORS[self.organ].stretch(self._patient, seconds, seed)

@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...live.engine import Engine
 from ...live.events import Finished, News, Processed, Restarted
 from ...live.sources.source import Block
+from ...organs import organ_named
 from ...results import Status, Update
 from .sites import Site
 from .store import Exam, Take, TakeState
@@ -102,7 +103,7 @@ class Guide:
 
     @property
     def can_take_together(self) -> bool:
-        return self.exam.organ == "heart" and len(self.sound_channels) >= len(self.exam.sites)
+        return organ_named(self.exam.organ).has_beats and len(self.sound_channels) >= len(self.exam.sites)
 
     @property
     def channel_names(self) -> list[str]:

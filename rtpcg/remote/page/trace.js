@@ -120,6 +120,12 @@ class Trace {
         pen.fillRect(from + 2, 4, to - from - 4, 5);
         continue;
       }
+      if (kind === "in" || kind === "out") {
+        paint("s2", kind === "in" ? 1 : 0.6);
+        pen.fillRect(from + 1, 4, 2, 22);
+        pen.fillText(kind, from + 7 + pen.measureText(kind).width / 2, 24);
+        continue;
+      }
       const colour = beat ? kind.toLowerCase() : "finding", strength = inferred ? 0.5 : 1;
       paint(colour, 0.24 * strength);
       pen.fillRect(from, 0, Math.max(to - from, 2), height);
