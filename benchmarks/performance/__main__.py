@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ..pages import DOCS, arguments, replace_block, table
 
-_TABLES = ("compute", "compiler", "window", "memory", "batch", "batch-memory")
+_TABLES = ("compute", "compiler", "window", "listening", "memory", "batch", "batch-memory")
 
 
 def _measure(name: str, data: Path) -> str:
-    from . import batch, compute, memory, starting, window
+    from . import batch, compute, listening, memory, starting, window
 
     if name == "compute":
         cores = os.sched_getaffinity(0)
@@ -20,6 +20,8 @@ def _measure(name: str, data: Path) -> str:
         rows = compute.live_path() + compute.review(data) + compute.start_up()
         os.sched_setaffinity(0, cores)
         return table(("What", "Measured", "Yardstick in the same run", "Ratio"), rows)
+    if name == "listening":
+        return table(("From chest to ears", "Median", "Over the yardstick", "Worst", "Dropouts"), listening.measure())
     if name == "batch":
         measured = batch.measure_throughput(data)
         figures = table(("What", "Measured"), batch.speed_up(measured))

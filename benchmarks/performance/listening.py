@@ -1,12 +1,9 @@
 """Measures the delay from chest to ears, and counts dropouts, through PortAudio and a private PulseAudio server.
 
-    python -m benchmarks.performance.listening [--seconds N] [--window]
-
 The stethoscope is the left side of one sink and the headphones are its right side, so one recording holds both
-on one clock. A plain copy from input to output is measured too: that much belongs to the sound system.
+on one clock. A bare pass-through is measured too: that much belongs to the sound system.
 """
 
-import argparse
 import subprocess
 import sys
 import tempfile
@@ -20,20 +17,17 @@ from scipy import signal
 from rtpcg.arrays import FloatArray
 from tests.pulse import PulseServer
 
+from .window import XVFB
+
 RATE = 48_000
 _SETTLING_S = 4
 _LONGEST_DELAY = RATE // 2
-_PLAIN_COPY = """
-import queue, sys, time, sounddevice
-blocks = queue.SimpleQueue()
-def play(out, *_):
-    while blocks.qsize() > 3:
-        blocks.get()
-    out[:] = 0 if blocks.empty() else blocks.get()
-form = dict(blocksize=441, samplerate=44100, channels=1, latency=0.03)
-with sounddevice.InputStream(callback=lambda block, *_: blocks.put(block.copy()), **form):
-    with sounddevice.OutputStream(callback=play, **form):
-        time.sleep(float(sys.argv[-1]))
+_PASS_THROUGH = """
+import sys, time, sounddevice
+def copy(heard, out, *_):
+    out[:] = heard
+with sounddevice.Stream(callback=copy, blocksize=441, samplerate=44100, channels=1, latency=0.01):
+    time.sleep(float(sys.argv[-1]))
 """
 
 
@@ -57,7 +51,7 @@ def judge(chest: FloatArray, ears: FloatArray) -> Result:
     return Result(float(np.median(delays_ms)), max(delays_ms), int(silences.sum()), (last - first) / RATE)
 
 
-def measure(command: list[str], seconds: float) -> Result:
+def listen_to(command: tuple[str, ...], seconds: float) -> Result:
     with tempfile.TemporaryDirectory() as folder, PulseServer(RATE, 2) as server:
         noise_path, both_path = Path(folder, "noise.wav"), Path(folder, "both.raw")
         band = signal.butter(2, (100, 600), "bandpass", fs=RATE, output="sos")
@@ -69,25 +63,27 @@ def measure(command: list[str], seconds: float) -> Result:
         server.play(noise_path)
         server.tap("chest", both_path)
         env = server.env | {"PULSE_SOURCE": "in", "PULSE_SINK": "out", "RTPCG_CONFIG_DIR": folder}
-        subprocess.run([sys.executable, *command, str(seconds)], env=env, check=True, stdout=subprocess.DEVNULL)
+        env["QT_QPA_PLATFORM"] = "xcb"
+        subprocess.run([*command, str(seconds)], env=env, check=True, stdout=subprocess.DEVNULL)
         both = np.fromfile(both_path, np.float32)
     return judge(both[0:-1:2], both[1::2])
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Measures the delay from chest to ears.")
-    parser.add_argument("--seconds", type=float, default=30, help="of each run; at least 10")
-    parser.add_argument("--window", action="store_true", help="also with the window open; needs a display")
-    asked = parser.parse_args()
-    live = ["-m", "rtpcg", "live", "--listen", "extended"]
-    runs = {"plain copy": ["-c", _PLAIN_COPY], "rtpcg, JSON": [*live, "--json", "--seconds"]}
-    if asked.window:
-        runs["rtpcg, window"] = [*live, "--seconds"]
-    for name, command in runs.items():
-        found = measure(command, max(asked.seconds, 10))
-        delays = f"median {found.median_ms:.0f} ms, worst {found.worst_ms:.0f} ms"
-        print(f"{name:14} {delays}, {found.dropouts} dropouts in {found.seconds:.0f} s", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+def measure(seconds: float = 35) -> list[tuple[str, str, str, str, str]]:
+    live = (sys.executable, "-m", "rtpcg", "live", "--listen", "extended")
+    runs = {
+        "The yardstick: a bare sounddevice pass-through of 10 ms blocks": (sys.executable, "-c", _PASS_THROUGH),
+        "rtpcg, with `--json`": (*live, "--json", "--seconds"),
+        "rtpcg, with the window": (*XVFB, *live, "--seconds"),
+    }
+    found = [listen_to(command, seconds) for command in runs.values()]
+    return [
+        (
+            name,
+            f"{run.median_ms:.0f} ms",
+            f"{run.median_ms - found[0].median_ms:.0f} ms",
+            f"{run.worst_ms:.0f} ms",
+            f"{run.dropouts} in {run.seconds:.0f} s",
+        )
+        for name, run in zip(runs, found, strict=True)
+    ]

@@ -19,6 +19,7 @@ from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
 from tests.pulse import PulseServer
 
+XVFB = ("xvfb-run", "-a", "-s", "-screen 0 1024x600x24")
 _RATE = 48_000
 _SETTLE_S, _SECONDS = 8, 30
 
@@ -140,7 +141,7 @@ def _run(channels: int, *switches: str, busy: bool = False) -> dict[str, Any]:
         server.play(folder / "heart.wav")
         if busy:
             stack.callback(subprocess.Popen((sys.executable, "-c", "while True: pass")).kill)
-        command = ("xvfb-run", "-a", "-s", "-screen 0 1024x600x24", sys.executable, "-m", __spec__.name)
+        command = (*XVFB, sys.executable, "-m", __spec__.name)
         env = server.env | {"QT_QPA_PLATFORM": "xcb", "RTPCG_CONFIG_DIR": str(folder)}
         done = subprocess.run((*command, str(channels), *switches), env=env, stdout=subprocess.PIPE, check=True)
     return dict(json.loads(done.stdout))

@@ -84,9 +84,9 @@ class _Stream:
             self._callback(block, len(block), None, SimpleNamespace(input_overflow=overflow and not at))
             block[:] = 0  # PortAudio uses its buffer again
 
-    def take(self, count):
+    def take(self, count, underflow=False):
         out = np.full((count, self.channels), np.nan, np.float32)
-        self._callback(out, count, None, None)
+        self._callback(out, count, None, underflow)
         return out
 
 
@@ -141,6 +141,7 @@ class SoundDevice:
         if card.only_rate not in (None, samplerate):
             raise PortAudioError("Invalid sample rate", -9997)
         card.streams.append(_Stream(card, samplerate, blocksize, channels, callback))
+        card.streams[-1].timing = blocksize / samplerate, latency
         return card.streams[-1]
 
     OutputStream = InputStream

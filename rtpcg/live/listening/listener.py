@@ -21,6 +21,7 @@ from ..sources.hosts import host_named, ways_to_open
 from ..sources.source import Block
 from .ear_path import EarPath, ListenOptions
 from .shaping import render_listening
+from .stutter import StutterWatch
 from .tap import MAX_SPEED, Tap
 
 __all__ = ["FEEDBACK_WARNING", "MAX_SPEED", "ListenOptions", "Listener"]
@@ -34,6 +35,7 @@ _REPLAY_LATENCY_S = 0.1
 # What should be left in the buffer at the worst moment. Only a live chest is in a hurry; even its margin must
 # exceed one of the output's blocks, since that much goes at once when the output's clock overtakes the input's.
 _SPARE_S, _REPLAY_MARGIN_S = 0.001, 0.15
+_EASED = 2  # times the host's latency and block, once the sound has stuttered
 _PLAY_OUT_S = 0.5
 _SWITCH_INTERVAL_S = 0.001
 
@@ -50,6 +52,7 @@ class Listener:
     """Silent until `start`. `options` and `channel` may be replaced at any time, from any thread.
 
     An output that is lost, or closed by a refresh of the devices, is opened again as soon as it can be.
+    If live sound stutters, it is opened again with more delay, until the next `start`.
     `on_message` gets what the user should know, on a thread of the listener's.
     """
 
@@ -58,7 +61,7 @@ class Listener:
         self._tap = Tap(self._hear)
         self._on_message = on_message or (lambda _: None)
         self._playing: tuple[Engine, EarPath] | None = None
-        self._callbacks, self._latency_s = 0, 0.0
+        self._callbacks, self._underflows, self._latency_s, self._ease = 0, 0, 0.0, 1
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -100,7 +103,7 @@ class Listener:
     def _run(self, stopping: threading.Event) -> None:
         _prepare()
         names: dict[str | None, str] = {}  # an index, or the default, may mean another device after a refresh
-        failing = False
+        failing, self._ease = False, 1
         while not stopping.is_set():
             engine, wanted = self._tap.engine, self.options.device
             if engine is None:
@@ -129,14 +132,15 @@ class Listener:
         rates = dict.fromkeys((max(found.sample_rate, 8_000), 48_000, 44_100))
         for (route, more), rate in product(ways, rates):
             host = host_named(route.host_api)
-            block_s = host.output_block_s if source.live else _CALLBACK_S
+            block_s = self._ease * host.output_block_s if source.live else _CALLBACK_S
             margin_s = block_s + host.jitter_s + source.jitter_s + _SPARE_S if source.live else _REPLAY_MARGIN_S
             path = EarPath(source.sample_rate, rate, self.options, margin_s)
-            self._latency_s = host.output_latency_s if source.live else max(host.output_latency_s, _REPLAY_LATENCY_S)
+            self._latency_s = max(self._ease * host.output_latency_s, 0 if source.live else _REPLAY_LATENCY_S)
 
-            def on_audio(out: Samples, count: int, _time: Any, _status: Any, path: EarPath = path) -> None:
+            def on_audio(out: Samples, count: int, _time: Any, status: Any, path: EarPath = path) -> None:
                 out[:] = path.buffer.read(count)[:, None]
                 self._callbacks += 1
+                self._underflows += bool(status)  # an output raises no other flag
 
             stream = None
             try:
@@ -166,13 +170,17 @@ class Listener:
         """Until something changes."""
         try:
             self._playing = engine, path
-            seen, silent_s = self._callbacks, 0.0
+            seen, silent_s, watch = self._callbacks, 0.0, StutterWatch()
             while not stopping.wait(_POLL_S) and (engine, wanted) == (self._tap.engine, self.options.device):
                 seen, silent_s = self._callbacks, silent_s + _POLL_S if self._callbacks == seen else 0
                 if stream.closed:
                     return
                 if silent_s > WATCHDOG_S:
                     raise DeviceError("The output stopped taking sound. Check that it is plugged in.")
+                breaks = self._underflows + path.buffer.dropouts
+                if engine.source.live and self._ease != _EASED and watch.stutters(breaks, time.monotonic()):
+                    self._ease = _EASED
+                    break
             self._playing = None
             deadline = time.monotonic() + _PLAY_OUT_S
             while path.buffer.playing and time.monotonic() < deadline:

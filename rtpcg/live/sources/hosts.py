@@ -29,7 +29,8 @@ _HOSTS = {
     # Here a latency above the block's length makes the blocks come several at a time.
     "Core Audio": Host(0.01, 0.01, 0.005),
 }
-_ALSA = Host(0.029, 0.029, 0.01)  # 0.029 is the most for which it still hands over each 10 ms, and not 20 at a time
+# With a latency of three blocks or more, it hands them over two at a time. With two, the output breaks up.
+_ALSA = Host(0.029, 0.0145, 0.005)
 
 
 def host_named(name: str) -> Host:

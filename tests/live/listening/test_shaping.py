@@ -121,16 +121,16 @@ def test_at_quarter_speed_each_beat_comes_four_times_as_late():
     assert np.corrcoef(slow**0.5, usual**0.5)[0, 1] > 0.9
 
 
-def through_two_clocks(ppm_each_second, late_s=0.0, stall_at=None, rate=2000):
+def through_two_clocks(ppm_each_second, late_s=0.0, stall_at=None, read_s=0.01, rate=2000):
     """A 20 Hz tone in 10 ms blocks. The input's clock runs fast by the given parts in a million."""
-    buffer, size = DriftBuffer(rate, 0.011), rate // 100
+    buffer, size = DriftBuffer(rate, read_s + 0.001), round(rate * read_s)
     blocks = np.split(tone(20, 0.05, 1, rate), 5)
     arrivals = 0.003 + np.cumsum(0.01 / (1 + 1e-6 * np.repeat(ppm_each_second, 100)))
     arrivals += np.random.default_rng(0).uniform(0, late_s, len(arrivals))
     if stall_at:
         arrivals[(arrivals > stall_at) & (arrivals < stall_at + 0.3)] = stall_at + 0.3
     written, out, waits = 0, [], []
-    for due in np.searchsorted(arrivals, np.arange(0, arrivals[-1], 0.01)).tolist():
+    for due in np.searchsorted(arrivals, np.arange(0, arrivals[-1], read_s)).tolist():
         for n in range(written, due):
             buffer.write(blocks[n % 5])
         written = due
@@ -150,6 +150,13 @@ def test_drift_between_the_clocks_brings_no_dropout_click_or_growing_delay(ppm):
     assert buffer.dropouts == 0
     assert roughness(out[10_000:]) < 1.1
     assert waits.max() < 0.035 and np.median(waits) < 0.02
+
+
+@pytest.mark.parametrize("ppm", [700, -700])
+def test_output_blocks_of_half_the_size_need_half_the_margin(ppm):
+    buffer, out, waits = through_two_clocks([ppm] * 60, late_s=0.002, read_s=0.005)
+    assert buffer.dropouts == 0 and roughness(out[10_000:]) < 1.1
+    assert np.median(waits) < 0.015
 
 
 def test_stall_fades_out_and_in_and_the_delay_comes_back_down():
