@@ -44,6 +44,11 @@ class Sound:
         """It was not heard, but placed by the rest of its beat, such as a murmur that buries it."""
         return self.confidence < HEARD_CONFIDENCE
 
+    @property
+    def label(self) -> str:
+        """As it is drawn: in brackets, if it is inferred."""
+        return f"({self.kind})" if self.inferred else self.kind
+
 
 @dataclass(frozen=True, slots=True)
 class Event:

@@ -58,9 +58,10 @@ class Vitals(QWidget):
         self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute else "--")
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
         self.unit.setText(organ.long_unit)
-        lamp = _LAMPS[status.quality].format(organ.unheard) + (
-            "" if status.snr_db is None else f", {status.snr_db:.0f} dB"
-        )
+        lamp = _LAMPS[status.quality].format(organ.unheard)
+        # Bursts can make a signal poor however loud its beats are, so the figure would mislead there.
+        if status.quality == "good" and status.snr_db is not None:
+            lamp += f", {status.snr_db:.0f} dB"
         waiting = status.quality == "none" and status.advice is None
         self.lamp.setText("○ No input" if not connected else "○ Listening…" if waiting else lamp)
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])

@@ -33,9 +33,9 @@ def marks_of(sounds: Iterable[Sound], spikes: Iterable[Spike], theme: Theme, shi
         Mark(
             s.start + shift,
             s.end + shift,
-            s.kind,
+            s.label,
             theme.s1 if s.kind == "S1" else theme.s2,
-            max(s.confidence**2, 0.3),
+            max(s.confidence**2, 0.45),
         )
         for s in sounds
     ]

@@ -65,7 +65,8 @@ class SiteResult:
     def details(self) -> list[str]:
         if self.result is None or self.result.quality == "none":
             return []
-        snr = [f"Signal to noise {round(self.result.snr_db)} dB"] if self.result.snr_db is not None else []
+        snr_db = self.result.snr_db if self.result.quality == "good" else None  # as beside the live lamp
+        snr = [] if snr_db is None else [f"Signal to noise {round(snr_db)} dB"]
         return organ_named(self.organ).details(self.result) + snr
 
     @property

@@ -1,0 +1,22 @@
+import pytest
+
+import rtpcg
+from rtpcg.results import Sound, Status
+from rtpcg_gui.live.history import History
+from rtpcg_gui.live.vitals import Vitals
+from rtpcg_gui.widgets.theme import DARK
+from rtpcg_gui.widgets.trace_plot import marks_of
+
+
+@pytest.mark.parametrize(("quality", "lamp"), [("good", "● Good signal, 21 dB"), ("poor", "◐ Poor signal")])
+def test_only_a_good_signal_shows_its_decibels(qtbot, monkeypatch, quality, lamp):
+    qtbot.addWidget(vitals := Vitals())
+    monkeypatch.setattr(History, "status", Status(channel=0, time=5, quality=quality, snr_db=21.2))
+    vitals.show_history(History(rtpcg.Pipeline(2000)), connected=True)
+    assert vitals.lamp.text() == lamp
+
+
+def test_an_inferred_sound_is_faint_and_in_brackets():
+    heard, inferred = marks_of([Sound("S1", 0, 0.1, 0.95), Sound("S2", 0.3, 0.4, 0.48)], [], DARK)
+    assert (heard.label, inferred.label) == ("S1", "(S2)")
+    assert inferred.strength < 0.6 * heard.strength
