@@ -78,6 +78,7 @@ def _row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:
 def _line(result: Analysis) -> str:
     advice = ADVICE.get(result.advice or "", "")
     if result.quality == "none":
+        advice = "Cannot tell. " * (result.advice == "hum") + advice  # by itself, that reads as if all were well
         return " ".join((advice or "Nothing heard.", *(f"{line.removesuffix('.')}." for line in describe_ecg(result))))
     organ = organ_named(result.organ)
     rate, heard = organ.per_minute(result), organ.describe(result)

@@ -31,7 +31,7 @@ def features(
 ) -> None:
     """Write a table of published features, for your own analysis."""
     from ..batch.methods.features import features_of, format_table, is_feature_table
-    from ..batch.methods.recordings import read_whole, recordings_in
+    from ..batch.methods.recordings import read_channels, recordings_in
     from ..files.outputs import Outputs
     from ..files.storage import write_atomically
 
@@ -40,12 +40,12 @@ def features(
     rows, failed = [], False
     for recording in recordings:
         try:
-            samples, fs = read_whole(recording.path, reading)
+            samples, fs, channels = read_channels(recording.path, reading)
         except InputError as error:
             warn(str(error))
             failed = True
             continue
-        for channel, signal in enumerate(samples.T):
+        for channel, signal in zip(channels, samples.T, strict=True):
             try:
                 rows.append((recording.name.as_posix(), channel, features_of(signal, fs, feature_set, segmenter)))
             except InputError as error:

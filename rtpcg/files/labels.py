@@ -2,6 +2,7 @@
 
 import logging
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -45,7 +46,7 @@ def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
     """A number is a state only in a file of such numbers. Among words it is a note, such as a pulse of 72."""
     table = read_table(path, max_bytes=MAX_LABEL_BYTES)
     rows = list(_timed_rows(table))
-    texts = Counter(text.casefold() for *_, text in rows if text)
+    texts = Counter(_plain(text) for *_, text in rows if text)
     codes = Counter[int]()
     for text, count in texts.items():
         if (code := number(text)) in _NAMES:
@@ -55,12 +56,16 @@ def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
     for line, start, end, text in rows:
         code = number(text) if coded else None
         if code is None:
-            state = _STATE_OF_NAME.get(text.casefold()) if start >= 0 else None
+            state = _STATE_OF_NAME.get(_plain(text)) if start >= 0 else None
         elif code in _NAMES or start == end:
             state = int(code) if code in _NAMES and end >= 0 else None
         else:
             raise table.error(line, f'the state "{text[:40]}" is unknown. Use 0 to 4, or S1 and S2.')
         yield max(start, 0.0), max(end, 0.0), state, text
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
 
 
 def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
@@ -122,4 +127,4 @@ def format_audacity(labels: Iterable[Label], notes: Iterable[tuple[float, str]] 
 
 def _reads_as_state(text: str) -> bool:
     bare = text.strip('" \ufeff')
-    return bare.casefold() in _STATE_OF_NAME or number(bare) is not None
+    return _plain(bare) in _STATE_OF_NAME or number(bare) is not None

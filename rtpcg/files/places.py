@@ -27,7 +27,7 @@ def settings_path() -> Path:
 def record_header(path: Path) -> Path | None:
     """The header of the record that `path` names: by any of its parts but a WAV, or without an ending."""
     part = path.suffix.lower() in (".hea", ".dat", ".atr", ".mat")
-    header = path.with_suffix(".hea") if part else Path(f"{path}.hea")
+    header = path if path.suffix.lower() == ".hea" else path.with_suffix(".hea") if part else Path(f"{path}.hea")
     return header if os.path.isfile(header) and (part or not os.path.lexists(path)) else None  # noqa: PTH113
 
 

@@ -39,6 +39,7 @@ def saved(tmp_path_factory):
         TSV.replace("\n", ".0\n\n\t\t\n"),
         f"Patient 17, aortic\n\nstart\tend\tstate\n{TSV}",
         "kind,start,end\nS1,0.5,0.62\nsystole,0.62,0.8\ns2,0.8,0.9\nDiastole,0.9,1.3\n",
+        "0.5\t0.62\tＳ１\n0.62\t0.8\tSystole.\n0.8\t0.9\tS2.\n0.9\t1.3\tdiastole\n",
         "".join(reversed(TSV.splitlines(keepends=True))),
     ],
 )

@@ -87,7 +87,8 @@ def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -
         (recording,) = matches
         given = "" if patient_at is None else _key(cells[patient_at]).removesuffix(".0")
         patient = _patient_in_name(recording.name) if given in _MISSING else given
-        example = Example(recording.path, spellings.setdefault(_key(cells[label_at]), cells[label_at]), patient)
+        label = spellings.setdefault(_key(cells[label_at]).rstrip("."), cells[label_at])
+        example = Example(recording.path, label, patient)
         if examples.setdefault(recording, example) != example:
             raise table.error(line, f'"{cells[file_at]}" was given another label or patient above. Keep one row.')
     if absent:

@@ -29,10 +29,16 @@ def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recor
 
 def read_whole(path: Path, reading: Reading = AS_STATED) -> tuple[FloatArray, int]:
     """The samples, shaped (n, channels), and their rate. An ECG beside the sound is left out."""
+    return read_channels(path, reading)[:2]
+
+
+def read_channels(path: Path, reading: Reading) -> tuple[FloatArray, int, list[int]]:
+    """As `read_whole`, with the number that each channel has in the file."""
     with AudioFile(path, reading) as file:
         _check_size(file, file.sample_rate)
         samples = file.read(file.length)
-        return samples if file.ecg_channel is None else np.delete(samples, file.ecg_channel, 1), file.sample_rate
+        channels = [channel for channel in range(file.channels) if channel != file.ecg_channel]
+        return samples if file.ecg_channel is None else samples.take(channels, axis=1), file.sample_rate, channels
 
 
 def read_for_segmenter(path: Path, reading: Reading) -> tuple[FloatArray, int]:

@@ -70,7 +70,7 @@ def _clocks(signals: Signals) -> list[int]:
     found = [n for n, column in enumerate(columns) if column.stamped or named.is_clock(column.name) or _counts(column)]
     for n, column in enumerate(columns[: min(3, len(columns) - 1)]):
         if n not in found:
-            if named.is_sound(column.name) or not _rises(column):
+            if column.is_sound or not _rises(column):
                 break
             found.append(n)
     return sorted(found)
@@ -108,10 +108,14 @@ def ecg_column(signals: Signals, column: str | None) -> int:
     candidates = measured_columns(signals)
     if leads := named.leads_among([signals.names[n] for n in candidates]):
         return candidates[leads[0]]
-    candidates = [n for n in candidates if not named.is_sound(signals.names[n])] or candidates
-    if len(candidates) > 1:
-        raise _which(signals, candidates, "ECG")
-    return candidates[0]
+    others = [n for n in candidates if not signals.columns[n].is_sound]
+    if not others:
+        labels = [label_of(signals, n) for n in candidates]
+        message = f"{signals.path} holds sound, not an ECG. Run rtpcg analyze on it, or if one is an ECG, "
+        raise UnstatedError(f"{message}name it with --column: {_listed(labels)}.", "column", labels)
+    if len(others) > 1:
+        raise _which(signals, others, "ECG")
+    return others[0]
 
 
 def sound_columns(signals: Signals, reading: Reading) -> list[int]:
@@ -130,7 +134,7 @@ def _likely_sound(signals: Signals, reading: Reading) -> list[int]:
         labels = [label_of(signals, n) for n in leads]
         message = f"{signals.path} holds an ECG, and no sound. Run rtpcg respiration on it, or if one is sound, "
         raise UnstatedError(f"{message}name it with --column: {_listed(labels)}.", "column", labels)
-    sounds = [n for n in others if named.is_sound(columns[n].name)]
+    sounds = [n for n in others if columns[n].is_sound]
     if not sounds:
         groups = {columns[n].group for n in others}
         if not (len(others) in (1, reading.channels) or (len(groups) == 1 and all(groups))):

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Samples
 from ...errors import InputError
 from ..limits import MAX_SIGNAL_VALUES
-from ..names import is_rate
+from ..names import is_rate, is_sound
 
 MOST_COLUMNS = 1024
 
@@ -24,6 +24,11 @@ class Column:
     length: int | None = None  # where a file's columns may differ in it
     per_frame: int = 1  # its rate, as a multiple of the file's
     stamped: bool = False  # it holds times of day, in seconds
+    audio: bool = False  # a record keeps it in an audio file
+
+    @property
+    def is_sound(self) -> bool:
+        return self.audio or is_sound(self.name)
 
     @cached_property
     def values(self) -> Samples:

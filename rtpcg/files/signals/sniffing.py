@@ -52,7 +52,7 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
     except UnstatedError:
         return None if not leads and len(measured) <= 8 and _moves(columns[measured[0]]) else False
     sound = next((columns[n] for n in chosen if n not in leads), columns[chosen[0]])
-    called_sound = named.is_sound(sound.name) or reading.column is not None
+    called_sound = sound.is_sound or reading.column is not None
     if called_sound and signals.rates and sound.length:  # known without reading a long record
         return sound.length >= MIN_SAMPLE_RATE
     if len(sound.values) < MIN_SAMPLE_RATE:

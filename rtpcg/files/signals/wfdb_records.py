@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import InputError, MissingExtraError
+from ..limits import AUDIO_SUFFIXES
 from .columns import MOST_COLUMNS, Column, Signals, check_count
 
 _MOST_HEADER_BYTES, _LONGEST_LINE = 2**20, 500
@@ -23,6 +24,8 @@ _BLOCK_VALUES = 2**21
 
 
 def record_signals(header: Path) -> Signals:
+    if not header.with_suffix(".hea").exists():
+        raise InputError(f"{header} is a WFDB header, whose ending must be in lower case. Rename it to end in .hea.")
     with _explained(header):
         record = _read_header(header)
         parts = [record]
@@ -41,10 +44,11 @@ def record_signals(header: Path) -> Signals:
         step = max(_BLOCK_VALUES // widest, 1) if in_blocks else None
         fastest = max(described.samps_per_frame)
         check_count(header, frames * (fastest if step else widest))
-        columns = [
-            Column(name or "", partial(_load, header, n, frames, step, each), length=frames * each, per_frame=each)
-            for n, (name, each) in enumerate(zip(described.sig_name, described.samps_per_frame, strict=True))
-        ]
+        columns = []
+        for n, (name, each) in enumerate(zip(described.sig_name, described.samps_per_frame, strict=True)):
+            load = partial(_load, header, n, frames, step, each)
+            audio = described.file_name[n].lower().endswith(AUDIO_SUFFIXES)
+            columns.append(Column(name or "", load, length=frames * each, per_frame=each, audio=audio))
         return Signals(header, columns, {"": float(record.fs)})
 
 

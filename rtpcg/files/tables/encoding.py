@@ -34,7 +34,8 @@ class Text:
             if len(line) == _LONGEST_LINE:
                 raise InputError(f"{self.path} has a line of over a million characters. Save one record a line.")
             # Joined files have byte-order marks inside, and DOS programs end with Ctrl-Z.
-            yield line.strip("\ufeff\x1a")
+            line = line.strip("\ufeff\x1a")
+            yield "\n" if line.startswith("```") else line  # the fence around a table copied from a web page
 
 
 def looks_like_text(head: bytes) -> bool:

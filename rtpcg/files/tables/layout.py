@@ -14,16 +14,25 @@ MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _UNITS = ("s", "ms", "seconds", "mv", "uv", "µv", "a.u.", "-")
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 
+_THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
+_TIME_OF_DAY = re.compile(r"['\[]?(\d[-\w/., ]{5,20}[ T_])?(\d{1,3}:)?\d\d?:\d\d[-+\d:.,Z]*( ?[AaPp][Mm])?['\]]?")
+SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|##+"  # such as #DIV/0!
+
 IsHeader = Callable[[list[str]], bool]
 
 
 def number(cell: str) -> float | None:
     """The value of a cell, with a decimal point or a decimal comma. None if it is no number."""
-    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", _joined(cell)).replace("−", "-")
     try:
         return None if "_" in plain else float(plain.replace(",", "."))
     except ValueError:
         return None
+
+
+def _joined(text: str) -> str:
+    """Without the no-break spaces that some languages put between thousands."""
+    return text if text.isascii() else _THOUSANDS_SPACE.sub("", text)
 
 
 def is_filled(line: str) -> bool:
@@ -31,7 +40,7 @@ def is_filled(line: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
-    cells = line.split() if separator == _SPACES else line.split(separator) if separator else [line]
+    cells = _joined(line).split() if separator == _SPACES else line.split(separator) if separator else [line]
     if '"' not in line:
         return cells
     trimmed = (cell.strip() for cell in cells)
@@ -40,7 +49,7 @@ def split(line: str, separator: str) -> list[str]:
 
 def separator_of(path: Path, lines: Sequence[str]) -> str:
     # Titles come first, so the later lines tell best. What is quoted holds no separator.
-    late = [re.sub(r'"[^"]*"', "0", line) for line in lines[len(lines) // 2 :]]
+    late = [re.sub(r'"[^"]*"', "0", _joined(line)) for line in lines[len(lines) // 2 :]]
 
     def usual(found: Iterable[bool]) -> bool:
         return 2 * sum(found) > len(late)
@@ -54,8 +63,8 @@ def separator_of(path: Path, lines: Sequence[str]) -> str:
         return _SPACES
     if not any("," in line for line in late):
         return _ONE_COLUMN
-    if all(_COMMA_DECIMAL.fullmatch(line.strip()) for line in lines[-len(late) :]):
-        return _comma_or_one_column(path, [line.strip() for line in lines])
+    if all(_COMMA_DECIMAL.fullmatch(_joined(line.strip())) for line in lines[-len(late) :]):
+        return _comma_or_one_column(path, [_joined(line.strip()) for line in lines])
     return ","
 
 
@@ -84,11 +93,16 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
         return None, 0, False
     width = Counter(map(len, late)).most_common(1)[0][0]
     numeric = [c for c in range(width) if 2 * sum(_has_number(row, c) for row in late) >= len(late)]
+    stamped = [c for c, cell in enumerate(late[0]) if _TIME_OF_DAY.fullmatch(cell)]
 
     def is_data(row: list[str]) -> bool:
         filled = [c for c in numeric if c < len(row) and row[c].lower() not in MISSING]
-        found = sum(_has_number(row, c) for c in filled)
-        return 2 * found > len(filled) or (not filled and len(row) >= width and set(row) != {"-"})
+        if not filled:
+            timed = any(c < len(row) and _TIME_OF_DAY.fullmatch(row[c]) for c in stamped)
+            return timed or (len(row) >= width and not set(row) <= {"-", ""})
+        return 2 * sum(_has_number(row, c) or bool(re.fullmatch(SPREADSHEET_ERROR, row[c])) for c in filled) > len(
+            filled
+        )
 
     if known := is_header and next((n + 1 for n, row in enumerate(rows) if is_header(row)), None):
         above, header = known, list(rows[known - 1]) or None

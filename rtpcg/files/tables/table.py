@@ -16,12 +16,12 @@ from ...arrays import FloatArray, IntArray
 from ...errors import InputError
 from ..limits import MAX_TABLE_BYTES
 from .encoding import Text
-from .layout import MISSING, IsHeader, is_filled, layout_of, number, separator_of, split
+from .layout import MISSING, SPREADSHEET_ERROR, IsHeader, is_filled, layout_of, number, separator_of, split
 
 _SAMPLE_ROWS = 200  # the layout is told from this many
 _MOST_COLUMNS = 2**14  # as in a spreadsheet
-_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$|#+$)")  # but not a spreadsheet's error, such as #DIV/0!
-_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
+_COMMENT = re.compile(rf"(?!(#N/A|{SPREADSHEET_ERROR})$)#")
+_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
@@ -70,11 +70,11 @@ class Table:
         if index is None or not -self._width <= index < self._width:
             has = f"Its columns are {', '.join(self.header)}" if self.header else f"It has {self._width}, without names"
             raise InputError(f"{self.path} has no column {column!r}. {has}.")
-        if (plain := self._plain_numbers(index % self._width)) is not None:
+        if (plain := self._plain_numbers(index % self._width)) is not None and not _may_be_thousands(plain):
             return plain
         values = array("d")
-        comma: tuple[int, str] | None = None
-        point = surely_decimal = hundreds = False
+        marks: dict[str, tuple[int, str]] = {}  # where each was first met
+        surely_decimal = hundreds = False
         for line, cells in self.numbered_rows():
             cell = cells[index]
             value = number(cell)
@@ -82,18 +82,17 @@ class Table:
                 if cell.lower() not in MISSING:
                     raise self.error(line, f'"{cell[:40]}" is not a plain number. Correct it, or delete the row.')
                 value = math.nan
-            elif "," in cell:
-                comma = comma or (line, cell)
+            elif mark := "comma" if "," in cell else "point" if "." in cell else "":
+                marks.setdefault(mark, (line, cell))
                 surely_decimal = surely_decimal or not _THOUSANDS.fullmatch(cell)
-            elif "." in cell:
-                point = True
             elif abs(value) >= 100:
                 hundreds = True
             values.append(value)
-        if comma and (point or (hundreds and not surely_decimal)):
+        if len(marks) > 1 or (marks and hundreds and not surely_decimal):
+            line, cell = marks[mark := min(marks)]
             raise self.error(
-                comma[0],
-                f'the comma in "{comma[1][:40]}" may mark decimals or thousands. '
+                line,
+                f'the {mark} in "{cell[:40]}" may mark decimals or thousands. '
                 "Save the column with one decimal mark, and no thousands separators.",
             )
         return np.array(values)
@@ -150,6 +149,13 @@ class Table:
                     yield line, trimmed
         except csv.Error as error:
             raise self.error(last + 1, "a cell is too long, or a quotation mark is never closed.") from error
+
+
+def _may_be_thousands(values: FloatArray) -> bool:
+    """As where 987 is followed by 1.012."""
+    sizes = np.abs(values[: 2**16])
+    large, broken = sizes >= 100, sizes > np.floor(sizes)
+    return bool(large.any() and broken.any() and not (large & broken).any())
 
 
 def read_table(path: Path, *, max_bytes: int = MAX_TABLE_BYTES, is_header: IsHeader | None = None) -> Table:

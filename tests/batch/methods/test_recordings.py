@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 import soundfile
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from rtpcg.batch.methods import recordings
 from rtpcg.batch.methods.labelled_folder import labelled_recordings
@@ -31,3 +33,30 @@ def test_a_long_recording_reaches_a_segmenter_decimated_and_on_time(tmp_path, mo
 def test_the_methods_never_get_an_ecg_for_sound(tmp_path):
     (tmp_path / "a.csv").write_text("fs=500\necg,pcg\n" + "0.9,0.1\n-0.9,-0.1\n" * 5)
     assert recordings.read_whole(tmp_path / "a.csv")[0].tolist() == [[0.1], [-0.1]] * 5
+
+
+@settings(max_examples=60, derandomize=True, database=None, deadline=None)
+@given(
+    columns=st.permutations(["file", "label", "patient", "age"]),
+    separator=st.sampled_from(",;\t|"),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be"]),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    case=st.sampled_from([str.lower, str.upper, str.title]),
+    title=st.booleans(),
+    empty_row=st.integers(0, 7),
+    first_age=st.sampled_from(["9", "unknown", "P13918", ""]),
+)
+def test_every_way_of_saving_gives_the_same_classes(
+    tmp_path_factory, columns, separator, encoding, newline, case, title, empty_row, first_age
+):
+    (folder := tmp_path_factory.getbasetemp() / "classes").mkdir(exist_ok=True)
+    labels = ["normal", "rôle", "normal.", "Rôle", "normal", "rôle"]
+    lines = [separator.join(columns)]
+    for n, label in enumerate(labels):
+        (folder / f"r{n}.wav").touch()
+        row = {"file": f"r{n}.wav", "label": label, "patient": str(n // 2), "age": str(n) if n else first_age}
+        lines.append(separator.join(row[name] for name in columns))
+    lines.insert(empty_row, "")
+    (folder / "labels.csv").write_bytes(case(newline.join(["Ward 3, May", ""] * title + lines)).encode(encoding))
+    found = [(example.path.name, example.label, example.patient) for example in labelled_recordings(folder)]
+    assert found == [(f"r{n}.wav", case(labels[n % 2]), str(n // 2)) for n in range(6)]

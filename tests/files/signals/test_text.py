@@ -168,7 +168,16 @@ def test_a_row_vector_is_a_signal(separator):
 
 
 @pytest.mark.parametrize(
-    "form", ["{} -> {}", "[{}] {}", "{} > pcg:{},ecg:3", "2024-05-01 {}\t{}", "2024-05-01T{}Z,{}", "{} -> >pcg:{}"]
+    "form",
+    [
+        "{} -> {}",
+        "[{}] {}",
+        "{} > pcg:{},ecg:3",
+        "2024-05-01 {}\t{}",
+        "2024-05-01T{}Z,{}",
+        "{} -> >pcg:{}",
+        "1 May 2024 {},{}",
+    ],
 )
 def test_a_serial_monitors_log_gives_the_boards_rate(form):
     values = np.tile(COUNTS, 5)
