@@ -37,7 +37,7 @@ from ..widgets.labels import PlainLabel
 from ..widgets.notice import Notice
 from .table import Rows
 
-_WIDTHS = (125, 130, 150, 250, 120, 110, 240)
+_WIDTHS = (125, 140, 165, 330, 170, 150, 240)
 
 
 class Browser(QDialog):

@@ -5,6 +5,7 @@ from PyQt5.QtCore import QLineF, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from rtpcg.records.exam.sites import SITES
 from rtpcg.records.results import SiteResult
 from rtpcg.records.sketches import Sketch
 
@@ -70,16 +71,18 @@ class SiteCard(QWidget):
         self.buttons = {name: QToolButton() for name in actions}
         self.findings, self.facts = PlainLabel(site.summary, bold=bool(site.heard), wrap=True), PlainLabel(pixels=12)
         self.findings.set_colour(theme.finding if site.heard else theme.poor if site.weak else theme.text)
-        self.facts.setText(" · ".join(filter(None, (site.rate, site.quality, "Beats edited" * site.edited))))
+        good = site.result is not None and site.result.quality == "good"
+        facts = site.rate, "" if good else site.quality, "beats edited" * site.edited
+        self.facts.setText(" · ".join(filter(None, facts)))
         self.facts.set_colour(theme.faint)
-        self.facts.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.setToolTip("\n".join([*site.findings, "", *site.details]).strip())
         column, row = QVBoxLayout(self), QHBoxLayout()
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(1)
         row.setSpacing(4)
         row.addWidget(self.play)
-        row.addWidget(self.facts, 1)
+        row.addWidget(self.findings, 1)
+        row.addWidget(self.facts)
         for name, button in self.buttons.items():
             button.setText(name)
             button.setAccessibleName(f"{name} {site.name}")
@@ -92,11 +95,12 @@ class SiteCard(QWidget):
         if site.weak and "Retake" in self.buttons:
             self.buttons["Retake"].setStyleSheet(f"border: 1px solid {theme.poor}; border-radius: 3px; padding: 0 4px")
         self.play.setEnabled(sketch is not None)
-        self.play.setFixedWidth(self.fontMetrics().horizontalAdvance("► Right middle") + 14)
+        self.play.setFixedWidth(
+            max(self.fontMetrics().horizontalAdvance(f"► {s.name}") for s in SITES[site.organ]) + 14
+        )
         self.play.setAccessibleName(f"Play {site.name}")
         self.strip.clicked.connect(self.play.click)
-        column.addWidget(self.findings)
-        column.insertLayout(0, row)
+        column.addLayout(row)
         advice = site.advice if site.weak and "Retake" in self.buttons else ""
         own = [*site.listener, *filter(None, [site.conclusion.words])]
         for text in filter(None, (advice, f"Listener: {'; '.join(own)}" * bool(own))):

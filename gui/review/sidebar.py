@@ -47,7 +47,7 @@ class Sidebar(QScrollArea):
         self.advice, self.lung_findings = PlainLabel(pixels=12, wrap=True), LungPanel()
         self.conclusion = ConclusionPanel()
         self.findings = FindingsPanel()
-        self.findings.setMinimumHeight(150)
+        self.findings.setMinimumHeight(170)
         self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self.notes_title, self.notes = PlainLabel("Notes", bold=True), QListWidget()
         self.notes.setWordWrap(True)

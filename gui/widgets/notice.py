@@ -26,7 +26,7 @@ class _Sheet(QFrame):
 
 
 class Notice(PlainLabel):
-    """News fades by itself. A warning or an offer stays until it is clicked or replaced.
+    """News fades by itself. A warning or an offer stays until it is clicked. An offer outlasts news that covers it.
 
     Its line is always there, with the `hint` if there is no message. A long message grows over what lies above it,
     so nothing ever moves.
@@ -38,14 +38,15 @@ class Notice(PlainLabel):
         self.setFixedHeight(self.fontMetrics().height() + 2 * _MARGIN)
         self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
         self.buttons: dict[str, QPushButton] = {}
-        self._sheet, self._message = _Sheet(self.dismiss), PlainLabel(wrap=True)
+        self._sheet, self._message = _Sheet(self._uncover), PlainLabel(wrap=True)
         self._message.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)  # a long path must not hide the buttons
         self._row = QHBoxLayout(self._sheet)
         self._row.setContentsMargins(_MARGIN, 0, _MARGIN, 0)
         self._row.addWidget(self._message, 1)
+        self._offered: tuple[str, Mapping[str, Callable[[], object]]] | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self.dismiss)
+        self._timer.timeout.connect(self._uncover)
 
     @property
     def hint(self) -> str:
@@ -68,19 +69,27 @@ class Notice(PlainLabel):
 
     def offer(self, message: str, choices: Mapping[str, Callable[[], object]]) -> None:
         """With a button for each of `choices`."""
+        self._offered = message, choices
         self._show(message, "_Sheet { background: #00558a } QLabel { color: white }", choices)
 
     def withdraw(self, message: str) -> None:
         if self.text() == printable(message):
-            self.dismiss()
+            self._uncover()
 
     def dismiss(self) -> None:
+        self._offered = None
         self._show("", "")
 
     def event(self, event: QEvent | None) -> bool:
         if event and event.type() in (QEvent.Type.Move, QEvent.Type.Resize, QEvent.Type.Show):
             self._place()
         return super().event(event)
+
+    def _uncover(self) -> None:
+        if self._offered and not self.buttons:
+            self.offer(*self._offered)
+        else:
+            self.dismiss()
 
     def _show(self, message: str, style: str, choices: Mapping[str, Callable[[], object]] | None = None) -> None:
         self._timer.stop()

@@ -59,6 +59,9 @@ def apply_to_application(theme: Theme) -> None:
     for role in (QPalette.WindowText, QPalette.Text, QPalette.ButtonText):
         palette.setColor(QPalette.Disabled, role, tint(theme.faint, 0.6))
     QApplication.setPalette(palette)
+    # In a menu, Fusion outlines an unticked box in a shade of this colour, and uses it for nothing else.
+    palette.setColor(QPalette.Window, QColor(theme.faint))
+    QApplication.setPalette(palette, "QMenu")
     app = QApplication.instance()
     assert isinstance(app, QApplication)
     # Fusion draws these in shades of the background, which cannot be seen in the dark.
@@ -66,9 +69,5 @@ def apply_to_application(theme: Theme) -> None:
         QToolButton:checked, QPushButton:checked {{ background: {theme.s2}; color: {theme.plot}; }}
         QToolButton:checked {{ border-radius: 3px; }}
         QCheckBox::indicator:unchecked {{ border: 1px solid {theme.faint}; background: {theme.plot}; }}
-        QMenu::indicator {{ width: 10px; height: 10px; left: 5px; }}
-        QMenu::indicator:unchecked {{ border: 1px solid {theme.faint}; background: {theme.plot}; }}
-        QMenu::indicator:checked {{ border: 1px solid {theme.text}; background: {theme.s2}; }}
-        QMenu::indicator:exclusive {{ border-radius: 6px; }}
         QToolButton#record:checked {{ background: #d0202a; color: white; }}
     """)

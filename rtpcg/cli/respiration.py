@@ -27,7 +27,9 @@ def respiration(
         Method | None, typer.Option(help="R-to-S height or R-R interval. By default, whichever is clearer.")
     ] = None,
     json: options.Json = False,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the waves as PNG, PDF or SVG.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the waves as PNG, PDF or SVG. Replaces only its own.")
+    ] = None,
 ) -> None:
     """Find the respiratory rate and the heart rate in each minute of an ECG."""
     from ..batch.methods.ecg_files import read_ecg

@@ -85,10 +85,10 @@ class Session:
             if self.listen:
                 listener = Listener(self.listen, warn)
                 listener.attach(engine)
-                listener.start()
-                undo.callback(listener.stop)
                 if engine.source.live:
                     warn(FEEDBACK_WARNING)
+                listener.start()
+                undo.callback(listener.stop)
             if self.record:
                 engine.start_recording(self.record)
             engine.on_event.append(stop_with_the_recording)

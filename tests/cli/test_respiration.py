@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from rtpcg.batch.methods.ecg_figure import _is_own
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError
 from rtpcg.simulation.ecg import simulate_ecg
@@ -72,3 +73,14 @@ def test_people_get_a_table_and_a_figure(tmp_path):
     start, end, breaths, _ = result.stdout.splitlines()[-1].split()
     assert (start, end, float(breaths)) == ("0:00", "1:00", EXPECTED["respiratory_rate"])
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
+def test_a_plot_replaces_an_earlier_one_and_no_other_file(tmp_path, suffix):
+    ecg, plot = table(tmp_path, "t,ecg", TIME, ECG), tmp_path / f"a.{suffix}"
+    plot.write_text("a scan")
+    assert "did not write it" in str(respiration(ecg, "--plot", plot).exception)
+    assert plot.read_text() == "a scan"
+    plot.unlink()
+    assert respiration(ecg, "--plot", plot).exit_code == 0
+    assert _is_own(plot)

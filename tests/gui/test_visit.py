@@ -108,7 +108,8 @@ def test_two_patients_in_a_row_and_a_return_visit(clinic, tmp_path, monkeypatch)
     first.undo.trigger()
     assert not Exam.load(first.exam.folder).conclusion
     clinic.click(murmur.confirm)
-    clinic.qtbot.keyClicks(murmur.grade, "3")
+    for _ in range(3):
+        clinic.qtbot.keyClick(murmur.grade, Qt.Key_Down)
     clinic.qtbot.keyClicks(first.side.conclusion.words, "Refer for an echo")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "report"), ""))
     with clinic.qtbot.waitSignal(first.report.written, timeout=120_000):
@@ -205,6 +206,8 @@ def test_after_a_crash_the_exam_is_offered_once_and_goes_on_where_it_was(clinic)
     exam = save_exam(clinic.folder / "2025-03-04_09-30-00_heart-exam", {"aortic": IN_THE_AIR}, subject_id="S-5")
     exam.amend(takes=[*exam.takes, Take("pulmonic", "pulmonic_1.wav")], under_way=True)
     clinic.window.offer_to_resume()
+    clinic.window.notice.tell("Getting ready")
+    clinic.window.notice.withdraw("Getting ready")
     assert "S-5" in clinic.window.notice.text()
     clinic.window.notice.buttons["Resume"].click()
     assert clinic.window.exam.site.text().startswith("Pulmonic")

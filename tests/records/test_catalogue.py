@@ -1,15 +1,19 @@
 import subprocess
 import sys
+import threading
 
 import pytest
 
 from rtpcg.errors import StorageError
-from rtpcg.records.catalogue import removal
+from rtpcg.records.catalogue import index, removal
 from rtpcg.records.catalogue.entries import search
-from rtpcg.records.catalogue.index import Catalogue
+from rtpcg.records.catalogue.index import INDEX_NAME, Catalogue
 from rtpcg.records.catalogue.removal import move_to_trash
+from rtpcg.records.catalogue.visits import people, previous_exam, rename
+from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review.edits import Edits, Note, write_edits
-from tests.records.bedside import IN_THE_AIR, save_exam, save_recording
+from rtpcg.records.subject import Subject
+from tests.records.bedside import IN_THE_AIR, heart, save_exam, save_recording
 
 
 def list_entries(folder):
@@ -76,3 +80,53 @@ def test_without_a_trash_nothing_is_erased(folder, monkeypatch):
     with pytest.raises(StorageError, match="left as it is"):
         move_to_trash(folder / "one")
     assert len(list_entries(folder)) == 2
+
+
+def test_the_index_spares_reading_but_the_files_stay_the_truth(folder, monkeypatch):
+    listed = list_entries(folder)
+    with monkeypatch.context() as patch:
+        patch.setattr(index, "exam_entry", None)
+        patch.setattr(index, "recording_entry", None)
+        assert list_entries(folder) == listed
+    rename([listed[1]], Subject("Another name", "B-2"))
+    (folder / "ward" / "exam.wav").unlink()
+    assert [entry.subject.label for entry in list_entries(folder)] == ["Another name · B-2"]
+    assert b"A-17" not in (folder / INDEX_NAME).read_bytes()
+
+
+@pytest.mark.parametrize("harm", ["deleted", "overwritten", "cut short", "blocked"])
+def test_an_index_that_is_lost_costs_nothing(folder, harm):
+    listed, path = list_entries(folder), folder / INDEX_NAME
+    contents = path.read_bytes()
+    path.unlink()
+    if harm == "blocked":
+        path.mkdir()
+    elif harm != "deleted":
+        path.write_bytes(b"not a database" * 99 if harm == "overwritten" else contents[:5000])
+    assert list_entries(folder) == list_entries(folder) == listed
+
+
+def test_a_search_for_a_finding_finds_where_it_was_heard_by_the_program_or_the_listener(tmp_path):
+    for name, patient in (("a", "murmur"), ("b", "normal"), ("c", "normal")):
+        save_recording(tmp_path / f"{name}.wav", heart(patient, seconds=12))
+    write_edits(tmp_path / "b.wav", Edits().with_conclusion(Conclusion().judged("murmur", False)))
+    write_edits(tmp_path / "c.wav", Edits().with_heard("murmur", 1, 1.2))
+    catalogue = Catalogue(tmp_path)
+    for entry in catalogue.refresh():
+        catalogue.analyse(entry, threading.Event())
+    entries = list_entries(tmp_path)
+    assert entries[1].findings.startswith("No murmur") and entries[1].listener == "No murmur heard"
+    assert [entry.name for entry in search(entries, "murmur")] == ["c.wav", "a.wav"]
+
+
+def test_an_id_makes_a_subject_and_the_previous_exam_is_theirs_and_of_the_same_organ(tmp_path):
+    for day, (name, id, organ) in enumerate(
+        [("A", "1", "heart"), ("A", "1", "lung"), ("A", "2", "heart"), ("A", "", "heart"), ("a.", " 1", "heart")], 1
+    ):
+        site = "aortic" if organ == "heart" else "left_upper"
+        when = f"2025-01-0{day}T09:00:00+00:00"
+        save_exam(tmp_path / str(day), {site: IN_THE_AIR}, organ, start_time=when, subject=Subject(name, id))
+    entries = list_entries(tmp_path)
+    assert sorted(len(person.visits) for person in people(entries)) == [1, 1, 3]
+    assert previous_exam(entries, tmp_path / "5").name == "1"
+    assert previous_exam(entries, tmp_path / "4") is previous_exam(entries, tmp_path / "3") is None

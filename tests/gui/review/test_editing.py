@@ -5,7 +5,7 @@ from PyQt5.QtWidgets import QApplication, QMessageBox
 
 from rtpcg.errors import StorageError
 from rtpcg.records.review import editor
-from rtpcg.records.review.edits import edits_path, read_edits
+from rtpcg.records.review.edits import Edits, edits_path, read_edits
 
 
 def near(kind, start, end):
@@ -122,3 +122,31 @@ def test_edits_in_a_read_only_folder_are_not_lost_on_closing(review, recording, 
     user.will_answer(QMessageBox.Save, copy := tmp_path / "copy.wav")
     assert user.window.close()
     assert read_edits(copy).notes == ((0, "keep me"),) and copy.read_bytes() == recording.read_bytes()
+
+
+def test_a_murmur_is_marked_exported_deleted_and_brought_back(review, recording, tmp_path):
+    user = review(recording)
+    user.drag(1.0, 1.5)
+    user.press("3")
+    (mark,) = read_edits(recording).heard
+    assert (mark.kind, mark.start, mark.end) == ("murmur", pytest.approx(1, abs=0.02), pytest.approx(1.5, abs=0.02))
+    user.choose("Your marks, as labels", out := tmp_path / "marks.txt")
+    assert out.read_text() == f"{mark.start:.6f}\t{mark.end:.6f}\tmurmur\n"
+    user.wait(lambda: user.pane.view.layers[0].heard_boxes)
+    user.click(user.point(1.25, y=round(user.pane.view.layers[0].heard_boxes[0][0].center().y())))
+    user.press("Del")
+    assert read_edits(recording) == Edits()
+    user.press("Ctrl+Z")
+    assert read_edits(recording).heard == (mark,)
+
+
+def test_a_finding_is_overruled_with_undo_and_findings_follow_swapped_beats(review, recording):
+    user = review(recording)
+    found, row = user.pane.opened.result, user.pane.sidebar.conclusion.rows["irregular"]
+    row.overrule.click()
+    assert found.rhythm == "regular" and read_edits(recording).conclusion_on(0).on("irregular").heard
+    user.press("Ctrl+Z")
+    assert not row.overrule.isChecked() and read_edits(recording) == Edits()
+    user.press("X")
+    user.wait_until_read()
+    assert user.pane.opened.result.intervals.systole_ms == pytest.approx(found.intervals.diastole_ms, abs=20)

@@ -157,3 +157,11 @@ def test_a_recording_of_a_twentieth_of_a_second_opens(review, tmp_path):
     user.press("+", "-", "0", "End", "1", "Space")
     user.wait(lambda: not user.window.playback.playing)
     assert user.pane.sidebar.rate.text() == "--" and user.pane.opened.problem is None
+
+
+def test_the_overview_follows_the_windows_width(review, recording):
+    user = review(recording)
+    overview, before = user.pane.overview, user.pane.overview.width()
+    user.window.resize(user.window.width() + 500, user.window.height())
+    user.wait(lambda: overview.width() == before + 500)
+    assert overview._outline[-1].x1() == pytest.approx(overview.width(), abs=3)
