@@ -36,13 +36,16 @@ def _exam_verdicts(sites: Sites) -> dict[str, Verdict]:
 
 
 def _describe_exam(sites: Sites) -> list[str]:
-    """Other findings follow the murmur's line, so that "No murmur heard" never stands alone beside a gallop."""
-    headline, *untold = describe_exam(sites)
+    """What was heard comes first, so that "No murmur heard" is never the headline over a gallop."""
+    murmur, *untold = describe_exam(sites)
     where: dict[str, list[str]] = {}
     for name, found in sites:
         for words in _besides_a_murmur(found) if found else ():
             where.setdefault(words, []).append(name)
-    return [headline, *(f"{words}: {places(names, len(sites))}." for words, names in where.items()), *untold]
+    others = [f"{words}: {places(names, len(sites))}" for words, names in where.items()]
+    if others and _exam_verdicts(sites)["murmur"] != "present":
+        return [". ".join(others), f"{murmur}.", *untold]
+    return [murmur, *(f"{line}." for line in others), *untold]
 
 
 SUMMING = Summing(

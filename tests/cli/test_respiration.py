@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from rtpcg.batch.methods.ecg_figure import _is_own
 from rtpcg.cli.app import app
-from rtpcg.errors import InputError
+from rtpcg.errors import InputError, StorageError
 from rtpcg.simulation.ecg import simulate_ecg
 
 ECG = simulate_ecg(60, 125, bpm=80, breaths=18)[0]
@@ -79,7 +79,8 @@ def test_people_get_a_table_and_a_figure(tmp_path):
 def test_a_plot_replaces_an_earlier_one_and_no_other_file(tmp_path, suffix):
     ecg, plot = table(tmp_path, "t,ecg", TIME, ECG), tmp_path / f"a.{suffix}"
     plot.write_text("a scan")
-    assert "did not write it" in str(respiration(ecg, "--plot", plot).exception)
+    with pytest.raises(StorageError, match="did not write it"):
+        respiration(ecg, "--plot", plot)
     assert plot.read_text() == "a scan"
     plot.unlink()
     assert respiration(ecg, "--plot", plot).exit_code == 0

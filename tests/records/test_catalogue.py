@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 import threading
@@ -89,7 +90,7 @@ def test_the_index_spares_reading_but_the_files_stay_the_truth(folder, monkeypat
         patch.setattr(index, "recording_entry", None)
         assert list_entries(folder) == listed
     rename([listed[1]], Subject("Another name", "B-2"))
-    (folder / "ward" / "exam.wav").unlink()
+    shutil.rmtree(folder / "ward")
     assert [entry.subject.label for entry in list_entries(folder)] == ["Another name · B-2"]
     assert b"A-17" not in (folder / INDEX_NAME).read_bytes()
 

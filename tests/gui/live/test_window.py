@@ -14,7 +14,6 @@ from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings, load_settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.devices import Device
-from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Block, Loss
 from rtpcg.simulation.heart import simulate
@@ -25,6 +24,7 @@ from rtpcg_gui.live.scale import SteadyScale
 from rtpcg_gui.widgets.frame import KeysDialog
 from rtpcg_gui.widgets.theme import DARK
 from tests.gui.live.pixels import painting, picture, rows_with
+from tests.records.bedside import STEP_S, engine_on, heart
 
 PATIENCE_MS = 90_000
 FAST = 15
@@ -78,9 +78,8 @@ def has_rate(window):
     return window.vitals.rate.text().isdigit()
 
 
-def a_file(tmp_path, name="heart.wav", seconds=20, channels=1):
-    sites = [simulate(Patient(), seconds).samples * (1 - 0.1 * n) for n in range(channels)]
-    soundfile.write(tmp_path / name, np.column_stack(sites), 4000)
+def a_file(tmp_path, name="heart.wav", seconds=20):
+    soundfile.write(tmp_path / name, simulate(Patient(), seconds).samples, 4000)
     return tmp_path / name
 
 
@@ -240,14 +239,17 @@ def test_open_shows_one_review_for_a_file_and_refuses_what_is_not_audio(window, 
     assert "notes.wav" in window.notice.text()
 
 
-def test_four_channels_are_stacked_and_examined_at_once(qtbot, window, until, press, tmp_path):
-    window.session.run(Engine(FileSource(a_file(tmp_path, seconds=120, channels=4), speed=FAST)))
+def test_four_channels_are_stacked_and_examined_at_once(qtbot, window, until, press):
+    engine = engine_on(*(heart() * (1 - 0.1 * n) for n in range(4)))
+    engine.start = lambda: None  # on a thread, the take could end before its plots are drawn
+    window.session.run(engine)
     press("e")
-    until(lambda: len(window.view.site_names) == 4 and all(window.view.site_names))
     qtbot.keyClick(window.exam.form.name, Qt.Key_Return)
     press(Qt.Key_Space)
-    until(lambda: window.exam.exam_path is not None and bool(list(window.exam.exam_path.glob("*.wav"))))
-    until(lambda: [plot.name for plot in window.view.plots] == list(window.view.site_names))
+    engine.step()
+    until(lambda: [plot.name for plot in window.view.plots] == ["Aortic", "Pulmonic", "Tricuspid", "Mitral"])
+    for _ in range(round(15 / STEP_S)):
+        engine.step()
     until(lambda: bool(window.library.results) and window.library.results[0].own is not None)
     assert not window.exam.isVisible()
     window.library.results[0].visits.cards[0][2].buttons["Review"].click()

@@ -13,6 +13,7 @@ from rtpcg.live.events import Restarted
 from rtpcg.records.exam.guide import LONGEST_TAKE_S, Guide
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.results import exam_results
+from rtpcg.records.subject import Subject
 from tests.records.bedside import IN_THE_AIR, RATE, engine_on, heart, listen, lung, take_site
 
 STEP_24_BITS = 2**-23
@@ -215,7 +216,7 @@ def test_a_jump_in_replay_stops_the_site(tmp_path):
 
 def test_files_are_private_and_only_the_json_names_the_subject(tmp_path):
     guide = guide_on(tmp_path, heart())
-    guide.exam.set_details("Subjectname", "Subjectid", "")
+    guide.exam.subject = Subject("Subjectname", "Subjectid")
     take_site(guide)
     folder = guide.exam.folder
     assert [path.name for path in folder.iterdir() if b"Subject" in path.read_bytes()] == ["exam.json"]
