@@ -5,24 +5,28 @@ has met those people: judge it by the cross-validation that training.murmur prin
 """
 
 from ..pages import DOCS, arguments, replace_block
-from . import recorded
-from .simulated import simulated
+from . import added, masking, other_sets, recorded, rhythm, textbook
 
 TABLES = {
     "circor": recorded.circor,
+    "adults": recorded.adults,
     "false-alarms": recorded.false_alarms,
-    "pascal": recorded.pascal,
-    "yaseen": recorded.yaseen,
-    "simulated": simulated,
-    "manikin": recorded.manikin,
+    "noise": masking.noise,
+    "inputs": masking.inputs,
+    "rhythm": rhythm.rhythm,
+    "extra-sounds": added.extra_sounds,
+    "textbook": textbook.textbook,
+    "yaseen": other_sets.yaseen,
+    "valves": other_sets.valves,
+    "pascal": other_sets.pascal,
+    "manikin": other_sets.manikin,
 }
-_TEST_ONLY = ("pascal", "yaseen")
 
 
 def main() -> None:
     args = arguments(__doc__, TABLES, "--validation")
     for name in args.tables:
-        if args.validation and name in _TEST_ONLY:
+        if args.validation and name == "pascal":
             print(f"Skipping {name}: its recordings are for testing only.")
             continue
         print(text := TABLES[name](args.data, "validation" if args.validation else "test"), end="\n\n", flush=True)

@@ -1,13 +1,17 @@
 """Figures with their counts and 95% intervals."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from scipy.stats import binomtest, mannwhitneyu
+from scipy.stats import binomtest
 
 from rtpcg.arrays import IntArray
 
-_RESAMPLES = 2000
+from ..pages import table
+
+VERDICTS = ("present", "unknown", "absent")
+_RESAMPLES = 1000
 
 
 def share(outcomes: Iterable[object]) -> str:
@@ -32,6 +36,12 @@ def area(truth: Sequence[bool], scores: Sequence[float]) -> str:
 
     def statistic(rows: IntArray) -> float:
         cases, others = values[rows][is_case[rows]], values[rows][~is_case[rows]]
-        return float(mannwhitneyu(cases, others, method="asymptotic").statistic / (len(cases) * len(others)))
+        return float(np.sign(cases[:, None] - others).mean() + 1) / 2
 
     return resampled(statistic, len(values))
+
+
+def confusion(pairs: Iterable[tuple[str, str | None]], labels: Iterable[str], answers: Sequence[str | None]) -> str:
+    counts = Counter(pairs)
+    header = ["Label", *(f"Said {answer or 'nothing'}" for answer in answers)]
+    return table(header, [[label, *(counts[label, answer] for answer in answers)] for label in labels])

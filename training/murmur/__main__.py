@@ -65,6 +65,7 @@ def extract(data: Path, seed: int) -> Examples:
         "source": np.array([case.source for case in cases]),
         "fold": np.array([fold_of(case) for case in cases]),
         "whole": np.array(wholes),
+        "loudest": np.array([case.row.get("Most audible location") in case.path.stem.split("_") for case in cases]),
     }
 
 

@@ -1,6 +1,6 @@
 """Murmurs, extra sounds and noise, mixed into a heart whose beats are known."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -93,14 +93,16 @@ def add_extra_sound(rng: Rng, signal: FloatArray, spans: Sequence[Span], kind: s
     return mixed
 
 
-def add_split(signal: FloatArray, spans: Sequence[Span], apart_s: Sequence[float], level: float) -> FloatArray:
-    """Follow each S2 with a copy of its own first part, at `level` times its size."""
-    mixed, window = signal.copy(), np.hanning(round(0.05 * RATE)) ** 0.5
+def add_split(signal: FloatArray, spans: Sequence[Span], apart_s: Iterable[float], level: float) -> FloatArray:
+    """Cut each S2 down to its strongest 40 ms, and follow it with a copy of that at `level` times the size."""
+    near, parts, window = np.zeros(len(signal)), np.zeros(len(signal)), np.hanning(round(0.04 * RATE)) ** 0.5
     for span, apart in zip(spans, apart_s, strict=True):
-        start = max(_peak_near(signal, span.s2) - 0.025, 0)
+        start = max(_peak_near(signal, span.s2) - 0.02, 0)
         own = signal[round(start * RATE) :][: len(window)]
-        add_at(mixed, level * (own - own.mean()) * window[: len(own)], start + apart, RATE)
-    return mixed
+        add_at(near, np.minimum(3 * np.hanning(round(0.15 * RATE)), 1), start - 0.05, RATE)
+        for size, at in ((1, start), (level, start + apart)):
+            add_at(parts, size * (own - own.mean()) * window[: len(own)], at, RATE)
+    return np.asarray(signal * (1 - 0.9 * near) + parts)
 
 
 def cleaned(rng: Rng, signal: FloatArray, sounds: Sequence[Sound]) -> FloatArray:

@@ -12,7 +12,7 @@ FOLDS = 5
 _MANIKIN_MURMURS = {"ESM": (1, 0), "MSM": (1, 0), "LSM": (1, 0), "LDM": (0, 1)}
 _GRADES = {"I/VI": 1, "II/VI": 2, "III/VI": 3}
 # A diagnosis belongs to the patient. These are the chances, as guessed, that it is audible in one recording.
-_WEAK_LABELS = {"MVP": 0.85, "AD": 0.85, "Benign": 0.6}
+_WEAK_LABELS = {"MVP": 0.92, "AD": 0.92, "Benign": 0.6}
 
 
 class Target(NamedTuple):
@@ -25,7 +25,6 @@ class Target(NamedTuple):
     grade_2: float = MASKED  # or louder
     grade_3: float = MASKED
     exchanged: float = 0
-    timing: float = MASKED
 
 
 @dataclass(frozen=True)
@@ -58,10 +57,7 @@ def _circor_target(patient: dict[str, str], site: str) -> Target:
     # The grade is that of the loudest site, so elsewhere it only bounds the murmur.
     grade, loudest = grade_of(patient), site == patient["Most audible location"]
     grades = (MASKED if grade is None else 0 if grade < least else 1 if loudest else MASKED for least in (2, 3))
-    timing = {"Early-systolic": 0, "Mid-systolic": 1, "Late-systolic": 2, "Holosystolic": 3}.get(
-        patient["Systolic murmur timing"], MASKED
-    )
-    return Target(1, 0, *phases, *grades, 0, timing)
+    return Target(1, 0, *phases, *grades)
 
 
 def circor_cases(data: Path) -> list[Case]:

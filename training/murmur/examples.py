@@ -19,7 +19,17 @@ from rtpcg.simulation.heart import simulate
 from ..augmentation import devices, nuisances
 from ..augmentation.hearts import random_patient
 from ..augmentation.nuisances import Rng, log_uniform
-from .additions import CONTINUOUS, RUMBLE, TIMINGS, add_extra_sound, add_murmur, cleaned, rescaled, with_noise
+from .additions import (
+    CONTINUOUS,
+    RUMBLE,
+    TIMINGS,
+    add_extra_sound,
+    add_murmur,
+    add_split,
+    cleaned,
+    rescaled,
+    with_noise,
+)
 from .cases import MASKED, Target
 
 Examples = dict[str, NDArray[Any]]
@@ -58,7 +68,7 @@ def _with_murmurs(rng: Rng, signal: FloatArray, spans: Sequence[Span]) -> tuple[
     for systolic, timing in timings:
         if phases[not systolic]:
             signal = signal + add_murmur(rng, plain, spans, systolic, timing) - plain
-    return signal, Target(1, MASKED, *phases, timing=TIMINGS.index(timings[1][1]) if phases[0] else MASKED)
+    return signal, Target(1, MASKED, *phases)
 
 
 def _crop(rng: Rng, signal: FloatArray, sounds: Sequence[Sound], seconds: float) -> Heart:
@@ -73,6 +83,19 @@ def _crop(rng: Rng, signal: FloatArray, sounds: Sequence[Sound], seconds: float)
     shifts = {kind: rng.normal(0, _MARK_SHIFT_S) - origin for kind in ("S1", "S2")}
     moved = [replace(s, start=(s.start + shifts[s.kind]) * scale, end=(s.end + shifts[s.kind]) * scale) for s in sounds]
     return piece, [sound for sound in moved if sound.start >= 0 and sound.end <= len(piece) / RATE - 0.01]
+
+
+def _buried(rng: Rng, signal: FloatArray, sounds: Sequence[Sound], spans: Sequence[Span], target: Target) -> FloatArray:
+    faded = rescaled(
+        rescaled(signal, sounds, "S1", log_uniform(rng, 0.05, 0.5)), sounds, "S2", log_uniform(rng, 0.05, 0.5)
+    )
+    if target.systolic != 1:
+        return faded
+    return (
+        faded
+        + add_murmur(rng, signal, spans, True, str(rng.choice(("mid", "holo"))), log_uniform(rng, 0.3, 2))
+        - signal
+    )
 
 
 def any_noise(rng: Rng, length: int, noises: Sequence[FloatArray]) -> FloatArray:
@@ -92,15 +115,27 @@ def variant(
     if not spans:
         return None
     heard = target
+    if (target.present, target.systolic, target.diastolic) == (1, 1, 0) and rng.random() < 0.15:
+        signal, target = (
+            add_murmur(rng, signal, spans, False, str(rng.choice(("early", RUMBLE)))),
+            Target(1, MASKED, 1, 1),
+        )
     if target.present == 0 and rng.random() < 0.18:
         signal, target = cleaned(rng, signal, sounds), Target()
     if target.present == 0 and rng.random() < 0.36:
         signal, target = _with_murmurs(rng, signal, spans)
     if rng.random() < (0.15 if target.present == 1 else 0.05):
         signal = rescaled(signal, sounds, str(rng.choice(("S1", "S2"))), rng.uniform(0.2, 0.6))
+    elif target.present == 1 and rng.random() < 0.12:  # the murmur buries both sounds
+        signal = _buried(rng, signal, sounds, spans, target)
+        target = target._replace(grade_2=MASKED, grade_3=MASKED, exchanged=MASKED)
+    elif rng.random() < 0.1:
+        signal = add_split(
+            signal, spans, rng.uniform(0.03, 0.08) + rng.normal(0, 0.004, len(spans)), rng.uniform(0.4, 1)
+        )
     if rng.random() < 0.25:
         signal = add_extra_sound(rng, signal, spans, str(rng.choice(_EXTRA_SOUNDS)), log_uniform(rng, 0.12, 1))
-    if target.present == heard.present and rng.random() < 0.25:
+    if target == heard and rng.random() < 0.25:
         signal = with_noise(signal, any_noise(rng, len(signal), noises), rng.uniform(5, 25))
         target = target._replace(unclear=MASKED)
     if rng.random() < 0.5:

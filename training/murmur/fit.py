@@ -10,6 +10,7 @@ from rtpcg.arrays import BoolArray, FloatArray
 from rtpcg.heart.features import BANDS
 from rtpcg.heart.findings.beats import Summary
 from rtpcg.heart.findings.murmur import model
+from rtpcg.heart.findings.murmur.description import grade_from
 from rtpcg.heart.findings.murmur.model import MurmurWeights
 
 from .cases import FOLDS, MASKED
@@ -45,11 +46,9 @@ def forward(weights: list[torch.Tensor], inputs: torch.Tensor, dropout: float = 
 
 def _loss(logits: torch.Tensor, target: torch.Tensor) -> torch.Tensor:
     """A weak label, between 0 and 1, is the chance that it holds. It pulls little where nothing is to be heard."""
-    timing = functional.cross_entropy(logits[:, 7:], target[:, 7].long(), ignore_index=MASKED, reduction="none").mean()
-    logits, target = logits[:, :7], target[:, :7]
     holds = target.clamp(0, 1)
     yes, no = functional.logsigmoid(logits) + holds.log(), functional.logsigmoid(-logits) + (1 - holds).log()
-    return -(torch.logaddexp(yes, no) * (target != MASKED)).mean(0) @ torch.tensor(_LOSS_WEIGHTS) + 0.4 * timing
+    return -(torch.logaddexp(yes, no) * (target != MASKED)).mean(0) @ torch.tensor(_LOSS_WEIGHTS)
 
 
 def _prior_offsets(examples: Examples) -> FloatArray:
@@ -82,15 +81,21 @@ def _fit(examples: Examples, chosen: BoolArray) -> list[torch.Tensor]:
 
 
 def _calibrate(examples: Examples, weights: MurmurWeights, logits: FloatArray) -> None:
-    """Scale the outputs, in place, so that they are probabilities for CirCor's recordings as they are (Platt)."""
-    for output in (model.PRESENT, model.UNCLEAR):
-        labels = examples["target"][:, output]
-        real = examples["whole"] & (examples["source"] == "circor") & (labels != MASKED)
-        line = LogisticRegression(C=100).fit(logits[real, output, None], labels[real])
-        for values in (weights.out, weights.out_bias, logits):
-            values[..., output] *= line.coef_[0, 0]
-        weights.out_bias[:, output] += line.intercept_[0]
-        logits[:, output] += line.intercept_[0]
+    """Scale the outputs, in place, so that they are probabilities for CirCor's recordings as they are (Platt).
+
+    A grade was given only at the loudest site. It also draws on how sure the murmur is, which rises with loudness.
+    """
+    real = examples["whole"] & (examples["source"] == "circor")
+    graded, loudness = real & examples["loudest"], [model.PRESENT, model.GRADE_2, model.GRADE_3]
+    mixing, offsets = np.eye(model.OUTPUTS, dtype=np.float32), np.zeros(model.OUTPUTS, np.float32)
+    for output in (model.PRESENT, model.UNCLEAR, model.GRADE_2, model.GRADE_3):
+        rows, inputs, freedom = (graded, loudness, 0.1) if output >= model.GRADE_2 else (real, [output], 100)
+        rows = rows & (examples["target"][:, output] != MASKED)
+        line = LogisticRegression(C=freedom).fit(logits[rows][:, inputs], examples["target"][rows, output])
+        mixing[inputs, output], offsets[output] = line.coef_[0], line.intercept_[0]
+    weights.out[:] = weights.out @ mixing
+    for values in (weights.out_bias, logits):
+        values[:] = values @ mixing + offsets
 
 
 def _report(examples: Examples, logits: FloatArray) -> None:
@@ -102,6 +107,9 @@ def _report(examples: Examples, logits: FloatArray) -> None:
             area = f"AUC {roc_auc_score(labels[rows] > 0, scores[rows]):.3f}" if labels[rows].any() else "no murmurs"
             alarms = np.mean(scores[rows & (labels == 0)] > 0)
             print(f"{source} {'as it is' if whole else 'altered'}: {rows.sum()} rows, {area}, {alarms:.1%} false")
+    graded = examples["whole"] & examples["loudest"] & (examples["target"][:, model.GRADE_2] != MASKED)
+    truth = 1 + examples["target"][graded, model.GRADE_2 : model.GRADE_3 + 1].sum(axis=1)
+    print(f"Grade at the loudest site: {np.mean([grade_from(row) for row in logits[graded]] == truth):.1%} right")
 
 
 def fit_ensemble(examples: Examples, seed: int) -> MurmurWeights:

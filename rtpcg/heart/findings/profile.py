@@ -2,7 +2,7 @@
 
 A row holds, in dB: the band energies in each cell of the cycle, and at each point of a finer outline; a low and
 a high envelope that run from S2 into diastole, and from the next S1 back into it; and the high envelope across
-systole. Single values follow.
+systole, and finely around S2. Single values follow.
 """
 
 import math
@@ -26,18 +26,15 @@ SYSTOLE_POINTS = 48
 AFTER_S2_LOW, AFTER_S2_HIGH, BEFORE_S1_LOW, BEFORE_S1_HIGH, SYSTOLE_HIGH = (
     OUTLINE + POINTS * BANDS + track * TRACK_POINTS for track in range(5)
 )
-S1_DB, S2_DB, STRAY_DB, SPLIT_S, SPLIT_DB, SYSTOLE_S, DIASTOLE_S, COLUMNS = (
-    SYSTOLE_HIGH + SYSTOLE_POINTS + value for value in range(8)
-)
+FINE_POINTS, FINE_HOP_S = 72, 0.004
+AROUND_S2 = SYSTOLE_HIGH + SYSTOLE_POINTS
+S1_DB, S2_DB, SYSTOLE_S, DIASTOLE_S, COLUMNS = (AROUND_S2 + FINE_POINTS + value for value in range(5))
 
 _BAND_DELAYS_S = 0.45 / np.diff(BAND_EDGES_HZ)
 _LEAST_HALF_S = 0.01  # of the stretch that a point stands for
 _HOP = 8  # samples between the points of an envelope
 _HOP_S = _HOP / RATE
 _SOUND_REACH_S = 0.06
-_SPLIT_RANGE_S = (0.022, 0.095)
-_SPLIT_WEAKER = 10 ** (-12 / 10)  # the softer part of a split S2, against the louder
-_SPLIT_DIP = 10 ** (-6 / 10)  # the dip between them, against the softer
 _SILENCE = 1e-24
 
 
@@ -87,31 +84,6 @@ def _centre(low: FloatArray, high: FloatArray, time: float, reach_s: float) -> t
         mass += power * power
         moment += power * power * point
     return (moment / mass * _HOP_S if mass > 0 else time), 10 * math.log10(peak + _SILENCE)
-
-
-@inner
-def _split(high: FloatArray, s2: float) -> tuple[float, float]:
-    """The time between the two parts of S2, or zero when it has one; and the softer part's peak in dB."""
-    first = max(round((s2 - _SOUND_REACH_S) / _HOP_S), 1)
-    last = min(round((s2 + _SOUND_REACH_S) / _HOP_S), len(high) - 1)
-    main = first
-    for point in range(first, last):
-        if high[point] > high[main]:
-            main = point
-    if main >= len(high):
-        return 0.0, 0.0
-    best, apart = _SPLIT_WEAKER * high[main], 0.0
-    for way in (-1, 1):
-        dip = high[main]
-        for step in range(1, round(_SPLIT_RANGE_S[1] / _HOP_S)):
-            point = main + way * step
-            if not 0 < point < len(high) - 1:
-                break
-            dip = min(dip, high[point])
-            crest = high[point] > best and high[point] >= max(high[point - 1], high[point + 1])
-            if crest and dip < _SPLIT_DIP * high[point] and step * _HOP_S >= _SPLIT_RANGE_S[0]:
-                best, apart = high[point], step * _HOP_S
-    return apart, 10 * math.log10(best + _SILENCE)
 
 
 @inner
@@ -176,12 +148,11 @@ def measure(
     low, high = _envelope(samples, _LOW), _envelope(samples, _HIGH)
     reach_s = min(_SOUND_REACH_S, 0.3 * (s2 - s1), 0.3 * (end - s2))
     row[SYSTOLE_S], row[DIASTOLE_S] = s2 - s1, end - s2
-    row[SPLIT_S], row[SPLIT_DB] = _split(high, s2)
+    for point in range(FINE_POINTS):
+        row[AROUND_S2 + point] = _at(high, s2 + (point - FINE_POINTS // 2) * FINE_HOP_S)
     s1, row[S1_DB] = _centre(low, high, s1, reach_s)
     s2, row[S2_DB] = _centre(low, high, s2, reach_s)
     end, _ = _centre(low, high, end, reach_s)
-    # The loudest thing in the middle of diastole: in a true pause there is nothing.
-    _, row[STRAY_DB] = _centre(low, high, (s2 + end) / 2 + 0.03, (end - s2) / 2 - 0.22)
     for point in range(TRACK_POINTS):
         away = point * TRACK_HOP_S
         row[AFTER_S2_LOW + point], row[AFTER_S2_HIGH + point] = _at(low, s2 + away), _at(high, s2 + away)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...arrays import FloatArray
 from ...dsp.front_end import InputHealth
 from .beats import Beat, Summary
-from .extra_sounds.naming import FEWEST_BEATS, ExtraSounds, extra_sound_times, find_extra_sounds
+from .extra_sounds.naming import FEWEST_BEATS, FEWEST_FOR_NONE, ExtraSounds, extra_sound_times, find_extra_sounds
 from .hearing.audibility import Audibility
 from .hearing.clipping import FLAT, flatness
 from .murmur import model
@@ -39,7 +39,7 @@ def obstacles_of(audibility: Audibility, logits: FloatArray, beats: int, clear: 
     unordered: Reason | None = "poor_signal" if may_be_exchanged(logits) else None
     return Obstacles(
         first(audibility.murmur, _FEWEST_FOR_ABSENT, poor),
-        first(audibility.extra_sounds, FEWEST_BEATS, "clipping" if clipped else None, poor, unordered),
+        first(audibility.extra_sounds, FEWEST_FOR_NONE, "clipping" if clipped else None, poor, unordered),
     )
 
 
@@ -78,13 +78,13 @@ def murmur_of(
 
 def extra_sound_fields(found: ExtraSounds, beats: Sequence[Beat], obstacle: Reason | None) -> dict[str, Any]:
     """Those fields of Findings. An empty list is a claim, which an `obstacle` forbids."""
-    if not found.places:
-        return {"extra_sounds_reason": obstacle} if obstacle else {"extra_sounds": []}
+    if obstacle and not found.places:
+        return {"extra_sounds_reason": obstacle}
     split_s = found.places.get("split_S2")
     return {
         "extra_sounds": list(found.places),
         "split_s2_ms": split_s and round(1000 * split_s, 0),
-        "split_s2_kind": found.split if split_s else None,
+        "split_s2_kind": found.split if split_s or found.split == "moving" else None,
         "extra_sound_times": extra_sound_times(found.places, beats),
     }
 

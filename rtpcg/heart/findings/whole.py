@@ -81,6 +81,8 @@ def _extra_sounds_over(stretches: list[_Stretch], rank: int) -> ExtraSounds:
         if len(found) > rank
     }
     split = usual["split_S2"].split if "split_S2" in usual else None
+    if "split_S2" not in usual and sum(one.extra_sounds.split == "moving" for one in stretches) > rank:
+        split = "moving"
     return ExtraSounds({kind: found.places[kind] for kind, found in usual.items()}, split)
 
 

@@ -13,7 +13,9 @@ _EXTRA_SOUNDS = {
     "click": "Click in systole",
     "opening_snap": "Sharp sound soon after S2 (opening snap)",
 }
-_SPLITS = {"fixed": "Fixed split of S2", "moving": "Split S2 that varies, as with breathing", None: "Split S2"}
+_CLICKS = ("Early systolic (ejection) click", "Mid-systolic click", "Late systolic click")
+_EARLY_CLICK, _LATE_CLICK = 0.3, 0.65  # of systole
+_SPLITS = {"fixed": "Fixed split of S2", "moving": "Wide split of S2 that varies with breathing", None: "Split S2"}
 _RHYTHMS = {"regular": "Regular rhythm", "premature_beats": "Premature beats", "irregular": "Irregular rhythm"}
 _GRADES = {1: "grade 1", 2: "grade 2", 3: "grade 3 or louder"}
 _TRY_AGAIN = "Hold still, ask for quiet and try again."
@@ -81,7 +83,11 @@ def _extra_sound_lines(findings: Findings) -> list[str]:
             return []
         return ["Extra sounds: cannot tell" + f"; {_REASONS[reason][0]}" * (reason != findings.murmur.reason)]
     split = f"{_SPLITS[findings.split_s2_kind]}, {findings.split_s2_ms or 0:.0f} ms apart"
-    return [_EXTRA_SOUNDS.get(sound, split) for sound in findings.extra_sounds] or ["No extra sounds heard"]
+    click_ms, systole_ms = findings.extra_sound_times.click_ms, findings.intervals and findings.intervals.systole_ms
+    named = {**_EXTRA_SOUNDS, "split_S2": split}
+    if click_ms and systole_ms:
+        named["click"] = _CLICKS[(click_ms > _EARLY_CLICK * systole_ms) + (click_ms > _LATE_CLICK * systole_ms)]
+    return [named[sound] for sound in findings.extra_sounds] or ["No extra sounds heard"]
 
 
 def _rhythm_line(findings: Findings, coach: bool) -> str:
@@ -142,6 +148,8 @@ def details(findings: Findings) -> list[str]:
         lines.append(f"Softest murmur that could be heard: {_against(murmur.audible_db, 'the heart sounds')}")
     named = (("S4", times.s4_ms), ("Click", times.click_ms), ("Snap", times.opening_snap_ms), ("S3", times.s3_ms))
     lines += [f"{name} {abs(ms):.0f} ms {'before' if ms < 0 else 'after'} S1" for name, ms in named if ms is not None]
+    if findings.split_s2_kind == "moving" and findings.split_s2_ms is None:
+        lines.append("S2 splits and closes again, as with breathing")
     return lines + (describe_intervals(findings.intervals) if findings.intervals else [])
 
 

@@ -149,3 +149,19 @@ def test_result_survives_json_and_another_process():
     assert plain["murmur"].items() >= {"verdict": "present", "phase": "systolic", "timing": "holo"}.items()
     assert not {"marks", "averaged_beat"} & set(plain)
     assert pickle.loads(pickle.dumps(result)) == result
+
+
+@pytest.mark.parametrize("zeros", [False, True])
+def test_dropouts_give_no_rhythm(zeros):
+    samples = reviewed("normal", 30)[0].samples
+    kept = np.ones(len(samples), bool)
+    for start in np.random.default_rng(1).integers(len(samples), size=15):
+        kept[start : start + RATE // 5] = False
+    result = rtpcg.analyze(samples * kept if zeros else samples[kept], RATE)
+    assert (result.rhythm, result.rhythm_reason) == (None, "dropouts")
+
+
+def test_room_that_grows_noisy_is_no_dropout():
+    samples = reviewed(Patient(noise=0.0002, breathing=0.0))[0].samples.copy()
+    samples[8 * RATE :] += 0.03 * np.random.default_rng(0).standard_normal(8 * RATE)
+    assert rtpcg.analyze(samples, RATE).rhythm == "regular"

@@ -13,6 +13,7 @@ from ..results import ExtraSound
 _S3_AFTER_S2_S = (0.09, 0.23)
 _S4_BEFORE_S1_S = (0.07, 0.19)
 _SNAP_AFTER_S2_S = (0.07, 0.13)
+_CLICK_AFTER_S1_S = 0.06  # any sooner, it is the second part of S1
 _CLEAR_OF_SOUND_S = 0.065
 _WIDTH_DB = 6.0  # a bump's width is measured this far below its crest
 
@@ -49,10 +50,10 @@ class _Rule(NamedTuple):
 
 # Chosen on the normal training recordings of CirCor and the 2016 Challenge, with and without added sounds.
 RULES: dict[ExtraSound, _Rule] = {
-    "S3": _Rule(6.0, -20.0, -1.0, 3.0, 0.1, -3.0),
-    "S4": _Rule(4.0, -18.0, -2.0, 1.0, 0.1, -3.0),
-    "click": _Rule(7.0, -19.0, -5.0, 3.0, 0.045, -99.0),
-    "opening_snap": _Rule(7.0, -19.0, -5.0, 3.0, 0.045, -99.0),
+    "S3": _Rule(6.5, -26.0, -6.0, 1.0, 0.1, -4.0),
+    "S4": _Rule(5.5, -25.0, -9.0, 4.0, 0.1, -5.0),
+    "click": _Rule(7.0, -21.0, -7.0, 1.0, 0.05, -99.0),
+    "opening_snap": _Rule(5.5, -19.0, -9.0, 1.0, 0.06, -99.0),
 }
 
 
@@ -96,7 +97,7 @@ def bumps_of(summary: Summary) -> dict[ExtraSound, Bump]:
         level, lowness = top - (s1_db + s2_db) / 2, top - middle.item(high + point)
         return Bump(point * hop_s, prominence, width, level, steadiness, lowness)
 
-    step_s, in_systole = systole_s / (SYSTOLE_POINTS - 1), (max(_CLEAR_OF_SOUND_S, 0.27 * systole_s), systole_s)
+    step_s, in_systole = systole_s / (SYSTOLE_POINTS - 1), (_CLICK_AFTER_S1_S, systole_s)
     return {
         "S3": bump(profile.AFTER_S2_LOW, TRACK_POINTS, TRACK_HOP_S, _S3_AFTER_S2_S, diastole_s, profile.AFTER_S2_HIGH),
         "S4": bump(

@@ -10,9 +10,9 @@ from ..results import ExtraSound, ExtraSoundTimes, Split
 from .bumps import RULES, bumps_of
 from .split import split_of
 
-FEWEST_BEATS = 4
-_KEEPS_DB = 2.0  # a sound that was found stays until it falls this far short
-_DOUBT_DB = 2.0
+FEWEST_BEATS, FEWEST_FOR_NONE = 2, 4
+_KEEPS_DB, _KEEPS_SPLIT_DB = 2.0, 1.5  # a sound that was found stays until it falls this far short
+_DOUBT_DB, _FEW_BEATS_DB = 2.0, 4.0
 _SAME_S = 0.04  # two tracks that place a sound this close have heard the same one
 _WIDEST_SPLIT_S, _WIDEST_BEFORE_A_RUMBLE_S = 0.084, 0.055  # a later second part is an opening snap
 _HALF_WIDTHS_S = {"S3": 0.03, "S4": 0.03, "click": 0.015, "opening_snap": 0.015}
@@ -33,21 +33,25 @@ def find_extra_sounds(
     rumble: bool,
     held: Collection[ExtraSound] = (),
 ) -> ExtraSounds:
-    """The bar is lower for those that are `held` already, and higher in a signal that is not `clear`.
+    """The bar is lower for those that are `held`, and higher in a signal that is not `clear` or has few beats.
 
     A split is read only from a `whole_s2`: one that was heard, and not clipped.
     """
     bumps, (systole_s, diastole_s) = bumps_of(summary), summary.phases_s
-    bars = {kind: -_KEEPS_DB if kind in held else 0 if clear else _DOUBT_DB for kind in bumps}
+    bar_db = _FEW_BEATS_DB if len(beats) < FEWEST_FOR_NONE else 0 if clear else _DOUBT_DB
+    bars = {kind: -_KEEPS_DB if kind in held else bar_db for kind in bumps}
     found = {kind: bump.at for kind, bump in bumps.items() if RULES[kind].margin_db(bump) >= bars[kind]}
     if "S3" in found and "S4" in found and abs(diastole_s - found["S3"] - found["S4"]) < _SAME_S:
         # In a short diastole both windows hold the same sound. It goes to the track in which it is sharper.
         del found["S4" if bumps["S3"].prominence_db >= bumps["S4"].prominence_db - 1 else "S3"]
     if "S3" in found and "opening_snap" in found and abs(found["S3"] - found["opening_snap"]) < _SAME_S:
         del found["S3" if found["opening_snap"] < 0.115 else "opening_snap"]
-    split = split_of(summary, beats, "split_S2" in held) if whole_s2 else None
+    ease_db = _KEEPS_SPLIT_DB if "split_S2" in held else -_FEW_BEATS_DB * (len(beats) < FEWEST_FOR_NONE)
+    split = split_of(beats, ease_db) if whole_s2 else None
     if split is None or abs(systole_s - found.get("click", -1) - split.apart_s) < 0.025:
         return ExtraSounds(found)
+    if split.closes:
+        return ExtraSounds(found, split.kind)
     widest_s = _WIDEST_BEFORE_A_RUMBLE_S if rumble else _WIDEST_SPLIT_S
     if split.apart_s > widest_s and split.kind != "moving":
         return ExtraSounds({"opening_snap": split.apart_s} | found)

@@ -43,7 +43,7 @@ def _pitch(hz: float, was: Pitch | None) -> Pitch:
     return "low" if hz < low else "high" if hz >= high else "medium"
 
 
-def _grade(logits: FloatArray) -> int | None:
+def grade_from(logits: FloatArray) -> int | None:
     second, third = chance(logits, model.GRADE_2), chance(logits, model.GRADE_3)
     return None if math.isnan(second) else 1 + int(np.argmax((1 - second, second - third, third)))
 
@@ -76,7 +76,7 @@ def description_of(logits: FloatArray, summary: Summary, full_band: bool, was: P
         against_s1_db=round(level - s1_db, 1), against_s2_db=round(level - s2_db, 1), level_db=round(level, 1)
     )
     if full_band:
-        grade = _grade(logits) if heard[True] else None  # CirCor has almost no diastolic murmur to learn one from
+        grade = grade_from(logits) if heard[True] else None  # CirCor has almost no diastolic murmur to learn one from
         murmur = replace(murmur, pitch=_pitch(hz, was), pitch_hz=round(hz, 0), grade=grade)
     if not may_be_exchanged(logits):
         murmur = replace(

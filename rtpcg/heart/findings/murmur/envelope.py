@@ -31,7 +31,9 @@ _AUDIBLE = 0.35  # of its peak: where the murmur is said to start and to end
 _SILENT, _FADED, _RISES = 0.3, 0.48, 0.64
 _LASTS = 0.62  # to S2, in a late murmur
 _DIAMOND_RIMS, _DIAMOND_TAIL = 1.35, 0.93  # both rims summed, and the closing one
-_RUMBLE_HZ = 115
+# An ejection murmur may peak early. It still swells first, holds for this share of systole, and stops before S2.
+_SWELLS_FROM, _HOLDS, _STOPS = 0.88, 0.65, 0.4
+_RUMBLE_HZ, _FADING_RUMBLE_HZ = 115, 90
 _LOG_CENTRES = np.log(np.multiply(BAND_EDGES_HZ[:-1], BAND_EDGES_HZ[1:])) / 2
 _SLOPES = 0.6  # a plateau stays above this
 
@@ -114,11 +116,13 @@ def _peak_share(heights: FloatArray) -> float:
     return float(top @ np.linspace(0, 1, len(top)) / top.sum())
 
 
-def _systolic_name(head: float, peak: float, tail: float, onset: float) -> tuple[Timing, Contour]:
+def _systolic_name(heights: FloatArray, head: float, peak: float, tail: float) -> tuple[Timing, Contour]:
+    onset, holds = np.argmax(heights >= _AUDIBLE) / len(heights), 1 - np.argmax(heights[::-1] > _SLOPES) / len(heights)
     if head < _SILENT and (tail > _LASTS or (onset > 0.33 and peak > 0.62)):
         return "late", "crescendo_decrescendo" if tail < _SLOPES else "crescendo" if peak > 0.65 else "plateau"
     swells = peak > (0.3 if head < _FADED else 0.41)
-    if swells and head < _RISES and tail < _DIAMOND_TAIL and head + tail < _DIAMOND_RIMS:
+    ejects = heights[:3].mean() < _SWELLS_FROM and holds > _HOLDS and heights[-2:].mean() < _STOPS and peak > 0.25
+    if ejects or (swells and head < _RISES and tail < _DIAMOND_TAIL and head + tail < _DIAMOND_RIMS):
         return "mid", "crescendo_decrescendo"
     if tail < min(_FADED, head) or (tail < _FADED and peak < 0.5):
         return "early", "decrescendo" if head > _SLOPES else "crescendo_decrescendo"
@@ -127,7 +131,7 @@ def _systolic_name(head: float, peak: float, tail: float, onset: float) -> tuple
 
 def _diastolic_name(heights: FloatArray, head: float, peak: float, tail: float) -> tuple[Timing, Contour]:
     early, late = heights[: len(heights) // 2].max(), heights[-len(heights) // 5 :].max()
-    trough = heights[len(heights) * 2 // 5 : -len(heights) // 8].min()
+    trough = heights[max(len(heights) * 2 // 5, int(heights[: len(heights) // 2].argmax())) : -len(heights) // 8].min()
     if early < _AUDIBLE and peak > 0.65:
         return "late", "crescendo"
     if trough < _SLOPES * min(early, late) and late > _AUDIBLE:  # it swells again before S1
@@ -136,6 +140,8 @@ def _diastolic_name(heights: FloatArray, head: float, peak: float, tail: float) 
         return ("early", "decrescendo") if head > _FADED and peak < 0.28 else ("mid", "crescendo_decrescendo")
     if head < _FADED and peak > 0.65:
         return "late", "crescendo"
+    if head < _SILENT:
+        return "mid", "plateau"
     return "holo", "crescendo" if head < _SLOPES else "decrescendo" if tail < _SLOPES else "plateau"
 
 
@@ -143,9 +149,12 @@ def part_of(envelope: Envelope, systolic: bool) -> MurmurPart:
     times, heights = envelope.times, envelope.heights
     (head, tail), peak = rims(heights), _peak_share(heights)
     audible = np.flatnonzero(heights >= _AUDIBLE * heights.max())
-    onset = audible[0] / len(heights)
-    timing, shape = _systolic_name(head, peak, tail, onset) if systolic else _diastolic_name(heights, head, peak, tail)
-    if not systolic and timing != "late" and envelope.pitch_hz < _RUMBLE_HZ:
+    timing, shape = (_systolic_name if systolic else _diastolic_name)(heights, head, peak, tail)
+    if (
+        not systolic
+        and timing != "late"
+        and envelope.pitch_hz < (_FADING_RUMBLE_HZ if timing == "early" else _RUMBLE_HZ)
+    ):
         timing = "mid"  # a rumble starts only when the valves open, but S2's low tail fills the gap before it
     start_s, end_s = times[audible[[0, -1]]].tolist()
     peak_s = times[heights.argmax()] if shape == "decrescendo_crescendo" else times[0] + peak * (times[-1] - times[0])

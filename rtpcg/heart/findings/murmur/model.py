@@ -22,8 +22,7 @@ WEIGHTS_FORMAT = 2
 _CELL_FEATURES = 3 * CELLS + 8
 BAND_FEATURES = _CELL_FEATURES + POINTS + POINTS // 2
 # The outputs, as logits. A grade is "this or louder". EXCHANGED: what was taken for S1 is S2.
-PRESENT, UNCLEAR, SYSTOLIC, DIASTOLIC, GRADE_2, GRADE_3, EXCHANGED, TIMING = range(8)
-OUTPUTS = 11
+PRESENT, UNCLEAR, SYSTOLIC, DIASTOLIC, GRADE_2, GRADE_3, EXCHANGED, OUTPUTS = range(8)
 
 _DB_SCALE = 0.1
 _BAND_DEPTH_DB = 36.0  # below a band's loudest cell, so that gated silence looks like a quiet room

@@ -5,7 +5,7 @@ from ..results import Reason, Verdict
 from .model import PRESENT, UNCLEAR, chance
 
 # Chosen by cross-validation on the training patients: see docs/findings.md.
-PRESENT_AT, ABSENT_BELOW, UNCLEAR_AT = 0.4, 0.13, 0.4
+PRESENT_AT, ABSENT_BELOW, UNCLEAR_AT = 0.3, 0.12, 0.4
 _KEEPS = 0.6  # a verdict stands until its probability is this factor past the bar
 
 

@@ -28,7 +28,7 @@ class Interval(NamedTuple):
     systole: float | None = None  # None where S2 was not heard
     doubtful: Sequence[float] = ()  # the unsure S1s inside it
     powers: FloatArray | None = None  # of each frame from `start` to `end`, against the softer of its two S1s
-    quietest_db: float = 0.0
+    quietest_db: float = 0.0  # against its own usual level, so that a change of site or room does not count
 
     @property
     def length(self) -> float:
@@ -79,6 +79,7 @@ def intervals_of(
             if s2.kind == "S2" and sureness(s2) >= _SURE_S2:
                 systole = _strongest(powers, origin, s2)[0] - start
             doubtful = [sound.centre for sound in sounds[first + 1 : last] if sound.kind == "S1"]
-            own, quietest_db = powers[frames] / min(opening, closing), 10 * float(np.log10(hiss[frames].min()))
+            own, ranked = powers[frames] / min(opening, closing), np.sort(hiss[frames])
+            quietest_db = 10 * float(np.log10(ranked[0] / ranked[len(ranked) * 3 // 5]))
             intervals.append(Interval(start, end, systole, doubtful, own, quietest_db))
     return intervals

@@ -73,7 +73,8 @@ def read_rhythm(intervals: Sequence[Interval], was_irregular: bool = False) -> R
         recovering = bool(premature) and premature[-1] is before
         made_up = keeps_time and after > _MADE_UP * usual
         early = length < (_SLIGHTLY_EARLY if made_up else _EARLY) * min(usual, before.length if before else usual)
-        early = early and max(_RECOVERY * length, _RESUMES * usual) < after < 2 * usual
+        # With no beat before it, an interval may be short because it opens on a noise.
+        early = early and max(_RECOVERY * length, (_RESUMES if before else _MADE_UP) * usual) < after < 2 * usual
         paused = not recovering and length >= _LONG * max(usual, before.length if before else 0)
         if early:
             premature.append(interval)

@@ -19,9 +19,9 @@ SILENT = 10 ** (-8 / 10)  # against S1: no beat came
 _STRAY, _OVER_BACKGROUND = 10 ** (-14 / 10), 10 ** (9 / 10)  # an early beat's sound, against S1 and against the gaps
 _S2_TAIL_S = 0.1
 _COVERED = 0.7  # of a poor signal must be intervals that can be believed
-_HOLE_DB = 35.0  # under the other intervals' quietest moments: zeros, or a sample that was held
+_HOLE_DB = 30.0  # under the other intervals' quietest moments: zeros, or a sample that was held
 _FEWEST_LOSSES, _LOST_SHARE = 3, 0.12
-_ON_TIME, _CUT = 0.07, 0.85  # of the usual interval
+_ON_TIME, _CUT, _SOON = 0.07, 0.85, 0.75  # of the usual interval
 _CUT_SYSTOLE = 0.7
 
 
@@ -41,18 +41,20 @@ def _resolved(interval: Interval, usual: float, systole: float) -> Iterator[Inte
     due = powers[round((usual - reach) / ENERGY_HOP_S) : last]
     on_time = [time for time in doubtful if first * ENERGY_HOP_S + 0.02 < time - start]
     if due.max(initial=0) > SILENT or (on_time and due.max(initial=0) > _STRAY):
-        early = [time for time in doubtful if time - start < 0.75 * usual]
-        if len(early) == len(doubtful) == 1 and interval.length < _ROOM_FOR_TWO * usual:  # its S2 fell there
-            yield from (interval._replace(end=early[0], doubtful=()), Interval(early[0], end))
+        if len(doubtful) == 1 and interval.length < _ROOM_FOR_TWO * usual:
+            # An early beat whose S2 fell there, or a beat on time with an early one after it.
+            before, after = doubtful[0] - start, end - doubtful[0]
+            if before < _SOON * usual or (abs(before - usual) < _ON_TIME * usual and after < _SOON * usual):
+                yield from (interval._replace(end=doubtful[0], doubtful=()), Interval(doubtful[0], end))
         return
     after_s2 = round(((interval.systole or systole) + _S2_TAIL_S) / ENERGY_HOP_S)
-    before = powers[after_s2 : round((usual - reach) / ENERGY_HOP_S)]
+    waiting = powers[after_s2 : round((usual - reach) / ENERGY_HOP_S)]
     stray = max(_STRAY, _OVER_BACKGROUND * float(np.median(powers)))
-    if interval.length < _ROOM_FOR_TWO * usual and before.max(initial=0) > stray and before.argmax():
-        time = start + (after_s2 + int((before > stray).argmax()) + 1) * ENERGY_HOP_S
+    if interval.length < _ROOM_FOR_TWO * usual and waiting.max(initial=0) > stray and waiting.argmax():
+        time = start + (after_s2 + int((waiting > stray).argmax()) + 1) * ENERGY_HOP_S
         yield from (interval._replace(end=time, doubtful=()), Interval(time, end))
-    elif not doubtful:
-        yield interval
+    elif len(on_time) == len(doubtful):  # the detector expects a beat, and may mark one in the silence
+        yield interval._replace(doubtful=())
 
 
 def _cuts(intervals: Sequence[Interval], usuals: Sequence[float], systole: float) -> int:

@@ -21,7 +21,7 @@ def test_model_of_the_first_format_says_what_it_said():
     assert logits[:4] == pytest.approx([-0.046023, -1.860643, 0.449854, -3.578572], abs=1e-3)
 
 
-@pytest.mark.parametrize(("version", "grades"), [(1, {None})])
+@pytest.mark.parametrize(("version", "grades"), [(1, {None}), (2, {1, 2, 3})])
 def test_stored_model_describes_a_murmur(monkeypatch, version, grades):
     weights = model.load_weights(FORMATS / f"murmur-{version}.npz")
     monkeypatch.setattr(model, "load_weights", lambda: weights)
