@@ -37,7 +37,9 @@ from ..widgets.labels import PlainLabel
 from ..widgets.notice import Notice
 from .table import Rows
 
-_WIDTHS = (125, 140, 165, 330, 170, 150, 240)
+_WIDTHS = (125, 140, 165, 330, 190, 150, 240)
+_IN_VIEW = 5  # of the columns: a listener who overruled a finding must be seen beside it
+_BESIDE_THE_TABLE = 256
 
 
 class Browser(QDialog):
@@ -115,8 +117,9 @@ class Browser(QDialog):
         self._header.setSectionsClickable(True)
         self._header.setSortIndicatorShown(True)
         self._header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
+        share = (self.width() - _BESIDE_THE_TABLE - _WIDTHS[0]) / sum(_WIDTHS[1:_IN_VIEW])
         for column, width in enumerate(_WIDTHS):
-            self.table.setColumnWidth(column, width)
+            self.table.setColumnWidth(column, round(width * share) if 0 < column < _IN_VIEW else width)
         self.chosen.setFixedHeight(3 * self.fontMetrics().lineSpacing())
         self.chosen.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
         self.chosen.setAlignment(Qt.AlignmentFlag.AlignTop)

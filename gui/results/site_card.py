@@ -71,8 +71,8 @@ class SiteCard(QWidget):
         self.buttons = {name: QToolButton() for name in actions}
         self.findings, self.facts = PlainLabel(site.summary, bold=bool(site.heard), wrap=True), PlainLabel(pixels=12)
         self.findings.set_colour(theme.finding if site.heard else theme.poor if site.weak else theme.text)
-        good = site.result is not None and site.result.quality == "good"
-        facts = site.rate, "" if good else site.quality, "beats edited" * site.edited
+        poor = site.result is not None and site.result.quality == "poor"
+        facts = site.rate, site.quality * poor, "beats edited" * site.edited
         self.facts.setText(" · ".join(filter(None, facts)))
         self.facts.set_colour(theme.faint)
         self.setToolTip("\n".join([*site.findings, "", *site.details]).strip())

@@ -61,7 +61,8 @@ class Visits(QScrollArea):
         grid.setVerticalSpacing(5)
         self.verdicts, self.cards = [], []
         for column, (results, sketches) in enumerate(filter(None, (own, other))):
-            parts = (when(results.time), results.subject.label, "SIMULATED" * results.simulated)
+            whose = results.subject.label if other and other.results.subject != own.results.subject else ""
+            parts = (when(results.time), whose, "SIMULATED" * results.simulated)
             heading = " · ".join(filter(None, ("Earlier visit" if column else "This visit", *parts))) if other else ""
             actions = ("Compare",) if column else ("Retake", "Review") if retakes else ("Review",)
             self.verdicts.append(Verdict(results, theme, heading, concluded=column > 0))

@@ -12,6 +12,7 @@ from ..widgets.labels import PlainLabel
 from .directory import Directory
 
 _MOST_OFFERED = 12
+_WIDEST_OFFER = 600
 
 
 class _Choice(QComboBox):
@@ -112,6 +113,7 @@ class SubjectForm(QWidget):
         self._names.setStringList(" ".join(person.subject.described().split()) for person in self._offered)
         self.completer.setWidget(line)
         if (popup := self.completer.popup()) and self._offered:
+            popup.setMinimumWidth(min(popup.sizeHintForColumn(0) + 8, _WIDEST_OFFER))  # the year tells namesakes apart
             self.completer.complete()
             popup.setCurrentIndex(QModelIndex())  # Enter alone must never pick somebody with a similar name
         elif popup:

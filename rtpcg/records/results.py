@@ -71,8 +71,14 @@ class SiteResult:
 
     @property
     def advice(self) -> str:
-        weak = self.result and self.result.quality != "good"
-        return advice_text(self.result.advice, self.site and self.site.key) if self.result and weak else ""
+        """What to try in a retake: for the signal if that is at fault, or else for what could not be told."""
+        if self.result is None:
+            return ""
+        if self.result.quality != "good" and self.result.advice:
+            return advice_text(self.result.advice, self.site and self.site.key)
+        lines = zip(organ_named(self.organ).describe(self.result), self.findings, strict=False)
+        remedies = (coached.removeprefix(plain).lstrip(".: ") for coached, plain in lines)
+        return " ".join(dict.fromkeys(text[0].upper() + text[1:] for text in remedies if text))
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
