@@ -31,16 +31,19 @@ def _compiling_s(kernel: Any) -> float:
     )
 
 
+def _used() -> set[Any]:
+    modules = [module for name, module in sys.modules.items() if name.startswith("rtpcg.")]
+    values = (value for module in modules for value in vars(module).values())
+    return {value for value in values if isinstance(value, Dispatcher) and value.signatures}
+
+
 def _print_calls(organ: str) -> None:
     rehearse_preview(1, {"organ": organ})
+    urgent = _used()
     rehearse(1, {"organ": organ})
-    modules = [module for name, module in sys.modules.items() if name.startswith("rtpcg.")]
-    kernels = {value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)}
-    for kernel in sorted(kernels, key=_compiling_s, reverse=True):
-        if signatures := [
-            "(" + " ".join(f"{_type_text(kind)}," for kind in kinds) + ")" for kinds in kernel.signatures
-        ]:
-            print(organ, f"{kernel.__module__}:{kernel.__name__}", "; ".join(signatures))
+    for kernel in sorted(_used(), key=lambda kernel: (kernel in urgent, _compiling_s(kernel)), reverse=True):
+        signatures = ("(" + " ".join(f"{_type_text(kind)}," for kind in kinds) + ")" for kinds in kernel.signatures)
+        print(organ, f"{kernel.__module__}:{kernel.__name__}", "; ".join(signatures))
 
 
 def calls_made(organ: str, **env: str) -> str:

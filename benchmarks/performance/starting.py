@@ -9,6 +9,8 @@ import time
 from importlib.metadata import files
 from pathlib import Path
 
+from rtpcg.dsp.kernel.ahead import head_start
+
 _RECORDING = Path(__file__).resolve().parents[2] / "recordings" / "simulated-murmur.wav"
 _REPLAY = ("-m", "rtpcg", "replay", str(_RECORDING), "--speed", "0", "--json")
 _TURNS = 3
@@ -23,9 +25,11 @@ def _took(*arguments: str, one_core: bool = False, **env: str) -> float:
 
 def _watch_first_start() -> None:
     """Runs `rtpcg demo` in this process, and prints the clock at each thing that a new user waits for."""
+    from rtpcg.cli import main
+
+    head_start("heart")  # as the command does, before it loads what follows
     from PyQt5.QtWidgets import QApplication
 
-    from rtpcg.cli import main
     from rtpcg_gui.live.view import LiveView
 
     draw, seen = LiveView.draw, set()

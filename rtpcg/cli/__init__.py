@@ -1,5 +1,6 @@
 """The `rtpcg` command. Each module imports its heavy needs only when its command runs, to keep --help quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -23,6 +24,7 @@ def main() -> None:
             with suppress(OSError):
                 sys.stdout.flush()
             os._exit(end.code if isinstance(end.code, int) else int(end.code is not None))
+        gc.freeze()  # or the exit would search all that the libraries hold for garbage, several times
         raise
 
 

@@ -10,8 +10,6 @@ kernel, NumPy's functions and methods (`dot`, `min`, slice assignment) each take
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Filter state below this is set to zero: it would decay into denormals, which are slow on many processors.
@@ -23,11 +21,14 @@ _OPTIONS = {
     # Reordered sums let dot products use vector instructions. NaN and infinity keep their meaning.
     "fastmath": {"reassoc", "contract", "nsz"},
     "no_cfunc_wrapper": True,
+    "no_rewrites": True,  # they serve whole-array expressions, and take time to compile
 }
 
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first call, keep it on disk, and let other threads run meanwhile."""
+    import numba  # not sooner, so that `ahead` can start its processes first
+
     try:
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder is writable
@@ -36,4 +37,6 @@ def kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """For a function that only kernels call. It compiles in half the time, and is kept on disk as part of them."""
+    import numba
+
     return cast(_Function, numba.extending.register_jitable(**_OPTIONS)(function))

@@ -1,8 +1,8 @@
 """Shares the first start's compiling between the processor's cores.
 
-Numba compiles a kernel when it is first called, one at a time. `calls.txt` lists each organ's kernels, the slowest
-to compile first. This process and a few others take them in turn, and leave the results in Numba's cache. Nothing
-but time depends on the list, or on those processes.
+Numba compiles a kernel when it is first called, one at a time. `calls.txt` lists each organ's kernels: those that
+the first trace needs, and then the slowest to compile. This process and a few others take them in turn, and leave the
+results in Numba's cache. Nothing but time depends on the list, or on those processes.
 """
 
 import gc
@@ -17,8 +17,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from numba.core import event, sigutils
-
 CALLS = Path(__file__).with_name("calls.txt")  # organ, module:function, and its signatures between semicolons
 _MOST_PROCESSES = 3  # each takes a second to start, and 150 MB
 _LONGEST_KERNEL_S = 30.0
@@ -32,23 +30,14 @@ def listed_calls(organ: str) -> list[str]:
 
 
 def compile_call(call: str) -> None:
+    from numba.core import sigutils
+
     with suppress(Exception):  # a line that is out of date
         kernel, _, signatures = call.partition(" ")
         module, name = kernel.split(":")
         for signature in signatures.split(";"):
             # The cache knows a kernel by the types of its arguments, and would not match their text.
             getattr(import_module(module), name).compile(sigutils.normalize_signature(signature.strip())[0])
-
-
-class _OnCompile(event.Listener):  # type: ignore[misc]
-    def __init__(self, tell: Callable[[Any], None]) -> None:
-        self._tell = tell
-
-    def on_start(self, started: Any) -> None:
-        self._tell(started.data["dispatcher"])
-
-    def on_end(self, _: Any) -> None:
-        pass
 
 
 class OtherProcess:
@@ -84,36 +73,76 @@ class OtherProcess:
                 process.stdin.write(f"{waiting.popleft()}\n".encode())
 
 
+class _Crew:
+    """Other processes, and the calls that wait for them."""
+
+    def __init__(self, organ: str, processes: int) -> None:
+        self.organ, self.waiting = organ, deque(listed_calls(organ) if processes else ())
+        self._others: list[OtherProcess] = []
+        with suppress(OSError):
+            for _ in range(processes):
+                self._others.append(OtherProcess(self.waiting))
+
+    def take_part(self) -> None:
+        with suppress(IndexError):
+            while True:
+                compile_call(self.waiting.popleft())
+        for other in self._others:
+            other.finish()
+
+    def close(self) -> None:
+        for other in self._others:
+            other.close()
+
+
+_early: list[_Crew] = []
+
+
+def head_start(organ: str) -> None:
+    """If nothing has ever been compiled, let the other processes begin while this one loads its libraries."""
+    stages = CALLS.parents[1]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        first_start = not any(Path(chosen).glob(f"{stages.name}_*/*.nbi"))
+    else:  # where this folder cannot be written, only Numba knows which it uses
+        first_start = os.access(stages, os.W_OK) and not any(stages.glob("__pycache__/*.nbi"))
+    if first_start and not _early and not os.environ.get("NUMBA_DISABLE_JIT"):
+        _early.append(_Crew(organ, _spare_cores()))
+
+
 @contextmanager
 def compiling_ahead(organ: str, begun: Callable[[], None] = lambda: None) -> Iterator[Callable[[], None]]:
     """If anything is compiled in this block, call `begun`, and have the organ's other kernels compiled meanwhile.
 
     It gives a function that takes part in that work, and returns when all of it is done.
     """
-    first, waiting = threading.Lock(), deque[str]()
-    others: list[OtherProcess] = []
+    from numba.core import event
 
-    def begin(dispatcher: Any) -> None:
+    first = threading.Lock()
+    crew: _Crew | None = None
+
+    def begin(can_share: bool) -> None:
+        nonlocal crew
         if first.acquire(blocking=False):
             begun()
             if _one_at_a_time.acquire(blocking=False):
                 undo.callback(_one_at_a_time.release)
                 _hurry(undo)
-                with suppress(OSError):
-                    for _ in range(_spare_cores() if dispatcher.stats.cache_path else 0):
-                        waiting.extend(() if others else listed_calls(organ))
-                        others.append(OtherProcess(waiting))
-                        undo.callback(others[-1].close)
+                if _early and _early[0].organ != organ:
+                    _early.pop().close()
+                crew = _early.pop() if _early else _Crew(organ, _spare_cores() * can_share)
+                undo.callback(crew.close)
 
-    def take_part() -> None:
-        with suppress(IndexError):
-            while True:
-                compile_call(waiting.popleft())
-        for other in others:
-            other.finish()
+    class OnCompile(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            begin(bool(started.data["dispatcher"].stats.cache_path))
 
-    with ExitStack() as undo, event.install_listener("numba:compile", _OnCompile(begin)):
-        yield take_part
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with ExitStack() as undo, event.install_listener("numba:compile", OnCompile()):
+        if _early:
+            begin(True)
+        yield lambda: crew.take_part() if crew else None
 
 
 def _hurry(undo: ExitStack) -> None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter, minimum_filter1d
+import scipy  # loads scipy.ndimage on first use, which a WAV need not wait for
 
 from ...arrays import BoolArray, FloatArray, IntArray
 from ..between import values_at
@@ -99,7 +99,7 @@ def _mended(column: FloatArray, turn: int) -> FloatArray:
     if (np.diff(times) < 0).any():
         times[1:] += turn * np.cumsum(np.abs(np.diff(times) / turn + 1) < 0.01)
     if len(times) > 10:
-        sound = times == median_filter(times, 3, mode="nearest")
+        sound = times == scipy.ndimage.median_filter(times, 3, mode="nearest")
         usual = 100 * np.quantile(np.abs(np.diff(times)), 0.99, method="lower") or math.inf
         sound[[0, -1]] = 0 <= times[1] - times[0] <= usual, 0 <= times[-1] - times[-2] <= usual
         rows, times = rows[sound], times[sound]
@@ -150,8 +150,8 @@ def _lateness(times: FloatArray, period: float, tick: float) -> FloatArray:
     """For each step, how much later the promptest line after it is than the promptest before."""
     reach = min(max(round(max(_CATCH_UP_S, 2 * tick) / period), 1), len(times)) | 1
     late = times - period * np.arange(len(times))
-    before = minimum_filter1d(late, reach, mode="nearest", origin=reach // 2)
-    after = minimum_filter1d(late, reach, mode="nearest", origin=-(reach // 2))
+    before = scipy.ndimage.minimum_filter1d(late, reach, mode="nearest", origin=reach // 2)
+    after = scipy.ndimage.minimum_filter1d(late, reach, mode="nearest", origin=-(reach // 2))
     return np.asarray(after[1:] - before[:-1])
 
 
