@@ -32,7 +32,9 @@ from .console import say
 class _Commands(TyperGroup):
     def resolve_command(self, context: Any, words: list[str]) -> Any:
         """A word that is no command, and is or looks like a path, is opened."""
-        if words[0] not in self.commands and (Path(words[0]).suffix or os.path.lexists(words[0]) or os.sep in words[0]):
+        word = words[0]
+        exists = os.path.lexists(word) or os.path.lexists(f"{word}.hea")  # a WFDB record goes by its bare name
+        if word not in self.commands and (exists or Path(word).suffix or os.sep in word):
             words = ["review", *words]
         return super().resolve_command(context, words)
 

@@ -35,7 +35,7 @@ def clean(
     if not 0 < band[0] < band[1]:
         raise typer.BadParameter("must be two frequencies above 0, the lower first.", param_hint="--band")
     for target, option, suffixes in ((out, "--out", (".wav", ".flac")), (plot, "--plot", (".png",))):
-        if target and path.is_file() and not target.is_dir() and target.suffix.lower() not in suffixes:
+        if target and not path.is_dir() and not target.is_dir() and target.suffix.lower() not in suffixes:
             raise typer.BadParameter(f"must end in {' or '.join(suffixes)}.", param_hint=option)
         if target and path.is_dir() and not target.is_dir() and (target.exists() or target.suffix.lower() in suffixes):
             raise typer.BadParameter(f"must be a folder, as {path} is one.", param_hint=option)

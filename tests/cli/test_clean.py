@@ -66,3 +66,8 @@ def test_denoiser_lowers_the_noise_between_sounds():
 @pytest.mark.parametrize("words", ["", "--out a.txt", "--out a.wav --denoise magic", "--out a.wav --band 400 25"])
 def test_wrong_usage_is_status_2(words):
     assert clean("in/a.wav", *words.split()).exit_code == 2
+
+
+def test_a_record_without_its_ending_needs_a_usable_output_too():
+    Path("r.hea").write_text("r 1 2000 10\nr.dat 16\n")
+    assert clean("r", "--out", "a.txt").exit_code == 2

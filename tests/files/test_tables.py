@@ -76,6 +76,12 @@ def test_any_bytes_give_a_table_or_a_clear_error(contents):
         ("v\n100\n99.125\n98.5\n", ["v"], [100, 99.125, 98.5]),
         ("t,v\n,-\n9:00:00,1\n9:00:01,2\n", ["t", "v"], [1, 2]),
         ("t,v\n9:00:00,\n9:00:01,1\n9:00:02,2\n9:00:03,3\n", ["t", "v"], [np.nan, 1, 2, 3]),
+        ("# time pcg\n0 1.5\n1 2.5\n", ["time", "pcg"], [1.5, 2.5]),
+        ("% t (s) v [mV]\n0 1.5\n1 2.5\n", ["t (s)", "v [mV]"], [1.5, 2.5]),
+        ("# Labels:= PCG ECG\n0 1.5\n1 2.5\n", ["PCG", "ECG"], [1.5, 2.5]),
+        ("# Labels:=\tPCG\tECG\n0\t1.5\n1\t2.5\n", ["PCG", "ECG"], [1.5, 2.5]),
+        ("#\tt\tv\n0\t1.5\n1\t2.5\n", ["t", "v"], [1.5, 2.5]),
+        ("Recorded in ward three\n0 1.5\n1 2.5\n", None, [1.5, 2.5]),
         ("Ward 3, bed 2, 5 May\nt,v\n0,1.5\n1,2.5\n", ["t", "v"], [1.5, 2.5]),
     ],
 )

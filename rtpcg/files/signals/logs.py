@@ -12,7 +12,7 @@ from ..tables.encoding import Text
 from .columns import Signals, check_count, held
 from .header_rates import rates_in
 
-_DATE = r"(?:(?:\d{1,4}[-/.]\d\d?[-/.]|\d\d?[- ][A-Za-z]{3,9}[- ])\d{1,4}[ T_])?"
+_DATE = r"(?:(?:\d{1,4}[-/.]\d\d?[-/.]|\d\d?[- ][A-Za-z]{3,9}[- ])\d{1,4}[ T_]|\d{1,3} days? )?"
 _TIME = r"(?:(\d{1,3}):)?(\d\d?):(\d\d)(?:([.,:])(\d{1,9}))?(?: ?[AaPp][Mm]|Z|[-+]\d\d:\d\d)?"
 _STAMP = re.compile(rf"['\[]?{_DATE}{_TIME}(?: [\d/]{{8,10}})?['\]]?")
 _STAMPED_LINE = re.compile(rf"\s*\[?{_DATE}{_TIME}(?:\]:?| ?-?>|:? (?![,;\t]))\s*")

@@ -24,6 +24,7 @@ _LONG_ROW = 500  # a line with this many numbers is a signal, and not one sample
 _MOST_ROW_BYTES = 64 * 2**20
 _MOST_STRAY_ROWS, _LONGEST_SPACE = 10, 2  # so few empty rows are a matter of layout
 _SIDES = ["left", "right"]
+_BIOSPPY_LABELS = re.compile(r"^labels:=\s*", re.IGNORECASE)
 
 
 def text_signals(path: Path, contents: bytes) -> Signals:
@@ -45,7 +46,7 @@ def table_signals(table: Table) -> Signals:
     width = len(rows[0])
     if width > MOST_COLUMNS:
         raise InputError(f"{table.path} has {width} columns, which is no one recording. Save each in a file.")
-    names = _names(table.header or [], max(len(row) - _empty_tail(row) for row in rows))
+    names = [_BIOSPPY_LABELS.sub("", name).strip("'") for name in table.header or ()]
     group = "sides" if [name.casefold() for name in names[-2:]] == _SIDES else ""
     columns = []
     for index, name in enumerate([*names, *[""] * width][:width]):
@@ -64,22 +65,6 @@ def _are_labels(rows: Sequence[Sequence[str]]) -> bool:
         return False
     starts, ends = np.array([[number(row[0]), number(row[1])] for row in rows], float).T
     return bool(np.mean((starts[:-1] < ends[:-1]) & (ends[:-1] <= starts[1:])) > 0.9)
-
-
-def _empty_tail(row: Sequence[str]) -> int:
-    return next((n for n, cell in enumerate(reversed(row)) if cell), 0)
-
-
-def _names(header: Sequence[str], width: int) -> list[str]:
-    names: list[str] = []
-    for name in header:
-        if names and len(header) > width and name.startswith(("(", "[")):  # a unit, where spaces also part columns
-            names[-1] += f" {name}"
-        elif not name.casefold().startswith("labels:="):  # BioSPPy's
-            names.append(name.strip("'"))
-        elif name := name[len("labels:=") :].strip():
-            names.append(name)
-    return names
 
 
 def _numbers(table: Table, index: int) -> FloatArray:

@@ -12,6 +12,7 @@ from ...errors import InputError
 _ONE_COLUMN, _SPACES = "", " "
 MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _UNITS = ("s", "ms", "seconds", "mv", "uv", "µv", "a.u.", "-")
+_MARKS = ("", ";", "%", "//")  # of a comment, whose "#" is gone
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
@@ -118,6 +119,21 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
         above = 1 + next(n for n, row in enumerate(rows) if len(row) >= width)
         header = rows[above - 1]
     return ([header[0].lstrip("# "), *header[1:]] if header else None), above, bool(numeric)
+
+
+def fitted(header: list[str] | None, width: int, separator: str) -> list[str] | None:
+    """Spaces and tabs that part the columns may also part a name from a comment's mark, and from its unit."""
+    if header is None or separator not in (_SPACES, "\t") or len(header) <= width:
+        return header
+    names: list[str] = []
+    for word in header[header[0] in _MARKS :]:
+        if names and word.startswith(("(", "[")):
+            names[-1] += f" {word}"
+        elif word.casefold() != "labels:=":  # BioSPPy's
+            names.append(word)
+    if len(names) == width:
+        return names
+    return None if separator == _SPACES else header  # a title; or names, of which the last have no values
 
 
 def _has_units(named: Sequence[list[str]]) -> bool:

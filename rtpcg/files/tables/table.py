@@ -16,7 +16,7 @@ from ...arrays import FloatArray, IntArray
 from ...errors import InputError
 from ..limits import MAX_TABLE_BYTES
 from .encoding import Text
-from .layout import MISSING, SPREADSHEET_ERROR, IsHeader, is_filled, layout_of, number, separator_of, split
+from .layout import MISSING, SPREADSHEET_ERROR, IsHeader, fitted, is_filled, layout_of, number, separator_of, split
 
 _SAMPLE_ROWS = 200  # the layout is told from this many
 _MOST_COLUMNS = 2**14  # as in a spreadsheet
@@ -34,10 +34,12 @@ class Table:
         self._text = contents if isinstance(contents, Text) else Text(path, contents)
         self._separator = separator_of(path, list(islice(filter(is_filled, self._text.lines()), _SAMPLE_ROWS)))
         sample = list(islice(self._all_rows(), _SAMPLE_ROWS))
-        self.header, above, self._numeric = layout_of([cells for _, cells in sample], is_header)
+        header, above, self._numeric = layout_of([cells for _, cells in sample], is_header)
         self._above = above
         self._lines_above = sample[above - 1][0] if above else 0
-        self._width = max(map(len, [self.header or [], *(cells for _, cells in sample[above:])]))
+        width = max((len(cells) for _, cells in sample[above:]), default=len(header or ()))
+        self.header = fitted(header, width, self._separator)
+        self._width = max(width, len(self.header or ()))
 
     @property
     def titles(self) -> list[str]:

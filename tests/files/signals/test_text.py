@@ -38,7 +38,8 @@ def stamp(seconds):
 @given(
     rate=st.sampled_from([250, 500, 1000, 2000, 8000]),
     clock=st.sampled_from([("time", 1), ("t (s)", 1), ("time_ms", 1e3), ("millis", 1e3), ("Time [µs]", 1e6)]),
-    style=st.sampled_from([",.", "\t.", "\t,", ";,", "|."]),
+    style=st.sampled_from([",.", "\t.", "\t,", ";,", "|.", " ."]),
+    comment=st.sampled_from(["", "# "]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be"]),
     newline=st.sampled_from(["\n", "\r\n", "\r", "\r\r\n"]),
     case=st.sampled_from([str.lower, str.upper, str.title]),
@@ -47,13 +48,13 @@ def stamp(seconds):
     lead=st.sampled_from(["pcg", "ecg"]),
 )
 def test_every_way_of_saving_gives_the_same_signal(
-    tmp_path_factory, rate, clock, style, encoding, newline, case, title, empty_row, lead
+    tmp_path_factory, rate, clock, style, comment, encoding, newline, case, title, empty_row, lead
 ):
     (name, unit), (separator, mark), values = clock, style, COUNTS[:300] / 1000
     rows = [f"{5 + n * unit / rate:.6f}{separator}{value:.3f}".replace(".", mark) for n, value in enumerate(values)]
     if empty_row is not None:
         rows[empty_row:empty_row] = ["", separator]
-    text = newline.join(["Ward 3, bed 2", ""] * title + [case(f"{name}{separator}{lead}"), *rows])
+    text = newline.join(["Ward 3, bed 2", ""] * title + [case(f"{comment}{name}{separator}{lead}"), *rows])
     if lead == "ecg":
         (path := tmp_path_factory.getbasetemp() / "ecg.csv").write_bytes(text.encode(encoding))
         samples, found, _ = read_ecg(path)
@@ -177,6 +178,7 @@ def test_a_row_vector_is_a_signal(separator):
         "2024-05-01T{}Z,{}",
         "{} -> >pcg:{}",
         "1 May 2024 {},{}",
+        "0 days {},{}",
     ],
 )
 def test_a_serial_monitors_log_gives_the_boards_rate(form):
@@ -193,3 +195,10 @@ def test_messages_in_a_log_are_skipped_and_a_cut_line_is_a_lost_sample():
     names, samples, _ = read(lines, sample_rate=500)
     assert names == ["pcg", "ecg"]
     np.testing.assert_array_equal(samples, np.where(np.arange(600) == 100, np.nan, COUNTS))
+
+
+def test_the_text_that_sox_writes_is_read():
+    rows = (f"{n / 2000:15.8g} {value / 1024:15.11g} " for n, value in enumerate(COUNTS))
+    _, samples, rate = read(["; Sample Rate 2000", "; Channels 1", *rows])
+    assert rate == 2000
+    np.testing.assert_allclose(samples, COUNTS / 1024)
