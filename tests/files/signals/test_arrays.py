@@ -215,3 +215,40 @@ def test_any_header_gives_an_ecg_or_a_clear_error(record, changes):
     words = [changes.get(n, word) for n, word in enumerate(f"r 2 500 1000\n{SIGNALS}".split())]
     with suppress(InputError):
         assert len(read_ecg(record("\n".join(map(" ".join, (words[:4], words[4:13], words[13:]))))).samples) <= 4000
+
+
+@settings(seeded, max_examples=30)
+@given(
+    kind=st.sampled_from(["<f8", ">f8", "<f4"]),
+    arrange=st.sampled_from([np.asarray, np.transpose, np.asfortranarray, np.atleast_3d]),
+    timed=st.booleans(),
+)
+def test_every_arrangement_of_an_array_gives_the_same_sound(opened, kind, arrange, timed):
+    array = arrange(np.column_stack([np.arange(1000) / 500] * timed + [SOUND]).astype(kind))
+    samples, rate, *_ = opened(written(np.save, array), "a.npy", sample_rate=None if timed else 500)
+    assert rate == 500
+    np.testing.assert_allclose(samples, SOUND[:, None], atol=1e-6)
+
+
+@settings(seeded, max_examples=20)
+@given(
+    space=st.sampled_from([" ", "\t", "  "]),
+    newline=st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
+    above=st.sampled_from(["", "\ufeff", "# Bed 2, café\n"]),
+    lead=st.sampled_from(["ECG", "ecg", "MLII"]),
+)
+def test_every_way_of_saving_a_header_gives_the_same_ecg(record, space, newline, above, lead):
+    header = f"{above}r 2 500 1000\n{SIGNALS.replace('ECG', lead)}".replace(" ", space).replace("\n", newline)
+    samples, *told = read_ecg(record(header))
+    assert told == [500, lead]
+    np.testing.assert_allclose(samples, LEAD, atol=1e-4)
+
+
+def test_a_header_whose_ending_is_in_capitals_is_read_or_gets_that_cause(record):
+    path = record(f"r 2 500 1000\n{SIGNALS}")
+    path = path.rename(path.with_name("capitals.HEA"))
+    if path.with_suffix(".hea").exists():  # on Windows and macOS
+        assert read_ecg(path).lead == "ECG"
+    else:
+        with pytest.raises(InputError, match="lower case"):
+            read_ecg(path)

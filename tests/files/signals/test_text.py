@@ -202,3 +202,32 @@ def test_the_text_that_sox_writes_is_read():
     _, samples, rate = read(["; Sample Rate 2000", "; Channels 1", *rows])
     assert rate == 2000
     np.testing.assert_allclose(samples, COUNTS / 1024)
+
+
+@settings(seeded, max_examples=30)
+@given(
+    stamp_form=st.sampled_from(["{} -> ", "[{}] ", "2024-05-01 {} "]),
+    fields=st.sampled_from(["pcg:{} ecg:7", "pcg:{},ecg:7", "pcg = {}; ecg = 7", "pcg:{}\tecg:7"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be"]),
+    newline=st.sampled_from(["\n", "\r\n", "\r", "\r\n\r\n"]),
+    case=st.sampled_from([str.lower, str.upper, str.title]),
+    title=st.booleans(),
+    empty_row=st.integers(0, 300),
+)
+def test_every_way_of_saving_gives_the_same_log(stamp_form, fields, encoding, newline, case, title, empty_row):
+    lines = [stamp_form.format(stamp(36_000.0001 + n / 500)) + fields.format(v) for n, v in enumerate(COUNTS[:300])]
+    lines.insert(empty_row, "")
+    names, samples, rate = read(case(newline.join(["Ward 3, bed 2", ""] * title + lines)), encoding)
+    assert (names, rate, samples.tolist()) == ([case("pcg"), case("ecg")], 500, COUNTS[:300].tolist())
+
+
+@seeded
+@given(
+    rate=st.integers(250, 384_000),
+    name=st.sampled_from(["fs", "# Sample rate", "% sampling_frequency", "Ward 3; sampleRate"]),
+    between=st.sampled_from([" ", "=", " = ", ": ", ",", ";", "\t"]),
+    unit=st.sampled_from([("", 1), ("Hz", 1), (" Hz", 1), (" kHz", 1000)]),
+    case=st.sampled_from([str.lower, str.upper, str]),
+)
+def test_every_way_of_stating_a_rate_gives_it(rate, name, between, unit, case):
+    assert list(rates_in([case(f"{name}{between}{rate / unit[1]:g}{unit[0]}")]).values()) == [rate]
