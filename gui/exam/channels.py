@@ -16,6 +16,7 @@ class ChannelChooser(QWidget):
         self.together = QCheckBox("Four channels at once")
         self.together.clicked.connect(self.together_chosen)
         self.boxes = {site: QComboBox() for site in SITES["heart"]}
+        self._offered: list[int] = []
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
@@ -25,7 +26,7 @@ class ChannelChooser(QWidget):
             box.setAccessibleName(box.toolTip())
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             box.setMinimumWidth(48)
-            box.activated.connect(lambda channel, site=site: self.channel_chosen.emit(site, channel))
+            box.activated.connect(lambda at, site=site: self.channel_chosen.emit(site, self._offered[at]))
             grid.addWidget(box, 1, column)
 
     def show_guide(self, guide: Guide) -> None:
@@ -34,10 +35,10 @@ class ChannelChooser(QWidget):
             return
         self.setEnabled(not guide.listening)
         self.together.setChecked(guide.together)
-        count = guide.engine.source.channels
+        before, self._offered = self._offered, guide.sound_channels
         for site, box in self.boxes.items():
-            if box.count() != count:
+            if before != self._offered:
                 box.clear()
-                box.addItems(f"{site.letter}: {channel + 1}" for channel in range(count))
-            box.setCurrentIndex(guide.channels[site.key])
+                box.addItems(f"{site.letter}: {channel + 1}" for channel in self._offered)
+            box.setCurrentIndex(self._offered.index(guide.channels[site.key]))
             box.setEnabled(guide.together)

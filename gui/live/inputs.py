@@ -20,6 +20,12 @@ from ..widgets.reading_dialog import open_asking
 from .board_opener import BoardOpener
 from .session import Session
 
+_SIMULATED = "simulated:"
+
+
+def _name_of(source: Source) -> str:
+    return _SIMULATED if isinstance(source, SimulatedSource) else source.name
+
 
 class Inputs:
     """What fails is told through the session's `problem`."""
@@ -27,6 +33,7 @@ class Inputs:
     def __init__(self, session: Session, settings: Settings) -> None:
         self._session, self._settings = session, settings
         self._boards: dict[str, Board] = {}  # as the command line described them
+        self._ecg_channels: dict[str, int | None] = {}  # by the input's name
         self._opener = BoardOpener(session)
         self._opener.opened.connect(self._run_board)
         self._opener.failed.connect(session.problem)
@@ -38,11 +45,36 @@ class Inputs:
             return
         if self._source(DeviceSource):
             self._session.stop()  # some devices cannot be open twice
-        if self._open(lambda: open_input(name, self._settings.channels)):
+        ecg_channel = self._ecg_channels.get(name)
+        channels = max(self._settings.channels, 1 if ecg_channel is None else max(ecg_channel + 1, 2))
+        if self._open(lambda: open_input(name, channels)):
             self._settings.device = name
 
     def open_patient(self, name: str, organ: str) -> None:
-        self._open(lambda: SimulatedSource(name, organ=organ), organ=organ)
+        ecg = self._ecg_channels.get(_SIMULATED) is not None
+        self._open(lambda: SimulatedSource(name, organ=organ, ecg=ecg), organ=organ)
+
+    def ecg_choices(self) -> list[int]:
+        """The channels that could hold an ECG. A sound card is opened with both of its own for one."""
+        if self._source(SimulatedSource):
+            return [1]
+        source = self._source(Source)
+        count = max(source.channels if source else 0, 2 if self._source(DeviceSource) else 0)
+        return list(range(count)) if count > 1 else []
+
+    def set_ecg(self, channel: int | None) -> None:
+        if not (engine := self._session.engine):
+            return
+        self._ecg_channels[_name_of(engine.source)] = channel
+        if simulated := self._source(SimulatedSource):
+            self.open_patient(simulated.patient, simulated.organ)
+        elif device := self._source(DeviceSource):
+            self.open_device(device.name)
+            if not self._session.running:  # it has one channel only
+                self._ecg_channels[device.name] = None
+                self.open_device(device.name)
+        else:
+            engine.switch(ecg_channel=channel)
 
     def replay(self, path: Path) -> None:
         try:
@@ -94,6 +126,8 @@ class Inputs:
 
     def _on_started(self) -> None:
         self._opener.cancel()
+        if engine := self._session.engine:
+            self._ecg_channels[_name_of(engine.source)] = engine.options.get("ecg_channel")
         if source := self._source(BoardSource):
             self._boards[source.board.address] = source.board
 
@@ -112,7 +146,10 @@ class Inputs:
 
     def _open(self, make_source: Callable[[], Source], **asked: Any) -> bool:
         try:
-            self._session.run(engine_for(make_source(), self._settings, **asked))
+            source = make_source()
+            if source.live and (channel := self._ecg_channels.get(_name_of(source))) in range(source.channels):
+                asked["ecg_channel"] = channel
+            self._session.run(engine_for(source, self._settings, **asked))
         except RtpcgError as error:
             self._session.problem.emit(str(error))
             return False

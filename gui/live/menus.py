@@ -15,6 +15,7 @@ from rtpcg.simulation.heart_patients import PATIENTS
 from rtpcg.simulation.lung_patients import LUNG_PATIENTS
 from rtpcg.text import clock
 
+from ..widgets.ecg import EcgMenu
 from ..widgets.frame import KeysDialog
 from .window import Bedside
 
@@ -66,6 +67,9 @@ class Menus:
 
         sound = self._menu("&Input")
         self.organs = self._choice(sound, {"heart": ("Heart", "H"), "lung": ("Lung", "U")}, inputs.set_organ)
+        self.ecg = EcgMenu(sound)
+        self.ecg.chosen.connect(inputs.set_ecg)
+        sound.addMenu(self.ecg)
         sound.addSeparator()
         self._add(sound, "Listen on or off", "L", window.listen_bar.toggle)
         self._add(sound, "Look for new devices", "F5", window.look_for_devices)
@@ -125,6 +129,8 @@ class Menus:
         self.organs[window.settings.organ].setChecked(True)
         for action in self.organs.values():
             action.setEnabled(not examining)
+        self.ecg.offer(choices := window.inputs.ecg_choices(), engine.options.get("ecg_channel"))
+        self.ecg.setEnabled(bool(choices) and not (examining or recorder))
 
     def _add_toolbar(self) -> None:
         tools = QToolBar("Tools")

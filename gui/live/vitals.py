@@ -6,6 +6,7 @@ from PyQt5.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 from rtpcg.auscultation.advice import advice_text
 from rtpcg.organs import organ_named
 
+from ..widgets.ecg import EcgLamp
 from ..widgets.findings_panel import FindingsPanel
 from ..widgets.labels import PlainLabel
 from ..widgets.lung_panel import LungPanel
@@ -33,6 +34,8 @@ class Vitals(QWidget):
         self.advice.setFixedHeight(
             _ADVICE_LINES * self.advice.fontMetrics().lineSpacing()
         )  # so that nothing below it jumps
+        self.ecg = EcgLamp()
+        self.ecg.setFixedHeight(2 * self.ecg.fontMetrics().lineSpacing())
         self.findings, self.lung_findings, self.meter = FindingsPanel(), LungPanel(), LevelMeter()
         for panel in (self.findings, self.lung_findings):
             panel.setSizePolicy(QSizePolicy.Preferred, QSizePolicy.Ignored)
@@ -42,7 +45,7 @@ class Vitals(QWidget):
         layout.setSpacing(2)
         layout.addWidget(self.findings, 1)
         layout.addWidget(self.lung_findings, 1)
-        for label in (self.rate, self.unit, self.lamp, self.advice):
+        for label in (self.rate, self.unit, self.lamp, self.advice, self.ecg):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             layout.addWidget(label)
         layout.addWidget(self.meter)
@@ -66,6 +69,7 @@ class Vitals(QWidget):
         self.lamp.setText("○ No input" if not connected else "○ Listening…" if waiting else lamp)
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
         self.advice.setText(advice_text(status.advice, site))
+        self.ecg.show_ecg(status.ecg, theme)
         self.findings.setVisible(organ.has_beats)
         self.findings.show_result(None if waiting else status)
         self.lung_findings.setVisible(not organ.has_beats)

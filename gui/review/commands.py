@@ -177,12 +177,7 @@ class Commands:
         add("Mel scale", "M", lambda _: flip("mel"), checked=look.mel)
         menu.addSeparator()
         add("Heart or lung", "H", lambda p: p.set_organ(next(name for name in ORGANS if name != p.opened.organ)))
-        add(
-            "Next channel",
-            "C",
-            lambda p: p.set_channel((p.opened.channel + 1) % p.opened.traces.channels),
-            lambda p: p.opened.traces.channels > 1,
-        )
+        add("Next channel", "C", lambda p: p.next_channel(), lambda p: len(p.opened.traces.sound_channels) > 1)
 
     def _play(self, menu: QMenu) -> None:
         window, add, speed = self._window, partial(self._add, menu), self.speed

@@ -6,6 +6,7 @@ from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
 
+from rtpcg.ecg.wording import undeclared
 from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.organs import ORGANS, organ_named
@@ -24,6 +25,7 @@ from .view import View
 
 _NARROWEST_S = 0.1
 _LOADING_MS = 150
+_NAME_THE_ECG = "name it under File > Open as"
 _LEAD = 0.05  # of the view: where the playhead is put when a page turns
 
 
@@ -39,7 +41,7 @@ class Pane(QWidget):
         super().__init__()
         self.opened, self.look = opened, look
         self.origin, self._origin_edits = origin_of(opened.path), opened.editor.edits
-        if self.origin.channel is not None and self.origin.channel < opened.traces.channels:
+        if self.origin.channel is not None:
             opened.choose_channel(self.origin.channel)
         self.cursors = Cursors(span=min(organ_named(organ).looks.span_s, self._widest))
         self.view, self.overview = View(opened, self.cursors, look), Overview(opened, self.cursors, look)
@@ -60,7 +62,7 @@ class Pane(QWidget):
         self.sidebar.conclusion.concluded.connect(self._conclude)
         self.touched.connect(self.sidebar.conclusion.commit)
         self.organ.activated.connect(lambda index: self.set_organ([*ORGANS][index]))
-        self.channel.activated.connect(self.set_channel)
+        self.channel.activated.connect(lambda index: self.set_channel(self.opened.traces.sound_channels[index]))
         self._read_s = 0.0
         self._loading = QTimer(self)
         self._loading.timeout.connect(self._poll)
@@ -92,7 +94,7 @@ class Pane(QWidget):
     def show_site(self, key: str) -> None:
         """Go to its channel, if several sites were taken at once."""
         for channel, site in self.origin.sites.items():
-            if site.key == key and channel < self.opened.traces.channels:
+            if site.key == key:
                 self.opened.choose_channel(channel)
         self.draw()
 
@@ -138,7 +140,7 @@ class Pane(QWidget):
             self.origin, self._origin_edits = origin_of(opened.path, opened.editor.edits), opened.editor.edits
         self.title.setText(printable("    ".join(filter(None, (self.origin.title(opened.channel), opened.path.name)))))
         self.sidebar.show_recording(opened, cursors.note, self.origin.site_on(opened.channel))
-        self.channel.setCurrentIndex(opened.channel)
+        self.channel.setCurrentIndex(opened.traces.sound_channels.index(opened.channel))
         self.organ.setCurrentIndex([*ORGANS].index(opened.organ))
         self.warning.setText(warning := self._warning())
         self.warning.setVisible(bool(warning))
@@ -209,6 +211,10 @@ class Pane(QWidget):
         self.opened.choose_channel(channel)
         self.draw()
 
+    def next_channel(self) -> None:
+        channels = self.opened.traces.sound_channels
+        self.set_channel(channels[(channels.index(self.opened.channel) + 1) % len(channels)])
+
     def set_organ(self, organ: str) -> None:
         self.touched.emit()
         before = self.opened
@@ -253,14 +259,15 @@ class Pane(QWidget):
             return f"Your edits are NOT saved. {editor.problem} File > Save a copy keeps them."
         if editor.problem:
             return f"{editor.problem} Its edits are not shown, and new ones cannot be saved here."
-        return self.opened.problem or ""
+        analysis = self.opened.analysis
+        return self.opened.problem or " ".join(undeclared(analysis.channels if analysis else (), _NAME_THE_ECG))
 
     def _lay_out(self) -> None:
         self.title.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.warning.setMargin(3)
         self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.organ.addItems(organ.capitalize() for organ in ORGANS)
-        self.channel.addItems(map(self.origin.channel_name, range(self.opened.traces.channels)))
+        self.channel.addItems(map(self.origin.channel_name, self.opened.traces.sound_channels))
         self.close_button.setText("Close")
         heading = QHBoxLayout()
         heading.setSpacing(4)
@@ -285,4 +292,4 @@ class Pane(QWidget):
         grid.addWidget(self.sidebar, 0, 1, 4, 1)
         grid.setRowStretch(3, 1)
         self.banner.setVisible(self.opened.simulated)
-        self.channel.setVisible(self.opened.traces.channels > 1)
+        self.channel.setVisible(self.channel.count() > 1)

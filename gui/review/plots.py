@@ -1,4 +1,4 @@
-"""A stretch of an opened recording: the waveform over its spectrogram, on one time axis."""
+"""A stretch of an opened recording: any ECG, the waveform and its spectrogram, on one time axis."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from rtpcg.records.review.opened import OpenedRecording
 from rtpcg.records.review.traces import Trace
 from rtpcg.text import clock
 
+from ..widgets.ecg import EcgPlot
 from ..widgets.marks import Mark
 from ..widgets.spectrogram_plot import SpectrogramPlot
 from ..widgets.theme import DARK, Theme
@@ -26,7 +27,7 @@ _SMALLEST = 1e-6
 SCALE_AROUND_S = 15
 _STEPS_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600)
 _TICK_PIXELS = 70
-_SPECTROGRAM_SHARE = 0.35
+_SPECTROGRAM_SHARE, _ECG_SHARE = 0.35, 0.22
 
 
 @dataclass
@@ -62,14 +63,14 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._built = False  # the base class resizes itself
         super().__init__()
         self.cursors, self.look = cursors, look
-        self.trace, self.spectrogram = TracePlot(), SpectrogramPlot()
-        self.layers = CursorLayer(cursors, labelled=True), CursorLayer(cursors, labelled=False)
+        self.trace, self.spectrogram, self.ecg = TracePlot(), SpectrogramPlot(), EcgPlot()
+        self.layers = [CursorLayer(cursors, labelled=labelled) for labelled in (True, False, False)]
         axis, font = ClockAxis("bottom"), QFont()
         font.setPixelSize(13)
         axis.setStyle(tickFont=font)
         self.trace.setAxisItems({"bottom": axis})
         self.spectrogram.hideAxis("bottom")
-        for row, (plot, layer) in enumerate(zip((self.trace, self.spectrogram), self.layers, strict=True)):
+        for row, plot, layer in zip((1, 2, 0), (self.trace, self.spectrogram, self.ecg), self.layers, strict=True):
             plot.addItem(layer, ignoreBounds=True)
             self.addItem(plot, row, 0)
         self.ci.setContentsMargins(0, 0, 0, 0)
@@ -93,9 +94,9 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def restyle(self) -> None:
         self.setBackground(self.look.theme.plot)
-        for plot in (self.trace, self.spectrogram):
+        for plot in (self.trace, self.spectrogram, self.ecg):
             plot.set_theme(self.look.theme)
-        self.layers[0].theme = self.look.theme  # the spectrogram is dark in either theme
+        self.layers[0].theme = self.layers[2].theme = self.look.theme  # the spectrogram is dark in either theme
 
     def draw_cursors(self) -> None:
         for layer in self.layers:
@@ -142,11 +143,22 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             # A steady tone of this size would reach half of it in its bin; a short sound reaches less.
             self.spectrogram.show_frames(*frames, top_db=20 * math.log10(peak / 3))
             self.spectrogram.setXRange(start, end, padding=0)
+        self._draw_ecg(opened, columns, detailed)
         self.draw_cursors()
+
+    def _draw_ecg(self, opened: OpenedRecording, columns: int, detailed: bool) -> None:
+        start, end, shown = self.cursors.start, self.cursors.end, opened.traces.ecg_channel is not None
+        self.ecg.setVisible(shown)
+        self.ci.layout.setRowFixedHeight(0, round(_ECG_SHARE * self.height()) * shown)
+        if shown:
+            ecg = opened.result and opened.result.ecg
+            r_peaks = [time for time in ecg.r_peaks if start <= time <= end] if ecg and detailed else []
+            self.ecg.show_lead(*opened.traces.lead(start, end, columns), r_peaks)
+            self.ecg.setXRange(start, end, padding=0)
 
     def _show_spectrogram(self, shown: bool) -> None:
         self.spectrogram.setVisible(shown)
-        self.ci.layout.setRowMaximumHeight(1, round(_SPECTROGRAM_SHARE * self.height()) if shown else 0)
+        self.ci.layout.setRowMaximumHeight(2, round(_SPECTROGRAM_SHARE * self.height()) if shown else 0)
 
     def _marks(self, opened: OpenedRecording) -> list[Mark]:
         start, end, theme = self.cursors.start, self.cursors.end, self.look.theme

@@ -10,6 +10,7 @@ from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
 
 from ..widgets.conclusion_panel import ConclusionPanel
+from ..widgets.ecg import EcgLamp
 from ..widgets.findings_panel import FindingsPanel
 from ..widgets.labels import PlainLabel
 from ..widgets.lung_panel import LungPanel
@@ -45,7 +46,7 @@ class Sidebar(QScrollArea):
         self.rate, self.unit = PlainLabel("--", pixels=28, bold=True), PlainLabel()
         self.lamp = PlainLabel(pixels=13, bold=True)
         self.advice, self.lung_findings = PlainLabel(pixels=12, wrap=True), LungPanel()
-        self.conclusion = ConclusionPanel()
+        self.ecg, self.conclusion = EcgLamp(), ConclusionPanel()
         self.findings = FindingsPanel()
         self.findings.setMinimumHeight(170)
         self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
@@ -70,7 +71,7 @@ class Sidebar(QScrollArea):
         row.setSpacing(8)
         row.addWidget(self.rate)
         row.addWidget(self.unit, 1)
-        for part in (self.lamp, self.advice, self.conclusion):
+        for part in (self.lamp, self.advice, self.ecg, self.conclusion):
             column.addWidget(part)
         column.addWidget(self.notes_title)
         column.addWidget(self.notes, 100)
@@ -97,6 +98,7 @@ class Sidebar(QScrollArea):
         advice += ["Updating the findings…" if opened.stale else "Findings follow your beats (*)."] * opened.edited
         self.advice.setText("\n".join(advice))
         self.advice.setVisible(bool(advice))
+        self.ecg.show_ecg(result.ecg if result else None, theme)
         self.findings.setVisible(organ.has_beats and result is not None)
         self.findings.show_result(result if organ.has_beats else None)
         self.lung_findings.setVisible(not organ.has_beats)

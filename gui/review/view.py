@@ -127,7 +127,7 @@ class View(Plots):
     def _movable_at(self, point: QPoint) -> tuple[Sound, str] | None:
         """The mark that a drag from here would change, and which part of it: "start", "end" or "both"."""
         mark = self._mark_at(point.x())
-        if mark is None or point.y() < LABEL_ROW_PIXELS:
+        if mark is None or 0 <= point.y() - self.trace.y() < LABEL_ROW_PIXELS:
             return (mark, "both") if mark else None
         if mark != self.cursors.mark:
             return None

@@ -6,9 +6,11 @@ from PyQt5.QtCore import QSize, Qt
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QFrame, QScrollArea, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
+from rtpcg.ecg.wording import timings
 from rtpcg.heart.findings import Findings, describe, details
 from rtpcg.heart.findings.wording import describe_intervals
 
+from .ecg import EcgPlot
 from .labels import PlainLabel
 from .marks import Mark
 from .spectrogram_plot import SpectrogramPlot
@@ -20,6 +22,7 @@ _HIGHEST_HZ = 650
 _SOUND_HALF_S = 0.04
 _LEAST_SPAN_MS = 200  # so that a steady rhythm looks steady
 _MOST_DOTS = 300
+_ECG_PIXELS = 70
 
 
 class _Words(QScrollArea):
@@ -49,6 +52,7 @@ class _Words(QScrollArea):
 
     def draw(self, found: Findings | None, theme: Theme) -> None:
         first, *rest = [_WAITING] if found is None else describe(found)
+        rest += timings(getattr(found, "ecg", None))
         headline, _, advice = first.partition(". ")
         self.headline.setText(headline.removesuffix("."))
         self.details.setText("\n".join([advice, *rest] if advice else rest))
@@ -91,7 +95,8 @@ class _PlotPage(QWidget):
 class _BeatPage(_PlotPage):
     def __init__(self) -> None:
         self.trace, self.spectrogram = trace, spectrogram = TracePlot(), SpectrogramPlot()
-        super().__init__(trace, spectrogram)
+        self.ecg = EcgPlot()
+        super().__init__(self.ecg, trace, spectrogram)
         self.envelope = pg.PlotCurveItem(connect="finite")
         trace.addItem(self.envelope, ignoreBounds=True)
         trace.hideAxis("bottom")
@@ -102,6 +107,11 @@ class _BeatPage(_PlotPage):
         beat = found.averaged_beat if found else None
         for plot in (self.trace, self.spectrogram):
             plot.setVisible(beat is not None)
+        ecg = getattr(found, "ecg", None) if beat else None
+        lead_times, lead = ecg.averaged.trace if ecg and ecg.averaged else (np.empty(0), np.empty(0))
+        self.ecg.setVisible(len(lead) > 0)
+        self.canvas.ci.layout.setRowMaximumHeight(0, _ECG_PIXELS * (len(lead) > 0))
+        self.ecg.show_lead(lead_times, lead, float(np.abs(lead).max(initial=0)) / 1.4)
         if beat is None:
             self.caption.setText("Too few clear beats to average.")
             return
@@ -117,7 +127,7 @@ class _BeatPage(_PlotPage):
         self.trace.show_marks(marks + findings_of(beat.marks, theme, -beat.s1_s))
         shown = beat.frequencies_hz <= _HIGHEST_HZ
         self.spectrogram.show_frames(beat.spectrogram_db[:, shown], times[0], beat.hop_s, beat.frequencies_hz[shown])
-        for plot in (self.trace, self.spectrogram):
+        for plot in (self.ecg, self.trace, self.spectrogram):
             plot.setXRange(times[0], times[-1], padding=0)
 
 

@@ -31,6 +31,7 @@ class ReadingDialog(QDialog):
         self.setWindowTitle(f"Open {printable(path.name)}")
         self.setMinimumWidth(440)
         self.rate, self.raw, self.channels, self.column = QComboBox(), QComboBox(), QSpinBox(), QComboBox()
+        self.ecg = QSpinBox()
         self._fill(lack.choices if lack else ())
         form = QFormLayout(self)
         question = lack.question if lack else "Fill in what the file lacks, or states wrongly."
@@ -42,6 +43,7 @@ class ReadingDialog(QDialog):
             ("Sample &rate, Hz", self.rate, bare or self._needs == "sample_rate" or given.sample_rate is not None),
             ("C&oding", self.raw, bare),
             ("C&hannels", self.channels, bare),
+            ("&ECG in channel", self.ecg, self._needs is None or given.ecg_channel is not None),
         ):
             if shown:
                 form.addRow(label, field)
@@ -61,6 +63,7 @@ class ReadingDialog(QDialog):
             raw=self.raw.currentText() if self.raw.currentText() in RAW_FORMATS else None,
             channels=self.channels.value() or None,
             column=self.column.currentText().strip() or None,
+            ecg_channel=self.ecg.value() - 1 if self.ecg.value() else None,
         )
 
     def _fill(self, choices: tuple[str, ...]) -> None:
@@ -82,6 +85,9 @@ class ReadingDialog(QDialog):
         self.channels.setRange(int(needs == "raw"), MAX_CHANNELS)
         self.channels.setSpecialValueText("" if needs == "raw" else _AS_STATED)
         self.channels.setValue(given.channels or 0)
+        self.ecg.setRange(0, MAX_CHANNELS)
+        self.ecg.setSpecialValueText(_AS_STATED)
+        self.ecg.setValue(0 if given.ecg_channel is None else given.ecg_channel + 1)
 
     def _check(self) -> None:
         needed = {None: (), "raw": ("raw", "sample_rate")}.get(self._needs, (self._needs or "",))

@@ -20,10 +20,9 @@ from .lead import Lead, RWave, standing
 from .lookalike import WatchedChain
 from .pace import SETTLES_S, advice_on, pace_of
 from .timing import LATEST_S2_S, Delays, Stopwatch, intervals_ms, time_findings
-from .waves import RATE
 
 _STEP_S = 0.02
-_LEAD_STEPS = 2  # are read at once, which halves their cost
+_IDLE_STEPS = 3  # of the lead are read at once between complexes, which costs less and delays none
 _KEPT_S = 6  # of sound
 _KEPT_WAVES = 33
 _OLDEST_S = 40.0
@@ -109,6 +108,8 @@ class EcgChain:
         return own
 
     def process(self, signal: FloatArray) -> list[Any]:
+        if len(signal) == self._step and not len(self._held):
+            return self._take(signal.copy())
         signal = np.concatenate((self._held, signal))  # also a copy, which may be kept
         found: list[Any] = []
         whole = len(signal) - len(signal) % self._step
@@ -141,7 +142,7 @@ class EcgChain:
         self._now = self._heard / self._rate
         self._sound.write(sound)
         self._unread.append(signal)
-        if len(self._unread) < _LEAD_STEPS:
+        if len(self._unread) < _IDLE_STEPS and not self._lead.stirred():
             return self._chain.process(sound)
         return self._read_lead() + self._chain.process(sound)
 
@@ -190,13 +191,12 @@ class EcgChain:
             self._statuses[lane], self._rates[lane] = status, status.heart_rate
         if pattern and pattern.heard and status.quality != "none":
             own = intervals_ms([delays for time, delays in self._delays[lane] if time > status.time - _OLDEST_S])
-            recent = self._lead.recent()
             beats = [wave.time for wave in waves if wave.onset is not None]
             lead = replace(
                 lead,
                 **own,
                 silent_beats=guide.placer.silent,
                 timed=time_findings(getattr(status, "marks", ()), waves, own["qs2_ms"]),
-                averaged=AveragedEcg(recent, status.time - len(recent) / RATE, beats, pattern.s1),
+                averaged=AveragedEcg(*self._lead.recent(), beats, pattern.s1),
             )
         return replace(status, ecg=lead)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..results import LONGEST_CYCLE_S, QUALITY_RANK, SHORTEST_CYCLE_S, Quality
-from .qrs import Complex, QrsDetector
+from .qrs import LONGEST_INTERVAL_S, Complex, QrsDetector
 from .waves import RATE, q_onset
 
 _FEWEST, _JUDGED = 3, 6  # complexes in a row
@@ -20,6 +20,7 @@ _NEEDS: dict[Quality, tuple[float, float]] = {"good": (0.88, 2.4), "poor": (0.78
 _UNEVEN = 0.3  # the usual change in log height: the pops of a loose electrode are alike in shape only
 _STRANGE_BUT_CLEAR = 3.5  # the clearness at which a complex counts though it is like no other
 _HIGHEST_PITCH = 3.2  # beyond it, sound has got into the lead
+_DWARFED, _CLOSEST_S = 0.3, 0.2
 _PRIMING_S = 8
 _AVERAGED = 12
 _RATE_BEATS = 8
@@ -42,6 +43,8 @@ class Interval(NamedTuple):
 def _grade(run: Sequence[Complex]) -> Quality:
     if len(run) < _FEWEST or run[-1].time - run[0].time > LONGEST_CYCLE_S * len(run):
         return "none"
+    if any(b.time - a.time > LONGEST_INTERVAL_S and not b.usual for a, b in pairwise(run)):
+        return "none"  # no pause of the heart, but a lead that is being put back on
     if median(beat.pitch for beat in run) > _HIGHEST_PITCH:
         return "none"
     heights = [math.log(beat.height) for beat in run]
@@ -77,7 +80,7 @@ class Lead:
 
     def __init__(self, sample_rate: int) -> None:
         self._detector = QrsDetector(sample_rate)
-        self.recent = self._detector.recent
+        self.recent, self.stirred = self._detector.recent, self._detector.stirred
         self.reset()
 
     def reset(self) -> None:
@@ -106,6 +109,14 @@ def _all_clear(run: Sequence[Complex]) -> bool:
     return all(beat.clearness >= _STRANGE_BUT_CLEAR for beat in last) and max(heights) < (1 + _UNEVEN) * min(heights)
 
 
+def _outdone(beat: Complex, later: Sequence[Complex]) -> bool:
+    """Live, a complex can be given out before far larger ones show that it was a P wave or noise."""
+    if not later:
+        return False
+    dwarfed = not beat.usual and beat.height < _DWARFED * median(other.height for other in later)
+    return dwarfed or later[0].time - beat.time < _CLOSEST_S
+
+
 def review_lead(samples: FloatArray, sample_rate: int) -> list[RWave]:
     """The same detector on a whole lead, shaped (n,). It learns the start first, and later complexes vouch too."""
     detector = QrsDetector(sample_rate)
@@ -117,8 +128,7 @@ def review_lead(samples: FloatArray, sample_rate: int) -> list[RWave]:
             beats.clear()
         beats += detector.process(samples[at : at + stretch, None].astype(float))
     beats += detector.flush()
-    # Live, a complex can be given out before a far larger one shows that it was a P wave or noise.
-    beats = [a for a, b in zip(beats, [*beats[1:], None], strict=False) if not b or b.time - a.time >= 0.2]
+    beats = [beat for at, beat in enumerate(beats) if not _outdone(beat, beats[at + 1 : at + _JUDGED])]
     runs = [_grade(beats[at : at + _JUDGED]) for at in range(max(len(beats) - _JUDGED, 0) + 1)]
     onsets = _Onsets()
     for beat in beats[:_AVERAGED]:

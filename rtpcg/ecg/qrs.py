@@ -34,10 +34,12 @@ _SETTLES = 130  # many amplifiers start with a jolt
 _THRESHOLD = 0.4  # of the way from the noise to the usual complex
 _BY_LIKENESS = (0.5, 0.8, 0.95), (1.3, 1.0, 0.8)  # correlations, and what they multiply the threshold by
 _BY_TIMING = (0.5, 0.65, 0.92), (1.3, 1.0, 0.78)  # shares of the usual interval, likewise
+_STIRS = 0.2  # of the usual height
 _HOPELESS = 0.5  # of the threshold
 _T_WAVE_S = 0.36
 _T_WAVE_ALIKE, _T_WAVE_UNLIKE = 0.7, 1.2  # of the last complex's height, which a peak so soon after it must reach
 _ALIKE = 0.85
+_LEAST_OF_USUAL = 0.15  # of the last usual complex's height
 _LEVEL_WINDOW_S, _LEVEL_WINDOWS = 2.0, 5
 _MEMORY = 8
 _FAINTEST = 1e-3  # of the unfiltered swing: below this, a peak is what the filter leaves of hum or drift
@@ -100,6 +102,7 @@ class QrsDetector:
         self._shapes: deque[FloatArray] = deque(maxlen=_MEMORY)
         self._waves: deque[FloatArray] = deque(maxlen=_MEMORY)
         self._intervals: deque[float] = deque(maxlen=_MEMORY)
+        self._usual_height = 0.0
         self._usual: FloatArray = np.zeros(_BEFORE + _AFTER)
         self.rewind()
 
@@ -109,6 +112,7 @@ class QrsDetector:
             stage.reset()
         self._squares, self._state = np.zeros(_AVERAGE), np.zeros(3)
         self._window, self._last, self._last_height = 0, -math.inf, 0.0
+        self._last_usual = -math.inf, 0.0  # its sample and height
 
     def process(self, block: FloatArray) -> list[Complex]:
         """`block` is float64, shaped (samples, 1)."""
@@ -116,9 +120,14 @@ class QrsDetector:
             return [c for at in range(0, len(block), self._second) for c in self.process(block[at : at + self._second])]
         return self._take(self._decimator.process(block))
 
-    def recent(self) -> FloatArray:
-        """A copy of the last seconds of the unfiltered ECG, at RATE."""
-        return np.array(self._wide.latest(_KEPT_S * RATE)[:, 0], np.float32)
+    def stirred(self) -> bool:
+        """A complex may be under way. If not, none will be given out within the next 60 ms."""
+        return bool(self._state[_BEST] > _AVERAGE * (_STIRS * self._usual_height) ** 2)
+
+    def recent(self) -> tuple[FloatArray, float]:
+        """A copy of the last seconds of the unfiltered ECG at RATE, and when they begin."""
+        lead = np.array(self._wide.latest(_KEPT_S * RATE)[:, 0], np.float32)
+        return lead, (self._wide.written - len(lead)) / RATE
 
     def flush(self) -> list[Complex]:
         found = self._take(self._decimator.flush())
@@ -148,7 +157,7 @@ class QrsDetector:
     def _judge(self, at: int, height: float) -> Complex | None:
         if at < _SETTLES and self._shape_at(at)[0] @ self._usual < _ALIKE:
             return None
-        level = self._level(at, height)
+        level = self._usual_height = self._level(at, height)
         if at - self._last < _REFRACTORY and height < 2 * self._last_height:
             return None
         noise = sorted(self._noise) or [0.0]
@@ -180,6 +189,8 @@ class QrsDetector:
         since = (at - self._last) / RATE
         due = since / median(self._intervals) if len(self._intervals) > 1 else 1.0
         threshold *= float(np.interp(likeness, *_BY_LIKENESS) * np.interp(due, *_BY_TIMING))
+        if at - self._last_usual[0] < _LEVEL_WINDOW_S * RATE:  # the level takes seconds to follow a lead that is put on
+            threshold = max(threshold, _LEAST_OF_USUAL * self._last_usual[1])
         if since < _T_WAVE_S:
             return max(threshold, self._last_height * (_T_WAVE_ALIKE if likeness > _ALIKE else _T_WAVE_UNLIKE))
         return threshold
@@ -193,3 +204,4 @@ class QrsDetector:
         self._usual = _unit(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2])
         if wave is not None:
             self._waves.append(wave)
+            self._last_usual = at, height

@@ -6,6 +6,8 @@ from typing import Any
 from ..auscultation.advice import advice_text
 from ..results import Ecg, Timed
 
+_REMEDY = "give --ecg-channel {}, or choose it under Input > ECG in the window"
+
 
 def _timed(found: Timed) -> str:
     name = found.label[0].upper() + found.label[1:]
@@ -43,11 +45,11 @@ def describe_ecg(heard: Any) -> list[str]:
     return [headline(heard.ecg), *timings(heard.ecg)] if heard.ecg else []
 
 
-def undeclared(channels: Iterable[Any]) -> list[str]:
+def undeclared(channels: Iterable[Any], remedy: str = _REMEDY) -> list[str]:
     """A line for each status or result whose channel looks like an ECG, though it was given as sound."""
     return [
         f"Channel {own.channel + 1} looks like an ECG, so it gets no findings. "
-        f"If it is one, give --ecg-channel {own.channel + 1}, or choose it under ECG in the window."
+        f"If it is one, {remedy.format(own.channel + 1)}."
         for own in channels
         if own.advice == "looks_like_ecg"
     ]

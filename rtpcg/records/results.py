@@ -8,8 +8,9 @@ from datetime import datetime
 from pathlib import Path
 
 from ..analysis import ChannelResult
-from ..auscultation.advice import advice_text
+from ..auscultation.advice import NOT_SOUND, advice_text
 from ..auscultation.summing import Verdict
+from ..ecg.wording import describe_ecg
 from ..errors import InputError
 from ..files.reading import AS_STATED, Reading
 from ..files.sidecar import read_sidecar
@@ -59,6 +60,8 @@ class SiteResult:
         organ = organ_named(self.organ)
         if self.result is None:
             return []
+        if self.result.advice in NOT_SOUND:
+            return [advice_text(self.result.advice)]
         return (organ.reported or organ.describe)(self.result) or [organ.unheard]
 
     @property
@@ -67,7 +70,7 @@ class SiteResult:
             return []
         snr_db = self.result.snr_db if self.result.quality == "good" else None  # as beside the live lamp
         snr = [] if snr_db is None else [f"Signal to noise {round(snr_db)} dB"]
-        return organ_named(self.organ).details(self.result) + snr
+        return organ_named(self.organ).details(self.result) + snr + describe_ecg(self.result)
 
     @property
     def advice(self) -> str:
@@ -154,17 +157,18 @@ def results_of(path: Path) -> Results:
 
 
 def recording_results(path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> Results:
-    """A result for each channel. Without an `organ`, it is the one that was listened to while recording."""
+    """A result for each channel of sound. Without an `organ`, it is the one that was listened to while recording."""
     sidecar, origin = read_sidecar(path), origin_of(path)
     organ = organ or str(recorded_as(path).get("organ", "heart"))
     review = reviewed(path, organ, reading)
-    count = len(review.analysis.channels)
-    names = [origin.channel_name(c) for c in range(count)] if count > 1 else [origin.site.name if origin.site else ""]
+    names = {own.channel: origin.channel_name(own.channel) for own in review.analysis.channels if own.advice != "ecg"}
+    if len(names) == 1:
+        names = dict.fromkeys(names, origin.site.name if origin.site else "")
     return Results(
         path=path,
         is_exam=False,
         organ=organ,
-        sites=[_site(name, origin.site_on(c), "", path, review, c) for c, name in enumerate(names)],
+        sites=[_site(name, origin.site_on(c), "", path, review, c) for c, name in names.items()],
         simulated=bool(sidecar and sidecar.simulated),
         time=origin.time,
         subject=origin.subject,

@@ -105,7 +105,7 @@ def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plo
         plots.draw_sound(sheet, box, site, traces)
         if organ.has_beats:
             x = box.x + box.width + 4
-            plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result.averaged_beat)
+            plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result)
 
     return Block(head + plots_mm + AXIS_ROOM, draw)
 
@@ -125,9 +125,10 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
         plots.draw_sound(sheet, Box(x, y, width, plots_mm, start, end), site, traces)
 
     def beat(y: float) -> None:
-        plots.draw_averaged_beat(sheet, (x, y, width, beat_mm), result.averaged_beat)
+        plots.draw_averaged_beat(sheet, (x, y, width, beat_mm), result)
 
-    blocks = [heading_block(sheet, "Sound and spectrogram"), Block(plots_mm + AXIS_ROOM, strip)]
+    heading = "Sound and spectrogram" if traces.ecg_channel is None else "ECG, sound and spectrogram"
+    blocks = [heading_block(sheet, heading), Block(plots_mm + AXIS_ROOM, strip)]
     if site.duration > end - start:
         blocks[:0] = [heading_block(sheet, "Whole recording"), Block(overview_mm + AXIS_ROOM, overview)]
     if result.averaged_beat:

@@ -10,7 +10,6 @@ from PIL import Image
 from ..analysis import ChannelResult
 from ..arrays import FloatArray
 from ..auscultation.organ import Looks
-from ..heart.findings.average import AveragedBeat
 from ..lung.results import FINDING_OF, turns_of
 from ..organs import organ_named
 from ..records.results import SiteResult
@@ -28,6 +27,7 @@ _SMALL = 6.0
 _COLUMNS_PER_MM = 10
 _ENVELOPE_SHARE = 0.33  # of the averaged beat's height
 _TURN_S = 0.03  # the width of the line where a breath turns
+_ECG_SHARE = 0.26  # of a figure's height
 _RANGE_DB = 50.0
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
 _COLOURS = {"S1": "#b87400", "S2": "#0072b2", "rhonchi": "#00805d", "crackles": "#c24700"}
@@ -57,7 +57,7 @@ class Band(NamedTuple):
 
 
 def bands_of(result: ChannelResult) -> list[Band]:
-    bands = [Band(sound.start, sound.end, sound.kind, _COLOURS[sound.kind]) for sound in result.sounds]
+    bands = [Band(sound.start, sound.end, sound.label, _COLOURS[sound.kind]) for sound in result.sounds]
     bands += [Band(mark.start, mark.end, mark.label, _FINDING, below=True) for mark in result.marks]
     for event in result.events:
         label = FINDING_OF[event.kind]
@@ -67,14 +67,27 @@ def bands_of(result: ChannelResult) -> list[Band]:
 
 
 def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> None:
-    """The strip over its spectrogram."""
+    """Any ECG, the strip, and its spectrogram."""
     assert site.result is not None
     looks = organ_named(site.organ).looks
+    if traces.ecg_channel is not None:
+        lead = traces.lead(box.start, box.end, round(box.width * _COLUMNS_PER_MM))
+        box = _draw_ecg(sheet, box, 5 / looks.paper_mm_per_s, *lead)
     strip = box._replace(height=box.height * 0.56)
     below = box._replace(y=box.y + strip.height + 0.8, height=box.height - strip.height - 0.8)
     draw_strip(sheet, strip, traces, site, looks)
     draw_spectrogram(sheet, below, traces, site.result.channel, looks)
     draw_times(sheet, below)
+
+
+def _draw_ecg(sheet: Canvas, box: Box, grid_s: float, times: FloatArray, lead: FloatArray, peak: float) -> Box:
+    """At the top of `box`. Returns the room that is left."""
+    own = box._replace(height=box.height * _ECG_SHARE)
+    _grid(sheet, own, grid_s)
+    _trace(sheet, own, times, lead, peak / 1.3)
+    _frame(sheet, own)
+    _label(sheet, "ECG", own.x + 0.8, own.y, "L")
+    return box._replace(y=box.y + own.height + 0.8, height=box.height - own.height - 0.8)
 
 
 def draw_strip(sheet: Canvas, box: Box, traces: Traces, site: SiteResult, looks: Looks) -> None:
@@ -120,8 +133,8 @@ def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, look
     _label(sheet, "Hz", box.x - 1.1, box.y - 0.8, "R")
 
 
-def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], beat: AveragedBeat | None) -> None:
-    if beat is None:
+def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], result: ChannelResult) -> None:
+    if (beat := result.averaged_beat) is None:
         box = Box(*place, 0, 1)
         _label(sheet, "No averaged beat:", box.x + box.width / 2, box.y + box.height / 2 - 3, "C")
         _label(sheet, "too few clear beats", box.x + box.width / 2, box.y + box.height / 2, "C")
@@ -129,6 +142,8 @@ def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], 
         return
     times = np.arange(len(beat.samples)) / beat.sample_rate - beat.s1_s
     box = Box(*place, float(times[0]), float(times[-1]))
+    if result.ecg and result.ecg.averaged and len((lead := result.ecg.averaged.trace)[0]):
+        box = _draw_ecg(sheet, box, 0.1, lead[0], lead[1], float(np.abs(lead[1]).max()))
     _grid(sheet, box, 0.1)
     for kind, time in (("S1", 0.0), ("S2", beat.s2_s - beat.s1_s)):
         sheet.put(kind, box.across(time), box.y, _SMALL, align="C", colour=_COLOURS[kind], bold=True)

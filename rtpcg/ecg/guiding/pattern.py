@@ -23,13 +23,14 @@ USUAL_S1_S = 0.06  # from the R wave to its centre
 _OFFSETS = HOP_S * (np.arange(-BEFORE, AFTER) + 0.5)
 _S1_RANGE_S = (-0.03, 0.19)
 _SURE = 0.9
+_JUDGED_BEATS = 5  # after which clear sounds that keep no time with the R waves are another heart's
 
 # Chosen on the training rows of CinC 2016's subset a, clean and under noise.
 _S1_SPREAD_S, _S2_SPREAD_S = 0.035, 0.06  # between people
 _VOTE_SPREAD_S = 0.025
 _VOTE_WEIGHT, _CONTRAST_WEIGHT, _MOST_CONTRAST = 9.0, 1.5, 3.0
 _PROOF_OF_VOTES = 12.0
-_PROOF_NEEDED = (2, 8), (4.0, 7.0)  # by the number of beats. Another patient's ECG gives about 3
+_PROOF_NEEDED = (2, 8), (5.4, 7.0)  # by the number of beats. Noise gives about 3, and 5.3 once in a hundred
 _DOUBTFUL_STRAYS, _CONTRARY_STRAYS = 0.15, 0.5  # for each beat
 _SMOOTHING = np.maximum(1 - np.abs(_OFFSETS[:, None] - _OFFSETS) / 0.035, 0)
 _SMOOTHING /= _SMOOTHING.sum(axis=1, keepdims=True)
@@ -93,15 +94,18 @@ def learn(beats: Sequence[float], rows: Sequence[FloatArray], sounds: Sequence[S
     fitting = np.zeros(len(heard), bool)
     fitting[which[np.minimum(np.abs(offsets - s1), np.abs(offsets - s2)) < 0.1]] = True
     among = (apart > 0).any(axis=1) & (np.where(apart > 0, apart, np.inf).min(axis=1, initial=np.inf) < cycle)
-    strays = int((among & ~fitting & (heard[:, 1] >= _SURE)).sum())
+    sure = heard[:, 1] >= _SURE
+    strays = int((among & ~fitting & sure).sum())
     levels = np.median(level_of(np.exp(stacked[:, (first, second)])), axis=0)
     proof = max(max(votes[first], votes[second]) * _PROOF_OF_VOTES, contrast[first] + max(contrast[second], 0) / 2)
+    in_time = bool(proof > np.interp(count, *_PROOF_NEEDED))
+    unrelated = not in_time and count >= _JUDGED_BEATS and (among & sure).sum() > count
     return Pattern(
         s1,
         s2,
         float(levels[0]),
         float(levels[1]),
-        heard=bool(proof > np.interp(count, *_PROOF_NEEDED)),
+        heard=in_time,
         doubted=strays > _DOUBTFUL_STRAYS * count + 0.5,
-        contradicted=strays > _CONTRARY_STRAYS * count + 1,
+        contradicted=bool(unrelated or strays > _CONTRARY_STRAYS * count + 1),
     )

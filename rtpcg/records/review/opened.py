@@ -45,7 +45,7 @@ class OpenedRecording:
         self.simulated = bool(sidecar and sidecar.simulated)
         self.gaps = gap_times(path, self.traces.sample_rate)
         self.editor = editor or Editor(path)
-        self.channel = 0
+        self.channel = self.traces.sound_channels[0]
         self.analysis: Analysis | None = None  # with the edits applied
         self._found: Analysis | None = None
         self._beats: Beats = {}  # as edited
@@ -125,7 +125,9 @@ class OpenedRecording:
         self.traces.close()
 
     def choose_channel(self, channel: int) -> None:
-        self.channel, self._channel_chosen = channel, True
+        """The ECG, or a channel that is not there, leaves the choice as it is."""
+        if channel in self.traces.sound_channels:
+            self.channel, self._channel_chosen = channel, True
 
     def sounds_between(self, start: float, end: float) -> list[Sound]:
         sounds = self.sounds

@@ -24,6 +24,7 @@ _TRACES: tuple[Trace, ...] = ("raw", "filtered", "envelope")
 _BIN = 64
 _BLOCK_S = 4  # of all channels together: short, so that a reader never waits long for the interpreter
 _FINEST_HOP_S = 0.004
+_LEAD_SCALE_S = 5
 _SETTLE_S = 0.05  # half a spectrogram's window, and more
 
 
@@ -34,8 +35,10 @@ class Traces:
         self.path, self.reading = path, reading
         with AudioFile(path, reading) as file:
             self.sample_rate, self.channels = file.sample_rate, file.channels
+            self.ecg_channel = file.ecg_channel
             self.duration = file.length / file.sample_rate
-        self._pipeline = Pipeline(self.sample_rate, self.channels, **options)
+        self.sound_channels = [channel for channel in range(self.channels) if channel != self.ecg_channel]
+        self._pipeline = Pipeline(self.sample_rate, self.channels, ecg_channel=self.ecg_channel, **options)
         self.rate: int = self._pipeline.output_rate
         self.length = 0  # samples so far, at `rate`
         self.complete = False
@@ -109,6 +112,13 @@ class Traces:
             return 0.0
         middle = np.median(low + high) / 2 if trace == "raw" else 0.0
         return float(np.quantile(np.maximum(middle - low, high - middle), 0.85, method="nearest"))
+
+    def lead(self, start: float, end: float, columns: int) -> tuple[FloatArray, FloatArray, float]:
+        """The ECG as a line to draw: its times, its values, and the size that it reaches around there."""
+        assert self.ecg_channel is not None
+        times, low, high = self.extremes("filtered", self.ecg_channel, start, end, columns)
+        peak = self.usual_peak(self.ecg_channel, start - _LEAD_SCALE_S, end + _LEAD_SCALE_S)
+        return times.repeat(2), np.column_stack((low, high)).ravel(), peak
 
     def spectrogram(
         self, channel: int, start: float, end: float, columns: int, scale: Scale = "linear", trace: Trace = "filtered"

@@ -131,7 +131,7 @@ def _figures(report: Report, clip: Clip) -> Iterator[str]:
     if site.result and site.result.averaged_beat:
         width, height = _BEAT_MM
         drawing = Drawing(width + 1, height + 0.5 + AXIS_ROOM)
-        plots.draw_averaged_beat(drawing, (0.5, 0.5, width, height), site.result.averaged_beat)
+        plots.draw_averaged_beat(drawing, (0.5, 0.5, width, height), site.result)
         yield _tag("div", _Markup(drawing.svg(_PIXELS_PER_MM, "The averaged beat")), class_="beat")
 
 

@@ -329,3 +329,16 @@ def test_scale_does_not_pump_with_the_beat_or_jump_for_a_tap():
     for _ in range(30):
         limit = scale.follow(sizes[:24_000] / 10, 6)
     assert limit == pytest.approx(limits.pop() / 10, rel=0.05)
+
+
+def test_an_ecg_is_chosen_from_the_menu_and_stays_for_the_next_patient(window, until, monkeypatch):
+    monkeypatch.setattr("rtpcg_gui.live.inputs.SimulatedSource.__init__.__defaults__", ("normal", FAST, 0, None, False))
+    window.inputs.open_patient("normal", "heart")
+    until(lambda: len(window.menus.ecg.actions()) == 2)
+    assert window.view.ecg is None and not window.vitals.ecg.isVisible()
+    window.menus.ecg.actions()[1].trigger()
+    window.inputs.open_patient("s3", "heart")
+    until(lambda: "Q to S1" in window.vitals.findings.words.details.text())
+    assert window.view.ecg and len(window.view.plots) == 1 and window.vitals.ecg.text().startswith("ECG good")
+    window.menus.ecg.actions()[0].trigger()
+    until(lambda: window.view.ecg is None and not window.vitals.ecg.isVisible())

@@ -123,8 +123,8 @@ def marked(recording):
 def review(qtbot):
     users = []
 
-    def open_window(path, organ="heart", wait=True):
-        users.append(user := User(qtbot, ReviewWindow(path, DARK, organ)))
+    def open_window(path, organ="heart", wait=True, **options):
+        users.append(user := User(qtbot, ReviewWindow(path, DARK, organ, **options)))
         user.window.show()
         if wait:
             user.wait_until_read()

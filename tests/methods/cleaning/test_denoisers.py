@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ from rtpcg import methods
 from rtpcg.cli import choices
 from rtpcg.methods.cleaning.denoisers import DENOISERS
 from rtpcg.simulation.heart import band_noise, simulate
-from rtpcg.simulation.heart_patients import Patient
+from rtpcg.simulation.heart_patients import PATIENTS, Patient
 
 CLEAN = simulate(Patient(noise=0, breathing=0), 4, sample_rate=8000).samples
 NOISY = methods.add_white_noise(CLEAN, 10)
@@ -72,3 +74,10 @@ def test_breathing_is_found_by_its_rhythm_and_turned_down():
         return methods.butterworth_high_pass_filter(signal, 4, 300, 2000).std() / signal.std()
 
     assert high_share(methods.suppress_breathing(mixed, 2000)) < 0.75 * high_share(mixed)
+
+
+def test_breathing_is_heard_in_no_heart_without_it_and_slow_breathing_at_its_own_rate():
+    hearts = [simulate(replace(patient, breathing=0), 10, sample_rate=2000).samples for patient in PATIENTS.values()]
+    assert not any(methods.detect_breathing(heart, 2000).heard for heart in hearts)
+    slow = methods.detect_breathing(simulate(Patient(breathing=0.1), 20, sample_rate=2000).samples, 2000)
+    assert (slow.heard, slow.rhythm_hz) == (True, pytest.approx(14 / 60, abs=0.02))

@@ -12,7 +12,7 @@ def test_every_r_peak_is_found_either_way_up(fs, bpm, gain):
     np.testing.assert_allclose(hamilton_tompkins(gain * ecg, fs) / fs, true, atol=0.015)
 
 
-def test_a_small_beat_is_found_by_searching_back():
+def test_a_small_beat_is_found_where_one_is_due():
     ecg, true = simulate_ecg(20, height_swing=0)
     ecg *= 1 - 0.63 * np.exp(-(((np.arange(len(ecg)) / 250 - true[12]) / 0.3) ** 4))
     np.testing.assert_allclose(hamilton_tompkins(ecg, 250) / 250, true, atol=0.015)
@@ -62,3 +62,17 @@ def test_a_lost_lead_spoils_only_its_own_window():
 def test_unusable_input_is_refused(ecg, fs):
     with pytest.raises(InputError):
         ecg_respiration(ecg, fs)
+
+
+@pytest.mark.parametrize(("fs", "hum_hz"), [(125, 50), (125, 60), (100, 60), (360, 50), (500, 60)])
+def test_a_loose_lead_with_only_hum_gives_no_rates(fs, hum_hz):
+    ecg, _ = simulate_ecg(120, fs)
+    ecg[60 * fs :] = np.round(0.4 * np.sin(2 * np.pi * (hum_hz + 0.03) * np.arange(60 * fs) / fs), 3)
+    first, second = ecg_respiration(ecg, fs).windows
+    assert first.heart_rate == pytest.approx(75, abs=1)
+    assert (second.respiratory_rate, second.heart_rate) == (None, None)
+
+
+def test_breathing_that_only_turns_the_axis_is_found_in_the_shape():
+    ecg, _ = simulate_ecg(fs=250, height_swing=0, interval_swing=0, axis_swing=0.05)
+    assert ecg_respiration(ecg, 250).windows[0].respiratory_rate == pytest.approx(15, abs=1)
