@@ -53,6 +53,7 @@ class ReadingDialog(QDialog):
         form.addRow(self.buttons)
         for box in (self.rate, self.raw, self.column):
             box.currentTextChanged.connect(self._check)
+        (self.column if self._needs in (None, "column") else self.rate).setFocus()
         self._check()
 
     @property

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PyQt5.QtWidgets import QDialogButtonBox, QWidget
 
-from rtpcg.files.reading import Reading
+from rtpcg.files.reading import Reading, UnstatedError
 from rtpcg.files.settings import Settings
 from rtpcg_gui.library import Library
 from rtpcg_gui.widgets.reading_dialog import ReadingDialog
@@ -64,3 +64,10 @@ def test_open_as_overrides_what_a_file_states(library, answers, tmp_path):
         Reading(sample_rate=500),
         6,
     )
+
+
+def test_typing_goes_to_what_is_asked_for(qtbot, tmp_path):
+    qtbot.addWidget(dialog := ReadingDialog(None, tmp_path / "a.csv", Reading(column="a"), UnstatedError("No rate.")))
+    dialog.show()
+    qtbot.keyClicks(dialog.focusWidget(), "2000")
+    assert dialog.reading == Reading(column="a", sample_rate=2000)
