@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
-from rtpcg.analysis import Analysis
+from rtpcg.analysis import Analysis, analyze
 from rtpcg.heart.findings import exam_verdict
-from training.murmur.cases import MASKED, Case, grade_of
+from rtpcg.heart.findings.murmur import model
+from training.murmur.cases import MASKED, Case, fold_of, grade_of
 
 from ..pages import table
 from .figures import VERDICTS, area, confusion, resampled, share
@@ -59,28 +61,25 @@ def circor(data: Path, split: str) -> str:
     return "\n\n".join(tables)
 
 
+def _as_a_stranger(case: Case) -> Analysis:
+    """By the one member of the ensemble that never met this person."""
+    member = model.MurmurWeights(*(layer[[fold_of(case)]] for layer in model.load_weights()))
+    with patch.object(model, "load_weights", lambda: member):
+        return analyze(case.path)
+
+
 def adults(data: Path, split: str) -> str:
-    found = cases(data, split, adults=True)
-    diagnosed = [(c, r) for c, r in found if c.row["diagnosis"] in ("MVP", "AD")]
-    heard = [(c, r) for c, r in found if c.row["murmur"] in ("weak", "strong")]
-    normal = [(c, r) for c, r in found if c.row["diagnosis"] == "Normal"]
-    groups = {
-        "Mitral prolapse or aortic disease": diagnosed,
-        "A murmur labelled in the recording": heard,
-        "Either": diagnosed + heard,
-        "Normal": normal,
-    }
-    rows = [
-        (name, len({c.person for c, _ in own}), *(share(r.murmur.verdict == v for _, r in own) for v in VERDICTS))
-        for name, own in groups.items()
+    known = [
+        (c, r) for c, r in cases(data, split, adults=True) if c.target.present > 0.7 or c.row["diagnosis"] == "Normal"
     ]
-    both = [(c.row["diagnosis"] != "Normal", chance(r), c.row["usable"] == "1") for c, r in diagnosed + heard + normal]
-    areas = [
-        (name, area([truth for truth, _, _ in own], [score for _, score, _ in own]))
-        for name, own in (("All recordings", both), ("Those that the set calls usable", [b for b in both if b[2]]))
-    ]
-    header = ("Adults", "People", *(f"Said {verdict}" for verdict in VERDICTS))
-    return f"{table(header, rows)}\n\n{table(('Either against normal', 'AUC'), areas)}"
+    rows = []
+    for name, found in (("As shipped", known), ("As strangers", [(case, _as_a_stranger(case)) for case, _ in known])):
+        murmurs, normal = ([r for c, r in found if (c.target.present > 0) == ill] for ill in (True, False))
+        said = (
+            share(r.murmur.verdict == v for r in group) for group in (murmurs, normal) for v in ("present", "absent")
+        )
+        rows.append((name, *said, area([c.target.present > 0 for c, _ in found], [chance(r) for _, r in found])))
+    return table(("Adults", "Murmur heard", "Murmur denied", "Murmur invented", "Normal cleared", "AUC"), rows)
 
 
 def false_alarms(data: Path, split: str) -> str:

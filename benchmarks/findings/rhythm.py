@@ -36,7 +36,9 @@ def _pattern(lengths: FloatArray) -> str | None:
 def _shows(data: Path, recording: corpus.Recording, pattern: str) -> bool:
     """Whether the S1 labels do, and no good ECG contradicts them. Each alone has false early beats."""
     marks = [label for label in recording.labels[1:] if label.state in (S1, UNLABELLED)]
-    lengths = [b.start - a.start if a.state == b.state == S1 else np.nan for a, b in pairwise(marks)]
+    lengths = [
+        b.start - a.start if a.state == b.state == S1 else np.nan for a, b in pairwise(marks) if b.start > a.start
+    ]
     if _pattern(np.array(lengths)) != pattern:
         return False
     if (path := data / "cinc2016-leads" / f"{recording.name}.flac").exists():

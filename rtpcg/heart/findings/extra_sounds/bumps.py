@@ -15,6 +15,7 @@ _S4_BEFORE_S1_S = (0.07, 0.19)
 _SNAP_AFTER_S2_S = (0.07, 0.13)
 _CLICK_AFTER_S1_S = 0.06  # any sooner, it is the second part of S1
 _CLEAR_OF_SOUND_S = 0.065
+_SMOOTH_BEATS, _ROUGH_DB = 14, 3.0  # the median of fewer beats has crests of its own, up to this much higher
 _WIDTH_DB = 6.0  # a bump's width is measured this far below its crest
 
 
@@ -37,11 +38,11 @@ class _Rule(NamedTuple):
     widest_s: float
     lowness_db: float
 
-    def margin_db(self, bump: Bump) -> float:
+    def margin_db(self, bump: Bump, beats: int) -> float:
         if bump.width_s > self.widest_s or bump.lowness_db < self.lowness_db:
             return -99.0
         return min(
-            bump.prominence_db - self.prominence_db,
+            bump.prominence_db - self.prominence_db - min(max(_SMOOTH_BEATS - beats, 0) / 2, _ROUGH_DB),
             bump.level_db - self.level_db,
             bump.prominence_db + bump.level_db - self.together_db,
             bump.steadiness_db - self.steadiness_db,
@@ -50,9 +51,9 @@ class _Rule(NamedTuple):
 
 # Chosen on the normal training recordings of CirCor and the 2016 Challenge, with and without added sounds.
 RULES: dict[ExtraSound, _Rule] = {
-    "S3": _Rule(6.5, -26.0, -6.0, 1.0, 0.1, -4.0),
-    "S4": _Rule(5.5, -25.0, -9.0, 4.0, 0.1, -5.0),
-    "click": _Rule(7.0, -21.0, -7.0, 1.0, 0.05, -99.0),
+    "S3": _Rule(5.5, -26.0, -12.0, 2.5, 0.1, -4.0),
+    "S4": _Rule(5.0, -25.0, -12.0, 3.0, 0.1, -5.0),
+    "click": _Rule(6.0, -21.0, -7.0, 1.0, 0.05, -99.0),
     "opening_snap": _Rule(5.5, -19.0, -9.0, 1.0, 0.06, -99.0),
 }
 

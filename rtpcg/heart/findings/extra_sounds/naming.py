@@ -12,7 +12,7 @@ from .split import split_of
 
 FEWEST_BEATS, FEWEST_FOR_NONE = 2, 4
 _KEEPS_DB, _KEEPS_SPLIT_DB = 2.0, 1.5  # a sound that was found stays until it falls this far short
-_DOUBT_DB, _FEW_BEATS_DB = 2.0, 4.0
+_DOUBT_DB, _FEW_BEATS_DB = 2.0, 3.0
 _SAME_S = 0.04  # two tracks that place a sound this close have heard the same one
 _WIDEST_SPLIT_S, _WIDEST_BEFORE_A_RUMBLE_S = 0.084, 0.055  # a later second part is an opening snap
 _HALF_WIDTHS_S = {"S3": 0.03, "S4": 0.03, "click": 0.015, "opening_snap": 0.015}
@@ -40,7 +40,7 @@ def find_extra_sounds(
     bumps, (systole_s, diastole_s) = bumps_of(summary), summary.phases_s
     bar_db = _FEW_BEATS_DB if len(beats) < FEWEST_FOR_NONE else 0 if clear else _DOUBT_DB
     bars = {kind: -_KEEPS_DB if kind in held else bar_db for kind in bumps}
-    found = {kind: bump.at for kind, bump in bumps.items() if RULES[kind].margin_db(bump) >= bars[kind]}
+    found = {kind: bump.at for kind, bump in bumps.items() if RULES[kind].margin_db(bump, len(beats)) >= bars[kind]}
     if "S3" in found and "S4" in found and abs(diastole_s - found["S3"] - found["S4"]) < _SAME_S:
         # In a short diastole both windows hold the same sound. It goes to the track in which it is sharper.
         del found["S4" if bumps["S3"].prominence_db >= bumps["S4"].prominence_db - 1 else "S3"]

@@ -14,14 +14,14 @@ _NEAREST, _FURTHEST = 7, 24  # points between the parts: 28 to 96 ms
 _REACH = _FURTHEST + 6
 _MARK = slice(FINE_POINTS // 2 - 18, FINE_POINTS // 2 + 13)  # S2's first part peaks here
 _FIRST_DB = 6.0  # under the loudest crest, for an earlier one to be the first part
-_WEAKER_DB = 14.0  # the softer part, under the louder
+_WEAKER_DB = 11.0  # the softer part, under the louder
 _DIP_DB, _MEDIAN_DIP_DB = 4.5, 3.5  # between them, under the softer: in one beat, and in the median of all
-_CLEAR_DB = 8.0  # the softer part, over what lies on each side of S2
+_CLEAR_DB = 12.0  # the softer part, over what lies on each side of S2
 _MOST_BEATS, _SOME_BEATS = 0.75, 0.3
 _SAME = 1.5  # points from the usual split
 _SWING = 4  # points, for a split to be said to move
 _BREATHS_HZ = np.arange(0.13, 0.55, 0.01)
-_BY_CHANCE = 0.1  # that splits which vary at random would seem to follow breathing
+_BY_CHANCE = 0.02  # that splits which vary at random would seem to follow breathing
 _BEATS_FOR_KIND = 6  # a breath or more
 
 

@@ -17,7 +17,7 @@ _ROOM_FOR_A_BEAT, _ROOM_FOR_TWO = 1.45, 2.4  # times the usual interval
 _DUE_SHARE, _DUE_S = 0.06, 0.04  # a beat that is on time lies within their sum of where it is due
 SILENT = 10 ** (-8 / 10)  # against S1: no beat came
 _STRAY, _OVER_BACKGROUND = 10 ** (-14 / 10), 10 ** (9 / 10)  # an early beat's sound, against S1 and against the gaps
-_S2_TAIL_S = 0.1
+_S2_TAIL_S, _S4_S = 0.1, 0.2
 _COVERED = 0.7  # of a poor signal must be intervals that can be believed
 _HOLE_DB = 30.0  # under the other intervals' quietest moments: zeros, or a sample that was held
 _FEWEST_LOSSES, _LOST_SHARE = 3, 0.12
@@ -53,7 +53,8 @@ def _resolved(interval: Interval, usual: float, systole: float) -> Iterator[Inte
     if interval.length < _ROOM_FOR_TWO * usual and waiting.max(initial=0) > stray and waiting.argmax():
         time = start + (after_s2 + int((waiting > stray).argmax()) + 1) * ENERGY_HOP_S
         yield from (interval._replace(end=time, doubtful=()), Interval(time, end))
-    elif len(on_time) == len(doubtful):  # the detector expects a beat, and may mark one in the silence
+    elif len(on_time) == len(doubtful) and powers[after_s2 : -round(_S4_S / ENERGY_HOP_S)].max(initial=0) < SILENT:
+        # A pause. The detector expects a beat, and may mark one in the silence.
         yield interval._replace(doubtful=())
 
 
