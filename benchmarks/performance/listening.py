@@ -29,6 +29,13 @@ def copy(heard, out, *_):
 with sounddevice.Stream(callback=copy, blocksize=441, samplerate=44100, channels=1, latency=0.01):
     time.sleep(float(sys.argv[-1]))
 """
+_EASED = """
+from rtpcg.cli import main
+from rtpcg.live.sources import hosts
+quick = hosts._ALSA
+hosts._ALSA = quick._replace(output_latency_s=2 * quick.output_latency_s, output_block_s=2 * quick.output_block_s)
+main()
+"""
 
 
 class Result(NamedTuple):
@@ -75,6 +82,14 @@ def measure(seconds: float = 35) -> list[tuple[str, str, str, str, str]]:
         "The yardstick: a bare sounddevice pass-through of 10 ms blocks": (sys.executable, "-c", _PASS_THROUGH),
         "rtpcg, with `--json`": (*live, "--json", "--seconds"),
         "rtpcg, with the window": (*XVFB, *live, "--seconds"),
+        "The same, with the longer delay that follows a stutter": (
+            *XVFB,
+            sys.executable,
+            "-c",
+            _EASED,
+            *live[3:],
+            "--seconds",
+        ),
     }
     found = [listen_to(command, seconds) for command in runs.values()]
     return [
