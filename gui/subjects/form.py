@@ -1,32 +1,18 @@
 """The fields of a subject. Typing a name or an ID offers those who are on file."""
 
-from PyQt5.QtCore import QEvent, QModelIndex, QStringListModel, pyqtSignal
-from PyQt5.QtGui import QKeyEvent
-from PyQt5.QtWidgets import QComboBox, QCompleter, QGridLayout, QLineEdit, QWidget
+from PyQt5.QtCore import QModelIndex, QStringListModel, pyqtSignal
+from PyQt5.QtWidgets import QCompleter, QGridLayout, QLineEdit, QWidget
 
 from rtpcg.errors import InputError
 from rtpcg.records.catalogue.visits import Person, matching, recognise
 from rtpcg.records.subject import SEXES, Subject
 
+from ..widgets.frame import Choice
 from ..widgets.labels import PlainLabel
 from .directory import Directory
 
 _MOST_OFFERED = 12
 _WIDEST_OFFER = 600
-
-
-class _Choice(QComboBox):
-    """Keeps letters from the window's keys, as a text box does: F must choose Female, and not freeze the trace."""
-
-    returnPressed = pyqtSignal()
-
-    def event(self, event: QEvent | None) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text().isalnum():
-            event.accept()
-            return True
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "\r":
-            self.returnPressed.emit()
-        return super().event(event)
 
 
 class SubjectForm(QWidget):
@@ -38,7 +24,7 @@ class SubjectForm(QWidget):
         self._directory = directory
         self.besides = ""  # the key of a subject who is being edited, and so is not "somebody else"
         self._offered: list[Person] = []
-        self.name, self.id, self.birth_year, self.sex = QLineEdit(), QLineEdit(), QLineEdit(), _Choice()
+        self.name, self.id, self.birth_year, self.sex = QLineEdit(), QLineEdit(), QLineEdit(), Choice()
         self.status = PlainLabel(pixels=11, wrap=True)
         self.sex.addItem("Sex", "")
         self.sex.setAccessibleName("Sex")

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QToolButton, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QHBoxLayout, QLineEdit, QToolButton, QVBoxLayout, QWidget
 
 from rtpcg.auscultation.summing import Sign, Verdict
 from rtpcg.records.conclusion import Conclusion, Opinion
 
+from .frame import Choice
 from .labels import PlainLabel
 
 _AUTOMATIC = {"present": "heard", "absent": "not heard", "unknown": "cannot tell"}
@@ -23,7 +24,7 @@ class _Row(QWidget):
     def __init__(self, sign: Sign) -> None:
         super().__init__()
         self.sign, self._first_hears = sign, True
-        self.label, self.grade = PlainLabel(pixels=12), QComboBox()
+        self.label, self.grade = PlainLabel(pixels=12), Choice()
         self.confirm, self.overrule = QToolButton(), QToolButton()
         self.grade.addItems(["Grade", *(f"{grade}/{sign.grades}" for grade in range(1, sign.grades + 1))])
         self.grade.setAccessibleName(f"{sign.name}: grade")

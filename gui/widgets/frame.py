@@ -1,12 +1,13 @@
-"""What every window does: fit the screen, take a dropped file, ask in plain text, and list its keys."""
+"""What every window does: fit the screen, take a dropped file, ask in plain text, and list or hold back its keys."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QTimer
-from PyQt5.QtGui import QDropEvent, QKeySequence
+from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QTimer, pyqtSignal
+from PyQt5.QtGui import QDropEvent, QKeyEvent, QKeySequence
 from PyQt5.QtWidgets import (
     QAction,
+    QComboBox,
     QDialog,
     QDialogButtonBox,
     QMainWindow,
@@ -46,6 +47,20 @@ class _Drops(QObject):
 def take_drops(window: QWidget, take: Callable[[Path], object]) -> None:
     window.setAcceptDrops(True)
     window.installEventFilter(_Drops(window, take))
+
+
+class Choice(QComboBox):
+    """Keeps letters from the window's keys, as a text box does: F must choose Female, and not freeze the trace."""
+
+    returnPressed = pyqtSignal()
+
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text().isalnum():
+            event.accept()
+            return True
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "\r":
+            self.returnPressed.emit()
+        return super().event(event)
 
 
 def confirm(parent: QWidget, title: str, text: str, verb: str, then: Callable[[], object]) -> QMessageBox:

@@ -108,8 +108,8 @@ def test_two_patients_in_a_row_and_a_return_visit(clinic, tmp_path, monkeypatch)
     first.undo.trigger()
     assert not Exam.load(first.exam.folder).conclusion
     clinic.click(murmur.confirm)
-    for _ in range(3):
-        clinic.qtbot.keyClick(murmur.grade, Qt.Key_Down)
+    murmur.grade.setFocus()
+    clinic.type("3")  # elsewhere in this window, the key that plays the third site
     clinic.qtbot.keyClicks(first.side.conclusion.words, "Refer for an echo")
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "report"), ""))
     with clinic.qtbot.waitSignal(first.report.written, timeout=120_000):
