@@ -155,7 +155,7 @@ def _lateness(times: FloatArray, period: float, tick: float) -> FloatArray:
     return np.asarray(after[1:] - before[:-1])
 
 
-def _stays_late(times: FloatArray, tick: float) -> FloatArray:
+def _stays_late(times: FloatArray, tick: float) -> BoolArray:
     return _lateness(times, _usual_period(times), tick) > max(2 * tick, 0.1)
 
 

@@ -58,6 +58,7 @@ class _Worker(threading.Thread):
             windows.ole32.CoInitializeEx(None, _APARTMENT_THREADED)
         for function, outcome in iter(self.calls.get, None):
             self.name = "driver"
+            tell: Callable[[Any], None]
             try:
                 tell, result = outcome.set_result, function()
             except Exception as error:

@@ -45,6 +45,10 @@ class LineDecoder:
     The first line is always skipped, since its start may be missing.
     """
 
+    _partial: bytes
+    _first: bool
+    _settled: bool
+
     def __init__(self) -> None:
         self.layout: _Layout | None = None
         self.skipped = 0  # lines, since the samples began
