@@ -9,7 +9,7 @@ from ..datasets import corpus
 
 MASKED = -1
 FOLDS = 5
-_MANIKIN_MURMURS = {"ESM": (1, 0), "MSM": (1, 0), "LSM": (1, 0), "LDM": (0, 1)}
+_MANIKIN_MURMURS = ("ESM", "MSM", "LSM", "LDM")
 _GRADES = {"I/VI": 1, "II/VI": 2, "III/VI": 3}
 # A diagnosis belongs to the patient. These are the chances, as guessed, that it is audible in one recording.
 _WEAK_LABELS = {"MVP": 0.92, "AD": 0.92, "Benign": 0.6}
@@ -103,7 +103,7 @@ def manikin_cases(data: Path) -> list[Case]:
     cases = []
     for path in sorted(p for p in (data / "hls-cmds" / "HS").glob("*") if p.suffix in (".wav", ".flac")):
         kind = path.stem.split("_")[1]
-        murmur = _MANIKIN_MURMURS.get(kind)
-        target = Target(1, MASKED, *murmur) if murmur else Target()
+        # Its systole can be longer than its diastole, so the detector's phases cannot be trusted.
+        target = Target(1, exchanged=MASKED) if kind in _MANIKIN_MURMURS else Target()
         cases.append(Case(path, "manikin", kind, "train", target, {}))
     return cases

@@ -1,6 +1,6 @@
 """Examples for the murmur model: real recordings, and the same with other murmurs, tempos, noise and stethoscopes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -86,16 +86,13 @@ def _crop(rng: Rng, signal: FloatArray, sounds: Sequence[Sound], seconds: float)
 
 
 def _buried(rng: Rng, signal: FloatArray, sounds: Sequence[Sound], spans: Sequence[Span], target: Target) -> FloatArray:
-    faded = rescaled(
-        rescaled(signal, sounds, "S1", log_uniform(rng, 0.05, 0.5)), sounds, "S2", log_uniform(rng, 0.05, 0.5)
-    )
-    if target.systolic != 1:
-        return faded
-    return (
-        faded
-        + add_murmur(rng, signal, spans, True, str(rng.choice(("mid", "holo"))), log_uniform(rng, 0.3, 2))
-        - signal
-    )
+    murmur: FloatArray | float = 0.0
+    if target.systolic == 1:
+        timing = str(rng.choice(("mid", "holo")))
+        murmur = add_murmur(rng, signal, spans, True, timing, log_uniform(rng, 0.3, 2)) - signal
+    for kind in ("S1", "S2"):
+        signal = rescaled(signal, sounds, kind, log_uniform(rng, 0.05, 0.5))
+    return signal + murmur
 
 
 def any_noise(rng: Rng, length: int, noises: Sequence[FloatArray]) -> FloatArray:
@@ -128,11 +125,10 @@ def variant(
         signal = rescaled(signal, sounds, str(rng.choice(("S1", "S2"))), rng.uniform(0.2, 0.6))
     elif target.present == 1 and rng.random() < 0.12:  # the murmur buries both sounds
         signal = _buried(rng, signal, sounds, spans, target)
-        target = target._replace(grade_2=MASKED, grade_3=MASKED, exchanged=MASKED)
+        target = target._replace(grade_2=MASKED, grade_3=MASKED)
     elif rng.random() < 0.1:
-        signal = add_split(
-            signal, spans, rng.uniform(0.03, 0.08) + rng.normal(0, 0.004, len(spans)), rng.uniform(0.4, 1)
-        )
+        apart_s = rng.normal(rng.uniform(0.03, 0.08), 0.004, len(spans))
+        signal = add_split(signal, spans, apart_s, rng.uniform(0.4, 1))
     if rng.random() < 0.25:
         signal = add_extra_sound(rng, signal, spans, str(rng.choice(_EXTRA_SOUNDS)), log_uniform(rng, 0.12, 1))
     if target == heard and rng.random() < 0.25:
@@ -148,20 +144,19 @@ def variant(
         target = target._replace(unclear=MASKED)
     if short and rng.random() < 0.4:  # with the detector's own mistakes
         sounds, target = detect(signal), Target(target.present, exchanged=MASKED)
-    elif rng.random() < 0.08:
+    elif target.exchanged != MASKED and rng.random() < 0.08:
         sounds = [replace(sound, kind="S2" if sound.kind == "S1" else "S1") for sound in sounds]
         target = Target(target.present, MASKED, target.diastolic, target.systolic, exchanged=1)
     summary = summary_of(signal, sounds)
     return None if summary is None else (summary, target)
 
 
-def simulated(rng: Rng, count: int) -> Iterator[Heart]:
-    """Hearts without a murmur, over a wider range of rates and quieter rooms than the recordings have."""
-    for _ in range(count):
-        patient = replace(random_patient(rng), murmurs=(), systole_scale=rng.uniform(0.7, 1.15))
-        if rng.random() < 0.25:  # where the sounds' tails fill the gaps
-            patient = replace(patient, bpm=rng.uniform(110, 180), final_bpm=None)
-        if rng.random() < 0.4:  # as clean as a teaching recording
-            patient = replace(patient, noise=log_uniform(rng, 0.0002, 0.005), breathing=0.0)
-        signal = simulate(patient, 12, seed=int(rng.integers(2**31)), sample_rate=RATE).samples
-        yield signal, detect(signal)
+def simulated(rng: Rng) -> Heart:
+    """A heart without a murmur, from a wider range of rates and quieter rooms than the recordings have."""
+    patient = replace(random_patient(rng), murmurs=(), systole_scale=rng.uniform(0.7, 1.15))
+    if rng.random() < 0.25:  # where the sounds' tails fill the gaps
+        patient = replace(patient, bpm=rng.uniform(110, 180), final_bpm=None)
+    if rng.random() < 0.4:  # as clean as a teaching recording
+        patient = replace(patient, noise=log_uniform(rng, 0.0002, 0.005), breathing=0.0)
+    signal = simulate(patient, 12, seed=int(rng.integers(2**31)), sample_rate=RATE).samples
+    return signal, detect(signal)
