@@ -31,7 +31,7 @@ _DEPTH = 10 ** (-70 / 10)  # under the loudest band, only rounding is left
 _USUAL_DB, _MOST_CREDIT_DB = np.array((-20, -26, -32)), 5.0
 _EMPTY_DB, _NO_BASS_DB = -54.0, -17.0  # a band this far under the loudest is one that the input lacks
 # The margins that "absent" needs. Chosen on training recordings, as they are and under noise: see docs/findings.md.
-MURMUR_DB, GALLOP_DB, CLICK_DB = 12.0, 15.0, 15.0
+MURMUR_DB, GALLOP_DB, CLICK_DB = 13.0, 15.0, 15.0
 _EASE_DB = 2.0  # live, a margin that was enough may fall this far short
 
 
