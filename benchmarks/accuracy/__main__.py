@@ -3,15 +3,15 @@
 With --validation it measures the validation rows and only prints. Choose models and thresholds that way.
 """
 
-from pathlib import Path
-
 from ..pages import DOCS, arguments, replace_block
-from . import beat_tables, trust_tables
+from . import beat_tables, trust_tables, valve_tables
 from .runs import Bench
 
 TABLES = {
     "beats": beat_tables.beats,
     "new-device": beat_tables.new_device,
+    "valves": valve_tables.valves,
+    "exam": valve_tables.exam,
     "changed": beat_tables.changed,
     "simulated": beat_tables.simulated,
     "no-heart": trust_tables.no_heart,
@@ -20,16 +20,15 @@ TABLES = {
     "rate": trust_tables.rate,
     "quality": trust_tables.quality,
     "confidence": trust_tables.confidence,
+    "biosppy": beat_tables.biosppy,
 }
 
 
 def main() -> None:
-    args = arguments(__doc__, TABLES, "--validation", held_out=Path("checkpoints/held-out.npz"))
-    bench = Bench(args.data, "validation" if args.validation else "test", args.held_out)
+    args = arguments(__doc__, TABLES, "--validation")
+    bench = Bench(args.data, "validation" if args.validation else "test")
     for name in args.tables:
-        if name == "new-device" and not args.held_out.exists():
-            print(f"Skipping {name}: {args.held_out} comes from python -m training.detector.")
-        elif name == "phones" and args.validation:
+        if name == "phones" and args.validation:
             print(f"Skipping {name}: its recordings are for testing only.")
         else:
             print(text := TABLES[name](bench), end="\n\n", flush=True)

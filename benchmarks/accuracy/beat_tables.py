@@ -13,7 +13,10 @@ from training.datasets import corpus
 
 from ..pages import table
 from .conditions import device_changes, hard_hearts
-from .runs import Bench, Case, live, other_weights, review
+from .runs import Bench, Case, live, review
+from .trust_tables import by_quality
+
+_CHANGED = 60  # about this many recordings of each set
 
 
 def _f1s(labelled: Iterable[tuple[FloatArray, list[Label]]]) -> tuple[float, float]:
@@ -52,24 +55,32 @@ def beats(bench: Bench) -> str:
                 len(cases),
                 _with_interval([case.live.score(case.recording.labels) for case in cases]),
                 _with_interval([case.review.score(case.recording.labels) for case in cases]),
-                f"{sum(map(_biosppy, cases), Score()).f1:.3f}",
                 f"{1000 * np.percentile(delays, 95):.0f} ms",
             )
         )
-    return table(("Set", "Recordings", "Live", "Review", "BioSPPy", "95% of live sounds out within"), rows)
+    return table(("Set", "Recordings", "Live", "Review", "95% of live sounds out within"), rows)
+
+
+def biosppy(bench: Bench) -> str:
+    rows = [(name, f"{sum(map(_biosppy, cases), Score()).f1:.3f}") for name, cases in bench.sets.items()]
+    return table(("Set", "BioSPPy"), rows)
 
 
 def new_device(bench: Bench) -> str:
-    subset = [r for r in corpus.cinc2016(bench.data) if r.usable and r.device == "cinc2016-b"]
-    groups = {f"Its {bench.split} rows": [r for r in subset if r.split == bench.split]}
-    if bench.split == "test":
-        groups = {"All usable rows of subset b": subset} | groups
-    with other_weights(bench.held_out):
-        rows = [
-            (name, len(group), *(f"{f1:.3f}" for f1 in _f1s((corpus.load(r.path), r.labels) for r in group)))
-            for name, group in groups.items()
-        ]
-    return table(("Never trained on", "Recordings", "Live", "Review"), rows)
+    recordings = [r for r in corpus.cinc2016(bench.data, "cinc2016-other") if r.usable]
+    cases = [Case(r, x := corpus.load(r.path), live(x), review(x)) for r in recordings]
+    rows = []
+    for name, subsets in (("Subset c: loud murmurs", "c"), ("Subset f: compressed and smeared", "f"), ("Both", "cf")):
+        group = [case for case in cases if case.recording.device[-1] in subsets]
+        lamps = [by_quality(case.live, case.recording.labels) for case in group]
+        scores = (
+            (case.live.score(case.recording.labels) for case in group),
+            (case.review.score(case.recording.labels) for case in group),
+            (scores["good"] for scores, _ in lamps),
+        )
+        green = sum(seconds["good"] for _, seconds in lamps) / sum(sum(seconds.values()) for _, seconds in lamps)
+        rows.append((name, len(group), *(f"{sum(each, Score()).f1:.3f}" for each in scores), f"{green:.0%}"))
+    return table(("Never trained on", "Recordings", "Live", "Review", "Live, under a green lamp", "Time green"), rows)
 
 
 def _at_half_scale(samples: FloatArray) -> FloatArray:
@@ -80,7 +91,7 @@ def changed(bench: Bench) -> str:
     rows = []
     for name, change in device_changes(bench.nuisances).items():
         row, rng = [name], bench.rng()
-        for cases in bench.sets.values():
+        for cases in (cases[:: len(cases) // _CHANGED] for cases in bench.sets.values()):
             after = _f1s((_at_half_scale(change(rng, case.samples)), case.recording.labels) for case in cases)
             live_before = sum((case.live.score(case.recording.labels) for case in cases), Score())
             review_before = sum((case.review.score(case.recording.labels) for case in cases), Score())

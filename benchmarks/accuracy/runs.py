@@ -1,18 +1,14 @@
 """Runs the product on a recording, live and in review, for the accuracy tables."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from statistics import median
-from unittest.mock import patch
 
 import numpy as np
 
 import rtpcg
 from rtpcg.arrays import FloatArray
-from rtpcg.heart.detection.network import load_weights
 from rtpcg.heart.features import RATE
 from rtpcg.heart.scoring import Score, as_labels, score
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, Label, Sound, Status
@@ -21,6 +17,7 @@ from training.datasets import corpus
 from training.detector.negatives import nuisances_of
 
 BLOCK_S = 0.02
+_TIMED = 4  # one recording in this many is fed in blocks, for the delays
 
 
 @dataclass
@@ -44,7 +41,7 @@ def live(samples: FloatArray, rate: int = RATE, *, timed: bool = False) -> Run:
         update = pipeline.process(samples[end - size : end])
         run.sounds += update.sounds
         run.statuses += update.statuses
-        run.delays += [end / rate - sound.end for sound in update.sounds]
+        run.delays += [end / rate - sound.end for sound in update.sounds if timed]
         run.rates.append((end / rate, update.heart_rate))
     run.sounds += pipeline.flush().sounds
     rates = [status.heart_rate for status in run.statuses if status.heart_rate]
@@ -67,11 +64,8 @@ def labelled_rate(labels: list[Label]) -> float | None:
     return 60 / median(cycles) if cycles else None
 
 
-@contextmanager
-def other_weights(path: Path) -> Iterator[None]:
-    """The whole product, with a detector other than the shipped one."""
-    with patch("rtpcg.heart.detection.detector.load_weights", return_value=load_weights(path)):
-        yield
+def share(count: int, total: int) -> str:
+    return f"{count / max(total, 1):.1%} ({count} of {total})"
 
 
 @dataclass(frozen=True)
@@ -88,13 +82,12 @@ class Bench:
 
     data: Path
     split: str
-    held_out: Path
 
     @cached_property
     def cases(self) -> list[Case]:
         recordings = [r for r in corpus.hearts(self.data) if r.split == self.split]
         loaded = ((r, corpus.load(r.path)) for r in recordings)
-        return [Case(r, x, live(x, timed=True), review(x)) for r, x in loaded]
+        return [Case(r, x, live(x, timed=at % _TIMED == 0), review(x)) for at, (r, x) in enumerate(loaded)]
 
     @cached_property
     def sets(self) -> dict[str, list[Case]]:

@@ -13,28 +13,36 @@ from rtpcg.simulation.heart import add_at, simulate
 from rtpcg.simulation.heart_patients import Patient
 from training.augmentation import nuisances
 from training.datasets import corpus
+from training.detector.negatives import throbs
 
 from ..pages import table
-from .runs import Bench, Case, Run, labelled_rate, live, review
+from .runs import Bench, Case, Run, labelled_rate, live, review, share
 
 _MODES = ("live", "review")
-
-
-def _share(count: int, total: int) -> str:
-    return f"{count / max(total, 1):.1%} ({count} of {total})"
 
 
 def no_heart(bench: Bench) -> str:
     rng, length = bench.rng(), 20 * RATE
     groups: dict[str, list[FloatArray]] = {"Silence": [np.zeros(length), rng.integers(-1, 2, length) / 32768]}
     for name, make in bench.nuisances.kinds.items():
-        if name != "lung":
+        if name not in ("lung", "real"):
             groups[name.capitalize()] = [
-                0.03 * (make(rng, length) + 0.02 * nuisances.noise(rng, length)) for _ in range(45)
+                0.03 * (make(rng, length) + 0.02 * nuisances.noise(rng, length)) for _ in range(24)
             ]
-    lungs = [corpus.load(r.path) for r in corpus.lungs(bench.data) if r.split == bench.split]
-    groups["Children's lungs (SPRSound) with no low pulse"] = [x for x in lungs if not nuisances.has_pulse(x)]
-    groups["A manikin's lungs (HLS-CMDS)"] = [corpus.load(p) for p in sorted(bench.data.glob("hls-cmds/LS/*"))]
+
+    def loaded(recordings: list[corpus.Recording]) -> list[FloatArray]:
+        return [corpus.load(recording.path) for recording in recordings if recording.split == bench.split]
+
+    groups["Real noises (ESC-10)"] = loaded(corpus.noises(bench.data))
+    for name, recordings in (
+        ("Children's lungs (SPRSound) with no low pulse", corpus.lungs(bench.data)),
+        ("Adults' lungs (KAUH, RespiratoryDatabase@TR) with no pulse", corpus.adult_lungs(bench.data)),
+    ):
+        groups[name] = [
+            x for x in loaded(recordings) if not nuisances.has_pulse(x) and ("Children" in name or not throbs(x))
+        ]
+    if manikin := loaded(corpus.manikin_lungs(bench.data)):
+        groups["A manikin's lungs (HLS-CMDS)"] = manikin
     rows = []
     for name, clips in groups.items():
         minutes = sum(map(len, clips)) / RATE / 60
@@ -64,7 +72,7 @@ def phones(bench: Bench) -> str:
         ],
     }
     rows = [
-        (name, *(_share(sum(run(x).heart_rate is not None for x in group), len(group)) for run in (live, review)))
+        (name, *(share(sum(run(x).heart_rate is not None for x in group), len(group)) for run in (live, review)))
         for name, group in groups.items()
     ]
     return table(("PASCAL 2011", "Given a rate, live", "in review"), rows)
@@ -107,7 +115,7 @@ def _beats_to_follow(rng: nuisances.Rng, old: int, new: int) -> float:
 
 def response(bench: Bench) -> str:
     rng = bench.rng()
-    cases = [case for cases in bench.sets.values() for case in cases[::2]]
+    cases = [case for cases in bench.sets.values() for case in cases[::4]]
     marks, rates, clearing = zip(*filter(None, (_placed_and_lifted(rng, case) for case in cases)), strict=True)
     steps = [_beats_to_follow(rng, *pair) for pair in ((60, 90), (90, 60), (70, 140), (140, 70), (120, 160), (45, 70))]
     measured = {
@@ -133,8 +141,8 @@ def rate(bench: Bench) -> str:
             ratios = rated[:, 0] / rated[:, 1]
             close = int(np.sum(np.abs(rated[:, 0] - rated[:, 1]) <= 5))
             row = (
-                _share(len(rated), len(pairs)),
-                _share(close, len(rated)),
+                share(len(rated), len(pairs)),
+                share(close, len(rated)),
                 np.sum(ratios < 0.6),
                 np.sum(ratios > 1.7),
             )
@@ -142,7 +150,7 @@ def rate(bench: Bench) -> str:
     return table(("Set", "Given a rate", "Within 5 bpm", "Halved", "Doubled"), rows)
 
 
-def _by_quality(run: Run, labels: Sequence[Label]) -> tuple[dict[str, Score], dict[str, float]]:
+def by_quality(run: Run, labels: Sequence[Label]) -> tuple[dict[str, Score], dict[str, float]]:
     """A status judges the second that ends at its time. Returns the scores, and the labelled seconds."""
     scores, seconds = dict.fromkeys(QUALITY_RANK, Score()), dict.fromkeys(QUALITY_RANK, 0.0)
     judged, missed = match(labels, as_labels(run.sounds))
@@ -160,7 +168,7 @@ def quality(bench: Bench) -> str:
     rows = []
     for name, cases in bench.sets.items():
         for mode in _MODES:
-            results = [_by_quality(getattr(case, mode), case.recording.labels) for case in cases]
+            results = [by_quality(getattr(case, mode), case.recording.labels) for case in cases]
             total = sum(sum(seconds.values()) for _, seconds in results)
             row = [f"{name}, {mode}"]
             for level in ("good", "poor", "none"):
@@ -178,7 +186,7 @@ def quality(bench: Bench) -> str:
 
 
 def confidence(bench: Bench) -> str:
-    edges = (0, 0.7, 0.8, 0.9, 0.95, 0.98, 1.001)
+    edges = (0, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 1.001)
     judged: list[FloatArray] = [
         np.array(
             [
@@ -192,7 +200,7 @@ def confidence(bench: Bench) -> str:
     ]
     rows = []
     for low, high in pairwise(edges):
-        row = [f"{low:g} to {min(high, 1):g}" if low else f"under {high:g}"]
+        row = [f"{low:g} to {min(high, 1):g}" if low else f"under {high:g}: inferred"]
         for sounds in judged:
             inside = sounds[(sounds[:, 0] >= low) & (sounds[:, 0] < high)]
             row += [str(len(inside)), *(f"{mean:.3f}" for mean in inside.sum(axis=0) / max(len(inside), 1))]

@@ -13,6 +13,7 @@ ADVICE = {
     "hum": "Mains hum, now filtered out. Running on battery, or a shorter cable, may stop it.",
     "moving": "Movement. Hold the chest piece still, on bare skin.",
     "noisy": "Noisy. Ask for quiet, or try a site where the sound is louder.",
+    "unclear": "The sound is clean, but its beats are hard to follow. Hold still, or shift the chest piece a little.",
     "no_heart": "No heart heard. Hold the chest piece still on bare skin, left of the breastbone.",
     "no_breathing": "No breathing heard. Hold the chest piece on bare skin, and ask for deep breaths by mouth.",
     "faint_breathing": "Faint breathing. Ask for quiet, and for deeper breaths through an open mouth.",

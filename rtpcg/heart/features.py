@@ -24,7 +24,7 @@ _BAND_FLOOR = 10 ** (-18 / 10)
 # A band that a device leaves empty holds only rounding noise, which must not be scaled up into a signal.
 _EMPTY_BAND = 10 ** (-60 / 10)
 _SILENCE = 1e-24
-_LOG_SCALE = 0.4  # brings the features near unit size
+LOG_SCALE = 0.4  # brings the features near unit size
 
 
 def band_energies(channels: int = 1) -> BandEnergies:
@@ -47,9 +47,9 @@ def _normalise(energies: FloatArray, seen: int, roots: FloatArray, out: FloatArr
                 total += root[b] ** 4
             for b in range(BANDS):
                 level = root[b] ** 4 + _EMPTY_BAND * total
-                out[frame, channel, b] = _LOG_SCALE * math.log(first[b] / level + _BAND_FLOOR)
-                out[frame, channel, BANDS + b] = _LOG_SCALE * math.log(second[b] / level + _BAND_FLOOR)
-                out[frame, channel, 2 * BANDS + b] = _LOG_SCALE / 2 * math.log(level / total) + 1.0
+                out[frame, channel, b] = LOG_SCALE * math.log(first[b] / level + _BAND_FLOOR)
+                out[frame, channel, BANDS + b] = LOG_SCALE * math.log(second[b] / level + _BAND_FLOOR)
+                out[frame, channel, 2 * BANDS + b] = LOG_SCALE / 2 * math.log(level / total) + 1.0
 
 
 class Features:

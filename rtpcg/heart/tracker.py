@@ -40,7 +40,7 @@ class Tracker:
         quality, snr_db, advice = assess(
             recent, energies, start, rate, health, self.status.quality == "good", self._borrows
         )
-        if advice in ("no_heart", "noisy") and time < WINDOW_S:
+        if advice in ("no_heart", "noisy", "unclear") and time < WINDOW_S:
             advice = None  # the first beats take a moment, so it is too early to say
         self.heart_rate = None if quality == "none" else rate
         self.status = Status(

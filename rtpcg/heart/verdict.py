@@ -7,10 +7,8 @@ from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth
 from ..results import LONGEST_CYCLE_S, Quality, Sound, Status
 from .features import ENERGY_HOP_S
-from .quality import WINDOW_S, assess
+from .quality import ENOUGH_GOOD_S, WINDOW_S, assess
 from .rate import Cycle, rate_of
-
-_ENOUGH_GOOD_S = 8
 
 
 def statuses_of(
@@ -24,7 +22,7 @@ def statuses_of(
     """A status for each whole second, which describes the second that ends at its time."""
     starts, cycle_ends = [sound.start for sound in sounds], [cycle.end for cycle in cycles]
     duration = len(energies) * ENERGY_HOP_S
-    statuses = []
+    statuses: list[Status] = []
     for second, input_health in enumerate(health, 1):
         start = max(min(second - 0.5 - WINDOW_S / 2, duration - WINDOW_S), 0)
         end = start + WINDOW_S
@@ -32,7 +30,8 @@ def statuses_of(
         near = cycles[bisect_left(cycle_ends, start) : bisect_left(cycle_ends, end + LONGEST_CYCLE_S)]
         rate = rate_of(near, fewest=2)
         frames = energies[round(start / ENERGY_HOP_S) : round(end / ENERGY_HOP_S)]
-        quality, snr_db, advice = assess(heard, frames, start, rate, input_health, borrowed=borrowed)
+        was_good = bool(statuses) and statuses[-1].quality == "good"
+        quality, snr_db, advice = assess(heard, frames, start, rate, input_health, was_good, borrowed)
         rate = None if quality == "none" else rate
         statuses.append(
             Status(
@@ -52,4 +51,4 @@ def overall_quality(statuses: Sequence[Status]) -> Quality:
     qualities = [status.quality for status in statuses]
     if qualities.count("none") == len(qualities):
         return "none"
-    return "good" if qualities.count("good") >= min(len(qualities) / 2, _ENOUGH_GOOD_S) else "poor"
+    return "good" if qualities.count("good") >= min(len(qualities) / 2, ENOUGH_GOOD_S) else "poor"

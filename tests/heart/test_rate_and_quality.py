@@ -72,13 +72,24 @@ def test_a_heart_in_heavy_noise_is_not_called_good():
     assert last_status(simulate(Patient(noise=0.45), 10).samples / 2).quality != "good"
 
 
+def lamp_of(sounds, loudness, was_good=False):
+    """Four seconds of sounds that are `loudness` times the gaps' power."""
+    energies = np.random.default_rng(0).lognormal(0, 0.3, (400, 11))
+    for sound, power in zip(sounds, np.resize(loudness, len(sounds)), strict=True):
+        energies[round(100 * sound.start) : round(100 * sound.end)] *= power
+    return assess(sounds, 1e-6 * energies, 0, 60, InputHealth(InputLevel(0.2, 0), hum=False), was_good).quality
+
+
 def test_a_good_signal_may_dip_without_the_lamp_flickering():
-    sounds = [replace(sound, confidence=0.9) for sound in beats([0, 1, 2, 3])]
-    energies = np.full((400, 11), 1e-6)
-    for sound in sounds:
-        energies[round(100 * sound.start) : round(100 * sound.end)] = 1e-3
-    health = InputHealth(InputLevel(0.2, 0), hum=False)
-    assert [assess(sounds, energies, 0, 60, health, was_good).quality for was_good in (False, True)] == ["poor", "good"]
+    sounds = [replace(sound, confidence=0.7) for sound in beats([0.1, 1.1, 2.1])]
+    lamps = {(lamp_of(sounds, level), lamp_of(sounds, level, was_good=True)) for level in np.geomspace(2, 1000, 100)}
+    assert lamps == {("poor", "poor"), ("poor", "good"), ("good", "good")}
+
+
+def test_the_lamp_judges_the_sound_more_than_the_detector():
+    sure = beats([0.1, 1.1, 2.1, 3.1])
+    assert lamp_of([replace(sound, confidence=0.7) for sound in sure], 300) == "good"
+    assert lamp_of(sure, 2) == "poor"
 
 
 def test_a_buried_site_that_borrows_its_beats_is_not_called_good_or_free_of_murmur():

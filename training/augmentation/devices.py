@@ -9,7 +9,7 @@ from rtpcg.arrays import FloatArray
 from rtpcg.heart.features import RATE
 from rtpcg.simulation.heart import band_noise
 
-from .nuisances import Rng, log_uniform, unit, wander
+from .nuisances import Rng, log_uniform, noise, unit, wander
 
 
 def _loudness(sound: FloatArray, window_s: float) -> FloatArray:
@@ -98,6 +98,20 @@ def processed(rng: Rng, sound: FloatArray) -> FloatArray:
     if rng.random() < 0.75:
         sound = subtract_noise(sound, rng.uniform(1, 6), log_uniform(rng, 0.01, 0.2), int(rng.choice((64, 128, 256))))
     return unit(colour(rng, sound) if rng.random() < 0.5 else sound)
+
+
+def overdriven(rng: Rng, sound: FloatArray) -> FloatArray:
+    """The bass overloads the first amplifier, and a high-pass follows: each sound becomes a long train of clicks."""
+    sound = unit(band_limit(sound, "lowpass", log_uniform(rng, 25, 150), int(rng.integers(1, 3))))
+    if rng.random() < 0.5:
+        sound = ring(sound, log_uniform(rng, 18, 45), rng.uniform(0.04, 0.14), rng.uniform(0.3, 0.9))
+        sound = np.roll(sound, -RATE // 50)  # the ring's delay, which the labels do not have
+    limit = float(np.quantile(np.abs(sound[::3]), 1 - log_uniform(rng, 0.04, 0.4))) + 1e-12
+    sound = np.clip(sound / limit, -rng.uniform(0.7, 1.4), 1)
+    sound = unit(band_limit(sound, "highpass", log_uniform(rng, 40, 250), int(rng.integers(1, 3))))
+    if rng.random() < 0.5:
+        sound = band_limit(sound, "lowpass", rng.uniform(400, 950), 1)
+    return unit(sound + log_uniform(rng, 0.003, 0.12) * noise(rng, len(sound)))
 
 
 def muffled(rng: Rng, sound: FloatArray, loudest_rumble: float = 1.0) -> FloatArray:

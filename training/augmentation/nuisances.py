@@ -156,11 +156,12 @@ def crackling_breaths(rng: Rng, length: int) -> FloatArray:
 
 def clock(rng: Rng, length: int) -> FloatArray:
     """A tick, or a tick and a tock, that keep perfect time: a clock, a pump or a dripping tap."""
-    sound, period_s = np.zeros(length), rng.choice((0.5, 1.0, log_uniform(rng, 0.25, 2)))
+    sound, period_s = np.zeros(length), rng.choice((0.5, 1.0, log_uniform(rng, 0.2, 2)), p=(0.15, 0.15, 0.7))
     time = np.arange(RATE // 5) / RATE
-    for offset in (0, rng.uniform(0.46, 0.54))[: rng.integers(1, 3)]:
-        low = log_uniform(rng, 120, 600)
-        tick = band_noise(rng, len(time), (low, 3 * low), RATE) * np.exp(-time / log_uniform(rng, 0.003, 0.03))
+    low, decay_s = log_uniform(rng, 150, 700), log_uniform(rng, 0.003, 0.04)
+    for offset in (0, rng.uniform(0.33, 0.54))[: 1 + (rng.random() < 0.75)]:  # many a clock limps
+        tick = band_noise(rng, len(time), (low, 5 * low), RATE) * np.exp(-time / decay_s / rng.uniform(0.6, 1.6))
+        tick *= rng.uniform(0.4, 1)
         for start in np.arange(offset * period_s, length / RATE, period_s):
             add_at(sound, tick, start, RATE)
     return unit(np.roll(sound, rng.integers(RATE)))
@@ -234,5 +235,5 @@ class Nuisances:
         return unit(excerpt(rng, self._noises[rng.integers(len(self._noises))], length, log_uniform(rng, 0.5, 1.2)))
 
     def any(self, rng: Rng, length: int) -> FloatArray:
-        kind = rng.choice(list(self.kinds), p=(0.08, 0.03, 0.11, 0.09, 0.1, 0.11, 0.03, 0.03, 0.25, 0.17))
+        kind = rng.choice(list(self.kinds), p=(0.05, 0.02, 0.09, 0.08, 0.09, 0.1, 0.02, 0.1, 0.25, 0.2))
         return self.kinds[kind](rng, length)

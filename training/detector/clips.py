@@ -15,7 +15,7 @@ from rtpcg.heart.features import FRAME_HOP, RATE, Features, band_energies
 from rtpcg.results import UNLABELLED, Label
 from rtpcg.simulation.heart import add_at, simulate
 
-from ..augmentation.devices import muffled, processed, random_device, sampled_slowly, thin
+from ..augmentation.devices import muffled, overdriven, processed, random_device, sampled_slowly, thin
 from ..augmentation.hearts import Clip, as_taught, new_findings, new_rhythm, random_patient, unusual
 from ..augmentation.lesions import buried, faded
 from ..augmentation.nuisances import Nuisances, Rng, hum, knock, log_uniform, noise, rubbing, unit, wander
@@ -25,7 +25,7 @@ NO_HEART, MASKED = 0, -100  # targets beside the four states; the network has no
 CLIP_FRAMES = 400
 _LENGTH = CLIP_FRAMES * FRAME_HOP
 _LOUD = "circor, loud murmurs"
-_DEVICE_SHARES = {"circor": 0.43, _LOUD: 0.08, "cinc2016-a": 0.22, "cinc2016-b": 0.15, "cinc2016-e": 0.12}
+_DEVICE_SHARES = {"circor": 0.5, _LOUD: 0.08, "cinc2016-a": 0.2, "cinc2016-b": 0.12, "cinc2016-e": 0.1}
 _OTHER_DEVICE_SHARE = 0.04
 _SIMULATED_SHARE = 0.1
 _POOL, _REUSES = 6000, 2
@@ -50,12 +50,13 @@ class Mix:
 
     no_heart: float = 0.19
     hum: float = 0.03
-    thin: float = 0.06
-    processed: float = 0.17
-    muffled: float = 0.11
-    sampled_slowly: float = 0.1
+    thin: float = 0.05
+    processed: float = 0.06
+    overdriven: float = 0.17
+    muffled: float = 0.07
+    sampled_slowly: float = 0.07
     taught: float = 0.08
-    buried: float = 0.2
+    buried: float = 0.14
     bumps: float = 0.15
     unusual: float = 0.4  # of the simulated ones
 
@@ -136,11 +137,18 @@ class Clips:
         return sound
 
     def _device(self, rng: Rng, sound: FloatArray) -> FloatArray:
-        shares = (self._mix.thin, self._mix.processed, self._mix.muffled)
-        device = (thin, processed, muffled, random_device)[rng.choice(4, p=(*shares, 1 - sum(shares)))]
+        shares = (self._mix.thin, self._mix.processed, self._mix.overdriven, self._mix.muffled)
+        device = (thin, processed, overdriven, muffled, random_device)[rng.choice(5, p=(*shares, 1 - sum(shares)))]
+        if (
+            device in (processed, overdriven) and rng.random() < 0.4
+        ):  # which make each slip of the hand as loud as a beat
+            sound = unit(sound)
+            for time in rng.uniform(0, len(sound) / RATE, rng.integers(2, 9)):
+                slip = knock(rng) if rng.random() < 0.5 else rubbing(rng, int(rng.uniform(0.1, 0.5) * RATE)) / 3
+                add_at(sound, log_uniform(rng, 1, 6) * slip, time, RATE)
         if device is not random_device:
             return device(rng, sound)
-        sound = device(rng, sound) if rng.random() < 0.65 else sound
+        sound = device(rng, sound) if rng.random() < 0.55 else sound
         return sampled_slowly(sound, rng.uniform(250, 600)) if _by_chance(rng, self._mix.sampled_slowly) else sound
 
     def _lift_or_place(self, rng: Rng, heart: Clip) -> Clip:
@@ -192,10 +200,13 @@ class Clips:
             sound = HumNotch(RATE).process(humming[:, None])[0][:, 0]
         return (sound, states), device.startswith("circor")
 
+    def example(self, rng: Rng) -> tuple[FloatArray, IntArray, bool]:
+        """The network's input, a target for each frame, and whether S1 and S2 may be exchanged in those."""
+        (sound, states), doubtful = self._clip(rng)
+        return features_of(sound), states[FRAME_HOP // 2 :: FRAME_HOP].astype(np.int64), doubtful
+
     def batch(self, rng: Rng, size: int) -> Batch:
         """A draw from the recent clips. Making one costs as much as learning from it, so each is reused."""
-        for _ in range(size // _REUSES if len(self._pool) > _POOL // 8 else 4 * size):
-            (sound, states), doubtful = self._clip(rng)
-            self._pool.append((features_of(sound), states[FRAME_HOP // 2 :: FRAME_HOP].astype(np.int64), doubtful))
+        self._pool += (self.example(rng) for _ in range(size // _REUSES if len(self._pool) > _POOL // 8 else 4 * size))
         features, targets, doubts = zip(*(self._pool[i] for i in rng.choice(len(self._pool), size, False)), strict=True)
         return Batch(np.stack(features, axis=1), np.stack(targets, axis=1), list(doubts))

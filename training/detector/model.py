@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import torch
 
+from rtpcg.arrays import FloatArray
 from rtpcg.heart.detection.cycle import INPUTS
 from rtpcg.heart.detection.network import CONTEXT_FRAMES, STATES, WEIGHTS_FORMAT
 from rtpcg.heart.features import RATE
@@ -56,10 +57,10 @@ class Detector(torch.nn.Module):  # type: ignore[misc]
             memory_after,
         )
 
-    def export(self, path: Path) -> None:
-        """Save each layer as one matrix, inputs by outputs, with its bias as the last row."""
+    def layers(self) -> dict[str, FloatArray]:
+        """Each layer as one matrix, inputs by outputs, with its bias as the last row."""
         weights = {name: value.detach().numpy() for name, value in self.state_dict().items()}
-        arrays: dict[str, Any] = {"format": np.array(WEIGHTS_FORMAT)}
+        arrays = {}
         for name in _DENSE:
             arrays[name] = np.vstack((weights[f"{name}.weight"].T, weights[f"{name}.bias"]))
         for name, module, layer in _RECURRENT:
@@ -67,7 +68,11 @@ class Detector(torch.nn.Module):  # type: ignore[misc]
                 weights[f"{module}.{part}_l{layer}"] for part in ("weight_ih", "weight_hh", "bias_ih", "bias_hh")
             )
             arrays[name] = np.vstack((inputs.T, recurrent.T, bias + more_bias))
-        np.savez(path, **arrays)
+        return {name: np.ascontiguousarray(layer) for name, layer in arrays.items()}
+
+    def export(self, path: Path) -> None:
+        arrays: dict[str, Any] = self.layers()
+        np.savez(path, format=WEIGHTS_FORMAT, **arrays)
 
     def start_from(self, path: Path) -> None:
         """The reverse of `export`. Inputs that those weights did not have start with no say."""

@@ -17,7 +17,7 @@ _THROBS = 0.3  # an adult breathes too slowly for the cycle tracker, so what it 
 _MANIKIN_COPIES = 4  # the only lungs that surely hold no heart
 
 
-def _throbs(sound: FloatArray) -> bool:
+def throbs(sound: FloatArray) -> bool:
     return bool(np.quantile(features_of(sound)[round(2 / FRAME_S) :, STRENGTH], 0.75) > _THROBS)
 
 
@@ -26,7 +26,7 @@ def nuisances_of(data: Path, split: str) -> Nuisances:
         return [corpus.load(recording.path) for recording in recordings if recording.split == split]
 
     rng, training = np.random.default_rng(_SEEDS[split]), split == "train"
-    lungs = sounds(corpus.lungs(data)) + [sound for sound in sounds(corpus.adult_lungs(data)) if not _throbs(sound)]
+    lungs = sounds(corpus.lungs(data)) + [sound for sound in sounds(corpus.adult_lungs(data)) if not throbs(sound)]
     if training:
         lungs += _MANIKIN_COPIES * sounds(corpus.manikin_lungs(data))
         lungs += [crackling_breaths(rng, 15 * RATE) for _ in range(100)]

@@ -8,7 +8,7 @@ from ..features import BANDS, FRAME_S, Features
 from .agreement import Agreement
 from .cycle import CycleTracker
 from .decoder import Decoder
-from .network import LAG_FRAMES, Network, load_weights, look_back
+from .network import LAG_FRAMES, Network, Weights, load_weights, look_back
 from .probation import Probation
 
 _REVIEW_FRAMES = round(40 / FRAME_S)
@@ -18,10 +18,10 @@ _LOOK_AHEAD_FRAMES = round(8 / FRAME_S)  # as long as a training clip
 class LiveDetector:
     """Gives out each sound about 90 ms after its end."""
 
-    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
+    def __init__(self, channels: int = 1, *, same_heart: bool = False, weights: Weights | None = None) -> None:
         self._channels = channels
         self._features, self._cycle = Features(channels), CycleTracker(channels)
-        weights = load_weights()
+        weights = weights or load_weights()
         self._network = Network(weights, channels)
         self._agreement = Agreement(channels, same_heart)
         self._decoder = Decoder(weights.live_judge, channels, LAG_FRAMES)
@@ -37,8 +37,9 @@ class LiveDetector:
 
     def process(self, energies: FloatArray) -> list[Sound]:
         """`energies` is (half frames, channels, BANDS)."""
-        probabilities, _ = self._network.process(self._cycle.process(self._features.process(energies)))
-        return self._admitted(self._decoder.process(self._agreement.process(probabilities)))
+        features = self._features.process(energies)
+        probabilities, _ = self._network.process(self._cycle.process(features))
+        return self._admitted(self._decoder.process(self._agreement.process(probabilities), features))
 
     def flush(self) -> list[Sound]:
         sounds = self.process(np.zeros((2 * LAG_FRAMES, self._channels, BANDS)))
@@ -51,28 +52,27 @@ class LiveDetector:
 class ReviewDetector:
     """The same features and layers, and then a backward pass, in stretches so that memory stays flat."""
 
-    def __init__(self, channels: int = 1, *, same_heart: bool = False) -> None:
-        self._weights = load_weights()
+    def __init__(self, channels: int = 1, *, same_heart: bool = False, weights: Weights | None = None) -> None:
+        self._weights = weights or load_weights()
         self._features, self._cycle = Features(channels), CycleTracker(channels)
         self._network = Network(self._weights, channels)
         self._agreement = Agreement(channels, same_heart)
         self._decoder = Decoder(self._weights.review_judge, channels)
-        self._traces: list[FloatArray] = []
+        self._waiting: list[tuple[FloatArray, FloatArray]] = []  # features, and the network's traces
 
     def process(self, energies: FloatArray) -> list[Sound]:
-        self._traces.append(self._network.process(self._cycle.process(self._features.process(energies)))[1])
+        features = self._features.process(energies)
+        self._waiting.append((features, self._network.process(self._cycle.process(features))[1]))
         sounds = []
-        while sum(map(len, self._traces)) >= _REVIEW_FRAMES + _LOOK_AHEAD_FRAMES:
-            traces = np.concatenate(self._traces)
-            probabilities = look_back(self._weights, traces[: _REVIEW_FRAMES + _LOOK_AHEAD_FRAMES])
-            sounds += self._decode(probabilities[:_REVIEW_FRAMES])
-            self._traces = [traces[_REVIEW_FRAMES:]]
+        while sum(len(features) for features, _ in self._waiting) >= _REVIEW_FRAMES + _LOOK_AHEAD_FRAMES:
+            sounds += self._decode(_REVIEW_FRAMES)
         return sounds
 
     def flush(self) -> list[Sound]:
-        if not self._traces:
-            return []
-        return self._decode(look_back(self._weights, np.concatenate(self._traces))) + self._decoder.flush()
+        return self._decode(_REVIEW_FRAMES + _LOOK_AHEAD_FRAMES) + self._decoder.flush() if self._waiting else []
 
-    def _decode(self, probabilities: FloatArray) -> list[Sound]:
-        return self._decoder.process(self._agreement.process(probabilities))
+    def _decode(self, frames: int) -> list[Sound]:
+        features, traces = map(np.concatenate, zip(*self._waiting, strict=True))
+        self._waiting = [(features[frames:], traces[frames:])]
+        probabilities = look_back(self._weights, traces[: frames + _LOOK_AHEAD_FRAMES])[:frames]
+        return self._decoder.process(self._agreement.process(probabilities), features[:frames])

@@ -32,8 +32,9 @@ class Weights(NamedTuple):
     backward: FloatArray
     join: FloatArray
     review: FloatArray
-    live_judge: FloatArray  # vectors, for the decoder
+    live_judge: FloatArray  # as the decoder reads them
     review_judge: FloatArray
+    lamp: FloatArray  # a vector, for heart.quality
 
 
 @cache

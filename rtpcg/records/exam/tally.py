@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from ...heart.quality import WINDOW_S
+from ...heart.quality import ENOUGH_GOOD_S, WINDOW_S
+from ...heart.rate import sureness
 from ...results import Sound, Status, Update
 
-_SURE = 0.7  # the least confidence of both sounds of a beat that counts
+_SURE = 0.6  # the least sureness of both sounds of a beat that counts, be they heard or inferred
 _LONGEST_SYSTOLE_S = 0.6
 
 
@@ -16,9 +17,11 @@ class Need(NamedTuple):
     cycles: int
     seconds: float
     vouch_s: float
+    good_s: int = 1  # of good statuses
 
 
-NEEDS = {"heart": Need("beats", 12, 10.0, WINDOW_S), "lung": Need("breaths", 3, 15.0, 10.0)}
+# A heart needs more good seconds than its review will ask for, so that a finished site is good in the report too.
+NEEDS = {"heart": Need("beats", 12, 10.0, WINDOW_S, ENOUGH_GOOD_S + 1), "lung": Need("breaths", 3, 15.0, 10.0)}
 
 
 class Tally:
@@ -35,7 +38,7 @@ class Tally:
         self.heard = self.lost = False
         self.status: Status | None = None
         self.start, self._need = start, need
-        self._seen = 0
+        self._seen = self._good_s = 0
         self._waiting: list[float] = []  # the ends of cycles that no status has vouched for yet
         self._last: Sound | None = None
 
@@ -43,7 +46,7 @@ class Tally:
     def progress(self) -> float:
         """From 0 to 1, where the site is done."""
         seconds = self.status.time - self.start if self.status else 0.0
-        return min(self.count / self._need.cycles, seconds / self._need.seconds, 1.0)
+        return min(self.count / self._need.cycles, seconds / self._need.seconds, self._good_s / self._need.good_s, 1.0)
 
     def add(self, update: Update) -> None:
         ends = [b.end for b in update.breaths if b.channel == self.channel and b.start >= self.start]
@@ -67,9 +70,10 @@ class Tally:
         self.heard = True
         if status.quality == "good":
             self.count += len(self._waiting)
+            self._good_s += 1
             self._waiting = []
 
 
 def _is_beat(first: Sound, second: Sound) -> bool:
     in_order = (first.kind, second.kind) == ("S1", "S2") and second.start - first.start <= _LONGEST_SYSTOLE_S
-    return in_order and min(first.confidence, second.confidence) >= _SURE
+    return in_order and min(sureness(first), sureness(second)) >= _SURE

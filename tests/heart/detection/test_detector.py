@@ -10,7 +10,7 @@ from benchmarks.accuracy.runs import live, review
 from rtpcg.heart.detection.network import SHIPPED_WEIGHTS, Network, load_weights, look_back
 from rtpcg.heart.scoring import Score, as_labels, score
 from rtpcg.simulation.heart import add_at, simulate
-from rtpcg.simulation.heart_patients import Patient
+from rtpcg.simulation.heart_patients import Murmur, Patient
 from training.augmentation import nuisances
 from training.datasets import corpus
 
@@ -45,7 +45,7 @@ def test_sounds_come_out_within_120_ms_of_their_end():
     assert np.percentile(live(heart(20).samples, timed=True).delays, 95) <= 0.12
 
 
-@pytest.mark.parametrize("kind", ["noise", "hum", "music", "rubbing", "handling", "speech"])
+@pytest.mark.parametrize("kind", ["noise", "hum", "music", "rubbing", "handling", "clock", "speech"])
 def test_no_heart_gives_no_number(kind):
     rng = np.random.default_rng(11)
     if kind == "speech" and not shutil.which("espeak-ng"):
@@ -91,3 +91,26 @@ def test_a_weak_site_borrows_timing_and_a_lifted_one_does_not():
         assert score(made.labels, as_labels(s for s in sounds if s.channel == 1), 0.03).f1 > 0.95
         assert not [s for s in sounds if s.channel == 2 and s.start > 3]
     assert score(made.labels, as_labels(rtpcg.analyze(weak, RATE).sounds), 0.03).f1 < 0.95
+
+
+def stenosis(seconds=16, **traits):
+    return heart(seconds, **{"s1": 0, "s2": 0, "murmurs": (Murmur(timing="mid", level=1),), "noise": 0.02} | traits)
+
+
+@pytest.mark.parametrize("bpm", [50, 75, 110])
+def test_a_murmur_that_buries_both_sounds_gives_a_rate_from_inferred_marks(bpm):
+    samples = stenosis(bpm=bpm).samples
+    for run in (live(samples), review(samples)):
+        assert run.heart_rate == pytest.approx(bpm, rel=0.05)
+        assert run.statuses[-1].quality == "good"
+        assert np.mean([sound.inferred for sound in run.sounds]) > 0.7
+
+
+def test_sounds_that_are_heard_are_not_inferred():
+    assert not any(sound.inferred for sound in review(heart(12, murmurs=(Murmur(),)).samples).sounds)
+
+
+@pytest.mark.parametrize(("rhythm", "told"), [("regular", "regular"), ("fibrillation", "irregular")])
+def test_a_buried_heart_keeps_its_own_rhythm_and_its_murmur(rhythm, told):
+    result = rtpcg.analyze(stenosis(30, rhythm=rhythm).samples, RATE)
+    assert (result.rhythm, result.murmur.verdict) == (told, "present")

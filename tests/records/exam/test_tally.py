@@ -1,0 +1,31 @@
+import pytest
+
+import rtpcg
+from rtpcg.records.exam.tally import NEEDS, Tally
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Murmur, Patient
+
+RATE = 2000
+
+
+def finishes_at(samples):
+    pipeline, tally = rtpcg.Pipeline(RATE), Tally(0, 0, NEEDS["heart"])
+    for second, block in enumerate(samples.reshape(-1, RATE), 1):
+        tally.add(pipeline.process(block))
+        if tally.progress == 1:
+            return second
+    return None
+
+
+def test_a_site_finishes_though_a_murmur_buries_both_sounds():
+    stenosis = Patient(s1=0, s2=0, murmurs=(Murmur(timing="mid", level=1),), noise=0.02)
+    assert finishes_at(simulate(stenosis, 20, sample_rate=RATE).samples) is not None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_site_that_finishes_is_good_in_review_however_noisy(seed):
+    takes = [simulate(Patient(noise=n), 20, seed=seed, sample_rate=RATE).samples for n in (0.03, 0.1, 0.15, 0.2, 0.5)]
+    seconds = [finishes_at(samples) for samples in takes]
+    assert seconds[0] and not seconds[-1]
+    accepted = [samples[: second * RATE] for samples, second in zip(takes, seconds, strict=True) if second]
+    assert {rtpcg.analyze(samples, RATE).quality for samples in accepted} == {"good"}
