@@ -92,7 +92,7 @@ class Clips:
         sound, states = self._by_device[device][rng.integers(len(self._by_device[device]))]
         # Children are mostly slowed towards adults, and adults go both ways.
         slowest = 34 if device.startswith("circor") else 25
-        slowness = 20 if rng.random() < 0.35 else int(rng.integers(20 if device == _LOUD else 15, slowest))
+        slowness = 20 if rng.random() < 0.45 else int(rng.integers(20 if device == _LOUD else 15, slowest))
         span = int(1.25 * _LENGTH * 20 / slowness)
         labelled = np.flatnonzero(states[::FRAME_HOP] > 0) * FRAME_HOP
         start = int(rng.integers(labelled[0], max(labelled[-1] - 0.7 * span, labelled[0] + RATE // 2)))
