@@ -54,6 +54,12 @@ def find_recordings(
         yield from _walk(listing, folder, prefix, names, inner, frozenset(), keep_suffix=beside)
 
 
+def list_folder(folder: Path) -> tuple[list[str], list[str]]:
+    """The names of the recordings and of the sub-folders that a search finds directly in `folder`."""
+    names, inner = _listing(AS_STATED, [], folder)
+    return list(filter(None, names)), inner
+
+
 def exam_and_site(name: Path) -> tuple[str, str]:
     """`ward/17_AV_2.wav` is site AV of `ward/17`. A recording named otherwise is an exam by itself."""
     match = _SITE_NAME.fullmatch(name.stem)

@@ -131,3 +131,10 @@ def test_an_id_makes_a_subject_and_the_previous_exam_is_theirs_and_of_the_same_o
     assert sorted(len(person.visits) for person in people(entries)) == [1, 1, 3]
     assert previous_exam(entries, tmp_path / "5").name == "1"
     assert previous_exam(entries, tmp_path / "4") is previous_exam(entries, tmp_path / "3") is None
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs a privilege")
+def test_a_linked_exam_is_an_exam_and_a_link_back_up_is_not_followed(folder, tmp_path_factory):
+    (folder / "linked").symlink_to(save_exam(tmp_path_factory.mktemp("elsewhere"), {"aortic": IN_THE_AIR}).folder)
+    (folder / "ward" / "up").symlink_to(folder)
+    assert {e.path.name: e.is_exam for e in list_entries(folder)} == {"exam.wav": False, "one": True, "linked": True}

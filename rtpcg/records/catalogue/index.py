@@ -8,7 +8,7 @@ import json
 import os
 import sqlite3
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import fields, replace
 from functools import partial
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from ... import __version__
 from ...errors import RtpcgError
-from ...files.search import find_recordings
+from ...files.search import list_folder
 from ..exam.store import EXAM_FILE, is_exam
 from ..results import results_of
 from ..review.background import LONG_S, in_child_process
@@ -56,23 +56,38 @@ class Catalogue:
                 self._store([(row[0], analysed)], ())
         return analysed
 
-    def _scan(self, known: dict[str, _Row]) -> Iterator[tuple[str, _Row]]:
-        def row(name: str, stamp: str, read: Callable[[Path, str], Entry]) -> _Row:
-            return known[name] if name in known and known[name][0] == stamp else (stamp, read(self.folder, name))
+    def _scan(
+        self, known: dict[str, _Row], within: str = "", above: frozenset[str] = frozenset()
+    ) -> Iterator[tuple[str, _Row]]:
+        """Paths are plain strings here: making a Path for each file costs more than all the rest."""
+        folder = self.folder / within
+        if (real := os.path.realpath(folder)) in above:  # a link back up the tree
+            return
+        place, prefix = f"{folder}{os.sep}", within and f"{within}{os.sep}"
+        files, inner = list_folder(folder)
+        if exam := self._exam(folder, within or ".", known):
+            yield exam[1].name, exam
+        for file in files if exam is None or exam[1].problem else ():
+            name, path = prefix + file, place + file
+            stamp = _stamp((path, f"{path.rpartition('.')[0]}.json", path + EDITS_SUFFIX))
+            if (row := known.get(name)) and row[0] == stamp:
+                yield name, row
+            elif Path(path).is_file():
+                yield name, (stamp, recording_entry(self.folder, name))
+        for child in inner:
+            yield from self._scan(known, prefix + child, above | {real})
 
-        whole = set()
-        for place, inner, names in os.walk(self.folder):
-            inner[:] = [name for name in inner if not name.startswith(".")]
-            if EXAM_FILE in names and is_exam(Path(place)):
-                name = os.path.relpath(place, self.folder)
-                files = (f"{place}/{file}" for file in sorted(names) if not file.startswith("."))
-                yield name, (exam := row(name, _stamp(files), exam_entry))
-                whole |= set() if exam[1].problem else {place}
-        for found in find_recordings([self.folder]):
-            path, name = str(found.path), str(found.name)
-            if path.rpartition(os.sep)[0] not in whole and os.path.isfile(path):  # noqa: PTH113, as this is the hot loop
-                files = iter((path, f"{path.rpartition('.')[0]}.json", path + EDITS_SUFFIX))
-                yield name, row(name, _stamp(files), recording_entry)
+    def _exam(self, folder: Path, name: str, known: dict[str, _Row]) -> _Row | None:
+        try:
+            if not (folder / EXAM_FILE).is_file():
+                return None
+            files = sorted(file for file in os.listdir(folder) if not file.startswith("."))  # noqa: PTH208
+        except OSError:
+            return None
+        stamp = _stamp(f"{folder}{os.sep}{file}" for file in files)
+        if (row := known.get(name)) and row[0] == stamp:
+            return row
+        return (stamp, exam_entry(self.folder, name)) if is_exam(folder) else None
 
     def _load(self) -> dict[str, _Row]:
         path = self.folder / INDEX_NAME
@@ -83,10 +98,10 @@ class Catalogue:
                 if index.execute("PRAGMA user_version").fetchone()[0] != INDEX_FORMAT:
                     raise ValueError("another format")
                 stored = index.execute("SELECT stamp, entry FROM entries").fetchall()
-            rows = {}
-            for stamp, text in stored:
-                values = json.loads(text)
-                entry = Entry(self.folder, **values | {"subject": Subject.read(values["subject"])})
+            rows, decoded = {}, json.loads(f"[{','.join(text for _, text in stored)}]")  # at once, which is quicker
+            for (stamp, _), values in zip(stored, decoded, strict=True):
+                values["subject"] = Subject.read(values["subject"])
+                entry = Entry(self.folder, **values)
                 rows[entry.name] = stamp, entry
         except (sqlite3.Error, OSError, KeyError, TypeError, ValueError):
             with suppress(OSError):
