@@ -26,7 +26,7 @@ _LONGEST_S = 16  # of each recording, so that long ones do not outweigh the rest
 _STEP_S = 2
 _RIGHT = 0.85  # the F1 under which a window is not good, however it sounds
 # The say of each kind of window in all.
-SHARES = {"usable": 1.0, "unusable": 0.5, "unlabelled": 0.1, "drowned": 0.2, "buried": 0.3, "processed": 0.3}
+SHARES = {"usable": 1.0, "unusable": 1.0, "unlabelled": 0.1, "drowned": 0.2, "buried": 0.8, "processed": 0.3}
 
 
 class Case(NamedTuple):
