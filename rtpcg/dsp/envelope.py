@@ -36,10 +36,15 @@ def _all_pass_pair(sample_rate: int) -> FloatArray:
 
 @kernel
 def _follow(
-    block: FloatArray, pair: FloatArray, backward: FloatArray, states: FloatArray, past: FloatArray, out: FloatArray
+    block: FloatArray,
+    pair: FloatArray,
+    backward: FloatArray,
+    states: FloatArray,
+    past: FloatArray,
+    levels: FloatArray,
+    out: FloatArray,
 ) -> None:
     kept, step = past.shape[1], backward[0]
-    levels = np.empty(kept + block.shape[0])
     for channel in range(block.shape[1]):
         state = states[channel]
         for n in range(kept):
@@ -80,6 +85,6 @@ class Envelope:
         self._past = np.full((self._channels, len(self._backward) - 1), math.log(_FLOOR))
 
     def process(self, block: FloatArray) -> FloatArray:
-        out = np.empty(block.shape)
-        _follow(block, self._pair, self._backward, self._states, self._past, out)
+        levels, out = np.empty(self._past.shape[1] + len(block)), np.empty(block.shape)
+        _follow(block, self._pair, self._backward, self._states, self._past, levels, out)
         return out

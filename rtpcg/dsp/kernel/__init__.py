@@ -25,18 +25,37 @@ _OPTIONS = {
 }
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile `function` on first call, keep it on disk, and let other threads run meanwhile."""
+def _options(allocates: bool) -> dict[str, Any]:
+    """Without the counting of references to arrays, which Numba's own functions also turn off by this name."""
+    from numba.core.cpu import CPUTargetOptions
+
+    return _OPTIONS | ({"_nrt": allocates} if hasattr(CPUTargetOptions, "_nrt") else {})
+
+
+def _compiled(function: _Function, allocates: bool) -> _Function:
     import numba  # not sooner, so that `ahead` can start its processes first
 
     try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(_Function, numba.njit(cache=True, **_options(allocates))(function))
     except RuntimeError:  # no folder is writable
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        return cast(_Function, numba.njit(**_options(allocates))(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first call, keep it on disk, and let other threads run meanwhile.
+
+    It may neither make nor return an array: its caller brings any work space.
+    """
+    return _compiled(function, allocates=False)
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    """One that makes arrays. It takes longer to compile, so it is for what a first start does not need."""
+    return _compiled(function, allocates=True)
 
 
 def inner(function: _Function) -> _Function:
     """For a function that only kernels call. It compiles in half the time, and is kept on disk as part of them."""
     import numba
 
-    return cast(_Function, numba.extending.register_jitable(**_OPTIONS)(function))
+    return cast(_Function, numba.extending.register_jitable(**_options(allocates=False))(function))

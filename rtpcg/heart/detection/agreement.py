@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import FloatArray
-from ...dsp.kernel import kernel
+from ...dsp.kernel import allocating_kernel
 from ..features import FRAME_S
 from .network import NO_HEART, STATES
 
@@ -13,7 +13,7 @@ _LEAST_PRESENCE = 0.05  # below this a chest piece is off the chest, and borrows
 _CERTAINTY, _PRESENCE = range(2)
 
 
-@kernel
+@allocating_kernel
 def _agree(probabilities: FloatArray, running: FloatArray) -> None:
     step, shared = FRAME_S / _MEMORY_S, np.empty(STATES)
     for frame in probabilities:

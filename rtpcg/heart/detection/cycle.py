@@ -37,8 +37,9 @@ _PAST, _BEAT, _LONG, _SHORT = range(4)
 
 
 @kernel
-def _track(features: FloatArray, seen: int, levels: FloatArray, lines: FloatArray, out: FloatArray) -> None:
-    scores = np.zeros(_LAGS, np.float32)
+def _track(
+    features: FloatArray, seen: int, levels: FloatArray, lines: FloatArray, scores: FloatArray, out: FloatArray
+) -> None:
     for channel in range(features.shape[1]):
         level, line = levels[channel], lines[channel]
         for frame in range(len(features)):
@@ -97,6 +98,7 @@ class CycleTracker:
     def __init__(self, channels: int = 1) -> None:
         self._levels = np.zeros((channels, 3, _GROUPS))
         self._lines = np.zeros((channels, 4, _GROUPS, 2 * _LAGS), np.float32)
+        self._scores = np.zeros(_LAGS, np.float32)  # work space
         self._seen = 0
 
     def reset(self) -> None:
@@ -105,6 +107,6 @@ class CycleTracker:
     def process(self, features: FloatArray) -> FloatArray:
         """From float32 (frames, channels, FEATURES) to (frames, channels, INPUTS)."""
         out = np.empty((*features.shape[:2], INPUTS), np.float32)
-        _track(features, self._seen, self._levels, self._lines, out)
+        _track(features, self._seen, self._levels, self._lines, self._scores, out)
         self._seen += len(features)
         return out

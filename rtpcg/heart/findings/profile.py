@@ -55,9 +55,8 @@ _HIGH = _analysers(0.02, (100, 200, 300))
 
 
 @inner
-def _envelope(samples: FloatArray, analysers: FloatArray) -> FloatArray:
+def _add_envelope(samples: FloatArray, analysers: FloatArray, power: FloatArray) -> None:
     size = analysers.shape[1]
-    power = np.zeros(len(samples) // _HOP)
     for point in range(len(power)):
         start = min(max(point * _HOP - size // 2, 0), len(samples) - size)
         piece = samples[start : start + size]
@@ -66,7 +65,6 @@ def _envelope(samples: FloatArray, analysers: FloatArray) -> FloatArray:
             for n in range(size):
                 total += piece[n] * analysers[row, n]
             power[point] += total * total
-    return power
 
 
 @inner
@@ -97,13 +95,12 @@ def _level(energies: FloatArray, band: int, start_s: float, stop_s: float) -> fl
 
 
 @inner
-def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray) -> None:
+def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, edges: FloatArray, row: FloatArray) -> None:
     half = min(0.05, 0.2 * (s2 - s1), 0.2 * (end - s2))
     step = (s2 - s1 - 2 * half) / SYSTOLE_CELLS
     # The cells beside the sounds are as long in diastole as in systole, since they hold the sounds' tails.
     rim = min(1.5 * step, (end - s2 - 2 * half) / DIASTOLE_CELLS)
     inner = (end - s2 - 2 * half - 2 * rim) / (DIASTOLE_CELLS - 2)
-    edges = np.empty(CELLS + 1)
     edges[0], edges[S2_CELL + 1], edges[CELLS] = s1 - half, s2 + half, end - half
     for cell in range(SYSTOLE_CELLS + 1):
         edges[1 + cell] = s1 + half + cell * step
@@ -115,27 +112,29 @@ def _fill_cells(energies: FloatArray, s1: float, s2: float, end: float, row: Flo
 
 
 @inner
-def point_times(systole_s: float, diastole_s: float) -> FloatArray:
-    """The time from S1 to each of the POINTS, and then to the next S1."""
-    times = np.zeros(POINTS + 1)
+def _place_points(systole_s: float, diastole_s: float, times: FloatArray) -> None:
     rim = min(systole_s / S2_POINT, diastole_s / (POINTS - S2_POINT))
     inner = (diastole_s - 2 * _RIM_POINTS * rim) / (POINTS - S2_POINT - 2 * _RIM_POINTS)
     for point in range(POINTS):
         in_rim = point < S2_POINT + _RIM_POINTS or point >= POINTS - _RIM_POINTS
         times[point + 1] = times[point] + (systole_s / S2_POINT if point < S2_POINT else rim if in_rim else inner)
+
+
+def point_times(systole_s: float, diastole_s: float) -> FloatArray:
+    """The time from S1 to each of the POINTS, and then to the next S1."""
+    _place_points(systole_s, diastole_s, times := np.zeros(POINTS + 1))
     return times
 
 
 @inner
-def _fill_points(energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray) -> None:
-    times = point_times(s2 - s1, end - s2)
+def _fill_points(energies: FloatArray, s1: float, s2: float, end: float, times: FloatArray, row: FloatArray) -> None:
+    _place_points(s2 - s1, end - s2, times)
     for point in range(POINTS):
         at, half = s1 + times[point], max(0.75 * (times[point + 1] - times[point]), _LEAST_HALF_S)
         for band in range(BANDS):
             row[OUTLINE + band * POINTS + point] = _level(energies, band, at - half, at + half)
 
 
-@kernel
 def measure(
     samples: FloatArray, energies: FloatArray, s1: float, s2: float, end: float, row: FloatArray
 ) -> tuple[float, float, float]:
@@ -143,9 +142,27 @@ def measure(
 
     `samples` and (frames, BANDS) `energies` are float32 and begin together; times count from there.
     """
-    _fill_cells(energies, s1, s2, end, row)
-    _fill_points(energies, s1, s2, end, row)
-    low, high = _envelope(samples, _LOW), _envelope(samples, _HIGH)
+    work = np.empty(CELLS + 1), np.zeros(POINTS + 1), np.zeros((2, len(samples) // _HOP))
+    return _measure(samples, energies, s1, s2, end, *work, row)
+
+
+@kernel
+def _measure(
+    samples: FloatArray,
+    energies: FloatArray,
+    s1: float,
+    s2: float,
+    end: float,
+    edges: FloatArray,
+    times: FloatArray,
+    envelopes: FloatArray,
+    row: FloatArray,
+) -> tuple[float, float, float]:
+    _fill_cells(energies, s1, s2, end, edges, row)
+    _fill_points(energies, s1, s2, end, times, row)
+    low, high = envelopes[0], envelopes[1]
+    _add_envelope(samples, _LOW, low)
+    _add_envelope(samples, _HIGH, high)
     reach_s = min(_SOUND_REACH_S, 0.3 * (s2 - s1), 0.3 * (end - s2))
     row[SYSTOLE_S], row[DIASTOLE_S] = s2 - s1, end - s2
     for point in range(FINE_POINTS):

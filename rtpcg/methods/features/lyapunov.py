@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...arrays import FloatArray
-from ...dsp.kernel import kernel
+from ...dsp.kernel import allocating_kernel
 from ...errors import InputError
 from ..signals import as_signal, check_positive
 
@@ -14,7 +14,7 @@ DELAY_S, DIMENSION, STEPS = 0.005, 3, 5
 _MOST_SAMPLES = 50_000  # the search for neighbours is quadratic
 
 
-@kernel
+@allocating_kernel
 def divergence_rate(samples: FloatArray, delay: int, dimension: int, steps: int) -> float:
     """The exponent for each sample, or NaN."""
     span = (dimension - 1) * delay
