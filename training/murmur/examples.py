@@ -98,7 +98,7 @@ def _buried(rng: Rng, signal: FloatArray, sounds: Sequence[Sound], spans: Sequen
 def any_noise(rng: Rng, length: int, noises: Sequence[FloatArray]) -> FloatArray:
     choice = rng.random()
     if choice < 0.45 and noises:
-        return nuisances.excerpt(rng, noises[rng.integers(len(noises))], length)
+        return nuisances.excerpt(rng, noises[int(rng.integers(len(noises)))], length)
     return rng.standard_normal(length) if choice < 0.7 else nuisances.noise(rng, length)
 
 

@@ -116,7 +116,7 @@ def fit_ensemble(examples: Examples, seed: int) -> MurmurWeights:
     """The weights, calibrated on each example's logits from the member that never met its person."""
     torch.manual_seed(seed)
     rows = zip(examples["quartiles"], examples["beats"].tolist(), strict=True)
-    examples = examples | {"features": np.array([model.features(Summary(*row, beats)) for row, beats in rows])}
+    examples = examples | {"features": np.array([model.features(Summary._make((*row, beats))) for row, beats in rows])}
     members, logits = [], np.zeros((len(examples["fold"]), model.OUTPUTS), np.float32)
     for fold in range(FOLDS):
         unmet = examples["fold"] == fold

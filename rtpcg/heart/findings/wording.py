@@ -67,7 +67,7 @@ def _murmur_lines(murmur: Murmur, coach: bool) -> list[str]:
     part = None if murmur.continuous else murmur.systolic or murmur.diastolic
     traits = (
         _GRADES.get(murmur.grade or 0),
-        part and part.shape.replace("_", "-"),
+        part.shape.replace("_", "-") if part else None,
         murmur.pitch and f"{murmur.pitch} pitch",
     )
     lines = [murmur_name(murmur) + _chance(murmur.probability), ", ".join(filter(None, traits)).capitalize()]

@@ -54,7 +54,7 @@ def find_extra_sounds(
         return ExtraSounds(found, split.kind)
     widest_s = _WIDEST_BEFORE_A_RUMBLE_S if rumble else _WIDEST_SPLIT_S
     if split.apart_s > widest_s and split.kind != "moving":
-        return ExtraSounds({"opening_snap": split.apart_s} | found)
+        return ExtraSounds({"opening_snap": split.apart_s, **found})
     if found.get("opening_snap", 1) < split.apart_s + 0.025:
         del found["opening_snap"]
     return ExtraSounds(found | {"split_S2": split.apart_s}, split.kind)
