@@ -6,7 +6,7 @@ _IN_TURN = 3
 _LONGEST_WAIT_S = 2.0  # between two sounds of one heart
 _TRUST_S = 5.0  # after sounds in turn, through which a lone one is still believed
 _OPENING_S = 2.0  # a stream that starts on a heart would otherwise always lose its first beat
-_BEYOND_DOUBT = 0.97
+_BEYOND_DOUBT, _LIKELY = 0.97, 0.75  # the confidence that needs no company; and in the opening
 
 
 class Probation:
@@ -15,7 +15,7 @@ class Probation:
     def __init__(self) -> None:
         self._last: Sound | None = None
         self._in_turn = 0
-        self._trusted_until = _OPENING_S
+        self._trusted_until = 0.0
 
     def admits(self, sound: Sound) -> bool:
         last, self._last = self._last, sound
@@ -23,4 +23,5 @@ class Probation:
         self._in_turn = self._in_turn + 1 if follows else 1
         if self._in_turn >= _IN_TURN:
             self._trusted_until = sound.end + _TRUST_S
-        return sound.start < self._trusted_until or sound.confidence >= _BEYOND_DOUBT
+        needed = _LIKELY if sound.start < _OPENING_S else _BEYOND_DOUBT
+        return sound.start < self._trusted_until or sound.confidence >= needed

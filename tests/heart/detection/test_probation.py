@@ -19,5 +19,9 @@ def test_a_stream_that_starts_on_a_slow_heart_loses_nothing():
     assert admitted(("S1", 0.1), ("S2", 0.5), ("S1", 2.1)) == [0.1, 0.5, 2.1]
 
 
+def test_a_doubtful_bump_at_the_start_is_dropped():
+    assert admitted(("S1", 0.1), confidence=0.6) == []
+
+
 def test_a_sound_beyond_doubt_needs_no_company():
     assert admitted(("S1", 5), confidence=0.99) == [5]
