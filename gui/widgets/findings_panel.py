@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QSize, Qt
 from PyQt5.QtGui import QShowEvent
-from PyQt5.QtWidgets import QFrame, QScrollArea, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QFrame, QScrollArea, QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from rtpcg.ecg.wording import timings
 from rtpcg.heart.findings import Findings, describe, details
@@ -73,6 +73,7 @@ class _PlotPage(QWidget):
         self._plots = plots
         self._theme: Theme | None = None
         self.canvas, self.caption = pg.GraphicsLayoutWidget(), PlainLabel(pixels=12, wrap=True)
+        self.canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)  # or it asks for 480 pixels
         self.canvas.ci.setContentsMargins(2, 2, 2, 0)
         self.canvas.ci.setSpacing(2)
         for row, plot in enumerate(plots):

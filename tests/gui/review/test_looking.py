@@ -165,3 +165,13 @@ def test_the_overview_follows_the_windows_width(review, recording):
     user.window.resize(user.window.width() + 500, user.window.height())
     user.wait(lambda: overview.width() == before + 500)
     assert overview._outline[-1].x1() == pytest.approx(overview.width(), abs=3)
+
+
+@pytest.mark.parametrize("page", ["beat", "rhythm"])
+def test_a_plot_in_the_sidebar_leaves_the_rate_in_view_on_a_small_screen(qtbot, review, recording, page):
+    user = review(recording)
+    user.window.resize(1016, 564)
+    sidebar = user.pane.sidebar
+    sidebar.findings.tabs.setCurrentWidget(getattr(sidebar.findings, page))
+    qtbot.wait(50)
+    assert sidebar.lamp.geometry().bottom() < sidebar.viewport().height()
