@@ -5,6 +5,7 @@ from . import breathing, cost, r_waves, sounds, timing
 
 TABLES = {
     "r-waves": r_waves.rows,
+    "delay": r_waves.delay_rows,
     "sounds": sounds.rows,
     "timing": timing.rows,
     "cost": cost.rows,

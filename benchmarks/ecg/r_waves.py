@@ -21,7 +21,7 @@ _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 _TOLERANCE_S = 0.15
 _S1_AFTER_R_S, _S1_TOLERANCE_S = 0.08, 0.1
 _SOUND_CARD_HZ = 20
-_BLOCK_S = 0.02
+_BLOCK_S, _TIMED_S = 0.02, 120
 
 
 def _beside_silence(lead: FloatArray) -> FloatArray:
@@ -62,14 +62,23 @@ def _mitdb(data: Path) -> list[list[str]]:
     beats = list(notes.sample[np.isin(notes.symbol, _BEAT_SYMBOLS)] / rate)
     truth = [Label(0, len(lead) / rate, S1 + 1), *_as_labels(beats)]  # so that every false one counts
     thinned = sosfilt(butter(1, _SOUND_CARD_HZ, "highpass", fs=rate, output="sos"), -lead)
-    live = _live(lead, rate, _BLOCK_S)
-    delays = [1000 * (given - time) for time, given in live]
     cases = {
         f"MIT-BIH 100 ({len(beats):,} beats), review": _reviewed(lead, rate),
-        f"Live: out after {np.median(delays):.0f} ms, at most {max(delays):.0f}": [time for time, _ in live],
+        "Live": [time for time, _ in _live(lead, rate)],
         f"Live, inverted and high-passed at {_SOUND_CARD_HZ} Hz": [time for time, _ in _live(thinned, rate)],
     }
     return [_row(name, score(truth, _as_labels(found), _TOLERANCE_S)) for name, found in cases.items()]
+
+
+def delay_rows(data: Path, test: bool) -> list[list[str]]:
+    """The resampler's filter is longer for a slow input."""
+    ecg = read_ecg(data / "mitdb" / "100")
+    stored, table = int(ecg.sample_rate), [["Input", "R wave out after: median", "At most"]]
+    for rate in (4000, 1000, stored):
+        lead = resample_poly(ecg.samples[: _TIMED_S * stored], rate, stored)
+        delays = [1000 * (given - time) for time, given in _live(lead, rate, _BLOCK_S)]
+        table.append([f"{rate:,} Hz", f"{np.median(delays):.0f} ms", f"{max(delays):.0f} ms"])
+    return table
 
 
 def rows(data: Path, test: bool) -> list[list[str]]:

@@ -25,8 +25,8 @@ PASS_SHARE = 0.4  # of the band at RATE: up to 100 Hz
 _KEPT_S = 12
 # In samples at RATE:
 _AVERAGE = 40
-_WAIT = 20  # a peak stands if nothing higher follows for this long
-_BEFORE, _AFTER, _SHIFT = 60, 6, 14  # a complex's shape around the peak of its energy, and how far that may be out
+_WAIT = 14  # a peak stands if nothing higher follows for this long
+_BEFORE, _AFTER, _SHIFT = 64, 2, 12  # a complex's shape around the peak of its energy, and how far that may be out
 _REFRACTORY = 100
 _SETTLES = 130  # many amplifiers start with a jolt
 
