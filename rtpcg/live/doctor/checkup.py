@@ -28,6 +28,8 @@ _FRAME_S = 0.02
 _GATE_DEPTH = 10 ** (-70 / 20)  # no microphone is this much quieter between sounds
 _GATED_SHARE = 0.05
 _FINE_STEPS = 50  # a coarser converter stands still between sounds with no gate
+_HUM_FRAME = _WORKING_RATE // 10  # whole cycles of either mains
+_HUM_OF_QUIET, _HUM_OF_ALL = 0.7, 0.01  # of the power
 _FLAT_TOP_S, _FLAT_TOPS = 0.001, 3
 
 
@@ -116,7 +118,7 @@ def faults_of_sound(samples: FloatArray, sample_rate: int) -> list[str]:
             f"Gating: the input is muted for {share:.0%} of the time, which would remove a murmur. "
             "Turn off noise suppression and any noise gate."
         )
-    if any(second[0].hum for second in prepared.health):
+    if any(second[0].hum for second in prepared.health) or _hums_between_sounds(prepared.raw[:, 0]):
         mains_hz = max(MAINS_HZ, key=lambda hz: power[hz : 4 * hz : hz].sum())
         faults.append(f"Hum: the mains, at {mains_hz} Hz. {_remedy('hum')}")
     return faults
@@ -132,6 +134,16 @@ def _spectrum(samples: FloatArray) -> FloatArray:
     tapered = (seconds - seconds.mean(axis=1, keepdims=True)) * np.hanning(_WORKING_RATE)
     power: FloatArray = (np.abs(np.fft.rfft(tapered)) ** 2).mean(axis=0)
     return power
+
+
+def _hums_between_sounds(samples: FloatArray) -> bool:
+    """A loud heart shares the mains' band, and can hide its line in the spectrum of a whole second."""
+    frames = samples[: len(samples) // _HUM_FRAME * _HUM_FRAME].reshape(-1, _HUM_FRAME)
+    power = np.abs(np.fft.rfft(frames)) ** 2  # 10 Hz a bin
+    totals = power[:, 2:].sum(axis=1)
+    quiet = np.argsort(totals)[: len(totals) // 2]
+    hum = max(np.median(power[quiet, hz // 10 : 4 * hz // 10 : hz // 10].sum(axis=1)) for hz in MAINS_HZ)
+    return bool(hum > max(_HUM_OF_QUIET * np.median(totals[quiet]), _HUM_OF_ALL * totals.mean()))
 
 
 def _step(samples: FloatArray) -> float:

@@ -30,8 +30,9 @@ def gate(sound):
         (gate, ["Gating"]),
         (lambda x: x + 0.2 * np.sin(2 * np.pi * 50 * SECONDS), ["Hum: the mains, at 50 Hz"]),
         (lambda x: x + 0.4 * np.sin(2 * np.pi * 180 * SECONDS), ["Hum: the mains, at 60 Hz"]),
+        (lambda x: x + 0.5 * x.std() * np.sin(2 * np.pi * 50 * SECONDS), ["Hum: the mains, at 50 Hz"]),
     ],
-    ids=str.split("sound late coarse constant faint clipped flat voice gated hum buzz"),
+    ids=str.split("sound late coarse constant faint clipped flat voice gated hum buzz under"),
 )
 def test_each_fault_is_named_and_no_other(spoil, faults):
     found = checkup.faults_of_sound(np.round(spoil(SOUND) * 2**23) / 2**23, RATE)
