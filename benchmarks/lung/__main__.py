@@ -1,122 +1,155 @@
-"""Scores the lung chain: python -m benchmarks.lung DATA [PART...]
+"""Remakes the tables of docs/lungs.md from the test splits: python -m benchmarks.lung DATA [TABLE...]"""
 
-The parts are sprsound (its test split), icbhi, manikin, simulated and no-lung; all of them by default.
-With --train, sprsound scores the recordings that the networks were fitted on.
-"""
-
-from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from sklearn.metrics import roc_auc_score
 
-from rtpcg.analysis import Analysis, analyze
+from rtpcg.analysis import analyze
+from rtpcg.arrays import FloatArray
 from rtpcg.lung.features import RATE
-from rtpcg.lung.results import FINDING_OF
-from rtpcg.simulation.heart import simulate
-from rtpcg.simulation.heart_patients import Patient
+from rtpcg.lung.results import FINDINGS, LungResult
+from rtpcg.results import S1, Label
 from rtpcg.simulation.lung import simulate_lung
 from rtpcg.simulation.lung_patients import LUNG_PATIENTS
-from training.datasets.corpus import cinc2016
-from training.datasets.lung_corpus import sprsound
+from training.datasets.corpus import cinc2016, circor, noises
+from training.datasets.lung_corpus import icbhi, kauh, sprsound
 
-from ..pages import arguments
+from ..pages import DOCS, arguments, put_table
+from . import scores
+from .scores import Heard, share
 
-_FINDINGS = ("wheeze", "rhonchi", "crackles")
-_MANIKIN = {"N": "normal", "W": "wheeze", "R": "rhonchi", "FC": "fine", "CC": "coarse", "PR": "rub"}
-
-
-def _tally(name: str, results: list[Analysis]) -> None:
-    present = {kind: sum(getattr(r, kind).verdict == "present" for r in results) for kind in _FINDINGS}
-    qualities = dict(sorted(Counter(r.quality for r in results).items()))
-    rated = sum(r.respiratory_rate is not None for r in results)
-    print(f"  {name:16} {len(results):3}  present {present}  quality {qualities}  with a rate {rated}")
+Rows = list[Sequence[str]]
+_SETS = {"Children (SPRSound)": sprsound, "Adults (KAUH)": kauh, "All ages (ICBHI)": icbhi}
+_LABELS = {"tonal": "Wheeze or rhonchi", "crackles": "Crackles"}
+_MANIKIN = {"N": "Normal", "W": "Wheeze", "R": "Rhonchi", "CC": "Coarse crackles", "FC": "Fine crackles", "PR": "Rub"}
+_BINS = (0, 0.1, 0.25, 0.5, 0.75, 1.0)
 
 
-def score_sprsound(data: Path, test: bool = True) -> None:
-    heard = [(r, analyze(r.path, organ="lung")) for r in sprsound(data) if r.test == test]
-    usable = [(r, result) for r, result in heard if r.usable]
-    rng = np.random.default_rng(0)
-    for label, kinds in (("CAS", _FINDINGS[:2]), ("DAS", _FINDINGS[2:])):
-        truth = np.array([label in r.label for r, _ in usable])
-        chance = np.array([max(getattr(result, kind).probability or 0 for kind in kinds) for _, result in usable])
-        said = np.array([any(getattr(result, kind).verdict == "present" for kind in kinds) for _, result in usable])
-        draws = (rng.integers(len(truth), size=len(truth)) for _ in range(500))
-        low, high = np.quantile([roc_auc_score(truth[d], chance[d]) for d in draws if truth[d].any()], (0.025, 0.975))
-        print(
-            f"  {label}: AUC {roc_auc_score(truth, chance):.3f} (95%: {low:.2f} to {high:.2f}), "
-            f"{said[truth].sum()} of {truth.sum()} found, {said[~truth].sum()} of {(~truth).sum()} false"
-        )
-        words = ("Wheeze", "Rhonchi") if label == "CAS" else ("Crackle",)
-        marked: dict[bool, list[bool]] = {True: [], False: []}
-        for r, result in usable:
-            times = [(e.start + e.end) / 2 for e in result.events if FINDING_OF[e.kind] in kinds]
-            for start, end, kind in r.marks:
-                marked[any(word in kind for word in words)].append(any(start <= time <= end for time in times))
-        print(f"    events in {np.mean(marked[True]):.0%} of breaths so marked, {np.mean(marked[False]):.0%} of others")
-    for label in sorted({r.label for r, _ in heard}):
-        _tally(label, [result for r, result in heard if r.label == label])
-    print(f"  events: {dict(Counter(event.kind for _, result in usable for event in result.events))}")
+def _lung(source: Path | FloatArray) -> LungResult:
+    result = analyze(source, None if isinstance(source, Path) else RATE, organ="lung").channels[0]
+    assert isinstance(result, LungResult)
+    return result
 
 
-def score_icbhi(data: Path) -> None:
-    for path in sorted(p for p in (data / "icbhi2017").iterdir() if p.suffix in (".wav", ".flac")):
-        cycles = np.loadtxt(path.with_suffix(".txt"), ndmin=2)
-        marked, result = 60 / np.median(cycles[:, 1] - cycles[:, 0]), analyze(path, organ="lung")
-        mean = 60 * len(cycles) / (cycles[-1, 1] - cycles[0, 0])
-        print(f"  {path.stem}: {result.respiratory_rate} ({result.quality}); marked {marked:.1f}, mean {mean:.1f}")
+@cache
+def _heard(data: Path, name: str) -> Heard:
+    return [(r, _lung(r.path)) for r in _SETS[name](data) if r.test and r.usable]
 
 
-def score_manikin(data: Path) -> None:
-    classes = defaultdict(list)
-    for path in sorted((data / "hls-cmds" / "LS").iterdir()):
-        classes[_MANIKIN[path.stem.split("_")[1]]].append(analyze(path, organ="lung"))
-    for name, results in classes.items():
-        _tally(name, results)
+def _any_finding(result: LungResult) -> bool:
+    return any(getattr(result, name).verdict == "present" for name in FINDINGS)
 
 
-def score_simulated(data: Path) -> None:
+def findings(data: Path) -> Rows:
+    rows: Rows = [("Test recordings", "Sound", "AUC (95% interval)", "With it", "Without it")]
+    for name in _SETS:
+        heard = _heard(data, name)
+        title = f"{name}: {len(heard)} of {len({r.person for r, _ in heard})} patients"
+        for label, words in _LABELS.items():
+            said = (scores.verdicts(heard, label, there) for there in (True, False))
+            rows.append((title, words, scores.auc(heard, label), *said))
+            title = ""
+    return rows
+
+
+def calibration(data: Path) -> Rows:
+    heard = [pair for name in _SETS for pair in _heard(data, name)]
+    rows: Rows = [("Probability given", *(f"{words}, as labelled" for words in _LABELS.values()))]
+    for low, high in pairwise(_BINS):
+        inside = ([getattr(r, k) for r, result in heard if low < scores.chance(result, k) <= high] for k in _LABELS)
+        rows.append((f"{low:g} to {high:g}", *map(share, inside)))
+    return rows
+
+
+def events(data: Path) -> Rows:
+    rows: Rows = [("Test recordings", "Sound", "Breaths marked with it that hold an event", "Other breaths that do")]
+    for name in _SETS:
+        if any(r.marks for r, _ in _heard(data, name)):
+            for label, words in _LABELS.items():
+                held = (scores.breaths_with_events(_heard(data, name), label, marked) for marked in (True, False))
+                rows.append((name, words, *held))
+    return rows
+
+
+def _pulse(labels: Sequence[Label]) -> float:
+    return 60 / float(np.median(np.diff([label.start for label in labels if label.state == S1])))
+
+
+def breathing(data: Path) -> Rows:
+    marked = _heard(data, "All ages (ICBHI)")
+    right = [(scores.rate_is_right(*pair), pair[1].respiratory_rate) for pair in marked]
+    rows: Rows = [
+        ("What", "Measured"),
+        ("ICBHI: rate within 3 a minute of the median marked breath's", share(near for near, _ in right)),
+        ("The same, of those given a rate", share(near for near, rate in right if rate)),
+        ("ICBHI: breaths with phases", share(b.expiration for _, result in marked for b in result.breaths)),
+        (
+            "Of those, inspiration starts within a fifth of a breath of a mark",
+            share(near for pair in marked for near in scores.starts_at_marks(*pair)),
+        ),
+    ]
+    wheezy = (result for r, result in _heard(data, "Adults (KAUH)") if r.tonal)
+    phases = [result.wheeze.phase or result.rhonchi.phase for result in wheezy]
+    placed = " / ".join(str(phases.count(phase)) for phase in ("expiration", "both", "inspiration", None))
+    rows.append(("KAUH's wheezes, nearly all expiratory: placed in expiration / both / inspiration / neither", placed))
+    rows += [(f"{name}: given a rate", share(r.respiratory_rate for _, r in _heard(data, name))) for name in _SETS]
+    for name, found in (("CinC 2016", cinc2016(data)), ("CirCor, every third", circor(data)[::3])):
+        hearts = (r for r in found if r.split == "test" and sum(label.state == S1 for label in r.labels) > 3)
+        wrong = share(scores.is_the_pulse(_lung(r.path).respiratory_rate, _pulse(r.labels)) for r in hearts)
+        rows.append((f"Hearts ({name}): the pulse given as breathing", wrong))
+    return rows
+
+
+def noise(data: Path) -> Rows:
+    heard = [(noise.kind, _lung(noise.path)) for noise in noises(data) if noise.split == "test"]
+    groups = {
+        "Crying (ESC-10)": [result for kind, result in heard if "cry" in kind],
+        "Other noise (ESC-10)": [result for kind, result in heard if "cry" not in kind],
+        "Children, labelled Poor Quality": [_lung(r.path) for r in sprsound(data) if r.test and not r.usable],
+    }
+    rows: Rows = [("Test recordings", "A finding is present", "A finding is absent", "Named as a voice")]
+    for name, results in groups.items():
+        denied = share(any(getattr(r, kind).verdict == "absent" for kind in FINDINGS) for r in results)
+        rows.append((name, share(map(_any_finding, results)), denied, share(r.advice == "voice" for r in results)))
+    return rows
+
+
+def _tally(name: str, results: list[LungResult]) -> Sequence[str]:
+    said = ([getattr(result, kind).verdict for result in results] for kind in FINDINGS)
+    return name, *(" / ".join(str(own.count(word)) for word in ("present", "unknown", "absent")) for own in said)
+
+
+def made(data: Path) -> Rows:
+    """The manikin's classes; and each simulated patient at seven rates."""
+    rows: Rows = [("Sound", "Wheeze", "Rhonchi", "Crackles", "Largest error of rate")]
+    for code, name in _MANIKIN.items():
+        paths = sorted(data.glob(f"hls-cmds/LS/?_{code}_*"))
+        rows.append((*_tally(f"Manikin: {name.lower()}", list(map(_lung, paths))), ""))
     for name, patient in LUNG_PATIENTS.items():
-        errors, results, right, true, found = [], [], 0, 0, 0
-        for seed, rate in enumerate((6, 9, 14, 20, 30, 45, 60)):
-            made = simulate_lung(replace(patient, breaths_per_minute=rate), 40, seed=seed)
-            results.append(result := analyze(made.samples, RATE, organ="lung"))
-            errors.append(abs((result.respiratory_rate or 0) - 60 / np.diff([b.start for b in made.breaths]).mean()))
-            right += sum(
-                any(e.kind == t.kind and e.start < t.end + 0.005 and t.start < e.end for e in result.events)
-                for t in made.events
-            )
-            true, found = true + len(made.events), found + len(result.events)
-        _tally(name, results)
-        print(f"    largest error of rate {max(errors):.2f}; {right} of {true} events found, {found} given")
+        rates = (6, 9, 14, 20, 30, 45, 60)
+        lungs = [simulate_lung(replace(patient, breaths_per_minute=rate), 40, seed=rate) for rate in rates]
+        results = [_lung(lung.samples) for lung in lungs]
+        true = (60 / np.diff([breath.start for breath in lung.breaths]).mean() for lung in lungs)
+        error = max(abs((result.respiratory_rate or 0) - rate) for result, rate in zip(results, true, strict=True))
+        rows.append((*_tally(f"Simulated: `{name}`", results), f"{error:.1f}"))
+    return rows
 
 
-def score_no_lung(data: Path) -> None:
-    rng = np.random.default_rng(0)
-    _tally("white noise", [analyze(rng.normal(0, 0.05, 15 * RATE), RATE, organ="lung") for _ in range(5)])
-    hearts = (Patient(bpm=bpm, breathing=0, taps_per_minute=taps) for bpm in (45, 60, 90, 140) for taps in (0, 40))
-    _tally("hearts and taps", [analyze(simulate(heart, 15).samples, RATE, organ="lung") for heart in hearts])
-    adults = [r.path for r in cinc2016(data) if r.split == "validation" and r.usable]
-    _tally("adults' hearts", [analyze(path, organ="lung") for path in adults[:50]])
-
-
-PARTS: dict[str, Callable[[Path], None]] = {
-    "sprsound": score_sprsound,
-    "icbhi": score_icbhi,
-    "manikin": score_manikin,
-    "simulated": score_simulated,
-    "no-lung": score_no_lung,
+TABLES: dict[str, Callable[[Path], Rows]] = {
+    table.__name__: table for table in (findings, calibration, events, breathing, noise, made)
 }
 
 
 def main() -> None:
-    args = arguments(__doc__, PARTS, "--train")
+    args = arguments(__doc__, TABLES)
     for name in args.tables:
-        print(name)
-        (PARTS | {"sprsound": partial(score_sprsound, test=not args.train)})[name](args.data)
+        rows = TABLES[name](args.data)
+        print(*(" | ".join(row) for row in rows), sep="\n", end="\n\n", flush=True)
+        put_table(DOCS / "lungs.md", name, rows)
 
 
 if __name__ == "__main__":

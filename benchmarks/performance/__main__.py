@@ -17,7 +17,7 @@ def _measure(name: str, data: Path) -> str:
     if name == "compute":
         cores = os.sched_getaffinity(0)
         os.sched_setaffinity(0, {max(cores)})
-        rows = compute.live_path() + compute.review(data) + compute.start_up()
+        rows = compute.live_path() + compute.review(data) + compute.lung_review(data) + compute.start_up()
         os.sched_setaffinity(0, cores)
         return table(("What", "Measured", "Yardstick in the same run", "Ratio"), rows)
     if name == "listening":

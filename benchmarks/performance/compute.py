@@ -99,6 +99,20 @@ def review(data: Path) -> list[Row]:
     ]
 
 
+def lung_review(data: Path) -> list[Row]:
+    sound = np.concatenate([corpus.load(recording.path, _REVIEW_RATE) for recording in corpus.lungs(data)[::80]])
+    lung, heart = fastest([partial(rtpcg.analyze, sound, _REVIEW_RATE, organ=organ) for organ in ("lung", "heart")])
+    scale = 30 * 60 * _REVIEW_RATE / len(sound)
+    return [
+        (
+            "Lung review, SPRSound at 4 kHz",
+            f"{scale * lung:.1f} s for 30 minutes",
+            f"the same sound as a heart: {scale * heart:.1f} s",
+            f"{lung / heart:.1f} times its cost",
+        )
+    ]
+
+
 def start_up() -> list[Row]:
     commands = (("-c", "import scipy.signal"), ("-m", "rtpcg", "--help"), ("-m", "rtpcg", "devices"))
     scipy, *ours = fastest(

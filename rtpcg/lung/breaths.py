@@ -1,127 +1,42 @@
-"""The period of breathing, and where each breath begins, from the loudness of the bands."""
+"""Where each breath begins and turns, and where in it the added sounds fall."""
 
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import expit
 
 from ..arrays import FloatArray
-from .features import HOP_S, Past
-from .results import BREATH, Breath
+from ..results import Event
+from .cycle import Cycles, swell
+from .evidence import LOUDNESS
+from .features import HOP_S
+from .network import INSPIRING, TONAL
+from .results import BREATH, FINDING_OF, Breath, Phase
 
-_SPAN, _RANK = 13, 4  # the fifth quietest of 13 frames: heart sounds, taps and crackles are too short to count
-LOUDNESS_LAG_S = (_SPAN // 2 - 0.5) * HOP_S
-_SHORTEST_S, _LONGEST_S = 0.92, 11.0  # 60 and 6 breaths a minute, with some room
-_SEARCH_FROM_S = 0.7  # so that panting gives no rate, rather than half of it
-_DRIFT_S = 11.0
 _LONGEST_BREATH = 1.6  # periods; a breath ends here even if no other follows
-# The rest were chosen on SPRSound's training recordings, the manikin and the simulator.
-_POWER = 0.2  # nearly a logarithm, but one that does not magnify a silent pause
-_CEILING = 0.82  # the quantile at which loudness is capped, so that a cough counts no more than a breath
-_SLOW_S, _SLOW_SHARE = 3.0, 0.4  # changes in depth over several breaths are weakened
-_RATIO, _MARGIN = 1.15, 0.02  # of the mismatch: nearly as good as the best
-_LEAST_LIKENESS, _FEWEST_CYCLES, _FEWEST_SECONDS = 0.22, 1.8, 5.5
-_EVIDENCE = 0.75  # Fisher's z of the likeness, times the root of the number of repeats
-_PART_S, _PART_EVIDENCE = 8, 1.15  # among many short stretches, chance finds more; so they must show more
-_SLACK, _LOOSE_RATIO, _LOOSE_MARGIN = 0.12, 1.6, 0.015  # of the period; and as _RATIO and _MARGIN
-_OUTDONE = 0.5  # a longer lag that matches this much better may be the period: wait for more sound
+_LOUDNESS_WEIGHT = 0.7  # in finding where a breath begins, beside the chance of inspiration
+_WHEEZY, _PAUSE = 0.25, 0.3  # a mean chance of a tone; how far the swell falls from expiration to the pause
+_IN_SHARE = (0.18, 0.62)  # of a breath
+_DIED_DOWN = 0.12  # of the fall
+_CONTRAST = 0.12  # how much higher that chance must be before the turn than after it
+_LONG_TONE_S, _RUN = 0.25, 5
+_MOSTLY = 0.75  # of a sound lies in one phase, for that phase to be named
+_BREATH_SLACK, _PULSE_SLACK_S = 0.1, 0.03  # of the period; and in seconds
 
 
-class Loudness:
-    """The lasting part of each band's energy, LOUDNESS_LAG_S behind it. The band below 130 Hz is left out."""
-
-    def __init__(self) -> None:
-        self._past = Past(_SPAN - 1)
-
-    def process(self, energies: FloatArray) -> FloatArray:
-        return np.sort(sliding_window_view(self._past.before(energies[:, 1:]), _SPAN, axis=0))[..., _RANK]
-
-
-def swell(loudness: FloatArray) -> FloatArray:
-    """Each band's rise and fall about its mean. Bands that the stethoscope hardly passes stay flat."""
-    level = (loudness + 1e-4 * np.median(loudness.sum(axis=1)) + 1e-16) ** _POWER
-    level = np.minimum(level, np.quantile(level, _CEILING, axis=0))
-    return np.asarray(level / scipy.ndimage.uniform_filter1d(level, round(_DRIFT_S / HOP_S), axis=0) - 1)
-
-
-def likeness(wave: FloatArray) -> FloatArray:
-    """For each lag, how like itself (samples, columns) is: 1 only if it repeats in size as well as in shape."""
-    count, size = len(wave), next_fast_len(2 * len(wave), real=True)
-    products = irfft((np.abs(rfft(wave, size, axis=0)) ** 2).sum(axis=1), size)[:count]
-    power = (wave**2).sum(axis=1)
-    return np.asarray(2 * products / (np.cumsum(power)[::-1] + np.cumsum(power[::-1])[::-1] + 1e-12))
-
-
-def _loose_mismatch(wave: FloatArray, lag: int, piece: int) -> float:
-    """One less the likeness at `lag`, when each piece of the wave may shift a little to fit."""
-    slack = round(_SLACK * piece)
-    count = len(wave) - lag - slack
-    shifts = np.unique(np.linspace(lag - slack, lag + slack, 19).round().astype(int))
-    errors = np.array([((wave[:count] - wave[shift : shift + count]) ** 2).sum(axis=1) for shift in shifts])
-    least = np.add.reduceat(errors, np.arange(0, count, piece), axis=1).min(axis=0).sum()
-    return float(least / ((wave[:count] ** 2).sum() + (wave[lag : lag + count] ** 2).sum()))
-
-
-def period_of(wave: FloatArray, evidence: float = _EVIDENCE) -> float | None:
-    """The seconds from one breath to the next in a `swell`, or None if it does not repeat.
-
-    Breathing out echoes breathing in at half the period, but less closely than the next breath does. So the
-    period is the shortest lag that matches nearly as well as the best one.
-    """
-    seconds = len(wave) * HOP_S
-    slow = scipy.ndimage.uniform_filter1d(wave, round(_SLOW_S / HOP_S), axis=0)
-    wave = scipy.ndimage.uniform_filter1d(wave - _SLOW_SHARE * slow, _SPAN, axis=0)
-    curve = likeness(wave)[: round(min(_LONGEST_S, seconds / 1.5) / HOP_S)]
-    lags = scipy.signal.find_peaks(curve, height=0.1, prominence=0.2)[0]
-    lags = lags[lags >= _SEARCH_FROM_S / HOP_S]
-    if not len(lags) or seconds < _FEWEST_SECONDS:
-        return None
-    # A lag that leaves little overlap matches well by chance.
-    peaks, cycles = np.minimum(curve[lags], 0.999), len(wave) / lags
-    mismatch = (1 - peaks) * cycles / (cycles - 1)
-    credible = (np.arctanh(peaks) * np.sqrt(cycles - 1) >= evidence) & (peaks >= _LEAST_LIKENESS)
-    credible &= cycles >= _FEWEST_CYCLES
-    if not credible.any() or 1 - peaks.max() < _OUTDONE * (1 - peaks[credible].max()) - _MARGIN:
-        return None
-    lag = lags[np.argmax(credible & (mismatch <= _RATIO * mismatch[credible].min() + _MARGIN))]
-    for shorter in lags[credible & (lags < 0.6 * lag)].tolist():
-        # By chance, uneven breaths can match better in pairs than singly.
-        if (
-            _loose_mismatch(wave, shorter, shorter)
-            <= _LOOSE_RATIO * _loose_mismatch(wave, lag, shorter) + _LOOSE_MARGIN
-        ):
-            lag = shorter
-            break
-    before, peak, after = curve[lag - 1 : lag + 2]
-    period = float(lag + (before - after) / (2 * (before - 2 * peak + after) - 1e-12)) * HOP_S
-    return period if period >= _SHORTEST_S else None
-
-
-def period_in_part(loudness: FloatArray) -> float | None:
-    """For a stretch that speech or movement spoils: the period that most of its steady parts agree on, if any."""
-    second = round(1 / HOP_S)
-    starts = range(0, len(loudness) - _PART_S * second + 1, second)
-    parts = (period_of(swell(loudness[start : start + _PART_S * second]), _PART_EVIDENCE) for start in starts)
-    periods = np.array([period for period in parts if period])
-    if not len(periods):
-        return None
-    usual = float(np.median(periods))
-    return usual if (np.abs(periods / usual - 1) < 0.15).mean() > 0.5 else None
-
-
-def _onsets_after(wave: FloatArray, period_s: float, last: int | None, ended: bool) -> list[int]:
-    """The frames of a `swell` at which breaths begin, following the one at `last`.
-
-    A breath begins with the steepest rise in each period, which is nearly always that of breathing in.
-    """
+def _onsets_after(level: FloatArray, period_s: float, last: int | None, ended: bool) -> list[int]:
+    """The frames at which breaths begin, following the one at `last`: the steepest rise of `level` in each period."""
     period = period_s / HOP_S
-    reach, level = round(0.3 * period), wave.mean(axis=1)
+    reach = round(0.3 * period)
     sums = np.cumsum(np.pad(level, reach, constant_values=level.min()))
     rise = sums[2 * reach :] - 2 * sums[reach:-reach] + sums[: -2 * reach]
     least, onsets = 0.2 * np.quantile(rise, 0.95), []
-    first, stop = (0, round(period)) if last is None else (last + round(0.65 * period), last + round(1.45 * period))
+    first, stop = (
+        (0, round(0.9 * period)) if last is None else (last + round(0.65 * period), last + round(1.45 * period))
+    )
     while stop + reach <= len(level) or (ended and first + reach < len(level)):
         steepest = first + int(rise[first:stop].argmax())
         if rise[steepest] < least:  # a pause
@@ -135,6 +50,28 @@ def _onsets_after(wave: FloatArray, period_s: float, last: int | None, ended: bo
     return onsets
 
 
+def _turn(inspiring: FloatArray, loudness: FloatArray, tonal: FloatArray) -> int | None:
+    """The frame of one breath at which expiration begins: where its first swell has died down.
+
+    None unless that swell is more like an inspiration than what follows is.
+    """
+    earliest, latest = (round(share * len(inspiring)) for share in _IN_SHARE)
+    if earliest < 2:
+        return None
+    level = (inspiring / 2 + loudness)[:latest]
+    peak = int(level[: 2 * earliest].argmax())
+    fallen = level[peak:] <= level[peak:].min() + _DIED_DOWN * np.ptp(level[peak:])
+    turn = peak + int(fallen.argmax())
+    if turn < earliest:
+        return None
+    if tonal[:turn].mean() > _WHEEZY:
+        # A wheeze can make expiration the louder phase. Only an inspiration is followed by a sound and then a pause.
+        thirds = np.array_split(loudness[turn:], 3)
+        if thirds[0].mean() - thirds[2].mean() < _PAUSE:
+            return None
+    return turn if inspiring[:turn].mean() - inspiring[turn : 2 * turn].mean() >= _CONTRAST else None
+
+
 class BreathFinder:
     """Cuts overlapping windows, given in order, into breaths. A breath runs until the next begins."""
 
@@ -142,12 +79,73 @@ class BreathFinder:
         self._channel = channel
         self._onset: int | None = None
 
-    def process(self, wave: FloatArray, first: int, period_s: float, end_s: float | None = None) -> list[Breath]:
-        """The new breaths in a `swell` that starts at frame `first`. With `end_s`, no more sound follows."""
-        onsets = [] if self._onset is None or self._onset < first else [self._onset]
-        last = onsets[0] - first if onsets else None
-        onsets += [first + onset for onset in _onsets_after(wave, period_s, last, end_s is not None)]
-        self._onset = onsets[-1] if onsets else None
-        times = [max(onset * HOP_S - LOUDNESS_LAG_S, 0) for onset in onsets] + ([] if end_s is None else [end_s])
-        longest = _LONGEST_BREATH * period_s
-        return [Breath(BREATH, start, min(end, start + longest), self._channel) for start, end in pairwise(times)]
+    def process(self, rows: FloatArray, first: int, period_s: float, end_s: float | None = None) -> list[Breath]:
+        """The new breaths in evidence that starts at frame `first`. With `end_s`, no more sound follows."""
+        inspiring, tonal = expit(rows[:, [INSPIRING, TONAL]]).T
+        loudness = swell(rows[:, LOUDNESS]).mean(axis=1)
+        level = inspiring + _LOUDNESS_WEIGHT * loudness
+        onsets = [] if self._onset is None or self._onset < first else [self._onset - first]
+        onsets += _onsets_after(level, period_s, onsets[0] if onsets else None, end_s is not None)
+        self._onset = first + onsets[-1] if onsets else None
+        breaths = []
+        for start, stop in pairwise(onsets + [len(rows)] * (end_s is not None)):
+            stop = min(stop, start + round(_LONGEST_BREATH * period_s / HOP_S))
+            turn = _turn(inspiring[start:stop], loudness[start:stop], tonal[start:stop])
+            expiration = None if turn is None else (first + start + turn) * HOP_S
+            breaths.append(
+                Breath(BREATH, (first + start) * HOP_S, (first + stop) * HOP_S, self._channel, None, expiration)
+            )
+        return breaths
+
+
+def counted(breaths: Sequence[Breath], events: Sequence[Event]) -> list[Breath]:
+    """The breaths, each with the number of the crackles that lie in it."""
+    times = sorted(event.start for event in events if FINDING_OF[event.kind] == "crackles")
+    return [replace(b, crackles=bisect_left(times, b.end) - bisect_left(times, b.start)) for b in breaths]
+
+
+def in_every_breath(events: Sequence[Event], breaths: Sequence[Breath]) -> bool:
+    """Whether three or more breaths each hold a long tone, or a run of crackles. One in five may lack it."""
+    times = sorted(e.start for e in events if e.end - e.start >= _LONG_TONE_S or FINDING_OF[e.kind] == "crackles")
+    fewest = _RUN if any(FINDING_OF[event.kind] == "crackles" for event in events) else 1
+    holding = sum(bisect_left(times, b.end) - bisect_left(times, b.start) >= fewest for b in breaths)
+    return holding >= max(3, 0.8 * len(breaths))
+
+
+def phase_of(events: Sequence[Event], breaths: Sequence[Breath]) -> Phase | None:
+    """The phase in which the events fall, if they lie in two or more breaths whose phases are known."""
+    starts, inward, outward, holding = [breath.start for breath in breaths], 0.0, 0.0, set()
+    for event in events:
+        at = bisect_right(starts, (event.start + event.end) / 2) - 1
+        if at >= 0 and (turn := breaths[at].expiration) is not None and event.start < breaths[at].end:
+            inward += max(min(event.end, turn) - event.start, 0)
+            outward += max(event.end - max(event.start, turn), 0)
+            holding.add(at)
+    if len(holding) < 2:
+        return None
+    share = inward / (inward + outward + 1e-9)
+    return "inspiration" if share >= _MOSTLY else "expiration" if share <= 1 - _MOSTLY else "both"
+
+
+def _recurring(times: FloatArray, period_s: float, slack_s: float) -> float:
+    """The share of the times that have another one period before or after them."""
+    return float((np.abs(np.abs(times[:, None] - times) - period_s) < slack_s).any(axis=1).mean())
+
+
+def recurrence(times: FloatArray, cycles: Cycles) -> float:
+    """From -1 to 1: how much more clicks recur with the breath, as crackles do, than with the pulse.
+
+    Rubbing recurs with neither. What would recur by chance is measured off the period, and taken away.
+    """
+    if len(times) < 3:
+        return 0.0
+    score = 0.0
+    if period_s := cycles.breath_s:
+        slack_s = _BREATH_SLACK * period_s
+        by_chance = min(_recurring(times, share * period_s, slack_s) for share in (0.5, 0.75))
+        score += max(_recurring(times, period_s, slack_s) - by_chance, 0)
+    if period_s := cycles.pulse_s:
+        score -= max(
+            _recurring(times, period_s, _PULSE_SLACK_S) - _recurring(times, 0.85 * period_s, _PULSE_SLACK_S), 0
+        )
+    return score

@@ -11,12 +11,12 @@ from .tracker import STEP, LungTracker
 
 
 class LungChain:
-    def __init__(self, channels: int = 1, *, keep: bool = False) -> None:
-        self._channels, self._keep = channels, keep
+    def __init__(self, channels: int = 1) -> None:
+        self._channels = channels
         self.reset()
 
     def reset(self) -> None:
-        self.trackers = [LungTracker(c, load_weights(), keep=self._keep) for c in range(self._channels)]
+        self.trackers = [LungTracker(c, load_weights()) for c in range(self._channels)]
         self._filled = 0
 
     def fields(self, found: list[Event], channel: int) -> dict[str, Any]:

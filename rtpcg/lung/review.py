@@ -1,30 +1,42 @@
-"""The review of a whole lung recording: the live pass, and then verdicts from all that it heard."""
+"""The review of a whole lung recording: the live evidence, judged in windows that may look ahead."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ..arrays import FloatArray
 from ..auscultation.advice import Assessment
-from ..auscultation.ear import EachSecond
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import QUALITY_RANK, Event, Status
-from .breaths import BreathFinder, period_in_part, period_of, swell
-from .chain import LungChain
+from .breaths import BreathFinder, counted
+from .cycle import Cycles, cycles_of
+from .evidence import COLUMNS, Listener
 from .features import HOP_S, RATE
-from .network import load_weights
-from .results import FINDING_OF, Crackles, LungResult
+from .network import Weights, load_weights
+from .results import FINDING_OF, FINDINGS, Breath, LungResult, LungStatus, Reason
 from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
-from .verdict import assess, chances_of, findings_of
+from .verdict import Found, Judgement, assess, findings_of, judge, untold
 
+_STEP = 4 * RATE
 _FINDING_SHARE = 0.25  # of a long recording's windows: the most telling ones speak for it
 _QUALITY_SHARE = 1 / 3  # likewise
+_STATUS_FRAMES = round(8 / HOP_S)
+_E = TypeVar("_E", bound=Event)
 
 
-def _windows(start: int, stop: int, length: int) -> list[slice]:
+class _Window(NamedTuple):
+    frames: slice
+    cycles: Cycles
+    heard: Assessment
+    judged: Judgement
+
+
+def windows(start: int, stop: int, length: int) -> list[slice]:
     """Half-overlapping windows that cover the frames; a little more than one window is taken whole."""
     if stop - start < 1.5 * length:
         return [slice(start, stop)] if stop > start else []
@@ -32,86 +44,147 @@ def _windows(start: int, stop: int, length: int) -> list[slice]:
     return [slice(first, first + length) for first in starts.tolist()]
 
 
-def _typical(health: Sequence[InputHealth]) -> InputHealth:
-    return sorted(health, key=lambda h: (h.level.clipped_share, h.level.swing))[len(health) // 2]
+def within(events: Sequence[_E], frames: slice) -> Sequence[_E]:
+    """Of events in order, those that start in the frames."""
+    first, stop = (bisect_left(events, at * HOP_S, key=lambda event: event.start) for at in (frames.start, frames.stop))
+    return events[first:stop]
+
+
+def _nearest(parts: Sequence[slice], frames: Sequence[float] | FloatArray) -> list[int]:
+    """For each of the frames, the part whose middle is nearest."""
+    middles = np.array([(part.start + part.stop) / 2 for part in parts])
+    return list(np.searchsorted((middles[1:] + middles[:-1]) / 2, frames).tolist())
+
+
+def _overall(each: Sequence[Assessment]) -> Assessment:
+    ranked = sorted(each, key=lambda assessment: -QUALITY_RANK[assessment.quality])
+    quality = ranked[int(_QUALITY_SHARE * len(ranked))].quality
+    if quality == "none" and ranked[0].quality != "none":
+        quality = "poor"
+    like = [a for a in ranked if a.quality == quality] or ranked[:1]
+    snrs = [a.snr_db for a in like if a.snr_db is not None]
+    advice = Counter(a.advice for a in like).most_common(1)[0][0]
+    return Assessment(quality, round(median(snrs), 1) if snrs else None, advice)
+
+
+def _together(each: Sequence[_Window]) -> Judgement:
+    """The windows that nothing spoils speak for the recording, unless they are few."""
+    each = [window for window in each if window.heard.quality != "none"] or each
+    chances, obstacles = [], list[Reason | None]()
+    for kind in range(len(FINDINGS)):
+        clear = [window for window in each if not window.judged.obstacles[kind]]
+        used = clear if len(clear) >= _QUALITY_SHARE * len(each) else each
+        ranked = sorted(window.judged.chances[kind] for window in used)
+        chances.append(float(np.mean(ranked[-max(round(_FINDING_SHARE * len(used)), 1) :])))
+        obstacles.append(Counter(window.judged.obstacles[kind] for window in used).most_common(1)[0][0])
+    return Judgement(tuple(chances), tuple(obstacles), median(window.judged.breathing for window in each))
+
+
+class Heard:
+    """All the evidence of one channel, with the input's health in each second."""
+
+    def __init__(self, channel: int, rows: FloatArray, events: list[Event], health: Sequence[InputHealth]) -> None:
+        self._channel, self._rows, self._health = channel, rows, health
+        self._events = sorted(events, key=lambda event: event.start)
+
+    def result(self, gaps: Sequence[float], weights: Weights) -> LungResult:
+        if len(self._health) < FIRST_VERDICT_S:
+            statuses: list[Status] = [
+                LungStatus(channel=self._channel, time=second + 1.0, quality="none", snr_db=None, advice=None)
+                for second in range(len(self._health))
+            ]
+            return self._result(Assessment("none", None, "too_short"), None, untold("too_short"), [], statuses)
+        parts, cycles, rate, breaths = self._breathing(gaps)
+        spans, each = windows(0, len(self._rows), FINDING_FRAMES), []
+        for span, at in zip(spans, _nearest(parts, [(span.start + span.stop) / 2 for span in spans]), strict=True):
+            heard = self._assess(span, cycles[at])
+            judged = judge(self._rows[span], heard, within(self._events, span), cycles[at], weights)
+            each.append(_Window(span, cycles[at], heard, judged))
+        overall, breaths = _overall([window.heard for window in each]), counted(breaths, self._events)
+        found = findings_of(_together(each), self._events, breaths)
+        if overall.advice == "no_signal":
+            found = untold("no_breathing")
+        if overall.quality == "none":
+            rate, breaths = None, []
+        return self._result(overall, rate, found, breaths, self._statuses(each, breaths))
+
+    def _result(
+        self, heard: Assessment, rate: float | None, found: Found, breaths: list[Breath], statuses: list[Status]
+    ) -> LungResult:
+        present = found.present
+        events = [event for event in self._events if FINDING_OF[event.kind] in present]
+        return LungResult(
+            channel=self._channel,
+            **heard._asdict(),
+            respiratory_rate=rate,
+            **found._asdict(),
+            events=events,
+            breaths=counted(breaths, events),
+            statuses=statuses,
+        )
+
+    def _assess(self, frames: slice, cycles: Cycles) -> Assessment:
+        seconds = self._health[int(frames.start * HOP_S) : round(frames.stop * HOP_S)]
+        typical = sorted(seconds, key=lambda h: (h.level.clipped_share, h.level.swing))[len(seconds) // 2]
+        return assess(self._rows[frames], cycles, typical)
+
+    def _breathing(self, gaps: Sequence[float]) -> tuple[list[slice], list[Cycles], float | None, list[Breath]]:
+        """Windows that span no gap, the cycles in each, the rate, and the breaths."""
+        count, finder = len(self._rows), BreathFinder(self._channel)
+        cuts = sorted({0, count, *(min(max(round(gap / HOP_S), 0), count) for gap in gaps)})
+        parts, cycles, rates, breaths = [], [], [], []
+        for start, stop in pairwise(cuts):
+            for part in windows(start, stop, RATE_FRAMES) if (stop - start) * HOP_S >= FIRST_VERDICT_S else ():
+                parts.append(part)
+                cycles.append(cycles_of(self._rows[part]))
+                if (period_s := cycles[-1].breath_s) and self._assess(part, cycles[-1]).quality != "none":
+                    rates.append(60 / period_s)
+                    end_s = stop * HOP_S if part.stop == stop else None
+                    breaths += finder.process(self._rows[part], part.start, period_s, end_s)
+        return parts or [slice(0, count)], cycles or [Cycles()], round(median(rates), 1) if rates else None, breaths
+
+    def _statuses(self, each: Sequence[_Window], breaths: Sequence[Breath]) -> list[Status]:
+        """Each second has the findings of the nearest window, and the quality of a shorter one."""
+        frames = (np.arange(len(self._health)) + 0.5) / HOP_S
+        spans, short = [window.frames for window in each], windows(0, len(self._rows), _STATUS_FRAMES)
+        found = [findings_of(w.judged, within(self._events, w.frames), within(breaths, w.frames)) for w in each]
+        around = _nearest(spans, [(part.start + part.stop) / 2 for part in short])
+        heard = [self._assess(part, each[at].cycles) for part, at in zip(short, around, strict=True)]
+        statuses: list[Status] = []
+        for second, (at, near) in enumerate(zip(_nearest(spans, frames), _nearest(short, frames), strict=True), 1):
+            audible = heard[near].quality != "none"
+            period_s = each[at].cycles.breath_s if audible else None
+            own = found[at] if audible else untold("voice" if heard[near].advice == "voice" else "no_breathing")
+            rate = round(60 / period_s, 1) if period_s else None
+            fields = heard[near]._asdict() | own._asdict()
+            statuses.append(LungStatus(channel=self._channel, time=float(second), respiratory_rate=rate, **fields))
+        return statuses
 
 
 class LungReview:
-    """Takes a recording in blocks. It keeps 8 MB for each hour and channel."""
+    """Takes a recording in blocks. It keeps 13 MB for each hour and channel."""
 
     def __init__(self, channels: int = 1) -> None:
-        self._chain = LungChain(channels, keep=True)
-        self._seconds = EachSecond(self._chain, RATE)
-        self._events: list[Event] = []
-        self._statuses: list[Status] = []
+        self._weights = load_weights()
+        self._listeners = [Listener(channel, self._weights, _STEP) for channel in range(channels)]
+        self._rows: list[list[FloatArray]] = [[np.empty((0, COLUMNS), np.float32)] for _ in range(channels)]
+        self._events: list[list[Event]] = [[] for _ in range(channels)]
         self._health: list[list[InputHealth]] = []
 
     def process(self, prepared: Prepared) -> None:
-        events, statuses = self._seconds.process(prepared)
-        self._events += events
-        self._statuses += statuses
+        for channel, listener in enumerate(self._listeners):
+            self._keep(channel, *listener.process(prepared.signal[:, channel]))
         self._health += prepared.health
 
     def finish(self, gaps: Sequence[float] = ()) -> list[LungResult]:
         """A result for each channel. `gaps` are the times at which samples were lost."""
-        self._events += self._chain.flush()
-        return [self._result(channel, gaps) for channel in range(len(self._chain.trackers))]
+        results = []
+        for channel, listener in enumerate(self._listeners):
+            self._keep(channel, *listener.flush())
+            rows, health = np.concatenate(self._rows[channel]), [second[channel] for second in self._health]
+            results.append(Heard(channel, rows, self._events[channel], health).result(gaps, self._weights))
+        return results
 
-    def _result(self, channel: int, gaps: Sequence[float]) -> LungResult:
-        statuses = [status for status in self._statuses if status.channel == channel]
-        if len(statuses) < FIRST_VERDICT_S:
-            return LungResult(channel=channel, quality="none", snr_db=None, advice="too_short", statuses=statuses)
-        loudness, evidence = map(np.concatenate, self._chain.trackers[channel].kept)
-        (quality, snr_db, advice), rate, breaths = self._breathing(channel, loudness[: len(evidence)], evidence, gaps)
-        chances = None
-        if advice != "no_signal":
-            each = [chances_of(evidence[w], load_weights()) for w in _windows(0, len(evidence), FINDING_FRAMES)]
-            chances = np.sort(each, axis=0)[-max(round(_FINDING_SHARE * len(each)), 1) :].mean(axis=0).tolist()
-        wheeze, rhonchi, crackles = findings_of(chances, quality)
-        found = [e for e in sorted(self._events, key=lambda e: e.start) if e.channel == channel and quality != "none"]
-        if crackles.verdict == "absent":  # then a few clicks are only clicks, such as the edge of a tone
-            found = [event for event in found if FINDING_OF.get(event.kind) != "crackles"]
-        return LungResult(
-            channel=channel,
-            quality=quality,
-            snr_db=snr_db,
-            advice=advice,
-            respiratory_rate=rate,
-            wheeze=wheeze,
-            rhonchi=rhonchi,
-            crackles=Crackles(crackles.verdict, crackles.probability),
-            events=[event for event in found if event.kind in FINDING_OF],
-            breaths=breaths,
-            statuses=statuses,
-        )
-
-    def _breathing(
-        self, channel: int, loudness: FloatArray, evidence: FloatArray, gaps: Sequence[float]
-    ) -> tuple[Assessment, float | None, list[Event]]:
-        cuts = sorted({0, len(evidence), *(min(max(round(gap / HOP_S), 0), len(evidence)) for gap in gaps)})
-        stretches = [(start, stop) for start, stop in pairwise(cuts) if (stop - start) * HOP_S >= FIRST_VERDICT_S]
-        judged, rates, part_rates, breaths, finder = [], [], [], [], BreathFinder(channel)
-        for start, stop in stretches or [(0, len(evidence))]:
-            for window in _windows(start, stop, RATE_FRAMES):
-                wave = swell(loudness[window])
-                period_s = period_of(wave) if stretches else None
-                seconds = self._health[int(window.start * HOP_S) : round(window.stop * HOP_S)]
-                health = _typical([second[channel] for second in seconds])
-                judged.append(assess(evidence[window], loudness[window], period_s is not None, health))
-                if period_s and judged[-1].quality != "none":
-                    rates.append(60 / period_s)
-                    breaths += finder.process(
-                        wave, window.start, period_s, stop * HOP_S if window.stop == stop else None
-                    )
-                elif stretches and judged[-1].quality != "none" and (part_s := period_in_part(loudness[window])):
-                    part_rates.append(60 / part_s)
-        rates = rates or part_rates
-        judged.sort(key=lambda assessment: -QUALITY_RANK[assessment.quality])
-        quality = judged[int(_QUALITY_SHARE * len(judged))].quality
-        if quality == "none" and judged[0].quality != "none":
-            quality = "poor"
-        like = [a for a in judged if a.quality == quality] or judged[:1]
-        snrs = [a.snr_db for a in like if a.snr_db is not None]
-        advice = Counter(a.advice for a in like).most_common(1)[0][0]
-        overall = Assessment(quality, round(median(snrs), 1) if snrs else None, advice)
-        return overall, round(median(rates), 1) if rates else None, breaths
+    def _keep(self, channel: int, rows: list[FloatArray], events: list[Event]) -> None:
+        self._rows[channel] += rows
+        self._events[channel] += events

@@ -52,7 +52,7 @@ def _statement(name: str, title: str, finding: Finding) -> Statement:
 
 def bears_out(status: Status, kind: str) -> bool:
     """Whether an event of this kind agrees with what is said of the status."""
-    return status.quality == "none" or getattr(status, FINDING_OF[kind]).verdict == "present"
+    return getattr(status, FINDING_OF[kind], Finding()).verdict == "present"
 
 
 def _line(said: Statement) -> str:

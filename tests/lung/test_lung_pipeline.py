@@ -48,7 +48,8 @@ def test_later_input_changes_nothing_that_was_given_out(whole):
 
 def test_review_finds_the_events_of_the_live_pass(whole):
     result = rtpcg.analyze(BUSY, RATE, organ="lung")
-    assert {event for channel in result.channels for event in channel.events} == set(whole["events"])
+    reviewed = {(e.kind, e.start, e.end, e.channel) for channel in result.channels for e in channel.events}
+    assert reviewed == {(e.kind, e.start, e.end, e.channel) for e in whole["events"]}
 
 
 def test_the_waveform_is_the_band_pass_alone_so_crackles_stay():

@@ -98,7 +98,7 @@ def test_heart_sounds_and_taps_are_not_crackles():
     [
         (np.zeros(12 * RATE), "no_signal"),
         (np.random.default_rng(0).normal(0, 0.05, 12 * RATE), "no_breathing"),
-        (simulate(Patient(bpm=50, breathing=0), 12).samples, "no_breathing"),
+        (simulate(Patient(bpm=50, breathing=0), 12).samples, "pulse"),
         (np.resize(tone(400, 12), 12 * RATE), "no_breathing"),
         (breathing(seconds=2), "too_short"),
         (np.empty(0), "too_short"),

@@ -38,6 +38,8 @@ class Recording:
     labels: list[Label] = field(default_factory=list)
     usable: bool = True
     loud_murmur: bool = False  # of grade two or more, at this site
+    person: str = ""  # of a noise, the recording that it was cut from
+    kind: str = ""  # of a noise
 
     @property
     def name(self) -> str:
@@ -135,31 +137,46 @@ def hearts(data: Path) -> list[Recording]:
     return circor(data) + cinc2016(data)
 
 
-def lungs(data: Path) -> list[Recording]:
-    """SPRSound's recordings, whose names begin with the patient's id."""
-    folder = data / "sprsound"
+def _sounds_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.suffix in (".wav", ".flac", ".ogg"))
+
+
+def _given_splits(folder: Path) -> dict[str, str]:
     table = folder / "recordings.csv"
-    given = {row["name"]: row["split"] for row in read_table(table)} if table.exists() else {}
-    paths = sorted(path for path in folder.rglob("*") if path.suffix in (".wav", ".flac"))
-    return [Recording(p, "sprsound", split_of("sprsound", p.stem.split("_")[0], given.get(p.stem))) for p in paths]
+    return {row["name"]: row["split"] for row in read_table(table)} if table.exists() else {}
+
+
+def lungs(data: Path) -> list[Recording]:
+    """SPRSound's recordings, whose names begin with the patient's id. As published, their folders give the split."""
+    folder, found = data / "sprsound", {}
+    given = _given_splits(folder)
+    for path in _sounds_in(folder):
+        folders = " ".join(path.relative_to(folder).parts[:-1]).lower()
+        own = "test" if "test" in folders or "valid" in folders else "train" if "train" in folders else None
+        split = split_of("sprsound", path.stem.split("_")[0], given.get(path.stem, own))
+        if path.stem not in found or split == "test":  # each year's challenge repeats earlier recordings
+            found[path.stem] = Recording(path, "sprsound", split)
+    return list(found.values())
 
 
 def noises(data: Path) -> list[Recording]:
-    """ESC-10's clips. Those cut from one source have its number before their last letter."""
-    return [
-        Recording(data / "esc10" / f"{row['name']}.flac", "esc10", split_of("esc10", row["name"][:-2], row["split"]))
-        for row in read_table(data / "esc10" / "recordings.csv")
-    ]
+    """ESC-10's clips, named for their kind or, as published, in a folder such as `004 - Baby cry`."""
+    given, found = _given_splits(data / "esc10"), []
+    for path in _sounds_in(data / "esc10"):
+        name = path.stem if given else f"{path.parent.name.split(' - ')[-1].lower().replace(' ', '-')}-{path.stem}"
+        source, kind = name[:-2], name.rsplit("-", 3)[0]
+        found.append(Recording(path, "esc10", split_of("esc10", source, given.get(name)), person=source, kind=kind))
+    return found
 
 
 def adult_lungs(data: Path) -> list[Recording]:
     """KAUH's and RespiratoryDatabase@TR's recordings. Many hold a heart too."""
-    kauh = [
-        Recording(data / "kauh" / f"{row['name']}.flac", "kauh", split_of("kauh", row["patient"], row["split"]))
-        for row in read_table(data / "kauh" / "recordings.csv")
-    ]
-    paths = sorted(data.glob("copd-tr/*.flac"))
-    return kauh + [Recording(path, "copd-tr", split_of("copd-tr", path.stem.split("_")[0], None)) for path in paths]
+    given, found = _given_splits(data / "kauh"), []
+    for name, prefix in (("kauh", 2), ("copd-tr", 0)):  # KAUH's names begin with the filter, as in BP1
+        for path in _sounds_in(data / name):
+            person = path.stem.split("_")[0][prefix:]
+            found.append(Recording(path, name, split_of(name, person, given.get(path.stem)), person=person))
+    return found
 
 
 def manikin_lungs(data: Path) -> list[Recording]:

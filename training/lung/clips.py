@@ -1,256 +1,276 @@
-"""Makes the lung networks' training clips: python -m training.lung.clips DATA CLIPS.npz
+"""Makes the lung networks' training clips: python -m training.lung.clips DATA FOLDER
 
 Real lungs, some with simulated sounds added; simulated lungs; and sounds that are no lung at all.
 """
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from itertools import count, islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
-from scipy.signal import resample_poly
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.ndimage import median_filter
 
 from rtpcg.arrays import FloatArray
-from rtpcg.lung.features import HOP, HOP_S, RATE, LungFeatures
-from rtpcg.lung.network import BREATHING, CRACKLING, TONAL
-from rtpcg.simulation.heart import add_at, band_noise, simulate, tap_sound
-from rtpcg.simulation.heart_patients import Murmur, Patient
-from rtpcg.simulation.lung import crackle_sound, simulate_lung, tone_sound
+from rtpcg.lung.features import HOP_S, RATE, LungFeatures
+from rtpcg.lung.network import BREATHING, CRACKLING, INSPIRING, NOISY, OUTPUTS, TONAL, VOICED
+from rtpcg.simulation.heart import add_at
+from rtpcg.simulation.lung import simulate_lung, tone_sound
 from rtpcg.simulation.lung_patients import LungPatient, Tone
 
-from ..augmentation import nuisances
-from ..augmentation.nuisances import Rng, log_uniform, unit
-from ..datasets.corpus import cinc2016, circor, load
-from ..datasets.lung_corpus import LungRecording, sprsound
+from ..augmentation.nuisances import Rng, log_uniform
+from ..datasets.corpus import load
+from ..datasets.lung_corpus import LungRecording, copd, kauh, sprsound
+from . import sounds
+from .sounds import FRAMES, LENGTH, SECONDS, Surroundings, envelope
 
-SECONDS = 8
-FRAMES, LENGTH = round(SECONDS / HOP_S), SECONDS * RATE
 UNKNOWN = -1
-REAL, ADDED, SIMULATED, NO_LUNG = range(4)
+STEPS_PER_UNIT = 31  # the inputs are kept as bytes
+COLUMNS = ("features", "ridges", "clicks", "targets", "weak", "sources", "folds")
+_CLIPS_A_FILE = 500
 _Span = tuple[float, float]
 
 
-class Clip(NamedTuple):
+class Source(IntEnum):
+    CLEAR_CHILD, CHILD, ADULT, ADDED, SIMULATED, NO_LUNG = range(6)
+
+
+@dataclass
+class Clip:
+    """Each target is 1, 0 or UNKNOWN. `weak` says whether the sound is anywhere in the clip."""
+
     sound: FloatArray
-    targets: FloatArray  # (FRAMES, 3): 1, 0 or UNKNOWN
+    targets: FloatArray = field(default_factory=lambda: np.full((FRAMES, OUTPUTS), float(UNKNOWN)))
+    weak: FloatArray = field(default_factory=lambda: np.full(OUTPUTS, float(UNKNOWN)))
 
 
 def _frames(start: float, end: float) -> slice:
     return slice(max(round(start / HOP_S), 0), max(round(end / HOP_S), 0))
 
 
-def _level(sound: FloatArray) -> float:
-    """The RMS between about 150 and 900 Hz, bursts aside."""
-    spectra = np.abs(rfft(sound[: len(sound) // 400 * 400].reshape(-1, 400) * np.hanning(400)))[:, 15:90]
-    return float(np.sqrt(np.median((spectra**2).sum(axis=1)) / 30_000)) + 1e-9
+def _breath_level(sound: FloatArray) -> float:
+    return float(np.quantile(envelope(sound), 0.75))
 
 
-def _stethoscope(rng: Rng, sound: FloatArray, strength: float = 1.0) -> FloatArray:
-    """A random smooth response, at times with a steep upper edge, and the converter's noise."""
-    hz = np.maximum(rfftfreq(LENGTH, 1 / RATE), 60)
-    octaves = np.log2(hz / 60)
-    gain = 10 ** (strength * (np.interp(octaves, np.arange(6), rng.normal(0, 3, 6)) + rng.normal(0, 4) * octaves) / 20)
-    if rng.random() < 0.4 * strength:
-        gain /= np.sqrt(1 + (hz / rng.uniform(550, 1100)) ** rng.uniform(8, 24))
-    sound = irfft(rfft(sound) * gain, LENGTH)
-    if rng.random() < 0.5:
-        sound = sound + _level(sound) * log_uniform(rng, 0.003, 0.2 * strength) * rng.standard_normal(LENGTH)
-    return 0.05 * unit(sound)
+def _loud_spans(sound: FloatArray) -> list[_Span]:
+    """Where a recording without marks seems to breathe."""
+    level = median_filter(envelope(sound), 21)
+    edges = np.flatnonzero(np.diff(level > np.quantile(level, 0.6), prepend=False, append=False)) * HOP_S
+    return [(start, end) for start, end in edges.reshape(-1, 2).tolist() if end - start > 0.3]
 
 
-def _taps(rng: Rng) -> FloatArray:
-    """Knocks and lone clicks, with peaks of up to 1."""
-    sound = np.zeros(LENGTH)
-    times = rng.uniform(0, SECONDS, rng.integers(1, 9))
-    if rng.random() < 0.3:
-        times = np.arange(rng.random(), SECONDS, rng.uniform(0.4, 2))
-    for time in times:
-        count = round(log_uniform(rng, 2, 160))
-        click = rng.standard_normal(count) * np.exp(-rng.uniform(0, 5) * np.arange(count) / count) / 2
-        thump = np.sin(2 * np.pi * log_uniform(rng, 40, 300) * np.arange(count + 40) / RATE) * np.hanning(count + 40)
-        choices = (tap_sound(rng, RATE), tap_sound(rng, RATE), click, thump, np.ones(count // 8 + 1))
-        add_at(sound, log_uniform(rng, 0.3, 1) * choices[rng.integers(len(choices))], time, RATE)
-    return sound
-
-
-def _heart(rng: Rng) -> FloatArray:
-    murmurs = (Murmur(level=log_uniform(rng, 0.05, 0.6)),) if rng.random() < 0.25 else ()
-    pitch_hz = rng.uniform(40, 110)
-    patient = Patient(bpm=rng.uniform(40, 160), s1_hz=pitch_hz, s2_hz=1.4 * pitch_hz, murmurs=murmurs, breathing=0)
-    patient = replace(patient, click=0.5 * (rng.random() < 0.15), noise=log_uniform(rng, 0.0005, 0.02))
-    return 4 * simulate(patient, SECONDS, seed=int(rng.integers(2**31))).samples
+def _mark(clip: Clip, column: int, start: float, end: float, margin: float) -> None:
+    clip.targets[_frames(start - margin, end + margin), column] = UNKNOWN
+    clip.targets[_frames(start, end), column] = 1
 
 
 def _add_tones(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
-    pitch_hz, strength = log_uniform(rng, 105, 950), log_uniform(rng, 0.5, 5)
-    tone = Tone(pitch_hz, strength * level, glide=rng.normal(0, 0.15), overtones=rng.choice((0, rng.uniform(0, 0.8))))
+    pitch_hz, strength = log_uniform(rng, 105, 950), log_uniform(rng, 0.4, 5)
+    tone = Tone(pitch_hz, strength * level, glide=rng.normal(0, 0.2), overtones=rng.choice((0, rng.uniform(0, 0.8))))
     tone = replace(tone, roughness=rng.uniform(0, 0.8) * (pitch_hz < 300 and rng.random() < 0.5))
-    too_short = rng.random() < 0.12
+    voices = [tone] + [replace(tone, pitch_hz=log_uniform(rng, 150, 800), level=tone.level / 2)] * (rng.random() < 0.25)
+    too_short = rng.random() < 0.1
     for start, end in spans:
-        duration = rng.uniform(0.025, 0.055) if too_short else max(log_uniform(rng, 0.15, 1) * (end - start), 0.12)
+        duration = rng.uniform(0.025, 0.055) if too_short else max(log_uniform(rng, 0.2, 1) * (end - start), 0.14)
         start += rng.random() * max(end - start - duration, 0)
-        add_at(clip.sound, tone_sound(rng, tone, duration, RATE), start, RATE)
+        for voice in voices:
+            add_at(clip.sound, tone_sound(rng, voice, duration, RATE), start, RATE)
         if not too_short:
-            clip.targets[_frames(start - 0.1, start + duration + 0.1), TONAL] = UNKNOWN
-            clip.targets[_frames(start, start + duration), TONAL] = 1
+            _mark(clip, TONAL, start, start + duration, 0.1)
 
 
 def _add_crackles(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
-    pitch_hz, peak, damped = log_uniform(rng, 160, 800), level * log_uniform(rng, 5, 25), rng.random() < 0.5
+    """From the two or three of an adult's breath to a shower, at the same part of each breath."""
+    pitch_hz, damped, usual = log_uniform(rng, 170, 800), rng.random() < 0.6, log_uniform(rng, 2.5, 20)
+    share, place, added = rng.uniform(0.3, 0.9), rng.random(), np.zeros(LENGTH)
     for start, end in spans:
-        duration = min(rng.uniform(0.3, 0.9) * (end - start), 1.3)
-        start += rng.random() * (end - start - duration)
-        for time in start + duration * rng.random(max(round(duration * log_uniform(rng, 4, 30)), 3)):
-            hz = pitch_hz * rng.uniform(0.8, 1.25)
-            cycles = np.arange(round(5 * RATE / hz)) * hz / RATE
-            ring = 1.3 * np.sin(2 * np.pi * cycles) * np.exp(-cycles / rng.uniform(0.6, 1.5))
-            add_at(clip.sound, peak * rng.uniform(0.4, 1) * (ring if damped else crackle_sound(hz, RATE)), time, RATE)
-        clip.targets[_frames(start - 0.2, start + duration + 0.2), CRACKLING] = UNKNOWN
-        clip.targets[_frames(start, start + duration), CRACKLING] = 1
+        duration = min(share * (end - start), 1.3)
+        start += place * (end - start - duration)
+        times = start + duration * rng.random(max(rng.poisson(usual), 2))
+        for time in times:
+            one = sounds.crackle(rng, pitch_hz * rng.uniform(0.8, 1.25), damped)
+            add_at(added, log_uniform(rng, 0.35, 1) * one, time, RATE)
+        _mark(clip, CRACKLING, times.min() - 0.03, times.max() + 0.08, 0.25)
+    if rng.random() < 0.7:
+        added = sounds.filtered(added, sounds.colour_of(clip.sound, rng.uniform(0.4, 1)))
+    clip.sound += added * level * log_uniform(rng, 5, 22) / (np.abs(sounds.heard(added)).max() + 1e-12)
 
 
-def _disturbed(rng: Rng, clip: Clip, level: float, chance: float) -> Clip:
-    sound = clip.sound
+def _overlay(clip: Clip, column: int, sound: FloatArray, gain: float, level: float) -> None:
+    """Add a voice or a noise whose louder parts are `gain` times `level`, and mark where it stands out."""
+    loudness = envelope(sound, 9)
+    scale = gain / max(np.quantile(loudness, 0.9), 0.1 * loudness.max())
+    loudness = scale * loudness / (1 if column == VOICED else 2.5)
+    clip.sound = clip.sound + scale * level * sound
+    clip.targets[loudness > 0.2, column] = UNKNOWN
+    clip.targets[loudness > 0.6, column] = 1
+    for hidden in (BREATHING, TONAL, CRACKLING, INSPIRING):
+        clip.targets[(loudness > 1.5) & (clip.targets[:, hidden] == 1), hidden] = UNKNOWN
+    if (loudness > 1.5).mean() > 0.3:
+        clip.weak[:] = UNKNOWN
+
+
+def _for_a_while(rng: Rng, sound: FloatArray) -> FloatArray:
+    start, length = rng.uniform(-1, SECONDS - 1), rng.uniform(1.5, 6)
+    gate = np.interp(np.arange(LENGTH) / RATE, (start, start + 0.1, start + length, start + length + 0.1), (0, 1, 1, 0))
+    return np.asarray(sound * gate) if rng.random() < 0.5 and (sound * gate).std() > 0.1 * sound.std() else sound
+
+
+def _in_a_room(rng: Rng, clip: Clip, around: Surroundings, fold: int, chance: float) -> Clip:
+    """With a heart, knocks, a steady noise, a voice or another noise, each by `chance`; through a new stethoscope."""
+    level = _breath_level(clip.sound)
     if rng.random() < chance:
-        sound = sound + level * log_uniform(rng, 8, 100) * _taps(rng)
-    if rng.random() < chance:
-        sound = sound + level * log_uniform(rng, 2, 40) * _heart(rng)
-    if rng.random() < chance / 3:
-        sound = sound + level * log_uniform(rng, 0.1, 3) * resample_poly(nuisances.hum(rng, LENGTH // 2), 2, 1)
-    if rng.random() < chance / 2:  # a fan, which each breath drowns
-        drone = np.sin(2 * np.pi * log_uniform(rng, 100, 700) / RATE * np.arange(LENGTH))
-        sound = sound + level * log_uniform(rng, 0.05, 1.5) * drone
-    return Clip(sound, clip.targets)
+        clip.sound = clip.sound + level * log_uniform(rng, 5, 80) * sounds.taps(rng)
+    if rng.random() < 1.7 * chance:
+        heart = around.heart(rng)
+        clip.sound = clip.sound + heart * level * log_uniform(rng, 1.5, 25) / (
+            np.abs(sounds.heard(heart)).max() + 1e-12
+        )
+    if rng.random() < 1.3 * chance:
+        clip.sound = clip.sound + level * log_uniform(rng, 0.1, 0.9) * sounds.steady_noise(rng)
+    if rng.random() < 0.6 * chance:
+        _overlay(clip, VOICED, _for_a_while(rng, around.voice(rng, fold)), log_uniform(rng, 0.5, 20), level)
+    elif rng.random() < 0.7 * chance:
+        _overlay(clip, NOISY, _for_a_while(rng, around.noise(rng, fold)), log_uniform(rng, 0.4, 10), level)
+    clip.sound = sounds.stethoscope(rng, clip.sound, 0.8 if chance else 0.3)
+    return clip
 
 
-def real_clip(rng: Rng, recording: LungRecording, sound: FloatArray, add: bool) -> Clip:
-    """An excerpt at another speed. The marks leave breaths out, so unmarked time counts only in a clear lung."""
+def real_clip(rng: Rng, recording: LungRecording, sound: FloatArray) -> Clip:
+    """An excerpt at another speed. Marks leave breaths out, so unmarked time says little."""
     size = next_fast_len(len(sound), real=True)
-    stretched = next_fast_len(round(size * rng.uniform(0.88, 1.2)), real=True)
+    stretched = next_fast_len(round(size * rng.uniform(0.85, 1.2)), real=True)
     slower = stretched / size
-    sound = irfft(rfft(sound, size), stretched)[: round(len(sound) * slower)]
-    sound = np.pad(sound, (0, max(LENGTH - len(sound), 0)), "reflect")
+    sound = irfft(rfft(sound.astype(np.float32), size), stretched)[: round(len(sound) * slower)]
+    sound = np.pad(sound, (0, max(LENGTH - len(sound), 0)), "wrap")
     first = int(rng.integers(len(sound) - LENGTH + 1))
-    clip = Clip(sound[first : first + LENGTH].copy(), np.full((FRAMES, 3), float(UNKNOWN)))
-    for column, label in ((TONAL, "CAS"), (CRACKLING, "DAS")):
-        if label not in recording.label:
+    clip = Clip(sound[first : first + LENGTH].astype(float))
+    for column, there in ((TONAL, recording.tonal), (CRACKLING, recording.crackles)):
+        if there is False:
             clip.targets[:, column] = 0
-    spans = [(slower * start - first / RATE, slower * end - first / RATE) for start, end, _ in recording.marks]
-    for span, (_, _, kind) in zip(spans, recording.marks, strict=True):
+        elif there:
+            clip.weak[column] = 1
+    clip.weak[BREATHING if recording.usable else NOISY] = 1
+    if recording.usable:
+        clip.targets[:, VOICED] = 0
+        clip.weak[NOISY] = 0
+
+    for start, end, kind in recording.marks:
+        start, end = slower * start - first / RATE, slower * end - first / RATE
         tonal = any(word in kind for word in ("Wheeze", "Rhonchi", "Stridor"))
-        clip.targets[_frames(*span)] = (1, tonal, "Crackle" in kind)
-    level = _level(clip.sound)
-    if add:
-        (_add_tones if rng.random() < 0.5 else _add_crackles)(rng, clip, spans, level)
-    clip = _disturbed(rng, clip, level, 0.15)
-    return Clip(_stethoscope(rng, clip.sound, 0.6), clip.targets)
+        clip.targets[_frames(start, end), [BREATHING, TONAL, CRACKLING, NOISY]] = (1, tonal, "Crackle" in kind, 0)
+        if kind == "Normal" and end - start > 0.7:  # such a mark is a whole breath, from the start of inspiration
+            length = end - start
+            clip.targets[_frames(start - 0.25 * length, start - 0.05), INSPIRING] = 0
+            clip.targets[_frames(start + 0.08 * length, start + 0.38 * length), INSPIRING] = 1
+            clip.targets[_frames(start + 0.65 * length, end), INSPIRING] = 0
+
+    return clip
 
 
 def random_patient(rng: Rng) -> LungPatient:
     in_share, low_hz = rng.uniform(0.25, 0.48), log_uniform(rng, 50, 300)
     return LungPatient(
         breaths_per_minute=log_uniform(rng, 6, 60),
-        variation=rng.uniform(0, 0.06),
+        variation=rng.uniform(0, 0.1),
         in_share=in_share,
         out_share=rng.uniform(0.55, 1) * (1 - in_share),
-        out_level=rng.uniform(0.15, 0.95),
+        out_level=rng.uniform(0.1, 0.9),
         band_hz=(low_hz, max(log_uniform(rng, 200, 1600), 1.6 * low_hz)),
-        heart=log_uniform(rng, 0.5, 8) * (rng.random() < 0.5),
-        bpm=rng.uniform(50, 130),
-        noise=log_uniform(rng, 0.003, 0.35),
+        heart=0,
+        noise=log_uniform(rng, 0.003, 0.5),
     )
 
 
 def simulated_clip(rng: Rng) -> Clip:
-    patient, skip = replace(random_patient(rng), heart=0), rng.uniform(0, 3)
+    patient, skip = random_patient(rng), rng.uniform(0, 3)
     made = simulate_lung(patient, SECONDS + 3, seed=int(rng.integers(2**31)))
-    clip = Clip(made.samples[round(skip * RATE) :][:LENGTH].copy(), np.zeros((FRAMES, 3)))
+    clip = Clip(made.samples[round(skip * RATE) :][:LENGTH].copy(), np.zeros((FRAMES, OUTPUTS)))
     clip.targets[:, BREATHING] = UNKNOWN
     cycle = 60 / patient.breaths_per_minute
     ins = [(b.start - skip, b.start - skip + patient.in_share * cycle) for b in made.breaths]
     outs = [(end, end + patient.out_share * cycle) for _, end in ins]
     for span in ins:
-        clip.targets[_frames(*span), BREATHING] = 1
+        clip.targets[_frames(*span), [BREATHING, INSPIRING]] = 1
     if rng.random() < 0.3:  # breaths that swell more steeply, or start more abruptly
         loudness = np.sqrt(np.convolve(clip.sound[::10] ** 2, np.hanning(61), "same"))
         clip.sound[:] *= np.repeat(loudness / loudness.max() + 0.05, 10) ** rng.uniform(-0.5, 1)
-    level = float(np.quantile(clip.sound.reshape(-1, 400).std(axis=1), 0.85))
-    for add, chance in ((_add_tones, 0.3), (_add_crackles, 0.4)):
+    level = float(np.quantile(envelope(clip.sound), 0.85))
+    for add, chance in ((_add_tones, 0.3), (_add_crackles, 0.35)):
         if rng.random() < chance:
             add(rng, clip, (ins, outs, ins + outs)[rng.integers(3)], level)
-    clip = _disturbed(rng, clip, level, 0.35)
-    return Clip(_stethoscope(rng, clip.sound), clip.targets)
+    return clip
 
 
-def no_lung_clip(rng: Rng, speech: list[FloatArray], heart_sets: list[list[Path]]) -> Clip:
-    targets, kind = np.zeros((FRAMES, 3)), rng.random()
-    low_hz = log_uniform(rng, 5, 200)
-    steady = band_noise(rng, LENGTH, (low_hz, log_uniform(rng, 2 * low_hz + 50, 6000)), RATE)
-    if kind < 0.13:
-        return Clip(_stethoscope(rng, _disturbed(rng, Clip(steady, targets), _level(steady), 0.4).sound), targets)
-    if kind < 0.22:
-        sound = _heart(rng)
-    elif kind < 0.27:
-        sound = _taps(rng)
-    elif kind < 0.8:
-        which = rng.choice(3, p=(0.3, 0.5, 0.2))  # children, adults, the manikin
-        alive, paths = which < 2, heart_sets[which]
-        sound = nuisances.excerpt(rng, load(paths[rng.integers(len(paths))], RATE), LENGTH)
-        targets[:, BREATHING] = UNKNOWN if alive else 0  # breathing is often heard over a living heart
-    elif kind < 0.88:
-        sound = resample_poly(nuisances.excerpt(rng, speech[rng.integers(len(speech))], LENGTH // 2), 2, 1)
+def no_lung_clip(rng: Rng, around: Surroundings, fold: int) -> Clip:
+    clip, kind = Clip(sounds.steady_noise(rng), np.zeros((FRAMES, OUTPUTS))), rng.random()
+    clip.targets[:, NOISY] = UNKNOWN
+    if kind < 0.06:
+        clip.sound = clip.sound + log_uniform(rng, 1, 100) * sounds.taps(rng)
+    elif kind < 0.3:
+        heart = around.heart(rng) if kind < 0.2 else around.living_heart(rng)
+        clip.sound = clip.sound + log_uniform(rng, 3, 300) * heart / (sounds.heard(heart).std() + 1e-12)
+        if kind >= 0.2:
+            clip.targets[:, [BREATHING, INSPIRING, VOICED]] = UNKNOWN
+    elif kind < 0.58:
+        _overlay(clip, VOICED, around.voice(rng, fold), log_uniform(rng, 5, 1000), 1.0)
+        loudness = envelope(clip.sound, 9)
+        clip.targets[loudness < 0.1 * np.quantile(loudness, 0.9), VOICED] = UNKNOWN
     else:
-        make = (nuisances.music, nuisances.rubbing, nuisances.handling)[rng.integers(3)]
-        sound = resample_poly(make(rng, LENGTH // 2), 2, 1)
-    return Clip(_stethoscope(rng, unit(sound) + log_uniform(rng, 0.002, 0.1) * steady), targets)
+        _overlay(clip, NOISY, around.noise(rng, fold), log_uniform(rng, 5, 1000), 1.0)
+    clip.sound = sounds.stethoscope(rng, clip.sound, rng.uniform(0.1, 1))
+    return clip
 
 
-def clips(data: Path, rng: Rng) -> Iterator[tuple[Clip, int, int]]:
-    """Each clip with its source, and the fold of its patient or -1."""
-    for recording in sprsound(data):
-        if not recording.test:
-            sound = load(recording.path, RATE)
-            for _ in range(20 if recording.usable else 4):
-                yield real_clip(rng, recording, sound, add=False), REAL, recording.fold
-            for _ in range(4 * (recording.label == "Normal")):
-                yield real_clip(rng, recording, sound, add=True), ADDED, recording.fold
-    for _ in range(1100):
-        yield simulated_clip(rng), SIMULATED, -1
-    speech = nuisances.speak(rng, 12)
-    children, adults = ([r.path for r in find(data) if r.split == "train"] for find in (circor, cinc2016))
-    manikin_paths = sorted((data / "hls-cmds" / "HS").iterdir())
-    for _ in range(1500):
-        yield no_lung_clip(rng, speech, [children, adults, manikin_paths]), NO_LUNG, -1
+def clips(data: Path, rng: Rng) -> Iterator[tuple[Clip, Source, int]]:
+    """Each clip with its source and its fold."""
+    around = Surroundings(data, rng)
+    recordings = [r for r in kauh(data) + copd(data) + sprsound(data) if not r.test]
+    for index in rng.permutation(len(recordings)).tolist():
+        recording = recordings[index]
+        sound, fold = load(recording.path, RATE), recording.fold
+        if recording.tonal is None:
+            source, plain, added = Source.ADULT, 1, 3
+        elif not recording.marks and recording.usable:
+            source, plain, added = Source.ADULT, 9, 4
+        elif recording.tonal or recording.crackles:
+            source, plain, added = Source.CHILD, 5, 0
+        else:
+            source, plain, added = Source.CLEAR_CHILD, 2, int(recording.usable)
+        for k in range(plain + added):
+            clip = real_clip(rng, recording, sound)
+            if k >= plain:
+                add = _add_tones if rng.random() < 0.4 else _add_crackles
+                add(rng, clip, _loud_spans(clip.sound), _breath_level(clip.sound))
+            yield _in_a_room(rng, clip, around, fold, 0.22 * (k > 0)), Source.ADDED if k >= plain else source, fold
+        if rng.random() < 0.4:
+            yield _in_a_room(rng, simulated_clip(rng), around, fold, 0.25), Source.SIMULATED, fold
+        for _ in range(rng.poisson(1.3)):
+            yield no_lung_clip(rng, around, fold), Source.NO_LUNG, fold
+
+
+def _row(clip: Clip, source: Source, fold: int) -> list[FloatArray]:
+    frames = LungFeatures().process(clip.sound)
+    inputs = (np.rint(STEPS_PER_UNIT * part) for part in (frames.features, frames.ridges, frames.clicks))
+    return [np.asarray(part, np.int8) for part in (*inputs, clip.targets, clip.weak, source, fold)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("clips", type=Path)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--seed", type=int, default=0, help="each seed adds another set of clips to the folder")
     arguments = parser.parse_args()
-    rows = [
-        (LungFeatures().process(clip.sound).features.astype(np.float16), clip.targets.astype(np.int8), source, fold)
-        for clip, source, fold in clips(arguments.data, np.random.default_rng(0))
-    ]
-    features, targets, sources, folds = map(np.array, zip(*rows, strict=True))
-    # Whole and unchanged, for cross-validation.
-    plain = [r for r in sprsound(arguments.data) if not r.test and r.usable]
-    sounds = (load(r.path, RATE) for r in plain)
-    whole = [LungFeatures().process(sound[: len(sound) // HOP * HOP]).features for sound in sounds]
-    np.savez(
-        arguments.clips,
-        features=features,
-        targets=targets,
-        sources=sources,
-        folds=folds,
-        whole_features=np.concatenate(whole),
-        whole_ends=np.cumsum([len(part) for part in whole]),
-        whole_folds=[r.fold for r in plain],
-        whole_labels=[("CAS" in r.label, "DAS" in r.label) for r in plain],
-    )
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    made = clips(arguments.data, np.random.default_rng(arguments.seed))
+    for part in count():
+        if not (rows := [_row(*each) for each in islice(made, _CLIPS_A_FILE)]):
+            break
+        arrays = {name: np.array(column) for name, column in zip(COLUMNS, zip(*rows, strict=True), strict=True)}
+        np.savez(arguments.folder / f"clips-{arguments.seed}-{part}.npz", allow_pickle=False, **arrays)
 
 
 if __name__ == "__main__":

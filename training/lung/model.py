@@ -1,128 +1,65 @@
-"""Fits the lung networks: python -m training.lung.model CLIPS.npz rtpcg/lung/network.npz
-
-One network is fitted for each fold of patients, and judged on the fold that it did not hear. Those judgements
-give the cross-validated AUC and the calibration. All the networks are shipped, and their logits averaged.
-"""
-
-import argparse
-from pathlib import Path
-from typing import Any
+"""The lung network in PyTorch. rtpcg/lung/network.py runs the same layers in NumPy."""
 
 import numpy as np
 import torch
-from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import roc_auc_score
 from torch import nn
-from torch.nn.functional import binary_cross_entropy_with_logits, dropout, relu
+from torch.nn.functional import dropout, max_pool2d, pad, relu
 
 from rtpcg.arrays import FloatArray
-from rtpcg.lung.features import FEATURES
-from rtpcg.lung.network import (
-    CRACKLING,
-    DILATIONS,
-    LAG_FRAMES,
-    TONAL,
-    WEIGHTS_FORMAT,
-    Network,
-    Weights,
-    load_weights,
-    pooled,
-    top_frames,
-)
+from rtpcg.lung.features import CLICK_BANDS, FEATURES
+from rtpcg.lung.network import DILATIONS, OUTPUTS, STRIDE, ZONES
 
-from ..datasets.lung_corpus import FOLDS
-from .clips import ADDED, NO_LUNG, REAL, SIMULATED
+_RIDGES, _TONES, _CLICKS, _WIDTH = 8, 16, 16, 40
 
-_WIDTH = 24
-_BATCH = {REAL: 13, ADDED: 2, SIMULATED: 5, NO_LUNG: 6}
-_POSITIVE_WEIGHT = 2.0
-_STRETCH_WEIGHT = 0.3
+
+def _taps(hidden: torch.Tensor, dilation: int) -> torch.Tensor:
+    """From (clips, steps, width) to the three steps that a causal layer sees at each."""
+    line = pad(hidden, (0, 0, 2 * dilation, 0))
+    return torch.cat((line[:, : -2 * dilation], line[:, dilation:-dilation], hidden), 2)
+
+
+def _causal(layer: nn.Conv2d, inputs: torch.Tensor) -> torch.Tensor:
+    """Over (clips, width, times, pitches). The layer pads both ends of time, so what follows the end is cut."""
+    return relu(layer(inputs)[:, :, : inputs.shape[2] // layer.stride[0]])
 
 
 class Model(nn.Module):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
-        self.front = nn.Linear(FEATURES, _WIDTH)
+        self.ridges = nn.Conv2d(2, _RIDGES, 4, (STRIDE, 2), padding=(4 - STRIDE, 0))
+        self.tones = nn.Conv2d(_RIDGES, _TONES, 3, (1, 2), padding=(4, 0), dilation=(2, 1))
+        self.clicks = nn.Conv2d(CLICK_BANDS, _CLICKS, (8, 1), (2, 1), padding=(6, 0))
+        self.crackles = nn.Conv2d(_CLICKS, _CLICKS, (4, 1), (2, 1), padding=(2, 0))
+        self.front = nn.Linear(STRIDE * FEATURES + (ZONES + 1) * _TONES + 2 * _CLICKS, _WIDTH)
         self.middle = nn.ModuleList(nn.Linear(3 * _WIDTH, _WIDTH) for _ in DILATIONS)
-        self.head = nn.Linear(_WIDTH, 3)
+        self.head = nn.Linear(_WIDTH, OUTPUTS)
 
-    def forward(self, features: torch.Tensor) -> torch.Tensor:
-        hidden = relu(self.front(features))
-        clips, count, _ = hidden.shape
+    def forward(self, features: torch.Tensor, ridges: torch.Tensor, clicks: torch.Tensor) -> torch.Tensor:
+        """From batches of the arrays of `Frames` to (clips, frames / STRIDE, OUTPUTS)."""
+        tones = _causal(self.tones, _causal(self.ridges, ridges.permute(0, 3, 1, 2)))
+        crackles = _causal(self.crackles, _causal(self.clicks, clicks[:, :, None].permute(0, 3, 1, 2)))
+        clips, _, steps, pitches = tones.shape
+        each = crackles.shape[2] // steps
+        parts = (
+            features.reshape(clips, steps, -1),
+            max_pool2d(tones, (1, pitches // ZONES)).permute(0, 2, 3, 1).flatten(2),
+            tones.permute(0, 2, 3, 1).sum(2) / pitches,
+            max_pool2d(crackles, (each, 1)).permute(0, 2, 3, 1).flatten(2),
+            crackles.permute(0, 2, 3, 1).reshape(clips, steps, each, -1).sum(2) / each,
+        )
+        hidden = relu(self.front(torch.cat(parts, 2)))
         for dilation, layer in zip(DILATIONS, self.middle, strict=True):
-            line = torch.cat((hidden[:, :1].expand(-1, 2 * dilation, -1), hidden), 1)
-            taps = torch.cat([line[:, k * dilation : k * dilation + count] for k in range(3)], 2)
-            hidden = hidden + relu(layer(taps)) * dropout(torch.ones(clips, 1, _WIDTH), 0.1, self.training)
+            kept = dropout(torch.ones(clips, 1, _WIDTH), 0.1, self.training)
+            hidden = hidden + relu(layer(_taps(hidden, dilation))) * kept
         return self.head(hidden)
 
 
-def as_weights(model: Model) -> Weights:
-    def plain(layer: nn.Linear) -> FloatArray:
-        return np.asarray(torch.cat((layer.weight.T, layer.bias[None])).detach().numpy()[None])
-
-    middle = np.stack([plain(layer) for layer in model.middle])
-    return Weights(plain(model.front), middle, plain(model.head), np.zeros((2, 3)))
+def _plain(layer: nn.Module) -> FloatArray:
+    weight = layer.weight.permute(2, 3, 1, 0).flatten(0, 2) if layer.weight.ndim == 4 else layer.weight.T
+    return np.asarray(torch.cat((weight, layer.bias[None])).detach().numpy()[None])
 
 
-def _loss(logits: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
-    """Frame by frame, and for the clip as a whole, pooled as the product pools it."""
-    logits, targets = logits[:, LAG_FRAMES:], targets[:, :-LAG_FRAMES]
-    weight = (targets == 0) + _POSITIVE_WEIGHT * (targets == 1)
-    frames = binary_cross_entropy_with_logits(logits, targets.clamp(min=0), weight)
-    present, absent = (targets == 1).float().mean(1) > 0.04, (targets == 0).all(1)
-    top = logits.topk(top_frames(logits.shape[1]), dim=1).values.mean(1)
-    return frames + _STRETCH_WEIGHT * binary_cross_entropy_with_logits(top, present.float(), (present | absent).float())
-
-
-def fit(clips: dict[str, Any], fold: int, steps: int) -> Model:
-    rng = np.random.default_rng(fold)
-    torch.manual_seed(fold)
-    model = Model()
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.1, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 8e-3, steps, pct_start=0.1, anneal_strategy="linear")
-    pools = {source: np.flatnonzero((clips["sources"] == source) & (clips["folds"] != fold)) for source in _BATCH}
-    for _ in range(steps):
-        chosen = np.concatenate([rng.choice(pools[source], count) for source, count in _BATCH.items()])
-        features, targets = (torch.from_numpy(clips[name][chosen]).float() for name in ("features", "targets"))
-        optimiser.zero_grad()
-        _loss(model(features + 0.1 * torch.randn(len(chosen), 1, FEATURES)), targets).backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 1.0)
-        optimiser.step()
-        schedule.step()
-    return model
-
-
-def save(path: Path, weights: Weights) -> None:
-    np.savez_compressed(path, format=WEIGHTS_FORMAT, **weights._asdict())
-
-
-def member(clips: dict[str, Any], clips_path: Path, fold: int, steps: int) -> Weights:
-    """One fold's network. It is kept beside the clips, so that an interrupted run carries on."""
-    path = clips_path.with_suffix(f".fold{fold}-{steps}.npz")
-    if not path.exists() or path.stat().st_mtime < clips_path.stat().st_mtime:
-        save(path, as_weights(fit(clips, fold, steps)))
-    return load_weights(path)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("clips", type=Path)
-    parser.add_argument("weights", type=Path)
-    parser.add_argument("--steps", type=int, default=1600)
-    arguments = parser.parse_args()
-    torch.set_num_threads(1)
-    clips = dict(np.load(arguments.clips))
-    members = [member(clips, arguments.clips, fold, arguments.steps) for fold in range(FOLDS)]
-    calibration = np.array([np.ones(3), np.zeros(3)])
-    whole = zip(np.split(clips["whole_features"], clips["whole_ends"][:-1]), clips["whole_folds"], strict=True)
-    scores = np.array([pooled(Network(members[fold]).process(features)[LAG_FRAMES:]) for features, fold in whole])
-    for name, column, labels in zip(("CAS", "DAS"), (TONAL, CRACKLING), clips["whole_labels"].T, strict=True):
-        line = LogisticRegression().fit(scores[:, [column]], labels)
-        calibration[:, column] = line.coef_[0, 0], line.intercept_[0]
-        print(f"{name}: cross-validated AUC {roc_auc_score(labels, scores[:, column]):.3f}, {len(labels)} recordings")
-    front, middle, head = (np.concatenate([m[layer] for m in members], axis=-3) for layer in range(3))
-    save(arguments.weights, Weights(front, middle, head, calibration))
-
-
-if __name__ == "__main__":
-    main()
+def layers_of(model: Model) -> dict[str, FloatArray]:
+    """The fields of `Weights` that a model gives, for one member."""
+    plain = {name: _plain(layer) for name, layer in model.named_children() if name != "middle"}
+    return plain | {"middle": np.stack([_plain(layer) for layer in model.middle])}

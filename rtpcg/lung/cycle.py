@@ -1,0 +1,142 @@
+"""The period of breathing, and that of the pulse, which must not pass for it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.special import expit
+
+from ..arrays import FloatArray
+from .evidence import LOUDNESS, THROB, seconds_of
+from .features import HOP_S
+from .network import INSPIRING, pooled
+
+_SMOOTH_S = 0.26
+_SHORTEST_S, _LONGEST_S = 0.97, 11.0  # 60 and 6 breaths a minute, with some room
+_SEARCH_FROM_S = 0.7  # so that panting gives no rate, rather than half of it
+_DRIFT_S = 11.0
+_PULSE_FRAMES = (16, 80)  # 187 to 37 beats a minute
+# The rest were chosen on SPRSound's and the hearts' training splits, on ICBHI's for study, and the simulator.
+_POWER = 0.2  # nearly a logarithm, but one that does not magnify a silent pause
+_CEILING = 0.82  # the quantile at which loudness is capped, so that a cough counts no more than a breath
+_SLOW_S, _SLOW_SHARE = 3.0, 0.4  # changes in depth over several breaths are weakened
+_RATIO, _MARGIN = 1.15, 0.02  # of the mismatch: nearly as good as the best
+_LEAST_LIKENESS, _FEWEST_CYCLES, _FEWEST_SECONDS = 0.22, 1.8, 5.5
+_EVIDENCE = 0.75  # Fisher's z of the likeness, times the root of the number of repeats
+_INSPIRING_WEIGHT = 1.5  # of the network's chance of inspiration, beside the bands
+_THROBBING, _BASS_SHARE = 0.3, 0.1  # the least likeness; and share of their power below 110 Hz
+_AMONG_PULSES_S, _LEFT_BY_PULSE = 1.9, 0.3  # a shorter period may be a heart's; the share of power that says it is not
+_SURELY_INSPIRING = 3.0  # a pooled logit that no heart reaches, so that a fast breather keeps a rate
+_COUNTED_S = (1.6, 10.0)  # faster peaks may be those of breathing in and out, or of the heart
+_SLACK, _LOOSE_RATIO, _LOOSE_MARGIN = 0.12, 1.6, 0.015  # of the period; and as _RATIO and _MARGIN
+_OUTDONE = 0.5  # a longer lag that matches this much better may be the period: wait for more sound
+
+
+class Cycles(NamedTuple):
+    breath_s: float | None = None
+    pulse_s: float | None = None
+
+
+def _mean(wave: FloatArray, seconds: float) -> FloatArray:
+    return np.asarray(scipy.ndimage.uniform_filter1d(wave, round(seconds / HOP_S), axis=0))
+
+
+def swell(loudness: FloatArray) -> FloatArray:
+    """Each band's rise and fall about its mean. Bands that the stethoscope hardly passes stay flat."""
+    level = (loudness + 1e-4 * np.median(loudness.sum(axis=1)) + 1e-16) ** _POWER
+    level = np.minimum(level, np.quantile(level, _CEILING, axis=0))
+    return np.asarray(level / _mean(level, _DRIFT_S) - 1)
+
+
+def likeness(wave: FloatArray) -> FloatArray:
+    """For each lag, how like itself (samples, columns) is: 1 only if it repeats in size as well as in shape."""
+    count, size = len(wave), next_fast_len(2 * len(wave), real=True)
+    products = irfft((np.abs(rfft(wave, size, axis=0)) ** 2).sum(axis=1), size)[:count]
+    power = (wave**2).sum(axis=1)
+    return np.asarray(2 * products / (np.cumsum(power)[::-1] + np.cumsum(power[::-1])[::-1] + 1e-12))
+
+
+def _loose_mismatch(wave: FloatArray, lag: int, piece: int) -> float:
+    """One less the likeness at `lag`, when each piece of the wave may shift a little to fit."""
+    slack = round(_SLACK * piece)
+    count = len(wave) - lag - slack
+    shifts = np.unique(np.linspace(lag - slack, lag + slack, 19).round().astype(int))
+    errors = np.array([((wave[:count] - wave[shift : shift + count]) ** 2).sum(axis=1) for shift in shifts])
+    least = np.add.reduceat(errors, np.arange(0, count, piece), axis=1).min(axis=0).sum()
+    return float(least / ((wave[:count] ** 2).sum() + (wave[lag : lag + count] ** 2).sum()))
+
+
+def period_of(wave: FloatArray) -> float | None:
+    """The seconds from one breath to the next in a `swell`, or None if it does not repeat.
+
+    Breathing out echoes breathing in at half the period, but less closely than the next breath does. So the
+    period is the shortest lag that matches nearly as well as the best one.
+    """
+    seconds = len(wave) * HOP_S
+    wave = _mean(wave - _SLOW_SHARE * _mean(wave, _SLOW_S), _SMOOTH_S)
+    curve = likeness(wave)[: round(min(_LONGEST_S, seconds / 1.5) / HOP_S)]
+    lags = scipy.signal.find_peaks(curve, height=0.1, prominence=0.2)[0]
+    lags = lags[lags >= _SEARCH_FROM_S / HOP_S]
+    if not len(lags) or seconds < _FEWEST_SECONDS:
+        return None
+    # A lag that leaves little overlap matches well by chance.
+    peaks, cycles = np.minimum(curve[lags], 0.999), len(wave) / lags
+    mismatch = (1 - peaks) * cycles / (cycles - 1)
+    credible = (np.arctanh(peaks) * np.sqrt(cycles - 1) >= _EVIDENCE) & (peaks >= _LEAST_LIKENESS)
+    credible &= cycles >= _FEWEST_CYCLES
+    if not credible.any() or 1 - peaks.max() < _OUTDONE * (1 - peaks[credible].max()) - _MARGIN:
+        return None
+    lag = lags[np.argmax(credible & (mismatch <= _RATIO * mismatch[credible].min() + _MARGIN))]
+    for shorter in lags[credible & (lags < 0.6 * lag)].tolist():
+        # By chance, uneven breaths can match better in pairs than singly.
+        if (
+            _loose_mismatch(wave, shorter, shorter)
+            <= _LOOSE_RATIO * _loose_mismatch(wave, lag, shorter) + _LOOSE_MARGIN
+        ):
+            lag = shorter
+            break
+    before, peak, after = curve[lag - 1 : lag + 2]
+    period = float(lag + (before - after) / (2 * (before - 2 * peak + after) - 1e-12)) * HOP_S
+    return period if period >= _SHORTEST_S else None
+
+
+def pulse_of(throb: FloatArray) -> float | None:
+    """The seconds from one heartbeat to the next, if the low bands throb evenly and sharply."""
+    if throb[:, :2].sum() < _BASS_SHARE * throb.sum():
+        return None
+    level = np.log(throb[:-2] + throb[1:-1] + throb[2:] + 1e-4 * throb.mean() + 1e-16)
+    curve = likeness(np.clip(level - _mean(level, _SMOOTH_S), -2.5, 2.5))[: min(_PULSE_FRAMES[1], len(level) // 3)]
+    lags = np.arange(_PULSE_FRAMES[0], len(curve))
+    if not len(lags) or curve[lag := int(lags[curve[lags].argmax()])] < _THROBBING:
+        return None
+    for part in (lag // 3, lag // 2):  # several beats may match better than one
+        if part >= _PULSE_FRAMES[0] and curve[part : part + 2].max() > 0.8 * curve[lag]:
+            return (part + int(curve[part : part + 2].argmax())) * HOP_S
+    return lag * HOP_S
+
+
+def _counted_period(inspiring: FloatArray) -> float | None:
+    """Where speech or movement keeps the loudness from repeating: the time between inspirations, if it is even."""
+    peaks = scipy.signal.find_peaks(_mean(inspiring, 0.3), prominence=0.25, distance=_SEARCH_FROM_S / HOP_S)[0]
+    if len(gaps := np.diff(peaks) * HOP_S) < 3:
+        return None
+    usual = float(np.median(gaps))
+    even = (np.abs(gaps / usual - 1) < 0.25).mean() >= 0.75
+    return usual if even and _COUNTED_S[0] <= usual <= _COUNTED_S[1] else None
+
+
+def cycles_of(rows: FloatArray) -> Cycles:
+    """From evidence without a gap."""
+    if seconds_of(rows) < 2:
+        return Cycles()
+    pulse_s, inspiring = pulse_of(rows[:, THROB]), expit(rows[:, INSPIRING])
+    wave = np.column_stack((swell(rows[:, LOUDNESS]), _INSPIRING_WEIGHT * (inspiring - inspiring.mean())))
+    period_s = period_of(wave)
+    if pulse_s and period_s and period_s < _AMONG_PULSES_S and pooled(rows[:, INSPIRING]) < _SURELY_INSPIRING:
+        # A mean over one heartbeat takes out all that keeps time with the heart, and leaves the breathing.
+        calm = _mean(wave, pulse_s)
+        period_s = period_of(calm) if (calm**2).sum() > _LEFT_BY_PULSE * (_mean(wave, _SMOOTH_S) ** 2).sum() else None
+        beats = (period_s or 0) / pulse_s
+        return Cycles(None if beats < 2.3 and abs(beats - round(beats)) < 0.15 else period_s, pulse_s)
+    return Cycles(period_s or _counted_period(inspiring), pulse_s)

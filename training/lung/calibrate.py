@@ -1,0 +1,65 @@
+"""Joins the fitted networks and calibrates them: python -m training.lung.calibrate DATA FOLDER WEIGHTS.npz
+
+Each network hears the whole recordings of the fold that it was not fitted on. A logistic regression turns what it
+finds there into probabilities, with children and adults weighted alike.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
+
+from rtpcg.arrays import FloatArray
+from rtpcg.lung.cycle import cycles_of
+from rtpcg.lung.evidence import Listener
+from rtpcg.lung.features import RATE
+from rtpcg.lung.network import WEIGHTS_FORMAT, Weights
+from rtpcg.lung.verdict import measures
+from rtpcg.results import Event
+
+from ..datasets.corpus import load
+from ..datasets.lung_corpus import FOLDS, kauh, sprsound
+
+
+def joined(folder: Path, folds: list[int]) -> Weights:
+    """The networks of these folds, not yet calibrated."""
+    members = [np.load(folder / f"fold-{fold}.npz") for fold in folds]
+    layers = {name: np.concatenate([member[name] for member in members], axis=-3) for name in members[0]}
+    return Weights(**layers, tonal_odds=np.empty(0), crackle_odds=np.empty(0))
+
+
+def hear(sound: FloatArray, weights: Weights) -> tuple[FloatArray, list[Event]]:
+    listener = Listener(0, weights, 8 * RATE)
+    (rows, events), (last_rows, last_events) = listener.process(sound), listener.flush()
+    return np.concatenate(rows + last_rows), events + last_events
+
+
+def odds(measured: FloatArray, truth: FloatArray, adult: FloatArray) -> FloatArray:
+    weight = np.where(adult, (~adult).sum() / adult.sum(), 1.0)
+    line = LogisticRegression().fit(measured[:, :-1], truth, weight / weight.mean())
+    return np.append(line.coef_[0], line.intercept_)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("data", "folder", "weights"):
+        parser.add_argument(name, type=Path)
+    arguments = parser.parse_args()
+    members = [joined(arguments.folder, [fold]) for fold in range(FOLDS)]
+    recordings = [r for r in sprsound(arguments.data) + kauh(arguments.data) if r.usable and not r.test]
+    heard = (hear(load(r.path, RATE), members[r.fold]) for r in recordings)
+    measured = [measures(rows, events, cycles_of(rows)) for rows, events in heard]
+    adult, lines = np.array([not r.marks for r in recordings]), {}
+    for at, (name, label) in enumerate((("tonal_odds", "tonal"), ("crackle_odds", "crackles"))):
+        inputs, truth = np.array([both[at] for both in measured]), np.array([getattr(r, label) for r in recordings])
+        lines[name] = odds(inputs, truth, adult)
+        children, adults = (roc_auc_score(truth[group], inputs[group] @ lines[name]) for group in (~adult, adult))
+        print(f"{label}: cross-validated AUC {children:.3f} for children, {adults:.3f} for adults")
+    weights = joined(arguments.folder, list(range(FOLDS)))._replace(**lines)
+    np.savez_compressed(arguments.weights, format=WEIGHTS_FORMAT, **weights._asdict())
+
+
+if __name__ == "__main__":
+    main()
