@@ -81,6 +81,10 @@ class Library(QObject):
                 self.problem.emit(str(error))
             return None
 
+    def take(self, path: Path) -> None:
+        """`open`, as a slot."""
+        self.open(path)
+
     def open_as(self, path: Path) -> None:
         """For a file whose header is wrong. A window that shows it is closed first."""
         if (reading := ask_for_reading(self._owner, path)) and all(window.close() for window in self._showing(path)):
@@ -99,7 +103,7 @@ class Library(QObject):
         if self.browser is None:
             self.browser = browser = Browser(self.directory, self._owner)
             browser.in_use = self._in_use
-            browser.open_requested.connect(self.open)
+            browser.open_requested.connect(self.take)
             browser.compare_requested.connect(self.compare)
             browser.resume_requested.connect(lambda path: self.resume_requested.emit(path, ""))
             browser.exam_requested.connect(self.exam_requested)
@@ -163,7 +167,7 @@ class Library(QObject):
 
     def _adopt(self, window: ReviewWindow | ResultsWindow) -> None:
         window.listen_bar.restore(self._settings)
-        window.open_requested.connect(self.open)
+        window.open_requested.connect(self.take)
         window.sounding.connect(self._on_sounding)
 
     def _on_sounding(self) -> None:

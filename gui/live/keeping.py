@@ -58,7 +58,7 @@ class Keeping:
     def _offer(self, path: Path | None) -> None:
         if path:
             whose = origin_of(path).subject.label
-            choices = {"Play": self._library.play, "Name…": self._name, "Review": self._library.open}
+            choices = {"Play": self._library.play, "Name…": self._name, "Review": self._library.take}
             message = f"Saved {path}" + f" for {whose}" * bool(whose)
             self._notice.offer(message, {text: partial(do, path) for text, do in choices.items()})
 

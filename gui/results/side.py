@@ -45,7 +45,7 @@ class Side(QScrollArea):
         self.notes.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 12)
         self._saver = QTimer(self)
         self._saver.setSingleShot(True)
-        self._saver.timeout.connect(self.commit)
+        self._saver.timeout.connect(self._on_typed)
         self.notes.textChanged.connect(lambda: self._saver.start(_SAVE_AFTER_MS))
         self.conclusion.concluded.connect(self._conclude)
         self.conclusion.setEnabled(False)
@@ -89,6 +89,9 @@ class Side(QScrollArea):
 
     def redo(self) -> None:
         self._travel(self.redoable, self.undoable)
+
+    def _on_typed(self) -> None:
+        self.commit()
 
     def _travel(self, source: list[Conclusion], target: list[Conclusion]) -> None:
         self.conclusion.commit()

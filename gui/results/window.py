@@ -154,7 +154,9 @@ class ResultsWindow(QMainWindow):
             return action
 
         exam, edit, play, about = menus = [QMenu(title, self) for title in ("&Exam", "E&dit", "&Play", "&Help")]
-        for menu in menus if (bar := self.menuBar()) else ():
+        bar = self.menuBar()
+        assert bar is not None
+        for menu in menus:
             bar.addMenu(menu)
         add(exam, "Subject…", "Ctrl+U", self.subject.click)
         add(exam, "Previous visit", "V", self.previous.click)
@@ -182,13 +184,17 @@ class ResultsWindow(QMainWindow):
         self.visits.asked.connect(self._on_asked)
         self.subject.clicked.connect(self._ask_for_subject)
         self.previous.clicked.connect(self._load_other)
-        self.new_exam.clicked.connect(lambda: (self.close() and self.new_exam_requested.emit()) or None)
+        self.new_exam.clicked.connect(self._begin_exam)
         self.playback.advanced.connect(lambda time: self.playing.show_playhead(time) if self.playing else None)
         self.playback.ended.connect(self._on_ended)
         for news in (self.report.message, self.listen_bar.message):
             news.connect(self.notice.tell)
         for trouble in (self.side.problem, self.playback.problem, self._loading_other.failed):
             trouble.connect(self.notice.warn)
+
+    def _begin_exam(self) -> None:
+        if self.close():
+            self.new_exam_requested.emit()
 
     def _show_subject(self) -> None:
         exam, time = self.exam, local_time(self.exam.start_time)

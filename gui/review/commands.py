@@ -125,8 +125,8 @@ class Commands:
         for key, kind in (("1", "S1"), ("2", "S2")):
             add(f"Mark as {kind}", key, partial(editing.label, kind=kind), _editable).setIconText(kind)
         for organ in ORGANS:
-            for key, sign in enumerate((sign for sign in organ_named(organ).summing.signs if sign.markable), 3):
-                action = add(f"Mark {sign.name.lower()}", str(key), partial(editing.mark_sign, sign=sign.key))
+            for digit, sign in enumerate((sign for sign in organ_named(organ).summing.signs if sign.markable), 3):
+                action = add(f"Mark {sign.name.lower()}", str(digit), partial(editing.mark_sign, sign=sign.key))
                 self._signs.append((action, organ))
         add("Note…", "N", editing.write_note)
         add(

@@ -82,7 +82,7 @@ class CursorLayer(Marks):
                     top = area.top() + LABEL_ROW_PIXELS + 2
                     box = _tag(painter, text, x(note.time), top, area, theme.poor, theme.plot, note == cursors.note)
                     self.note_boxes.append((box, note))
-            self.heard_boxes, free = [], area.left()
+            self.heard_boxes, free = [], float(area.left())
             top = area.top() + (2 if area.height() > _ROOMY_PIXELS and shown else 1) * (LABEL_ROW_PIXELS + 4)
             for own in (own for own in self.heard if own.end > cursors.start and own.start < cursors.end):
                 box = QRectF(x(own.start), top, max(x(own.end) - x(own.start), 3), 4)

@@ -76,7 +76,7 @@ class SubjectBar(QWidget):
 
     def _show(self) -> None:
         site = site_with(self.site)
-        own = " · ".join(filter(None, (self.subject.described(), site and site.name)))
+        own = " · ".join(filter(None, (self.subject.described(), site.name if site else "")))
         self.label.setText(printable((own if self._instead is None else self._instead) or "No subject"))
         self.edit.setVisible(self._instead is None)
         self.clear.setVisible(self._instead is None and bool(own))

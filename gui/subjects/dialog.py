@@ -64,7 +64,7 @@ class SubjectDialog(QDialog):
         buttons.accepted.connect(self._check)
         buttons.rejected.connect(self.reject)
         rows = QFormLayout(self)
-        rows.setSizeConstraint(QFormLayout.SetMinimumSize)
+        rows.setSizeConstraint(QFormLayout.SizeConstraint.SetMinimumSize)
         rows.addRow(PlainLabel(f"Change the details in {what}." if renames else f"The subject of {what}:", wrap=True))
         rows.addRow(self.form)
         if before.site is not None:

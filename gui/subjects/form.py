@@ -33,7 +33,7 @@ class SubjectForm(QWidget):
         self.birth_year.setMaxLength(4)
         self._names = QStringListModel(self)
         self.completer = QCompleter(self._names, self)
-        self.completer.setCompletionMode(QCompleter.UnfilteredPopupCompletion)
+        self.completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self.completer.activated[QModelIndex].connect(lambda index: self.choose(self._offered[index.row()].subject))
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

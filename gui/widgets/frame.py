@@ -1,6 +1,7 @@
 """What every window does: fit the screen, take a dropped file, ask in plain text, and list or hold back its keys."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QTimer, pyqtSignal
@@ -40,8 +41,11 @@ class _Drops(QObject):
             event.setDropAction(Qt.DropAction.CopyAction)  # a move would have the file manager delete it
             event.accept()
         for path in paths if event.type() == QEvent.Type.Drop else ():
-            QTimer.singleShot(0, lambda path=path: self._take(path))  # the file manager must not wait for a dialog
+            QTimer.singleShot(0, partial(self._hand_over, path))  # the file manager must not wait for a dialog
         return bool(paths)
+
+    def _hand_over(self, path: Path) -> None:
+        self._take(path)
 
 
 def take_drops(window: QWidget, take: Callable[[Path], object]) -> None:
@@ -72,7 +76,12 @@ def confirm(parent: QWidget, title: str, text: str, verb: str, then: Callable[[]
         yes.setText(verb)
     box.setDefaultButton(QMessageBox.Cancel)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    box.finished.connect(lambda answer: then() if answer == QMessageBox.Yes else None)
+
+    def answered(answer: int) -> None:
+        if answer == QMessageBox.Yes:
+            then()
+
+    box.finished.connect(answered)
     box.open()
     return box
 

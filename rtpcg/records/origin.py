@@ -32,7 +32,7 @@ class Origin:
     def title(self, channel: int = 0) -> str:
         """Who, where and when, as far as they are known."""
         site = self.site_on(channel)
-        return " · ".join(filter(None, (self.subject.label, site and site.name, when(self.time))))
+        return " · ".join(filter(None, (self.subject.label, site.name if site else "", when(self.time))))
 
 
 def local_time(stamp: str | None) -> datetime | None:

@@ -78,7 +78,7 @@ class SiteResult:
         if self.result is None:
             return ""
         if self.result.quality != "good" and self.result.advice:
-            return advice_text(self.result.advice, self.site and self.site.key)
+            return advice_text(self.result.advice, self.site.key if self.site else None)
         lines = zip(organ_named(self.organ).describe(self.result), self.findings, strict=False)
         remedies = (coached.removeprefix(plain).lstrip(".: ") for coached, plain in lines)
         return " ".join(dict.fromkeys(text[0].upper() + text[1:] for text in remedies if text))

@@ -34,7 +34,8 @@ class Sketched(NamedTuple):
 
 
 def sketch_exam(folder: Path) -> Sketched:
-    results, sketches = exam_results(Exam.load(folder)), {}
+    results = exam_results(Exam.load(folder))
+    sketches: dict[str, Sketch] = {}
     for path in {site.path for site in results.sites if site.path}:
         with closing(Traces(path, organ=results.organ)) as traces:
             traces.fill()
@@ -48,6 +49,6 @@ def _sketch(site: SiteResult, traces: Traces) -> Sketch:
     start = best_start([result], traces, span, site.marked)
     columns = round(_COLUMNS_A_SPAN * traces.duration / span)
     times, low, high = traces.extremes("filtered", result.channel, 0, traces.duration, columns)
-    peak = max(strip_peak(traces, result, start, start + span), np.finfo(np.float32).eps)
+    peak = max(strip_peak(traces, result, start, start + span), float(np.finfo(np.float32).eps))
     events = [Mark(event.start, event.end, event.kind) for event in result.events]
     return Sketch(times, low / peak, high / peak, start, span, [*result.marks, *events])

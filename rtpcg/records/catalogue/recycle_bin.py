@@ -52,7 +52,7 @@ def _capacity(root: str, settings: str) -> float:
 
 def _setting(key: str, name: str) -> int | None:
     """Where the machine and the user each have one, the greater."""
-    found = []
+    found: list[int] = []
     if sys.platform == "win32":
         import winreg
 
