@@ -70,7 +70,8 @@ def _plain(text: str) -> str:
 
 def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
     path = table.path
-    if table.header and any(number(name) is not None for name in table.header):
+    # "17," in a title is no time, though it reads as a number with a decimal comma.
+    if table.header and any(number(name) is not None and not name.endswith(",") for name in table.header):
         raise InputError(f'{path}: "{" ".join(table.header)[:60]}" is neither a label nor names of columns.')
     named = table.find("start", "start_s"), table.find("end", "end_s"), table.find("state", "kind", "label")
     if table.header and None in named and next(table.numbered_rows(), None) is None:

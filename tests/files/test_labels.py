@@ -3,7 +3,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rtpcg.errors import InputError
@@ -123,6 +123,9 @@ def test_a_pulse_noted_among_numbered_states_is_a_note(saved):
     states=st.sampled_from([("1", "2", "3", "4"), ("S1", "systole", "S2", "diastole")]),
     above=st.sampled_from([[], ["Patient 17, aortic", ""], [("start", "end", "state")]]),
     empty_row=st.integers(0, 4),
+)
+@example(
+    style=" .", encoding="utf-8", case=str.lower, states=tuple("1234"), above=["Patient 17, aortic", ""], empty_row=0
 )
 def test_every_way_of_saving_gives_the_same_labels(saved, style, encoding, case, states, above, empty_row):
     separator, mark = style
