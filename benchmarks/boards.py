@@ -9,9 +9,10 @@ import numpy as np
 
 from rtpcg.arrays import FloatArray
 from rtpcg.files.coding import Coding
+from rtpcg.heart.features import RATE
 from rtpcg.live.sources.board.frames import FrameDecoder
 from rtpcg.live.sources.board.lines import LineDecoder
-from training.datasets.corpus import RATE, hearts, load
+from training.datasets.corpus import hearts, load
 
 from .pages import DOCS, arguments, put_table
 

@@ -25,7 +25,7 @@ _BESIDE = _LINES[..., None] + np.array((-6, -5, -4, -3, 3, 4, 5, 6))
 
 @cache
 def _design(mains_hz: int, sample_rate: int) -> FloatArray:
-    return np.array([design.notch(hz, _NOTCH_WIDTH_HZ, sample_rate) for hz in mains_hz * _HARMONICS])
+    return np.array([design.notch(hz, _NOTCH_WIDTH_HZ, sample_rate) for hz in (mains_hz * _HARMONICS).tolist()])
 
 
 class HumNotch:

@@ -49,6 +49,6 @@ def hamilton_tompkins(ecg: ArrayLike, fs: float) -> IntArray:
     believed = [wave.time for wave in waves if wave.quality != "none" or len(waves) < _FEWEST_JUDGED]
     beats, reach = np.round(np.array(believed) * round(fs)).astype(int), round(_REACH_S * fs)
     if not len(beats):
-        return beats
+        return np.zeros(0, int)
     shifts = around(upright(signal, beats, fs), beats, reach).argmax(axis=1) - reach
     return np.asarray(np.clip(beats + shifts, 0, len(signal) - 1))
