@@ -15,7 +15,7 @@ from .repetition import Repetition, repetition_of
 WINDOW_S = 4
 # A site that has been good for this many seconds can be judged.
 ENOUGH_GOOD_S = 6
-_GOOD, _STAYS_GOOD = 0.1, -0.4  # log odds, chosen on validation. The second keeps the lamp from flickering
+_GOOD, _STAYS_GOOD = 0.0, -0.5  # log odds. The second keeps the lamp from flickering
 _BURIED_DB = 5.0  # in its best band: never good, however sure the beats are
 _BORROWED_SNR_DB = 10.0
 _BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass

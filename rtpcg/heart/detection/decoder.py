@@ -16,7 +16,7 @@ from .prominence import Prominence
 from .runs import RUN_EVIDENCE, Candidate, Runs
 
 EVIDENCE = RUN_EVIDENCE + DURATION_EVIDENCE
-_SURELY_THERE = 0.7  # the beat of a mark that may well be out of place
+_SURELY_THERE = 0.6  # the beat of a mark that may well be out of place
 _AUDIBLE_DB = 5.0  # noise alone gives 2 to 4, and 99% of labelled sounds over 6
 _SHORTEST_CYCLE_S = 0.2
 _LONGEST_SOUND_S = 0.2

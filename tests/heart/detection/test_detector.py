@@ -82,7 +82,7 @@ def test_a_long_review_has_no_seams():
 
 def test_a_weak_site_borrows_timing_and_a_lifted_one_does_not():
     made, rng = heart(20), np.random.default_rng(0)
-    weak = heart(20, s2=0, noise=0.14).samples
+    weak = heart(20, s2=0, noise=0.17).samples
     sites = np.column_stack([made.samples, weak, 0.01 * rng.normal(size=len(weak))])
     for sounds in (
         rtpcg.Pipeline(RATE, 3, same_heart=True).process(sites).sounds,
