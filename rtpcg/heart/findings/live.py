@@ -16,9 +16,8 @@ from .extra_sounds.naming import ExtraSounds, extra_sound_marks
 from .hearing.audibility import Audibility, audibility_of
 from .hearing.buzz import debuzzed
 from .murmur.description import Description, description_of, murmur_marks
-from .murmur.model import logits_of
 from .murmur.verdict import verdict_of
-from .reading import extra_sound_fields, extra_sounds_of, is_clipped, murmur_of, obstacles_of, unread
+from .reading import extra_sound_fields, extra_sounds_of, is_clipped, logits_over, murmur_of, obstacles_of, unread
 from .results import ExtraSound, HeartStatus, Murmur, Reason, Rhythm, Split, Verdict
 from .rhythm import Interval, RhythmReading, intervals_of, tell_rhythm
 
@@ -150,7 +149,7 @@ class LiveFindings:
     def _read(self, beats: list[Beat], now: float, clear: bool) -> None:
         self._read_at, self._clear = now, clear
         summary, first = summarise(beats), self._logits is None
-        logits = logits_of(summary)
+        logits = logits_over(summary, beats)
         if self._logits is not None:
             logits += _SMOOTHING * (self._logits - logits)
         self._logits = logits

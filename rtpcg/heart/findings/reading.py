@@ -4,6 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...arrays import FloatArray
 from ...dsp.front_end import InputHealth
 from .beats import Beat, Summary
@@ -12,9 +14,11 @@ from .hearing.audibility import Audibility
 from .hearing.clipping import FLAT, flatness
 from .murmur import model
 from .murmur.description import Description, may_be_exchanged
+from .profile import POINTS, S2_POINT
 from .results import ExtraSound, Murmur, Reason, Verdict
 
 _FEWEST_FOR_ABSENT = 2
+_SOUND_BANDS, _MID_DIASTOLE, _STRAY_DB = slice(2, 8), slice(S2_POINT + 13, POINTS - 7), 6.0
 _CLIPPED_SHARE = 0.002  # of a second's samples
 
 
@@ -29,6 +33,20 @@ def is_clipped(beats: Sequence[Beat], health: Sequence[InputHealth]) -> bool:
     """`health` is that of the seconds which hold the beats."""
     over = sum(second.level.clipped_share > _CLIPPED_SHARE for second in health)
     return 2 * over > len(health) or flatness(beats) > FLAT
+
+
+def logits_over(summary: Summary, beats: Sequence[Beat]) -> FloatArray:
+    """The model's, unless the beats leave a heart sound unexplained.
+
+    A murmur before S1 can pass for systole: an S1 is inferred at its start, and the true S2 is left in diastole.
+    """
+    logits = model.logits_of(summary)
+    if 2 * sum(beat.span.s1.inferred for beat in beats) > len(beats):
+        levels = summary.outline_db[_SOUND_BANDS].mean(axis=0)
+        diastole = levels[_MID_DIASTOLE]
+        if diastole.max() > max(float(np.median(diastole)) + _STRAY_DB, levels[0]):
+            logits[model.EXCHANGED] = max(logits[model.EXCHANGED], 0)
+    return logits
 
 
 def obstacles_of(audibility: Audibility, logits: FloatArray, beats: int, clear: bool, clipped: bool) -> Obstacles:

@@ -15,9 +15,8 @@ from .extra_sounds.naming import ExtraSounds, extra_sound_marks, label_of
 from .hearing.audibility import audibility_of
 from .hearing.buzz import debuzzed
 from .murmur.description import Description, description_of, murmur_marks
-from .murmur.model import logits_of
 from .murmur.verdict import verdict_of
-from .reading import extra_sound_fields, extra_sounds_of, is_clipped, murmur_of, obstacles_of, unread
+from .reading import extra_sound_fields, extra_sounds_of, is_clipped, logits_over, murmur_of, obstacles_of, unread
 from .results import ExtraSound, Findings, Murmur, Reason
 from .rhythm import intervals_of, tell_rhythm
 
@@ -52,7 +51,7 @@ def beats_of(spans: Sequence[Span], signal: FloatArray, energies: FloatArray) ->
 def _read(beats: list[Beat], clear: bool, health: Sequence[InputHealth]) -> _Stretch:
     top_hz = health[0].top_hz if health else math.inf
     summary, audibility = summarise(beats), audibility_of(beats, top_hz)
-    logits, clipped = logits_of(summary), is_clipped(beats, health[int(beats[0].s1) : int(beats[-1].s2) + 1])
+    logits, clipped = logits_over(summary, beats), is_clipped(beats, health[int(beats[0].s1) : int(beats[-1].s2) + 1])
     obstacles = obstacles_of(audibility, logits, len(beats), clear, clipped)
     verdict, reason = verdict_of(logits, obstacles.murmur)
     description = description_of(logits, summary, audibility.full_band) if verdict == "present" else None

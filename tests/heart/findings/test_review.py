@@ -165,3 +165,9 @@ def test_room_that_grows_noisy_is_no_dropout():
     samples = reviewed(Patient(noise=0.0002, breathing=0.0))[0].samples.copy()
     samples[8 * RATE :] += 0.03 * np.random.default_rng(0).standard_normal(8 * RATE)
     assert rtpcg.analyze(samples, RATE).rhythm == "regular"
+
+
+def test_murmur_before_s1_is_never_called_systolic(data):
+    murmur = rtpcg.analyze(next((data / "hls-cmds" / "HS").glob("F_LDM_LUSB.*"))).murmur
+    assert murmur.verdict == "present"
+    assert murmur.phase in ("diastolic", None)
