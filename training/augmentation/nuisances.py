@@ -195,6 +195,8 @@ def in_a_room(rng: Rng, sound: FloatArray) -> FloatArray:
 
 def has_pulse(sound: FloatArray) -> bool:
     """Whether the low band throbs at a heart's rate, as it does in many lung recordings."""
+    if len(sound) < RATE:
+        return False
     hz = rfftfreq(len(sound), 1 / RATE)
     low = irfft(rfft(sound) * ((hz > 25) & (hz < 130)), len(sound))
     loudness = np.log(np.mean(low[: len(low) // 40 * 40].reshape(-1, 40) ** 2, axis=1) + 1e-12)
