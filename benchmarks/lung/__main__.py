@@ -125,7 +125,7 @@ def _tally(name: str, results: list[LungResult]) -> Sequence[str]:
 
 def made(data: Path) -> Rows:
     """The manikin's classes; and each simulated patient at seven rates."""
-    rows: Rows = [("Sound", "Wheeze", "Rhonchi", "Crackles", "Largest error of rate")]
+    rows: Rows = [("Sound", "Wheeze", "Rhonchi", "Crackles", "Rate within 1")]
     for code, name in _MANIKIN.items():
         paths = sorted(data.glob(f"hls-cmds/LS/?_{code}_*"))
         rows.append((*_tally(f"Manikin: {name.lower()}", list(map(_lung, paths))), ""))
@@ -134,8 +134,8 @@ def made(data: Path) -> Rows:
         lungs = [simulate_lung(replace(patient, breaths_per_minute=rate), 40, seed=rate) for rate in rates]
         results = [_lung(lung.samples) for lung in lungs]
         true = (60 / np.diff([breath.start for breath in lung.breaths]).mean() for lung in lungs)
-        error = max(abs((result.respiratory_rate or 0) - rate) for result, rate in zip(results, true, strict=True))
-        rows.append((*_tally(f"Simulated: `{name}`", results), f"{error:.1f}"))
+        right = share(abs((r.respiratory_rate or 0) - rate) <= 1 for r, rate in zip(results, true, strict=True))
+        rows.append((*_tally(f"Simulated: `{name}`", results), right))
     return rows
 
 

@@ -17,7 +17,7 @@ _NEAR = 3.0  # breaths a minute
 def share(each: Iterable[object]) -> str:
     """Such as "3 of 12 (25%)"."""
     flags = list(map(bool, each))
-    return f"{sum(flags)} of {len(flags)} ({np.mean(flags):.0%})" if flags else "none"
+    return f"{sum(flags)} of {len(flags)} ({np.mean(flags):.{int(0 < np.mean(flags) < 0.02)}%})" if flags else "none"
 
 
 def chance(result: LungResult, label: str) -> float:

@@ -25,7 +25,7 @@ _RATIO, _MARGIN = 1.15, 0.02  # of the mismatch: nearly as good as the best
 _LEAST_LIKENESS, _FEWEST_CYCLES, _FEWEST_SECONDS = 0.22, 1.8, 5.5
 _EVIDENCE = 0.75  # Fisher's z of the likeness, times the root of the number of repeats
 _INSPIRING_WEIGHT = 1.5  # of the network's chance of inspiration, beside the bands
-_THROBBING, _BASS_SHARE = 0.3, 0.1  # the least likeness; and share of their power below 110 Hz
+_THROBBING, _BASS_SHARE = 0.2, 0.1  # the least likeness; and share of their power below 110 Hz
 _AMONG_PULSES_S, _LEFT_BY_PULSE = 1.9, 0.3  # a shorter period may be a heart's; the share of power that says it is not
 _SURELY_INSPIRING = 3.0  # a pooled logit that no heart reaches, so that a fast breather keeps a rate
 _COUNTED_S = (1.6, 10.0)  # faster peaks may be those of breathing in and out, or of the heart
@@ -126,6 +126,13 @@ def _counted_period(inspiring: FloatArray) -> float | None:
     return usual if even and _COUNTED_S[0] <= usual <= _COUNTED_S[1] else None
 
 
+def _in_step(period_s: float | None, pulse_s: float, most_beats: int) -> bool:
+    """Whether a short period is a whole number of heartbeats."""
+    if not period_s or period_s > _AMONG_PULSES_S:
+        return False
+    return any(abs(period_s / pulse_s / beats - 1) < 0.13 for beats in range(1, most_beats + 1))
+
+
 def cycles_of(rows: FloatArray) -> Cycles:
     """From evidence without a gap."""
     if seconds_of(rows) < 2:
@@ -133,10 +140,9 @@ def cycles_of(rows: FloatArray) -> Cycles:
     pulse_s, inspiring = pulse_of(rows[:, THROB]), expit(rows[:, INSPIRING])
     wave = np.column_stack((swell(rows[:, LOUDNESS]), _INSPIRING_WEIGHT * (inspiring - inspiring.mean())))
     period_s = period_of(wave)
-    if pulse_s and period_s and period_s < _AMONG_PULSES_S and pooled(rows[:, INSPIRING]) < _SURELY_INSPIRING:
+    if pulse_s and _in_step(period_s, pulse_s, 3) and pooled(rows[:, INSPIRING]) < _SURELY_INSPIRING:
         # A mean over one heartbeat takes out all that keeps time with the heart, and leaves the breathing.
         calm = _mean(wave, pulse_s)
         period_s = period_of(calm) if (calm**2).sum() > _LEFT_BY_PULSE * (_mean(wave, _SMOOTH_S) ** 2).sum() else None
-        beats = (period_s or 0) / pulse_s
-        return Cycles(None if beats < 2.3 and abs(beats - round(beats)) < 0.15 else period_s, pulse_s)
+        return Cycles(None if _in_step(period_s, pulse_s, 2) else period_s, pulse_s)
     return Cycles(period_s or _counted_period(inspiring), pulse_s)

@@ -48,7 +48,7 @@ class Listener:
         self._throb, self._sound = _Queue(0), _Queue(0)
         self._sound.put(np.zeros(CRACKLE_CONTEXT))
         self._waiting: list[FloatArray] = []
-        self._last = np.empty(0)
+        self._last: FloatArray = np.empty(0)
         self.samples = self._taken = self._frames = 0
 
     def process(self, signal: FloatArray) -> tuple[list[FloatArray], list[Event]]:

@@ -135,8 +135,9 @@ class LungFeatures:
         clicks, impulses = self._impulses(np.log(slices + np.repeat(floor, SLICES, axis=0), dtype=np.float32))
         ridges, tonality, tones = self._tonality(line, floor, alive)
         features = np.column_stack(((levels - usual) / 2, shape / 6, impulses, tonality))
+        energies, bass = np.hsplit(energies, [BANDS])
         heard = (np.clip(part, -4, 4).astype(np.float32, copy=False) for part in (features, ridges, clicks / 1.5))
-        return Frames(filtered[:, 0], next(heard), next(heard), next(heard), *np.hsplit(energies, [BANDS]), tones)
+        return Frames(filtered[:, 0], next(heard), next(heard), next(heard), energies, bass, tones)
 
     def _impulses(self, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each slice over its band's median. Then each band's peak; and for groups of bands, how it stands clear."""

@@ -25,6 +25,7 @@ from .verdict import Found, Judgement, assess, findings_of, judge, untold
 _STEP = 4 * RATE
 _FINDING_SHARE = 0.25  # of a long recording's windows: the most telling ones speak for it
 _QUALITY_SHARE = 1 / 3  # likewise
+_SURE_WINDOWS = 3
 _STATUS_FRAMES = round(8 / HOP_S)
 _E = TypeVar("_E", bound=Event)
 
@@ -141,6 +142,8 @@ class Heard:
                     rates.append(60 / period_s)
                     end_s = stop * HOP_S if part.stop == stop else None
                     breaths += finder.process(self._rows[part], part.start, period_s, end_s)
+        if len(rates) < min(_QUALITY_SHARE * len(parts), _SURE_WINDOWS):  # among many windows, chance finds one
+            rates, breaths = [], []
         return parts or [slice(0, count)], cycles or [Cycles()], round(median(rates), 1) if rates else None, breaths
 
     def _statuses(self, each: Sequence[_Window], breaths: Sequence[Breath]) -> list[Status]:

@@ -69,6 +69,8 @@ def _chances(rows: FloatArray, events: Sequence[Event], cycles: Cycles, weights:
     """Wheeze and rhonchi share one chance. The commoner pitch takes all of it, and the other its share."""
     of_tones, of_crackles = measures(rows, events, cycles)
     tonal, crackling = expit([weights.tonal_odds @ of_tones, weights.crackle_odds @ of_crackles]).tolist()
+    if tonal < _PRESENT:  # too unsure of the tone to go by its pitch
+        return tonal, tonal, crackling
     belief = expit(rows[:, TONAL]) ** 2
     high, middle = (
         float(belief @ (rows[:, PITCH] >= hz) + 0.4) / float(belief.sum() + 1)
@@ -93,7 +95,8 @@ def _obstacle(rows: FloatArray, heard: Assessment, cycles: Cycles) -> Reason | N
     plain = cycles.breath_s and (heard.snr_db or 0) >= _PLAIN_SNR_DB
     if (logits[BREATHING] < _WELL_HEARD and not plain) or _is_still(logits, cycles):
         return "faint"
-    return "too_short" if seconds_of(rows) < max(_SHORTEST_S, 1.2 * (cycles.breath_s or 0)) else None
+    few = seconds_of(rows) < 1.2 * cycles.breath_s if cycles.breath_s else logits[INSPIRING] < _WELL_HEARD
+    return "too_short" if few or seconds_of(rows) < _SHORTEST_S else None
 
 
 def judge(rows: FloatArray, heard: Assessment, events: Sequence[Event], cycles: Cycles, weights: Weights) -> Judgement:

@@ -96,6 +96,11 @@ def test_noise_never_turns_a_finding_into_its_absence(name, level):
     assert found.verdict == "present" or (found.verdict == "unknown" and found.reason)
 
 
+def test_a_lung_that_is_buried_in_noise_is_not_called_clear():
+    result = lung(sound("normal") + 0.05 * np.random.default_rng(0).standard_normal(18 * RATE))
+    assert {getattr(result, name).verdict for name in FINDINGS} == {"unknown"}
+
+
 def test_one_breath_is_too_few_to_deny_anything():
     assert lung(sound("normal", 4)).crackles.reason == "too_short"
 

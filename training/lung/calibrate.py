@@ -11,7 +11,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 
-from rtpcg.arrays import FloatArray
+from rtpcg.arrays import BoolArray, FloatArray
 from rtpcg.lung.cycle import cycles_of
 from rtpcg.lung.evidence import Listener
 from rtpcg.lung.features import RATE
@@ -36,7 +36,7 @@ def hear(sound: FloatArray, weights: Weights) -> tuple[FloatArray, list[Event]]:
     return np.concatenate(rows + last_rows), events + last_events
 
 
-def odds(measured: FloatArray, truth: FloatArray, adult: FloatArray) -> FloatArray:
+def odds(measured: FloatArray, truth: BoolArray, adult: BoolArray) -> FloatArray:
     weight = np.where(adult, (~adult).sum() / adult.sum(), 1.0)
     line = LogisticRegression().fit(measured[:, :-1], truth, weight / weight.mean())
     return np.append(line.coef_[0], line.intercept_)

@@ -85,7 +85,8 @@ def _add_tones(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
 def _add_crackles(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
     """From the two or three of an adult's breath to a shower, at the same part of each breath."""
     pitch_hz, damped, usual = log_uniform(rng, 170, 800), rng.random() < 0.6, log_uniform(rng, 2.5, 20)
-    share, place, added = rng.uniform(0.3, 0.9), rng.random(), np.zeros(LENGTH)
+    share, place = rng.uniform(0.3, 0.9), rng.random()
+    added: FloatArray = np.zeros(LENGTH)
     for start, end in spans:
         duration = min(share * (end - start), 1.3)
         start += place * (end - start - duration)

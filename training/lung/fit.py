@@ -54,7 +54,7 @@ def loss(logits: torch.Tensor, targets: torch.Tensor, weak: torch.Tensor) -> tor
 def fit(clips: dict[str, FloatArray], fold: int, steps: int) -> Model:
     rng = np.random.default_rng(fold)
     torch.manual_seed(fold)
-    model = Model().to(memory_format=torch.channels_last)
+    model: Model = Model().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(model.parameters(), betas=(0.9, 0.98), weight_decay=0.1, foreach=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, steps, pct_start=0.08, anneal_strategy="linear")
     pools = {source: np.flatnonzero((clips["sources"] == source) & (clips["folds"] != fold)) for source in _BATCH}

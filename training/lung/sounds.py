@@ -123,7 +123,7 @@ def _simulated_heart(rng: Rng) -> FloatArray:
 
 
 def _pick(rng: Rng, choices: Sequence[_T]) -> _T:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 class Surroundings:
