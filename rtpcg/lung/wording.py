@@ -60,12 +60,13 @@ def _line(said: Statement) -> str:
 
 
 def reported(heard: Status | LungResult) -> list[str]:
-    """A line for each finding, with no coaching. The rate is left out."""
-    return [_line(said) for said in statements(heard)]
+    """A line for each finding, with no coaching or rate. The first is a headline, so what is heard leads."""
+    order = ("present", "unknown", "absent")
+    return [_line(said) for said in sorted(statements(heard), key=lambda said: order.index(said.verdict))]
 
 
 def describe(heard: Status | LungResult) -> list[str]:
-    """As `reported`, with what to try, said once."""
+    """A line for each finding in a fixed order, with what to try, said once."""
     lines, told = [], {""}
     for said in statements(heard):
         lines.append(_line(said) if said.remedy in told else f"{_line(said)}. {said.remedy}")

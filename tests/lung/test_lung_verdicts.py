@@ -10,7 +10,7 @@ import rtpcg
 from rtpcg.lung.breaths import recurrence
 from rtpcg.lung.cycle import Cycles
 from rtpcg.lung.results import FINDING_OF, FINDINGS
-from rtpcg.lung.wording import describe
+from rtpcg.lung.wording import describe, reported
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
 from rtpcg.simulation.lung import simulate_lung
@@ -61,6 +61,7 @@ def test_the_turn_of_each_breath_is_marked():
 def test_crackles_are_counted_for_each_breath():
     result = lung(sound("crackles"))
     assert result.crackles.per_breath == pytest.approx(LUNG_PATIENTS["crackles"].crackles.per_breath, abs=3)
+    assert reported(result)[0].startswith("Fine crackles heard on inspiration, about")
     for breath in result.breaths:
         assert breath.crackles == sum(breath.start <= event.start < breath.end for event in result.events)
 
