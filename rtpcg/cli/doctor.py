@@ -29,9 +29,8 @@ def doctor(
     from ..live.setup import BOARD
 
     if device is None and serial is None:  # the one that the window would open
-        device = load_settings().device
-        if device.startswith(BOARD):
-            device, serial = None, device.removeprefix(BOARD)
+        usual = load_settings().device
+        device, serial = (None, usual.removeprefix(BOARD)) if usual.startswith(BOARD) else (usual, None)
     for line in (*machine.versions(), "", *machine.devices(), ""):
         say(line)
     names = machine.device_names()
