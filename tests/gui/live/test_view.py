@@ -64,9 +64,10 @@ def test_the_screen_after_many_frames_is_what_one_frame_would_draw(view, sweep, 
 
 def test_a_sweep_repaints_little_and_leaves_the_rest_where_it_is(view):
     settings = Settings(sweep=True)
-    history = play(view, settings, murmur()[:200])  # 8 s, so it has begun its second line
+    # On its second line, and between two statuses, since a new verdict may shade earlier beats.
+    history = play(view, settings, murmur()[:202])
     before, widths = picture(view), painting(view)
-    for update in murmur()[200:215]:
+    for update in murmur()[202:217]:
         history.add(update)
         view.draw(history, settings)
         QApplication.processEvents()
