@@ -19,6 +19,7 @@ _WINDOW = 24  # frames over which a slip must show; twice as many are held back
 _SLIP_BITS = 3.0  # a frame, for one channel; a slip costs up to 8
 _TIE_BITS = 0.15  # two shifts differ by one step at each end
 _NOISE_MARGIN_BITS = 2.8  # random bytes cost 2.1 bits less than a sample's size
+_DOUBTED = 4  # frames on each side of a slip, whose place cannot be told exactly
 _STRAY_FRAMES = 32
 _WILD_STEP = 8  # times the largest that follows
 _MISREAD_BITS = 0.4
@@ -179,6 +180,6 @@ class FrameDecoder:
         width = self._coding.width
         shift = self._frame - width + int(gained.argmax()) % width
         at = first + int(near[:, shift].argmin())
-        self._give(runs, at - 2)
-        self._drop(runs, (min(at, 2) + 2) * self._frame + shift)
+        self._give(runs, at - _DOUBTED)
+        self._drop(runs, (min(at, _DOUBTED) + _DOUBTED) * self._frame + shift)
         return True

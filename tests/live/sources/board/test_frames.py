@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rtpcg.files.coding import Coding
@@ -56,6 +56,7 @@ def test_stream_joined_at_any_byte_or_after_any_boot_message_gives_its_own_sampl
 
 @seeded
 @given(st.sampled_from(list(BOARDS)), st.integers(400, 3000), st.integers(0, 3), st.sampled_from([61, 1000, 10**9]))
+@example("12 bits at the top", 912, 0, 61)
 def test_lost_byte_costs_a_few_samples_and_lets_no_wrong_one_through(board, frame, byte, size):
     raw, values = BOARDS[board]
     data, width = pack(raw, values), Coding.named(raw).width
