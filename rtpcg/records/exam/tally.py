@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...heart.quality import ENOUGH_GOOD_S, WINDOW_S
 from ...heart.rate import sureness
-from ...results import Sound, Status, Update
+from ...results import LONGEST_CYCLE_S, Sound, Status, Update
 
 _SURE = 0.6  # the least sureness of both sounds of a beat that counts, be they heard or inferred
 _LONGEST_SYSTOLE_S = 0.6
@@ -29,7 +29,8 @@ class Tally:
 
     Attributes:
         heard: some status has found a heart, or breathing, here.
-        lost: there were beats or breaths, and then none: the chest piece has been lifted.
+        lost: there were beats or breaths, and then none: the chest piece has been lifted. A rate that lapses
+            while the marks go on is no sign of that.
     """
 
     def __init__(self, channel: int, start: float, need: Need) -> None:
@@ -41,6 +42,7 @@ class Tally:
         self._seen = self._good_s = 0
         self._waiting: list[float] = []  # the ends of cycles that no status has vouched for yet
         self._last: Sound | None = None
+        self._steady_since = start  # the end of the last stretch without marks
 
     @property
     def progress(self) -> float:
@@ -54,6 +56,8 @@ class Tally:
             if sound.channel == self.channel and sound.start >= self.start:
                 if self._last and _is_beat(self._last, sound):
                     ends.append(sound.end)
+                if not self._last or sound.start - self._last.end > LONGEST_CYCLE_S:
+                    self._steady_since = sound.start
                 self._last = sound
         self._waiting += ends
         self._seen += len(ends)
@@ -65,7 +69,8 @@ class Tally:
         self.status = status
         self._waiting = [end for end in self._waiting if end >= status.time - self._need.vouch_s]
         if status.quality == "none":
-            self.lost = self._seen > 1
+            marked = self._last is not None and status.time - self._last.end <= LONGEST_CYCLE_S
+            self.lost |= self._seen > 1 and not (marked and status.time - self._steady_since >= WINDOW_S)
             return
         self.heard = True
         if status.quality == "good":

@@ -1,7 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 
 import rtpcg
 from rtpcg.records.exam.tally import NEEDS, Tally
+from rtpcg.results import Sound, Status
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
 
@@ -29,3 +32,13 @@ def test_a_site_that_finishes_is_good_in_review_however_noisy(seed):
     assert seconds[0] and not seconds[-1]
     accepted = [samples[: second * RATE] for samples, second in zip(takes, seconds, strict=True) if second]
     assert {rtpcg.analyze(samples, RATE).quality for samples in accepted} == {"good"}
+
+
+@pytest.mark.parametrize(("silent", "lost"), [((), False), ((8, 9, 10), True), ((7, 8), True)])
+def test_a_lapse_of_the_rate_is_a_lifted_chest_piece_only_if_the_marks_stop(silent, lost):
+    tally = Tally(0, 0, NEEDS["heart"])
+    for second in range(11):
+        beat = [Sound("S1", second + 0.1, second + 0.2, 1), Sound("S2", second + 0.4, second + 0.5, 1)]
+        status = Status(channel=0, time=second + 1, quality="none" if second == 10 else "poor")
+        tally.add(SimpleNamespace(breaths=[], sounds=[] if second in silent else beat, statuses=[status]))
+    assert tally.lost == lost
