@@ -197,4 +197,4 @@ def test_full_volume_does_not_clip(idle):
 @pytest.mark.parametrize("ppm", [-1000, -100, 100, 1000])
 def test_drift_is_followed_with_no_gap(idle, ppm):
     least, most, skipped = idle.evaluate(_DRIFT, [ppm, 900])
-    assert least > 0.01 and most < 0.14 and skipped == 0
+    assert least > 0.01 and most < 0.18 and skipped == 0

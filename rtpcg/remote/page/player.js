@@ -47,9 +47,11 @@ function joined(first, second) {
 class Pace {
   static MEMORY_S = 5;
   static LONGEST_MEMORY_S = 60;
-  static SLACK_S = 0.04; // within this of the margin, the sound is left exactly as it is
+  // Within these of the margin, the sound is left exactly as it is. An output that is slow to start leaves some spare.
+  static SHORT_S = 0.04;
+  static SPARE_S = 0.08;
   static NUDGE = 0.002; // of speed: under 4 cents, which is not heard
-  static EXCESS_S = 0.09; // more than this, as a stall leaves, would take too long to ease away
+  static EXCESS_S = 0.12; // more than this, as a stall leaves, would take too long to ease away
   static MOST_S = 1.5;
 
   constructor(marginS) {
@@ -85,8 +87,8 @@ class Pace {
     if (lead > Pace.MOST_S) return lead - this.marginS;
     const sure = now - this.since >= this.memoryS;
     if (sure && error > Pace.EXCESS_S) return error;
-    if (error < -Pace.SLACK_S) this.speed = 1 - Pace.NUDGE;
-    else if (sure && error > Pace.SLACK_S) this.speed = 1 + Pace.NUDGE;
+    if (error < -Pace.SHORT_S) this.speed = 1 - Pace.NUDGE;
+    else if (sure && error > Pace.SPARE_S) this.speed = 1 + Pace.NUDGE;
     else if (error * (this.speed - 1) <= 0) this.speed = 1;
     // What is remembered moves with the steering, or one late frame would be made up for again and again.
     for (const seen of this.leads) seen.lead -= (this.speed - 1) * durationS;
