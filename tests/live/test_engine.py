@@ -236,7 +236,7 @@ def test_sound_is_shown_and_heard_while_the_analysis_gets_ready(live, audio, sta
     engine.on_preview.append(shown.append)
     engine.start()
     until(lambda: sum(len(event.update.filtered) for event in list(shown)) > 2.9 * 2000)
-    assert sum(len(block.samples) for block in heard) == 3 * RATE
+    until(lambda: sum(len(block.samples) for block in list(heard)) == 3 * RATE)
     assert not only(Processed, events)
     stalled.set()
     engine.wait()
