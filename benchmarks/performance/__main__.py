@@ -6,6 +6,8 @@ It needs Linux, Xvfb, PulseAudio and an otherwise idle machine.
 import os
 from pathlib import Path
 
+from rtpcg.dsp.threads import ONE_THREAD
+
 from ..pages import DOCS, arguments, replace_block, table
 
 _TABLES = ("compute", "compiler", "window", "listening", "memory", "batch", "batch-memory")
@@ -37,8 +39,7 @@ def _measure(name: str, data: Path) -> str:
 
 def main() -> None:
     args = arguments(__doc__, _TABLES)
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # before NumPy is imported
-        os.environ[variable] = "1"
+    os.environ.update(ONE_THREAD)
     for name in args.tables:
         print(text := _measure(name, args.data), end="\n\n", flush=True)
         replace_block(DOCS / "performance.md", name, text)

@@ -6,6 +6,8 @@ It needs Linux, PulseAudio, Chromium and an otherwise idle machine, and uses loo
 import argparse
 import os
 
+from rtpcg.dsp.threads import ONE_THREAD
+
 from ..pages import DOCS, put_table
 
 _SECONDS = {"ears": 20.0, "crowd": 600.0, "pests": 60.0}
@@ -18,7 +20,7 @@ def main() -> None:
     asked = parser.parse_args()
     if unknown := set(asked.tables) - set(_SECONDS):
         parser.error(f"no such table: {', '.join(unknown)}")
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy is imported
+    os.environ.update(ONE_THREAD)
     from . import crowd, ears
 
     for name in asked.tables or _SECONDS:

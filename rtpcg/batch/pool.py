@@ -18,11 +18,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+from ..dsp.threads import ONE_THREAD
 from .workers import WorkerDiedError, Workers
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-_THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _BACKLOG_PER_WORKER = 64  # so that the others go on while one has a long recording
 
 
@@ -42,7 +42,7 @@ class _Process:
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | dict.fromkeys(_THREAD_SETTINGS, "1") | {"PYTHONPATH": search_path},
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": search_path},
             # Ctrl-C reaches only the parent, which then ends its workers.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

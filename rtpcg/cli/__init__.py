@@ -7,6 +7,7 @@ import sys
 import threading
 from contextlib import suppress
 
+from ..dsp.threads import ONE_THREAD
 from ..errors import RtpcgError
 from .app import app
 from .console import WarningHandler, warn
@@ -15,6 +16,8 @@ _LEFT_BEHIND = ("driver", "engine", "listener", "warm-up")  # threads that a sto
 
 
 def main() -> None:
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
     logging.getLogger("rtpcg").addHandler(WarningHandler())
     try:
         _run()
