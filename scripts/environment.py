@@ -61,5 +61,5 @@ def warm_up() -> None:
     if not stamp.exists() or max(path.stat().st_mtime for path in sources) > stamp.stat().st_mtime:
         say("compiling the signal stages")
         python("-m", "compileall", "-qq", "rtpcg", "gui")  # in case of PYTHONDONTWRITEBYTECODE
-        python("-m", "rtpcg.live.rehearsal", quiet=True)
+        python("-m", "rtpcg.live.warm_up", quiet=True)
         stamp.touch()

@@ -3,13 +3,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import platformdirs
 import pytest
 
+from rtpcg.dsp.threads import ONE_THREAD
 from tests.pulse import PulseServer
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-    os.environ.setdefault(_threads, "1")
+os.environ.update(ONE_THREAD)
+# Each test has a home of its own, and would compile every kernel again.
+os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir("rtpcg", appauthor=False))
 
 _SHARED = Path(__file__).resolve().parents[2] / "shared"
 

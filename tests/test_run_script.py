@@ -76,7 +76,7 @@ def set_up(tmp_path, monkeypatch):
 
 def test_only_the_first_run_installs_and_compiles(set_up):
     first = set_up("share")
-    assert first.index("--editable .[share]") < first.index("rtpcg.live.rehearsal")
+    assert first.index("--editable .[share]") < first.index("rtpcg.live.warm_up")
     assert all("--constraint requirements.lock" in line for line in first.splitlines() if "pip install" in line)
     assert set_up("share") == ""
 
@@ -97,7 +97,7 @@ def test_new_requirements_are_installed(set_up, tmp_path, name):
 def test_a_changed_source_is_compiled_again(set_up, tmp_path):
     set_up("share")
     os.utime(tmp_path / "rtpcg/a.py", (later := (tmp_path / ".venv/compiled").stat().st_mtime + 9, later))
-    assert "rtpcg.live.rehearsal" in (calls := set_up("share")) and "pip" not in calls
+    assert "rtpcg.live.warm_up" in (calls := set_up("share")) and "pip" not in calls
 
 
 def test_a_failed_installation_is_told_and_tried_again(set_up):

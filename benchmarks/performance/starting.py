@@ -9,27 +9,22 @@ import time
 from importlib.metadata import files
 from pathlib import Path
 
-from rtpcg.dsp.kernel.ahead import head_start
-
 _RECORDING = Path(__file__).resolve().parents[2] / "recordings" / "simulated-murmur.wav"
 _REPLAY = ("-m", "rtpcg", "replay", str(_RECORDING), "--speed", "0", "--json")
 _TURNS = 3
 
 
-def _took(*arguments: str, one_core: bool = False, **env: str) -> float:
-    pin = ("taskset", "-c", str(max(os.sched_getaffinity(0)))) * one_core
+def _took(*arguments: str, **env: str) -> float:
     began = time.perf_counter()
-    subprocess.run((*pin, sys.executable, *arguments), env=os.environ | env, check=True, capture_output=True)
+    subprocess.run((sys.executable, *arguments), env=os.environ | env, check=True, capture_output=True)
     return time.perf_counter() - began
 
 
 def _watch_first_start() -> None:
     """Runs `rtpcg demo` in this process, and prints the clock at each thing that a new user waits for."""
-    from rtpcg.cli import main
-
-    head_start("heart")  # as the command does, before it loads what follows
     from PyQt5.QtWidgets import QApplication
 
+    from rtpcg.cli import main
     from rtpcg_gui.live.view import LiveView
 
     draw, seen = LiveView.draw, set()
@@ -62,19 +57,17 @@ def _first_window() -> dict[str, float]:
 def measure() -> list[tuple[str, str]]:
     turns = []
     for _ in range(_TURNS):
-        with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as other:
+        with tempfile.TemporaryDirectory() as cache:
             first, later = (_took(*_REPLAY, NUMBA_CACHE_DIR=cache) for _ in range(2))
-            alone = _took(*_REPLAY, one_core=True, NUMBA_CACHE_DIR=other)
         window = _first_window()
-        turns.append((first, alone, later, _took("-c", "import scipy.signal"), window["trace"], window["beats"]))
-    first, alone, later, scipy, trace, beats = map(statistics.median, zip(*turns, strict=True))
+        turns.append((first, later, _took("-c", "import scipy.signal"), window["trace"], window["beats"]))
+    first, later, scipy, trace, beats = map(statistics.median, zip(*turns, strict=True))
     size = sum(Path(str(file.locate())).stat().st_size for name in ("numba", "llvmlite") for file in files(name) or ())
     return [
         *(
             (what, f"{seconds:.1f} s, or {seconds / scipy:.1f} imports of `scipy.signal`")
             for what, seconds in (
                 ("First start, to the end of a short replay", first),
-                ("The same on one core", alone),
                 ("Later starts", later),
             )
         ),

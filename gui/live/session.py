@@ -31,7 +31,7 @@ class Session(QObject):
         self.peak = 0.0
         self.running = self.connected = False
         self._gaps = 0
-        self._preparing = ""
+        self.preparing = ""  # what to say while the analysis gets ready
         self._events: deque[News] = deque(maxlen=_BACKLOG)
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
@@ -107,10 +107,10 @@ class Session(QObject):
             case Restarted():
                 self.history = History(engine.pipeline, event.origin)
             case Preparing():
-                self._preparing = event.message
+                self.preparing = event.message
                 self.message.emit(event.message)
             case Ready():
-                self.withdrawn.emit(self._preparing)
+                self._end_preparing()
             case Problem():
                 history.forget_status()
                 self.problem.emit(event.message)
@@ -128,7 +128,13 @@ class Session(QObject):
                 else:
                     self.completed.emit()
 
+    def _end_preparing(self) -> None:
+        if self.preparing:
+            self.withdrawn.emit(self.preparing)
+            self.preparing = ""
+
     def _end(self, history: History) -> None:
+        self._end_preparing()
         self.running = self.connected = False
         self.peak = 0.0
         history.forget_status()

@@ -56,7 +56,7 @@ class Vitals(QWidget):
         self.findings.set_theme(theme)
         self.lung_findings.set_theme(theme)
 
-    def show_history(self, history: History, connected: bool, site: str = "") -> None:
+    def show_history(self, history: History, connected: bool, site: str = "", preparing: str = "") -> None:
         theme, status, organ = self._theme, history.status, organ_named(history.organ)
         self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute else "--")
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
@@ -66,9 +66,10 @@ class Vitals(QWidget):
         if status.quality == "good" and status.snr_db is not None:
             lamp += f", {status.snr_db:.0f} dB"
         waiting = status.quality == "none" and status.advice is None
-        self.lamp.setText("○ No input" if not connected else "○ Listening…" if waiting else lamp)
+        lamp = "○ Getting ready…" if preparing else "○ Listening…" if waiting else lamp
+        self.lamp.setText(lamp if connected else "○ No input")
         self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
-        self.advice.setText(advice_text(status.advice, site))
+        self.advice.setText(preparing or advice_text(status.advice, site))
         self.ecg.show_ecg(status.ecg, theme)
         self.findings.setVisible(organ.has_beats)
         self.findings.show_result(None if waiting else status)

@@ -342,5 +342,5 @@ class Bedside(QMainWindow):
         if history := self.frozen or self.session.history:
             guide = self.exam.guide
             site = guide.site if guide else site_with(self.subject_bar.site)
-            self.vitals.show_history(history, self.session.connected, site.key if site else "")
+            self.vitals.show_history(history, self.session.connected, site.key if site else "", self.session.preparing)
             self.view.draw(history, self.settings, self.frozen_layer.stretch if self.frozen else None)

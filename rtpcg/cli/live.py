@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..dsp.kernel.ahead import head_start
 from . import file_options, input_options, options
 from .console import warn
 from .session_options import with_session
@@ -40,7 +39,6 @@ def live(
 
 def usual_input() -> None:
     """The remembered input, or the default one. Without it, the simulated patient, and never another device."""
-    head_start("heart")
     from ..errors import DeviceError, InputError
     from ..files.settings import load_settings
     from ..live.setup import BOARD, open_input

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from ..dsp.kernel.ahead import head_start
 from . import options
 
 if TYPE_CHECKING:
@@ -29,7 +28,6 @@ def _session(
     share_cert: options.ShareCert = None,
     share_key: options.ShareKey = None,
 ) -> "Session":
-    head_start(organ or "heart")
     from ..live.listening.listener import ListenOptions
     from ..remote.address import Address
     from .session import Session

@@ -26,6 +26,10 @@ class Backlog(Generic[_News]):
         self._rest: Block | None = None
         self._sent = 0
 
+    @property
+    def empty(self) -> bool:
+        return self._items.empty()
+
     def put(self, block: Block) -> None:
         if block.loss:
             self.flush()

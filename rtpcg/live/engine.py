@@ -9,16 +9,17 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..dsp.kernel import on_compile
 from ..errors import RtpcgError
 from ..pipeline import Pipeline
 from .backlog import Backlog
 from .capture import Capture
-from .events import Finished, News, Problem, Restarted
+from .events import Finished, News, Preparing, Problem, Ready, Restarted
 from .feed import Feed
 from .preview import Preview
 from .recorder import Recorder
-from .rehearsal import WarmUp
 from .sources.source import BLOCK_S, Block, Source
+from .warm_up import WarmUp
 
 STOP_TIMEOUT_S = 4.0
 _POLL_S = 0.1
@@ -34,7 +35,8 @@ class Engine:
     them, or in a stage, becomes a Problem and is counted in `faults`; the recording goes on.
 
     Between `Preparing` and `Ready` the sound already flows, and waits for the pipeline. `on_preview` gets its bare
-    trace meanwhile, and at last a `Restarted`, after which `on_event` gets it all from the start.
+    trace meanwhile, and at last a `Restarted`, after which `on_event` gets it all from the start. `Ready` comes
+    when the pipeline has caught up. A stage that is first needed later, as after a switch, is told of likewise.
     """
 
     def __init__(self, source: Source, *, seconds: float | None = None, **options: Any) -> None:
@@ -51,7 +53,7 @@ class Engine:
         self.on_event: list[Callable[[News], None]] = []
         self.on_preview: list[Callable[[News], None]] = []
         self.faults = 0
-        self._warming = False
+        self._warming = self._preparing = False
         self._held: deque[Block] = deque()  # of a source that is not live, while warming
         self._unpreviewed: deque[Block] = deque(maxlen=_MOST_EARLY_BLOCKS)
         self._preview: Preview | None = None
@@ -140,7 +142,18 @@ class Engine:
 
     def run(self) -> None:
         """Step until the end or a stop, then finish the recording and release the source."""
-        self._warming, warm_up = True, WarmUp(self.source, self.options, self._emit)
+        with on_compile(self._tell_preparing):
+            self._run()
+
+    def step(self) -> bool:
+        """Take one block, if one comes soon. False at the end."""
+        going = self._take()
+        self._work(0)
+        self._tell_ready()
+        return going
+
+    def _run(self) -> None:
+        self._warming, warm_up = True, WarmUp(self.source.channels, self.options)
         if self.source.live:
             reader = threading.Thread(target=self._read_to_end, args=(self._take,), name="capture", daemon=True)
             reader.start()
@@ -154,14 +167,9 @@ class Engine:
             ready = self._wait_for(warm_up)
         if ready:
             self._feed.flush()
+            self._tell_ready()
         self._emit_problems()
         self._finish()
-
-    def step(self) -> bool:
-        """Take one block, if one comes soon. False at the end."""
-        going = self._take()
-        self._work(0)
-        return going
 
     def _read_to_end(self, step: Callable[[], bool]) -> None:
         try:
@@ -204,6 +212,8 @@ class Engine:
                 self._emit(Problem("The analysis fell behind, and has skipped ahead. Any recording is whole."))
             self._process(item)
             self._emit_problems()
+            if self._backlog.empty:
+                self._tell_ready()
 
     def _process(self, block: Block) -> None:
         self._feed.apply_switch()
@@ -212,7 +222,7 @@ class Engine:
 
     def _step_early(self, warm_up: WarmUp) -> bool:
         """A file, too, is played while the analysis is slow to get ready."""
-        plays = warm_up.slow and warm_up.can_preview and len(self._held) < _MOST_EARLY_BLOCKS
+        plays = self._preparing and warm_up.can_preview and len(self._held) < _MOST_EARLY_BLOCKS
         self._tend(warm_up, 0 if plays else BLOCK_S)
         return self._take() if plays else True
 
@@ -230,9 +240,20 @@ class Engine:
                 self._hand_out(self.on_preview, Restarted(0.0))
             while self._held:
                 self._process(self._held.popleft())
-        elif warm_up.slow and warm_up.can_preview:
-            while self._unpreviewed:
+        elif warm_up.slow:
+            self._tell_preparing()
+            while warm_up.can_preview and self._unpreviewed:
                 self._show_early(self._unpreviewed.popleft())
+
+    def _tell_preparing(self) -> None:
+        if not self._preparing:
+            self._preparing, kept = True, " No sound is lost meanwhile." * self.source.live
+            self._emit(Preparing(f"Getting the analysis ready. The first run takes longest.{kept}"))
+
+    def _tell_ready(self) -> None:
+        if self._preparing:
+            self._preparing = False
+            self._emit(Ready())
 
     def _show_early(self, block: Block) -> None:
         if not self._preview or self._preview.options is not self.options:

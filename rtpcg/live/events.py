@@ -36,7 +36,7 @@ class Preparing:
 
 @dataclass(frozen=True)
 class Ready:
-    """The wait that `Preparing` told of is over."""
+    """The wait that `Preparing` told of is over, and the sound that waited has been analysed."""
 
 
 @dataclass(frozen=True)

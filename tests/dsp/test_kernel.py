@@ -1,51 +1,112 @@
+"""The cache of compiled kernels, met as a new process meets it."""
+
+import errno
+import importlib
 import os
-import subprocess
+import pkgutil
+import shutil
 import sys
-import threading
+from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
+from numba.core.dispatcher import Dispatcher
 
-from benchmarks.performance.kernels import calls_made
-from rtpcg.dsp.kernel import ahead
+import rtpcg
+from rtpcg.dsp.kernel import cache, on_compile, sources
 
-_WITH_ANOTHER_PROCESS = """
-from collections import deque
-import numpy as np
-from rtpcg.dsp import filters
-from rtpcg.dsp.kernel import ahead
-calls = ["rtpcg.gone:kernel (int64,)", *(call for call in ahead.listed_calls("heart") if "filters:_run" in call)]
-ahead.OtherProcess(deque(calls))._thread.join()
-filters.CausalFilter(filters.band_pass(25, 400, 2, 2000)).process(np.zeros((9, 1)))
-print(len(filters._run.stats.cache_hits), len(filters._run.stats.cache_misses))
-"""
+_FILES = {
+    "__init__.py": "",
+    "limits.py": "LONGEST = 3",
+    "sizes.py": "from .limits import LONGEST\nSIZE = 2 * LONGEST",
+    "unrelated.py": "NAME = 'a'",
+    "stage.py": "from .sizes import SIZE\ndef padded(n):\n    return n + SIZE",
+}
 
 
-def test_what_another_process_compiled_is_not_compiled_again(tmp_path):
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert subprocess.check_output((sys.executable, "-c", _WITH_ANOTHER_PROCESS), env=env).split() == [b"1", b"0"]
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    folder = tmp_path / "张伟" / "stages"
+    folder.mkdir(parents=True)
+    for name, text in _FILES.items():
+        (folder / name).write_text(text)
+    monkeypatch.syspath_prepend(folder.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    return folder
 
 
-def test_the_list_has_the_kernels_that_a_heart_needs():
-    needed = {line.removeprefix("heart ") for line in calls_made("heart").splitlines()}
-    assert set(ahead.listed_calls("heart")) == needed, "run python -m benchmarks.performance.kernels"
+def start():
+    """What the kernel makes of 1 after a fresh import, and whether it had to be compiled."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "stages"]:
+        del sys.modules[name]
+    sources._read.cache_clear()
+    with on_compile(compiled := Mock()):
+        return rtpcg.dsp.kernel.kernel(importlib.import_module("stages.stage").padded)(1), compiled.called
 
 
-@pytest.mark.parametrize(("kept", "processes"), [("another_1f/kernel.nbi", 2), ("dsp_1f/filters._run.nbi", 0)])
-def test_only_a_first_start_begins_early_and_the_rehearsal_takes_its_processes_over(
-    tmp_path, monkeypatch, kept, processes
-):
-    (tmp_path / kept).parent.mkdir()
-    (tmp_path / kept).touch()
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(ahead, "_spare_cores", lambda: 2)
-    monkeypatch.setattr(ahead, "_early", [])
-    monkeypatch.setattr(ahead, "_one_at_a_time", threading.Lock())
-    monkeypatch.setattr(ahead, "OtherProcess", other := Mock())
-    monkeypatch.setattr(ahead, "compile_call", (compiled := []).append)
-    ahead.head_start("heart")
-    assert other.call_count == processes
-    with ahead.compiling_ahead("heart", begun := Mock()) as compile_the_rest:
-        compile_the_rest()
-    assert other.call_count == other.return_value.close.call_count == processes
-    assert (begun.called, compiled) == ((True, ahead.listed_calls("heart")) if processes else (False, []))
+def test_only_the_first_start_compiles_and_nothing_is_written_beside_the_source(package):
+    assert [start(), start()] == [(7, True), (7, False)]
+    assert {path.name for path in package.iterdir()} == set(_FILES)
+
+
+def test_a_constant_two_imports_away_outdates_the_kernel(package):
+    start()
+    (package / "limits.py").write_text("LONGEST = 4")
+    assert start() == (9, True)
+    (package / "limits.py").write_text("LONGEST = 3")
+    (package / "unrelated.py").write_text("NAME = 'b'")
+    assert start() == (7, False)
+
+
+def _one_bit_flipped(stored):
+    at = len(stored) // 4
+    return stored[:at] + bytes([stored[at] ^ 1]) + stored[at + 1 :]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda _: b"", lambda stored: stored[:-99], lambda stored: bytes(len(stored)), _one_bit_flipped],
+    ids=["empty", "truncated", "zeroed", "flipped"],
+)
+def test_a_damaged_entry_is_compiled_again_and_repaired(package, damage):
+    start()
+    [entry] = cache.cache_folder().iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [start(), start()] == [(7, True), (7, False)]
+
+
+def test_a_full_disk_costs_only_time(package, monkeypatch):
+    def fill(path, contents):
+        with path.open("wb") as file:
+            file.write(contents[:512])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill)
+    assert [start(), start()] == [(7, True), (7, True)]
+
+
+def test_a_folder_that_cannot_be_made_costs_only_time(package, tmp_path):
+    (tmp_path / "cache").touch()
+    assert [start(), start()] == [(7, True), (7, True)]
+
+
+def test_a_folder_that_is_cleared_meanwhile_is_made_again(package, tmp_path):
+    start()
+    shutil.rmtree(tmp_path / "cache")
+    assert [start(), start()] == [(7, True), (7, False)]
+
+
+def test_old_versions_of_a_kernel_are_deleted_after_a_month(package):
+    start()
+    [old] = cache.cache_folder().iterdir()
+    os.utime(old, (then := old.stat().st_mtime - 31 * 24 * 3600, then))
+    (package / "limits.py").write_text("LONGEST = 4")
+    start()
+    assert not old.exists() and start() == (9, False)
+
+
+def test_every_kernel_of_the_package_is_kept():
+    modules = [importlib.import_module(found.name) for found in pkgutil.walk_packages(rtpcg.__path__, "rtpcg.")]
+    kernels = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
+    assert kernels and all(isinstance(kernel._cache, cache.KernelCache) for kernel in kernels)

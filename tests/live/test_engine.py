@@ -1,5 +1,7 @@
 import threading
+from contextlib import nullcontext
 
+import numba
 import numpy as np
 import pytest
 import soundfile
@@ -73,7 +75,7 @@ def test_replay_gives_the_very_updates_that_were_seen_live_gaps_and_all(audio, t
 
 
 def test_slow_start_is_told_and_loses_no_sound(audio, stalled, monkeypatch, tmp_path):
-    monkeypatch.setattr("rtpcg.live.rehearsal.SLOW_START_S", 0)
+    monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 0)
     engine, events = watched(device(audio, heart(3)), seconds=3)
     engine.start_recording(tmp_path / "a.wav")
     engine.start()
@@ -227,7 +229,7 @@ def test_backlog_keeps_every_sample_and_gap_however_blocks_arrive(arrivals):
 
 @pytest.mark.parametrize("live", [True, False])
 def test_sound_is_shown_and_heard_while_the_analysis_gets_ready(live, audio, stalled, monkeypatch, tmp_path):
-    monkeypatch.setattr("rtpcg.live.rehearsal.SLOW_START_S", 0)
+    monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 0)
     sound = heart(3)
     soundfile.write(tmp_path / "a.wav", sound, RATE, "FLOAT")
     engine, events = watched(device(audio, sound) if live else FileSource(tmp_path / "a.wav", 0), seconds=3)
@@ -244,3 +246,25 @@ def test_sound_is_shown_and_heard_while_the_analysis_gets_ready(live, audio, sta
     early, real = (np.concatenate([e.update.filtered for e in only(Processed, news)]) for news in (shown, events))
     assert len(real) == 3 * 2000
     np.testing.assert_allclose(early, real[: len(early)], atol=1e-9)
+
+
+def test_ready_is_said_only_when_the_sound_that_waited_is_marked(audio, stalled, monkeypatch):
+    monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 0)
+    engine, events = watched(device(audio, heart(6)))
+    engine.start()
+    until(lambda: only(Preparing, events) and engine.seconds == 6)
+    stalled.set()
+    until(lambda: only(Ready, events))
+    engine.stop()
+    before = only(Processed, events[: events.index(Ready())])
+    assert sum(len(event.update.sounds) for event in before) >= 8
+
+
+def test_a_stage_that_is_first_compiled_after_the_start_is_told_of(monkeypatch):
+    monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 600)
+    monkeypatch.setattr("rtpcg.live.warm_up.on_compile", lambda _: nullcontext())
+    engine, events = watched(SimulatedSource("normal", 0), seconds=1)
+    stage = numba.njit(lambda: 1)
+    engine.on_block.append(lambda _: stage())
+    engine.run()
+    assert [type(event) for event in events if not isinstance(event, Processed)] == [Preparing, Ready, Finished]

@@ -7,8 +7,16 @@ Every kernel lengthens the first start. Work that is done once a beat or once a 
 kernel, NumPy's functions and methods (`dot`, `min`, slice assignment) each take longer to compile than a plain loop.
 """
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.core.cpu import CPUTargetOptions
+
+from .cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,18 +35,14 @@ _OPTIONS = {
 
 def _options(allocates: bool) -> dict[str, Any]:
     """Without the counting of references to arrays, which Numba's own functions also turn off by this name."""
-    from numba.core.cpu import CPUTargetOptions
-
     return _OPTIONS | ({"_nrt": allocates} if hasattr(CPUTargetOptions, "_nrt") else {})
 
 
 def _compiled(function: _Function, allocates: bool) -> _Function:
-    import numba  # not sooner, so that `ahead` can start its processes first
-
-    try:
-        return cast(_Function, numba.njit(cache=True, **_options(allocates))(function))
-    except RuntimeError:  # no folder is writable
-        return cast(_Function, numba.njit(**_options(allocates))(function))
+    compiled = numba.njit(**_options(allocates))(function)
+    with suppress(Exception):  # without its source or a home folder, it is compiled at each start
+        compiled._cache = KernelCache(function)
+    return cast(_Function, compiled)
 
 
 def kernel(function: _Function) -> _Function:
@@ -56,6 +60,21 @@ def allocating_kernel(function: _Function) -> _Function:
 
 def inner(function: _Function) -> _Function:
     """For a function that only kernels call. It compiles in half the time, and is kept on disk as part of them."""
-    import numba
-
     return cast(_Function, numba.extending.register_jitable(**_options(allocates=False))(function))
+
+
+@contextmanager
+def on_compile(begun: Callable[[], None]) -> Iterator[None]:
+    """Call `begun` whenever this thread starts to compile a kernel that was not in the cache."""
+    thread = threading.current_thread()
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            if threading.current_thread() is thread:
+                begun()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import threading
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ from rtpcg.live.engine import Engine
 from rtpcg.live.sources.devices import Device
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Block, Loss
+from rtpcg.pipeline import Pipeline
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from rtpcg_gui.app import show_error
@@ -342,3 +344,19 @@ def test_an_ecg_is_chosen_from_the_menu_and_stays_for_the_next_patient(window, u
     assert window.view.ecg and len(window.view.plots) == 1 and window.vitals.ecg.text().startswith("ECG good")
     window.menus.ecg.actions()[0].trigger()
     until(lambda: window.view.ecg is None and not window.vitals.ecg.isVisible())
+
+
+def test_it_says_that_it_is_getting_ready_until_beats_are_marked(window, until, monkeypatch):
+    compiled, process = threading.Event(), Pipeline.process
+    monkeypatch.setattr(Pipeline, "process", lambda self, block: compiled.wait() and process(self, block))
+    monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 0)
+    play(window)
+    try:
+        until(lambda: window.session.history.now > 5)
+        window.notice.dismiss()  # news fades, and other news covers it
+        window.session.advanced.emit()
+        assert "Getting ready" in window.vitals.lamp.text() and not shown(window)
+    finally:
+        compiled.set()
+    until(lambda: "Getting ready" not in window.vitals.lamp.text())
+    assert window.session.history.sounds and "Getting" not in window.vitals.advice.text()

@@ -1,0 +1,92 @@
+"""Runs every stage once on simulated sound, so that none is compiled or loaded while a user is listening.
+
+`python -m rtpcg.live.warm_up` does so for every organ, which spares the first start its wait.
+"""
+
+import gc
+import sys
+import threading
+import time
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import numpy as np
+
+from ..dsp.kernel import on_compile
+from ..organs import ORGANS, organ_named
+from ..pipeline import Pipeline
+from ..simulation.heart import SIMULATED_RATE
+from .preview import Preview
+from .sources.simulated import SimulatedSource
+from .sources.source import Block
+
+SLOW_START_S = 2.0
+_SECONDS = 14  # enough beats for the findings
+_SWITCH_S = 0.001  # Numba is mostly Python, and the headphones cannot wait the usual 5 ms for their turn
+
+
+def warm_up_preview(channels: int, options: dict[str, Any]) -> None:
+    """The headphones need the same two kernels."""
+    Preview(SIMULATED_RATE * 3, channels, options).process(Block(np.zeros((SIMULATED_RATE, channels))))
+
+
+def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:
+    organ = organ_named(options.get("organ", "heart"))
+    samples = SimulatedSource(organ.rehearsal, organ=organ.name).stretch(_SECONDS)
+    pipeline = Pipeline(SIMULATED_RATE, channels, **options)
+    pipeline.process(np.tile(samples[:, None], channels))
+    pipeline.flush()
+
+
+class WarmUp:
+    """Warms up on a thread that a stop need not wait for."""
+
+    def __init__(self, channels: int, options: dict[str, Any]) -> None:
+        self.can_preview = False
+        self._slow_at = time.monotonic() + SLOW_START_S
+        self._thread = threading.Thread(target=self._run, args=(channels, options), name="warm-up", daemon=True)
+        self._thread.start()
+
+    @property
+    def slow(self) -> bool:
+        return time.monotonic() > self._slow_at
+
+    def wait(self, timeout_s: float) -> bool:
+        """True once it is over."""
+        self._thread.join(timeout_s)
+        return not self._thread.is_alive()
+
+    def _run(self, channels: int, options: dict[str, Any]) -> None:
+        def compiling() -> None:
+            self._slow_at = 0
+            _spare_other_threads(undo)
+
+        # The real run will meet any fault too, and report it.
+        with suppress(Exception), ExitStack() as undo, on_compile(compiling):
+            warm_up_preview(channels, options)
+            self.can_preview = True
+            warm_up_pipeline(channels, options)
+
+
+def _spare_other_threads(undo: ExitStack) -> None:
+    if gc.isenabled():  # a collection among the compiler's objects stops every thread for long
+        undo.callback(gc.enable)
+        gc.disable()
+    if (before := sys.getswitchinterval()) > _SWITCH_S:
+        undo.callback(sys.setswitchinterval, before)
+        sys.setswitchinterval(_SWITCH_S)
+
+
+def _warm_up_everything() -> None:
+    from ..analysis import analyze
+
+    gc.disable()
+    for name in ORGANS:
+        warm_up_preview(1, {"organ": name})
+        warm_up_pipeline(1, {"organ": name})
+        patient = SimulatedSource(organ_named(name).rehearsal, organ=name)
+        analyze(patient.stretch(_SECONDS), SIMULATED_RATE, organ=name)
+
+
+if __name__ == "__main__":
+    _warm_up_everything()
