@@ -32,29 +32,29 @@ _INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)
 
 
 class AudioFile:
-    """An open recording, read as finite floats shaped (samples, channels), with full scale at 1.
+    """An open recording, read as floats shaped (samples, channels), with full scale at 1.
 
     `length` is the number of samples that the file really holds. What had to be repaired is logged as a warning.
     `names` has each channel's name, or "". `ecg_channel` is the ECG that the user, the sidecar or a name points to.
+    A lost sample repeats the last good one. With `keep_nan` it is NaN, which the pipeline takes for a gap.
 
     Raises:
         RtpcgError: naming the file and the cause.
     """
 
-    def __init__(self, path: Path, reading: Reading = AS_STATED) -> None:
-        self.path = path
+    def __init__(self, path: Path, reading: Reading = AS_STATED, *, keep_nan: bool = False) -> None:
+        self.path, self._keep_nan = path, keep_nan
         self._reader = _open(path, reading)
         self.sample_rate, self.channels = round(self._reader.sample_rate), self._reader.channels
         self.names = self._reader.names or ("",) * self.channels
         self.ecg_channel = self._ecg_channel(reading.ecg_channel)
-        self.length = self._reader.length
+        self.length, self.likely_coding = self._reader.length, self._reader.likely_coding
         if self.length > MAX_HOURS * 3600 * self.sample_rate:
             self.close()
             raise InputError(f"{path}: It is longer than the limit of {MAX_HOURS} hours. Split it into parts.")
         self._full_scale = _full_scale(self._reader) if self._reader.holds_floats else 1.0
-        self._position = 0
-        self._last: FloatArray = np.zeros((1, self.channels))
         self._warned = False
+        self.seek(0)
 
     def read(self, count: int) -> FloatArray:
         """Up to `count` samples, or with -1 the rest; none at the end."""
@@ -63,7 +63,7 @@ class AudioFile:
         if not count:
             return np.empty((0, self.channels))
         try:
-            samples = self._reader.read(count)
+            samples = self._reader.read(self._position, count)
         except (soundfile.SoundFileError, OSError) as error:
             raise self._damaged() from error
         if len(samples) < count:
@@ -77,12 +77,7 @@ class AudioFile:
 
     def seek(self, sample: int) -> None:
         self._position = min(max(sample, 0), self.length)
-        self._last = np.zeros((1, self.channels))
-        try:
-            if self._position < self.length:
-                self._reader.seek(self._position)
-        except (soundfile.SoundFileError, OSError) as error:
-            raise self._damaged() from error
+        self._last: FloatArray = np.zeros((1, self.channels))
 
     def close(self) -> None:
         self._reader.close()
@@ -117,7 +112,8 @@ class AudioFile:
                 )
                 self._warned = True
             newest = np.maximum.accumulate(good * np.arange(1, len(samples) + 1)[:, None])
-            samples = np.take_along_axis(np.concatenate((self._last, samples)), newest, axis=0)
+            held = np.take_along_axis(np.concatenate((self._last, samples)), newest, axis=0)
+            samples = np.where(good, samples, np.nan if self._keep_nan else held)
         self._last = samples[-1:].copy()
         return samples if self._full_scale == 1 else samples / self._full_scale
 
@@ -149,12 +145,8 @@ def _open(path: Path, reading: Reading) -> Reader:
 def _full_scale(reader: Reader) -> float:
     """What to divide floats by. Some programs store them scaled like integers, or in units of their own."""
     count = _PROBE_VALUES // reader.channels
-    probes = [np.empty(0)]
-    for start in range(0, reader.length, max(count, reader.length // _PROBES)):
-        reader.seek(start)
-        probes.append(np.abs(reader.read(min(count, reader.length - start))).ravel())
-    reader.seek(0)
-    sizes = np.concatenate(probes)
+    starts = range(0, reader.length, max(count, reader.length // _PROBES))
+    sizes = np.abs(np.concatenate([[], *(reader.read(at, min(count, reader.length - at)).ravel() for at in starts)]))
     sizes = sizes[(sizes > 0) & (sizes < _ABSURD)]
     # A few wild samples must not turn down the whole recording.
     if np.count_nonzero(sizes > _HEADROOM) <= len(sizes) / 1000:

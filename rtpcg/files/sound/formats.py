@@ -17,9 +17,9 @@ from ..signals.formats import HEAD_BYTES, array_signals, is_text, read_text
 from .compressed import OverstatedFile, decode_with_ffmpeg, decode_with_library, states_its_length
 from .from_columns import ColumnReader
 from .headers import Layout, find_layout, mp3_in_wav
-from .joined import JoinedReader, find_parts
-from .miscoding import true_layout
-from .readers import ChannelsReader, LibraryReader, PlainReader, Reader, WholeRateReader
+from .joined import find_parts
+from .miscoding import likely_coding
+from .readers import AdaptedReader, LibraryReader, PlainReader, Reader
 
 _SIGNATURES = (
     (4, b"ftyp", "M4A"),
@@ -39,7 +39,6 @@ _APPLE_DOUBLE = b"\x00\x05\x16\x07"
 _SHORTEST_HEADER, _LONGEST_HEADER = 44, 8192
 _SEEKABLE_CODINGS = ("PCM", "FLOAT", "DOUBLE", "ULAW", "ALAW")  # FLAC counts as PCM
 _UNKNOWN_LENGTH = 2**62
-_MOST_DRIFT_S = 0.001  # by the end of a file, from rounding its rate
 _NO_HEADER = (
     "It has no header, or its header is blank. Give the coding and the rate of its samples, "
     "as in --raw s16le --sample-rate 8000."
@@ -57,18 +56,17 @@ def open_reader(path: Path, reading: Reading) -> Reader:
                 f"The sample rate must be from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz, not {rate:.10g}."
                 + " If the file is wrong about it, give --sample-rate." * (reading.sample_rate is None)
             )
-        if reading.column is not None and not reader.names and reader.channels > 1:
-            reader = ChannelsReader(reader, _channels_named(reading.column, reader.channels))
-        check_channels(reader.channels)
+        chosen = None if reader.names or reader.channels == 1 else _channels_named(reading.column, reader.channels)
+        check_channels(len(chosen or ()) or reader.channels)
     except InputError:
         reader.close()
         raise
-    if abs(reader.length / rate - reader.length / round(rate)) > _MOST_DRIFT_S:
-        return WholeRateReader(reader)
-    return reader
+    return AdaptedReader(reader, chosen)
 
 
-def _channels_named(column: str, channels: int) -> list[int]:
+def _channels_named(column: str | None, channels: int) -> list[int] | None:
+    if column is None:
+        return None
     numbers, wanted = [str(n + 1) for n in range(channels)], [part.strip() for part in column.split(",")]
     if not set(wanted) <= set(numbers):
         message = f'It has no channel "{column}". Choose with --column from: {", ".join(numbers)}.'
@@ -122,31 +120,17 @@ def _open_uncompressed(path: Path, file: IO[bytes], first: Layout, reading: Read
     parts = [replace(part, channels=channels) for part in find_parts(file, first)]
     if reading.raw:
         parts = [replace(part, coding=Coding.named(reading.raw)) for part in parts]
-    stated, true = parts[0], true_layout(file, parts[0])
-    if true != stated and reading.raw:
-        hint = f"--raw {true.coding.name}" if true.coding != stated.coding else "cutting off its first bytes"
-        _log.warning("%s does not sound like %s. If the result is noise, try %s.", path, reading.raw, hint)
-    elif true != stated:
-        said = f"holds {true.coding.name} samples, and its header says {stated.coding.name}"
-        _log.warning(
-            "%s %s. It is read rightly; --raw %s would read it as stated.",
-            *(path, said if true.coding != stated.coding else "has a stray byte before its samples"),
-            stated.coding.name,
-        )
-        shift = true.offset - stated.offset
-        parts = [
-            replace(part, coding=true.coding, offset=part.offset + shift, size=max(part.size - shift, 0))
-            if part.coding == stated.coding
-            else part
-            for part in parts
-        ]
+    reader, stated = PlainReader(file, *parts), parts[0]
+    if other := likely_coding(file, stated):
+        reader.likely_coding = other
+        _log.warning("%s is unusable as %s, and %s would fit. Try --raw %s.", path, stated.coding.name, other, other)
     if len(parts) > 1:
         _log.warning("%s is %d WAV files, joined end to end. They are read as one.", path, len(parts))
-        return JoinedReader(file, parts)
-    if stated.claimed_size is not None:
-        claimed, held = (size // stated.frame_size for size in (stated.claimed_size, stated.size))
-        _compare_length(path, held, claimed, reading.sample_rate or stated.sample_rate)
-    return PlainReader(file, parts[0])
+    elif stated.claimed_size is not None:
+        _compare_length(
+            path, reader.length, stated.claimed_size // stated.frame_size, reading.sample_rate or stated.sample_rate
+        )
+    return reader
 
 
 def _open_mp3_in_wav(path: Path, start: int, size: int) -> Reader:
@@ -184,12 +168,9 @@ def _open_with_library(path: Path) -> Reader:
 def _is_whole(reader: LibraryReader) -> bool:
     """Whether the last sample that the header claims is there."""
     try:
-        reader.seek(reader.length - 1)
-        whole = len(reader.read(1)) == 1
-        reader.seek(0)
+        return len(reader.read(reader.length - 1, 1)) == 1
     except soundfile.SoundFileError:
         return False
-    return whole
 
 
 def _compare_length(path: Path, held: int, claimed: int, rate: float) -> None:

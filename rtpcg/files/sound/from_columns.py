@@ -33,16 +33,11 @@ class ColumnReader(Reader):
         for column in self._columns:
             _mend_ends(column)
         self._centres, self._fulls = np.array([_scale_of(column) for column in self._columns]).T
-        self._position = 0
 
-    def read(self, count: int) -> FloatArray:
-        start, self._position = self._position, min(self._position + count, self.length)
-        block = np.column_stack([as_floats(column[start : self._position]) for column in self._columns])
+    def read(self, start: int, count: int) -> FloatArray:
+        block = np.column_stack([as_floats(column[: self.length][start : start + count]) for column in self._columns])
         with np.errstate(all="ignore"):
             return np.asarray((block - self._centres) / self._fulls)
-
-    def seek(self, sample: int) -> None:
-        self._position = sample
 
     def close(self) -> None:
         self._columns = [np.empty(0)] * self.channels

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
 
+from ...arrays import FloatArray
 from ..coding import Coding
 
 _MOST_CHUNKS = 1000
@@ -38,6 +39,11 @@ class Layout:
     @property
     def frame_size(self) -> int:
         return self.coding.width * self.channels
+
+    def read(self, file: IO[bytes], start: int, count: int) -> FloatArray:
+        """Shaped (samples, channels). There are fewer than `count` if the file has shrunk."""
+        stored = _read(file, self.offset + start * self.frame_size, count * self.frame_size)
+        return self.coding.decode(stored[: len(stored) - len(stored) % self.frame_size]).reshape(-1, self.channels)
 
 
 def find_layout(file: IO[bytes], start: int = 0, end: int | None = None) -> Layout | None:

@@ -2,18 +2,13 @@
 
 import os
 import re
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, islice, pairwise
+from collections.abc import Iterator
+from itertools import islice, pairwise
 from typing import IO
 
-import numpy as np
-
-from ...arrays import FloatArray
 from ...errors import InputError
 from ...text import clock
 from .headers import Layout, find_layout
-from .readers import PlainReader, Reader
 
 _HEADER = re.compile(rb"RIFF....WAVE(?:fmt |JUNK|LIST|bext)", re.DOTALL)
 _HEADER_BYTES = 16
@@ -54,29 +49,3 @@ def _headers(file: IO[bytes], start: int, end: int) -> Iterator[int]:
         if not (stored := file.read(_BLOCK + _HEADER_BYTES - 1)):
             return
         yield from (at + found.start() for found in _HEADER.finditer(stored))
-
-
-class JoinedReader(Reader):
-    def __init__(self, file: IO[bytes], parts: Sequence[Layout]) -> None:
-        self._file, self._parts = file, [PlainReader(file, part) for part in parts]
-        self._starts = [0, *accumulate(part.length for part in self._parts)]
-        self.sample_rate, self.channels, self.length = parts[0].sample_rate, parts[0].channels, self._starts[-1]
-        self.holds_floats = any(part.holds_floats for part in self._parts)
-        self._position = 0
-
-    def read(self, count: int) -> FloatArray:
-        pieces: list[FloatArray] = [np.empty((0, self.channels))]
-        end = min(self._position + count, self.length)
-        while self._position < end:
-            n = bisect_right(self._starts, self._position) - 1
-            until = min(end, self._starts[n + 1])
-            self._parts[n].seek(self._position - self._starts[n])
-            pieces.append(self._parts[n].read(until - self._position))
-            self._position = until
-        return np.concatenate(pieces)
-
-    def seek(self, sample: int) -> None:
-        self._position = sample
-
-    def close(self) -> None:
-        self._file.close()

@@ -1,9 +1,11 @@
-"""Ways to the samples of a file. Each knows its exact length, and seeks to the sample."""
+"""Ways to the samples of a file. Each knows its exact length, and reads from any sample."""
 
 import io
 import math
 import os
 from abc import ABC, abstractmethod
+from bisect import bisect_right
+from itertools import accumulate
 from pathlib import Path
 from typing import IO
 
@@ -21,32 +23,31 @@ class Reader(ABC):
     length: int
     holds_floats: bool
     names: tuple[str, ...] = ()
+    likely_coding: str | None = None  # one of RAW_FORMATS, where the sound is unusable as it is stated
 
     @abstractmethod
-    def read(self, count: int) -> FloatArray: ...
-    @abstractmethod
-    def seek(self, sample: int) -> None: ...
+    def read(self, start: int, count: int) -> FloatArray: ...
     @abstractmethod
     def close(self) -> None: ...
 
 
 class PlainReader(Reader):
-    """Uncompressed samples, at a known place in an open file, which it closes."""
+    """Uncompressed samples, in one or more parts of an open file, which it closes."""
 
-    def __init__(self, file: IO[bytes], layout: Layout) -> None:
-        self._file, self._layout = file, layout
-        self.sample_rate, self.channels = layout.sample_rate, layout.channels
-        self.length = layout.size // layout.frame_size
-        self.holds_floats = layout.coding.kind == "f"
-        self.seek(0)
+    def __init__(self, file: IO[bytes], *parts: Layout) -> None:
+        self._file, self._parts = file, parts
+        self._starts = [0, *accumulate(part.size // part.frame_size for part in parts)]
+        self.sample_rate, self.channels, self.length = parts[0].sample_rate, parts[0].channels, self._starts[-1]
+        self.holds_floats = any(part.coding.kind == "f" for part in parts)
 
-    def read(self, count: int) -> FloatArray:
-        size = self._layout.frame_size
-        stored = self._file.read(count * size)
-        return self._layout.coding.decode(stored[: len(stored) // size * size]).reshape(-1, self.channels)
-
-    def seek(self, sample: int) -> None:
-        self._file.seek(self._layout.offset + sample * self._layout.frame_size)
+    def read(self, start: int, count: int) -> FloatArray:
+        pieces, end = [], min(start + count, self.length)
+        while start < end:
+            n = bisect_right(self._starts, start) - 1
+            until = min(end, self._starts[n + 1])
+            pieces.append(self._parts[n].read(self._file, start - self._starts[n], until - start))
+            start = until
+        return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty((0, self.channels)), *pieces])
 
     def close(self) -> None:
         self._file.close()
@@ -67,70 +68,50 @@ class LibraryReader(Reader):
         # On Windows it cannot use Python's descriptors.
         by_content = isinstance(source, Path) and os.name != "nt"
         self._file = _Sequential(os.open(source, os.O_RDONLY) if by_content else source)  # type: ignore[arg-type]
-        self.sample_rate = self._file.samplerate
-        self.channels = self._file.channels
-        self.length = self._file.frames
+        self.sample_rate, self.channels, self.length = self._file.samplerate, self._file.channels, self._file.frames
         self.format: str = self._file.format
         self.coding: str = self._file.subtype
-        self.holds_floats = self.coding in ("FLOAT", "DOUBLE")
+        self.holds_floats, self._position = self.coding in ("FLOAT", "DOUBLE"), 0
 
-    def read(self, count: int) -> FloatArray:
+    def read(self, start: int, count: int) -> FloatArray:
+        if start != self._position:
+            self._file.seek(start)
         samples: FloatArray = self._file.read(count, always_2d=True)
+        self._position = start + len(samples)
         return samples
 
     def salvage(self, count: int) -> FloatArray:
-        """Like `read`, in float32, but it gives what was decoded before any damage."""
+        """The next samples in float32, as far as they are decoded before any damage."""
         samples = np.full((count, self.channels), np.nan, np.float32)
         try:
             return samples[: len(self._file.read(out=samples))]
         except soundfile.SoundFileError:
             return samples[~np.isnan(samples[:, -1])]
 
-    def seek(self, sample: int) -> None:
-        self._file.seek(sample)
-
     def close(self) -> None:
         self._file.close()
 
 
-class ChannelsReader(Reader):
-    """Some of another reader's channels."""
+class AdaptedReader(Reader):
+    """The `chosen` channels of another reader, at the whole rate that the pipeline needs, so that no time drifts."""
 
-    def __init__(self, reader: Reader, chosen: list[int]) -> None:
-        self._reader, self._chosen = reader, chosen
-        self.sample_rate, self.length, self.holds_floats = reader.sample_rate, reader.length, reader.holds_floats
-        self.channels = len(chosen)
+    _MOST_DRIFT_S = 0.001  # by the end of a file: so little is not worth resampling
 
-    def read(self, count: int) -> FloatArray:
-        return self._reader.read(count)[:, self._chosen]
-
-    def seek(self, sample: int) -> None:
-        self._reader.seek(sample)
-
-    def close(self) -> None:
-        self._reader.close()
-
-
-class WholeRateReader(Reader):
-    """Another reader's sound at the nearest whole rate, which the pipeline needs, so that no time drifts."""
-
-    def __init__(self, reader: Reader) -> None:
-        self._reader, self._position = reader, 0
-        self.sample_rate = round(reader.sample_rate)
-        self._step = reader.sample_rate / self.sample_rate
-        self.channels, self.names, self.holds_floats = reader.channels, reader.names, reader.holds_floats
+    def __init__(self, reader: Reader, chosen: list[int] | None) -> None:
+        self._reader, self._chosen = reader, chosen or slice(None)
+        self.sample_rate, self.channels = round(reader.sample_rate), len(chosen or ()) or reader.channels
+        self.names, self.holds_floats, self.likely_coding = reader.names, reader.holds_floats, reader.likely_coding
+        drift_s = abs(reader.length / reader.sample_rate - reader.length / self.sample_rate)
+        self._step = reader.sample_rate / self.sample_rate if drift_s > self._MOST_DRIFT_S else 1
         self.length = math.floor(reader.length / self._step)
 
-    def read(self, count: int) -> FloatArray:
-        places = (self._position + np.arange(count)) * self._step
+    def read(self, start: int, count: int) -> FloatArray:
+        if self._step == 1:
+            return self._reader.read(start, count)[:, self._chosen]
+        places = (start + np.arange(count)) * self._step
         first, last = max(int(places[0]) - REACH, 0), min(int(places[-1]) + REACH + 1, self._reader.length)
-        self._reader.seek(first)
-        samples = self._reader.read(last - first)
-        self._position += count
+        samples = self._reader.read(first, last - first)[:, self._chosen]
         return values_at(samples, places - first) if len(samples) == last - first else samples[:0]
-
-    def seek(self, sample: int) -> None:
-        self._position = sample
 
     def close(self) -> None:
         self._reader.close()

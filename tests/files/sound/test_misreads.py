@@ -100,18 +100,72 @@ def test_joined_wavs_of_two_rates_are_refused_with_the_time(read):
         ("s32le", 32, 3),
     ],
 )
-def test_samples_that_are_not_coded_as_stated_are_read_rightly(read, caplog, true, bits, tag, gain):
-    np.testing.assert_allclose(read(wav(bare(gain * BEATS, true), bits, tag)), gain * BEATS, atol=0.02)
-    assert f"holds {true} samples" in caplog.text
+def test_a_coding_that_fits_better_is_suggested_and_not_imposed(read, caplog, true, bits, tag, gain):
+    stored = wav(data := bare(gain * BEATS, true), bits, tag)
+    assert len(read(stored)) == len(data) * 8 // bits
+    assert f"Try --raw {true}." in caplog.text
+    caplog.clear()
+    np.testing.assert_allclose(read(stored, raw=true), gain * BEATS, atol=0.02)
+    assert not caplog.text
 
 
-def test_a_stray_byte_before_the_samples_is_skipped(read):
-    np.testing.assert_allclose(read(wav(b"\0" + bare(BEATS, "s16le"))), BEATS, atol=2e-5)
+def test_a_stray_byte_gets_a_suggestion_that_gives_the_sound(read, caplog):
+    read(stored := wav(b"\0" + bare(BEATS, "s16le")))
+    assert "Try --raw s16be." in caplog.text
+    np.testing.assert_allclose(read(stored, raw="s16be")[1:], BEATS[:-1], atol=1 / 128)
+
+
+WRITTEN = [
+    (form, subtype)
+    for form in ("WAV", "WAVEX", "RF64", "W64", "AIFF", "CAF", "FLAC", "AU")
+    for subtype in ("PCM_S8", "PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+    if soundfile.check_format(form, subtype)
+]
+CHANNELS = {
+    "heart": lambda random, time: 0.6 * np.sin(2 * np.pi * 55 * time) * np.sin(np.pi * 2.4 * time) ** 12,
+    "hiss": lambda random, time: random.normal(0, 0.2, len(time)).clip(-1, 1),
+    "full noise": lambda random, time: random.uniform(-1, 1, len(time)),
+    "faint noise": lambda random, time: random.normal(0, 1e-4, len(time)),
+    "square": lambda random, time: np.sign(np.sin(2 * np.pi * 50 * time)),
+    "near the rails": lambda random, time: np.sign(np.sin(99 * time)) * (0.9 + 0.05 * np.sin(300 * time)),
+    "silence": lambda random, time: 0 * time,
+}
+
+
+@settings(seeded, max_examples=300)
+@given(
+    written=st.sampled_from(WRITTEN),
+    endian=st.sampled_from(["FILE", "LITTLE", "BIG"]),
+    rate=st.sampled_from([2000, 8000, 44_100, 48_000]) | st.integers(250, 384_000),
+    kinds=st.lists(st.sampled_from(list(CHANNELS)), min_size=1, max_size=16),
+    length=st.sampled_from([1, 2, 999, 4001, 13_000]),
+)
+def test_whatever_libsndfile_writes_reads_back_sample_for_sample(
+    tmp_path_factory, written, endian, rate, kinds, length
+):
+    (form, subtype), random = written, np.random.default_rng(0)
+    samples = np.column_stack([CHANNELS[kind](random, np.arange(length) / rate) for kind in kinds])
+    path = tmp_path_factory.getbasetemp() / "written"
+    endian = endian if soundfile.check_format(form, subtype, endian) else "FILE"
+    soundfile.write(path, samples[:, : 8 if form == "FLAC" else None], rate, subtype, endian, form)
+    with AudioFile(path) as file:
+        assert file.sample_rate == rate
+        np.testing.assert_array_equal(file.read(-1), soundfile.read(path, always_2d=True)[0])
+
+
+@pytest.mark.parametrize("rate", [2000, 44_100])
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "PCM_24"])
+@pytest.mark.parametrize("kinds", [("hiss", "heart"), ("heart", "hiss"), ("hiss", "silence"), ("hiss", "hiss")])
+def test_noise_in_one_channel_gets_no_suggestion(tmp_path, caplog, rate, subtype, kinds):
+    samples = np.column_stack([CHANNELS[kind](RANDOM, np.arange(4 * rate) / rate) for kind in kinds])
+    soundfile.write(tmp_path / "a.wav", samples, rate, subtype)
+    with AudioFile(tmp_path / "a.wav") as file:
+        assert (file.length, file.likely_coding, caplog.text) == (4 * rate, None, "")
 
 
 def test_the_user_has_the_last_word_on_the_coding(read, caplog):
     assert len(read(wav(bare(BEATS, "s32le")), raw="s16le")) == 2 * len(BEATS)
-    assert "try --raw s32le" in caplog.text
+    assert "Try --raw s32le" in caplog.text
 
 
 @pytest.mark.parametrize(("name", "bits"), [("u8", 8), ("s16le", 16), ("s24le", 24), ("s32le", 32)])
