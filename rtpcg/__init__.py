@@ -7,20 +7,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import methods as methods
     from .analysis import Analysis, analyze
     from .errors import RtpcgError
+    from .live.warm_up import warm_up
     from .pipeline import Pipeline
     from .results import Event, Sound, Spike, Status, Update
 
 __version__ = "0.1.0"
-__all__ = ["Analysis", "Event", "Pipeline", "RtpcgError", "Sound", "Spike", "Status", "Update", "analyze"]
+__all__ = ["Analysis", "Event", "Pipeline", "RtpcgError", "Sound", "Spike", "Status", "Update", "analyze", "warm_up"]
 
 # Loaded on first use, so that `rtpcg --help` does not wait for SciPy and Numba.
 _HOMES = dict.fromkeys(__all__, "results")
 _HOMES |= {"Analysis": "analysis", "analyze": "analysis", "Pipeline": "pipeline", "RtpcgError": "errors"}
+_HOMES |= {"warm_up": "live.warm_up"}
 
 
 def __getattr__(name: str) -> Any:
+    if name == "methods":
+        return import_module(".methods", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'rtpcg' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
@@ -28,4 +33,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "__version__", "methods"]

@@ -8,6 +8,7 @@ from pathlib import Path
 from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QFileDialog, QWidget
 
+from rtpcg.analysis.beats import format_beats
 from rtpcg.errors import RtpcgError
 from rtpcg.files.labels import format_audacity, format_tsv, labels_of
 from rtpcg.files.storage import write_atomically
@@ -64,7 +65,7 @@ class Sharing(QObject):
 
     def beats(self, opened: OpenedRecording) -> None:
         if out := self._ask(opened, "Export the beats", "-beats.csv", "CSV"):
-            self._write(out, exports.format_beats(opened.sounds, opened.gaps))
+            self._write(out, format_beats(opened.result.beats if opened.result else []))
 
     def circor(self, opened: OpenedRecording) -> None:
         if out := self._ask(opened, "Export CirCor labels", "-labels.tsv", "CirCor labels"):

@@ -10,9 +10,9 @@ from PyQt5.QtWidgets import QHBoxLayout, QMainWindow, QMessageBox, QVBoxLayout, 
 
 from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.sidecar import recorded_options
 from rtpcg.records.exam.sites import SITES
 from rtpcg.records.origin import assign
-from rtpcg.records.review.reviewed import recorded_as
 from rtpcg.records.subject import mismatch
 from rtpcg.text import clock, printable
 
@@ -49,7 +49,7 @@ class Desk(QMainWindow):
 
     def __init__(self, path: Path, theme: Theme, organ: str | None = None, reading: Reading = AS_STATED) -> None:
         look = Look(theme)
-        first = Pane(Path(path).absolute(), organ or recorded_as(Path(path)).get("organ", "heart"), look, reading)
+        first = Pane(Path(path).absolute(), organ or recorded_options(Path(path)).get("organ", "heart"), look, reading)
         super().__init__()
         self.look, self.pane = look, first  # the active one
         self.panes: list[Pane] = []

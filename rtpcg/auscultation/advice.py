@@ -8,6 +8,7 @@ from ..results import Quality
 ADVICE = {
     "no_signal": "No signal. Check the mute switch, and that this program may use the microphone.",
     "clipping": "Clipping. Turn the input gain down, or press more lightly.",
+    "wrong_coding": "The samples seem not to be coded as stated. Try the --raw that the warning names.",
     "too_quiet": "Too quiet. Turn the input gain up, or press a little more firmly.",
     "no_bass": "Nothing below 100 Hz. Turn off voice processing and audio enhancements; avoid Bluetooth.",
     "hum": "Mains hum, now filtered out. Running on battery, or a shorter cable, may stop it.",

@@ -19,6 +19,8 @@ class Options:
     organ: str = "heart"
     segmenter: str | None = None  # None for the pipeline's own detector
     reading: Reading = AS_STATED
+    follow_edits: bool = False
+    beats: bool = False  # their table is written too
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """The folder of results. A file in it is replaced only if a run wrote it, and nobody has changed it since."""
 
 import csv
+import errno
 import hashlib
 import os
+import sqlite3
 import stat
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,7 +16,7 @@ from pathlib import Path
 from ..errors import StorageError
 from ..files.places import record_files
 from ..files.search import Recording
-from ..files.sidecar import sidecar_path
+from ..files.sidecar import edits_path, sidecar_path
 from ..files.storage import InUseError, put_in_place, write_atomically
 from ..text import printable, spreadsheet_cell
 from .job import Cell, Options, Outcome, release
@@ -34,6 +36,28 @@ class ForeignFileError(StorageError):
         )
 
 
+def is_full_disk(error: BaseException | None) -> bool:
+    """Whether that, or a full quota, lies behind an error."""
+    if isinstance(error, sqlite3.Error):
+        return getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return error is not None and is_full_disk(error.__cause__)
+
+
+@contextmanager
+def naming_a_full_disk(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, StorageError, sqlite3.Error) as error:
+        if not is_full_disk(error):
+            raise
+        raise StorageError(
+            f"The disk is full, so no more results fit in {folder}. Free some space, and run the same command again: "
+            "it resumes, and keeps the results that are saved."
+        ) from error
+
+
 class OutFolder:
     def __init__(self, path: Path, options: Options) -> None:
         self._path, self._options = path, options
@@ -50,7 +74,11 @@ class OutFolder:
         path, sidecar = recording.path, sidecar_path(recording.path)
         folder, result = self._real(path.parent), recording.output(self._path, ".json")
         own_result = (folder, sidecar.name) == (self._real(result.parent), result.name)
-        inputs = _stamp(path), None if own_result else _stamp(sidecar), *map(_stamp, record_files(path))
+        inputs = (
+            _stamp(path),
+            None if own_result else _stamp(sidecar),
+            *map(_stamp, (edits_path(path), *record_files(path))),
+        )
         parts = release(), vars(self._options), recording.name.as_posix(), folder, inputs
         return _digest(ascii(parts).encode())
 

@@ -7,35 +7,30 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import Analysis, analyze
+from ..analysis.beats import format_beats
+from ..analysis.result import gaps_of
 from ..auscultation.advice import ADVICE, NOT_SOUND
 from ..ecg.wording import describe_ecg, undeclared
 from ..files.labels import format_tsv, labels_of
 from ..files.reading import Reading
-from ..files.sidecar import gap_samples, read_sidecar
 from ..heart.rate import cycles_of, rate_of
 from ..organs import organ_named
 from .job import Cell, Options, Outcome
 
 
 def outcome_of(path: Path, name: str, options: Options) -> Outcome:
-    result = replace(analyze(path, organ=options.organ, **vars(options.reading)), file=name)
-    sidecar = read_sidecar(path)
-    if sidecar and (organ := sidecar.detection_options().get("organ", options.organ)) != options.organ:
-        logging.getLogger(__name__).warning("%s was recorded from a %s. Give --organ %s.", path, organ, organ)
+    result = analyze(path, organ=options.organ, follow_edits=options.follow_edits, **vars(options.reading))
+    result = replace(result, file=name)
     for line in undeclared(result.channels if len(result.channels) > 1 else ()):
         logging.getLogger(__name__).warning("%s: %s", path, line)
     if options.segmenter:
         result = _segmented_by(options.segmenter, path, options.reading, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
-    return Outcome(
-        line=_line(result),
-        row=_row(plain, len(result.channels)),
-        murmur=asdict(result.murmur),
-        files={
-            ".tsv": _labels(result),
-            ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n",
-        },
-    )
+    files = {".tsv": _labels(result), ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n"}
+    if options.beats:
+        files[".beats.csv"] = format_beats(beat for own in result.channels for beat in own.beats)
+    line = _line(result) + " Beats as edited." * (result.edits == "followed")
+    return Outcome(line, _row(plain, len(result.channels)), asdict(result.murmur), files)
 
 
 def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis) -> Analysis:
@@ -44,13 +39,12 @@ def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis
     from .methods.recordings import read_for_segmenter
 
     samples, sample_rate = read_for_segmenter(path, reading)
-    gaps = [sample / result.sample_rate for sample in gap_samples(path)]
     channels = []
     for own in result.channels:
         found = [] if own.advice in NOT_SOUND else segment(segmenter, samples[:, own.channel], sample_rate)
         sounds = [replace(sound, channel=own.channel) for sound in found]
         # A method's confidence is on a scale of its own, so every sound counts towards the rate.
-        cycles = cycles_of([replace(sound, confidence=1.0) for sound in sounds], gaps)
+        cycles = cycles_of([replace(sound, confidence=1.0) for sound in sounds], gaps_of(result))
         rate = None if own.quality == "none" else rate_of(cycles, fewest=2)
         channels.append(replace(own, sounds=sounds, heart_rate=rate))
     best = channels[result.channel]

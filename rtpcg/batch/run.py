@@ -12,7 +12,7 @@ from ..errors import RtpcgError, StorageError
 from ..files.search import Recording
 from .exams import EXAM_COLUMNS, ExamGroups, describe_exam, judge
 from .job import Job, Options, Outcome, release
-from .out_folder import OutFolder
+from .out_folder import OutFolder, is_full_disk, naming_a_full_disk
 from .work import run_job
 from .workers import WorkerDiedError, Workers
 
@@ -23,7 +23,7 @@ _OWN_COLUMNS = {
 
 
 def summary_columns(organ: str) -> list[str]:
-    return f"file duration sample_rate channels quality {_OWN_COLUMNS[organ]} advice warning error".split()
+    return f"file duration sample_rate channels quality {_OWN_COLUMNS[organ]} advice warning error edits".split()
 
 
 class Done(NamedTuple):
@@ -53,6 +53,8 @@ def run_batch(
         RtpcgError: if `out` cannot be used, or the workers are lost. A recording's failure is in its outcome.
     """
     with ExitStack() as stack:
+        if out:
+            stack.enter_context(naming_a_full_disk(out))
         folder = stack.enter_context(closing(OutFolder(out, options))) if out else None
         groups = stack.enter_context(closing(ExamGroups())) if exams else None
         add_exam = stack.enter_context(folder.table("exams.csv", EXAM_COLUMNS)) if folder and exams else None
@@ -104,7 +106,7 @@ def _death(recording: Recording, error: WorkerDiedError) -> Outcome:
 
 
 def _unsaved(done: Done, error: BaseException) -> Done:
-    if not isinstance(error, StorageError):
+    if not isinstance(error, StorageError) or is_full_disk(error):
         raise error
     message = f"{done.recording.path}: Its result is not saved. {error}"
     return done._replace(outcome=replace(done.outcome, error=message))

@@ -33,6 +33,7 @@ _Exams = Annotated[
     bool,
     typer.Option("--exams", help="Group files named ID_SITE or ID_SITE_N, and give one murmur verdict for each ID."),
 ]
+_Beats = Annotated[bool, typer.Option("--beats", help="Also write NAME.beats.csv, with a row for each beat.")]
 _Segmenter = Annotated[
     str | None,
     typer.Option(
@@ -62,6 +63,8 @@ def analyze(
     segmenter: _Segmenter = None,
     cluster: _Cluster = None,
     json: options.Json = False,
+    beats: _Beats = False,
+    follow_edits: options.FollowEdits = False,
 ) -> None:
     """Review recordings: beats, rate, quality and findings."""
     from ..batch.job import Options
@@ -72,8 +75,13 @@ def analyze(
     from ..organs import organ_named
     from .analyze_view import BatchView
 
-    if organ and (exams or segmenter) and not organ_named(organ).has_beats:
-        raise typer.BadParameter(f"{'--exams' if exams else '--segmenter'} is for hearts. Leave out --organ {organ}.")
+    for flag, given in {"--exams": exams, "--segmenter": segmenter, "--beats": beats}.items():
+        if given and organ and not organ_named(organ).has_beats:
+            raise typer.BadParameter(f"{flag} is for hearts. Leave out --organ {organ}.")
+    if beats and out is None:
+        raise typer.BadParameter("--beats writes a table for each recording, so it needs --out.")
+    if follow_edits and segmenter:
+        raise typer.BadParameter("The beats come from the edits or from --segmenter. Give one of the two.")
     if exams and json and out is None:
         raise typer.BadParameter("--json prints only recordings, so --exams needs --out for exams.csv.")
     if cluster is not None and jobs is not None:
@@ -85,7 +93,7 @@ def analyze(
         os.path.lexists(path) or record_header(path) for path in paths
     ):  # a slip of the keys must not replace summary.csv
         raise InputError(f"There is no file or folder {paths[0]}. Check the name.")
-    chosen = Options(organ or "heart", segmenter, reading)
+    chosen = Options(organ or "heart", segmenter, reading, follow_edits, beats)
     passed_over: list[Path] = []
     progress = Progress(sum(1 for _ in find_recordings(paths, reading, passed_over)))
     warn_of(passed_over)

@@ -8,9 +8,12 @@ import typer
 from ..errors import InputError
 from ..files.reading import Reading
 from ..text import counted
-from .choices import FEATURE_SETS, CycleSegmenter, one_of
+from .choices import FEATURE_SETS, SEGMENTERS, one_of
 from .console import say, warn
 from .file_options import with_reading
+from .options import FollowEdits
+
+_OWN = "rtpcg"
 
 
 @with_reading
@@ -27,27 +30,43 @@ def features(
             help="26 statistics of MFCCs, or 118 measures of the heart cycle (from 3 s of sound or more).",
         ),
     ] = "mfcc",
-    segmenter: CycleSegmenter = "springer",
+    segmenter: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            callback=one_of((_OWN, *SEGMENTERS)),
+            help=f"Finds the beats for cycle features: {_OWN} for those of rtpcg analyze, or {', '.join(SEGMENTERS)}.",
+        ),
+    ] = "springer",
+    follow_edits: FollowEdits = False,
 ) -> None:
     """Write a table of published features, for your own analysis."""
+    from ..analysis import analyze
     from ..batch.methods.features import features_of, format_table, is_feature_table
     from ..batch.methods.recordings import read_channels, recordings_in
     from ..files.outputs import Outputs
     from ..files.storage import write_atomically
 
+    own = segmenter == _OWN
+    if (own or follow_edits) and not (own and feature_set == "cycle"):
+        raise typer.BadParameter(f"rtpcg's own beats, and edits to them, need --set cycle --segmenter {_OWN}.")
     recordings = recordings_in(paths, reading)
     Outputs(recording.path for recording in recordings).check(out, is_feature_table)
     rows, failed = [], False
     for recording in recordings:
         try:
             samples, fs, channels = read_channels(recording.path, reading)
+            found = analyze(recording.path, follow_edits=follow_edits, **vars(reading)) if own else None
         except InputError as error:
             warn(str(error))
             failed = True
             continue
         for channel, signal in zip(channels, samples.T, strict=True):
             try:
-                rows.append((recording.name.as_posix(), channel, features_of(signal, fs, feature_set, segmenter)))
+                sounds = found.channels[channel].sounds if found else None
+                rows.append(
+                    (recording.name.as_posix(), channel, features_of(signal, fs, feature_set, segmenter, sounds))
+                )
             except InputError as error:
                 warn(f"{recording.path}{f', channel {channel}' if samples.shape[1] > 1 else ''}: {error}")
                 failed = True

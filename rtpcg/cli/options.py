@@ -58,3 +58,6 @@ ShareCert = Annotated[
     Path | None, typer.Option(metavar="FILE", help="For --share over HTTPS: the certificate, as PEM.")
 ]
 ShareKey = Annotated[Path | None, typer.Option(metavar="FILE", help="The certificate's private key, as PEM.")]
+FollowEdits = Annotated[
+    bool, typer.Option("--follow-edits", help="Go by the beats as they were edited in review, as a report does.")
+]

@@ -1,8 +1,10 @@
-"""The JSON file beside a recording."""
+"""The JSON file beside a recording, and the place of its edits."""
 
 import logging
+import os
 import re
 from dataclasses import asdict, dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ from .outputs import beginning_of
 from .storage import read_json, write_json
 
 SIDECAR_FORMAT = 1
+EDITS_SUFFIX = ".edits.json"
+_CASES = (str, str.lower, str.upper, str.title, str.capitalize)
 _OWN_KEYS = (b'"start_time"', b'"simulated"', b'"gaps"')
 _DETECTION_OPTIONS = {"organ": tuple(ORGANS), "notch": ("auto", 50, 60, None), "same_heart": (False, True)}
 
@@ -51,7 +55,23 @@ class Sidecar:
 
 
 def sidecar_path(recording: Path) -> Path:
-    return recording.with_suffix(".json")
+    return _in_any_case(recording, recording.stem, ".json")
+
+
+def edits_path(recording: Path) -> Path:
+    """The whole name is kept, so that a.wav and a.flac never share their edits."""
+    return _in_any_case(recording, recording.name, EDITS_SUFFIX)
+
+
+def _in_any_case(recording: Path, stem: str, suffix: str) -> Path:
+    """A memory card or an archive may change a name's case. That of another recording's own file is not taken."""
+    endings = dict.fromkeys((suffix, suffix.upper(), suffix.title(), suffix.replace("json", "JSON")))
+    for form, ending in product(dict.fromkeys(case(stem) for case in _CASES), endings):
+        if os.path.lexists(f"{recording.parent}/{form}{ending}"):
+            twin = recording.with_name(form + recording.name[len(stem) :])
+            if form == stem or not os.path.lexists(twin):
+                return recording.with_name(form + ending)
+    return recording.with_name(stem + suffix)
 
 
 def _count(value: Any) -> int:
@@ -66,7 +86,7 @@ def _count_or_none(value: Any) -> int | None:
 
 def _is_ours(path: Path) -> bool:
     """Data sets keep JSON of their own beside recordings. What begins as no JSON does may be a damaged sidecar."""
-    start = beginning_of(path).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    start = beginning_of(path).lower().replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if re.search(rb'"format"\s*:\s*\d', start):
         return b'"duration"' not in start or _OWN_KEYS[0] in start  # or else it is an analysis, which may be large
     return sum(key in start for key in _OWN_KEYS) > 1 or not re.match(rb'\[|\{\s*(\}|"[^"]*"\s*:)', start)
@@ -78,7 +98,7 @@ def read_sidecar(recording: Path) -> Sidecar | None:
     try:
         if not path.is_file() or not _is_ours(path):
             return None
-        stored = read_json(path, SIDECAR_FORMAT, MAX_SIDECAR_BYTES)
+        stored = read_json(path, SIDECAR_FORMAT, MAX_SIDECAR_BYTES, lambda own: {k.lower(): own[k] for k in own})
         if "start_time" not in stored:  # an analysis of the same name
             return None
         return Sidecar(
@@ -87,18 +107,22 @@ def read_sidecar(recording: Path) -> Sidecar | None:
             _count(stored["sample_rate"]),
             _count(stored["channels"]),
             bool(stored["simulated"]),
-            dict(stored["settings"]),
+            {key: v.strip().lower() if key == "organ" else v for key, v in stored["settings"].items()},
             [Gap(_count(g["sample"]), _count_or_none(g["lost_samples"]), str(g["cause"])) for g in stored["gaps"]],
             _count_or_none(stored["samples"]),
             stream if isinstance(stream := stored.get("stream"), dict) else {},
         )
     except InputError as error:
         logging.getLogger(__name__).warning("%s", error)
-    except (OSError, KeyError, TypeError, ValueError):
+    except (OSError, AttributeError, KeyError, TypeError, ValueError):
         logging.getLogger(__name__).warning("%s is damaged, so the recording's gaps are unknown.", path)
     return None
 
 
-def gap_samples(recording: Path) -> list[int]:
+def gap_times(recording: Path, sample_rate: int) -> list[float]:
     sidecar = read_sidecar(recording)
-    return sorted(gap.sample for gap in sidecar.gaps) if sidecar else []
+    return sorted(gap.sample / sample_rate for gap in sidecar.gaps) if sidecar else []
+
+
+def recorded_options(recording: Path) -> dict[str, Any]:
+    return sidecar.detection_options() if (sidecar := read_sidecar(recording)) else {}

@@ -84,14 +84,14 @@ def write_json(path: Path, contents: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(contents, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES) -> dict[str, Any]:
-    """An object whose "format" is `newest_format` or older."""
+def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES, keys: Any = None) -> dict[str, Any]:
+    """An object whose "format" is `newest_format` or older. `keys` may rewrite each object as it is read."""
     try:
         stored = b"" if (too_large := path.stat().st_size > max_bytes) else path.read_bytes()
         # Each list, object or word takes some 70 bytes, and may be written in 3.
         too_large = too_large or stored.count(b"[") + stored.count(b"{") > max_bytes // _BYTES_PER_PART
         too_large = too_large or stored.count(b",") > max_bytes // _BYTES_PER_VALUE
-        contents = None if too_large else json.loads(stored)
+        contents = None if too_large else json.loads(stored, object_hook=keys)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeDecodeError as error:

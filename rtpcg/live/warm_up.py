@@ -38,6 +38,14 @@ def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:
     pipeline.flush()
 
 
+def warm_up() -> None:
+    """Compile and load all that `Pipeline.process` needs, for either organ, so that no first block has to wait."""
+    for organ in ORGANS:
+        warm_up_preview(1, {"organ": organ})
+        warm_up_pipeline(1, {"organ": organ})
+        warm_up_pipeline(3, {"organ": organ, "same_heart": True, "ecg_channel": 2, "notch": 50})
+
+
 class WarmUp:
     """Warms up on a thread that a stop need not wait for."""
 

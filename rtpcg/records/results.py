@@ -13,7 +13,7 @@ from ..auscultation.summing import Verdict
 from ..ecg.wording import describe_ecg
 from ..errors import InputError
 from ..files.reading import AS_STATED, Reading
-from ..files.sidecar import read_sidecar
+from ..files.sidecar import read_sidecar, recorded_options
 from ..organs import organ_named
 from ..results import Event
 from .conclusion import Conclusion
@@ -21,7 +21,7 @@ from .exam.sites import Site
 from .exam.store import STATE_WORDS, Exam
 from .origin import local_time, origin_of
 from .review.edits import Note
-from .review.reviewed import Reviewed, recorded_as, reviewed
+from .review.reviewed import Reviewed, reviewed
 from .subject import NOBODY, Subject
 
 
@@ -159,7 +159,7 @@ def results_of(path: Path) -> Results:
 def recording_results(path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> Results:
     """A result for each channel of sound. Without an `organ`, it is the one that was listened to while recording."""
     sidecar, origin = read_sidecar(path), origin_of(path)
-    organ = organ or str(recorded_as(path).get("organ", "heart"))
+    organ = organ or str(recorded_options(path).get("organ", "heart"))
     review = reviewed(path, organ, reading)
     names = {own.channel: origin.channel_name(own.channel) for own in review.analysis.channels if own.advice != "ecg"}
     if len(names) == 1:

@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image
 
 from ..analysis import ChannelResult
+from ..analysis.bands import COLOURS, FINDING_COLOUR, Band, bands_of
 from ..arrays import FloatArray
 from ..auscultation.organ import Looks
-from ..lung.results import FINDING_OF, turns_of
 from ..organs import organ_named
 from ..records.results import SiteResult
 from ..records.review.edits import listeners_label
@@ -26,12 +26,10 @@ AXIS_ROOM = 3.6  # under a plot, for its times
 _SMALL = 6.0
 _COLUMNS_PER_MM = 10
 _ENVELOPE_SHARE = 0.33  # of the averaged beat's height
-_TURN_S = 0.03  # the width of the line where a breath turns
 _ECG_SHARE = 0.26  # of a figure's height
 _RANGE_DB = 50.0
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
-_COLOURS = {"S1": "#b87400", "S2": "#0072b2", "rhonchi": "#00805d", "crackles": "#c24700"}
-_FINDING, _GRID, _SECONDS = "#b0508a", "#d3d9df", "#9aa5b1"
+_GRID, _SECONDS = "#d3d9df", "#9aa5b1"
 
 
 class Box(NamedTuple):
@@ -46,24 +44,6 @@ class Box(NamedTuple):
 
     def across(self, time: float) -> float:
         return self.x + self.width * min(max((time - self.start) / (self.end - self.start), 0), 1)
-
-
-class Band(NamedTuple):
-    start: float
-    end: float
-    label: str
-    colour: str
-    below: bool = False  # the label goes at the foot
-
-
-def bands_of(result: ChannelResult) -> list[Band]:
-    bands = [Band(sound.start, sound.end, sound.label, _COLOURS[sound.kind]) for sound in result.sounds]
-    bands += [Band(mark.start, mark.end, mark.label, _FINDING, below=True) for mark in result.marks]
-    for event in result.events:
-        label = FINDING_OF[event.kind]
-        bands.append(Band(event.start, event.end, label, _COLOURS.get(label, _FINDING), below=True))
-    turns = (turn for breath in result.breaths if breath.expiration is not None for turn in turns_of(breath))
-    return sorted(bands + [Band(time, time + _TURN_S, word, _COLOURS["S2"]) for time, word in turns])
 
 
 def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> None:
@@ -146,15 +126,17 @@ def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], 
         box = _draw_ecg(sheet, box, 0.1, lead[0], lead[1], float(np.abs(lead[1]).max()))
     _grid(sheet, box, 0.1)
     for kind, time in (("S1", 0.0), ("S2", beat.s2_s - beat.s1_s)):
-        sheet.put(kind, box.across(time), box.y, _SMALL, align="C", colour=_COLOURS[kind], bold=True)
+        sheet.put(kind, box.across(time), box.y, _SMALL, align="C", colour=COLOURS[kind], bold=True)
     _trace(sheet, box, times, beat.samples, float(np.abs(beat.samples).max()) / 1.1)
     for murmur_times, heights in beat.murmur_envelope:
         ys = box.y + box.height * (0.5 - _ENVELOPE_SHARE * heights)
-        with sheet.local_context(stroke_join_style="round", draw_color=_FINDING, line_width=0.35):
+        with sheet.local_context(stroke_join_style="round", draw_color=FINDING_COLOUR, line_width=0.35):
             sheet.polyline(list(zip(map(box.across, murmur_times.tolist()), ys.tolist(), strict=True)))
     if beat.murmur_envelope:
         foot = box.y + box.height - 2 * line_height(_SMALL)
-        sheet.put("Murmur's envelope, enlarged", box.x + box.width - 0.8, foot, _SMALL, align="R", colour=_FINDING)
+        sheet.put(
+            "Murmur's envelope, enlarged", box.x + box.width - 0.8, foot, _SMALL, align="R", colour=FINDING_COLOUR
+        )
     _frame(sheet, box)
     step = 0.2 if box.width / (box.end - box.start) > 40 else 0.4
     for time in np.arange(0, box.end - 0.06, step):

@@ -1,9 +1,11 @@
 import csv
+import errno
 import os
 import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from threading import current_thread, main_thread
 
 import pytest
 
@@ -227,3 +229,25 @@ def test_a_summary_that_excel_has_open_is_kept_and_no_work_is_lost(monkeypatch):
         run()
     assert summary() == before and not list(Path("out").glob("*.partial"))
     assert redone() == [] and len(summary()) == 3
+
+
+@pytest.mark.parametrize("place", ["a result", "the summary", "the ledger"])
+def test_a_full_disk_names_the_folder_and_a_rerun_resumes(monkeypatch, place):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    run()
+    Path("in/c.wav").write_text("three" * 2000)
+    prepare, sync = Ledger._prepare, os.fsync
+    with monkeypatch.context() as patch, pytest.raises(StorageError, match=r"disk is full.* in out\..*it resumes"):
+        if place == "the ledger":
+            patch.setattr(
+                Ledger, "_prepare", lambda own: (prepare(own), own._database.execute("PRAGMA max_page_count = 1"))
+            )
+        else:
+            in_main = place == "the summary"
+            patch.setattr(
+                os, "fsync", lambda file: (full if (current_thread() is main_thread()) == in_main else sync)(file)
+            )
+        run()
+    assert redone() == ["c.wav"] * (place != "the summary") and len(summary()) == 3

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from rtpcg.files.sidecar import read_sidecar
+from rtpcg.files.sidecar import edits_path, read_sidecar
 from rtpcg.records.exam.store import EXAM_FILE, Exam
-from rtpcg.records.review.edits import edits_path, read_edits
+from rtpcg.records.review.edits import read_edits
 from tests.live.killed import RATE
 
 

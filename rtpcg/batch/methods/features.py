@@ -11,14 +11,20 @@ from ...files.outputs import beginning_of
 from ...files.reading import AS_STATED, Reading
 from ...methods.features.cycles import CYCLE_FEATURES, cycle_features
 from ...methods.features.mel import mfcc_feature_names, mfcc_features
+from ...results import Sound
 from ...text import spreadsheet_cell
 from .recordings import naming, read_whole
 
 FEATURE_NAMES = {"mfcc": mfcc_feature_names(), "cycle": CYCLE_FEATURES}
 
 
-def features_of(signal: FloatArray, fs: float, feature_set: str, segmenter: str) -> FloatArray:
-    return mfcc_features(signal, fs) if feature_set == "mfcc" else cycle_features(signal, fs, segmenter=segmenter)
+def features_of(
+    signal: FloatArray, fs: float, feature_set: str, segmenter: str, sounds: Sequence[Sound] | None = None
+) -> FloatArray:
+    """`sounds` take the place of the segmenter's."""
+    if feature_set == "mfcc":
+        return mfcc_features(signal, fs)
+    return cycle_features(signal, fs, segmenter=segmenter, sounds=sounds)
 
 
 def loudest_channel_features(path: Path, feature_set: str, segmenter: str, reading: Reading = AS_STATED) -> FloatArray:

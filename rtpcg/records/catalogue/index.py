@@ -17,10 +17,10 @@ from pathlib import Path
 from ... import __version__
 from ...errors import RtpcgError
 from ...files.search import list_folder
+from ...files.sidecar import EDITS_SUFFIX
 from ..exam.store import EXAM_FILE, is_exam
 from ..results import results_of
 from ..review.background import LONG_S, in_child_process
-from ..review.edits import EDITS_SUFFIX
 from ..subject import Subject
 from .entries import Entry, exam_entry, recording_entry
 
@@ -69,7 +69,8 @@ class Catalogue:
             yield exam[1].name, exam
         for file in files if exam is None or exam[1].problem else ():
             name, path = prefix + file, place + file
-            stamp = _stamp((path, f"{path.rpartition('.')[0]}.json", path + EDITS_SUFFIX))
+            beside = (path.rpartition(".")[0], ".json"), (path, EDITS_SUFFIX)
+            stamp = _stamp((path, *(stem + form for stem, suffix in beside for form in (suffix, suffix.upper()))))
             if (row := known.get(name)) and row[0] == stamp:
                 yield name, row
             elif Path(path).is_file():

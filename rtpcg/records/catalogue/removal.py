@@ -6,9 +6,8 @@ from send2trash import send2trash
 
 from ...errors import StorageError
 from ...files.limits import AUDIO_SUFFIXES
-from ...files.sidecar import read_sidecar, sidecar_path
+from ...files.sidecar import edits_path, read_sidecar, sidecar_path
 from ..exam.store import is_exam
-from ..review.edits import edits_path
 from .recycle_bin import why_not_recycled
 
 

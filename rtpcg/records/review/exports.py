@@ -1,13 +1,11 @@
 """Files made from a recording for other people and programs: sound, beats and labels."""
 
-import csv
-import io
 import math
 import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -19,20 +17,16 @@ from ...arrays import FloatArray
 from ...errors import StorageError
 from ...files.labels import format_audacity
 from ...files.places import record_files
-from ...files.sidecar import Sidecar, read_sidecar, sidecar_path
+from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
 from ...files.storage import put_in_place
 from ...live.listening.shaping import render_listening
-from ...results import LONGEST_CYCLE_S, Event, Sound
-from .edits import Edits, edits_path, listeners_label, write_edits
+from ...results import Event
+from .edits import Edits, listeners_label, write_edits
 from .traces import Traces
 
 EXPORT_RATE = 44_100
-BEAT_COLUMNS = (
-    *("beat", "s1_start_s", "s1_end_s", "s2_start_s", "s2_end_s"),
-    *("systole_ms", "diastole_ms", "cycle_ms", "heart_rate_bpm", "s1_confidence", "s2_confidence"),
-)
 # Sound is converted in pieces, each with a margin in which the filters settle. Whole seconds join exactly.
 _PIECE_S, _MARGIN_S = 20, 2
 _SIMULATED_EXPORT = "Export of a simulated patient"
@@ -54,39 +48,6 @@ def _same_file(one: Path, other: Path) -> bool:
         return one.samefile(other)
     except OSError:
         return False
-
-
-def format_beats(sounds: Sequence[Sound], gaps: Sequence[float] = ()) -> str:
-    """A CSV row for each beat. Intervals run from start to start, and are empty across a missed or lost sound."""
-
-    def follows(first: Sound | None, second: Sound | None) -> bool:
-        if first is None or second is None or first.kind == second.kind:
-            return False
-        return second.start - first.start <= LONGEST_CYCLE_S and not any(first.start <= g <= second.end for g in gaps)
-
-    beats: list[tuple[Sound | None, Sound | None]] = []
-    for sound in sounds:
-        if sound.kind == "S2" and beats and beats[-1][1] is None and follows(beats[-1][0], sound):
-            beats[-1] = beats[-1][0], sound
-        else:
-            beats.append((sound, None) if sound.kind == "S1" else (None, sound))
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(BEAT_COLUMNS)
-    for number, ((s1, s2), (coming, _)) in enumerate(zip(beats, [*beats[1:], (None, None)], strict=False), 1):
-        systole = s2.start - s1.start if s1 and s2 else 0.0
-        diastole = coming.start - s2.start if s2 and coming and follows(s2, coming) else 0.0
-        cycle = systole + diastole if systole and diastole else 0.0
-        writer.writerow(
-            [
-                number,
-                *(time for s in (s1, s2) for time in ((f"{s.start:.3f}", f"{s.end:.3f}") if s else ("", ""))),
-                *(f"{1000 * interval:.0f}" if interval else "" for interval in (systole, diastole, cycle)),
-                f"{60 / cycle:.1f}" if cycle else "",
-                *(f"{s.confidence:.3f}" if s else "" for s in (s1, s2)),
-            ]
-        )
-    return text.getvalue()
 
 
 def format_events(events: Iterable[Event], notes: Iterable[tuple[float, str]] = ()) -> str:

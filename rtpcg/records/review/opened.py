@@ -8,21 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from ...analysis import Analysis, ChannelResult
+from ...analysis import Analysis, ChannelResult, analyze_file
+from ...analysis.edits import own_mark
+from ...analysis.result import gaps_of, with_sounds
 from ...errors import InputError
 from ...files.labels import read_labels, read_notes, sounds_of
 from ...files.places import record_header
 from ...files.reading import AS_STATED, Reading
-from ...files.sidecar import read_sidecar
+from ...files.sidecar import gap_times, read_sidecar
 from ...organs import organ_named
 from ...results import Event, Sound
 from .background import LONG_S, Job, in_child_process
 from .editor import Editor
-from .edits import Edits, Note, own_mark
-from .reviewed import Beats, analyze_as_recorded, edited_beats, gap_times, with_beats
+from .edits import Edits, Note
 from .traces import Traces
 
 _Result = TypeVar("_Result")
+Beats = dict[int, list[Sound]]  # by channel
 SHORTEST_MARK_S = 0.02
 _ROUNDING_S = 0.001
 _OTHER_KIND = {"S1": "S2", "S2": "S1"}
@@ -54,9 +56,7 @@ class OpenedRecording:
         self._refinding_problem: str | None = None
         self._channel_chosen = False
         self._reading = Job("review traces", self.traces.fill)
-        self._analysing = Job(
-            "review analysis", self.stoppable(partial(analyze_as_recorded, path, organ, None, reading))
-        )
+        self._analysing = Job("review analysis", self.stoppable(partial(analyze_file, path, organ, reading)))
 
     @property
     def duration(self) -> float:
@@ -109,7 +109,7 @@ class OpenedRecording:
 
     def poll(self) -> None:
         if self._found is None and (found := self._analysing.result):
-            self._found = found
+            self._found, self.gaps = found, gaps_of(found)
             self.channel = self.channel if self._channel_chosen else found.channel
             self._apply()
         if self._refinding and self._refinding[1].done:
@@ -207,9 +207,9 @@ class OpenedRecording:
         """Sounds and rate follow an edit at once, and the findings when they have been worked out again."""
         if self._found is None:
             return
-        self._beats = beats = edited_beats(self._found, self.editor.edits)
+        self._beats = beats = self.editor.edits.sounds_in(self._found)
         basis = self._refound[1] if self._refound and self._refound[0].keys() == beats.keys() else self._found
-        self.analysis = with_beats(basis, beats, self.gaps)
+        self.analysis = with_sounds(basis, beats)
         if self.stale and not (self._refinding or self._refinding_problem):
-            work = partial(analyze_as_recorded, self.path, self.organ, beats, self.reading)
+            work = partial(analyze_file, self.path, self.organ, self.reading, given=beats)
             self._refinding = beats, Job("review analysis", self.stoppable(work))

@@ -4,8 +4,9 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QMessageBox
 
 from rtpcg.errors import StorageError
+from rtpcg.files.sidecar import edits_path
 from rtpcg.records.review import editor
-from rtpcg.records.review.edits import Edits, edits_path, read_edits
+from rtpcg.records.review.edits import Edits, read_edits
 
 
 def near(kind, start, end):

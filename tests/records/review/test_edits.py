@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 from rtpcg.errors import InputError, StorageError
+from rtpcg.files.sidecar import edits_path
 from rtpcg.records.review import editor as editor_module
 from rtpcg.records.review.editor import Editor
-from rtpcg.records.review.edits import Edits, Note, Span, edits_path, read_edits, write_edits
+from rtpcg.records.review.edits import Edits, Note, Span, read_edits, write_edits
 from rtpcg.records.review.reviewed import reviewed
 from rtpcg.results import Sound
 from rtpcg.simulation.heart import simulate

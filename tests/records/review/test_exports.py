@@ -1,5 +1,3 @@
-import csv
-import io
 import threading
 from contextlib import closing
 
@@ -9,11 +7,11 @@ import soundfile
 from scipy.signal import resample_poly
 
 from rtpcg.errors import StorageError
-from rtpcg.files.sidecar import read_sidecar, sidecar_path
-from rtpcg.records.review.edits import Edits, Note, edits_path, read_edits
-from rtpcg.records.review.exports import check_target, format_beats, format_events, save_copy, write_sound
+from rtpcg.files.sidecar import edits_path, read_sidecar, sidecar_path
+from rtpcg.records.review.edits import Edits, Note, read_edits
+from rtpcg.records.review.exports import check_target, format_events, save_copy, write_sound
 from rtpcg.records.review.traces import Traces
-from rtpcg.results import Event, Sound
+from rtpcg.results import Event
 from rtpcg.simulation.saving import save_simulation
 
 SECONDS = 23.5  # more than one piece
@@ -29,10 +27,6 @@ def traces(tmp_path_factory):
     traces.fill()
     yield traces
     traces.close()
-
-
-def rows(sounds, gaps=()):
-    return list(csv.DictReader(io.StringIO(format_beats([Sound(k, t, t + 0.1, 0.9) for k, t in sounds], gaps))))
 
 
 def test_cleaned_sound_in_pieces_equals_the_whole_resampled(traces, tmp_path):
@@ -117,18 +111,3 @@ def test_a_copy_has_the_audio_the_sidecar_and_the_edits(traces, tmp_path):
     assert read_sidecar(out).simulated and read_edits(out) == edits
     with pytest.raises(StorageError, match="already exists"):
         save_copy(out, traces.path, Edits())
-
-
-def test_beats_have_their_intervals_and_rate():
-    first, last = rows([("S1", 1.0), ("S2", 1.3), ("S1", 1.8), ("S2", 2.1)])
-    assert [first[name] for name in ("s1_start_s", "s2_end_s", "systole_ms", "diastole_ms")] == [
-        *("1.000", "1.400", "300", "500")
-    ]
-    assert (first["cycle_ms"], first["heart_rate_bpm"], last["cycle_ms"]) == ("800", "75.0", "")
-
-
-def test_no_cycle_spans_a_missed_sound_or_a_gap():
-    sounds = [("S2", 0.5), ("S1", 1.0), ("S1", 1.8), ("S2", 2.1), ("S2", 2.9), ("S1", 3.4), ("S2", 3.7), ("S1", 4.2)]
-    assert [row["cycle_ms"] for row in rows(sounds)] == ["", "", "", "", "800", ""]
-    assert not any(row["cycle_ms"] for row in rows(sounds, gaps=[4.0]))
-    assert rows([]) == []
