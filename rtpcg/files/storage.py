@@ -2,10 +2,10 @@
 
 import json
 import os
-import tempfile
+import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -31,18 +31,29 @@ class NewerFormatError(InputError):
 
 
 @contextmanager
+def name_beside(path: Path) -> Iterator[Path]:
+    """An unused hidden name in the folder of `path`. What is left under it is removed.
+
+    `tempfile` will not do: on Windows it takes a folder without write rights for a clash of names, and tries for hours.
+    """
+    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        yield partial
+    finally:
+        with suppress(OSError):  # it must not hide what went wrong, nor fail what went well
+            partial.unlink()
+
+
+@contextmanager
 def _partial(path: Path, contents: bytes) -> Iterator[Path]:
     """A hidden private file beside `path`, with `contents` safely on the disk."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    handle, name = tempfile.mkstemp(".partial", ".", path.parent)
-    try:
-        with os.fdopen(handle, "wb") as file:
+    with name_beside(path) as partial:
+        with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             file.write(contents)
             file.flush()
             os.fsync(file.fileno())
-        yield Path(name)
-    finally:
-        Path(name).unlink(missing_ok=True)
+        yield partial
 
 
 def put_in_place(partial: Path, path: Path) -> None:

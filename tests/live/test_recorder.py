@@ -98,7 +98,7 @@ def test_full_disk_is_told_and_what_fitted_opens(tmp_path):
 
 
 def test_read_only_folder_is_told_before_recording_starts(tmp_path, monkeypatch):
-    monkeypatch.setattr("tempfile.mkstemp", failing(errno.EROFS))  # permissions would not stop root
+    monkeypatch.setattr("os.open", failing(errno.EROFS))  # permissions would not stop root
     with pytest.raises(StorageError, match=r"Cannot record to .*a\.wav: Read-only file system"):
         Recorder(tmp_path / "a.wav", SimulatedSource())
 

@@ -3,7 +3,6 @@
 import math
 import os
 import shutil
-import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -20,7 +19,7 @@ from ...files.places import record_files
 from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
-from ...files.storage import put_in_place
+from ...files.storage import name_beside, put_in_place
 from ...live.listening.shaping import render_listening
 from ...results import Event
 from .edits import Edits, listeners_label, write_edits
@@ -114,8 +113,9 @@ def _check_neighbours(out: Path, simulated: bool) -> None:
 def _workplace(out: Path) -> Iterator[Path]:
     """An unused name near `out`, for a file too large to build in memory. What is left under it is removed."""
     try:
-        with tempfile.TemporaryDirectory(".partial", ".", out.parent) as folder:
-            yield Path(folder) / "file"
+        out.parent.stat()  # a folder that is not there is a slip, and is not made
+        with name_beside(out) as partial:
+            yield partial
     except OSError as error:
         raise StorageError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
 
@@ -148,7 +148,7 @@ def save_copy(out: Path, recording: Path, edits: Edits) -> None:
         check_target(target, [recording])
     with _workplace(out) as partial:
         for source, target in copies:
+            partial.touch(0o600, exist_ok=False)
             shutil.copyfile(source, partial)
-            partial.chmod(0o600)
             partial.replace(target)
     write_edits(out, edits)
