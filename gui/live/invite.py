@@ -179,7 +179,7 @@ class LinkDialog(QDialog):
         self.link.setMinimumWidth(self.fontMetrics().horizontalAdvance(share.link) + 20)
         self.copy.clicked.connect(self._copy)
         reach = "This link opens on this computer only, or through a tunnel to it." if share.local else share.warning
-        self.note = PlainLabel(f"{_WHAT_IS_SENT}\n\n{reach}".strip(), wrap=True)
+        self.note = PlainLabel("\n\n".join(filter(None, (_WHAT_IS_SENT, reach, share.advice))), wrap=True)
         buttons = QDialogButtonBox(QDialogButtonBox.Close)
         buttons.addButton(self.copy, QDialogButtonBox.ActionRole)
         buttons.rejected.connect(self.reject)

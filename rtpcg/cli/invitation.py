@@ -25,6 +25,8 @@ def sharing(address: Address | None) -> Iterator[Share | None]:
         warn(f"Sharing is on. Whoever has that link can listen.{reach}")
         if share.warning:
             warn(f"Warning. {share.warning}")
+        if share.advice:
+            warn(share.advice)
         yield share
     finally:
         share.stop()

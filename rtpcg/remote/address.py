@@ -4,6 +4,7 @@ import errno
 import ipaddress
 import socket
 import ssl
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn, Self
@@ -85,6 +86,15 @@ def exposure_warning(ip: str, encrypted: bool) -> str:
     )
 
 
+def firewall_advice(port: int) -> str:
+    """A firewall drops a listener's connection without a word to either side."""
+    remedy = {
+        "win32": "In Windows Security, under Firewall, allow Python on this kind of network, private or public",
+        "darwin": "In System Settings, under Network, Firewall, allow incoming connections for Python",
+    }.get(sys.platform, f"Open TCP port {port}, as with sudo ufw allow {port}/tcp")
+    return f"If the link does not open on another device of this network, a firewall is the likely cause. {remedy}."
+
+
 def network_addresses() -> list[str]:
     """This computer's IPv4 addresses beyond loopback. Those of a home or a clinic come first."""
     import psutil
@@ -112,6 +122,8 @@ def listen_on(ip: str, port: int) -> socket.socket:
         advice = {
             errno.EADDRINUSE: f"port {port} is already in use. Choose another, or 0 for any free one",
             errno.EADDRNOTAVAIL: "that is not an address of this computer",
-            errno.EACCES: f"the system does not allow port {port}. Choose one from 1024 up, or 0 for any free one",
+            errno.EACCES: f"the system does not allow port {port}. Choose one from 1024 up, or 0 for any free one"
+            if 0 < port < 1024 and sys.platform != "win32"
+            else f"a firewall forbids port {port}, or the system has reserved it. Choose another, or allow Python",
         }
         raise RtpcgError(f"Cannot share on {where}: {advice.get(error.errno or 0, error.strerror)}.") from error

@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from ..errors import RtpcgError
 from ..live.engine import Engine
 from ..text import counted
-from .address import Address, exposure_warning, host_for_link, is_loopback, listen_on
+from .address import Address, exposure_warning, firewall_advice, host_for_link, is_loopback, listen_on
 from .broadcast import Broadcast
 
 _TOKEN_BYTES = 16
@@ -36,6 +36,7 @@ class Share:
         link: all that a listener needs.
         local: only this computer can reach it.
         warning: for the host, or "".
+        advice: for a host whose listeners cannot connect, or "".
     """
 
     def __init__(self, address: Address, on_message: Callable[[str], None] | None = None) -> None:
@@ -46,7 +47,9 @@ class Share:
         listening = listen_on(ip, address.port)
         token = secrets.token_hex(_TOKEN_BYTES)  # a chat program may cut a link that ends in "-" or "_"
         self.address, self.local, self.warning = address, is_loopback(ip), exposure_warning(ip, bool(tls))
-        self.link = f"http{'s' * bool(tls)}://{replace(address, host=host, port=listening.getsockname()[1])}/{token}"
+        port = listening.getsockname()[1]
+        self.link = f"http{'s' * bool(tls)}://{replace(address, host=host, port=port)}/{token}"
+        self.advice = "" if self.local else firewall_advice(port)
         self.listeners = 0
         self.failure = ""
         self._on_message = on_message or (lambda _: None)

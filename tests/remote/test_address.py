@@ -55,11 +55,21 @@ def test_the_link_for_every_address_names_one_that_a_phone_can_open(monkeypatch)
     assert host_for_link("localhost", "127.0.0.1") == "localhost"
 
 
-@pytest.mark.parametrize(("number", "words"), [(errno.EADDRNOTAVAIL, "not an address of"), (errno.EACCES, "1024")])
-def test_a_refusal_by_the_system_is_explained(monkeypatch, number, words):
+@pytest.mark.parametrize(
+    ("system", "number", "port", "words"),
+    [
+        ("linux", errno.EADDRNOTAVAIL, 80, "not an address of"),
+        ("linux", errno.EACCES, 80, "1024"),
+        ("linux", errno.EACCES, 8000, "firewall"),
+        ("win32", errno.EACCES, 80, "firewall"),
+    ],
+)
+def test_a_refusal_by_the_system_is_explained(monkeypatch, system, number, port, words):
+    monkeypatch.setattr("rtpcg.remote.address.sys", SimpleNamespace(platform=system))
+
     def refuse(*_, **__):
         raise OSError(number, "refused")
 
     monkeypatch.setattr(socket, "create_server", refuse)
     with pytest.raises(RtpcgError, match=words):
-        listen_on("127.0.0.1", 80)
+        listen_on("127.0.0.1", port)

@@ -48,6 +48,7 @@ def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, b
     assert bound == []
     bar.dialog.start.click()
     bar.dialog.copy.click()
+    assert "firewall" not in bar.dialog.note.text()
     link = QApplication.clipboard().text()
     assert bound == ["127.0.0.1"] and link == bar.share.link and bar.isVisible()
     with Guest(link) as guest:
@@ -74,6 +75,7 @@ def test_it_asks_before_it_offers_the_network(window, bound, monkeypatch, answer
     assert bound == [NETWORK] * (answer == QMessageBox.Yes)
     if bound:
         assert "can hear" in bar.dialog.note.text() and "not encrypted" in bar.label.text()
+        assert "firewall" in bar.dialog.note.text()
         share = bar.share
         window.close()
         assert not share.on
