@@ -1,5 +1,6 @@
 """The cache of compiled kernels, met as a new process meets it."""
 
+import builtins
 import errno
 import importlib
 import os
@@ -110,3 +111,17 @@ def test_every_kernel_of_the_package_is_kept():
     modules = [importlib.import_module(found.name) for found in pkgutil.walk_packages(rtpcg.__path__, "rtpcg.")]
     kernels = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
     assert kernels and all(isinstance(kernel._cache, cache.KernelCache) for kernel in kernels)
+
+
+@pytest.mark.parametrize(("runtime", "words"), [(OSError, "Visual C.. runtime"), (None, "DLL load failed")])
+def test_a_missing_c_runtime_on_windows_is_named(monkeypatch, runtime, words):
+    def failing(name, *rest, real=builtins.__import__):
+        if name == "numba":
+            raise ImportError("DLL load failed while importing _typeconv")
+        return real(name, *rest)
+
+    with pytest.raises(ImportError, match=words), monkeypatch.context() as patch:
+        patch.setattr(builtins, "__import__", failing)
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr("ctypes.CDLL", Mock(side_effect=runtime))
+        importlib.reload(rtpcg.dsp.kernel)

@@ -7,12 +7,28 @@ Every kernel lengthens the first start. Work that is done once a beat or once a 
 kernel, NumPy's functions and methods (`dot`, `min`, slice assignment) each take longer to compile than a plain loop.
 """
 
+import ctypes
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
-import numba
+from ...errors import MissingExtraError
+
+try:
+    import numba
+except ImportError as error:
+    # Numba's wheel needs this library, and neither that nor Python brings it.
+    if sys.platform == "win32" and "DLL load failed" in str(error):
+        try:
+            ctypes.CDLL("msvcp140.dll")
+        except OSError:
+            raise MissingExtraError(
+                "Microsoft's Visual C++ runtime (MSVCP140.dll) is missing. "
+                "Install it from https://aka.ms/vs/17/release/vc_redist.x64.exe, and try again."
+            ) from error
+    raise
 from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 
