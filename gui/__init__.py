@@ -1,5 +1,6 @@
 """The window. It draws and takes clicks; rtpcg does the computing."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from rtpcg.remote.share import Share
 
 from .display import check_qt, has_display
 
-__all__ = ["has_display", "run_review", "run_window"]
+__all__ = ["has_display", "run_review", "run_window", "start_qt"]
 
 
 def run_window(
@@ -36,3 +37,17 @@ def run_review(paths: Sequence[Path], reading: Reading, settings: Settings) -> N
     from .app import review
 
     review(paths, reading, settings)
+
+
+def start_qt() -> str:
+    """Start Qt as the window does, or off screen if there is no display, and describe it. For a process of its own."""
+    if not (display := has_display()):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    check_qt()
+    from PyQt5.QtCore import qVersion
+
+    from .app import application
+
+    app = application()
+    where = f"on {app.platformName()}, at {app.devicePixelRatio():.0%}" if display else "but there is no display"
+    return f"Qt {qVersion()} starts, {where}"

@@ -40,8 +40,10 @@ def show_error(
             window.notice.warn(message)
 
 
-def _application() -> QApplication:
+def application() -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
+    # Qt 5 would round 150% to 200%, and the window would not fit a laptop's screen.
+    QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
     return QApplication(["rtpcg"])
 
 
@@ -52,7 +54,7 @@ def _end_on_signals(end: Callable[[], None]) -> None:
 
 
 def review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
-    app, library = _application(), Library(None, settings)
+    app, library = application(), Library(None, settings)
     library.set_theme(chosen := theme.DARK if settings.dark else theme.LIGHT)
     theme.apply_to_application(chosen)
     try:
@@ -75,7 +77,7 @@ def run(
     listen: ListenOptions | None,
     share: Share | None = None,
 ) -> None:
-    app = _application()
+    app = application()
     window = Window(settings)
     sys.excepthook = partial(show_error, window)
 

@@ -31,9 +31,10 @@ class SourcePicker(QComboBox):
         with suppress(DeviceError):
             for device in dict.fromkeys(device.name for device in input_devices()):
                 self.addItem(device, "device")
-        for port in serial_ports():
-            self.addItem(port.name, BOARD + port.port)
-            name = port.name if port.port == name else name
+        with suppress(DeviceError):
+            for port in serial_ports():
+                self.addItem(port.name, BOARD + port.port)
+                name = port.name if port.port == name else name
         if self.findText(name) < 0:
             self.addItem(name)
         self.insertSeparator(self.count())

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ..errors import DeviceError
 from . import options
 from .console import say, say_json, warn
 
@@ -20,8 +21,14 @@ def devices(
 
     if serial and outputs:
         raise typer.BadParameter("Give only one of --outputs and --serial.")
-    # Programs take each line of plain --json for a sound card.
-    ports = serial_ports() if serial or not (json or outputs) else []
+    try:
+        # Programs take each line of plain --json for a sound card.
+        ports = serial_ports() if serial or not (json or outputs) else []
+    except DeviceError as error:
+        if serial:
+            raise
+        warn(str(error))
+        ports = []
     try:
         if not serial:
             _list_sound_devices(json, outputs, or_say_none=not ports)

@@ -1,5 +1,8 @@
 """rtpcg doctor."""
 
+import signal
+import subprocess
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,11 +14,23 @@ from .console import say, warn
 if TYPE_CHECKING:
     from ..live.sources.source import Source
 
+_QT_TIMEOUT_S = 60
+_QT_REMEDY = "Check QT_QPA_PLATFORM and QT_PLUGIN_PATH, if set, or install PyQt5 again. --no-window needs no Qt."
+_START_QT = """
+from rtpcg.errors import RtpcgError
+try:
+    import rtpcg_gui
+    print(rtpcg_gui.start_qt())
+except RtpcgError as error:
+    print(error)
+"""
+
 
 def doctor(
     device: options.Device = None,
     serial: input_options.Serial = None,
     baud: input_options.Baud = None,
+    no_dtr_rts: input_options.NoDtrRts = False,
     sample_rate: input_options.SampleRate = None,
     raw: file_options.Raw = None,
     channels: options.Channels = None,
@@ -31,7 +46,7 @@ def doctor(
     if device is None and serial is None:  # the one that the window would open
         usual = load_settings().device
         device, serial = (None, usual.removeprefix(BOARD)) if usual.startswith(BOARD) else (usual, None)
-    for line in (*machine.versions(), "", *machine.devices(), ""):
+    for line in (*machine.versions(), masked_message(_try_window(), ()), "", *machine.devices(), ""):
         say(line)
     names = machine.device_names()
 
@@ -40,13 +55,28 @@ def doctor(
 
     warn(f"Listening for {seconds} seconds. Hold the chest piece still on the chest. Nothing is saved.")
     try:
-        source = input_options.open_input(device, serial, False, baud, sample_rate, raw, channels, paced=False)
+        source = input_options.open_input(
+            device, serial, False, baud, sample_rate, raw, channels, no_dtr_rts=no_dtr_rts, paced=False
+        )
     except RtpcgError as error:
         tell(f"Cannot listen: {error}")
         raise typer.Exit(1) from error
     enough = _examine(source, masked_port(serial) if serial else masked(source.name), seconds, tell)
     say(f"A {HIDDEN} stands for a word that might be personal.")
     raise typer.Exit(int(not enough))
+
+
+def _try_window() -> str:
+    """In another process, since a Qt that cannot start takes its process with it."""
+    try:
+        done = subprocess.run((sys.executable, "-P", "-c", _START_QT), capture_output=True, timeout=_QT_TIMEOUT_S)
+    except subprocess.TimeoutExpired:
+        return f"Window: Qt did not start within {_QT_TIMEOUT_S} s. {_QT_REMEDY}"
+    if not done.returncode:
+        return f"Window: {done.stdout.decode(errors='replace').strip()}"
+    # Qt's own words may hold paths, so they are left out.
+    how = signal.strsignal(-done.returncode) if done.returncode < 0 else f"status {done.returncode:#x}"
+    return f"Window: Qt cannot start ({how}). {_QT_REMEDY}"
 
 
 def _examine(source: "Source", name: str, seconds: int, tell: Callable[[str], None]) -> bool:

@@ -17,6 +17,9 @@ Serial = Annotated[
 Baud = Annotated[
     int | None, typer.Option(metavar="N", min=50, max=50_000_000, help="For --serial. For text it is found by itself.")
 ]
+NoDtrRts = Annotated[
+    bool, typer.Option("--no-dtr-rts", help="For --serial: leave DTR and RTS low, if they hold the board in reset.")
+]
 Stdin = Annotated[bool, typer.Option("--stdin", help="Bare samples from a pipe. Needs --sample-rate and --raw.")]
 SampleRate = Annotated[
     float | None,
@@ -34,6 +37,7 @@ def open_source(
     channels: int | None,
     ecg_channel: int | None,
     *,
+    no_dtr_rts: bool,
     paced: bool = False,
 ) -> "Source":
     """With `paced`, a pipe that could go faster is played in real time. `ecg_channel` counts from 1."""
@@ -41,7 +45,7 @@ def open_source(
         channels = max(ecg_channel, 2)
     if serial:
         warn(f"Listening to {serial}, to learn how it sends its samples.")
-    source = open_input(device, serial, stdin, baud, sample_rate, raw, channels, paced=paced)
+    source = open_input(device, serial, stdin, baud, sample_rate, raw, channels, no_dtr_rts=no_dtr_rts, paced=paced)
     if source.summary:
         warn(source.summary)
     if ecg_channel:
@@ -58,6 +62,7 @@ def open_input(
     raw: str | None,
     channels: int | None,
     *,
+    no_dtr_rts: bool,
     paced: bool,
 ) -> "Source":
     """Says nothing but its errors."""
@@ -65,6 +70,8 @@ def open_input(
         raise typer.BadParameter("Give only one of --device, --serial and --stdin.")
     if baud and serial is None:
         raise typer.BadParameter("--baud needs --serial PORT.")
+    if no_dtr_rts and serial is None:
+        raise typer.BadParameter("--no-dtr-rts needs --serial PORT.")
     if sample_rate != sample_rate:
         raise typer.BadParameter("must be a number.", param_hint="--sample-rate")
     if serial is not None:
@@ -72,7 +79,7 @@ def open_input(
 
         if not serial:
             raise typer.BadParameter("must name a port. Run rtpcg devices to list them.", param_hint="--serial")
-        return BoardSource(Board(serial, baud, sample_rate, raw, channels))
+        return BoardSource(Board(serial, baud, sample_rate, raw, channels, dtr_rts=not no_dtr_rts))
     if stdin:
         from ..live.sources.pipe import PipeSource
 

@@ -20,6 +20,7 @@ def live(
     device: options.Device = None,
     serial: input_options.Serial = None,
     baud: input_options.Baud = None,
+    no_dtr_rts: input_options.NoDtrRts = False,
     stdin: input_options.Stdin = False,
     sample_rate: input_options.SampleRate = None,
     raw: file_options.Raw = None,
@@ -32,7 +33,7 @@ def live(
     """Listen to a stethoscope: a sound card, a board on a serial port, or a pipe."""
     paced = bool(session.listen) or not (session.json or session.no_window)
     source = input_options.open_source(
-        device, serial, stdin, baud, sample_rate, raw, channels, ecg_channel, paced=paced
+        device, serial, stdin, baud, sample_rate, raw, channels, ecg_channel, no_dtr_rts=no_dtr_rts, paced=paced
     )
     replace(session, same_heart=same_heart, seconds=seconds, record=record).run(source)
 

@@ -13,6 +13,7 @@ def record(
     device: options.Device = None,
     serial: input_options.Serial = None,
     baud: input_options.Baud = None,
+    no_dtr_rts: input_options.NoDtrRts = False,
     stdin: input_options.Stdin = False,
     sample_rate: input_options.SampleRate = None,
     raw: file_options.Raw = None,
@@ -24,5 +25,7 @@ def record(
     """Record without a window, until Ctrl-C."""
     from .session import Session
 
-    source = input_options.open_source(device, serial, stdin, baud, sample_rate, raw, channels, ecg_channel)
+    source = input_options.open_source(
+        device, serial, stdin, baud, sample_rate, raw, channels, ecg_channel, no_dtr_rts=no_dtr_rts
+    )
     Session(no_window=True, seconds=seconds, record=file, only_records=True, organ=organ).run(source)

@@ -1,4 +1,5 @@
 import getpass
+import os
 import platform
 
 import numpy as np
@@ -6,14 +7,23 @@ import pytest
 from typer.testing import CliRunner
 
 from rtpcg import __version__
+from rtpcg.cli import doctor
 from rtpcg.cli.app import app
 from rtpcg.live.sources import device as device_source
 from rtpcg.live.sources.board import probe
 from tests.live import stand_in
 from tests.live.boards import WirelessBoard
-from tests.live.stand_in import RATE, Card, heart, serial_port
+from tests.live.stand_in import RATE, Card, heart, serial_port, unlistable
 
 audio = stand_in.audio
+
+
+try_window = doctor._try_window
+
+
+@pytest.fixture(autouse=True)
+def without_starting_qt(monkeypatch):
+    monkeypatch.setattr(doctor, "_try_window", lambda: "Window: not tried")
 
 
 def run(*arguments):
@@ -23,7 +33,14 @@ def run(*arguments):
 def test_sound_set_up_is_described_and_passes(audio):
     audio.plug(Card("USB Audio (hw:1,0)", sound=heart(5)), Card("Headphones", 0, 2))
     done = run()
-    for part in (f"rtpcg {__version__}", f"numpy {np.__version__}", "V19.7.0", "Host APIs: Stand-in", "1  Headphones"):
+    for part in (
+        f"rtpcg {__version__}",
+        f"numpy {np.__version__}",
+        "V19.7.0",
+        "Window: ",
+        "Host APIs: Stand-in",
+        "1  Headphones",
+    ):
         assert part in done.stdout
     assert done.exit_code == 0 and "Heard 5.0 s of USB Audio (hw:1,0)" in done.stdout and "No fault" in done.stdout
 
@@ -63,3 +80,22 @@ def test_neither_a_board_s_address_nor_what_it_says_is_shown(audio, monkeypatch)
         done = run("--serial", board.address)
     assert done.exit_code == 1 and "socket://* sends messages" in done.stdout
     assert "Smith" not in done.output and "127.0.0.1" not in done.output
+
+
+def test_it_goes_on_when_the_serial_ports_cannot_be_listed(audio, monkeypatch):
+    audio.plug(Card("USB", sound=heart(5)))
+    monkeypatch.setattr("serial.tools.list_ports.comports", unlistable)
+    done = run()
+    assert done.exit_code == 0 and "Serial ports: they cannot be listed" in done.stdout
+
+
+def test_a_qt_that_starts_is_described_and_keeps_a_scaling_of_one_and_a_half(monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.setenv("QT_FONT_DPI", "144")
+    assert try_window().endswith("starts, on offscreen, at 150%")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Qt would wait for a click on its own message")
+def test_a_qt_that_ends_its_process_is_named(monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "no-such-plug-in")
+    assert try_window().startswith("Window: Qt cannot start (Abort")

@@ -4,12 +4,14 @@ import sys
 
 import numpy as np
 import pytest
+import serial
 import soundfile
 from typer.testing import CliRunner
 
 from rtpcg.cli.app import app
 from tests.live import boards
 from tests.live.boards import BOOT, WiredBoard, adc, lines
+from tests.live.stand_in import unlistable
 
 quick = boards.quick
 
@@ -25,6 +27,21 @@ def test_board_is_recorded_with_the_rate_said_and_stored(quick, tmp_path):
     assert info.samplerate == pytest.approx(2000, rel=0.02) and info.duration == pytest.approx(0.5, abs=0.001)
     assert f"{info.samplerate} Hz, measured" in done.stderr
     assert json.loads((tmp_path / "a.json").read_text())["stream"]["rate_stated"] is False
+
+
+@pytest.mark.parametrize(("flags", "raised"), [((), True), (("--no-dtr-rts",), False)])
+def test_dtr_and_rts_are_set_before_the_port_opens(quick, tmp_path, monkeypatch, flags, raised):
+    states, really_open = [], serial.Serial.open
+    monkeypatch.setattr(serial.Serial, "open", lambda port: states.append((port.dtr, port.rts)) or really_open(port))
+    with WiredBoard(tmp_path, lines(adc(10)), 2000) as board:
+        done = run("record", tmp_path / "a.wav", "--serial", board.address, "--seconds", 0.5, *flags)
+    assert done.exit_code == 0 and states == [(raised, raised)]
+
+
+def test_a_board_opens_though_the_ports_cannot_be_listed(quick, tmp_path, monkeypatch):
+    monkeypatch.setattr("serial.tools.list_ports.comports", unlistable)
+    with WiredBoard(tmp_path, lines(adc(10)), 2000) as board:
+        assert run("record", tmp_path / "a.wav", "--serial", board.address, "--seconds", 0.5).exit_code == 0
 
 
 def test_pipe_is_analysed_and_recorded_to_its_last_sample(tmp_path):
@@ -43,6 +60,7 @@ def test_pipe_is_analysed_and_recorded_to_its_last_sample(tmp_path):
         ("--serial COM3 --device USB", "only one of"),
         ("--serial COM3 --stdin", "only one of"),
         ("--baud 9600", "needs --serial"),
+        ("--no-dtr-rts", "needs --serial"),
         ("--stdin --raw u8", "needs --sample-rate"),
         ("--raw u8", "need --serial"),
         ("--stdin --raw u8 --sample-rate nan", "--sample-rate"),

@@ -45,3 +45,9 @@ def test_the_window_opens_from_a_folder_with_letters_beyond_latin(tmp_path):
     script = f"import runpy; runpy.run_path({display.__file__!r})['check_qt'](); {start}"
     env = os.environ | {"PYTHONPATH": str(folder), "QT_QPA_PLATFORM": "offscreen"}
     assert subprocess.run((sys.executable, "-c", script), env=env).returncode == 0
+
+
+def test_the_release_of_pyqt_that_crashes_is_named(monkeypatch):
+    monkeypatch.setattr("PyQt5.QtCore.PYQT_VERSION_STR", "5.15.12")
+    with pytest.raises(RtpcgError, match=r"5\.15\.12 cannot start Qt"):
+        check_qt()

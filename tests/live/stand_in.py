@@ -61,6 +61,11 @@ def serial_port(device, description="n/a", vid=None):
     return port
 
 
+def unlistable():
+    """In place of pyserial's `comports`."""
+    raise AttributeError("function 'CM_Get_Parent' not found")
+
+
 class _Stream:
     def __init__(self, card, samplerate, blocksize, channels, callback):
         self.card, self.rate, self.channels, self.active = card, samplerate, channels, False

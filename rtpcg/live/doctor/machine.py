@@ -9,6 +9,7 @@ from ...errors import DeviceError
 from ..sources import driver
 from ..sources.board.ports import serial_ports
 from ..sources.devices import Device, input_devices, output_devices, routes
+from ..sources.microphone_access import ALLOW_MICROPHONE, microphone_is_blocked
 from .privacy import masked, masked_message, masked_port
 
 _PACKAGES = ("numpy", "scipy", "numba", "sounddevice", "soundfile", "pyserial", "PyQt5", "pyqtgraph", "typer")
@@ -32,9 +33,14 @@ def devices() -> Iterator[str]:
             yield from map(_describe, found)
     except DeviceError as error:
         yield masked_message(str(error), ())
-    ports = serial_ports()
-    yield "Serial ports:" if ports else "Serial ports: none"
-    yield from (f"     {masked_port(port.port)} {masked(port.description)}".rstrip() for port in ports)
+    if microphone_is_blocked():
+        yield f"The microphone is blocked by the privacy setting. {ALLOW_MICROPHONE}"
+    try:
+        ports = serial_ports()
+        yield "Serial ports:" if ports else "Serial ports: none"
+        yield from (f"     {masked_port(port.port)} {masked(port.description)}".rstrip() for port in ports)
+    except DeviceError as error:
+        yield f"Serial ports: they cannot be listed ({type(error.__cause__).__name__})"
 
 
 def device_names() -> list[str]:

@@ -130,6 +130,7 @@ class Listener:
         found, source = find_output(name), engine.source
         ways = ((route, more) for route in found.routes for more in ways_to_open(route.host_api, unprocessed=False))
         rates = dict.fromkeys((max(found.sample_rate, 8_000), 48_000, 44_100))
+        busy = False
         for (route, more), rate in product(ways, rates):
             host = host_named(route.host_api)
             block_s = self._ease * host.output_block_s if source.live else _CALLBACK_S
@@ -162,7 +163,9 @@ class Listener:
                     stream.close()
                 if not isinstance(refusal := error, driver.RefusedError):
                     raise
-        raise DeviceError(f'"{name}" does not open: {refusal}. Choose another output.')
+                busy = busy or refusal.code == host.busy_code
+        cause = driver.BUSY if busy else f"does not open: {refusal}. Choose another output."
+        raise DeviceError(f'"{name}" {cause}')
 
     def _play(
         self, engine: Engine, wanted: str | None, stream: driver.Stream, path: EarPath, stopping: threading.Event

@@ -16,8 +16,9 @@ from ...errors import DeviceError
 from . import driver
 from .clock import LossWatch
 from .devices import Device, Route, find_input, input_devices, refresh, returned
-from .hosts import host_named, is_unprocessed, ways_to_open
+from .hosts import UNAVAILABLE, Host, host_named, is_unprocessed, ways_to_open
 from .live_side import LiveSide
+from .microphone_access import ALLOW_MICROPHONE, microphone_is_blocked
 from .source import DISCONNECTED, Block, Loss, Source
 
 QUEUE_S = 20.0
@@ -27,7 +28,6 @@ FIRST_SOUND_S = 4.0  # a device may take longer to wake than to go on
 _CALLBACK_S = 0.01
 _LEAST_LOSS_S, _CONFIRM_LOSS_S = 0.015, 0.25
 _OTHER_RATES = (48_000, 44_100, 32_000, 22_050, 16_000, 11_025, 8_000, 4_000, 96_000)
-_BUSY = -9985  # paDeviceUnavailable
 _WRONG_FORMAT = (-9998, -9997, -9994)  # paInvalidChannelCount, paInvalidSampleRate, paSampleFormatNotSupported
 _TOP_24_BITS = np.int32(-256)  # what a recording keeps, so that its replay is given the very same numbers
 
@@ -71,7 +71,7 @@ class DeviceSource(Source):
             except driver.RefusedError as error:
                 self._stream.close()
                 if not self._ways:
-                    raise self._refusal(error) from error
+                    raise self._refusal(error, self._host) from error
                 self._open(self.sample_rate)
 
     def read(self, timeout_s: float) -> Block | None:
@@ -127,19 +127,21 @@ class DeviceSource(Source):
                     )
                 except driver.RefusedError as error:
                     refusal = error
-                    if error.code == _BUSY:
+                    if error.code == UNAVAILABLE:
                         break
                 else:
                     self.host_api, self._host, self.jitter_s = route.host_api, host, host.jitter_s
                     self.route = f"Through {route.host_api}, {count} of its channels, latency {host.input_latency_s} s"
                     self.route += ", enhancements off if the driver agrees" * is_unprocessed(more)
                     return rate
-            refusals.append(refusal)
-        raise self._refusal(refusals[0]) from refusals[0]
+            refusals.append((refusal, host))
+        raise self._refusal(*refusals[0]) from refusals[0][0]
 
-    def _refusal(self, error: driver.RefusedError) -> DeviceError:
-        if error.code == _BUSY:
-            return DeviceError(f'"{self.name}" is busy or unplugged. Close any other program that is using it.')
+    def _refusal(self, error: driver.RefusedError, host: Host) -> DeviceError:
+        if microphone_is_blocked():
+            return DeviceError(f'"{self.name}" is blocked by the privacy setting. {ALLOW_MICROPHONE}')
+        if error.code == host.busy_code:
+            return DeviceError(f'"{self.name}" {driver.BUSY}')
         if error.code in _WRONG_FORMAT:
             return DeviceError(f'"{self.name}" refuses every sample rate and channel count tried. Use another input.')
         return DeviceError(f'Cannot open "{self.name}": {error}. Run rtpcg devices to list the inputs.')

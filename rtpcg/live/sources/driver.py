@@ -18,6 +18,7 @@ from ...errors import DeviceError
 
 OPEN_TIMEOUT_S = 10.0
 CLOSE_TIMEOUT_S = 2.0
+BUSY = "is busy or unplugged. Close any other program that is using it."
 
 _Result = TypeVar("_Result")
 turn = threading.RLock()  # hold it across calls that must see one list of devices

@@ -9,6 +9,7 @@ from . import driver
 WASAPI, MME, DIRECT_SOUND, KERNEL_STREAMING = "Windows WASAPI", "MME", "Windows DirectSound", "Windows WDM-KS"
 WINDOWS_HOSTS = (WASAPI, MME, DIRECT_SOUND, KERNEL_STREAMING)  # the best first
 MME_NAME_LENGTH = 31
+UNAVAILABLE, _INVALID = -9985, -9996  # paDeviceUnavailable, paInvalidDevice
 
 
 class Host(NamedTuple):
@@ -17,11 +18,12 @@ class Host(NamedTuple):
     output_block_s: float
     jitter_s: float = 0.0  # by which its callbacks may come in bunches
     flags_overflow: bool = True
+    busy_code: int = UNAVAILABLE
 
 
 _HOSTS = {
-    # Its mixer works in periods of 10 ms, so smaller blocks gain nothing.
-    WASAPI: Host(0.03, 0.02, 0.01, flags_overflow=False),
+    # Its mixer works in periods of 10 ms, so smaller blocks gain nothing. It calls a busy device invalid.
+    WASAPI: Host(0.03, 0.02, 0.01, flags_overflow=False, busy_code=_INVALID),
     # These two are emulated on top of WASAPI, and break up with less. MME does not flag what is lost below it.
     MME: Host(0.08, 0.08, 0.01, 0.03, flags_overflow=False),
     DIRECT_SOUND: Host(0.12, 0.12, 0.01, 0.04, flags_overflow=False),

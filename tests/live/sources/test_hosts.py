@@ -1,5 +1,7 @@
 """Several host APIs, against a stand-in for Windows."""
 
+import sys
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,7 +11,7 @@ from rtpcg.errors import DeviceError
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import Listener, ListenOptions
 from rtpcg.live.sources import device as device_source
-from rtpcg.live.sources import devices
+from rtpcg.live.sources import devices, microphone_access
 from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from tests.live import windows as stand_in
@@ -80,7 +82,7 @@ def test_two_with_one_name_are_kept_apart_and_neither_stands_in_for_the_other(wi
     with pytest.raises(DeviceError, match="matches several inputs"):
         devices.find_input("USB")
     windows.faults[WASAPI] = "open"
-    with pytest.raises(DeviceError, match="Cannot open"):
+    with pytest.raises(DeviceError, match="is busy"):
         started(SCOPE)
 
 
@@ -119,3 +121,38 @@ def test_sound_that_wasapi_drops_without_a_flag_is_a_gap_at_its_place(windows, m
     blocks = [block for _ in range(400) if (block := source.read(0))]
     assert len(blocks) == 195
     assert {n: block.loss.samples for n, block in enumerate(blocks) if block.loss} == {100: 400}
+
+
+@pytest.mark.parametrize(
+    ("denied", "cause"),
+    [
+        (None, "is busy"),
+        (("machine", "microphone"), "privacy setting"),
+        (("user", "microphone"), "privacy setting"),
+        (("user", "NonPackaged"), "privacy setting"),
+    ],
+)
+def test_a_busy_microphone_is_told_from_a_blocked_one(windows, monkeypatch, denied, cause):
+    def open_key(root, path):
+        if (key := (root, path.rpartition("\\")[2])) == ("machine", "NonPackaged"):
+            raise FileNotFoundError
+        return nullcontext(key)
+
+    registry = SimpleNamespace(HKEY_LOCAL_MACHINE="machine", HKEY_CURRENT_USER="user", OpenKey=open_key)
+    registry.QueryValueEx = lambda key, _: ("Deny" if key == denied else "Allow", 1)
+    monkeypatch.setitem(sys.modules, "winreg", registry)
+    monkeypatch.setattr(microphone_access, "sys", SimpleNamespace(platform="win32"))
+    windows.plug(Card(SCOPE))
+    windows.faults = dict.fromkeys(stand_in.HOSTS, "open")
+    with pytest.raises(DeviceError, match=cause):
+        started()
+
+
+def test_headphones_that_another_program_holds_are_called_busy(windows):
+    windows.plug(Card("Headphones (USB)", 0, 2))
+    windows.faults = dict.fromkeys(stand_in.HOSTS, "open")
+    listener = Listener(ListenOptions(device="USB"), (told := []).append)
+    listener.attach(Engine(SimulatedSource()))
+    listener.start()
+    assert "is busy" in until(lambda: told)[0]
+    listener.stop()

@@ -17,14 +17,16 @@ _BRIM_BYTES = 2048  # half of what a Linux terminal hands over at once
 class Link(Receiver):
     """`baud` may be changed from any thread."""
 
-    def __init__(self, address: str, baud: int) -> None:
+    def __init__(self, address: str, baud: int, *, dtr_rts: bool = True) -> None:
         super().__init__()
-        self.address, self.baud = address, baud
+        self.address, self.baud, self.dtr_rts = address, baud, dtr_rts
         self.patient = True  # with a silent socket, while the board may still be starting
-        ports = [] if is_socket(address) else serial_ports()
+        ports = []
+        with suppress(DeviceError):  # then it is found again by its name alone
+            ports = [] if is_socket(address) else serial_ports()
         self._identity = next((port.identity for port in ports if port.port == address), None)
         self._others = {port.port for port in ports if port.port != address}
-        self.start(self._receive(Port(address, baud)))
+        self.start(self._receive(Port(address, baud, dtr_rts=dtr_rts)))
 
     def _receive(self, port: Port | None) -> Iterator[bytes | None]:
         while port:
@@ -53,7 +55,7 @@ class Link(Receiver):
         while not self.closed.wait(RETRY_S):
             with suppress(DeviceError, OSError):
                 for address in self._places():
-                    return Port(address, self.baud)
+                    return Port(address, self.baud, dtr_rts=self.dtr_rts)
         return None
 
     def _places(self) -> list[str]:

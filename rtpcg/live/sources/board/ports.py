@@ -15,6 +15,7 @@ _READ_BYTES = 2**16
 _WINDOWS_BUFFER_BYTES = 2**20  # pyserial's 4,096 last 40 ms at 1,000,000 baud
 # Every Mac has these, and Linux makes up 32 ports with no chip behind them.
 _NEVER_A_BOARD = re.compile(r"/dev/(ttyS\d+|cu\.(Bluetooth-Incoming-Port|debug-console|wlan-debug))")
+_DEVICE_NOT_FUNCTIONING, _HELD_BY_ANOTHER = 31, (5, 32)  # the last two: access denied, sharing violation
 _LIST = "Run rtpcg devices to list the ports."
 
 
@@ -30,15 +31,20 @@ class SerialPort:
 
 
 def serial_ports() -> list[SerialPort]:
-    from serial.tools.list_ports import comports
+    """Raises DeviceError if the system cannot list them. A port can still be opened by its name."""
+    try:
+        from serial.tools.list_ports import comports
 
+        listed = sorted(comports())
+    except Exception as error:  # it calls the system's libraries directly, and what they say can surprise it
+        raise DeviceError(f"Cannot list the serial ports ({error}). Name the board's with --serial PORT.") from error
     return [
         SerialPort(
             found.device,
             "" if found.description == "n/a" else found.description.removesuffix(f" ({found.device})"),
             f"{found.vid}:{found.pid}:{found.serial_number}" if found.vid else None,
         )
-        for found in sorted(comports())
+        for found in listed
         if not (found.hwid == "n/a" and _NEVER_A_BOARD.fullmatch(found.device))
     ]
 
@@ -48,9 +54,12 @@ def is_socket(address: str) -> bool:
 
 
 class Port:
-    """Open until `close`. Nothing is ever written to it."""
+    """Open until `close`. Nothing is ever written to it.
 
-    def __init__(self, address: str, baud: int) -> None:
+    A board with its own USB sends only while DTR is raised, but DTR and RTS hold some others in reset.
+    """
+
+    def __init__(self, address: str, baud: int, *, dtr_rts: bool = True) -> None:
         import serial
 
         _check(address)
@@ -58,6 +67,7 @@ class Port:
             self._port: Any = serial.serial_for_url(address, baud, timeout=0, exclusive=True, do_not_open=True)
             if is_socket(address):
                 self._port.reset_input_buffer = lambda: None  # opening would throw the first bytes away
+            self._port.dtr = self._port.rts = dtr_rts
             self._port.open()
         except (OSError, ValueError, OverflowError, NotImplementedError) as error:
             raise DeviceError(_cause(address, baud, error)) from error
@@ -104,10 +114,21 @@ def _cause(address: str, baud: int, error: Exception) -> str:
             return f"{address} refuses the connection. Check the port's number, and that the board's server runs."
         if isinstance(inner, socket.gaierror):
             return f"The host of {address} is not known. Check its name, or give its IP address."
-        return f"{address} does not answer ({inner or error}). Check that the board is on, and on this network."
+        if isinstance(inner, PermissionError):
+            return f"A firewall on this computer blocks {address}. Allow Python to reach the local network."
+        return (
+            f"{address} does not answer ({inner or error}). "
+            "Check that the board is on and on this network, and that no firewall or VPN lies between."
+        )
     code, text = getattr(error, "errno", None), str(error)
-    # On Windows pyserial gives only the text of the error, and there "access denied" means that the port is held.
-    if code in (errno.EBUSY, errno.EAGAIN) or (code is None and "PermissionError" in text):
+    # On Windows pyserial gives only the text of the error. It ends with Windows' own number, in every language.
+    windows_code = int(found[1]) if (found := re.search(r"None, (\d+)\)$", text)) else None
+    if windows_code == _DEVICE_NOT_FUNCTIONING:
+        return (
+            f"The driver of {address} has failed (Windows error 31). Plug the board in again. "
+            "If that does not help, install another version of its USB adapter's driver."
+        )
+    if code in (errno.EBUSY, errno.EAGAIN) or windows_code in _HELD_BY_ANOTHER:
         return f"{address} is busy. Close the serial monitor or plotter, or any other program that is using it."
     if code in (errno.EACCES, errno.EPERM):
         remedy = f"Run sudo usermod -aG {_group_of(address)} $USER, then log out and in again."
@@ -116,7 +137,7 @@ def _cause(address: str, baud: int, error: Exception) -> str:
         return f"There is no serial port {address}. Plug the board in, with a cable that carries data. {_LIST}"
     if not isinstance(error, OSError):
         return f"{address} cannot run at {baud} baud. Choose another rate, in the sketch and with --baud."
-    if code == errno.EISDIR or "Could not configure port" in text:
+    if code == errno.EISDIR or "not configure port" in text:
         return f"{address} is not a serial port, or refuses {baud} baud. {_LIST}"
     return f"Cannot open {address}: {text}. {_LIST}"
 

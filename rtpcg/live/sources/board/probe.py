@@ -98,7 +98,9 @@ def _why_not(link: Link, heard: bytes, raw: bool, searched: bool, gone: bool) ->
     if not heard:
         if gone:
             return f"{name} went away before it sent anything. Check the board, and that no other program reads it."
-        return f"{name} sends nothing. Check that the sketch runs{', and its baud rate' * wired}."
+        reset = " Some ESP32 boards are held in reset, unless you give --no-dtr-rts."
+        more = reset if link.dtr_rts else " Some boards send only without --no-dtr-rts."
+        return f"{name} sends nothing. Check that the sketch runs{', and its baud rate' * wired}.{more * wired}"
     if _is_text(heard[-512:]):
         if raw and LineDecoder().process(heard):
             return f"{name} sends lines of text, not bare samples. Leave out --raw."

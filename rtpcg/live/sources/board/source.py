@@ -39,6 +39,7 @@ class Board:
     sample_rate: float | None = None
     raw: str | None = None  # None for lines of text
     channels: int | None = None
+    dtr_rts: bool = True  # whether those two lines are raised
 
 
 class BoardSource(Source):
@@ -62,7 +63,7 @@ class BoardSource(Source):
         self._loss: Loss | None = None  # for the next samples
         self._away = False
         self._silent_s, self._count = 0.0, 0
-        self._link = Link(board.address, board.baud or USUAL_BAUD)
+        self._link = Link(board.address, board.baud or USUAL_BAUD, dtr_rts=board.dtr_rts)
         try:
             self._begin(probe(self._link, self._decoder, find_baud=self._wired and not (board.baud or board.raw)))
         except BaseException:

@@ -181,6 +181,7 @@ def test_missing_permission_is_told(monkeypatch, tmp_path):
     ("text", "cause"),
     [
         ("PermissionError(13, 'Zugriff verweigert', None, 5)", "COM3 is busy"),
+        ("PermissionError(13, 'Ein Gerät funktioniert nicht.', None, 31)", "driver of COM3 has failed"),
         ("FileNotFoundError(2, 'Nicht gefunden', None, 2)", "no serial port COM3"),
     ],
 )
@@ -207,3 +208,15 @@ def test_what_is_no_port_gets_its_cause(tmp_path):
     for address in ("socket://127.0.0.1", "socket://127.0.0.1:99999", "socket://[", "loop://"):
         with pytest.raises(InputError, match="socket://HOST:PORT"):
             BoardSource(Board(address))
+
+
+@pytest.mark.parametrize(
+    ("error", "cause"), [(PermissionError(13, "denied"), "A firewall"), (TimeoutError(), "no firewall")]
+)
+def test_a_firewall_before_a_wireless_board_is_named(monkeypatch, error, cause):
+    def refuse(*_, **__):
+        raise error
+
+    monkeypatch.setattr(socket, "create_connection", refuse)
+    with pytest.raises(DeviceError, match=cause):
+        BoardSource(Board("socket://127.0.0.1:9"))
