@@ -1,4 +1,11 @@
-"""Errors that a user can act on. Each message says what happened and what to do."""
+"""Errors and warnings that a user can act on. Each message says what happened and what to do."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_QUIET = ContextVar("quiet", default=False)
 
 
 class RtpcgError(Exception):
@@ -19,3 +26,18 @@ class MissingExtraError(RtpcgError, ImportError):
 
 class StorageError(RtpcgError):
     """Something that could not be saved."""
+
+
+def log_warning(message: object) -> None:
+    if not _QUIET.get():
+        logging.getLogger("rtpcg").warning("%s", message)
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """Drop those of this thread."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)

@@ -9,7 +9,7 @@ from rtpcg.files.limits import AUDIO_SUFFIXES, DATA_SUFFIXES
 _KINDS = {
     "Recordings": AUDIO_SUFFIXES + DATA_SUFFIXES,
     "Audio": AUDIO_SUFFIXES,
-    "Tables, MATLAB, NumPy, WFDB and bare samples": DATA_SUFFIXES,
+    "Tables, MATLAB, NumPy, EDF, WFDB and bare samples": DATA_SUFFIXES,
 }
 
 

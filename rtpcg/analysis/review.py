@@ -18,7 +18,7 @@ from ..ecg.review import review_of
 from ..errors import InputError
 from ..files.places import record_header
 from ..files.reading import AS_STATED, Reading
-from ..files.sidecar import gap_times, recorded_options
+from ..files.sidecar import recorded_options
 from ..files.sound.audio_file import AudioFile
 from ..organs import organ_named
 from ..results import QUALITY_RANK, Sound
@@ -103,7 +103,7 @@ def analyze_file(
         same_heart = recorded_options(path).get("same_heart", False)
     with AudioFile(path, reading, keep_nan=True) as file:
         blocks = partial(file.blocks, _BLOCK_VALUES // file.channels)
-        waveform = Waveform(blocks, file.sample_rate, file.channels, organ, gap_times(path, file.sample_rate))
+        waveform = Waveform(blocks, file.sample_rate, file.channels, organ, file.gaps())
         result = _review(waveform, file.ecg_channel, same_heart, given, "wrong_coding" if file.likely_coding else None)
     waveform.blocks = partial(_blocks_of, path.absolute(), reading)
     result = replace(result, file=path.name)

@@ -8,9 +8,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..files.search import exam_and_site
 from ..text import counted
 from .job import Cell
+from .site_names import exam_and_site
 
 EXAM_COLUMNS = ("exam", "murmur", "murmur_probability", "loudest_site", "sites", "recordings", "failed")
 

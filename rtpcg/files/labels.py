@@ -1,13 +1,12 @@
 """Label files: rows of start, end and state, as in CirCor, or of start, end and text, as in Audacity."""
 
-import logging
 import math
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, log_warning
 from ..results import DIASTOLE, KIND_OF_STATE, LONGEST_CYCLE_S, S1, S2, STATE_OF_KIND, SYSTOLE, UNLABELLED, Label, Sound
 from ..text import printable
 from .limits import MAX_LABEL_BYTES, MAX_LABELS
@@ -88,7 +87,7 @@ def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
             found = " ".join(cells).strip()[:60]
             raise table.error(line, f'expected a start and an end in seconds, then a label, not "{found}".')
         if end < start:  # some published files have such a row; it marks no time
-            logging.getLogger(__name__).warning("%s", table.error(line, "it ends before it starts, and is left out."))
+            log_warning(table.error(line, "it ends before it starts, and is left out."))
             continue
         yield line, start, end, text
 

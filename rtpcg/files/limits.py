@@ -6,6 +6,7 @@ MAX_LABEL_BYTES = 32 * 2**20  # three days of beats
 MAX_LABELS = 2_000_000
 MAX_TABLE_BYTES = 256 * 2**20  # a night's ECG with its times
 MAX_ARRAY_BYTES = 256 * 2**20  # of a MATLAB or NumPy file, unpacked: twelve minutes of doubles at 44.1 kHz
+MAX_BDF_BYTES = 128 * 2**20  # reading it takes ten times as much
 MAX_SIGNAL_VALUES = 2**27  # of one signal that is held in memory: a day and a half at 1 kHz
 MAX_SIDECAR_BYTES = 8 * 2**20  # a hundred thousand gaps
 
@@ -15,6 +16,7 @@ AUDIO_SUFFIXES = (
     *(".m4a", ".aac", ".3gp", ".amr", ".wma", ".webm"),  # through ffmpeg
 )
 # These are taken from a folder only if they hold sound.
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log")
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log", ".lvm")
+EDF_SUFFIXES = (".edf", ".bdf")
 RAW_SUFFIXES = (".raw", ".pcm", ".bin", ".dat")
-DATA_SUFFIXES = (*TEXT_SUFFIXES, *RAW_SUFFIXES, ".mat", ".npy", ".npz", ".hea")
+DATA_SUFFIXES = (*TEXT_SUFFIXES, *RAW_SUFFIXES, *EDF_SUFFIXES, ".mat", ".npy", ".npz", ".hea")

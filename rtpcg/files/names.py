@@ -11,7 +11,18 @@ _LEADS_AMONG_LEADS = r"^(i|v\d?)\b"  # elsewhere these are an index and a value,
 _CLOCK = re.compile(r"(elapsed ?|date ?)?(time(stamp)?s?|t|ts|s|sec(ond)?s?|[muµμ]s|(milli|micro)(s|sec(ond)?s?))\b")
 _COUNTER = re.compile(r"(sample|index|idx|n|i|count(er)?|unnamed)\b")
 _RATE = re.compile(r"\b(fs|sr|srate|sfreq|sampl(e|ing) ?(rate|freq(uency)?))\b|^(rate|freq(uency)?)( hz)?$")
-_UNITS = {r"\b[uµμ]s(ec)?\b|micro": 1_000_000, r"\bms(ec)?\b|milli": 1000, r"\bs\b|\bsec": 1}
+_SECONDS = r"s(ec(ond)?s?)?"
+_UNITS = {  # of time, and how many make a second
+    rf"(n|nano ?){_SECONDS}|nanos?": 1e9,
+    rf"([uµμ]|micro ?){_SECONDS}|micros?": 1e6,
+    rf"(m|milli ?){_SECONDS}|millis?": 1e3,
+    _SECONDS: 1,
+    r"min(ute)?s?": 1 / 60,
+    r"h(ou)?rs?|h": 1 / 3600,
+    r"days?": 1 / 86_400,
+}
+UNIT_OF_TIME = "|".join(_UNITS)
+_SOME_UNIT = re.compile(r"(?:[(\[/]|\bin )\W*([^\W\d]+)|\b((?:tick|cycle|count|frame|sample|clock|beat)s)\b")
 
 
 def bare(name: str) -> str:
@@ -49,9 +60,14 @@ def is_rate(name: str) -> bool:
     return bool(_RATE.search(_words(name))) and not re.search(r"[=:] ?\d", name)
 
 
-def unit_of(name: str) -> int | None:
-    """How many of a clock's units make a second, if its name tells."""
-    return next((unit for pattern, unit in _UNITS.items() if re.search(pattern, _words(name))), None)
+def per_second(name: str) -> float | None:
+    """How many of the unit of time in `name` make a second."""
+    return next((unit for pattern, unit in _UNITS.items() if re.search(rf"\b({pattern})\b", _words(name))), None)
+
+
+def unknown_unit(name: str) -> str | None:
+    found = None if per_second(name) else _SOME_UNIT.search(_words(name))
+    return found[1] or found[2] if found else None
 
 
 def leads_among(names: Sequence[str]) -> list[int]:

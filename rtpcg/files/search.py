@@ -1,8 +1,6 @@
 """Finds the recordings in the files and folders that a user names, and gives each a name of its own."""
 
-import logging
 import os
-import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,13 +9,13 @@ from functools import cache, partial
 from itertools import count, takewhile
 from pathlib import Path
 
+from ..errors import log_warning
 from ..text import counted
 from .limits import AUDIO_SUFFIXES, DATA_SUFFIXES
 from .places import record_header
 from .reading import AS_STATED, Reading
 
 _SYSTEM_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
-_SITE_NAME = re.compile(r"(.+)_([^\W\d_][^\W_]*)(?:_\d+)?", re.DOTALL)
 _Listing = Callable[[Path], tuple[list[str], list[str]]]
 
 
@@ -58,13 +56,6 @@ def list_folder(folder: Path) -> tuple[list[str], list[str]]:
     """The names of the recordings and of the sub-folders that a search finds directly in `folder`."""
     names, inner = _listing(AS_STATED, [], folder)
     return list(filter(None, names)), inner
-
-
-def exam_and_site(name: Path) -> tuple[str, str]:
-    """`ward/17_AV_2.wav` is site AV of `ward/17`. A recording named otherwise is an exam by itself."""
-    match = _SITE_NAME.fullmatch(name.stem)
-    exam, site = match.groups() if match else (name.stem, "")
-    return (name.parent / exam).as_posix(), site
 
 
 def _absolute(path: Path) -> Path:
@@ -141,11 +132,8 @@ def _listing(reading: Reading, passed_over: list[Path], folder: Path) -> tuple[l
 
 def warn_of(passed_over: Sequence[Path]) -> None:
     if passed_over:
-        logging.getLogger(__name__).warning(
-            "Passed over %s that may hold sound, such as %s. Name it by itself to see what it needs: "
-            "--sample-rate, --column or --raw.",
-            *(counted(len(passed_over), "file"), passed_over[0]),
-        )
+        some = f"{counted(len(passed_over), 'file')} that may hold sound, such as {passed_over[0]}"
+        log_warning(f"Passed over {some}. Name it by itself to see what it needs: --sample-rate, --column or --raw.")
 
 
 def _key(name: str) -> str:

@@ -1,6 +1,5 @@
 """What the window remembers between runs."""
 
-import logging
 from collections.abc import Container
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
@@ -8,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..dsp.limits import MAX_CHANNELS
-from ..errors import InputError, StorageError
+from ..errors import InputError, StorageError, log_warning
 from ..organs import organ_named
 from .places import recordings_folder, settings_path
 from .storage import NewerFormatError, read_json, write_json
@@ -59,7 +58,7 @@ class Settings:
         try:
             write_json(settings_path(), {"format": SETTINGS_FORMAT} | stored)
         except StorageError as error:
-            logging.getLogger(__name__).warning("%s", error)
+            log_warning(error)
 
 
 RANGES = {
@@ -84,7 +83,7 @@ def load_settings() -> Settings:
             try:
                 stored = read_json(settings_path(), SETTINGS_FORMAT)
             except InputError as error:
-                logging.getLogger(__name__).warning("%s Using the default settings.", error)
+                log_warning(f"{error} Using the default settings.")
     for name in (field.name for field in fields(Settings)):
         value = stored.get(name)
         if type(value) is type(getattr(settings, name)) and value in _ALLOWED.get(name, (value,)):

@@ -1,6 +1,5 @@
 """The JSON file beside a recording, and the place of its edits."""
 
-import logging
 import os
 import re
 from dataclasses import asdict, dataclass, field
@@ -9,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..errors import InputError
+from ..errors import InputError, log_warning
 from ..organs import ORGANS
 from .limits import MAX_SIDECAR_BYTES
 from .outputs import beginning_of
@@ -74,14 +73,10 @@ def _in_any_case(recording: Path, stem: str, suffix: str) -> Path:
     return recording.with_name(stem + suffix)
 
 
-def _count(value: Any) -> int:
-    if type(value) is not int or not 0 <= value < 2**63:
+def _count(value: Any, needed: bool = True) -> Any:
+    if (needed or value is not None) and (type(value) is not int or not 0 <= value < 2**63):
         raise ValueError(value)
     return value
-
-
-def _count_or_none(value: Any) -> int | None:
-    return None if value is None else _count(value)
 
 
 def _is_ours(path: Path) -> bool:
@@ -108,20 +103,15 @@ def read_sidecar(recording: Path) -> Sidecar | None:
             _count(stored["channels"]),
             bool(stored["simulated"]),
             {key: v.strip().lower() if key == "organ" else v for key, v in stored["settings"].items()},
-            [Gap(_count(g["sample"]), _count_or_none(g["lost_samples"]), str(g["cause"])) for g in stored["gaps"]],
-            _count_or_none(stored["samples"]),
+            [Gap(_count(g["sample"]), _count(g["lost_samples"], False), str(g["cause"])) for g in stored["gaps"]],
+            _count(stored["samples"], needed=False),
             stream if isinstance(stream := stored.get("stream"), dict) else {},
         )
     except InputError as error:
-        logging.getLogger(__name__).warning("%s", error)
+        log_warning(error)
     except (OSError, AttributeError, KeyError, TypeError, ValueError):
-        logging.getLogger(__name__).warning("%s is damaged, so the recording's gaps are unknown.", path)
+        log_warning(f"{path} is damaged, so the recording's gaps are unknown.")
     return None
-
-
-def gap_times(recording: Path, sample_rate: int) -> list[float]:
-    sidecar = read_sidecar(recording)
-    return sorted(gap.sample / sample_rate for gap in sidecar.gaps) if sidecar else []
 
 
 def recorded_options(recording: Path) -> dict[str, Any]:

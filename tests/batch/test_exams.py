@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtpcg.batch.exams import ExamGroups, judge
-from rtpcg.files.search import exam_and_site
+from rtpcg.batch.site_names import exam_and_site
 
 
 @pytest.mark.parametrize(

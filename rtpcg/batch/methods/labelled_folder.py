@@ -9,9 +9,10 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...files.reading import AS_STATED, Reading
-from ...files.search import Recording, exam_and_site
+from ...files.search import Recording
 from ...files.tables import read_table
 from ...text import counted
+from ..site_names import exam_and_site
 from .recordings import recordings_in
 
 _FILE_COLUMNS = ("file", "filename", "fname", "name", "recording", "path")

@@ -1,16 +1,15 @@
 """Tells which columns are sound, an ECG or a clock, and reads them at their rate. What is open is asked for."""
 
-import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Samples
+from ...dsp.interpolation import values_at
 from ...dsp.limits import MAX_CHANNELS
-from ...errors import InputError
+from ...errors import InputError, log_warning
 from .. import names as named
-from ..between import values_at
 from ..reading import Reading, UnstatedError
 from .clock import ClockError, Timing, counts_rows, runs_forward, timing_of
 from .columns import Column, Signals, as_floats, check_count
@@ -27,20 +26,21 @@ class Sampled(NamedTuple):
     guessed: bool  # from times that do not say whether they are in ms or µs
 
 
-def label_of(signals: Signals, index: int) -> str:
-    """What --column takes for a column."""
-    name = signals.columns[index].name
-    return name if name and signals.names.count(name) == 1 else str(index + 1)
-
-
 def _listed(labels: Sequence[str]) -> str:
     return ", ".join(label[:40] for label in labels[:_MOST_LISTED]) + ", ..." * (len(labels) > _MOST_LISTED)
 
 
+def _asking(signals: Signals, candidates: Iterable[int], question: str) -> UnstatedError:
+    """The choices are what --column takes for each."""
+    names = signals.names
+    labels = [names[n] if names[n] and names.count(names[n]) == 1 else str(n + 1) for n in candidates]
+    return UnstatedError(f"{question}: {_listed(labels)}.", "column", labels)
+
+
 def _which(signals: Signals, candidates: Sequence[int], what: str) -> UnstatedError:
-    labels = [label_of(signals, index) for index in candidates]
-    message = f"Cannot tell which column of {signals.path} is the {what}. Name one with --column: {_listed(labels)}."
-    return UnstatedError(message, "column", labels)
+    return _asking(
+        signals, candidates, f"Cannot tell which column of {signals.path} is the {what}. Name one with --column"
+    )
 
 
 def _named_by(signals: Signals, given: str) -> list[int]:
@@ -56,9 +56,7 @@ def _named_by(signals: Signals, given: str) -> list[int]:
 
     parts = [find(given)] if find(given) else [find(part) for part in given.split(",")]
     if not all(parts):
-        labels = [label_of(signals, index) for index in range(len(signals.columns))]
-        message = f'{signals.path} has no column "{given}". Choose one of: {_listed(labels)}.'
-        raise UnstatedError(message, "column", labels)
+        raise _asking(signals, range(len(signals.columns)), f'{signals.path} has no column "{given}". Choose one of')
     return [index for part in parts for index in part]
 
 
@@ -67,7 +65,8 @@ def _clocks(signals: Signals) -> list[int]:
     columns = signals.columns
     if len(columns) == 1:
         return []
-    found = [n for n, column in enumerate(columns) if column.stamped or named.is_clock(column.name) or _counts(column)]
+    found = [n for n, column in enumerate(columns) if column.stamped or named.is_clock(column.name)]
+    found += [n for n, own in enumerate(columns) if n not in found and named.is_counter(own.name) and _rises(own)]
     for n, column in enumerate(columns[: min(3, len(columns) - 1)]):
         if n not in found:
             if column.is_sound or not _rises(column):
@@ -84,10 +83,6 @@ def _rises(column: Column) -> bool:
             return False
         raise
     return all(runs_forward(as_floats(part)) for part in (values[:_CLOCK_PROBE], values[:: len(values) // 999 + 1]))
-
-
-def _counts(column: Column) -> bool:
-    return named.is_counter(column.name) and _rises(column)
 
 
 def measured_columns(signals: Signals) -> list[int]:
@@ -110,9 +105,8 @@ def ecg_column(signals: Signals, column: str | None) -> int:
         return candidates[leads[0]]
     others = [n for n in candidates if not signals.columns[n].is_sound]
     if not others:
-        labels = [label_of(signals, n) for n in candidates]
-        message = f"{signals.path} holds sound, not an ECG. Run rtpcg analyze on it, or if one is an ECG, "
-        raise UnstatedError(f"{message}name it with --column: {_listed(labels)}.", "column", labels)
+        question = f"{signals.path} holds sound, not an ECG. Run rtpcg analyze on it, or if one is an ECG"
+        raise _asking(signals, candidates, f"{question}, name it with --column")
     if len(others) > 1:
         raise _which(signals, others, "ECG")
     return others[0]
@@ -131,57 +125,57 @@ def _likely_sound(signals: Signals, reading: Reading) -> list[int]:
     leads = [candidates[n] for n in named.leads_among([columns[n].name for n in candidates])]
     others = [n for n in candidates if n not in leads]
     if not others:
-        labels = [label_of(signals, n) for n in leads]
-        message = f"{signals.path} holds an ECG, and no sound. Run rtpcg respiration on it, or if one is sound, "
-        raise UnstatedError(f"{message}name it with --column: {_listed(labels)}.", "column", labels)
+        question = f"{signals.path} holds an ECG, and no sound. Run rtpcg respiration on it, or if one is sound"
+        raise _asking(signals, leads, f"{question}, name it with --column")
     sounds = [n for n in others if columns[n].is_sound]
     if not sounds:
         groups = {columns[n].group for n in others}
         if not (len(others) in (1, reading.channels) or (len(groups) == 1 and all(groups))):
             raise _which(signals, others, "sound")
         sounds = others
-    if len({_span(columns[n]) for n in sounds}) > 1:
+    if not all(_last_alike(columns[sounds[0]], columns[n]) for n in sounds):
         raise _which(signals, sounds, "sound")
-    beside = [n for n in leads if _span(columns[n]) == _span(columns[sounds[0]])]
+    beside = [n for n in leads if _last_alike(columns[sounds[0]], columns[n])]
     return sorted(sounds + beside[: int(len(sounds) < MAX_CHANNELS)])
 
 
-def _span(column: Column) -> int | None:
-    return column.length and column.length // column.per_frame
+def _last_alike(one: Column, other: Column) -> bool:
+    if not (one.rate and other.rate and one.length and other.length):
+        return one.length == other.length
+    return abs(one.length / one.rate - other.length / other.rate) < 2 / min(one.rate, other.rate)
 
 
 def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) -> Sampled:
     """The chosen columns at an even rate, with NaN for what was lost. A `sample_rate` overrides rates and times."""
     columns = [signals.columns[n] for n in chosen]
-    if len({_span(column) for column in columns}) > 1:
+    if not all(_last_alike(columns[0], column) for column in columns):
         raise InputError(f"The chosen columns of {signals.path} differ in length. Name one with --column.")
-    fastest = max(column.per_frame for column in columns)
-    check_count(signals.path, (_span(columns[0]) or 0) * fastest * len(columns))
+    fastest = max(columns, key=lambda column: column.rate or 0)
+    check_count(signals.path, (fastest.length or 0) * len(columns))
     timing = None
     if sample_rate is None:
-        stated = _stated_rate(signals, columns[0])
+        stated = fastest.rate or _stated_rate(signals, columns[0])
         timing = _timing(signals, chosen, needed=stated is None)
-        sample_rate = _agreed(signals, stated and stated * fastest, timing)
+        sample_rate = _agreed(signals, stated, timing)
     if timing is None:
-        channels = [signals.with_blanks(_at_multiple(column, fastest)) for column in columns]
+        channels = [signals.with_blanks(_at_rate_of(column, fastest)) for column in columns]
     elif timing.length is None:
         channels = [column.values for column in columns]
     else:
         check_count(signals.path, timing.length * len(columns))
         channels = [timing.placed(as_floats(column.values)) for column in columns]
         if timing.gaps is not None and len(timing.gaps):
-            logging.getLogger(__name__).warning(
-                "%s lacks rows, first after row %d. They count as lost samples, so later times are right.",
-                *(signals.path, timing.gaps[0] + 1),
-            )
+            lacks = f"{signals.path} lacks rows, first after row {timing.gaps[0] + 1}"
+            log_warning(f"{lacks}. They count as lost samples, so later times are right.")
+    if signals.breaks:
+        log_warning(f"{signals.path} has {len(signals.breaks) + 1} blocks. They are joined, with a gap at each joint.")
     return Sampled(channels, sample_rate, bool(timing and timing.guessed))
 
 
-def _at_multiple(column: Column, per_frame: int) -> Samples:
-    if column.per_frame == per_frame:
+def _at_rate_of(column: Column, fastest: Column) -> Samples:
+    if not (column.rate and fastest.rate) or column.rate == fastest.rate:
         return column.values
-    count = len(column.values) // column.per_frame * per_frame
-    return values_at(as_floats(column.values), np.arange(count) * column.per_frame / per_frame)
+    return values_at(as_floats(column.values), np.arange(fastest.length or 0) * column.rate / fastest.rate)
 
 
 def _stated_rate(signals: Signals, column: Column) -> float | None:
@@ -210,6 +204,7 @@ def _agreed(signals: Signals, stated: float | None, timing: Timing | None) -> fl
     if timing is None:
         assert stated
         return stated
+    stated = None if signals.rounded else stated
     if stated and abs(timing.rate / stated - 1) > _AGREEMENT:
         raise _which_rate(signals, "one rate, and its times give another", [stated, timing.rate])
     return stated if stated and timing.places is None else timing.rate
@@ -220,10 +215,12 @@ def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | N
     columns, why, choices = signals.columns, "", []
     clocks = [n for n in _clocks(signals) if n not in chosen and columns[n].length == columns[chosen[0]].length]
     for n in sorted(clocks, key=lambda n: (columns[n].stamped, not named.is_clock(columns[n].name))):
-        column, unit = columns[n], 1 if columns[n].stamped else named.unit_of(columns[n].name)
+        column, unit = columns[n], 1 if columns[n].stamped else named.per_second(columns[n].name)
         try:
             if len(column.values) > _CLOCK_PROBE and column.values.itemsize < 4:
                 raise ClockError("its numbers are too small to count so many rows")
+            if not column.stamped and (unknown := named.unknown_unit(column.name)):
+                raise ClockError(f'its unit, "{unknown[:40]}", is not known')
             times = as_floats(column.values)
             if named.is_counter(column.name) or (unit is None and counts_rows(times[:_CLOCK_PROBE])):
                 choices = [] if named.is_counter(column.name) else ["1000"]

@@ -7,7 +7,7 @@ import numpy as np
 import scipy  # loads scipy.ndimage on first use, which a WAV need not wait for
 
 from ...arrays import BoolArray, FloatArray, IntArray
-from ..between import values_at
+from ...dsp.interpolation import values_at
 
 _UNITS = (1, 1000, 1_000_000)  # to a second
 _LOWEST_GUESS_HZ, _HIGHEST_GUESS_HZ = 49, 49_000  # a thousandfold, so that just one unit fits
@@ -56,7 +56,7 @@ def counts_rows(values: FloatArray) -> bool:
     return len(values) > 1 and bool(np.mean(np.diff(values[np.isfinite(values)]) == 1) > 0.95)
 
 
-def timing_of(column: FloatArray, per_second: int | None, *, time_of_day: bool = False) -> Timing:
+def timing_of(column: FloatArray, per_second: float | None, *, time_of_day: bool = False) -> Timing:
     """`per_second` is None where the unit is not stated. Times may be rounded, or be those of arrival."""
     if len(column) > _LONG and (even := _even_timing(column, per_second)):
         return even
@@ -132,7 +132,7 @@ def _are_arrivals(steps: FloatArray, long: BoolArray, period: float, tick: float
     return bool(0 < np.count_nonzero(long) <= 2 * np.count_nonzero(steps < period / 2))
 
 
-def _even_timing(times: FloatArray, per_second: int | None) -> Timing | None:
+def _even_timing(times: FloatArray, per_second: float | None) -> Timing | None:
     """For a night's recording whose times are in order, without the copies that mending them takes."""
     span = float(times[-1]) - float(times[0])
     if not 0 < span < 1e20:

@@ -1,17 +1,17 @@
 """What every format gives: named columns of numbers, and what it states about their rate."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
 from ...arrays import Samples
-from ...errors import InputError
+from ...errors import InputError, RtpcgError
 from ..limits import MAX_SIGNAL_VALUES
-from ..names import is_rate, is_sound
+from ..names import is_sound
 
 MOST_COLUMNS = 1024
 
@@ -22,7 +22,7 @@ class Column:
     load: Callable[[], Samples]
     group: str = ""  # the matrix that it is a column of
     length: int | None = None  # where a file's columns may differ in it
-    per_frame: int = 1  # its rate, as a multiple of the file's
+    rate: float | None = None  # where each column states its own
     stamped: bool = False  # it holds times of day, in seconds
     audio: bool = False  # a record keeps it in an audio file
 
@@ -44,37 +44,12 @@ class Signals:
     columns: Sequence[Column]
     rates: dict[str, float] = field(default_factory=dict)
     with_blanks: Callable[[Samples], Samples] = lambda values: values
-
-    @classmethod
-    def of_arrays(cls, path: Path, arrays: Iterator[tuple[str, Samples]]) -> Self:
-        """From named variables. A matrix is cut along its longer side, and a number may be the rate."""
-        columns: list[Column] = []
-        rates, refusal = {}, f"{path} holds no row or column of numbers."
-        for name, stored in arrays:
-            array = stored.squeeze()
-            if array.size == 1 and is_rate(name):
-                rates[name] = float(array.item())
-            elif array.ndim > 2 or (array.ndim == 2 and min(array.shape) > 64):
-                shape = " by ".join(map(str, array.shape))
-                refusal = f"{path} holds {shape} numbers, which is no one recording. Save each in a file of its own."
-            elif array.size > 1:
-                columns += _columns_of(name, array)
-            if len(columns) > MOST_COLUMNS:
-                raise InputError(f"{path} holds over {MOST_COLUMNS} signals. Save each in a file of its own.")
-        if not columns:
-            raise InputError(refusal)
-        return cls(path, columns, rates)
+    rounded: bool = False  # its stated rate, so that times tell it better
+    breaks: Sequence[float] = ()  # where the recording was stopped and started again, as shares of its length
 
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
-
-
-def _columns_of(name: str, array: Samples) -> list[Column]:
-    if array.ndim == 1:
-        return [held(name, array)]
-    rows = array if array.shape[0] < array.shape[1] else array.T
-    return [held(f"{name}({n})" if name else "", row, name or "matrix") for n, row in enumerate(rows, 1)]
 
 
 def held(name: str, values: Samples, group: str = "", *, stamped: bool = False) -> Column:
@@ -88,6 +63,20 @@ def check_count(path: Path, values: float) -> None:
             f"{path} would take {values:,.0f} samples, and the limit is {MAX_SIGNAL_VALUES:,}. "
             "Split it, or convert it to WAV."
         )
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Parsers raise every kind of error for a damaged file, Exception itself too."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except (RtpcgError, MemoryError):
+        raise
+    except FileNotFoundError as error:
+        raise InputError(f"{path} needs {error.filename}, which is missing. Put it beside the header.") from error
+    except Exception as error:
+        raise InputError(f"{path} is damaged or cut short ({str(error)[:200]}). Copy or save it again.") from error
 
 
 def as_floats(values: Samples) -> Samples:

@@ -4,31 +4,37 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
-from ..limits import AUDIO_SUFFIXES, MAX_ARRAY_BYTES, MAX_TABLE_BYTES, TEXT_SUFFIXES
+from ..limits import AUDIO_SUFFIXES, EDF_SUFFIXES, MAX_ARRAY_BYTES, MAX_TABLE_BYTES, TEXT_SUFFIXES
 from ..outputs import beginning_of
 from ..places import record_header
 from ..tables.encoding import looks_like_text
 from ..tables.table import contents_of
 from .columns import Signals
+from .edf import edf_signals
 from .matlab import matlab_arrays
 from .numpy_files import npy_arrays, npz_arrays
 from .text import text_signals
+from .variables import variable_signals
 from .wfdb_records import record_signals
 
 HEAD_BYTES = 4096
 
 
 def array_signals(path: Path, head: bytes) -> Signals | None:
-    """A WFDB record, or a MATLAB or NumPy file. None for any other, which begins with `head`."""
+    """A WFDB record, or an EDF, MATLAB or NumPy file. None for any other, which begins with `head`."""
     suffix = path.suffix.lower()
     if header := record_header(path):
         return record_signals(header)
+    if re.match(
+        rb"(0 {7}|\xffBIOSEMI)(.{160}(\d\d\W\d\d\W\d\d){2}" + b"|" * (suffix in EDF_SUFFIXES) + b")", head, re.S
+    ):
+        return edf_signals(path, is_bdf=head[0] == 0xFF)
     if head.startswith(b"\x93NUMPY"):
-        return Signals.of_arrays(path, npy_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+        return variable_signals(path, npy_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
     if head.startswith(b"PK") and b".npy" in head[:512]:
-        return Signals.of_arrays(path, npz_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+        return variable_signals(path, npz_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
     if re.match(rb"MATLAB \d\.\d MAT-file", head) or (suffix == ".mat" and 0 in head[:128]):
-        return Signals.of_arrays(path, matlab_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+        return variable_signals(path, matlab_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
     if head.startswith(b"\x80") and suffix in (".npy", ".pkl", ".pickle"):
         raise InputError(f"{path} holds Python objects, which are never unpickled. Save an array with numpy.save.")
     return None

@@ -3,19 +3,21 @@
 import re
 from collections.abc import Iterable
 
+from ..names import UNIT_OF_TIME, per_second
 from ..tables import number
 
-_NUMBER = r"(?P<number>\d{1,3}(?:[, ]\d{3})(?![\d,.])|\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
-_BETWEEN = r"(?:[\W_]{0,4}(?:in )?(?P<before>k?hz|[muµμ]?s)\b)?[^\w\n]{0,12}(?:(?:is|of|at) )?"
+_NUMBER = r"(?P<number>\d{1,3}(?:[, ]\d{3})(?![\d,.e])|\d+(?:[.,]\d+(?!\.))?(?:e[-+]?\d+)?)"
+_BETWEEN = rf"(?:[\W_]{{0,4}}(?:in )?(?P<before>k?hz|{UNIT_OF_TIME})\b)?[^\w\n]{{0,12}}(?:(?:is|of|at) )?"
 _RATE_NAME = (
     r"sampl(?:e|ing)[ _.-]?(?:rate|freq(?:uency)?)|sampled|(?<![a-z])(?:fs|sr|srate|sfreq)|(?:^|[#,;] ?)\W*rate"
 )
-_PERIOD_NAME = r"sampl(?:e|ing)[ _.-]?(?:interval|period)|^\W*(?:interval|delta_x|dt)"
+_PERIOD_NAME = r"sampl(?:e|ing)[ _.-]?(?:interval|period)|^\W*(?:interval|delta_x|dt|tinc|x?incr(?:ement)?)"
 _RATE = re.compile(rf"(?:{_RATE_NAME}){_BETWEEN}{_NUMBER}[\s,;]*(?P<unit>k?hz)?")
 _PER_SECOND = re.compile(rf"{_NUMBER} ?(?:sps\b|samples ?(?:/|per|a) ?s)")
-_PERIOD = re.compile(rf"(?:{_PERIOD_NAME}){_BETWEEN}{_NUMBER}[\s,;]*(?P<unit>[muµμ]?s)?")
+_UNIT = rf"(?:[\s,;\"(\[]*(?P<unit>{UNIT_OF_TIME})\b|(?![ (\[]*[^\W\d]++(?! ?[=:])))"  # an unknown one gives no rate
+_PERIOD = re.compile(rf"(?:{_PERIOD_NAME}){_BETWEEN}(?>{_NUMBER}){_UNIT}")
+_PER_SAMPLE = re.compile(rf"(?<![\d.,])(?>{_NUMBER}) ?(?P<unit>{UNIT_OF_TIME}) ?(?:/|per) ?sample")
 _BARE = re.compile(rf"(?:^\W*|[(\[@] ?){_NUMBER} ?(?P<unit>k?hz)\W*$")
-_SCALES = {"khz": 1000, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 _LONGEST_LINE = 4096
 
 
@@ -24,14 +26,14 @@ def rates_in(lines: Iterable[str]) -> dict[str, float]:
     rates = {}
     for line in lines:
         words = line[:_LONGEST_LINE].strip().casefold()
-        for pattern in (_RATE, _PER_SECOND, _PERIOD, _BARE):
+        for pattern in (_RATE, _PER_SECOND, _PERIOD, _PER_SAMPLE, _BARE):
             for found in pattern.finditer(words):
-                parts = found.groupdict()
-                scale = _SCALES.get(parts.get("unit") or parts.get("before") or "", 1)
-                digits = parts["number"]
-                in_thousands = scale == 1 and pattern is not _PERIOD and re.fullmatch(r"[1-9]\d*[, ]\d{3}", digits)
-                value = (number(re.sub("[, ]", "", digits) if in_thousands else digits) or 0) * scale
-                if value > 0:
-                    rate = round(1 / value if pattern is _PERIOD else value, 6)
+                digits, unit = found["number"], found.groupdict().get("unit") or found.groupdict().get("before") or ""
+                is_period = pattern in (_PERIOD, _PER_SAMPLE)
+                in_thousands = not (unit == "khz" or is_period) and re.fullmatch(r"[1-9]\d*[, ]\d{3}", digits)
+                if (value := number(re.sub("[, ]", "", digits) if in_thousands else digits) or 0) > 0:
+                    rate = round(
+                        (per_second(unit) or 1) / value if is_period else value * (1000 if unit == "khz" else 1), 6
+                    )
                     rates[f"{rate:g}"] = rate
     return rates

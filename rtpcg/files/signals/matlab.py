@@ -1,4 +1,4 @@
-"""The arrays of numbers in a MATLAB file, of version 4 to 7, also those within structures and cells.
+"""The arrays of numbers and the text in a MATLAB file, of version 4 to 7, also those within structures and cells.
 
 SciPy's reader allocates whatever sizes a file claims, at any depth. Here every array is a view of bytes that are there.
 """
@@ -14,35 +14,32 @@ import numpy as np
 from ...arrays import Samples
 from ...errors import InputError
 from ..limits import MAX_ARRAY_BYTES
+from .variables import Arrays
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _OLD_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
-_CELL, _STRUCT, _NUMERIC = 1, 2, range(6, 16)
+_ENCODINGS = {2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16"}
+_CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0A00
-_DEEPEST, _MOST_ELEMENTS = 8, 100_000
-
-Arrays = Iterator[tuple[str, Samples]]
+_DEEPEST, _MOST_ELEMENTS, _MOST_TEXT_BYTES = 8, 100_000, 2**14
 
 
 def matlab_arrays(path: Path, contents: bytes) -> Arrays:
     """Each with its name, such as `pcg`, `trial(2).sound` or `sites{1}`."""
     if contents.startswith(b"MATLAB 7.3"):
         raise InputError(f"{path} is of MATLAB's version 7.3, which is not read. Save it with: save(NAME, '-v7')")
-    try:
-        if 0 in contents[:4]:
-            yield from _version_4(memoryview(contents))
-        else:
-            yield from _Version5(path, contents).arrays()
-    except InputError:
-        raise
-    except (struct.error, zlib.error, LookupError, ValueError) as error:
-        raise InputError(f"{path} is damaged or cut short, or is no MATLAB file. Copy or save it again.") from error
+    yield from _version_4(memoryview(contents)) if 0 in contents[:4] else _Version5(path, contents).arrays()
 
 
 def _text(stored: memoryview) -> str:
     return bytes(stored[:64]).partition(b"\0")[0].decode(errors="replace")
+
+
+def _rows_of(text: str, rows: int) -> Samples:
+    """A matrix of characters is stored column by column."""
+    return np.array([text[n::rows].strip("\0 ") for n in range(min(rows, len(text)))], str)
 
 
 def _version_4(contents: memoryview) -> Arrays:
@@ -58,6 +55,9 @@ def _version_4(contents: memoryview) -> Arrays:
             raise ValueError(code)
         if not imaginary and not code % 10:
             yield _text(contents[20:start]), np.frombuffer(contents[start:end], kind).reshape(columns, rows).T
+        elif code % 10 == 1 and end - start < _MOST_TEXT_BYTES:
+            codes = np.frombuffer(contents[start:end], kind).astype(np.uint8)
+            yield _text(contents[20:start]), _rows_of(codes.tobytes().decode("latin-1"), rows)
         contents = contents[end:]
 
 
@@ -106,7 +106,7 @@ class _Version5:
         flags_part, *parts = self._elements(data)
         (flags,) = struct.unpack_from(f"{self._order}I", flags_part[1])
         form = flags & 0xFF
-        if form not in (_CELL, _STRUCT, *_NUMERIC) or flags & _COMPLEX_OR_LOGICAL:
+        if form not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX_OR_LOGICAL:
             return
         (_, sizes), (_, own_name), *parts = parts
         shape = np.frombuffer(sizes[:128], f"{self._order}u4").tolist()
@@ -122,9 +122,12 @@ class _Version5:
                 index, field = divmod(n, max(len(packed) // max(width, 1), 1))
                 owner = name if math.prod(shape) == 1 else f"{name}({index + 1})"
                 yield from self._matrix(inner, f"{owner}.{_text(packed[field * width :][:width])}", depth + 1)
-        else:
+        elif form != _CHAR:
             kind, values = parts[0]
             yield name, np.frombuffer(values, self._order + _TYPES[kind]).reshape(shape, order="F")
+        elif parts and parts[0][0] in _ENCODINGS and len(parts[0][1]) < _MOST_TEXT_BYTES:
+            encoding = _ENCODINGS[parts[0][0]].replace("16", "16-le" if self._order == "<" else "16-be")
+            yield name, _rows_of(bytes(parts[0][1]).decode(encoding, "replace"), shape[0])
 
 
 def _inflated(data: memoryview, size: int) -> memoryview:

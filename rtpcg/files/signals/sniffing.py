@@ -1,22 +1,19 @@
 """Tells a folder's recordings from its labels, results and notes, which have the same endings."""
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from threading import get_ident
 
 import numpy as np
 
 from ...dsp.limits import MIN_SAMPLE_RATE
-from ...errors import RtpcgError
+from ...errors import RtpcgError, without_warnings
 from .. import names as named
-from ..limits import RAW_SUFFIXES
+from ..limits import EDF_SUFFIXES, RAW_SUFFIXES
 from ..outputs import beginning_of
 from ..reading import Reading, UnstatedError
 from .choosing import measured_columns, sampled, sound_columns
 from .clock import runs_forward
 from .columns import Column, Signals, as_floats
+from .exports import ExportError
 from .formats import HEAD_BYTES, array_signals, is_text
 from .text import text_signals
 
@@ -29,7 +26,7 @@ def holds_sound(path: Path, reading: Reading) -> bool | None:
     suffix = path.suffix.lower()
     try:
         start = beginning_of(path, _PROBE_BYTES) if path.is_file() else b""
-        with _quiet():
+        with without_warnings():  # they are given when it is read
             if signals := array_signals(path, start[:HEAD_BYTES]):
                 return _is_sound(signals, reading, whole=True)
             if not is_text(path, start[:HEAD_BYTES]):
@@ -38,14 +35,14 @@ def holds_sound(path: Path, reading: Reading) -> bool | None:
                 return None if suffix in (".raw", ".pcm") else False
             whole = len(start) < _PROBE_BYTES
             return _is_sound(text_signals(path, start), reading, whole)
-    except (RtpcgError, OSError):
-        return None if suffix in (".mat", ".hea") else False
+    except (RtpcgError, OSError) as error:
+        return None if suffix in (".mat", ".hea", ".lvm", *EDF_SUFFIXES) or isinstance(error, ExportError) else False
 
 
 def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
     columns, measured = signals.columns, measured_columns(signals)
     leads = named.leads_among(signals.names)
-    if any(column.length == 0 for column in columns):  # words, such as the names of files
+    if any(column.length == 0 and not column.rate for column in columns):  # words, such as the names of files
         return False
     try:
         chosen = sound_columns(signals, reading)
@@ -53,7 +50,7 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
         return None if not leads and len(measured) <= 8 and _moves(columns[measured[0]]) else False
     sound = next((columns[n] for n in chosen if n not in leads), columns[chosen[0]])
     called_sound = sound.is_sound or reading.column is not None
-    if called_sound and signals.rates and sound.length:  # known without reading a long record
+    if called_sound and (signals.rates or sound.rate) and sound.length:  # known without reading a long record
         return sound.length >= MIN_SAMPLE_RATE
     if len(sound.values) < MIN_SAMPLE_RATE:
         return False
@@ -71,21 +68,3 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
 def _moves(column: Column) -> bool:
     values = as_floats(column.values[:: len(column.values) // _PROBE_VALUES + 1])
     return len(values) >= MIN_SAMPLE_RATE and len(np.unique(values)) >= _FEWEST_LEVELS and not runs_forward(values)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """What there is to say about a recording is said when it is read."""
-    thread = get_ident()
-
-    def from_elsewhere(record: logging.LogRecord) -> bool:
-        return record.thread != thread
-
-    loggers = [logging.getLogger(f"rtpcg.files.{name}") for name in ("signals.choosing", "tables.encoding")]
-    for logger in loggers:
-        logger.addFilter(from_elsewhere)
-    try:
-        yield
-    finally:
-        for logger in loggers:
-            logger.removeFilter(from_elsewhere)

@@ -15,7 +15,9 @@ from ...errors import InputError
 from ..tables import Table, number
 from ..tables.encoding import Text
 from ..tables.layout import MISSING
-from .columns import MOST_COLUMNS, Column, Signals, check_count
+from .clock import runs_forward
+from .columns import MOST_COLUMNS, Column, Signals, check_count, explained
+from .exports import ExportError, split_export
 from .header_rates import rates_in
 from .logs import read_log, seconds_of
 
@@ -31,8 +33,10 @@ def text_signals(path: Path, contents: bytes) -> Signals:
     if 0 < contents.count(0, 0, 4096) < len(contents[:4096]) / 50:  # as a board sends while it starts
         contents = contents.replace(b"\0", b"")
     text = Text(path, contents)
-    if text.start.startswith("# Created by Octave"):
-        raise InputError(f"{path} is in Octave's own text format. Save it with: save -v7 NAME.mat")
+    with explained(path):
+        exported = split_export(text)
+    if exported:
+        return _export_signals(*exported)
     text = _upright(text)
     return read_log(text) or table_signals(Table(path, text))
 
@@ -58,6 +62,19 @@ def table_signals(table: Table) -> Signals:
             columns.append(Column(name, partial(_numbers, table, index), group, length=None if numeric else 0))
     places = cache(partial(_lost_rows, table))
     return Signals(table.path, columns, rates_in(table.titles), lambda values: _with_lost(table, values, *places()))
+
+
+def _export_signals(body: Text, names: list[str], rates: dict[str, float], breaks: list[float]) -> Signals:
+    """Comments may follow the numbers, and times or dates that the header does not name may precede them."""
+    table = Table(body.path, body)
+    rows = (map(number, cells) for _, cells in islice(table.numbered_rows(), _PROBE_ROWS))
+    probe = {n: own for n, own in enumerate(zip(*rows, strict=False)) if 2 * own.count(None) < len(own)}
+    first = max(probe, default=-1) + 1 - len(names)
+    unnamed = (np.array(probe[n], float) for n in probe if n < first)
+    if first < 0 or len(names) > MOST_COLUMNS or not all(map(runs_forward, unnamed)):
+        raise ExportError(f"{table.path} has other columns than its header names. Export it again.")
+    columns = [Column(name, partial(_numbers, table, n)) for n, name in enumerate(names, first) if name and n in probe]
+    return Signals(table.path, columns, rates, rounded=True, breaks=breaks)
 
 
 def _are_labels(rows: Sequence[Sequence[str]]) -> bool:

@@ -1,8 +1,6 @@
 """PhysioNet's WFDB records, through its own library. What a header claims is checked against the files first."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,13 +10,13 @@ import numpy as np
 from ...arrays import FloatArray
 from ...errors import InputError, MissingExtraError
 from ..limits import AUDIO_SUFFIXES
-from .columns import MOST_COLUMNS, Column, Signals, check_count
+from .columns import MOST_COLUMNS, Column, Signals, check_count, explained
 
 _MOST_HEADER_BYTES, _LONGEST_LINE = 2**20, 500
 _BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, "212": 1.5, "310": 4 / 3, "311": 4 / 3}
 _BYTES |= dict.fromkeys(("508", "516", "524"), 0.01)  # FLAC, at the least
 _DIFFERENCES = "8"  # can only be read from the start
-_ABSENT = "~"
+_ABSENT, _NULL = "~", "0"  # a segment that is left out; the format of a signal that has no samples
 _MOST_ABSENT = 10  # times what is there
 _BLOCK_VALUES = 2**21
 
@@ -26,12 +24,12 @@ _BLOCK_VALUES = 2**21
 def record_signals(header: Path) -> Signals:
     if not header.with_suffix(".hea").exists():
         raise InputError(f"{header} is a WFDB header, whose ending must be in lower case. Rename it to end in .hea.")
-    with _explained(header):
+    with explained(header):
         record = _read_header(header)
         parts = [record]
         if hasattr(record, "seg_name"):
             parts = [_read_header(header.with_name(f"{name}.hea")) for name in set(record.seg_name) - {_ABSENT}]
-            held = sum(_frames(header, part) for part in parts)
+            held = sum(_frames(header, part) for part in parts if part.sig_len != 0)  # 0 only lists the signals
             frames = record.sig_len or sum(record.seg_len)
             if max(frames, sum(record.seg_len)) > _MOST_ABSENT * held:
                 raise InputError(f"{header} is damaged: it claims {frames:,} samples, and its parts hold {held:,}.")
@@ -41,15 +39,15 @@ def record_signals(header: Path) -> Signals:
             frames, described = _frames(header, record), record
         widest = max(sum(part.samps_per_frame) for part in parts)
         in_blocks = record.sig_len and not any(_DIFFERENCES in part.fmt for part in parts)
-        step = max(_BLOCK_VALUES // widest, 1) if in_blocks else None
-        fastest = max(described.samps_per_frame)
-        check_count(header, frames * (fastest if step else widest))
+        step = max(_BLOCK_VALUES // widest, 1) if in_blocks else max(frames, 1)
+        check_count(header, frames * (max(described.samps_per_frame) if in_blocks else widest))
         columns = []
         for n, (name, each) in enumerate(zip(described.sig_name, described.samps_per_frame, strict=True)):
-            load = partial(_load, header, n, frames, step, each)
+            null = described is record and record.fmt[n] == _NULL
+            load = partial(np.empty, 0) if null else partial(_load, header, record, n, frames, step, each)
             audio = described.file_name[n].lower().endswith(AUDIO_SUFFIXES)
-            columns.append(Column(name or "", load, length=frames * each, per_frame=each, audio=audio))
-        return Signals(header, columns, {"": float(record.fs)})
+            columns.append(Column(name or "", load, "", 0 if null else frames * each, record.fs * each, audio=audio))
+        return Signals(header, columns)
 
 
 def _library() -> Any:
@@ -62,20 +60,6 @@ def _library() -> Any:
 
 def _name(header: Path) -> str:
     return str(header.absolute().with_suffix(""))  # an absolute path is never taken for a URL
-
-
-@contextmanager
-def _explained(header: Path) -> Iterator[None]:
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except (InputError, MissingExtraError):
-        raise
-    except FileNotFoundError as error:
-        raise InputError(f"{header} needs {error.filename}, which is missing. Put it beside the header.") from error
-    except Exception as error:  # wfdb raises every kind, Exception itself too
-        cause = str(error)[:200]
-        raise InputError(f"Cannot read the WFDB record {header}: it is damaged or incomplete ({cause}).") from error
 
 
 def _size(path: Path) -> int:
@@ -99,15 +83,14 @@ def _read_header(header: Path) -> Any:
 
 
 def _frames(header: Path, record: Any) -> int:
-    """The length of a record of one segment, if its files hold that much."""
-    if record.sig_len == 0:  # the segment that only lists the signals
-        return 0
+    """The length of a record of one segment, if its files hold that much. One of 0 is not stated."""
     per_frame: Counter[str] = Counter()
     for file, each in zip(record.file_name, record.samps_per_frame, strict=True):
         per_frame[file] += each
     held = min(
         int(max(_size(header.with_name(file)) - (offset or 0), 0) / _BYTES[coding] / per_frame[file] + 1e-6)
         for file, coding, offset in zip(record.file_name, record.fmt, record.byte_offset, strict=True)
+        if coding != _NULL
     )
     claimed = max(record.sig_len or 0, *(skew or 0 for skew in record.skew))
     if claimed > held:
@@ -118,16 +101,21 @@ def _frames(header: Path, record: Any) -> int:
     return int(record.sig_len or held)
 
 
-def _load(header: Path, channel: int, frames: int, step: int | None, per_frame: int) -> FloatArray:
-    def read(start: int, end: int | None) -> Any:
-        # Smoothing would average away the sound in a signal that has several samples to a frame.
-        record = _library().rdrecord(_name(header), start, end, [channel], smooth_frames=False)
-        return record.e_p_signal[0]
-
-    with _explained(header):
-        if step is None:
-            return np.asarray(read(0, None), np.float64)
-        values = np.empty(frames * per_frame)
-        for start in range(0, frames, step):
-            values[start * per_frame : (start + step) * per_frame] = read(start, min(start + step, frames))
-        return values
+def _load(header: Path, record: Any, channel: int, frames: int, step: int, per_frame: int) -> FloatArray:
+    """rdrecord takes a length of 0 at its word, and cannot measure a record that begins with a null signal."""
+    with explained(header):
+        if record.sig_len:
+            values = np.empty(frames * per_frame)
+            for start in range(0, frames, step):
+                # Smoothing would average away the sound in a signal that has several samples to a frame.
+                end = min(start + step, frames)
+                part = _library().rdrecord(_name(header), start, end, [channel], smooth_frames=False)
+                values[start * per_frame : end * per_frame] = part.e_p_signal[0]
+            return values
+        if hasattr(record, "seg_name"):
+            raise InputError(f"{header} has segments, and no total length. Write {frames} after its sample rate.")
+        place = record.file_name, str(header.absolute().parent), None, record.fmt, record.n_sig, frames
+        layout = record.byte_offset, record.samps_per_frame, record.skew, record.init_value
+        stored = _library().io._signal._rd_segment(*place, *layout, 0, frames, [channel], ignore_skew=False)
+        own = {name: [getattr(record, name)[channel]] for name in ("fmt", "adc_gain", "baseline")}
+        return np.asarray(_library().Record(n_sig=1, e_d_signal=stored, **own).dac(expanded=True)[0])

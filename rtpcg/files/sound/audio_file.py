@@ -1,10 +1,9 @@
 """Reads audio files."""
 
-import logging
 import math
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -12,13 +11,14 @@ import numpy as np
 import soundfile
 
 from ...arrays import FloatArray
-from ...dsp.limits import check_ecg_channel
-from ...errors import InputError
+from ...dsp.interpolation import REACH, values_at
+from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels, check_ecg_channel
+from ...errors import InputError, log_warning
 from ...text import clock
 from ..limits import AUDIO_SUFFIXES, MAX_HOURS
 from ..names import leads_among
 from ..places import record_header
-from ..reading import AS_STATED, Reading
+from ..reading import AS_STATED, Reading, UnstatedError
 from ..sidecar import read_sidecar
 from .formats import open_reader
 from .readers import Reader
@@ -28,6 +28,7 @@ __all__ = ["AUDIO_SUFFIXES", "AudioFile"]
 _ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
 _PROBES, _PROBE_VALUES = 128, 2**13  # the scale of floats is judged on this much, spread over the file
 _HEADROOM = 2.0  # lossy decoders and filters overshoot full scale, by less than this
+_MOST_DRIFT_S = 0.001  # by the end of a file, from rounding its rate
 _INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)
 
 
@@ -44,16 +45,26 @@ class AudioFile:
 
     def __init__(self, path: Path, reading: Reading = AS_STATED, *, keep_nan: bool = False) -> None:
         self.path, self._keep_nan = path, keep_nan
-        self._reader = _open(path, reading)
-        self.sample_rate, self.channels = round(self._reader.sample_rate), self._reader.channels
-        self.names = self._reader.names or ("",) * self.channels
-        self.ecg_channel = self._ecg_channel(reading.ecg_channel)
-        self.length, self.likely_coding = self._reader.length, self._reader.likely_coding
-        if self.length > MAX_HOURS * 3600 * self.sample_rate:
+        self._reader = reader = _open(path, reading)
+        try:
+            rate = _usable_rate(reading.sample_rate or reader.sample_rate, reading)
+            self._chosen = _channels_named(None if reader.names else reading.column, reader.channels)
+            self.sample_rate, self.channels = round(rate), len(self._chosen)
+            self.names, self.likely_coding = reader.names or ("",) * self.channels, reader.likely_coding
+            check_channels(self.channels)
+            check_ecg_channel(reading.ecg_channel, self.channels)
+            if reader.length > MAX_HOURS * 3600 * rate:
+                raise InputError(f"It is longer than the limit of {MAX_HOURS} hours. Split it into parts.")
+        except InputError as error:
             self.close()
-            raise InputError(f"{path}: It is longer than the limit of {MAX_HOURS} hours. Split it into parts.")
-        self._full_scale = _full_scale(self._reader) if self._reader.holds_floats else 1.0
-        self._warned = False
+            error.args = (f"{path}: {error}",)
+            raise
+        self.ecg_channel = self._stated_ecg() if reading.ecg_channel is None else reading.ecg_channel
+        # The pipeline needs a whole rate. Another is resampled to it, so that no time drifts.
+        drifts = abs(reader.length / rate - reader.length / self.sample_rate) > _MOST_DRIFT_S
+        self._step = rate / self.sample_rate if drifts else 1
+        self.length = math.floor(reader.length / self._step)
+        self._full_scale, self._warned = self._scale() if reader.holds_floats else 1.0, False
         self.seek(0)
 
     def read(self, count: int) -> FloatArray:
@@ -63,13 +74,18 @@ class AudioFile:
         if not count:
             return np.empty((0, self.channels))
         try:
-            samples = self._reader.read(self._position, count)
+            samples = self._read(self._position, count)
         except (soundfile.SoundFileError, OSError) as error:
             raise self._damaged() from error
         if len(samples) < count:
             raise self._damaged()
         self._position += count
         return self._mend(samples) if self._reader.holds_floats else samples
+
+    def gaps(self) -> list[float]:
+        """The times at which samples were lost, by the sidecar, or at which the recording was stopped."""
+        lost = [gap.sample for gap in sidecar.gaps] if (sidecar := read_sidecar(self.path)) else []
+        return sorted(at / self.sample_rate for at in (*lost, *(share * self.length for share in self._reader.breaks)))
 
     def blocks(self, count: int) -> Iterator[FloatArray]:
         while len(block := self.read(count)):
@@ -88,28 +104,42 @@ class AudioFile:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _ecg_channel(self, given: int | None) -> int | None:
-        if given is not None or self.channels == 1:
-            try:
-                check_ecg_channel(given, self.channels)
-            except InputError as error:
-                self.close()
-                raise InputError(f"{self.path}: {error}") from None
-            return given
-        sidecar = read_sidecar(self.path)
+    def _read(self, start: int, count: int) -> FloatArray:
+        if self._step == 1:
+            samples = self._reader.read(start, count)
+        else:
+            places = (start + np.arange(count)) * self._step
+            first, last = max(int(places[0]) - REACH, 0), min(int(places[-1]) + REACH + 1, self._reader.length)
+            samples = self._reader.read(first, last - first)
+            samples = values_at(samples, places - first) if len(samples) == last - first else samples[:0]
+        return samples if self._chosen == range(self._reader.channels) else samples.take(self._chosen, axis=1)
+
+    def _stated_ecg(self) -> int | None:
+        sidecar = read_sidecar(self.path) if self.channels > 1 else None
         stored = sidecar.settings.get("ecg_channel") if sidecar and sidecar.channels == self.channels else None
-        return (
-            stored if type(stored) is int and 0 <= stored < self.channels else next(iter(leads_among(self.names)), None)
-        )
+        leads = [stored] if type(stored) is int and 0 <= stored < self.channels else leads_among(self.names)
+        return leads[0] if leads and self.channels > 1 else None
+
+    def _scale(self) -> float:
+        """What to divide floats by. Some programs store them scaled like integers, or in units of their own."""
+        count = _PROBE_VALUES // self.channels
+        starts = range(0, self.length, max(count, self.length // _PROBES))
+        sizes = np.abs(np.concatenate([[], *(self._read(at, min(count, self.length - at)).ravel() for at in starts)]))
+        sizes = sizes[(sizes > 0) & (sizes < _ABSURD)]
+        # A few wild samples must not turn down the whole recording.
+        if np.count_nonzero(sizes > _HEADROOM) <= len(sizes) / 1000:
+            return 1.0
+        peak = float(sizes[sizes <= 100 * np.quantile(sizes, 0.999)].max())
+        if peak > 2**7 or np.array_equal(sizes, sizes.round()):
+            return next((scale for scale in _INTEGER_SCALES if peak <= scale), _HEADROOM * peak)
+        return 2.0 ** math.ceil(math.log2(_HEADROOM * peak))
 
     def _mend(self, samples: FloatArray) -> FloatArray:
         """Bring floats to full scale, and hold the last good sample through NaN: a zero would click."""
         good = np.abs(samples) < _ABSURD
         if not good.all():
             if not self._warned:
-                logging.getLogger(__name__).warning(
-                    "%s has samples that are missing or not numbers; they are bridged.", self.path
-                )
+                log_warning(f"{self.path} has samples that are missing or not numbers; they are bridged.")
                 self._warned = True
             newest = np.maximum.accumulate(good * np.arange(1, len(samples) + 1)[:, None])
             held = np.take_along_axis(np.concatenate((self._last, samples)), newest, axis=0)
@@ -142,16 +172,19 @@ def _open(path: Path, reading: Reading) -> Reader:
         raise
 
 
-def _full_scale(reader: Reader) -> float:
-    """What to divide floats by. Some programs store them scaled like integers, or in units of their own."""
-    count = _PROBE_VALUES // reader.channels
-    starts = range(0, reader.length, max(count, reader.length // _PROBES))
-    sizes = np.abs(np.concatenate([[], *(reader.read(at, min(count, reader.length - at)).ravel() for at in starts)]))
-    sizes = sizes[(sizes > 0) & (sizes < _ABSURD)]
-    # A few wild samples must not turn down the whole recording.
-    if np.count_nonzero(sizes > _HEADROOM) <= len(sizes) / 1000:
-        return 1.0
-    peak = float(sizes[sizes <= 100 * np.quantile(sizes, 0.999)].max())
-    if peak > 2**7 or np.array_equal(sizes, sizes.round()):
-        return next((scale for scale in _INTEGER_SCALES if peak <= scale), _HEADROOM * peak)
-    return 2.0 ** math.ceil(math.log2(_HEADROOM * peak))
+def _usable_rate(rate: float, reading: Reading) -> float:
+    if MIN_SAMPLE_RATE <= round(min(rate, 1e15)) <= MAX_SAMPLE_RATE:
+        return rate
+    remedy = " If the file is wrong about it, give --sample-rate." * (reading.sample_rate is None)
+    limits = f"from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz"
+    raise UnstatedError(f"The sample rate must be {limits}, not {rate:.10g}.{remedy}")
+
+
+def _channels_named(column: str | None, channels: int) -> Sequence[int]:
+    if column is None or channels == 1:
+        return range(channels)
+    numbers, wanted = [str(n + 1) for n in range(channels)], [part.strip() for part in column.split(",")]
+    if not set(wanted) <= set(numbers):
+        message = f'It has no channel "{column}". Choose with --column from: {", ".join(numbers)}.'
+        raise UnstatedError(message, "column", numbers)
+    return [numbers.index(number) for number in wanted]

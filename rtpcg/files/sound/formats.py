@@ -1,6 +1,5 @@
 """Chooses a reader by what a file holds, not by its name, and saves what it can of a damaged one."""
 
-import logging
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import IO
 import soundfile
 
 from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels
-from ...errors import InputError
+from ...errors import InputError, log_warning
 from ..coding import Coding
 from ..limits import RAW_SUFFIXES
 from ..reading import RAW_FORMATS, Reading, UnstatedError
@@ -19,7 +18,7 @@ from .from_columns import ColumnReader
 from .headers import Layout, find_layout, mp3_in_wav
 from .joined import find_parts
 from .miscoding import likely_coding
-from .readers import AdaptedReader, LibraryReader, PlainReader, Reader
+from .readers import LibraryReader, PlainReader, Reader
 
 _SIGNATURES = (
     (4, b"ftyp", "M4A"),
@@ -43,38 +42,10 @@ _NO_HEADER = (
     "It has no header, or its header is blank. Give the coding and the rate of its samples, "
     "as in --raw s16le --sample-rate 8000."
 )
-_log = logging.getLogger(__name__)
 
 
 def open_reader(path: Path, reading: Reading) -> Reader:
-    """At a whole rate. Raises InputError with the cause, which may lack the file's name."""
-    reader = _open(path, reading)
-    try:
-        rate = reader.sample_rate = reading.sample_rate or reader.sample_rate
-        if not MIN_SAMPLE_RATE <= round(min(rate, 1e15)) <= MAX_SAMPLE_RATE:
-            raise UnstatedError(
-                f"The sample rate must be from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz, not {rate:.10g}."
-                + " If the file is wrong about it, give --sample-rate." * (reading.sample_rate is None)
-            )
-        chosen = None if reader.names or reader.channels == 1 else _channels_named(reading.column, reader.channels)
-        check_channels(len(chosen or ()) or reader.channels)
-    except InputError:
-        reader.close()
-        raise
-    return AdaptedReader(reader, chosen)
-
-
-def _channels_named(column: str | None, channels: int) -> list[int] | None:
-    if column is None:
-        return None
-    numbers, wanted = [str(n + 1) for n in range(channels)], [part.strip() for part in column.split(",")]
-    if not set(wanted) <= set(numbers):
-        message = f'It has no channel "{column}". Choose with --column from: {", ".join(numbers)}.'
-        raise UnstatedError(message, "column", numbers)
-    return [numbers.index(number) for number in wanted]
-
-
-def _open(path: Path, reading: Reading) -> Reader:
+    """Raises InputError with the cause, which may lack the file's name."""
     with ExitStack() as closer:
         file = closer.enter_context(path.open("rb"))
         head = file.read(HEAD_BYTES)
@@ -121,15 +92,14 @@ def _open_uncompressed(path: Path, file: IO[bytes], first: Layout, reading: Read
     if reading.raw:
         parts = [replace(part, coding=Coding.named(reading.raw)) for part in parts]
     reader, stated = PlainReader(file, *parts), parts[0]
-    if other := likely_coding(file, stated):
-        reader.likely_coding = other
-        _log.warning("%s is unusable as %s, and %s would fit. Try --raw %s.", path, stated.coding.name, other, other)
+    reader.likely_coding = other = likely_coding(file, stated)
+    if other:
+        log_warning(f"{path} is unusable as {stated.coding.name}, and {other} would fit. Try --raw {other}.")
     if len(parts) > 1:
-        _log.warning("%s is %d WAV files, joined end to end. They are read as one.", path, len(parts))
+        log_warning(f"{path} is {len(parts)} WAV files, joined end to end. They are read as one.")
     elif stated.claimed_size is not None:
-        _compare_length(
-            path, reader.length, stated.claimed_size // stated.frame_size, reading.sample_rate or stated.sample_rate
-        )
+        rate = reading.sample_rate or stated.sample_rate
+        _compare_length(path, reader.length, stated.claimed_size // stated.frame_size, rate)
     return reader
 
 
@@ -175,13 +145,9 @@ def _is_whole(reader: LibraryReader) -> bool:
 
 def _compare_length(path: Path, held: int, claimed: int, rate: float) -> None:
     if claimed != held and MIN_SAMPLE_RATE <= rate <= MAX_SAMPLE_RATE:
-        _log.warning(
-            "%s %s: its header says %.1f s. The %.1f s that it holds are used.",
-            path,
-            "is cut short or damaged" if claimed > held else "was not finished by its recorder",
-            claimed / rate,
-            held / rate,
-        )
+        cause = "is cut short or damaged" if claimed > held else "was not finished by its recorder"
+        used = f"The {held / rate:.1f} s that it holds are used."
+        log_warning(f"{path} {cause}: its header says {claimed / rate:.1f} s. {used}")
 
 
 def _why_not_audio(head: bytes, kind: str | None) -> str:

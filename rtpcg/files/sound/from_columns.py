@@ -1,7 +1,6 @@
 """Sound from columns of numbers, which may be in any unit: a converter's counts, volts, or floats within 1."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +16,13 @@ _FAINT = 2.0**-10  # a swing below this is in a unit of its own, and no quiet re
 _CUT_LINE = 10  # times the largest step nearby
 
 
-class _Scale(NamedTuple):
-    centre: float = 0.0
-    full: float = 1.0
-
-
 class ColumnReader(Reader):
     holds_floats = True
 
     def __init__(self, signals: Signals, reading: Reading) -> None:
         chosen = sound_columns(signals, reading)
         self._columns, self.sample_rate, _ = sampled(signals, chosen, reading.sample_rate)
-        self.names = tuple(signals.names[n] for n in chosen)
+        self.names, self.breaks = tuple(signals.names[n] for n in chosen), signals.breaks
         self.channels, self.length = len(chosen), min(map(len, self._columns))
         for column in self._columns:
             _mend_ends(column)
@@ -53,12 +47,12 @@ def _mend_ends(column: Samples) -> None:
                     end[0] = end[1]
 
 
-def _scale_of(column: Samples) -> _Scale:
-    """Whole numbers get the range of the smallest converter that holds them, so that its clipping shows."""
+def _scale_of(column: Samples) -> tuple[float, float]:
+    """The centre and full scale. Whole numbers get those of the smallest converter that fits, to show clipping."""
     values = as_floats(column[:: len(column) // _PROBE + 1])
     values = values[np.abs(values) < 1e100]
     if not len(values):
-        return _Scale()
+        return 0, 1
     low, high = np.quantile(values, (0.001, 0.999))
     if low < high:  # a few wild values must not turn down the whole recording
         values = values[(values >= low - 10 * (high - low)) & (values <= high + 10 * (high - low))]
@@ -66,10 +60,10 @@ def _scale_of(column: Samples) -> _Scale:
     if high > 1 and np.mean(values == values.round()) > 0.99:
         for half in (2.0 ** (bits - 1) for bits in _CONVERTER_BITS):
             if (low >= 0 and high < 2 * half) or (low >= -half and high < half):
-                return _Scale(half * (low >= 0), half)
+                return half * (low >= 0), half
     if low == high:
-        return _Scale(low)
+        return low, 1
     if low >= -1 and high <= 1 and high - low > _FAINT:
-        return _Scale()
+        return 0, 1
     centre = float(np.median(values))
-    return _Scale(centre, 2.0 ** math.ceil(math.log2(2 * max(high - centre, centre - low))))
+    return centre, 2.0 ** math.ceil(math.log2(2 * max(high - centre, centre - low)))

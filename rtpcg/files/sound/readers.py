@@ -1,10 +1,10 @@
 """Ways to the samples of a file. Each knows its exact length, and reads from any sample."""
 
 import io
-import math
 import os
 from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections.abc import Sequence
 from itertools import accumulate
 from pathlib import Path
 from typing import IO
@@ -13,7 +13,6 @@ import numpy as np
 import soundfile
 
 from ...arrays import FloatArray
-from ..between import REACH, values_at
 from .headers import Layout
 
 
@@ -23,6 +22,7 @@ class Reader(ABC):
     length: int
     holds_floats: bool
     names: tuple[str, ...] = ()
+    breaks: Sequence[float] = ()  # where the recording was stopped, as shares of its length
     likely_coding: str | None = None  # one of RAW_FORMATS, where the sound is unusable as it is stated
 
     @abstractmethod
@@ -90,28 +90,3 @@ class LibraryReader(Reader):
 
     def close(self) -> None:
         self._file.close()
-
-
-class AdaptedReader(Reader):
-    """The `chosen` channels of another reader, at the whole rate that the pipeline needs, so that no time drifts."""
-
-    _MOST_DRIFT_S = 0.001  # by the end of a file: so little is not worth resampling
-
-    def __init__(self, reader: Reader, chosen: list[int] | None) -> None:
-        self._reader, self._chosen = reader, chosen or slice(None)
-        self.sample_rate, self.channels = round(reader.sample_rate), len(chosen or ()) or reader.channels
-        self.names, self.holds_floats, self.likely_coding = reader.names, reader.holds_floats, reader.likely_coding
-        drift_s = abs(reader.length / reader.sample_rate - reader.length / self.sample_rate)
-        self._step = reader.sample_rate / self.sample_rate if drift_s > self._MOST_DRIFT_S else 1
-        self.length = math.floor(reader.length / self._step)
-
-    def read(self, start: int, count: int) -> FloatArray:
-        if self._step == 1:
-            return self._reader.read(start, count)[:, self._chosen]
-        places = (start + np.arange(count)) * self._step
-        first, last = max(int(places[0]) - REACH, 0), min(int(places[-1]) + REACH + 1, self._reader.length)
-        samples = self._reader.read(first, last - first)[:, self._chosen]
-        return values_at(samples, places - first) if len(samples) == last - first else samples[:0]
-
-    def close(self) -> None:
-        self._reader.close()

@@ -2,11 +2,10 @@
 
 import codecs
 import io
-import logging
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, log_warning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,8 +65,6 @@ def _encoding_of(path: Path, contents: bytes) -> str:
         for at in () if contents.isascii() else range(0, len(contents), _LONGEST_LINE):
             decoder.decode(contents[at : at + _LONGEST_LINE], final=at + _LONGEST_LINE >= len(contents))
     except UnicodeDecodeError:
-        logging.getLogger(__name__).warning(
-            "%s is not UTF-8, so it is read as Western European text. If its words look wrong, save it as UTF-8.", path
-        )
+        log_warning(f"{path} is not UTF-8, so it is read as Western European text. If that is wrong, save it as UTF-8.")
         return "cp1252"
     return "utf-8"

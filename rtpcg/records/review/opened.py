@@ -15,7 +15,7 @@ from ...errors import InputError
 from ...files.labels import read_labels, read_notes, sounds_of
 from ...files.places import record_header
 from ...files.reading import AS_STATED, Reading
-from ...files.sidecar import gap_times, read_sidecar
+from ...files.sidecar import read_sidecar
 from ...organs import organ_named
 from ...results import Event, Sound
 from .background import LONG_S, Job, in_child_process
@@ -45,7 +45,7 @@ class OpenedRecording:
         self.traces = Traces(path, reading, organ=organ)
         sidecar = read_sidecar(path)
         self.simulated = bool(sidecar and sidecar.simulated)
-        self.gaps = gap_times(path, self.traces.sample_rate)
+        self.gaps = self.traces.gaps
         self.editor = editor or Editor(path)
         self.channel = self.traces.sound_channels[0]
         self.analysis: Analysis | None = None  # with the edits applied

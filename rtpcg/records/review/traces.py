@@ -35,7 +35,7 @@ class Traces:
         self.path, self.reading = path, reading
         with AudioFile(path, reading) as file:
             self.sample_rate, self.channels = file.sample_rate, file.channels
-            self.ecg_channel = file.ecg_channel
+            self.ecg_channel, self.gaps = file.ecg_channel, file.gaps()
             self.duration = file.length / file.sample_rate
         self.sound_channels = [channel for channel in range(self.channels) if channel != self.ecg_channel]
         self._pipeline = Pipeline(self.sample_rate, self.channels, ecg_channel=self.ecg_channel, **options)

@@ -172,6 +172,9 @@ SIGNALS = "r.dat 16 10000 16 0 0 0 0 PCG\nr.dat 16 10000 16 0 0 0 0 ECG\n"
     [
         (f"r 2 500 1000\n{SIGNALS}", 1),
         (f"\ufeff# A title\n\nr 2 500\n{SIGNALS.lower()}\n".replace("\n", "\r\n"), 1),
+        (f"r 2 500 0\n{SIGNALS}", 1),
+        (f"r 3 500 1000\n{SIGNALS}~ 0 200 12 0 0 0 0 Mic\n", 1),
+        (f"r 3 500\n~ 0 200 12 0 0 0 0 II\n{SIGNALS}", 1),
         ("r/2 2 500 2000\npart 1000\npart 1000\n", 2),
     ],
 )
@@ -180,6 +183,11 @@ def test_a_record_gives_its_sound_and_its_ecg(record, header, times):
         with AudioFile(path) as file:
             assert (file.sample_rate, file.ecg_channel) == (500, 1)
             np.testing.assert_allclose(file.read(-1), np.tile(np.c_[SOUND, LEAD], (times, 1)), atol=1e-4)
+
+
+def test_segments_without_their_total_length_get_the_number_to_add(record):
+    with pytest.raises(InputError, match="Write 2000 after"):
+        AudioFile(record("r/2 2 500 0\npart 1000\npart 1000\n"))
 
 
 def test_a_signal_with_several_samples_to_a_frame_keeps_its_rate(record):
