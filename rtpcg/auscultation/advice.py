@@ -8,6 +8,7 @@ from ..results import Quality
 ADVICE = {
     "no_signal": "No signal. Check the mute switch, and that this program may use the microphone.",
     "clipping": "Clipping. Turn the input gain down, or press more lightly.",
+    "clicks": "Clicks at a fixed spacing. If a logger stamps or heads each block of samples, cut those bytes out.",
     "wrong_coding": "The samples seem not to be coded as stated. Try the --raw that the warning names.",
     "too_quiet": "Too quiet. Turn the input gain up, or press a little more firmly.",
     "no_bass": "Nothing below 100 Hz. Turn off voice processing and audio enhancements; avoid Bluetooth.",
@@ -74,6 +75,8 @@ def input_advice(level: InputLevel, heard_well: bool) -> str | None:
     """What the input's level alone shows to be wrong, whatever the organ."""
     if level.swing == 0:
         return "no_signal"
+    if level.clicks:  # before clipping, since a stamp may be at full scale
+        return "clicks"
     if level.clipped_share > _CLIPPED_SHARE:
         return "clipping"
     return "too_quiet" if level.swing < _QUIET_PEAK and not heard_well else None

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from ..arrays import FloatArray, Samples
 from ..errors import InputError
+from .clicks import ClickWatch
 from .kernel import kernel
+from .wrapping import WrapGuard
 
 CLIPPING_LEVEL = 0.99
 _ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
@@ -24,7 +26,8 @@ _NOTHING_YET = (-math.inf, -math.inf, 0, 0, 0)
 
 class InputLevel(NamedTuple):
     swing: float  # half the distance from the lowest sample to the highest
-    clipped_share: float
+    clipped_share: float  # with the samples that wrapped round
+    clicks: bool = False  # at a fixed spacing
 
 
 def to_float(samples: Samples) -> FloatArray:
@@ -80,17 +83,19 @@ def _level_of(ends: list[list[float]], count: int) -> InputLevel:
 
 
 class Intake:
-    """Checks a block's shape, and holds the last good sample through NaN and infinity. No delay."""
+    """Checks a block's shape, holds the last good sample through NaN, and clips what wrapped round. No delay."""
 
     def __init__(self, sample_rate: int, channels: int = 1) -> None:
         self._rate, self._channels = sample_rate, channels
         self._gap_samples = math.ceil(_GAP_S * sample_rate)
+        self._wraps, self._second = WrapGuard(sample_rate, channels), np.zeros((channels, sample_rate), np.float32)
         self.reset()
 
     def reset(self) -> None:
         self._last = np.zeros(self._channels)
         self._ends = np.tile(_NOTHING_YET, (self._channels, 2, 1))
-        self._taken = 0
+        self._taken, self._clicks = 0, [ClickWatch() for _ in range(self._channels)]
+        self._wraps.reset()
         self._bad_since: dict[int, int] = {}  # by channel, while it lasts
         self._gaps: list[float] = []
 
@@ -108,15 +113,23 @@ class Intake:
         floats, levels, at, bad = to_float(block), [], 0, 0
         while at < len(floats):
             left = self._rate - (self._taken + at) % self._rate
-            bad += _inspect(floats[at : at + left], self._last, self._ends)
+            part = floats[at : at + left]
+            bad += _inspect(part, self._last, self._ends)
+            self._second[:, self._rate - left :][:, : len(part)] = part.T
+            self._wraps.process(part)
             at += left
             if at <= len(floats):
-                levels.append([_level_of(ends, self._rate) for ends in self._ends.tolist()])
-                self._ends[:] = _NOTHING_YET
+                levels.append([self._level(channel) for channel in range(self._channels)])
+                self._ends[:], self._wraps.counts[:] = _NOTHING_YET, 0
         if bad or self._bad_since:
             self._find_gaps(~(np.abs(to_float(block)) < _ABSURD))
         self._taken += len(floats)
         return floats, levels
+
+    def _level(self, channel: int) -> InputLevel:
+        swing, clipped, _ = _level_of(self._ends[channel].tolist(), self._rate)
+        clipped = max(clipped, float(self._wraps.counts[channel]) / self._rate)
+        return InputLevel(swing, clipped, self._clicks[channel].process(self._second[channel], swing))
 
     def _find_gaps(self, bad: NDArray[np.bool_]) -> None:
         first, end, found = self._taken, self._taken + len(bad), set()

@@ -26,6 +26,7 @@ _MOVEMENT = 30.0  # a lasting burst with this many times the power of a loud bre
 _VOICE_SHARE, _NOISE_SHARE = 0.2, 0.5  # of a stretch's frames
 _VOICE_REACH = 9  # frames: the edges of a word are no wheeze either
 _SHORTEST_S = 4.9
+_LIKE_CRACKLES = ("clipping", "clicks")
 _TREBLE = 10 ** (-27 / 10)  # the least power from 370 to 640 Hz, against the loudest band
 _PRESENT, _PRESENT_IN_EVERY_BREATH = 0.5, 0.25
 # Soft crackles come with a deep breath, so it takes less to doubt their absence where none was heard.
@@ -89,7 +90,7 @@ def _obstacle(rows: FloatArray, heard: Assessment, cycles: Cycles) -> Reason | N
         return "voice"
     if heard.quality == "none":
         return "no_breathing"
-    if heard.advice == "clipping" or (rows[:, NOISY] > 0).mean() > _NOISE_SHARE:
+    if heard.advice in _LIKE_CRACKLES or (rows[:, NOISY] > 0).mean() > _NOISE_SHARE:
         return "masked"
     logits = pooled(rows[:, :OUTPUTS])
     plain = cycles.breath_s and (heard.snr_db or 0) >= _PLAIN_SNR_DB
@@ -148,8 +149,8 @@ def assess(rows: FloatArray, cycles: Cycles, health: InputHealth) -> Assessment:
     advice = input_advice(health.level, quality == "good")
     if voice and advice != "no_signal":
         advice = "voice"
-    elif advice == "clipping" and quality == "good":
-        quality = "poor"  # clipping sounds like crackles
+    elif advice in _LIKE_CRACKLES and quality == "good":
+        quality = "poor"
     elif advice is None and quality == "none":
         advice = "pulse" if cycles.pulse_s else "no_breathing"
     elif advice is None and quality == "good":

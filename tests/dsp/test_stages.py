@@ -78,7 +78,7 @@ def test_intake_holds_through_nan_and_leaves_the_callers_block_alone():
     block = np.array([0.25, np.nan, np.inf, -0.25, 1.0] * 200)
     clean, levels = Intake(1000).process(block)
     assert clean[:5, 0].tolist() == [0.25, 0.25, 0.25, -0.25, 1]
-    assert levels == [[(0.625, 0.2)]]
+    assert levels == [[(0.625, 0.2, False)]]
     assert np.isnan(block[1])
 
 
