@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import i0
 
 from ..arrays import FloatArray, IntArray
@@ -68,14 +69,37 @@ def _resample(
             history[channel, n] = left_over[n]
 
 
+def _resample_with_numpy(
+    block: FloatArray,
+    offset: FloatArray,
+    history: FloatArray,
+    table: FloatArray,
+    position: int,
+    step: int,
+    unit: int,
+    line: FloatArray,
+    _places: IntArray,
+    out: FloatArray,
+) -> None:
+    starts, rests = np.divmod(position + step * np.arange(len(out)), unit)
+    weights, kept = table[rests * len(table) // unit], history.shape[1]
+    for channel, first in enumerate(offset):
+        line[:kept], line[kept : kept + len(block)] = history[channel], block[:, channel] - first
+        out[:, channel] = np.einsum("kn,kn->k", weights, sliding_window_view(line, table.shape[1])[starts]) + first
+        history[channel] = line[len(block) : len(block) + kept]
+
+
 class Decimator:
     """A polyphase FIR between any two whole rates, flat up to `pass_share` of the lower Nyquist frequency.
 
     Output sample k lies at k / output_rate seconds of the input: the filter holds samples back for
-    `delay_s` (7 ms on the way to 2 kHz), and does not shift them.
+    `delay_s` (7 ms on the way to 2 kHz), and does not shift them. Without `compiled` it is slower, but starts at once.
     """
 
-    def __init__(self, input_rate: int, output_rate: int, channels: int = 1, *, pass_share: float = 0.85) -> None:
+    def __init__(
+        self, input_rate: int, output_rate: int, channels: int = 1, *, pass_share: float = 0.85, compiled: bool = True
+    ) -> None:
+        self._compiled = compiled
         table = _design(input_rate, output_rate, pass_share)
         self._table = np.pad(table, ((0, 0), (0, -table.shape[1] % _STRIDE)))
         self._input_rate, self._output_rate, self._channels = input_rate, output_rate, channels
@@ -102,7 +126,8 @@ class Decimator:
         # Work space that a kernel makes for itself lengthens its compiling, and the first sound waits for this one.
         work = np.zeros(len(block) + self._table.shape[1], np.float32), np.empty((2, count), np.int64)
         rates = self._input_rate, self._output_rate
-        _resample(block, self._offset, self._history, self._table, position, *rates, *work, out)
+        resample = _resample if self._compiled else _resample_with_numpy
+        resample(block, self._offset, self._history, self._table, position, *rates, *work, out)
         self._taken += len(block)
         self._given += count
         return out

@@ -40,10 +40,13 @@ def _run(sos: FloatArray, state: FloatArray, block: FloatArray, out: FloatArray)
 
 
 class CausalFilter:
-    """An SOS filter that carries its state from block to block. Its delay is its group delay."""
+    """An SOS filter that carries its state from block to block. Its delay is its group delay.
 
-    def __init__(self, sos: FloatArray) -> None:
-        self._sos = np.ascontiguousarray(sos, float)
+    Without `compiled` it is far slower, but starts at once.
+    """
+
+    def __init__(self, sos: FloatArray, *, compiled: bool = True) -> None:
+        self._sos, self._compiled = np.ascontiguousarray(sos, float), compiled
         self._state: FloatArray | None = None
 
     def reset(self) -> None:
@@ -56,5 +59,6 @@ class CausalFilter:
             if self._state is None:
                 # Settled on the first sample, or a DC offset would ring like a heart sound.
                 self._state = settled_state(self._sos)[..., None] * block[0]
-            _run(self._sos, self._state, block, out)
+            run = _run if self._compiled else getattr(_run, "py_func", _run)
+            run(self._sos, self._state, block, out)
         return out

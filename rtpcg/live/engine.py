@@ -222,7 +222,7 @@ class Engine:
 
     def _step_early(self, warm_up: WarmUp) -> bool:
         """A file, too, is played while the analysis is slow to get ready."""
-        plays = self._preparing and warm_up.can_preview and len(self._held) < _MOST_EARLY_BLOCKS
+        plays = self._preparing and len(self._held) < _MOST_EARLY_BLOCKS
         self._tend(warm_up, 0 if plays else BLOCK_S)
         return self._take() if plays else True
 
@@ -242,7 +242,7 @@ class Engine:
                 self._process(self._held.popleft())
         elif warm_up.slow:
             self._tell_preparing()
-            while warm_up.can_preview and self._unpreviewed:
+            while self._unpreviewed:
                 self._show_early(self._unpreviewed.popleft())
 
     def _tell_preparing(self) -> None:

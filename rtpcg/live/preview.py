@@ -1,4 +1,4 @@
-"""A trace to show while the analysis is still being compiled. It needs only the kernels that listening does."""
+"""A trace to show while the analysis is still being compiled. Only an ECG in it waits for a kernel."""
 
 from typing import Any
 
@@ -20,8 +20,8 @@ class Preview:
     def __init__(self, sample_rate: int, channels: int, options: dict[str, Any]) -> None:
         self.options, organ = options, organ_named(options.get("organ", "heart"))
         band_hz, order = options.get("band") or organ.band_hz, options.get("order") or organ.order
-        self._decimator = Decimator(sample_rate, organ.rate, channels, pass_share=organ.pass_share)
-        self._band_pass = CausalFilter(band_pass(*band_hz, order, organ.rate))
+        self._decimator = Decimator(sample_rate, organ.rate, channels, pass_share=organ.pass_share, compiled=False)
+        self._band_pass = CausalFilter(band_pass(*band_hz, order, organ.rate), compiled=False)
         self._lead = EcgTrace(options.get("ecg_channel"), organ.rate)
         self._channel = int(options.get("ecg_channel") == 0)
         self._rate, self._origin, self._shown = organ.rate, 0.0, 0

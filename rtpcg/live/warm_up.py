@@ -12,26 +12,24 @@ from typing import Any
 
 import numpy as np
 
+from ..dsp.decimator import Decimator
+from ..dsp.filters import CausalFilter, band_pass
 from ..dsp.kernel import on_compile
 from ..organs import ORGANS, organ_named
 from ..pipeline import Pipeline
 from ..simulation.heart import SIMULATED_RATE
-from .preview import Preview
 from .sources.simulated import SimulatedSource
-from .sources.source import Block
 
 SLOW_START_S = 2.0
 _SECONDS = 14  # enough beats for the findings
 _SWITCH_S = 0.001  # Numba is mostly Python, and the headphones cannot wait the usual 5 ms for their turn
 
 
-def warm_up_preview(channels: int, options: dict[str, Any]) -> None:
-    """The headphones need the same two kernels."""
-    Preview(SIMULATED_RATE * 3, channels, options).process(Block(np.zeros((SIMULATED_RATE, channels))))
-
-
 def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:
     organ = organ_named(options.get("organ", "heart"))
+    # First the two kernels that the headphones need. The simulated sound may already have the organ's rate.
+    silence = Decimator(2 * organ.rate, organ.rate).process(np.zeros((organ.rate, 1)))
+    CausalFilter(band_pass(*organ.band_hz, organ.order, organ.rate)).process(silence)
     samples = SimulatedSource(organ.rehearsal, organ=organ.name).stretch(_SECONDS)
     pipeline = Pipeline(SIMULATED_RATE, channels, **options)
     pipeline.process(np.tile(samples[:, None], channels))
@@ -41,7 +39,6 @@ def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:
 def warm_up() -> None:
     """Compile and load all that `Pipeline.process` needs, for either organ, so that no first block has to wait."""
     for organ in ORGANS:
-        warm_up_preview(1, {"organ": organ})
         warm_up_pipeline(1, {"organ": organ})
         warm_up_pipeline(3, {"organ": organ, "same_heart": True, "ecg_channel": 2, "notch": 50})
 
@@ -50,7 +47,6 @@ class WarmUp:
     """Warms up on a thread that a stop need not wait for."""
 
     def __init__(self, channels: int, options: dict[str, Any]) -> None:
-        self.can_preview = False
         self._slow_at = time.monotonic() + SLOW_START_S
         self._thread = threading.Thread(target=self._run, args=(channels, options), name="warm-up", daemon=True)
         self._thread.start()
@@ -71,8 +67,6 @@ class WarmUp:
 
         # The real run will meet any fault too, and report it.
         with suppress(Exception), ExitStack() as undo, on_compile(compiling):
-            warm_up_preview(channels, options)
-            self.can_preview = True
             warm_up_pipeline(channels, options)
 
 
@@ -90,7 +84,6 @@ def _warm_up_everything() -> None:
 
     gc.disable()
     for name in ORGANS:
-        warm_up_preview(1, {"organ": name})
         warm_up_pipeline(1, {"organ": name})
         patient = SimulatedSource(organ_named(name).rehearsal, organ=name)
         analyze(patient.stretch(_SECONDS), SIMULATED_RATE, organ=name)

@@ -106,3 +106,14 @@ def test_spectrogram_finds_a_burst_at_its_time_and_pitch_in_any_blocks(scale, ho
 def test_a_thousand_hertz_is_a_thousand_mel():
     assert hz_to_mel(1000) == pytest.approx(1000, abs=0.1)
     assert mel_to_hz(1000) == pytest.approx(1000, abs=0.1)
+
+
+@pytest.mark.parametrize("rate", [500, 8000, 44_100])
+def test_the_stages_of_the_first_trace_give_the_same_without_the_compiler(rate):
+    sound = np.random.default_rng(0).normal(0.3, 0.1, (rate // 2, 2))
+
+    def trace(**options):
+        decimator, band = Decimator(rate, 2000, 2, **options), CausalFilter(band_pass(25, 400, 2, 2000), **options)
+        return np.concatenate([band.process(decimator.process(part)) for part in np.split(sound, [0, 1, 7, 200])])
+
+    np.testing.assert_allclose(trace(compiled=False), trace(), atol=1e-6)

@@ -1,5 +1,6 @@
 import threading
 from contextlib import nullcontext
+from unittest.mock import Mock
 
 import numba
 import numpy as np
@@ -8,12 +9,14 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rtpcg.dsp import filters
 from rtpcg.errors import InputError, StorageError
 from rtpcg.files.sidecar import Gap, read_sidecar
 from rtpcg.live import backlog
 from rtpcg.live import engine as engine_module
 from rtpcg.live.engine import Engine
 from rtpcg.live.events import Finished, Preparing, Problem, Processed, Ready, Restarted
+from rtpcg.live.preview import Preview
 from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
@@ -245,7 +248,7 @@ def test_sound_is_shown_and_heard_while_the_analysis_gets_ready(live, audio, sta
     assert shown[-1] == Restarted(0.0)
     early, real = (np.concatenate([e.update.filtered for e in only(Processed, news)]) for news in (shown, events))
     assert len(real) == 3 * 2000
-    np.testing.assert_allclose(early, real[: len(early)], atol=1e-9)
+    np.testing.assert_allclose(early, real[: len(early)], atol=1e-6)  # single precision, summed in another order
 
 
 def test_ready_is_said_only_when_the_sound_that_waited_is_marked(audio, stalled, monkeypatch):
@@ -268,3 +271,10 @@ def test_a_stage_that_is_first_compiled_after_the_start_is_told_of(monkeypatch):
     engine.on_block.append(lambda _: stage())
     engine.run()
     assert [type(event) for event in events if not isinstance(event, Processed)] == [Preparing, Ready, Finished]
+
+
+def test_the_first_trace_needs_no_kernel(monkeypatch):
+    monkeypatch.setattr("rtpcg.dsp.decimator._resample", Mock(side_effect=AssertionError))
+    monkeypatch.setattr("rtpcg.dsp.filters._run", Mock(side_effect=AssertionError, py_func=filters._run.py_func))
+    [news] = Preview(RATE, 1, {}).process(Block(heart(1)[:, None]))
+    assert np.abs(news.update.filtered).max() > 0.05
