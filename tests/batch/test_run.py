@@ -59,6 +59,7 @@ def test_a_rerun_gives_every_result_without_any_work():
     assert all(done.up_to_date for done in second) and contents("out") == files
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Python gives no time of the last change of status there")
 def test_a_changed_recording_is_redone_even_with_its_old_size_and_date():
     run()
     before = Path("in/a.wav").stat()

@@ -23,6 +23,9 @@ from rtpcg.files.labels import read_labels, sounds_of
 from rtpcg.files.sidecar import Sidecar
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
+from tests.wine import not_under_wine
+
+needs_dask = not_under_wine("Dask waits without end for the coarse clock of Windows")
 
 FORMATS = Path(__file__).parents[1] / "formats"
 
@@ -156,6 +159,7 @@ def test_ctrl_c_ends_in_one_line_and_leaves_no_worker():
     assert Path("out/0000.json").exists() and not list(Path("out").glob("*.partial"))
 
 
+@needs_dask
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(monkeypatch):
     distributed = pytest.importorskip("distributed")
     Path("in/bad.wav").write_text("not sound")
@@ -185,6 +189,7 @@ def test_a_worker_with_another_release_or_without_the_files_says_so():
     assert "shared disk" in run_job(Job(f"{path}.gone", "a.wav", "a.wav", Options(), release())).error
 
 
+@needs_dask
 def test_an_unreachable_cluster_fails_in_one_line(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_TIMEOUT_S", 0.2)

@@ -10,7 +10,7 @@ from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings
 from rtpcg.live.sources.simulated import SimulatedSource
 from tests.live import stand_in
-from tests.live.stand_in import Card, serial_port, unlistable
+from tests.live.stand_in import Card, break_port_listing, serial_port
 
 audio = stand_in.audio
 
@@ -38,7 +38,7 @@ def test_serial_ports_follow_the_inputs_and_stay_out_of_their_json(audio):
 
 def test_inputs_are_listed_though_the_serial_ports_cannot_be(audio, monkeypatch):
     audio.plug(Card("Scope"))
-    monkeypatch.setattr("serial.tools.list_ports.comports", unlistable)
+    break_port_listing(monkeypatch)
     done = run("devices")
     assert done.exit_code == 0 and "Scope" in done.stdout and "Cannot list the serial ports" in done.stderr
     with pytest.raises(DeviceError, match="Cannot list the serial ports"):

@@ -13,7 +13,7 @@ from rtpcg.live.sources import device as device_source
 from rtpcg.live.sources.board import probe
 from tests.live import stand_in
 from tests.live.boards import WirelessBoard
-from tests.live.stand_in import RATE, Card, heart, serial_port, unlistable
+from tests.live.stand_in import RATE, Card, break_port_listing, heart, serial_port
 
 audio = stand_in.audio
 
@@ -84,7 +84,7 @@ def test_neither_a_board_s_address_nor_what_it_says_is_shown(audio, monkeypatch)
 
 def test_it_goes_on_when_the_serial_ports_cannot_be_listed(audio, monkeypatch):
     audio.plug(Card("USB", sound=heart(5)))
-    monkeypatch.setattr("serial.tools.list_ports.comports", unlistable)
+    break_port_listing(monkeypatch)
     done = run()
     assert done.exit_code == 0 and "Serial ports: they cannot be listed" in done.stdout
 

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from rtpcg.cli.app import app
 from tests.live import boards
 from tests.live.boards import BOOT, WiredBoard, adc, lines
-from tests.live.stand_in import unlistable
+from tests.live.stand_in import break_port_listing
 
 quick = boards.quick
 
@@ -39,7 +39,7 @@ def test_dtr_and_rts_are_set_before_the_port_opens(quick, tmp_path, monkeypatch,
 
 
 def test_a_board_opens_though_the_ports_cannot_be_listed(quick, tmp_path, monkeypatch):
-    monkeypatch.setattr("serial.tools.list_ports.comports", unlistable)
+    break_port_listing(monkeypatch)
     with WiredBoard(tmp_path, lines(adc(10)), 2000) as board:
         assert run("record", tmp_path / "a.wav", "--serial", board.address, "--seconds", 0.5).exit_code == 0
 

@@ -5,6 +5,7 @@ import threading
 import time
 from dataclasses import dataclass, field
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -61,9 +62,13 @@ def serial_port(device, description="n/a", vid=None):
     return port
 
 
-def unlistable():
-    """In place of pyserial's `comports`."""
-    raise AttributeError("function 'CM_Get_Parent' not found")
+def list_ports_with(monkeypatch, comports):
+    """In place of pyserial's whole module, which cannot be imported under Wine."""
+    monkeypatch.setitem(sys.modules, "serial.tools.list_ports", SimpleNamespace(comports=comports))
+
+
+def break_port_listing(monkeypatch):
+    list_ports_with(monkeypatch, Mock(side_effect=AttributeError("function 'CM_Get_Parent' not found")))
 
 
 class _Stream:
@@ -156,7 +161,7 @@ class SoundDevice:
 def audio(monkeypatch):
     """The stand-in, with no cards yet."""
     monkeypatch.setitem(sys.modules, "sounddevice", module := SoundDevice())
-    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: module.ports)
+    list_ports_with(monkeypatch, lambda: module.ports)
     monkeypatch.setattr(driver, "_streams", set())
     monkeypatch.setattr(driver, "_left_behind", [])
     monkeypatch.setattr(device_source, "RETRY_S", 0.01)

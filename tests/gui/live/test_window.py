@@ -26,7 +26,7 @@ from rtpcg_gui.live.scale import SteadyScale
 from rtpcg_gui.widgets.frame import KeysDialog
 from rtpcg_gui.widgets.theme import DARK
 from tests.gui.live.pixels import painting, picture, rows_with
-from tests.live.stand_in import unlistable
+from tests.live.stand_in import break_port_listing
 from tests.records.bedside import STEP_S, engine_on, heart
 
 PATIENCE_MS = 90_000
@@ -364,6 +364,6 @@ def test_it_says_that_it_is_getting_ready_until_beats_are_marked(window, until, 
 
 
 def test_inputs_are_offered_though_the_serial_ports_cannot_be_listed(window, monkeypatch):
-    monkeypatch.setattr("serial.tools.list_ports.comports", unlistable)
+    break_port_listing(monkeypatch)
     window.picker.show_source("USB <b>stethoscope")
     assert window.picker.currentData() == "device" and window.picker.findText("A simulated patient") > 0

@@ -1,0 +1,77 @@
+"""Windows' own build under Wine, on a virtual stethoscope. .ci/windows sets it up, and runs these from Linux."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from rtpcg.files.sidecar import read_sidecar
+from rtpcg.simulation.heart_patients import PATIENTS
+from tests.live.stand_in import heart
+
+_CHECKOUT = Path(os.environ.get("RTPCG_WINDOWS_CHECKOUT", "."))
+_RUN, _PYTHON = ("cmd", "/c", "run.cmd"), (".venv/Scripts/python.exe",)
+_RATE = 48_000
+_WATCHING_THE_WINDOW = """
+import sys
+from rtpcg.cli import main
+from rtpcg_gui.live.view import LiveView
+from PyQt5.QtWidgets import QApplication
+
+def noting(view, history, *rest, draw=LiveView.draw):
+    draw(view, history, *rest)
+    if history.per_minute and {"S1", "S2"} <= {mark.label for plot in view.plots for mark in plot.marks}:
+        print(QApplication.platformName(), round(history.per_minute), view.window().picker.currentData())
+        QApplication.quit()
+
+LiveView.draw, sys.argv[1:] = noting, ["live", "--seconds", "60"]
+main()
+"""
+
+pytestmark = pytest.mark.skipif("RTPCG_WINDOWS_CHECKOUT" not in os.environ, reason=".ci/windows runs these")
+
+
+@pytest.fixture
+def wine(pulse, tmp_path):
+    soundfile.write(tmp_path / "chest.wav", heart(120, rate=_RATE), _RATE)
+    pulse.play(tmp_path / "chest.wav")
+
+    def run(*arguments, **env):
+        streams = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True, "errors": "replace"}
+        env = pulse.env | {"QT_QPA_PLATFORM": "windows"} | env
+        return subprocess.run(("wine", *arguments), cwd=_CHECKOUT, env=env, timeout=300, **streams)
+
+    yield run
+    subprocess.run(("wineserver", "--wait"), check=True)  # it would remember this test's sound server
+
+
+def test_the_input_is_listed(wine):
+    done = wine(*_RUN, "devices")
+    assert done.returncode == 0 and "Windows WASAPI" in done.stdout and "Traceback" not in done.stderr, done.stderr
+
+
+def test_a_heart_is_heard_and_recorded(wine, tmp_path):
+    done = wine(*_RUN, "live", "--json", "--seconds", "20", "--record", f"Z:{tmp_path / 'a b.wav'}")
+    assert done.returncode == 0, done.stderr
+    rates = [line["heart_rate"] for line in map(json.loads, done.stdout.splitlines()) if line.get("heart_rate")]
+    assert np.median(rates) == pytest.approx(PATIENTS["normal"].bpm, abs=4)
+    assert soundfile.info(tmp_path / "a b.wav").duration == 20
+    assert read_sidecar(tmp_path / "a b.wav").gaps == []
+
+
+def test_the_window_marks_the_beats_and_offers_the_input(wine):
+    done = wine(*_PYTHON, "-c", _WATCHING_THE_WINDOW)
+    assert done.returncode == 0, done.stderr
+    platform, rate, chosen = done.stdout.split()[:3]
+    assert (platform, chosen) == ("windows", "device")
+    assert int(rate) == pytest.approx(PATIENTS["normal"].bpm, abs=6)
+
+
+def test_a_missing_c_runtime_is_named(wine):
+    without = f"{os.environ['WINEDLLOVERRIDES']};msvcp140="
+    done = wine(*_RUN, "analyze", "recordings/simulated-normal.wav", WINEDLLOVERRIDES=without)
+    assert done.returncode == 1 and "Visual C++ runtime" in done.stderr and "Traceback" not in done.stderr, done.stderr
