@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
 from rtpcg.analysis import analyze
 from rtpcg.arrays import FloatArray
@@ -26,6 +27,7 @@ Rows = list[Sequence[str]]
 _SETS = {"Children (SPRSound)": sprsound, "Adults (KAUH)": kauh, "All ages (ICBHI)": icbhi}
 _LABELS = {"tonal": "Wheeze or rhonchi", "crackles": "Crackles"}
 _MANIKIN = {"N": "Normal", "W": "Wheeze", "R": "Rhonchi", "CC": "Coarse crackles", "FC": "Fine crackles", "PR": "Rub"}
+_CUT_S = 0.37
 _BINS = (0, 0.1, 0.25, 0.5, 0.75, 1.0)
 
 
@@ -79,6 +81,11 @@ def _pulse(labels: Sequence[Label]) -> float:
     return 60 / float(np.median(np.diff([label.start for label in labels if label.state == S1])))
 
 
+def _cut_rate(path: Path) -> float | None:
+    samples, rate = soundfile.read(path)
+    return analyze(samples[round(_CUT_S * rate) :], rate, organ="lung").respiratory_rate
+
+
 def breathing(data: Path) -> Rows:
     marked = _heard(data, "All ages (ICBHI)")
     right = [(scores.rate_is_right(*pair), pair[1].respiratory_rate) for pair in marked]
@@ -97,6 +104,9 @@ def breathing(data: Path) -> Rows:
     placed = " / ".join(str(phases.count(phase)) for phase in ("expiration", "both", "inspiration", None))
     rows.append(("KAUH's wheezes, nearly all expiratory: placed in expiration / both / inspiration / neither", placed))
     rows += [(f"{name}: given a rate", share(r.respiratory_rate for _, r in _heard(data, name))) for name in _SETS]
+    pairs = [(result.respiratory_rate, _cut_rate(r.path)) for name in _SETS for r, result in _heard(data, name)]
+    jumped = share(max(whole / cut, cut / whole) > 1.4 for whole, cut in pairs if whole and cut)
+    rows.append((f"All three: the rate changes by over 40% when {_CUT_S} s is cut from the start", jumped))
     for name, found in (("CinC 2016", cinc2016(data)), ("CirCor, every third", circor(data)[::3])):
         hearts = (r for r in found if r.split == "test" and sum(label.state == S1 for label in r.labels) > 3)
         wrong = share(scores.is_the_pulse(_lung(r.path).respiratory_rate, _pulse(r.labels)) for r in hearts)

@@ -7,7 +7,7 @@ import scipy
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import expit
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, IntArray
 from .evidence import LOUDNESS, THROB, seconds_of
 from .features import HOP_S
 from .network import INSPIRING, pooled
@@ -31,6 +31,13 @@ _SURELY_INSPIRING = 3.0  # a pooled logit that no heart reaches, so that a fast 
 _COUNTED_S = (1.6, 10.0)  # faster peaks may be those of breathing in and out, or of the heart
 _SLACK, _LOOSE_RATIO, _LOOSE_MARGIN = 0.12, 1.6, 0.015  # of the period; and as _RATIO and _MARGIN
 _OUTDONE = 0.5  # a longer lag that matches this much better may be the period: wait for more sound
+_SURE_MARK, _LIKELY_MARK = 0.8, 0.6  # prominences of the chance of inspiration. Breathing out may reach the second
+_FEWEST_GAPS = 3
+# Times the usual gap between such marks. Breathing out may be marked too, but no breath has three marks.
+_TWO_MARKS, _THREE_MARKS = 1.5, 2.5
+_UNRIVALLED = 0.9  # a likeness that uneven breaths do not reach by chance
+_NEAR_MARKED = 0.25  # of that gap
+_BACKED, _TIED = 0.3, 0.5  # of a lag's likeness: a shorter one wins with the marks behind it, and ties without any
 
 
 class Cycles(NamedTuple):
@@ -67,17 +74,31 @@ def _loose_mismatch(wave: FloatArray, lag: int, piece: int) -> float:
     return float(least / ((wave[:count] ** 2).sum() + (wave[lag : lag + count] ** 2).sum()))
 
 
-def period_of(wave: FloatArray) -> float | None:
+def _settled(lag: int, lags: IntArray, curve: FloatArray, marked_s: float | None) -> int | None:
+    """Between `lag` and a shorter one of the `lags` that fits too, the marked inspirations decide, or nothing does."""
+    if curve[lag] > _UNRIVALLED:
+        return lag
+    if not marked_s:
+        return None if (curve[lags[lags < 0.6 * lag]] > _TIED * curve[lag]).any() else lag
+    near, marks = lags[np.abs(lags * HOP_S / marked_s - 1) < _NEAR_MARKED], lag * HOP_S / marked_s
+    rival = int(near[curve[near].argmax()]) if len(near) else None
+    if marks > _THREE_MARKS or (marks > _TWO_MARKS and rival and curve[rival] > _BACKED * curve[lag]):
+        return rival
+    return lag
+
+
+def period_of(wave: FloatArray, marked_s: float | None = None, longest_s: float = _LONGEST_S) -> float | None:
     """The seconds from one breath to the next in a `swell`, or None if it does not repeat.
 
     Breathing out echoes breathing in at half the period, but less closely than the next breath does. So the
-    period is the shortest lag that matches nearly as well as the best one.
+    period is the shortest lag that matches nearly as well as the best one. Uneven breaths can still match best
+    several at a time. So the marked inspirations set `longest_s`, and `marked_s` is the usual gap between sure ones.
     """
     seconds = len(wave) * HOP_S
     wave = _mean(wave - _SLOW_SHARE * _mean(wave, _SLOW_S), _SMOOTH_S)
     curve = likeness(wave)[: round(min(_LONGEST_S, seconds / 1.5) / HOP_S)]
     lags = scipy.signal.find_peaks(curve, height=0.1, prominence=0.2)[0]
-    lags = lags[lags >= _SEARCH_FROM_S / HOP_S]
+    lags = lags[(lags >= _SEARCH_FROM_S / HOP_S) & (lags <= longest_s / HOP_S)]
     if not len(lags) or seconds < _FEWEST_SECONDS:
         return None
     # A lag that leaves little overlap matches well by chance.
@@ -96,6 +117,8 @@ def period_of(wave: FloatArray) -> float | None:
         ):
             lag = shorter
             break
+    if not (lag := _settled(lag, lags, curve, marked_s)):
+        return None
     before, peak, after = curve[lag - 1 : lag + 2]
     period = float(lag + (before - after) / (2 * (before - 2 * peak + after) - 1e-12)) * HOP_S
     return period if period >= _SHORTEST_S else None
@@ -116,10 +139,14 @@ def pulse_of(throb: FloatArray) -> float | None:
     return lag * HOP_S
 
 
+def _inspiration_gaps(inspiring: FloatArray, prominence: float) -> FloatArray:
+    peaks = scipy.signal.find_peaks(_mean(inspiring, 0.3), prominence=prominence, distance=_SEARCH_FROM_S / HOP_S)[0]
+    return np.asarray(np.diff(peaks) * HOP_S)
+
+
 def _counted_period(inspiring: FloatArray) -> float | None:
     """Where speech or movement keeps the loudness from repeating: the time between inspirations, if it is even."""
-    peaks = scipy.signal.find_peaks(_mean(inspiring, 0.3), prominence=0.25, distance=_SEARCH_FROM_S / HOP_S)[0]
-    if len(gaps := np.diff(peaks) * HOP_S) < 3:
+    if len(gaps := _inspiration_gaps(inspiring, 0.25)) < _FEWEST_GAPS:
         return None
     usual = float(np.median(gaps))
     even = (np.abs(gaps / usual - 1) < 0.25).mean() >= 0.75
@@ -139,7 +166,9 @@ def cycles_of(rows: FloatArray) -> Cycles:
         return Cycles()
     pulse_s, inspiring = pulse_of(rows[:, THROB]), expit(rows[:, INSPIRING])
     wave = np.column_stack((swell(rows[:, LOUDNESS]), _INSPIRING_WEIGHT * (inspiring - inspiring.mean())))
-    period_s = period_of(wave)
+    sure, likely = (_inspiration_gaps(inspiring, prominence) for prominence in (_SURE_MARK, _LIKELY_MARK))
+    longest_s = _THREE_MARKS * float(np.median(likely)) if len(likely) >= _FEWEST_GAPS else _LONGEST_S
+    period_s = period_of(wave, float(np.median(sure)) if len(sure) > 1 else None, longest_s)
     if pulse_s and _in_step(period_s, pulse_s, 3) and pooled(rows[:, INSPIRING]) < _SURELY_INSPIRING:
         # A mean over one heartbeat takes out all that keeps time with the heart, and leaves the breathing.
         calm = _mean(wave, pulse_s)
