@@ -1,7 +1,6 @@
 """Tells which columns are sound, an ECG or a clock, and reads them at their rate. What is open is asked for."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +17,6 @@ _GIVE_RATE = "Give it with --sample-rate."
 _AGREEMENT = 0.02  # between a stated rate and that of the times
 _MOST_LISTED = 24
 _CLOCK_PROBE = 2**16  # rows
-
-
-class Sampled(NamedTuple):
-    channels: list[Samples]  # of one length
-    sample_rate: float
-    guessed: bool  # from times that do not say whether they are in ms or µs
 
 
 def _listed(labels: Sequence[str]) -> str:
@@ -145,8 +138,8 @@ def _last_alike(one: Column, other: Column) -> bool:
     return abs(one.length / one.rate - other.length / other.rate) < 2 / min(one.rate, other.rate)
 
 
-def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) -> Sampled:
-    """The chosen columns at an even rate, with NaN for what was lost. A `sample_rate` overrides rates and times."""
+def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) -> tuple[list[Samples], float, bool]:
+    """The columns, with NaN for what was lost; their rate, unless it is given; and whether a unit was guessed."""
     columns = [signals.columns[n] for n in chosen]
     if not all(_last_alike(columns[0], column) for column in columns):
         raise InputError(f"The chosen columns of {signals.path} differ in length. Name one with --column.")
@@ -156,7 +149,10 @@ def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) 
     if sample_rate is None:
         stated = fastest.rate or _stated_rate(signals, columns[0])
         timing = _timing(signals, chosen, needed=stated is None)
-        sample_rate = _agreed(signals, stated, timing)
+        stated = timing.rate if timing and (signals.rounded or not stated) else stated or 0
+        if timing and abs(timing.rate / stated - 1) > _AGREEMENT:
+            raise _which_rate(signals, "one rate, and its times give another", [stated, timing.rate])
+        sample_rate = timing.rate if timing and timing.places is not None else stated
     if timing is None:
         channels = [signals.with_blanks(_at_rate_of(column, fastest)) for column in columns]
     elif timing.length is None:
@@ -169,7 +165,7 @@ def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) 
             log_warning(f"{lacks}. They count as lost samples, so later times are right.")
     if signals.breaks:
         log_warning(f"{signals.path} has {len(signals.breaks) + 1} blocks. They are joined, with a gap at each joint.")
-    return Sampled(channels, sample_rate, bool(timing and timing.guessed))
+    return channels, sample_rate, bool(timing and timing.guessed)
 
 
 def _at_rate_of(column: Column, fastest: Column) -> Samples:
@@ -198,16 +194,6 @@ def _which_rate(signals: Signals, what: str, rates: Sequence[float]) -> Unstated
     choices = [f"{rate:g}" for rate in rates]
     message = f"{signals.path} states {what}: {_listed(choices)} Hz. Give the right one with --sample-rate."
     return UnstatedError(message, "sample_rate", choices)
-
-
-def _agreed(signals: Signals, stated: float | None, timing: Timing | None) -> float:
-    if timing is None:
-        assert stated
-        return stated
-    stated = None if signals.rounded else stated
-    if stated and abs(timing.rate / stated - 1) > _AGREEMENT:
-        raise _which_rate(signals, "one rate, and its times give another", [stated, timing.rate])
-    return stated if stated and timing.places is None else timing.rate
 
 
 def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | None:

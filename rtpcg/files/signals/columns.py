@@ -59,10 +59,8 @@ def held(name: str, values: Samples, group: str = "", *, stamped: bool = False) 
 
 def check_count(path: Path, values: float) -> None:
     if not values <= MAX_SIGNAL_VALUES:
-        raise InputError(
-            f"{path} would take {values:,.0f} samples, and the limit is {MAX_SIGNAL_VALUES:,}. "
-            "Split it, or convert it to WAV."
-        )
+        over = f"would take {values:,.0f} samples, and the limit is {MAX_SIGNAL_VALUES:,}"
+        raise InputError(f"{path} {over}. Split it, or convert it to WAV.")
 
 
 @contextmanager

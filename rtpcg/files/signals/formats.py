@@ -18,6 +18,7 @@ from .variables import variable_signals
 from .wfdb_records import record_signals
 
 HEAD_BYTES = 4096
+_EDF_START = re.compile(rb"(\d\d\W\d\d\W\d\d){2}")  # its date and time
 
 
 def array_signals(path: Path, head: bytes) -> Signals | None:
@@ -25,9 +26,7 @@ def array_signals(path: Path, head: bytes) -> Signals | None:
     suffix = path.suffix.lower()
     if header := record_header(path):
         return record_signals(header)
-    if re.match(
-        rb"(0 {7}|\xffBIOSEMI)(.{160}(\d\d\W\d\d\W\d\d){2}" + b"|" * (suffix in EDF_SUFFIXES) + b")", head, re.S
-    ):
+    if head[:8] in (b"0       ", b"\xffBIOSEMI") and (suffix in EDF_SUFFIXES or _EDF_START.match(head, 168)):
         return edf_signals(path, is_bdf=head[0] == 0xFF)
     if head.startswith(b"\x93NUMPY"):
         return variable_signals(path, npy_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))

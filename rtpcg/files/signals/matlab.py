@@ -71,10 +71,8 @@ class _Version5:
         variables = list(self._elements(self._body))
         sizes = [self._inflated_size(data) if kind == _COMPRESSED else len(data) for kind, data in variables]
         if sum(sizes) > MAX_ARRAY_BYTES:
-            raise InputError(
-                f"{self._path} unpacks to {sum(sizes) / 2**20:,.0f} MB; the limit is {MAX_ARRAY_BYTES // 2**20} MB. "
-                "Save the sound by itself, or as WAV."
-            )
+            over = f"unpacks to {sum(sizes) / 2**20:,.0f} MB; the limit is {MAX_ARRAY_BYTES // 2**20} MB"
+            raise InputError(f"{self._path} {over}. Save the sound by itself, or as WAV.")
         for (kind, data), size in zip(variables, sizes, strict=True):
             if kind == _COMPRESSED:
                 kind, data = next(self._elements(_inflated(data, size)))

@@ -1,7 +1,6 @@
 """The columns of a text table, and the rate that the lines above them state."""
 
 import re
-from array import array
 from collections.abc import Sequence
 from functools import cache, partial
 from itertools import islice, zip_longest
@@ -38,10 +37,10 @@ def text_signals(path: Path, contents: bytes) -> Signals:
     if exported:
         return _export_signals(*exported)
     text = _upright(text)
-    return read_log(text) or table_signals(Table(path, text))
+    return read_log(text) or _table_signals(Table(path, text))
 
 
-def table_signals(table: Table) -> Signals:
+def _table_signals(table: Table) -> Signals:
     rows = [cells for _, cells in islice(table.numbered_rows(), _PROBE_ROWS)]
     if not rows:
         raise InputError(f"{table.path} holds no samples.")
@@ -90,8 +89,7 @@ def _numbers(table: Table, index: int) -> FloatArray:
 
 
 def _stamps(table: Table, index: int) -> FloatArray:
-    seconds = (seconds_of(cells[index]) for _, cells in table.numbered_rows())
-    return np.array(array("d", (np.nan if time is None else time for time in seconds)))
+    return np.fromiter((seconds_of(cells[index]) for _, cells in table.numbered_rows()), float)  # None becomes NaN
 
 
 def _lost_rows(table: Table) -> tuple[Samples, Samples, int]:

@@ -32,7 +32,7 @@ def record_signals(header: Path) -> Signals:
             held = sum(_frames(header, part) for part in parts if part.sig_len != 0)  # 0 only lists the signals
             frames = record.sig_len or sum(record.seg_len)
             if max(frames, sum(record.seg_len)) > _MOST_ABSENT * held:
-                raise InputError(f"{header} is damaged: it claims {frames:,} samples, and its parts hold {held:,}.")
+                raise ValueError(f"it claims {frames:,} samples, and its parts hold {held:,}")
             first = next(name for name in record.seg_name if name != _ABSENT)
             described = _read_header(header.with_name(f"{first}.hea"))
         else:
@@ -94,10 +94,7 @@ def _frames(header: Path, record: Any) -> int:
     )
     claimed = max(record.sig_len or 0, *(skew or 0 for skew in record.skew))
     if claimed > held:
-        raise InputError(
-            f"{header} is damaged, or its signals are cut short: it claims {claimed:,} samples, and has {held:,}. "
-            "Copy the record again."
-        )
+        raise ValueError(f"it claims {claimed:,} samples, and has {held:,}")
     return int(record.sig_len or held)
 
 

@@ -15,15 +15,13 @@ from ...dsp.interpolation import REACH, values_at
 from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels, check_ecg_channel
 from ...errors import InputError, log_warning
 from ...text import clock
-from ..limits import AUDIO_SUFFIXES, MAX_HOURS
+from ..limits import MAX_HOURS
 from ..names import leads_among
 from ..places import record_header
 from ..reading import AS_STATED, Reading, UnstatedError
 from ..sidecar import read_sidecar
 from .formats import open_reader
 from .readers import Reader
-
-__all__ = ["AUDIO_SUFFIXES", "AudioFile"]
 
 _ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
 _PROBES, _PROBE_VALUES = 128, 2**13  # the scale of floats is judged on this much, spread over the file

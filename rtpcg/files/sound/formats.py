@@ -15,8 +15,7 @@ from ..reading import RAW_FORMATS, Reading, UnstatedError
 from ..signals.formats import HEAD_BYTES, array_signals, is_text, read_text
 from .compressed import OverstatedFile, decode_with_ffmpeg, decode_with_library, states_its_length
 from .from_columns import ColumnReader
-from .headers import Layout, find_layout, mp3_in_wav
-from .joined import find_parts
+from .headers import Layout, find_layout, find_parts, mp3_in_wav
 from .miscoding import likely_coding
 from .readers import LibraryReader, PlainReader, Reader
 

@@ -5,13 +5,17 @@ A recorder writes the sizes last, so a crash leaves them zero or stale, and libs
 
 import math
 import os
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice, pairwise
 from typing import IO
 
 from ...arrays import FloatArray
+from ...errors import InputError
+from ...text import clock
 from ..coding import Coding
 
 _MOST_CHUNKS = 1000
@@ -23,6 +27,11 @@ _MPEG_TAGS = (b"\x50\0", b"\x55\0")
 _WAV_KINDS = {1: "i", 3: "f", 6: "alaw", 7: "ulaw"}
 _AIFF_KINDS = {b"NONE": "i", b"twos": "i", b"sowt": "i", b"fl32": "f", b"fl64": "f", b"alaw": "alaw", b"ulaw": "ulaw"}
 _WIDTHS = {"i": (1, 2, 3, 4), "u": (1,), "f": (4, 8), "alaw": (1,), "ulaw": (1,)}
+_HEADER = re.compile(rb"RIFF....WAVE(?:fmt |JUNK|LIST|bext)", re.DOTALL)
+_HEADER_BYTES = 16
+_BLOCK = 2**20
+_FIRST_PART_BYTES = 2**24  # the next header is sought this far, where the first does not tell its length
+_MOST_PARTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,39 @@ def find_layout(file: IO[bytes], start: int = 0, end: int | None = None) -> Layo
     except (struct.error, OverflowError):
         return None
     return layout if layout and layout.coding.width in _WIDTHS.get(layout.coding.kind, ()) else None
+
+
+def find_parts(file: IO[bytes], first: Layout) -> list[Layout]:
+    """Just `first`, unless other WAV files follow it, each with its header, as a browser's recorder leaves them."""
+    end = file.seek(0, os.SEEK_END)
+    if first.claimed_size == first.size:
+        sought = first.offset + first.size, first.offset + first.size + _BLOCK
+    else:
+        sought = first.offset, first.offset + _FIRST_PART_BYTES
+    if next(_headers(file, *sought), None) is None:
+        return [first]
+    starts = [0, *islice(_headers(file, first.offset, end), _MOST_PARTS), end]
+    if len(starts) > _MOST_PARTS + 1:
+        raise InputError(f"It is over {_MOST_PARTS:,} WAV files, joined end to end. Split it.")
+    parts: list[Layout] = []
+    for start, stop in pairwise(starts):
+        part = find_layout(file, start, stop)
+        if part is None and stop == end and stop - start < first.offset:  # cut short in its last header
+            break
+        if part is None or (part.sample_rate, part.channels) != (first.sample_rate, first.channels):
+            time = sum(p.size for p in parts) / max(first.frame_size * first.sample_rate, 1)
+            raise InputError(
+                f"It is WAV files joined end to end, whose format changes at {clock(time)}. Split it there."
+            )
+        parts.append(part)
+    return parts or [first]
+
+
+def _headers(file: IO[bytes], start: int, end: int) -> Iterator[int]:
+    for at in range(start, end, _BLOCK):
+        if not (stored := _read(file, at, _BLOCK + _HEADER_BYTES - 1)):
+            return
+        yield from (at + found.start() for found in _HEADER.finditer(stored))
 
 
 def mp3_in_wav(file: IO[bytes]) -> tuple[int, int] | None:

@@ -66,13 +66,9 @@ class Table:
         header = [name.casefold() for name in self.header or ()]
         return next((header.index(name.casefold()) for name in names if name.casefold() in header), None)
 
-    def numbers(self, column: int | str) -> FloatArray:
-        """A column, by its index or its name. An empty cell gives NaN; other text is an error."""
-        index = self.find(column) if isinstance(column, str) else column
-        if index is None or not -self._width <= index < self._width:
-            has = f"Its columns are {', '.join(self.header)}" if self.header else f"It has {self._width}, without names"
-            raise InputError(f"{self.path} has no column {column!r}. {has}.")
-        if (plain := self._plain_numbers(index % self._width)) is not None and not _may_be_thousands(plain):
+    def numbers(self, index: int) -> FloatArray:
+        """A column. An empty cell gives NaN; other text is an error."""
+        if (plain := self._plain_numbers(index % (self._width or 1))) is not None and not _may_be_thousands(plain):
             return plain
         values = array("d")
         marks: dict[str, tuple[int, str]] = {}  # where each was first met
@@ -161,13 +157,7 @@ def _may_be_thousands(values: FloatArray) -> bool:
 
 
 def read_table(path: Path, *, max_bytes: int = MAX_TABLE_BYTES, is_header: IsHeader | None = None) -> Table:
-    """Open a table separated by tabs, semicolons, commas, bars or spaces, in UTF-8, UTF-16 or UTF-32.
-
-    The first row for which `is_header` holds is the header, whatever lies below it.
-
-    Raises:
-        InputError: for a file that is missing, too large or not text.
-    """
+    """The first row for which `is_header` holds is the header. Raises InputError for what is no table, or too large."""
     return Table(path, contents_of(path, max_bytes), is_header)
 
 
