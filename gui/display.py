@@ -40,7 +40,7 @@ def check_qt() -> None:
         from PyQt5 import QtCore, QtWidgets  # noqa: F401
 
         if sys.platform == "linux" and QtCore.PYQT_VERSION_STR == "5.15.12":  # it would end in a segmentation fault
-            raise RtpcgError('PyQt5 5.15.12 cannot start Qt. Run pip install "PyQt5!=5.15.12", or use --no-window.')
+            raise RtpcgError("PyQt5 5.15.12 cannot start Qt. Run pip install PyQt5==5.15.11, or use --no-window.")
         plugins = Path(QtCore.__file__).parent / "Qt5" / "plugins"
         if plugins.is_dir():
             # PyQt5's wheel passes this folder on in Latin-1, which loses a name such as 张伟.

@@ -21,7 +21,6 @@ class Session(QObject):
     glided = pyqtSignal()  # with `smooth`, between two of those: only the plot need be drawn
     message = pyqtSignal(str)
     problem = pyqtSignal(str)
-    withdrawn = pyqtSignal(str)  # a message that no longer holds
     completed = pyqtSignal()  # the engine has run for as long as it was asked to
 
     def __init__(self, parent: QObject) -> None:
@@ -108,9 +107,8 @@ class Session(QObject):
                 self.history = History(engine.pipeline, event.origin)
             case Preparing():
                 self.preparing = event.message
-                self.message.emit(event.message)
             case Ready():
-                self._end_preparing()
+                self.preparing = ""
             case Problem():
                 history.forget_status()
                 self.problem.emit(event.message)
@@ -128,13 +126,8 @@ class Session(QObject):
                 else:
                     self.completed.emit()
 
-    def _end_preparing(self) -> None:
-        if self.preparing:
-            self.withdrawn.emit(self.preparing)
-            self.preparing = ""
-
     def _end(self, history: History) -> None:
-        self._end_preparing()
+        self.preparing = ""
         self.running = self.connected = False
         self.peak = 0.0
         history.forget_status()

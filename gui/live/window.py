@@ -237,7 +237,6 @@ class Bedside(QMainWindow):
         session.started.connect(self._on_started)
         session.advanced.connect(self._on_advanced)
         session.glided.connect(self._on_glided)
-        session.withdrawn.connect(self.notice.withdraw)
         session.completed.connect(self._quit)
         for news in (session.message, self.listen_bar.message, self.exam.message, self.share_bar.message):
             news.connect(self.notice.tell)

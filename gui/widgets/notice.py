@@ -72,10 +72,6 @@ class Notice(PlainLabel):
         self._offered = message, choices
         self._show(message, "_Sheet { background: #00558a } QLabel { color: white }", choices)
 
-    def withdraw(self, message: str) -> None:
-        if self.text() == printable(message):
-            self._uncover()
-
     def dismiss(self) -> None:
         self._offered = None
         self._show("", "")
