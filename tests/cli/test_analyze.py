@@ -23,7 +23,7 @@ from rtpcg.files.labels import read_labels, sounds_of
 from rtpcg.files.sidecar import Sidecar
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
-from tests.wine import not_under_wine
+from tests.systems import not_under_wine
 
 needs_dask = not_under_wine("Dask waits without end for the coarse clock of Windows")
 

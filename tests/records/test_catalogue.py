@@ -15,6 +15,7 @@ from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review.edits import Edits, Note, write_edits
 from rtpcg.records.subject import Subject
 from tests.records.bedside import IN_THE_AIR, heart, save_exam, save_recording
+from tests.systems import needs_links
 
 
 def list_entries(folder):
@@ -57,6 +58,7 @@ def test_what_cannot_be_read_is_listed_with_the_reason(folder):
 def test_a_recording_goes_to_the_trash_with_its_sidecar_and_edits_only(folder, monkeypatch):
     trashed = []
     monkeypatch.setattr(removal, "send2trash", trashed.append)
+    monkeypatch.setattr(removal, "why_not_recycled", lambda _: None)
     (folder / "ward" / "exam.tsv").write_text("labels")
     move_to_trash(folder / "ward" / "exam.wav")
     assert [path.name for path in trashed] == ["exam.wav", "exam.json", "exam.wav.edits.json"]
@@ -133,7 +135,7 @@ def test_an_id_makes_a_subject_and_the_previous_exam_is_theirs_and_of_the_same_o
     assert previous_exam(entries, tmp_path / "4") is previous_exam(entries, tmp_path / "3") is None
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="making a link needs a privilege")
+@needs_links
 def test_a_linked_exam_is_an_exam_and_a_link_back_up_is_not_followed(folder, tmp_path_factory):
     (folder / "linked").symlink_to(save_exam(tmp_path_factory.mktemp("elsewhere"), {"aortic": IN_THE_AIR}).folder)
     (folder / "ward" / "up").symlink_to(folder)

@@ -11,6 +11,7 @@ import pytest
 
 from rtpcg.errors import StorageError
 from rtpcg.records.catalogue import recycle_bin, removal
+from tests.systems import needs_links
 
 REMOVABLE, FIXED, NETWORK, RAM_DISK = 2, 3, 4, 6
 GUID = "{6f1c0d2e-0000-0000-0000-100000000000}"
@@ -89,6 +90,7 @@ def test_what_windows_would_erase_is_left_alone(windows, setting, value, reason)
     assert not windows.sent
 
 
+@needs_links
 def test_a_link_to_another_drive_and_a_long_path_are_refused(windows, tmp_path):
     deep = windows.root / ("long" * 60)
     for folder in (tmp_path / "elsewhere", deep):

@@ -165,7 +165,9 @@ def test_without_the_extra_it_says_how_to_get_it(monkeypatch):
 
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="openssl is not installed")
-def test_a_certificate_gives_https(tmp_path):
+def test_a_certificate_gives_https(tmp_path, monkeypatch):
+    (tmp_path / "openssl.cnf").write_text("[req]\ndistinguished_name = name\n[name]\n")  # Windows may have none
+    monkeypatch.setenv("OPENSSL_CONF", str(tmp_path / "openssl.cnf"))
     cert, key, locked = (tmp_path / name for name in ("cert.pem", "key.pem", "locked.pem"))
     make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=rtpcg -addext"
     subprocess.run([*make.split(), "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert], check=True)

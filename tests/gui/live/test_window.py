@@ -28,6 +28,7 @@ from rtpcg_gui.widgets.theme import DARK
 from tests.gui.live.pixels import painting, picture, rows_with
 from tests.live.stand_in import break_port_listing
 from tests.records.bedside import STEP_S, engine_on, heart
+from tests.systems import MARKUP
 
 PATIENCE_MS = 90_000
 FAST = 15
@@ -198,7 +199,7 @@ def test_nothing_is_drawn_while_out_of_sight_and_the_newest_on_return(window, un
 
 
 def test_replay_pauses_and_seeks(window, until, press, tmp_path):
-    window.inputs.replay(a_file(tmp_path, "<i>name.wav"))
+    window.inputs.replay(a_file(tmp_path, f"{MARKUP}name.wav"))
     source = window.session.engine.source
     assert not window.banner.isVisible() and not window.menus.record.isEnabled()
     press(Qt.Key_Space)
@@ -354,8 +355,6 @@ def test_it_says_that_it_is_getting_ready_until_beats_are_marked(window, until, 
     play(window)
     try:
         until(lambda: window.session.history.now > 5)
-        window.notice.dismiss()  # news fades, and other news covers it
-        window.session.advanced.emit()
         assert "Getting ready" in window.vitals.lamp.text() and not shown(window)
     finally:
         compiled.set()

@@ -13,6 +13,7 @@ from rtpcg.records.review import opened
 from rtpcg_gui.review import ReviewWindow
 from rtpcg_gui.review.cursors import reading
 from rtpcg_gui.widgets.theme import DARK, LIGHT
+from tests.systems import MARKUP
 
 
 def turn_wheel(view, x, across=0, up=0):
@@ -143,12 +144,12 @@ def test_a_long_recording_opens_before_it_is_analysed_and_closing_ends_all_work(
 
 
 def test_a_file_that_is_not_audio_is_refused_in_words(review, recording, tmp_path):
-    (text := tmp_path / "<b>text.wav").write_text("not audio")
+    (text := tmp_path / f"{MARKUP}text.wav").write_text("not audio")
     with pytest.raises(RtpcgError):
         ReviewWindow(text, DARK)
     user = review(recording)
     user.window.compare_with(text)
-    assert "<b>text.wav" in user.window.notice.text() and len(user.window.panes) == 1
+    assert text.name in user.window.notice.text() and len(user.window.panes) == 1
 
 
 def test_a_recording_of_a_twentieth_of_a_second_opens(review, tmp_path):

@@ -1,4 +1,5 @@
 import csv
+import os
 
 import pytest
 import soundfile
@@ -60,6 +61,7 @@ def test_an_anonymous_export_has_no_notes_or_names(review, marked, tmp_path):
     assert "Smith" not in (tmp_path / "anonymous.txt").read_text()
 
 
+@pytest.mark.skipif(os.name == "nt", reason="off screen, the file dialog's own question crashes Qt")
 def test_an_export_replaces_only_what_the_user_agreed_to_and_never_the_recording(review, recording, tmp_path):
     audio = recording.read_bytes()
     (older := tmp_path / "beats.csv").write_text("older")

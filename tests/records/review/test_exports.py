@@ -13,6 +13,7 @@ from rtpcg.records.review.exports import check_target, format_events, save_copy,
 from rtpcg.records.review.traces import Traces
 from rtpcg.results import Event
 from rtpcg.simulation.saving import save_simulation
+from tests.systems import needs_links
 
 SECONDS = 23.5  # more than one piece
 
@@ -91,6 +92,7 @@ def test_a_missing_folder_is_a_clear_error(traces, tmp_path):
         write_sound(tmp_path / "gone" / "out.wav", traces)
 
 
+@needs_links
 def test_the_own_files_of_a_recording_are_never_a_target(traces, tmp_path):
     (tmp_path / "link").symlink_to(traces.path.parent)
     for name in ("a.wav", "a.json", "a.wav.edits.json"):
