@@ -13,5 +13,6 @@ if sys.platform == "win32" and os.environ["QT_QPA_PLATFORM"] == "offscreen":
     QMessageBox.showEvent = lambda box, event: QDialog.showEvent(box, event)
 
     @pytest.fixture(scope="session", autouse=True)
-    def desktop_font(qapp):
+    def as_on_the_desktop(qapp):
+        qapp.setStyle("Fusion")
         qapp.setFont(QFont("Segoe UI" if "Segoe UI" in QFontDatabase().families() else "DejaVu Sans", 9))

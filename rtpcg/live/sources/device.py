@@ -152,7 +152,9 @@ class DeviceSource(Source):
             return
         loss = Loss(self._dropped, "queue full") if self._dropped else None
         loss = loss or (Loss(None, "overflow") if status.input_overflow else None)
-        self._arrivals.put((Block(samples.copy(), loss), time.perf_counter()))
+        # NumPy's own copy lets go of the interpreter's lock. Winning it twice a block, the callback falls behind.
+        kept = np.frombuffer(samples.tobytes(), samples.dtype).reshape(samples.shape)
+        self._arrivals.put((Block(kept, loss), time.perf_counter()))
         self._dropped = 0
 
     def _take(self, block: Block, arrival_s: float) -> None:

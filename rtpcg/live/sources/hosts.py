@@ -23,8 +23,8 @@ class Host(NamedTuple):
 
 _HOSTS = {
     # Its mixer works in periods of 10 ms, so smaller blocks gain nothing. The input's latency only sizes a buffer:
-    # blocks come no later for it, and 30 ms overflowed while Python was busy. It calls a busy device invalid.
-    WASAPI: Host(0.2, 0.02, 0.01, flags_overflow=False, busy_code=_INVALID),
+    # blocks come no later for it, and 200 ms overflowed on a busy machine. It calls a busy device invalid.
+    WASAPI: Host(0.5, 0.02, 0.01, flags_overflow=False, busy_code=_INVALID),
     # These two are emulated on top of WASAPI, and break up with less. MME does not flag what is lost below it.
     MME: Host(0.08, 0.08, 0.01, 0.03, flags_overflow=False),
     DIRECT_SOUND: Host(0.12, 0.12, 0.01, 0.04, flags_overflow=False),

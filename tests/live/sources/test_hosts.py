@@ -53,7 +53,7 @@ def test_every_number_of_portaudio_still_opens_its_own_entry(windows):
 
 @pytest.mark.parametrize(
     ("fault", "host", "latency"),
-    [("raw", WASAPI, 0.2), ("open", MME, 0.08), ("start", MME, 0.08), ("silent", MME, 0.08)],
+    [("raw", WASAPI, 0.5), ("open", MME, 0.08), ("start", MME, 0.08), ("silent", MME, 0.08)],
 )
 def test_wasapi_that_fails_gives_way_by_itself(windows, monkeypatch, fault, host, latency):
     monkeypatch.setattr(device_source, "FIRST_SOUND_S", 0.02)
