@@ -42,8 +42,7 @@ def wine(pulse, tmp_path):
 
     def run(*arguments, **env):
         streams = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True, "errors": "replace"}
-        env = pulse.env | {"QT_QPA_PLATFORM": "windows"} | env
-        return subprocess.run(("wine", *arguments), cwd=_CHECKOUT, env=env, timeout=300, **streams)
+        return subprocess.run(("wine", *arguments), cwd=_CHECKOUT, env=pulse.env | env, timeout=300, **streams)
 
     yield run
     subprocess.run(("wineserver", "--wait"), check=True)  # it would remember this test's sound server

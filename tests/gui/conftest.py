@@ -13,6 +13,5 @@ if sys.platform == "win32" and os.environ["QT_QPA_PLATFORM"] == "offscreen":
     QMessageBox.showEvent = lambda box, event: QDialog.showEvent(box, event)
 
     @pytest.fixture(scope="session", autouse=True)
-    def as_on_the_desktop(qapp):
-        qapp.setStyle("Fusion")
+    def desktop_font(qapp):
         qapp.setFont(QFont("Segoe UI" if "Segoe UI" in QFontDatabase().families() else "DejaVu Sans", 9))
