@@ -53,6 +53,11 @@ def test_the_input_is_listed(wine):
     assert done.returncode == 0 and "Windows WASAPI" in done.stdout and "Traceback" not in done.stderr, done.stderr
 
 
+def test_the_doctor_starts_qt_and_listens(wine):
+    done = wine(*_RUN, "doctor", "--seconds", "3")
+    assert done.returncode == 0 and "starts, on windows" in done.stdout and "Heard 3.0 s" in done.stdout, done.stdout
+
+
 def test_a_heart_is_heard_and_recorded(wine, tmp_path):
     done = wine(*_RUN, "live", "--json", "--seconds", "20", "--record", f"Z:{tmp_path / 'a b.wav'}")
     assert done.returncode == 0, done.stderr

@@ -68,13 +68,13 @@ def doctor(
 
 def _try_window() -> str:
     """In another process, since a Qt that cannot start takes its process with it."""
-    try:
-        done = subprocess.run((sys.executable, "-P", "-c", _START_QT), capture_output=True, timeout=_QT_TIMEOUT_S)
+    command = (sys.executable, "-P", "-c", _START_QT)
+    try:  # Qt's own words may hold paths, so they are left out
+        done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, timeout=_QT_TIMEOUT_S)
     except subprocess.TimeoutExpired:
         return f"Window: Qt did not start within {_QT_TIMEOUT_S} s. {_QT_REMEDY}"
     if not done.returncode:
         return f"Window: {done.stdout.decode(errors='replace').strip()}"
-    # Qt's own words may hold paths, so they are left out.
     how = signal.strsignal(-done.returncode) if done.returncode < 0 else f"status {done.returncode:#x}"
     return f"Window: Qt cannot start ({how}). {_QT_REMEDY}"
 
