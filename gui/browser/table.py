@@ -12,8 +12,8 @@ COLUMNS: dict[str, Callable[[Entry], str]] = {
     "When": lambda entry: entry.when,
     "Subject": lambda entry: entry.subject.label,
     "Kind": lambda entry: "SIMULATED " * entry.simulated + entry.kind,
-    "Automatic findings": lambda entry: entry.problem or entry.findings or "…",
     "Listener": lambda entry: entry.listener,
+    "Automatic findings": lambda entry: entry.problem or entry.findings or "…",
     "Length": lambda entry: entry.extent,
     "File": lambda entry: entry.name,
 }

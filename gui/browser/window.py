@@ -219,7 +219,7 @@ class Browser(QDialog):
         if len(chosen) == 1:
             entry = chosen[0]
             found = entry.problem or entry.findings or ""
-            lines = [entry.subject.described(), found, entry.listener and f"Listener: {entry.listener}"]
+            lines = [entry.subject.described(), entry.listener and f"Listener: {entry.listener}", found]
         self.chosen.setText("\n".join(map(printable, filter(None, lines))))
 
     def _compare(self) -> None:
@@ -253,7 +253,7 @@ class Browser(QDialog):
                 if details.site is None:
                     rename(chosen, details.subject)
                 else:
-                    assign(first.path, details.subject, site=details.site, examiner=details.examiner)
+                    assign(first.path, details.subject, site=details.site, examiner=details.examiner, seen=before)
             finally:
                 self.reassigned.emit()
 

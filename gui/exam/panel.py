@@ -8,7 +8,6 @@ from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtWidgets import (
     QApplication,
     QHBoxLayout,
-    QPlainTextEdit,
     QProgressBar,
     QPushButton,
     QToolButton,
@@ -22,12 +21,14 @@ from rtpcg.organs import organ_named
 from rtpcg.records.exam.guide import Guide, organ_of
 from rtpcg.records.exam.sites import Site, site_with
 from rtpcg.records.exam.store import Exam
+from rtpcg.records.origin import reassign_exam
 from rtpcg.records.subject import NOBODY, Subject
 
 from ..subjects.dialog import Details, SubjectDialog
 from ..subjects.directory import Directory
 from ..subjects.form import SubjectForm
 from ..widgets.labels import PlainLabel
+from ..widgets.notes_box import NotesBox
 from ..widgets.theme import Theme
 from .channels import ChannelChooser
 from .diagram import Diagram, Spot
@@ -59,7 +60,7 @@ class ExamPanel(QWidget):
         self._ended_by_itself = 0
         self._pressed_at = -_DOUBLE_PRESS_S
         self.title, self.change = PlainLabel(bold=True), QToolButton()
-        self.form, self.notes = SubjectForm(directory), QPlainTextEdit()
+        self.form, self.notes = SubjectForm(directory), NotesBox()
         self.diagram, self.channels, self.progress = Diagram(theme), ChannelChooser(), QProgressBar()
         self.site, self.where = PlainLabel(pixels=16, bold=True), PlainLabel(pixels=12, wrap=True)
         self.hint = PlainLabel(pixels=11, wrap=True)
@@ -99,7 +100,7 @@ class ExamPanel(QWidget):
             return False
         self._settled = exam_path is not None
         self.form.show_subject(subject)
-        self.notes.setPlainText(exam.notes)
+        self.notes.show_notes(exam.notes)
         self._saver.stop()
         self._lead(exam, engine, site_with(site))
         if self._directory:
@@ -160,11 +161,7 @@ class ExamPanel(QWidget):
         self.setMinimumWidth(230)
         self.change.setText("Subject…")
         self.change.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.notes.setPlaceholderText("Notes")
-        self.notes.setAccessibleName("Notes")
-        self.notes.setAcceptDrops(False)
         self.results.setToolTip("End the exam here, and show what was found")
-        self.notes.setTabChangesFocus(True)
         self.notes.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 10)
         self.progress.setFixedHeight(self.fontMetrics().lineSpacing() + 2)
         self.review.setToolTip("Open the chosen site's recording, or else the last one")
@@ -249,14 +246,9 @@ class ExamPanel(QWidget):
     def _ask_for_subject(self) -> None:
         if guide := self.guide:
             exam = guide.exam
+            self._try(exam.amend)  # which takes over what is stored
             before = Details(exam.subject, None, exam.examiner)
-            SubjectDialog(
-                self,
-                self._directory,
-                "this exam",
-                before,
-                lambda new: exam.amend(subject=new.subject, examiner=new.examiner),
-            )
+            SubjectDialog(self, self._directory, "this exam", before, lambda new: reassign_exam(exam, new, before))
 
     def _release(self) -> bool:
         if self.guide is None:
@@ -269,8 +261,8 @@ class ExamPanel(QWidget):
 
     def _save_notes(self) -> None:
         self._saver.stop()
-        if self.guide and self.notes.toPlainText() != self.guide.exam.notes:
-            self.guide.exam.amend(notes=self.notes.toPlainText())
+        if self.guide:
+            self.notes.save_to(self.guide.exam)
 
     def _on_typed(self) -> None:
         self._try(self._save_notes)

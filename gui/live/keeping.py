@@ -8,6 +8,7 @@ from rtpcg.files.places import new_recording_path
 from rtpcg.files.settings import Settings
 from rtpcg.records.exam.sites import SITES
 from rtpcg.records.origin import assign, origin_of
+from rtpcg.records.subject import NOBODY, Subject
 
 from ..exam import ExamPanel
 from ..library import Library
@@ -18,12 +19,31 @@ from .session import Session
 
 
 class Keeping:
+    """Sound belongs to the subject who was chosen when it was captured."""
+
     def __init__(
         self, session: Session, settings: Settings, bar: SubjectBar, exam: ExamPanel, library: Library, notice: Notice
     ) -> None:
         self._session, self._settings, self._bar = session, settings, bar
         self._exam, self._library, self._notice = exam, library, notice
+        self._subject = NOBODY
         bar.changed.connect(self._relabel)
+
+    def follow_subject(self) -> None:
+        """Call it whenever the subject may have changed. Nothing of the last one's passes to the next."""
+        before, self._subject = self._subject, self._chosen()
+        if before.is_same(self._subject) or (engine := self._session.engine) is None:
+            return
+        engine.forget_recent()
+        self._notice.withdraw_offer()  # it may name the last one
+        try:
+            if before and not self._exam.guide:
+                engine.switch()  # the trace and the findings start afresh
+            whose = origin_of(engine.recorder.path).subject if engine.recorder else NOBODY
+            if whose and not whose.is_same(self._subject):
+                self._notice.tell(f"Saved {engine.stop_recording()}. The recording ended, since the subject changed.")
+        except RtpcgError as error:
+            self._notice.warn(str(error))
 
     def toggle_recording(self) -> None:
         engine = self._session.engine
@@ -38,6 +58,7 @@ class Keeping:
             self._notice.warn(str(error))
 
     def save_recent(self) -> None:
+        self.follow_subject()
         try:
             if engine := self._session.engine:
                 self._label(path := engine.save_recent(new_recording_path(self._settings.recordings())))
@@ -45,12 +66,17 @@ class Keeping:
         except RtpcgError as error:
             self._notice.warn(str(error))
 
+    def _chosen(self) -> Subject:
+        return self._bar.subject if (examined := self._exam.subject) is None else examined
+
     def _label(self, path: Path) -> None:
-        self._bar.label_recording(path, self._settings.examiner, self._exam.subject)
+        if self._session.engine and not self._session.engine.source.replayed:
+            self._bar.label_recording(path, self._settings.examiner, self._exam.subject)
 
     def _relabel(self) -> None:
+        self.follow_subject()
         try:
-            if self._session.engine and (recorder := self._session.engine.recorder):
+            if self._session.engine and (recorder := self._session.engine.recorder) and not self._exam.guide:
                 self._label(recorder.path)
         except RtpcgError as error:
             self._notice.warn(str(error))
@@ -64,7 +90,7 @@ class Keeping:
 
     def _name(self, path: Path) -> None:
         def save(details: Details) -> None:
-            assign(path, details.subject, site=details.site, examiner=details.examiner)
+            assign(path, details.subject, site=details.site, examiner=details.examiner, seen=before)
             self._library.reload()
             self._offer(path)
 

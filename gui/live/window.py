@@ -326,6 +326,7 @@ class Bedside(QMainWindow):
         if engine := self.session.engine:
             self.settings.organ = engine.options.get("organ", "heart")
             self._suit(self.settings.organ)
+            self.keeping.follow_subject()
             examined = self.exam.subject
             self.subject_bar.show_instead(self._replayed if examined is None else examined.described())
             self.transport.lead_s = self.settings.span_s

@@ -1,10 +1,12 @@
 """Beside an exam's sites: the chest with its findings, the listener's conclusion and the notes. It saves them."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
-from PyQt5.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from rtpcg.errors import RtpcgError
 from rtpcg.organs import organ_named
@@ -13,8 +15,9 @@ from rtpcg.records.exam.store import Exam
 from rtpcg.records.results import Results, SiteResult
 
 from ..exam.diagram import Diagram, Spot, SpotState
-from ..widgets.conclusion_panel import ConclusionPanel
+from ..widgets.conclusion_panel import CHANGED_ELSEWHERE, ConclusionPanel
 from ..widgets.labels import PlainLabel
+from ..widgets.notes_box import NotesBox
 from ..widgets.theme import Theme
 
 _SAVE_AFTER_MS = 500  # of no typing
@@ -35,13 +38,10 @@ class Side(QScrollArea):
         self.undoable: list[Conclusion] = []
         self.redoable: list[Conclusion] = []
         self.diagram, self.legend = Diagram(theme), PlainLabel("! heard     – clear     ? cannot tell", pixels=11)
-        self.conclusion, self.notes = ConclusionPanel(), QPlainTextEdit(exam.notes)
+        self.conclusion, self.notes = ConclusionPanel(), NotesBox()
         self.more_notes = PlainLabel(pixels=12, wrap=True)
         self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.notes.setPlaceholderText("Notes")
-        self.notes.setAccessibleName("Notes")
-        self.notes.setTabChangesFocus(True)
-        self.notes.setAcceptDrops(False)
+        self.notes.show_notes(exam.notes)
         self.notes.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 12)
         self._saver = QTimer(self)
         self._saver.setSingleShot(True)
@@ -74,15 +74,21 @@ class Side(QScrollArea):
         self._show_conclusion()
 
     def commit(self) -> bool:
-        """Save what is still being typed. False if the notes could not be."""
+        """Save what is still being typed. False if it could not be."""
         self.conclusion.commit()
         self._saver.stop()
-        document = self.notes.document()
-        if document and document.isModified():
-            if not self._amend(notes=self.notes.toPlainText()):
-                return False
-            document.setModified(False)
-        return True
+        saved = not self.notes.unsaved or self._save(self.notes.save_to) is not None
+        return saved and not self.conclusion.words.isModified()
+
+    def catch_up(self) -> None:
+        """Show what has been saved elsewhere."""
+        with suppress(RtpcgError):
+            exam = Exam.load(self._folder)
+            if not self.notes.unsaved:
+                self.notes.show_notes(exam.notes)
+            if self.results and exam.conclusion != self.results.conclusion:
+                self._take_over(exam.conclusion)
+                self._show_conclusion()
 
     def undo(self) -> None:
         self._travel(self.undoable, self.redoable)
@@ -91,34 +97,47 @@ class Side(QScrollArea):
         self._travel(self.redoable, self.undoable)
 
     def _on_typed(self) -> None:
-        self.commit()
+        if self.notes.unsaved:
+            self.commit()
 
     def _travel(self, source: list[Conclusion], target: list[Conclusion]) -> None:
         self.conclusion.commit()
-        if source and self._store(source[-1], target):
+        if self.results and source and self._store(self.results.conclusion, source[-1], target):
             source.pop()
         self._show_conclusion()
 
-    def _conclude(self, conclusion: Conclusion) -> None:
-        if self.results and conclusion != self.results.conclusion and self._store(conclusion, self.undoable):
+    def _conclude(self, seen: Conclusion, conclusion: Conclusion) -> None:
+        if conclusion != seen and self._store(seen, conclusion, self.undoable):
             self.redoable.clear()
         self._show_conclusion()
 
-    def _store(self, conclusion: Conclusion, history: list[Conclusion]) -> bool:
-        if self.results is None or not self._amend(conclusion=conclusion):
-            self.conclusion.words.setModified(True)  # so that the words stay on screen, to be saved or copied
+    def _store(self, seen: Conclusion, conclusion: Conclusion, history: list[Conclusion]) -> bool:
+        """True if it was stored just as it is."""
+        if self.results is None or not (exam := self._save(lambda exam: exam.amend_conclusion(seen, conclusion))):
+            # Words that were typed stay on screen, to be saved or copied.
+            self.conclusion.words.setModified(self.conclusion.words.text().strip() != seen.words)
+            return False
+        if exam.conclusion != conclusion:
+            self._take_over(exam.conclusion)
+            self.problem.emit(CHANGED_ELSEWHERE)
             return False
         history.append(self.results.conclusion)
         self.results = replace(self.results, conclusion=conclusion)
         return True
 
-    def _amend(self, **changes: object) -> bool:
+    def _take_over(self, conclusion: Conclusion) -> None:
+        """Undoing past another window's change would erase it, so the history ends here."""
+        self.results = self.results and replace(self.results, conclusion=conclusion)
+        self.undoable.clear()
+        self.redoable.clear()
+
+    def _save(self, change: Callable[[Exam], None]) -> Exam | None:
         try:
-            Exam.load(self._folder).amend(**changes)
+            change(exam := Exam.load(self._folder))
         except RtpcgError as error:
             self.problem.emit(f"NOT saved. {error}")
-            return False
-        return True
+            return None
+        return exam
 
     def _show_conclusion(self) -> None:
         if results := self.results:

@@ -57,6 +57,8 @@ class Strip(QWidget):
         painter.setPen(QColor(theme.wave))
         if lines := [QLineF(x, top, x, bottom + 0.5) for x, top, bottom in columns]:
             painter.drawLines(*lines)
+        for gap in self._site.gaps:
+            band(gap, gap, QColor(theme.poor), 0, height)
         if self.playhead is not None:
             band(self.playhead, self.playhead, QColor(theme.alert), 0, height)
 
@@ -72,7 +74,7 @@ class SiteCard(QWidget):
         self.findings, self.facts = PlainLabel(site.summary, bold=bool(site.heard), wrap=True), PlainLabel(pixels=12)
         self.findings.set_colour(theme.finding if site.heard else theme.poor if site.weak else theme.text)
         poor = site.result is not None and site.result.quality == "poor"
-        facts = site.rate, site.quality * poor, "beats edited" * site.edited
+        facts = site.rate, site.quality * poor, site.gap_count, "beats edited" * site.edited
         self.facts.setText(" · ".join(filter(None, facts)))
         self.facts.set_colour(theme.faint)
         self.setToolTip("\n".join([*site.findings, "", *site.details]).strip())

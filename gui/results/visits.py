@@ -8,32 +8,55 @@ from PyQt5.QtWidgets import QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidg
 from rtpcg.records.origin import when
 from rtpcg.records.results import Results
 from rtpcg.records.sketches import Sketched
+from rtpcg.text import printable
 
 from ..widgets.labels import PlainLabel
 from ..widgets.theme import Theme
 from .site_card import SiteCard
 
+_LONGEST_WORDS = 300  # characters; the box beside has them all
+
 
 class Verdict(QWidget):
-    def __init__(self, results: Results, theme: Theme, heading: str, concluded: bool) -> None:
+    """The listener's opinions, once there are any, are the headline, and the automatic findings follow."""
+
+    def __init__(self, results: Results, theme: Theme, heading: str) -> None:
         super().__init__()
-        first, *rest = results.verdict
-        verdicts = set(results.verdicts.values())
-        doubt = "unknown" in verdicts or any(site.weak for site in results.sites)
-        self.headline = PlainLabel(first, pixels=15 if heading else 19, bold=True, wrap=True)
-        self.headline.set_colour(theme.finding if "present" in verdicts else theme.poor if doubt else theme.text)
-        self.rest = PlainLabel(" ".join(rest), wrap=True)
-        own = "; ".join(line for where, line in results.listener if not where) if concluded else ""
-        self.heading, listener = PlainLabel(heading, wrap=True), PlainLabel(own and f"Listener: {own}", wrap=True)
+        self._theme = theme
+        self.heading = PlainLabel(heading, wrap=True)
+        self.headline = PlainLabel(pixels=15 if heading else 19, bold=True, wrap=True)
+        self.words, self.rest, self.gaps = (PlainLabel(wrap=True) for _ in range(3))
         self.heading.set_colour(theme.faint)
-        listener.set_colour(theme.faint)
+        self.gaps.set_colour(theme.alert)
+        self._labels = self.heading, self.headline, self.words, self.rest, self.gaps
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(1)
-        for label in (self.heading, self.headline, self.rest, listener):
+        for label in self._labels:
             column.addWidget(label)
-            label.setVisible(bool(label.text()))
         column.addStretch()
+        self.show_results(results)
+
+    def show_results(self, results: Results) -> None:
+        theme, (first, *rest) = self._theme, results.verdict
+        words = printable(results.conclusion.words[:_LONGEST_WORDS]) + "…" * (
+            len(results.conclusion.words) > _LONGEST_WORDS
+        )
+        if own := results.conclusion_line or words:
+            self.headline.setText(own)
+            self.headline.set_colour(theme.text)
+            rest = [f"Automatic findings: {first}.", *rest, results.disputed]
+        else:
+            verdicts = set(results.verdicts.values())
+            doubt = "unknown" in verdicts or any(site.weak for site in results.sites)
+            self.headline.setText(first)
+            self.headline.set_colour(theme.finding if "present" in verdicts else theme.poor if doubt else theme.text)
+        self.words.setText(words if results.conclusion_line else "")
+        self.rest.setText(" ".join(rest).strip())
+        self.rest.set_colour(theme.faint if own else theme.text)
+        self.gaps.setText(results.gap_warning)
+        for label in self._labels:
+            label.setVisible(bool(label.text()))
 
 
 class Visits(QScrollArea):
@@ -62,10 +85,10 @@ class Visits(QScrollArea):
         self.verdicts, self.cards = [], []
         for column, (results, sketches) in enumerate(filter(None, (own, other))):
             whose = results.subject.label if other and other.results.subject != own.results.subject else ""
-            parts = (when(results.time), whose, "SIMULATED" * results.simulated)
+            parts = (when(results.time), whose, results.banner.partition(":")[0])
             heading = " · ".join(filter(None, ("Earlier visit" if column else "This visit", *parts))) if other else ""
             actions = ("Compare",) if column else ("Retake", "Review") if retakes else ("Review",)
-            self.verdicts.append(Verdict(results, theme, heading, concluded=column > 0))
+            self.verdicts.append(Verdict(results, theme, heading))
             self.cards.append([SiteCard(site, sketches.get(site.name), theme, actions) for site in results.sites])
             grid.addWidget(self.verdicts[-1], 0, column)
             grid.setColumnStretch(column, 1)

@@ -1,18 +1,21 @@
 """The results screen: puts its parts together, plays the sites, and leads on to the next step."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QSize, Qt, pyqtSignal
+from PyQt5.QtCore import QEvent, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
 from PyQt5.QtWidgets import QAction, QHBoxLayout, QMainWindow, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from rtpcg.errors import RtpcgError
 from rtpcg.records.catalogue.visits import previous_exam
 from rtpcg.records.exam.sites import Site
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.origin import assign, local_time, when
+from rtpcg.records.results import SIMULATED
 from rtpcg.records.sketches import Sketched, sketch_exam
 from rtpcg.records.subject import mismatch
 from rtpcg.text import printable
@@ -101,6 +104,11 @@ class ResultsWindow(QMainWindow):
             card.show_playhead(card.sketch.start)
             self.sounding.emit()
 
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.side.catch_up()
+        super().changeEvent(event)
+
     def closeEvent(self, event: QCloseEvent | None) -> None:
         warned = self.notice.text().startswith("NOT saved")
         if not self.side.commit() and not warned and event:
@@ -180,7 +188,7 @@ class ResultsWindow(QMainWindow):
         self._loading.failed.connect(self._on_failed)
         self._loading_other.done.connect(self._on_other_loaded)
         self.side.diagram.chosen.connect(self._play_site)
-        self.side.changed.connect(self._show_history)
+        self.side.changed.connect(self._on_concluded)
         self.visits.asked.connect(self._on_asked)
         self.subject.clicked.connect(self._ask_for_subject)
         self.previous.clicked.connect(self._load_other)
@@ -202,9 +210,12 @@ class ResultsWindow(QMainWindow):
         by = f"by {exam.examiner}" if exam.examiner else ""
         self.title.setText(printable(f"{who}     {exam.organ.capitalize()} exam, {when(time)} {by}".strip()))
         self.setWindowTitle(printable(f"Results: {exam.subject.label or when(time)} - rtpcg"))
-        self.banner.setVisible(exam.simulated)
+        self.banner.setText(self.own.results.banner if self.own else SIMULATED * exam.simulated)
+        self.banner.setVisible(bool(self.banner.text()))
 
-    def _show_history(self) -> None:
+    def _on_concluded(self) -> None:
+        if self.visits.verdicts and self.side.results:
+            self.visits.verdicts[0].show_results(self.side.results)
         self.undo.setEnabled(bool(self.side.undoable))
         self.redo.setEnabled(bool(self.side.redoable))
 
@@ -213,6 +224,7 @@ class ResultsWindow(QMainWindow):
             own = own._replace(results=replace(own.results, conclusion=shown.conclusion))
         self.own, self.exam.subject, self.exam.examiner = own, own.results.subject, own.results.examiner
         self.side.show_results(own.results, self._theme)
+        self.side.catch_up()
         self._show_subject()
         self._show()
         if own.results.problems:
@@ -250,7 +262,7 @@ class ResultsWindow(QMainWindow):
             self.toggle_play(None)
             self.side.show_results(results, self._theme)
             self.notice.set_colour(self._theme.faint)
-            self.visits.show_visits(self.own, self.other, self._theme, self._live)
+            self.visits.show_visits(self.own._replace(results=results), self.other, self._theme, self._live)
             self.warning.say(mismatch(results.subject, self.other.results.subject) if self.other else "")
 
     def _card_of(self, site: Site | None) -> SiteCard | None:
@@ -276,8 +288,11 @@ class ResultsWindow(QMainWindow):
 
     def _ask_for_subject(self) -> None:
         def save(details: Details) -> None:
-            assign(self.exam.folder, details.subject, examiner=details.examiner)
+            assign(self.exam.folder, details.subject, examiner=details.examiner, seen=before)
             self.exam = Exam.load(self.exam.folder)
             self.changed_files.emit()
 
-        SubjectDialog(self, self._directory, "this exam", Details(self.exam.subject, None, self.exam.examiner), save)
+        with suppress(RtpcgError):
+            self.exam = Exam.load(self.exam.folder)
+        before = Details(self.exam.subject, None, self.exam.examiner)
+        SubjectDialog(self, self._directory, "this exam", before, save)

@@ -16,6 +16,7 @@ from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
 from rtpcg.text import printable
 
+from ..widgets.conclusion_panel import CHANGED_ELSEWHERE
 from ..widgets.labels import PlainLabel, SimulatedBanner
 from .cursors import Cursors
 from .overview import Overview
@@ -235,9 +236,12 @@ class Pane(QWidget):
     def mousePressEvent(self, _: QMouseEvent | None) -> None:
         self.touched.emit()
 
-    def _conclude(self, conclusion: Conclusion) -> None:
-        self.opened.change(lambda edits: edits.with_conclusion(conclusion, self.opened.channel))
+    def _conclude(self, seen: Conclusion, own: Conclusion) -> None:
+        channel = self.opened.channel
+        self.opened.change(lambda edits: edits.with_conclusion(own.merged(seen, edits.conclusion_on(channel)), channel))
         self.draw()
+        if self.opened.editor.edits.conclusion_on(channel) != own:
+            self.message.emit(CHANGED_ELSEWHERE)
 
     def _poll(self) -> None:
         opened, analysis, read_s = self.opened, self.opened.analysis, self._read_s
@@ -257,6 +261,8 @@ class Pane(QWidget):
         editor = self.opened.editor
         if editor.unsaved:
             return f"Your edits are NOT saved. {editor.problem} File > Save a copy keeps them."
+        if editor.refused:
+            return "That was not done: it would erase marks that were made in another window. They are shown now."
         if editor.problem:
             return f"{editor.problem} Its edits are not shown, and new ones cannot be saved here."
         analysis = self.opened.analysis

@@ -12,7 +12,7 @@ from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.files.sidecar import recorded_options
 from rtpcg.records.exam.sites import SITES
-from rtpcg.records.origin import assign
+from rtpcg.records.origin import assign, reassigned
 from rtpcg.records.subject import mismatch
 from rtpcg.text import clock, printable
 
@@ -108,14 +108,15 @@ class Desk(QMainWindow):
 
     def ask_for_subject(self) -> None:
         """A take's subject is that of its whole exam. Any other recording's is one of its edits, and can be undone."""
+        self.reload()
         pane, origin = self.pane, self.pane.origin
+        seen = Details(origin.subject, None if origin.exam else pane.opened.editor.edits.site, origin.examiner)
 
         def save(new: Details) -> None:
             if origin.exam:
-                assign(origin.exam, new.subject, examiner=new.examiner)
+                assign(origin.exam, new.subject, examiner=new.examiner, seen=seen)
             else:
-                site, examiner = new.site or "", new.examiner or ""
-                pane.opened.change(lambda edits: replace(edits, subject=new.subject, site=site, examiner=examiner))
+                pane.opened.change(lambda edits: replace(edits, **reassigned(edits, new, seen)))
             self.reload()
             self.changed_files.emit()
 

@@ -52,6 +52,7 @@ class SubjectBar(QWidget):
     def forget(self) -> None:
         self.subject, self.site = NOBODY, ""
         self._show()
+        self.changed.emit()
 
     def show_instead(self, title: str | None) -> None:
         if title != self._instead:

@@ -13,6 +13,7 @@ from rtpcg.records.conclusion import Conclusion, Opinion
 from .frame import Choice
 from .labels import PlainLabel
 
+CHANGED_ELSEWHERE = "This was changed in another window meanwhile, and that change is kept. Check what is shown now."
 _AUTOMATIC = {"present": "heard", "absent": "not heard", "unknown": "cannot tell"}
 
 
@@ -64,7 +65,7 @@ class _Row(QWidget):
 
 
 class ConclusionPanel(QWidget):
-    concluded = pyqtSignal(Conclusion)
+    concluded = pyqtSignal(Conclusion, Conclusion)  # as it was on screen, and as the listener has made it
 
     def __init__(self) -> None:
         super().__init__()
@@ -83,7 +84,8 @@ class ConclusionPanel(QWidget):
         self._column.addWidget(self.words)
 
     def show_conclusion(self, signs: Sequence[Sign], automatic: Mapping[str, Verdict], conclusion: Conclusion) -> None:
-        self._conclusion = conclusion
+        typing = self.words.isModified()  # so new words from elsewhere are not seen
+        self._conclusion = replace(conclusion, words=self._conclusion.words) if typing else conclusion
         if [row.sign for row in self.rows.values()] != list(signs):
             for row in self.rows.values():
                 row.hide()
@@ -94,7 +96,7 @@ class ConclusionPanel(QWidget):
                 self._column.insertWidget(place, row)
         for key, row in self.rows.items():
             row.show_opinion(conclusion.on(key), automatic[key])
-        if not self.words.isModified() and self.words.text() != conclusion.words:
+        if not typing and self.words.text() != conclusion.words:
             self.words.setText(conclusion.words)
             self.words.setCursorPosition(0)
 
@@ -102,8 +104,8 @@ class ConclusionPanel(QWidget):
         """Hand over words that are still being typed."""
         if self.words.isModified():
             self.words.setModified(False)
-            self.concluded.emit(replace(self._conclusion, words=self.words.text().strip()))
+            self.concluded.emit(self._conclusion, replace(self._conclusion, words=self.words.text().strip()))
 
     def _on_judged(self, sign: str, heard: bool | None, grade: int | None) -> None:
         self.commit()
-        self.concluded.emit(self._conclusion.judged(sign, heard, grade))
+        self.concluded.emit(self._conclusion, self._conclusion.judged(sign, heard, grade))

@@ -72,6 +72,12 @@ class Notice(PlainLabel):
         self._offered = message, choices
         self._show(message, "_Sheet { background: #00558a } QLabel { color: white }", choices)
 
+    def withdraw_offer(self) -> None:
+        """A message that covers it stays."""
+        self._offered = None
+        if self.buttons:
+            self.dismiss()
+
     def dismiss(self) -> None:
         self._offered = None
         self._show("", "")

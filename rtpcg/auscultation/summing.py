@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ..text import counted
+
 Verdict = Literal["present", "absent", "unknown"]
 Sites = Sequence[tuple[str, Any]]  # each site's name and result; None where there is no recording
 
@@ -33,6 +35,13 @@ class Summing:
 def over_sites(verdicts: Sequence[Verdict]) -> Verdict:
     """A sign at any site counts."""
     return "present" if "present" in verdicts else "absent" if "absent" in verdicts else "unknown"
+
+
+def clear_at(statement: str, names: Sequence[str], of: int) -> str:
+    """That nothing was heard at these sites, in words that cannot be read as something heard at the others."""
+    if (others := of - len(names)) == 0:
+        return statement
+    return f"{statement}: {places(names, of)}. {counted(others, 'other site')} not assessed"
 
 
 def places(names: Sequence[str], of: int) -> str:

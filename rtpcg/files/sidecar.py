@@ -10,12 +10,13 @@ from typing import Any
 from .. import __version__
 from ..errors import InputError, log_warning
 from ..organs import ORGANS
-from .limits import MAX_SIDECAR_BYTES
+from .limits import AUDIO_SUFFIXES, MAX_SIDECAR_BYTES
 from .outputs import beginning_of
 from .storage import read_json, write_json
 
 SIDECAR_FORMAT = 1
 EDITS_SUFFIX = ".edits.json"
+REPLAYED = "replayed"  # a key of `stream`
 _CASES = (str, str.lower, str.upper, str.title, str.capitalize)
 _OWN_KEYS = (b'"start_time"', b'"simulated"', b'"gaps"')
 _DETECTION_OPTIONS = {"organ": tuple(ORGANS), "notch": ("auto", 50, 60, None), "same_heart": (False, True)}
@@ -38,7 +39,12 @@ class Sidecar:
     settings: dict[str, Any] = field(default_factory=dict)
     gaps: list[Gap] = field(default_factory=list)
     samples: int | None = None  # None until the recording has been finished properly
-    stream: dict[str, Any] = field(default_factory=dict)  # what was found out about a board or a pipe
+    stream: dict[str, Any] = field(default_factory=dict)  # what was found out about a board, a pipe or a replay
+
+    @property
+    def replayed(self) -> bool:
+        """It was recorded from a file. Earlier releases show that only by the file's name in `device`."""
+        return bool(self.stream.get(REPLAYED)) if self.stream else self.device.lower().endswith(AUDIO_SUFFIXES)
 
     def save(self, recording: Path) -> None:
         stored = {name: value for name, value in asdict(self).items() if value or name != "stream"}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import time
 from collections.abc import Iterator
@@ -10,10 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, StorageError
+from .locking import is_held, locked
 
 MAX_JSON_BYTES = 64 * 2**20
 _BYTES_PER_PART, _BYTES_PER_VALUE = 32, 8
 _RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3)  # a virus scanner or an indexer holds a file only for a moment
+_LOCKED_PARTIAL = ".rtpcg.partial"  # only the holder of the folder's lock writes it
+_PARTIAL = re.compile(r"\.[0-9a-f]{16}\.partial")
+_ABANDONED_S = 60  # without a write
 
 
 class InUseError(StorageError):
@@ -36,12 +41,26 @@ def name_beside(path: Path) -> Iterator[Path]:
 
     `tempfile` will not do: on Windows it takes a folder without write rights for a clash of names, and tries for hours.
     """
-    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    partial = path.parent / (_LOCKED_PARTIAL if is_held(path.parent) else f".{secrets.token_hex(8)}.partial")
     try:
+        partial.unlink(missing_ok=True)
         yield partial
     finally:
         with suppress(OSError):  # it must not hide what went wrong, nor fail what went well
             partial.unlink()
+
+
+def remove_partials(folder: Path) -> None:
+    """Remove what killed saves have left in `folder`, since it may hold names. Saves under way are left alone."""
+    with suppress(OSError):
+        for name in [name for name in os.listdir(folder) if name.endswith(".partial")]:  # noqa: PTH208
+            path = folder / name
+            with suppress(OSError, StorageError):
+                if name == _LOCKED_PARTIAL:
+                    with locked(folder, wait=False):
+                        path.unlink()
+                elif _PARTIAL.fullmatch(name) and time.time() - path.stat().st_mtime > _ABANDONED_S:
+                    path.unlink()
 
 
 @contextmanager

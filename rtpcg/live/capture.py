@@ -71,6 +71,9 @@ class Capture:
             recorder, self.recorder = self.recorder, None
         return _finish(recorder) if recorder else None
 
+    def forget_recent(self) -> None:
+        self._recent = Recent(RECENT_S * self._source.sample_rate)
+
     def save_recent(self, path: Path, settings: dict[str, Any]) -> Path:
         blocks = self._recent.blocks()
         if not blocks:
@@ -86,7 +89,7 @@ class Capture:
         self.gaps += 1
         self.dropped_samples += loss.samples or 0
         at = clock(self.samples / rate)
-        if loss.cause == RESCALED and self._source.stream_facts():
+        if loss.cause == RESCALED and not self._source.replayed:
             self._tell(Problem(f"The values outgrew their range at {at}, so it was widened. The place is marked."))
         elif self._source.live and loss.cause != DISCONNECTED and self.samples >= self._quiet_until:
             self._quiet_until = self.samples + _BETWEEN_GAP_WARNINGS_S * rate

@@ -106,6 +106,10 @@ class Engine:
         """Save the last 30 seconds as a new recording, also after the source has ended. Raises StorageError."""
         return self._capture.save_recent(path, self.options)
 
+    def forget_recent(self) -> None:
+        """`save_recent` gets nothing from before now."""
+        self._capture.forget_recent()
+
     def switch(self, **options: Any) -> None:
         """Change these Pipeline options before the next block, and emit Restarted. Source and recording go on.
 

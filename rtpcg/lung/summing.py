@@ -1,6 +1,6 @@
 """A lung's results, summed up for a list and for an exam."""
 
-from ..auscultation.summing import Sign, Sites, Summing, Verdict, over_sites, places
+from ..auscultation.summing import Sign, Sites, Summing, Verdict, clear_at, over_sites, places
 from .results import FINDINGS, LungResult
 from .wording import statements
 
@@ -35,9 +35,9 @@ def _describe_exam(sites: Sites) -> list[str]:
     verdicts = {name: _verdicts(found) for name, found in sites if found}
     where = {sign: [name for name, own in verdicts.items() if own[sign.key] == "present"] for sign in _SIGNS}
     headline = ". ".join(f"{sign.present}: {places(names, len(sites))}" for sign, names in where.items() if names)
-    clear = sum(set(own.values()) == {"absent"} for own in verdicts.values())
+    clear = [name for name, own in verdicts.items() if set(own.values()) == {"absent"}]
     if not headline and clear:
-        headline = _CLEAR + ("" if clear == len(sites) else f" at {clear} of {len(sites)} sites")
+        headline = clear_at(_CLEAR, clear, len(sites))
     untold = (f"{name}: {why}." for name, found in sites if (why := _untold(found)))
     return [headline or "Added sounds: cannot tell", *untold]
 

@@ -3,11 +3,12 @@
 It says what was heard, and not whether the program was right, so it still holds when a new analysis finds otherwise.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from ..auscultation.summing import Sign, Verdict
+from .merging import merged, merged_text
 
 _HIGHEST_GRADE = 6
 
@@ -44,24 +45,28 @@ class Conclusion:
     def on(self, sign: str) -> Opinion | None:
         return next((opinion for opinion in self.opinions if opinion.sign == sign), None)
 
+    def contradicts(self, sign: str, automatic: Verdict) -> bool:
+        return (opinion := self.on(sign)) is not None and automatic == ("absent" if opinion.heard else "present")
+
     def judged(self, sign: str, heard: bool | None, grade: int | None = None) -> Self:
         """With this opinion on `sign`; with none, if `heard` is None."""
         opinions = [opinion for opinion in self.opinions if opinion.sign != sign]
         opinions += [] if heard is None else [Opinion(sign, heard, grade if heard else None)]
         return replace(self, opinions=tuple(sorted(opinions, key=lambda opinion: opinion.sign)))
 
-    def lines(self, signs: Sequence[Sign], automatic: Mapping[str, Verdict] | None = None) -> list[str]:
-        """The opinions in words. With the `automatic` verdicts, each says how it stands to its own."""
+    def merged(self, seen: "Conclusion", stored: "Conclusion") -> Self:
+        """What this has changed in `seen`, applied to `stored`, sign by sign."""
+        signs = sorted({opinion.sign for opinion in (*self.opinions, *stored.opinions)})
+        opinions = (merged(seen.on(sign), self.on(sign), stored.on(sign)) for sign in signs)
+        words = merged_text(seen.words, self.words, stored.words, " / ")
+        return replace(self, opinions=tuple(filter(None, opinions)), words=words)
+
+    def lines(self, signs: Sequence[Sign]) -> list[str]:
+        """The opinions in words."""
         lines = []
         for sign in signs:
             if opinion := self.on(sign.key):
                 line = sign.present if opinion.heard else sign.absent
                 line += f", grade {opinion.grade}/{sign.grades}" if opinion.grade and sign.grades else ""
-                lines.append(f"{line} ({standing(opinion, automatic[sign.key])})" if automatic else line)
+                lines.append(line)
         return lines
-
-
-def standing(opinion: Opinion, automatic: Verdict) -> str:
-    if automatic == "unknown":
-        return "the program could not tell"
-    return f"{'confirms' if opinion.heard == (automatic == 'present') else 'overrules'} the automatic finding"

@@ -4,11 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
+from ..files.locking import locked
 from ..files.sidecar import read_sidecar
 from .exam.sites import Site, site_with
 from .exam.store import Exam, is_exam
+from .merging import clashes, merged
 from .review.edits import Edits, read_edits, write_edits
 from .subject import NOBODY, Subject
 
@@ -71,20 +74,46 @@ def standing_alone(recording: Path, edits: Edits) -> Edits:
     return replace(edits, subject=origin.subject, site=origin.site.key if origin.site else "", examiner=origin.examiner)
 
 
-def assign(path: Path, subject: Subject, *, site: str | None = None, examiner: str | None = None) -> None:
-    """Give an exam's folder, or a recording that is not part of one, to `subject`. What is None stays as it is."""
-    named = {} if examiner is None else {"examiner": examiner}
-    if path.is_dir():
-        Exam.load(path).amend(subject=subject, **named)
-    elif not path.exists():
+Assignment = tuple[Subject, str | None, str | None]  # with the site and the examiner; what is None is left out
+
+
+def assign(
+    path: Path,
+    subject: Subject,
+    *,
+    site: str | None = None,
+    examiner: str | None = None,
+    seen: Assignment | None = None,
+) -> None:
+    """Give an exam's folder, or a recording that is not part of one, to `subject`. What is None stays as it is.
+
+    Raises InputError rather than overwrite what has changed since the user had `seen` it.
+    """
+    if not path.exists():
         raise InputError(f"{path} is no longer there.")
-    else:
+    if path.is_dir():
+        reassign_exam(Exam.load(path), (subject, None, examiner), seen)
+        return
+    with locked(path.parent):
         edits = read_edits(path)
-        changed = replace(
-            edits,
-            subject=subject,
-            site=edits.site if site is None else site,
-            examiner=edits.examiner if examiner is None else examiner,
-        )
-        if changed != edits:
+        if (changed := replace(edits, **reassigned(edits, (subject, site, examiner), seen))) != edits:
             write_edits(path, changed)
+
+
+def reassign_exam(exam: Exam, own: Assignment, seen: Assignment | None) -> None:
+    """As `assign`, for an exam that may not be on the disk yet."""
+    with locked(exam.folder):
+        exam.amend(**reassigned(exam.stored(), own, seen))
+
+
+def reassigned(stored: Exam | Edits, own: Assignment, seen: Assignment | None) -> dict[str, Any]:
+    """The fields to change in `stored`. Raises InputError where another has changed one too."""
+    changes = {}
+    for place, name in enumerate(("subject", "site", "examiner")):
+        if own[place] is not None:
+            now = getattr(stored, name)
+            versions = now if seen is None else seen[place], own[place], now
+            if clashes(*versions):
+                raise InputError(f"The {name} was changed elsewhere meanwhile. Cancel, and open this again to see it.")
+            changes[name] = merged(*versions)
+    return changes

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ..analysis import ChannelResult
+from ..analysis.result import gaps_of
 from ..auscultation.advice import NOT_SOUND, advice_text
 from ..auscultation.summing import Verdict
 from ..ecg.wording import describe_ecg
@@ -16,6 +17,7 @@ from ..files.reading import AS_STATED, Reading
 from ..files.sidecar import read_sidecar, recorded_options
 from ..organs import organ_named
 from ..results import Event
+from ..text import counted
 from .conclusion import Conclusion
 from .exam.sites import Site
 from .exam.store import STATE_WORDS, Exam
@@ -23,6 +25,10 @@ from .origin import local_time, origin_of
 from .review.edits import Note
 from .review.reviewed import Reviewed, reviewed
 from .subject import NOBODY, Subject
+
+SIMULATED = "SIMULATED: this is not a real patient"
+REPLAYED = "REPLAYED: recorded from a file, not captured live"
+_LISTED_GAPS = 5
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,17 @@ class SiteResult:
     edited: bool = False  # its beats
     conclusion: Conclusion = field(default_factory=Conclusion)
     marked: Sequence[Event] = ()  # by the listener
+    gaps: Sequence[float] = ()  # the times at which sound was lost
+    replayed: bool = False
+
+    @property
+    def gap_count(self) -> str:
+        return counted(len(self.gaps), "gap") if self.gaps else ""
+
+    @property
+    def gap_times(self) -> str:
+        times = ", ".join(f"{time:.1f}" for time in self.gaps[:_LISTED_GAPS])
+        return f"at {times} s" + f" and {len(self.gaps) - _LISTED_GAPS} more" * (len(self.gaps) > _LISTED_GAPS)
 
     @property
     def rate(self) -> str:
@@ -111,11 +128,16 @@ class SiteResult:
         return "; ".join(filter(None, (*words, self.remark)))
 
     @property
-    def listener(self) -> list[str]:
-        """The listener's opinions and marks, in words."""
+    def marks(self) -> str:
+        """The listener's, in words."""
         signs, counts = organ_named(self.organ).summing.signs, Counter(mark.kind for mark in self.marked)
         marks = ", ".join(f"{sign.name.lower()} ×{counts[sign.key]}" for sign in signs if counts[sign.key])
-        return self.conclusion.lines(signs, self.verdicts) + [f"Marked: {marks}"] * bool(marks)
+        return marks and f"Marked: {marks}"
+
+    @property
+    def listener(self) -> list[str]:
+        """The listener's opinions and marks, in words."""
+        return self.conclusion.lines(organ_named(self.organ).summing.signs) + [self.marks] * bool(self.marks)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +155,46 @@ class Results:
     problems: list[str] = field(default_factory=list)
 
     @property
+    def banner(self) -> str:
+        """Why the sound cannot be taken for a patient's own; empty if it can."""
+        return SIMULATED if self.simulated else REPLAYED if any(site.replayed for site in self.sites) else ""
+
+    @property
+    def gap_warning(self) -> str:
+        """Empty if no sound was lost."""
+        lost = {site.name: site.gap_times for site in self.sites if site.gaps}
+        if not lost:
+            return ""
+        if self.is_exam:
+            where = "; ".join(f"{name.lower()} {times}" for name, times in lost.items())
+            where = f"({where})"
+        else:
+            where = next(iter(lost.values()))
+        unit = "beat" if organ_named(self.organ).has_beats else "breath"
+        return f"Sound was lost {where}. There, a {unit} may seem early, late or missing when it was not."
+
+    @property
+    def conclusion_line(self) -> str:
+        """The listener's opinions in a line, to head all else: on the whole, and then on single sites."""
+        signs, alone = organ_named(self.organ).summing.signs, len(self.sites) == 1
+        parts = ["; ".join(self.conclusion.lines(signs))]
+        for site in self.sites:
+            if own := "; ".join(site.conclusion.lines(signs)):
+                parts.append(own if alone else f"{site.name}: {own}")
+        return ". ".join(filter(None, parts))
+
+    @property
+    def disputed(self) -> str:
+        """A line on the signs where the listener and the program differ; empty if there are none."""
+        judged = [(self.conclusion, self.verdicts), *((site.conclusion, site.verdicts) for site in self.sites)]
+        names = [
+            sign.name.lower()
+            for sign in organ_named(self.organ).summing.signs
+            if any(conclusion.contradicts(sign.key, verdicts[sign.key]) for conclusion, verdicts in judged)
+        ]
+        return f"The listener found otherwise on: {', '.join(names)}." if names else ""
+
+    @property
     def verdict(self) -> list[str]:
         """The headline, then what qualifies it, such as what happened at each site that could not be judged."""
         lines = organ_named(self.organ).summing.describe_exam([(site.name, site.result) for site in self.sites])
@@ -145,10 +207,9 @@ class Results:
 
     @property
     def listener(self) -> list[tuple[str, str]]:
-        """All that the listener concluded: where, which is empty for the whole, and what."""
-        signs = organ_named(self.organ).summing.signs
-        said = [("", line) for line in (*self.conclusion.lines(signs, self.verdicts), self.conclusion.words)]
-        said += [(site.name, line) for site in self.sites for line in (*site.listener, site.conclusion.words)]
+        """What the listener said besides the `conclusion_line`: where, which is empty for the whole, and what."""
+        said = [("", self.conclusion.words)]
+        said += [(site.name, line) for site in self.sites for line in (site.marks, site.conclusion.words)]
         return [(where, line) for where, line in said if line.strip()]
 
 
@@ -234,6 +295,8 @@ def _site(name: str, site: Site | None, remark: str, path: Path, review: Reviewe
         organ_named(analysis.organ).has_beats and edits.touches(channel),
         edits.conclusion_on(channel),
         [mark for mark in edits.heard if mark.channel == channel],
+        gaps_of(analysis),
+        bool((sidecar := read_sidecar(path)) and sidecar.replayed),
     )
 
 

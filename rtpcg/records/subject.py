@@ -65,6 +65,10 @@ class Subject:
     def described(self, year: int | None = None) -> str:
         return " · ".join(filter(None, (self.label, self.traits(year))))
 
+    def is_same(self, other: "Subject") -> bool:
+        """They stand for one person, or both for nobody."""
+        return self.key == other.key if self.key else self == other
+
     def contradicts(self, other: "Subject") -> bool:
         """A part that both have differs."""
         pairs = (_plain(self.name), _plain(other.name)), (self.birth_year, other.birth_year), (self.sex, other.sex)

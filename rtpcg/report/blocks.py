@@ -87,7 +87,7 @@ def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plo
     result = site.result
     assert result is not None
     lines = sheet.wrap("  ·  ".join(site.findings), WIDTH, 8)
-    facts = (site.rate, site.quality, site.remark, "Beats edited" * site.edited)
+    facts = (site.rate, site.quality, site.remark, site.gap_count, "Beats edited" * site.edited)
     details = sheet.wrap(f"Details: {'; '.join([f'{site.duration:.0f} s of sound', *site.details])}.", WIDTH, 6.5)
     below = 7.0 + len(lines) * line_height(8)
     head = below + len(details) * line_height(6.5) + 0.8
@@ -120,6 +120,7 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
     def overview(y: float) -> None:
         box = Box(x, y, width, overview_mm, 0, site.duration)
         plots.draw_overview(sheet, box, traces, result.channel, (start, end))
+        plots.draw_gaps(sheet, box, site.gaps)
 
     def strip(y: float) -> None:
         plots.draw_sound(sheet, Box(x, y, width, plots_mm, start, end), site, traces)

@@ -22,7 +22,6 @@ from ..text import clock
 
 CREATOR = f"rtpcg {__version__}"
 DISCLAIMER = f"{CREATOR} is not a medical device."
-SIMULATED = "SIMULATED: this is not a real patient"
 AUTOMATIC, LISTENER = "Automatic findings", "The listener's conclusion"  # the headings that keep the two apart
 _LONGEST_LINE = 160  # characters; more would crowd out the sound, and goes to the notes
 
@@ -40,14 +39,16 @@ class Report:
 
     title: str
     when: str
-    simulated: bool
+    banner: str  # on every page, unless it is empty
     is_exam: bool
     about: list[str]  # whose it is first; then the examiner, site and file
-    headline: str  # the main automatic finding
+    conclusion: str  # the listener's opinions
+    listener: list[tuple[str, str]]  # their words and marks: where, and what
+    headline: str  # the main automatic finding, which stands out only if the listener has concluded nothing
     findings: list[str]  # the others, and then the rate
+    gap_warning: str
     table: list[SiteResult]  # empty for a recording of few channels
     remarks: list[str]  # small print, with the measurements behind the findings
-    listener: list[tuple[str, str]]  # where, and what
     strips: list[Strip]
     alone: bool  # there is one channel, which has the page to itself
     notes: list[tuple[str, str]]
@@ -59,6 +60,10 @@ class Report:
         sites = [each.site for each in self.strips if each.traces is strip.traces]
         marked = [mark for site in sites for mark in site.marked]
         return best_start([site.result for site in sites if site.result], strip.traces, span_s, marked)
+
+    @property
+    def concluded(self) -> bool:
+        return bool(self.conclusion or self.listener)
 
     @property
     def typed(self) -> list[str]:
@@ -137,11 +142,13 @@ def _compose(results: Results, about: list[str], strips: list[Strip]) -> Report:
     return Report(
         title=f"{results.organ.capitalize()} sound {'exam' if results.is_exam else 'recording'}",
         when=when(results.time),
-        simulated=results.simulated,
+        banner=results.banner,
         is_exam=results.is_exam,
         about=[line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…" for line in about],
+        conclusion=results.conclusion_line,
         headline=headline,
-        findings=findings,
+        findings=[*findings, *filter(None, [results.disputed])],
+        gap_warning=results.gap_warning,
         table=sites if results.is_exam or left_out else [],
         remarks=remarks,
         listener=[("" if alone else where, line) for where, line in results.listener],

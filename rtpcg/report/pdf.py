@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from . import blocks as blocks
 from .blocks import Block
-from .content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, SIMULATED, Report
+from .content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, Report
 from .sheet import BOTTOM, FAINT, INK, LEFT, TOP, WIDTH, Sheet, line_height
 
 ATTACHMENT = "notes.txt"
@@ -30,7 +30,7 @@ def render(report: Report) -> tuple[bytes, list[str]]:
     sheet = Sheet("\n".join(report.typed))
     sheet.set_title(report.title)
     sheet.set_creator(CREATOR)
-    top = TOP + _BANNER_MM * report.simulated
+    top = TOP + _BANNER_MM * bool(report.banner)
     pages, whole = _plan(sheet, report, top)
     for number, page in enumerate(pages, 1):
         sheet.add_page()
@@ -56,17 +56,19 @@ def _summary(sheet: Sheet, report: Report) -> list[Block]:
     parts = [blocks.title_block(sheet, report.title, report.when)]
     for row, line in enumerate(report.about):
         parts += blocks.text_blocks(sheet, line, 8.5 if row else 10)
-    parts.append(blocks.heading_block(sheet, AUTOMATIC))
-    parts += blocks.text_blocks(sheet, report.headline, 12, bold=True)
-    parts += blocks.text_blocks(sheet, "\n".join(report.findings), 9.5 if report.alone else 9)
-    if report.table:
-        parts += [Block(1), *blocks.table_blocks(sheet, report.table)]
-    parts += blocks.text_blocks(sheet, " ".join(report.remarks), 7.5, colour=FAINT)
-    if report.listener:
+    if report.concluded:
         lines = list(islice(blocks.note_blocks(sheet, report.listener, 9.5), _CONCLUSION_LINES + 1))
         if len(lines) > _CONCLUSION_LINES:
             lines[-1:] = blocks.text_blocks(sheet, "It goes on after the plots.", 8, colour=FAINT)
-        parts += [blocks.heading_block(sheet, LISTENER), *lines]
+        parts += [blocks.heading_block(sheet, LISTENER), *blocks.text_blocks(sheet, report.conclusion, 12, bold=True)]
+        parts += lines
+    parts.append(blocks.heading_block(sheet, AUTOMATIC))
+    parts += blocks.text_blocks(sheet, report.headline, 9.5 if report.concluded else 12, bold=not report.concluded)
+    parts += blocks.text_blocks(sheet, "\n".join(report.findings), 9.5 if report.alone else 9)
+    parts += blocks.text_blocks(sheet, report.gap_warning, 9, bold=True)
+    if report.table:
+        parts += [Block(1), *blocks.table_blocks(sheet, report.table)]
+    parts += blocks.text_blocks(sheet, " ".join(report.remarks), 7.5, colour=FAINT)
     return parts
 
 
@@ -122,10 +124,10 @@ def _flow(parts: Iterable[Block], top: float, most_pages: int) -> tuple[_Pages, 
 
 
 def _frame_page(sheet: Sheet, report: Report, page: str) -> None:
-    if report.simulated:
+    if report.banner:
         sheet.set_fill_color("#f0e442")
         sheet.rect(LEFT, TOP, WIDTH, _BANNER_MM - 1.5, "F")
-        sheet.put(SIMULATED, LEFT + WIDTH / 2, TOP + 0.5, 10, align="C", bold=True)
+        sheet.put(report.banner, LEFT + WIDTH / 2, TOP + 0.5, 10, align="C", bold=True)
     speed = report.looks.paper_mm_per_s
     y = BOTTOM - 3.5
     sheet.rule(y, INK)

@@ -29,6 +29,7 @@ _ENVELOPE_SHARE = 0.33  # of the averaged beat's height
 _ECG_SHARE = 0.26  # of a figure's height
 _RANGE_DB = 50.0
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
+_GAP_LABEL, _GAP_COLOUR = "sound lost", "#c00000"
 _GRID, _SECONDS = "#d3d9df", "#9aa5b1"
 
 
@@ -76,7 +77,20 @@ def draw_strip(sheet: Canvas, box: Box, traces: Traces, site: SiteResult, looks:
     _bands(sheet, box, bands_of(site.result))
     _wave(sheet, box, traces, site.result.channel, strip_peak(traces, site.result, box.start, box.end))
     _listeners_marks(sheet, box, site.marked)
+    draw_gaps(sheet, box, site.gaps)
     _frame(sheet, box)
+
+
+def draw_gaps(sheet: Canvas, box: Box, gaps: Sequence[float]) -> None:
+    width, free = sheet.measure(_GAP_LABEL, _SMALL, bold=True), box.x
+    for x in sorted({round(box.across(time), 1) for time in gaps if box.start <= time <= box.end}):
+        with sheet.local_context(fill_color=_GAP_COLOUR):
+            sheet.rect(x - 0.2, box.y, 0.4, box.height, "F")
+        if (left := x + 0.6 if x + 0.6 + width < box.x + box.width else x - 0.6 - width) >= free:
+            sheet.put(
+                _GAP_LABEL, left, box.y + box.height - 2 * line_height(_SMALL), _SMALL, colour=_GAP_COLOUR, bold=True
+            )
+            free = left + width
 
 
 def draw_overview(sheet: Canvas, box: Box, traces: Traces, channel: int, shown: tuple[float, float]) -> None:

@@ -6,8 +6,9 @@ from importlib import import_module
 from pathlib import Path
 
 from ..errors import InputError, StorageError
+from ..files.locking import locked
 from ..files.reading import AS_STATED, Reading
-from ..files.storage import write_atomically
+from ..files.storage import remove_partials, write_atomically
 from .content import open_report
 
 # Each module has `render(report) -> (bytes, warnings)`, and `is_own(contents) -> bool` for a file that it rendered.
@@ -41,7 +42,9 @@ def write_report(
             raise StorageError(f"{out} is not a report as rtpcg wrote it, so it is left as it is. Choose another name.")
     with open_report(Path(path), organ, anonymous, reading) as report:
         contents, warnings = module.render(report)
-    write_atomically(out, contents)
+    remove_partials(out.parent)
+    with locked(out.parent):
+        write_atomically(out, contents)
     for warning in warnings:
         logging.getLogger(__name__).warning("%s", warning)
     return [*report.problems, *warnings]

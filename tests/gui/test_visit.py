@@ -1,83 +1,20 @@
 """Visits from start to end, in the real window, with real keys and clicks. The test moves the stethoscope."""
 
 import shutil
-from functools import partial
 
 import numpy as np
-import pytest
 from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
 from PyQt5.QtGui import QDragEnterEvent, QDropEvent
 from PyQt5.QtWidgets import QApplication, QDialogButtonBox, QFileDialog
 
-from rtpcg.files.settings import Settings
 from rtpcg.records.exam.store import Exam, Take, crashed_exam
 from rtpcg.records.origin import origin_of
 from rtpcg.records.subject import Subject
-from rtpcg_gui.exam import panel
-from rtpcg_gui.live.menus import Window
 from rtpcg_gui.subjects.dialog import SubjectDialog
-from tests.live import stand_in
-from tests.records.bedside import IN_THE_AIR, engine_on, heart, pdf_pages, save_exam, save_recording
+from tests.gui import clinic as fixtures
+from tests.records.bedside import IN_THE_AIR, heart, pdf_pages, save_exam, save_recording
 
-audio = stand_in.audio
-
-
-class Clinic:
-    def __init__(self, qtbot, folder):
-        self.qtbot, self.folder, self.tones = qtbot, folder, []
-        self.until = partial(qtbot.waitUntil, timeout=120_000)
-        self.window = Window(Settings(folder=str(folder), examiner="E-1"))
-        qtbot.addWidget(self.window)
-        self.engine = engine_on(IN_THE_AIR)
-        self.engine.start = lambda: None
-        self.window.session.run(self.engine)
-        self.window.show()
-        self.turn_to(self.window)
-
-    def turn_to(self, window):
-        window.activateWindow()
-        self.until(window.isActiveWindow)
-
-    def type(self, *keys):
-        for key in keys:
-            target = QApplication.activePopupWidget() or QApplication.focusWidget() or QApplication.activeWindow()
-            (self.qtbot.keyClicks if isinstance(key, str) else self.qtbot.keyClick)(target, key)
-
-    def click(self, widget):
-        self.qtbot.mouseClick(widget, Qt.LeftButton)
-
-    def take(self, sound):
-        """One site: place the chest piece, press Space, and wait until it ends by itself."""
-        exam, before = self.window.exam, len(self.tones)
-        self.engine.source.place(sound)
-        self.type(Qt.Key_Space)
-        assert exam.guide.listening
-        for _ in range(60):
-            self.engine.step()
-            exam._poll()
-            if len(self.tones) > before:
-                return
-        raise AssertionError("no tone marked the end of the site")
-
-    def skip(self):
-        self.click(self.window.exam.skip)
-
-    def results(self):
-        (window,) = [each for each in self.window.library.results if each.isVisible()]
-        self.until(lambda: window.own is not None)
-        self.turn_to(window)
-        return window
-
-
-@pytest.fixture
-def clinic(qtbot, tmp_path, monkeypatch, audio):
-    audio.plug(phones := stand_in.Card("Phones", 0, 2))
-    monkeypatch.setattr(panel, "_DOUBLE_PRESS_S", 0)
-    clinic = Clinic(qtbot, tmp_path / "clinic")
-    clinic.phones = phones
-    monkeypatch.setattr("rtpcg_gui.live.window.play_chime", lambda *how: clinic.tones.append(how))
-    yield clinic
-    clinic.window.close()
+audio, clinic = fixtures.audio, fixtures.clinic
 
 
 def test_two_patients_in_a_row_and_a_return_visit(clinic, tmp_path, monkeypatch):
@@ -116,7 +53,7 @@ def test_two_patients_in_a_row_and_a_return_visit(clinic, tmp_path, monkeypatch)
         first.report.named.trigger()
     if shutil.which("pdftotext"):
         page = pdf_pages(tmp_path / "report.pdf")[0]
-        assert all(words in page for words in ("carl test", "E-1", "grade 3/6 (confirms", "Refer for an echo"))
+        assert all(words in page for words in ("carl test", "E-1", "grade 3/6", "Refer for an echo"))
 
     # The second has none, and takes nothing over from the first.
     clinic.click(first.new_exam)
@@ -134,7 +71,7 @@ def test_two_patients_in_a_row_and_a_return_visit(clinic, tmp_path, monkeypatch)
     clinic.take(heart())
     clinic.click(window.exam.results)
     second = clinic.results()
-    assert second.visits.verdicts[0].headline.text() == "No murmur heard at 2 of 4 sites"
+    assert second.visits.verdicts[0].headline.text() == "No murmur heard: aortic, mitral. 2 other sites not assessed"
 
     # The first returns, and is chosen from those on file.
     second.new_exam.click()
@@ -149,7 +86,8 @@ def test_two_patients_in_a_row_and_a_return_visit(clinic, tmp_path, monkeypatch)
     until(third.previous.isEnabled)
     clinic.click(third.previous)
     until(lambda: len(third.visits.verdicts) == 2)
-    assert third.visits.verdicts[1].headline.text() == headline and not third.warning.isVisible()
+    assert third.visits.verdicts[1].headline.text() == "Murmur heard, grade 3/6"
+    assert headline in third.visits.verdicts[1].rest.text() and not third.warning.isVisible()
     clinic.click(third.visits.cards[1][0].buttons["Compare"])
     (review,) = window.library.reviews
     assert review.windowTitle().count("carl test · S-1 · Aortic") == 2 and not review.warning.isVisible()

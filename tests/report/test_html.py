@@ -1,6 +1,7 @@
 import base64
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import soundfile
 from scipy import signal
 
 from rtpcg.errors import StorageError
+from rtpcg.files.sidecar import Gap, read_sidecar
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.report.html import clips
 from rtpcg.report.writing import write_report
@@ -47,7 +49,7 @@ def test_anonymous_keeps_each_sites_sound_at_its_own_loudness_and_no_typed_word(
     warnings, page = report(folder, anonymous=True)
     words = re.sub(r"base64,[^\"]+", "", page)
     assert not warnings and not re.search("Zoë|MRN|Quill|Ames|longlong|2025-03|_1.wav", words)
-    assert "loudest at the mitral site" in words and "not a medical device" in words
+    assert "murmur heard: mitral" in words and "not a medical device" in words
     heard = sounds(page)
     assert all(likeness(sound, source) > 0.99 for sound, source in zip(heard, sources, strict=True))
     assert heard[0][0].std() / heard[1][0].std() == pytest.approx(sources[0].std() / sources[1].std(), rel=0.02)
@@ -99,3 +101,18 @@ def test_in_a_browser_each_site_plays_and_typed_words_stay_text(exam, tmp_path):
                 assert page.evaluate("[players[0].paused, players[1].duration]") == [True, 8]
                 assert page.evaluate("filters.map((filter) => filter.frequency.value)") == [20, 20, 200, 200]
                 page.screenshot(path=tmp_path / f"{name}.png", full_page=True)
+
+
+@pytest.mark.skipif(not chromium_path(), reason="Chromium is not installed")
+def test_the_cursor_waits_at_a_gap_while_its_silence_plays(tmp_path):
+    path = save_recording(tmp_path / "a.wav", heart(seconds=6))
+    replace(read_sidecar(path), gaps=[Gap(2 * RATE, RATE, "overflow")]).save(path)
+    write_report(path, out := tmp_path / "out.html")
+    shown = """(played) => new Promise((done) => {
+        const { zero, speed } = document.querySelector(".strip").dataset, cursor = document.querySelector(".cursor");
+        players[0].addEventListener("seeked", () => done((parseFloat(cursor.style.left) - zero) / speed));
+        players[0].currentTime = played;
+    })"""
+    with chromium() as browser, opened(browser, out.as_uri(), **DESKTOP) as page:
+        page.wait_for_function("() => players[0].duration === 7", polling=50)
+        assert [page.evaluate(shown, played) for played in (1, 2.5, 5)] == pytest.approx([1, 2, 4], abs=0.01)

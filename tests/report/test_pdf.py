@@ -38,13 +38,13 @@ def test_a_recording_is_one_page_with_all_that_a_reader_needs(tmp_path):
     assert f"rtpcg {rtpcg.__version__} is not a medical device" in page
 
 
-def test_an_exam_names_the_loudest_site_what_is_missing_and_on_each_page_its_subject(tmp_path):
+def test_an_exam_names_where_a_murmur_is_what_is_missing_and_on_each_page_its_subject(tmp_path):
     sounds = {"aortic": heart(seconds=12), "pulmonic": heart(seconds=12), "mitral": heart("murmur", seconds=12)}
     save_exam(tmp_path / "e", sounds, subject_name="Zoë Test", skipped=["tricuspid"], notes="A line\n" * 30)
     _, pages = report(tmp_path / "e")
     assert len(pages) == 2
     assert all("Zoë Test" in page and "not a medical device" in page and "SIMULATED" not in page for page in pages)
-    assert re.search("murmur heard.*loudest at the mitral site", " ".join(pages[0].split()))
+    assert "murmur heard: mitral" in " ".join(pages[0].split())
     assert re.search("Tricuspid +Skipped", pages[0])
     assert "".join(pages).count("A line") == 30
 
@@ -144,11 +144,12 @@ def test_the_subject_examiner_and_listener_are_named_apart_from_the_findings_and
     save_exam(tmp_path / "e", sounds, subject=subject, examiner="E-7", conclusion=concluded)
     write_edits(tmp_path / "e" / "mitral_1.wav", Edits().with_heard("murmur", 8, 8.2))
     text = " ".join(" ".join(report(tmp_path / "e")[1]).split())
-    automatic, _, own = text.partition("The listener's conclusion")
-    for words in ("Zoë Test · S-1 · female, age about 45", "Examiner: E-7", "Aortic: cannot tell", "Pulmonic: not rec"):
+    own, _, automatic = text.partition("Automatic findings")
+    for words in ("Aortic: cannot tell", "Pulmonic: not rec", "listener: murmur"):
         assert words in automatic
-    for words in ("Murmur heard, grade 2/6", "Innocent, I think", "Mitral Marked: murmur ×1", "listener: murmur"):
+    for words in ("Murmur heard, grade 2/6", "Innocent, I think", "Mitral Marked: murmur ×1"):
         assert words in own and words not in automatic
+    assert "Zoë Test · S-1 · female, age about 45" in own and "Examiner: E-7" in own
     assert not re.search("Hold |try again|breastbone", text)
     alone = " ".join(report(tmp_path / "e" / "mitral_1.wav")[1][0].split())
     assert "Zoë Test" in alone and "Site: Mitral" in alone and alone.index("No murmur") < alone.index("bpm")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...auscultation.summing import clear_at, places
 from .exam import exam_verdict
 from .results import Findings, HeartStatus, Intervals, Murmur, MurmurPart, Reason
 
@@ -53,11 +54,6 @@ def murmur_name(murmur: Murmur) -> str:
     return f"{_part_name(None, murmur.phase, murmur.timing)} murmur".capitalize() if murmur.phase else "Murmur"
 
 
-def _chance(probability: float | None) -> str:
-    # No model of this size earns "100%".
-    return "" if probability is None else f" ({min(probability, 0.99):.0%} likely)"
-
-
 def _murmur_lines(murmur: Murmur, coach: bool) -> list[str]:
     if murmur.verdict == "unknown":
         why, remedy = _REASONS[murmur.reason]
@@ -70,7 +66,7 @@ def _murmur_lines(murmur: Murmur, coach: bool) -> list[str]:
         part.shape.replace("_", "-") if part else None,
         murmur.pitch and f"{murmur.pitch} pitch",
     )
-    lines = [murmur_name(murmur) + _chance(murmur.probability), ", ".join(filter(None, traits)).capitalize()]
+    lines = [murmur_name(murmur), ", ".join(filter(None, traits)).capitalize()]
     if murmur.phase is None:
         lines.append("Systole and diastole could not be told apart" + ": feel the pulse as you listen" * coach)
     return [line for line in lines if line]
@@ -153,18 +149,35 @@ def details(findings: Findings) -> list[str]:
     return lines + (describe_intervals(findings.intervals) if findings.intervals else [])
 
 
+_CLEARLY_LOUDER_DB = 6.0  # twice the amplitude; less may come from how the chest piece is held
+
+
+def _murmur_over(murmurs: dict[str, Murmur], of: int) -> str:
+    """A murmur of one phase, by site. Its timing is that where it is loudest, or else only one that all sites share."""
+    levels = sorted((murmur.level_db, name) for name, murmur in murmurs.items() if murmur.level_db is not None)
+    where = places(list(murmurs), of)
+    if len(levels) == len(murmurs) > 1 and levels[-1][0] - levels[-2][0] >= _CLEARLY_LOUDER_DB:
+        loudest = levels[-1][1]
+        return f"{murmur_name(murmurs[loudest])} heard: {where}; loudest at the {loudest.lower()} site"
+    first, *others = murmurs.values()
+    if any(murmur_name(other) != murmur_name(first) for other in others):
+        first = Murmur("present", phase=first.phase)
+    return f"{murmur_name(first)} heard: {where}"
+
+
 def describe_exam(sites: Sequence[tuple[str, Findings | None]]) -> list[str]:
     """An exam's verdict, then a line for each site that could not be judged. A site without a recording has None."""
     heard = [(name, found) for name, found in sites if found]
-    verdict = exam_verdict(heard)
-    clear = sum(found.murmur.verdict == "absent" for _, found in heard)
-    if verdict.verdict == "present":
-        loudest = next(found.murmur for name, found in heard if name == verdict.loudest_site)
-        grade = f", {_GRADES[loudest.grade]}" if loudest.grade else ""
-        place = f", loudest at the {verdict.loudest_site.lower()} site" if verdict.loudest_site else ""
-        line = f"{murmur_name(loudest)} heard{_chance(verdict.probability)}{grade}{place}"
-    elif verdict.verdict == "absent":
-        line = "No murmur heard" + ("" if clear == len(sites) else f" at {clear} of {len(sites)} sites")
+    verdict = exam_verdict(heard).verdict
+    if verdict == "present":
+        by_phase: dict[str | None, dict[str, Murmur]] = {}
+        for name, found in heard:
+            if found.murmur.verdict == "present":
+                by_phase.setdefault(found.murmur.phase, {})[name] = found.murmur
+        line = ". ".join(_murmur_over(murmurs, len(sites)) for murmurs in by_phase.values())
+    elif verdict == "absent":
+        clear = [name for name, found in heard if found.murmur.verdict == "absent"]
+        line = clear_at("No murmur heard", clear, len(sites))
     else:
         line = "Murmur: cannot tell"
     untold = (

@@ -4,9 +4,10 @@ import time
 from bisect import bisect_right
 from collections import deque
 from pathlib import Path
+from typing import Any
 
 from ...files.reading import AS_STATED, Reading
-from ...files.sidecar import read_sidecar
+from ...files.sidecar import REPLAYED, read_sidecar
 from ...files.sound.audio_file import AudioFile
 from .source import BLOCK_S, Block, Loss, Pacer, Source
 
@@ -16,6 +17,8 @@ class FileSource(Source):
 
     `loop` is None, or a start and an end in seconds: from anywhere outside them, play goes to the start.
     """
+
+    replayed = True
 
     def __init__(self, path: Path, speed: float = 1.0, *, linger: bool = False, reading: Reading = AS_STATED) -> None:
         self._file = AudioFile(path, reading)
@@ -78,6 +81,9 @@ class FileSource(Source):
         block = Block(samples, self._gaps.get(self._position))
         self._position += len(samples)
         return block
+
+    def stream_facts(self) -> dict[str, Any]:
+        return {REPLAYED: True}
 
     def close(self) -> None:
         self._file.close()

@@ -31,6 +31,7 @@ class Source(ABC):
     sample_rate: int
     channels: int
     simulated = False
+    replayed = False  # it was captured earlier, perhaps from someone else
     ecg_channel: int | None = None
     recorded_options: Mapping[str, Any] = {}  # the Pipeline options that a file was recorded with
     live = False  # its sound does not wait, so it must be read whatever else is going on

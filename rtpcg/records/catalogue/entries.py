@@ -86,12 +86,13 @@ def exam_entry(folder: Path, name: str) -> Entry:
         return Entry(folder, name, "Exam", _time(None, folder / name), "Unreadable", is_exam=True, problem=str(error))
     takes = [take for take in map(exam.take_of, exam.sites) if take]
     done = sum(take.state != "interrupted" for take in takes)
-    edits = [_edits_of(exam.folder / file) for file in sorted({take.file for take in takes})]
+    files = [exam.folder / file for file in sorted({take.file for take in takes})]
+    edits = [_edits_of(file) for file in files]
     listener, words = _the_listeners(exam.organ, exam.conclusion, edits)
     return Entry(
         folder,
         name,
-        f"{exam.organ.capitalize()} exam",
+        f"{exam.organ.capitalize()} exam" + ", replayed" * any(map(_is_replayed, files)),
         _time(local_time(exam.start_time), exam.folder),
         f"{done} of {len(exam.sites)} sites" + (", unfinished" if exam.remaining else ""),
         exam.subject,
@@ -113,7 +114,9 @@ def recording_entry(folder: Path, name: str) -> Entry:
     entry = Entry(
         folder,
         name,
-        f"{organ.capitalize()} recording" + (f", {origin.site.name.lower()}" if origin.site else ""),
+        f"{organ.capitalize()} recording"
+        + (f", {origin.site.name.lower()}" if origin.site else "")
+        + ", replayed" * bool(sidecar and sidecar.replayed),
         _time(origin.time, path),
         subject=origin.subject,
         organ=organ,
@@ -134,6 +137,10 @@ def _time(known: datetime | None, path: Path) -> str:
     with suppress(OSError, ValueError, OverflowError):
         return (known or datetime.fromtimestamp(path.stat().st_mtime)).isoformat(" ", "seconds")
     return ""
+
+
+def _is_replayed(recording: Path) -> bool:
+    return bool((sidecar := read_sidecar(recording)) and sidecar.replayed)
 
 
 def _edits_of(recording: Path) -> Edits:

@@ -1,7 +1,7 @@
 """Lists a folder quickly, from an SQLite index beside its recordings.
 
 The files are the truth. A row counts only while its files keep their sizes and times, and an index that is lost,
-damaged or of another version is built again. Where none can be written, the catalogue works without it.
+damaged or of another version is built again. Where it is locked, or none can be written, the catalogue does without.
 """
 
 import json
@@ -18,6 +18,7 @@ from ... import __version__
 from ...errors import RtpcgError
 from ...files.search import list_folder
 from ...files.sidecar import EDITS_SUFFIX
+from ...files.storage import remove_partials
 from ..exam.store import EXAM_FILE, is_exam
 from ..results import results_of
 from ..review.background import LONG_S, in_child_process
@@ -26,6 +27,8 @@ from .entries import Entry, exam_entry, recording_entry
 
 INDEX_NAME = ".rtpcg-index"
 INDEX_FORMAT = 1
+_BUSY_S = 1.0  # how long to wait for another program's lock
+_DAMAGED = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _STORED = tuple(field.name for field in fields(Entry) if field.name != "folder")
 _Row = tuple[str, Entry]  # with the stamp of its files
 
@@ -35,15 +38,18 @@ class Catalogue:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._rows: dict[str, _Row] | None = None
+        self._rows: dict[str, _Row] = {}
+        self._in_step = False  # the index holds these rows
         self._lock = threading.Lock()
 
     def refresh(self) -> list[Entry]:
         """Newest first, from every depth. An exam's own recordings are listed only if the exam is damaged."""
         with self._lock:
-            known = self._load() if self._rows is None else self._rows
-            self._rows = rows = dict(self._scan(known)) if self.folder.is_dir() else {}
-            self._store([row for name, row in rows.items() if row is not known.get(name)], known.keys() - rows.keys())
+            stored = self._rows if self._in_step else self._load()
+            self._rows = rows = dict(self._scan(self._rows | (stored or {}))) if self.folder.is_dir() else {}
+            if stored is not None:
+                changed = [row for name, row in rows.items() if row is not stored.get(name)]
+                self._in_step = self._store(changed, stored.keys() - rows.keys())
         return sorted((entry for _, entry in rows.values()), key=lambda entry: (entry.time, entry.name), reverse=True)
 
     def analyse(self, entry: Entry, stop: threading.Event) -> Entry:
@@ -51,9 +57,9 @@ class Catalogue:
         work = partial(_with_findings, entry)
         analysed = (in_child_process(work, stop) if entry.seconds > LONG_S else work()) or entry
         with self._lock:
-            if self._rows and (row := self._rows.get(entry.name)) and row[1] == entry:
+            if (row := self._rows.get(entry.name)) and row[1] == entry:
                 self._rows[entry.name] = row[0], analysed
-                self._store([(row[0], analysed)], ())
+                self._in_step = self._in_step and self._store([(row[0], analysed)], ())
         return analysed
 
     def _scan(
@@ -64,6 +70,7 @@ class Catalogue:
         if (real := os.path.realpath(folder)) in above:  # a link back up the tree
             return
         place, prefix = f"{folder}{os.sep}", within and f"{within}{os.sep}"
+        remove_partials(folder)
         files, inner = list_folder(folder)
         if exam := self._exam(folder, within or ".", known):
             yield exam[1].name, exam
@@ -90,12 +97,13 @@ class Catalogue:
             return row
         return (stamp, exam_entry(self.folder, name)) if is_exam(folder) else None
 
-    def _load(self) -> dict[str, _Row]:
+    def _load(self) -> dict[str, _Row] | None:
+        """None if it cannot be read just now."""
         path = self.folder / INDEX_NAME
         try:
-            if not path.is_file():
+            if not path.is_file() or not path.stat().st_size:  # another program may be about to fill it
                 return {}
-            with closing(sqlite3.connect(path)) as index:
+            with closing(sqlite3.connect(path, _BUSY_S)) as index:
                 if index.execute("PRAGMA user_version").fetchone()[0] != INDEX_FORMAT:
                     raise ValueError("another format")
                 stored = index.execute("SELECT stamp, entry FROM entries").fetchall()
@@ -104,21 +112,26 @@ class Catalogue:
                 values["subject"] = Subject.read(values["subject"])
                 entry = Entry(self.folder, **values)
                 rows[entry.name] = stamp, entry
-        except (sqlite3.Error, OSError, KeyError, TypeError, ValueError):
+        except OSError:
+            return None
+        except (sqlite3.Error, KeyError, TypeError, ValueError) as error:
+            if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF not in _DAMAGED:
+                return None
             with suppress(OSError):
                 path.unlink()
             return {}
         return rows
 
-    def _store(self, rows: list[_Row], gone: Iterable[str]) -> None:
+    def _store(self, rows: list[_Row], gone: Iterable[str]) -> bool:
         names, path = [(os.fsencode(name),) for name in gone], self.folder / INDEX_NAME
         if not (rows or names):
-            return
+            return True
         with suppress(sqlite3.Error, OSError):
             path.touch(0o600)  # it holds names
-            with closing(sqlite3.connect(path)) as index, index:
+            with closing(sqlite3.connect(path, _BUSY_S)) as index, index:
                 index.execute("PRAGMA secure_delete = ON")  # a subject that was removed leaves nothing behind
                 index.execute("PRAGMA synchronous = OFF")
+                index.execute("BEGIN IMMEDIATE")  # no reader may find the version without its table
                 index.execute(f"PRAGMA user_version = {INDEX_FORMAT}")
                 index.execute("CREATE TABLE IF NOT EXISTS entries (name BLOB PRIMARY KEY, stamp TEXT, entry TEXT)")
                 index.executemany("DELETE FROM entries WHERE name = ?", names)
@@ -126,6 +139,8 @@ class Catalogue:
                     "REPLACE INTO entries VALUES (?, ?, ?)",
                     ((os.fsencode(entry.name), stamp, _encoded(entry)) for stamp, entry in rows),
                 )
+            return True
+        return False
 
 
 def _with_findings(entry: Entry) -> Entry:

@@ -76,7 +76,7 @@ def rename(visits: Sequence[Entry], subject: Subject) -> None:
     errors = []
     for visit in visits:
         try:
-            assign(visit.path, subject)
+            assign(visit.path, subject, seen=(visit.subject, None, None))
         except RtpcgError as error:
             errors.append(error)
     if errors:

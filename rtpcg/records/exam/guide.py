@@ -65,6 +65,8 @@ class Guide:
     @staticmethod
     def check(exam: Exam, engine: Engine) -> None:
         """Raises InputError unless `engine` can go on with `exam`."""
+        if engine.source.replayed:
+            raise InputError("An exam takes live sound, and this is a replay. Choose a stethoscope as the input.")
         if organ_of(engine) != exam.organ:
             raise InputError(f"This is a {exam.organ} exam. Switch to {exam.organ} sounds to go on with it.")
         if engine.source.simulated and any(not take.simulated for take in exam.takes):

@@ -10,8 +10,10 @@ from typing import Any, Literal, Self, TypeVar, get_args
 from ... import __version__
 from ...errors import InputError, StorageError
 from ...files.limits import AUDIO_SUFFIXES
+from ...files.locking import locked
 from ...files.storage import read_json, write_json
 from ..conclusion import Conclusion
+from ..merging import merged, merged_text
 from ..subject import NOBODY, Subject
 from .sites import SITES, Site
 
@@ -56,6 +58,7 @@ class Exam:
     examiner: str = ""
     conclusion: Conclusion = field(default_factory=Conclusion)
     under_way: bool = False  # a guide has it; if none is running, the program crashed
+    _seen_takes: list[Take] = field(default_factory=list, compare=False, repr=False)  # as last read or written
 
     @classmethod
     def new(cls, parent: Path, organ: str) -> Self:
@@ -75,7 +78,7 @@ class Exam:
         try:
             keys = [site.key for site in SITES[stored["organ"]]]
             datetime.fromisoformat(stored["start_time"])
-            return cls(
+            exam = cls(
                 folder,
                 stored["organ"],
                 stored["start_time"],
@@ -91,44 +94,63 @@ class Exam:
             raise InputError(
                 f"{folder / EXAM_FILE} is damaged ({error}). The recordings beside it can still be opened one by one."
             ) from error
+        exam._seen_takes = [replace(take) for take in exam.takes]
+        return exam
 
     def save(self) -> None:
         try:
             self.folder.mkdir(0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise StorageError(f"Cannot create {self.folder}: {error.strerror}. Choose another folder.") from error
-        write_json(
-            self.folder / EXAM_FILE,
-            {
-                "format": EXAM_FORMAT,
-                "version": __version__,
-                "organ": self.organ,
-                "start_time": self.start_time,
-                "subject": self.subject.stored(),
-                "examiner": self.examiner,
-                "conclusion": self.conclusion.stored(),
-                "under_way": self.under_way,
-                "notes": self.notes,
-                "skipped": self.skipped,
-                "takes": [asdict(take) for take in self.takes],
-            },
-        )
+        contents = {
+            "format": EXAM_FORMAT,
+            "version": __version__,
+            "organ": self.organ,
+            "start_time": self.start_time,
+            "subject": self.subject.stored(),
+            "examiner": self.examiner,
+            "conclusion": self.conclusion.stored(),
+            "under_way": self.under_way,
+            "notes": self.notes,
+            "skipped": self.skipped,
+            "takes": [asdict(take) for take in self.takes],
+        }
+        with locked(self.folder):
+            write_json(self.folder / EXAM_FILE, contents)
+        self._seen_takes = [replace(take) for take in self.takes]
 
     def save_progress(self) -> None:
-        """Save the takes, and take over what another window has said of the exam meanwhile."""
-        with suppress(InputError):
-            stored = Exam.load(self.folder)
-            for name in _TYPED:
-                setattr(self, name, getattr(stored, name))
-        self.save()
+        """Save the takes, and take over what another window has said of the exam, or added to it, meanwhile."""
+        with locked(self.folder):
+            with suppress(InputError):
+                stored = Exam.load(self.folder)
+                for name in _TYPED:
+                    setattr(self, name, getattr(stored, name))
+                self.takes = _merged_takes(self._seen_takes, self.takes, stored.takes)
+            self.save()
 
     def amend(self, **changes: Any) -> None:
         """Save these fields, and leave the others on the disk as they are. After a failure nothing has changed."""
-        stored = Exam.load(self.folder) if is_exam(self.folder) else self
-        if (changed := replace(stored, **changes)) != stored:
-            changed.save()
+        with locked(self.folder):
+            stored = self.stored()
+            if (changed := replace(stored, **changes)) != stored:
+                changed.save()
         for name in (*_TYPED, *changes):
             setattr(self, name, getattr(changed, name))
+
+    def amend_notes(self, seen: str, notes: str) -> None:
+        """Save `notes`, which their author made from `seen`. What was written elsewhere meanwhile is kept too."""
+        with locked(self.folder):
+            self.amend(notes=merged_text(seen, notes, self.stored().notes))
+
+    def amend_conclusion(self, seen: Conclusion, conclusion: Conclusion) -> None:
+        """As `amend_notes`."""
+        with locked(self.folder):
+            self.amend(conclusion=conclusion.merged(seen, self.stored().conclusion))
+
+    def stored(self) -> "Exam":
+        """As it is on the disk by now, or else itself."""
+        return Exam.load(self.folder) if is_exam(self.folder) else self
 
     def remove_if_empty(self) -> None:
         """An exam that was opened and left, with no sound and no words, leaves no folder behind."""
@@ -183,6 +205,13 @@ def crashed_exam(parent: Path) -> Exam | None:
         if latest and (exam := Exam.load(latest)).under_way and exam.takes and exam.remaining:
             return exam
     return None
+
+
+def _merged_takes(seen: list[Take], own: list[Take], stored: list[Take]) -> list[Take]:
+    old, new, theirs = ({(take.file, take.site): take for take in takes} for takes in (seen, own, stored))
+    # A take under way must stay the same object, so an own one is preferred to its equal.
+    takes = (merged(old.get(key), new.get(key), theirs.get(key)) for key in theirs | new)
+    return [own[own.index(take)] if take in own else take for take in takes if take]
 
 
 def _checked(value: Any, kind: type[_T]) -> _T:

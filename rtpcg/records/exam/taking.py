@@ -28,7 +28,7 @@ class Taking:
             exam.save_progress()
             self.recorder = Recorder(exam.folder / file, engine.source, engine.options | {"same_heart": together})
         except StorageError:
-            del exam.takes[-len(self.takes) :]
+            self._withdraw()
             raise
 
     def hear(self, update: Update) -> None:
@@ -57,7 +57,7 @@ class Taking:
                 exam.skipped.remove(take.site)
         slip = not recorder.seconds or (state == "discarded" and recorder.seconds < _WORTH_KEEPING_S)
         if slip:
-            del exam.takes[-len(self.takes) :]
+            self._withdraw()
         exam.save_progress()
         if slip:
             for path in (recorder.path, sidecar_path(recorder.path)):
@@ -65,6 +65,9 @@ class Taking:
                     path.unlink()
         if recorder.error:
             raise recorder.error
+
+    def _withdraw(self) -> None:
+        self._exam.takes = [take for take in self._exam.takes if take not in self.takes]
 
 
 def merit(tally: Tally) -> tuple[float, int, bool, bool, float]:

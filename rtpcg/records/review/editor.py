@@ -1,22 +1,28 @@
 """Changes a recording's edits step by step, with undo, and saves after each step."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from ...errors import InputError, RtpcgError
+from ...errors import InputError, RtpcgError, StorageError
+from ...files.locking import locked
 from .edits import Edits, read_edits, write_edits
 
 _UNDO_STEPS = 500
 
 
 class Editor:
-    """A step that cannot be saved still takes effect: `unsaved` is then true, and `problem` says why."""
+    """A step that cannot be saved still takes effect: `unsaved` is then true, and `problem` says why.
+
+    Each step applies to what is stored by then. One that would erase a mark made elsewhere is `refused`.
+    """
 
     def __init__(self, recording: Path) -> None:
         self.recording = recording
         self.edits = self._stored = Edits()
         self.problem: str | None = None
+        self.refused = False  # the last step
         self._undo: deque[Edits] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[Edits] = deque()
         self._catch_up()
@@ -34,13 +40,14 @@ class Editor:
         return bool(self._redo)
 
     def change(self, step: Callable[[Edits], Edits]) -> None:
-        self._catch_up()
-        changed = step(self.edits)
-        if changed != self.edits:
-            self._undo.append(self.edits)
-            self._redo.clear()
-            self.edits = changed
-            self.save()
+        seen = self.edits
+        with self._saving():
+            changed = step(self.edits)
+            self.refused = bool(set(self.edits.marks) - set(seen.marks) - set(changed.marks))
+            if changed != self.edits and not self.refused:
+                self._undo.append(self.edits)
+                self._redo.clear()
+                self.edits = changed
 
     def reload(self) -> None:
         self._catch_up()
@@ -53,8 +60,27 @@ class Editor:
 
     def save(self) -> None:
         """Write the edits, if they differ from the file."""
-        if not self.unsaved:
-            return
+        with self._saving():
+            pass
+
+    @contextmanager
+    def _saving(self) -> Iterator[None]:
+        """No other program writes between the reading before the block and the writing after it."""
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(locked(self.recording.parent))
+            except StorageError as error:
+                busy = str(error)
+            else:
+                busy = ""
+            self._catch_up()
+            yield
+            if self.unsaved and busy:
+                self.problem = busy
+            elif self.unsaved:
+                self._write()
+
+    def _write(self) -> None:
         try:
             if read_edits(self.recording) != self._stored:
                 raise InputError(
@@ -67,11 +93,10 @@ class Editor:
             self._stored, self.problem = self.edits, None
 
     def _travel(self, source: deque[Edits], target: deque[Edits]) -> None:
-        self._catch_up()
-        if source:
-            target.append(self.edits)
-            self.edits = source.pop()
-            self.save()
+        with self._saving():
+            if source:
+                target.append(self.edits)
+                self.edits = source.pop()
 
     def _catch_up(self) -> None:
         """Take over what another window has saved. Undoing past that would erase it, so the history ends here."""

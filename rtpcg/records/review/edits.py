@@ -17,6 +17,7 @@ from ...analysis.edits import (
     stored_seconds,
     stored_span,
 )
+from ...files.locking import locked
 from ...files.sidecar import edits_path
 from ...files.storage import write_json
 from ...results import Event, Sound
@@ -140,18 +141,17 @@ def _text(value: Any) -> str:
 
 def write_edits(recording: Path, edits: Edits) -> None:
     """Replace the edits in one step. Raises InputError rather than overwrite a file that cannot be read."""
-    read_edits(recording)
-    write_json(
-        edits_path(recording),
-        {
-            "format": EDITS_FORMAT,
-            "marks": [{"kind": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.marks],
-            "cleared": [span._asdict() for span in edits.cleared],
-            "notes": [note._asdict() for note in edits.notes],
-            "heard": [{"sign": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.heard],
-            "conclusions": [{"channel": channel} | conclusion.stored() for channel, conclusion in edits.conclusions],
-            "subject": edits.subject.stored(),
-            "site": edits.site,
-            "examiner": edits.examiner,
-        },
-    )
+    contents = {
+        "format": EDITS_FORMAT,
+        "marks": [{"kind": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.marks],
+        "cleared": [span._asdict() for span in edits.cleared],
+        "notes": [note._asdict() for note in edits.notes],
+        "heard": [{"sign": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.heard],
+        "conclusions": [{"channel": channel} | conclusion.stored() for channel, conclusion in edits.conclusions],
+        "subject": edits.subject.stored(),
+        "site": edits.site,
+        "examiner": edits.examiner,
+    }
+    with locked(recording.parent):
+        read_edits(recording)
+        write_json(edits_path(recording), contents)

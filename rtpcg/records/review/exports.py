@@ -19,7 +19,7 @@ from ...files.places import record_files
 from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
-from ...files.storage import name_beside, put_in_place
+from ...files.storage import name_beside, put_in_place, remove_partials
 from ...live.listening.shaping import render_listening
 from ...results import Event
 from .edits import Edits, listeners_label, write_edits
@@ -114,6 +114,7 @@ def _workplace(out: Path) -> Iterator[Path]:
     """An unused name near `out`, for a file too large to build in memory. What is left under it is removed."""
     try:
         out.parent.stat()  # a folder that is not there is a slip, and is not made
+        remove_partials(out.parent)
         with name_beside(out) as partial:
             yield partial
     except OSError as error:

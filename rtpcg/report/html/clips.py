@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...auscultation.advice import NOT_SOUND
 from ...dsp.decimator import Decimator
 from ...dsp.design import butterworth
 from ...dsp.filters import CausalFilter
+from ...files.sidecar import read_sidecar
 from ...files.sound.audio_file import AudioFile
 from ..content import Report, Strip
 
@@ -24,6 +26,8 @@ _CEILING = 0.9
 _LEAST_USUAL_PEAK = 0.3  # a knock is clipped, sooner than let it make the rest faint
 _MOST_GAIN = 1000.0
 _FADE_S = 0.01
+_LONGEST_SILENCE_S = 2.0  # for a longer gap, or one of unknown length
+_ALL_SILENCES_S = 30.0  # of a site
 
 
 class Clip(NamedTuple):
@@ -32,6 +36,7 @@ class Clip(NamedTuple):
     end: float
     drawn: bool
     wav: bytes | None  # None for an ECG
+    silences: list[tuple[float, float]]  # put in for lost sound: seconds from `start`, and length
 
 
 def clips_of(report: Report) -> list[Clip]:
@@ -45,10 +50,32 @@ def clips_of(report: Report) -> list[Clip]:
     spans = [(start, min(start + span_s, strip.traces.duration)) for strip, start in zip(strips, starts, strict=True)]
     sounds = [_read(strip, *span) for strip, span in zip(strips, spans, strict=True)]
     gain = _gain([sound for sound in sounds if sound is not None and len(sound)])
-    return [
-        Clip(strip, *span, strip.site.name in drawn, None if sound is None else _wav(gain * sound))
-        for strip, span, sound in zip(strips, spans, sounds, strict=True)
-    ]
+    clips = []
+    for strip, span, sound in zip(strips, spans, sounds, strict=True):
+        silences = [] if sound is None else _silences(strip, *span)
+        wav = None if sound is None else _wav(gain * _with_silences(sound, silences))
+        clips.append(Clip(strip, *span, strip.site.name in drawn, wav, silences))
+    return clips
+
+
+def _silences(strip: Strip, start: float, end: float) -> list[tuple[float, float]]:
+    """As long as the sound that was lost, or the beat after a gap would seem to come early."""
+    if (sidecar := read_sidecar(strip.traces.path)) is None or not sidecar.sample_rate:
+        return []
+    lengths: dict[float, float] = {}
+    for gap in sidecar.gaps:
+        if start < (time := gap.sample / sidecar.sample_rate) < end and gap.lost_samples != 0:
+            lost_s = math.inf if gap.lost_samples is None else gap.lost_samples / sidecar.sample_rate
+            lengths[time - start] = min(lengths.get(time - start, 0) + lost_s, _LONGEST_SILENCE_S)
+    shrink = _ALL_SILENCES_S / max(sum(lengths.values()), _ALL_SILENCES_S)
+    return [(round(time, 4), round(length * shrink, 4)) for time, length in sorted(lengths.items())]
+
+
+def _with_silences(sound: FloatArray, silences: Sequence[tuple[float, float]]) -> FloatArray:
+    """Each piece fades in and out, since a step would be heard as a click."""
+    first, *others = map(_faded, np.split(sound, [round(time * RATE) for time, _ in silences]))
+    pauses = (np.zeros(round(length * RATE)) for _, length in silences)
+    return np.concatenate([first, *chain.from_iterable(zip(pauses, others, strict=True))])
 
 
 def _read(strip: Strip, start: int, end: float) -> FloatArray | None:
@@ -62,7 +89,10 @@ def _read(strip: Strip, start: int, end: float) -> FloatArray | None:
         file.seek(start * rate)
         pieces = [resampler.process(file.read(rate)[:, [channel]].copy()) for _ in range(start, math.ceil(end))]
     without_offset = CausalFilter(butterworth(1, _OFFSET_HZ, "highpass", RATE))
-    sound = without_offset.process(np.concatenate([*pieces, resampler.flush()]))[:, 0]
+    return without_offset.process(np.concatenate([*pieces, resampler.flush()]))[:, 0]
+
+
+def _faded(sound: FloatArray) -> FloatArray:
     edge = np.minimum(np.arange(len(sound)), np.arange(len(sound))[::-1])
     faded: FloatArray = sound * np.minimum(edge / (_FADE_S * RATE), 1)
     return faded

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
@@ -9,7 +10,7 @@ from importlib.resources import files
 from ...live.listening.modes import MODES
 from ...text import clock, printable
 from .. import plots
-from ..content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, SIMULATED, Report
+from ..content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, Report
 from ..drawing import Drawing
 from ..plots import AXIS_ROOM, Box
 from .clips import Clip, clips_of
@@ -49,10 +50,11 @@ def render(report: Report) -> tuple[bytes, list[str]]:
         *_summary(report),
         _controls(report) if any(clip.wav for clip in clips) else "",
         *(_site(report, clip) for clip in clips),
-        *_typed("Notes", report.notes),
+        _tag("h2", "Notes") if report.notes else "",
+        *_typed(report.notes),
         _tag("footer", _tag("b", DISCLAIMER), " Automatic findings are no diagnosis. Strips are scaled to fit."),
     )
-    banner = _tag("p", SIMULATED, id="simulated") if report.simulated else ""
+    banner = _tag("p", report.banner, id="banner") if report.banner else ""
     page = _tag("html", _tag("head", *head), _tag("body", banner, main, _tag("script", _Markup(script))), lang="en")
     cut = [clip.end - clip.start for clip in clips if _is_cut(clip)]
     warnings = [f"The report holds only the clearest {cut[0]:.0f} s of a longer recording."] if cut else []
@@ -62,21 +64,24 @@ def render(report: Report) -> tuple[bytes, list[str]]:
 def _summary(report: Report) -> Iterator[str]:
     yield _tag("header", _tag("h1", report.title), _tag("p", report.when))
     yield from (_tag("p", line, class_="typed") for line in report.about)
+    if report.concluded:
+        yield _tag("h2", LISTENER)
+        yield _tag("p", report.conclusion, class_="headline") if report.conclusion else ""
+        yield from _typed(report.listener)
     if report.headline or report.table:
         yield _tag("h2", AUTOMATIC)
-        yield _tag("p", report.headline, class_="headline")
+        yield _tag("p", report.headline, class_=not report.concluded and "headline")
     yield from (_tag("p", line) for line in report.findings)
+    if report.gap_warning:
+        yield _tag("p", _tag("b", report.gap_warning))
     if report.table:
         rows = [("Site", "Findings", "Rate", "Signal"), *((s.name, s.summary, s.rate, s.quality) for s in report.table)]
         cells = ([_tag("td" if row else "th", cell) for cell in line] for row, line in enumerate(rows))
         yield _tag("table", *(_tag("tr", *line) for line in cells))
     yield _tag("p", " ".join(report.remarks), class_="small")
-    yield from _typed(LISTENER, report.listener)
 
 
-def _typed(heading: str, lines: Sequence[tuple[str, str]]) -> Iterator[str]:
-    if lines:
-        yield _tag("h2", heading)
+def _typed(lines: Sequence[tuple[str, str]]) -> Iterator[str]:
     for where, text in lines:
         words = _tag("p", text.strip("\r\n"), class_="typed", dir="auto")
         yield _tag("div", _tag("p", where, class_="where") if where else "", words, class_="note")
@@ -101,7 +106,9 @@ def _site(report: Report, clip: Clip) -> str:
     site = clip.strip.site
     parts: list[str] = []
     if not report.alone:
-        facts = dict.fromkeys(filter(None, (site.rate, site.quality, site.remark, "Beats edited" * site.edited)))
+        facts = dict.fromkeys(
+            filter(None, (site.rate, site.quality, site.remark, site.gap_count, "Beats edited" * site.edited))
+        )
         parts += [
             _tag("header", _tag("h3", site.name), _tag("p", " · ".join(facts))),
             _tag("p", " · ".join(site.findings)),
@@ -112,6 +119,8 @@ def _site(report: Report, clip: Clip) -> str:
     else:
         source = _Markup(f"data:audio/wav;base64,{base64.b64encode(clip.wav).decode()}")
         parts.append(_tag("audio", controls=True, src=source, aria_label=site.name or "The recording"))
+    if clip.silences:
+        parts.append(_tag("p", "Silence is played where sound was lost.", class_="small"))
     if _is_cut(clip):
         held = f"{clock(clip.start)} to {clock(clip.end)} of {clock(site.duration)}"
         parts.append(_tag("p", f"This is the clearest stretch: {held}. The findings are of it all.", class_="small"))
@@ -127,6 +136,8 @@ def _figures(report: Report, clip: Clip) -> Iterator[str]:
     plots.draw_sound(drawing, box, site, traces)
     svg = _Markup(drawing.svg(_PIXELS_PER_MM, "The waveform with its marks, over the spectrogram"))
     scale = {"data_zero": f"{box.x * _PIXELS_PER_MM:g}", "data_speed": f"{speed * _PIXELS_PER_MM:g}"}
+    if clip.silences:
+        scale["data_silences"] = json.dumps(clip.silences)
     yield _tag("div", svg, _tag("div", class_="cursor", hidden=True), class_="strip", tabindex="0", **scale)
     if site.result and site.result.averaged_beat:
         width, height = _BEAT_MM

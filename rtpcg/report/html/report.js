@@ -27,9 +27,13 @@ function connect() {
 
 function follow(player, strip) {
   const cursor = strip.querySelector(".cursor"), zero = Number(strip.dataset.zero), speed = Number(strip.dataset.speed);
+  // The strip leaves out the silences that are played in the place of lost sound. Each is [its time on the strip, length].
+  const silences = JSON.parse(strip.dataset.silences ?? "[]");
+  const onStrip = (played) => silences.reduce((time, [at, length]) => (time > at ? Math.max(time - length, at) : time), played);
+  const inPlayer = (time) => silences.reduce((played, [at, length]) => played + (at < time ? length : 0), time);
   let frame;
   function move() {
-    const x = zero + player.currentTime * speed;
+    const x = zero + onStrip(player.currentTime) * speed;
     cursor.hidden = false;
     cursor.style.left = `${x}px`;
     if (x < strip.scrollLeft || x > strip.scrollLeft + strip.clientWidth) strip.scrollLeft = x - zero;
@@ -39,7 +43,7 @@ function follow(player, strip) {
   player.addEventListener("play", move);
   player.addEventListener("seeking", move);
   strip.firstElementChild.addEventListener("click", ({ clientX, currentTarget }) => {
-    player.currentTime = Math.max((clientX - currentTarget.getBoundingClientRect().left - zero) / speed, 0);
+    player.currentTime = inPlayer(Math.max((clientX - currentTarget.getBoundingClientRect().left - zero) / speed, 0));
   });
 }
 

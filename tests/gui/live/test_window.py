@@ -98,11 +98,14 @@ def test_a_simulated_patient_shows_beats_rate_envelope_spectrogram_and_banner(wi
     assert pixels[spectrogram.top : spectrogram.top + spectrogram.height, 100:, 0].max() > 200
 
 
-def test_it_fits_a_small_screen_with_an_exam_and_a_replay(window, until, press, tmp_path):
-    window.inputs.replay(a_file(tmp_path))
+def test_it_fits_a_small_screen_with_an_exam_or_a_replay(window, until, press, tmp_path):
+    play(window)
     press("e")
     until(window.exam.isVisible)
     needed = window.minimumSizeHint()
+    window.inputs.replay(a_file(tmp_path))
+    until(lambda: window.transport.isVisible() and not window.exam.isVisible())
+    needed = needed.expandedTo(window.minimumSizeHint())
     assert needed.width() <= 1016 and needed.height() <= 564  # what a window manager leaves of 1024x600
 
 

@@ -109,3 +109,18 @@ def test_two_exams_in_one_second_get_their_own_folders(tmp_path):
     for _ in range(3):
         Exam.new(tmp_path, "heart").save()
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_two_programs_that_go_on_with_one_exam_keep_each_others_takes(tmp_path):
+    exam = Exam.new(tmp_path, "heart")
+    exam.save()
+    other = Exam.load(exam.folder)
+    exam.takes.append(first := Take("aortic", "aortic_1.wav"))
+    exam.save_progress()
+    other.takes.append(second := Take("mitral", "mitral_1.wav"))
+    other.save_progress()
+    first.state = "complete"
+    exam.save_progress()
+    second.state = "partial"
+    other.save_progress()
+    assert [(t.site, t.state) for t in Exam.load(exam.folder).takes] == [("aortic", "complete"), ("mitral", "partial")]
