@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QAction, QFileDialog, QMenu, QPushButton
 
-from rtpcg.report.writing import FORMATS, write_report
+from rtpcg.report.writing import FHIR_SUFFIX, FORMATS, write_report
 
 from ..widgets.job import Job
 
@@ -40,7 +40,7 @@ class ReportButton(QPushButton):
             self.message.emit("A report is still being written. Try again in a moment.")
             return
         offered = path.with_name("report.pdf" if anonymous else f"{path.name if path.is_dir() else path.stem}.pdf")
-        kinds = {f"{suffix[1:].upper()} (*{suffix})": suffix for suffix in FORMATS}
+        kinds = {f"{'FHIR bundle' if end == FHIR_SUFFIX else end[1:].upper()} (*{end})": end for end in FORMATS}
         name, kind = QFileDialog.getSaveFileName(self, "Save the report", str(offered), ";;".join(kinds))
         if not name:
             return

@@ -48,7 +48,7 @@ class Sharing(QObject):
             self._jobs.pop()[0].cancel()
 
     def report(self, opened: OpenedRecording) -> None:
-        if out := self._ask(opened, "Save a report", "-report.pdf", "Report", others=tuple(FORMATS)):
+        if out := self._ask(opened, "Save a report", "-report.pdf", "PDF, HTML or FHIR bundle", others=tuple(FORMATS)):
             write = partial(write_report, opened.path, out, organ=opened.organ, reading=opened.reading)
             work = partial(write, anonymous=self.anonymous, replace=True)  # the dialog has asked
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)

@@ -148,6 +148,7 @@ class Results:
     sites: list[SiteResult]
     simulated: bool
     time: datetime | None
+    start_time: str = ""  # the same in ISO 8601, with the offset from UTC
     subject: Subject = NOBODY
     examiner: str = ""
     conclusion: Conclusion = field(default_factory=Conclusion)  # on an exam as a whole
@@ -232,6 +233,7 @@ def recording_results(path: Path, organ: str | None = None, reading: Reading = A
         sites=[_site(name, origin.site_on(c), "", path, review, c) for c, name in names.items()],
         simulated=bool(sidecar and sidecar.simulated),
         time=origin.time,
+        start_time=sidecar.start_time if sidecar else "",
         subject=origin.subject,
         examiner=origin.examiner,
         notes=_placed("", review.edits.notes),
@@ -274,6 +276,7 @@ def exam_results(exam: Exam) -> Results:
         sites=sites,
         simulated=exam.simulated,
         time=local_time(exam.start_time),
+        start_time=exam.start_time,
         subject=exam.subject,
         examiner=exam.examiner,
         conclusion=exam.conclusion,

@@ -54,6 +54,7 @@ class Report:
     notes: list[tuple[str, str]]
     problems: list[str]  # for whoever asked for the report: they name files
     looks: Looks
+    results: Results  # that all this was made from; in an anonymous report, without names and dates
 
     def start_of(self, strip: Strip, span_s: float) -> int:
         """The second from which `span_s` of it are worth showing. Sites from one file show the same stretch."""
@@ -110,7 +111,9 @@ def _sites_to_draw(results: Results) -> list[SiteResult]:
 def _unnamed(results: Results) -> Results:
     sites = [replace(site, conclusion=replace(site.conclusion, words="")) for site in results.sites]
     conclusion = replace(results.conclusion, words="")
-    return replace(results, subject=NOBODY, examiner="", time=None, notes=[], conclusion=conclusion, sites=sites)
+    return replace(
+        results, subject=NOBODY, examiner="", time=None, start_time="", notes=[], conclusion=conclusion, sites=sites
+    )
 
 
 def _about(results: Results) -> list[str]:
@@ -157,4 +160,5 @@ def _compose(results: Results, about: list[str], strips: list[Strip]) -> Report:
         notes=[("", line) for line in about if len(line) > _LONGEST_LINE] + results.notes,
         problems=results.problems,
         looks=organ_named(results.organ).looks,
+        results=results,
     )

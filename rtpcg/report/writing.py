@@ -8,11 +8,14 @@ from pathlib import Path
 from ..errors import InputError, StorageError
 from ..files.locking import locked
 from ..files.reading import AS_STATED, Reading
+from ..files.sidecar import EDITS_SUFFIX
 from ..files.storage import remove_partials, write_atomically
+from ..records.exam.store import EXAM_FILE
 from .content import open_report
 
+FHIR_SUFFIX = ".json"
 # Each module has `render(report) -> (bytes, warnings)`, and `is_own(contents) -> bool` for a file that it rendered.
-FORMATS = {".pdf": "rtpcg.report.pdf", ".html": "rtpcg.report.html"}
+FORMATS = {".pdf": "rtpcg.report.pdf", ".html": "rtpcg.report.html", FHIR_SUFFIX: "rtpcg.report.fhir"}
 _LARGEST_OWN_BYTES = 2**30
 
 
@@ -30,13 +33,16 @@ def write_report(
     Args:
         organ: for a recording; by default the one that it was recorded as, or else "heart". An exam knows its own.
         anonymous: leave out the subject, the examiner, the date, the file's name and all typed words.
-        replace: the user has agreed to lose `out`. Otherwise only an earlier report is replaced.
+        replace: the user has agreed to lose `out`. Otherwise only an earlier report is replaced. So it is
+            always for JSON, which may be a recording's sidecar or edits.
     """
     out = Path(out)
     if out.suffix.lower() not in FORMATS:
         raise InputError(f"Cannot tell the format of {out}. Give it a name that ends in {' or '.join(FORMATS)}.")
     module = import_module(FORMATS[out.suffix.lower()])
-    if out.exists() and not replace:
+    if out.name.lower() == EXAM_FILE or out.name.lower().endswith(EDITS_SUFFIX):
+        raise InputError(f"rtpcg keeps its records under names like {out.name}. Choose another name.")
+    if out.exists() and (not replace or out.suffix.lower() == FHIR_SUFFIX):
         size = out.stat().st_size
         if not out.is_file() or size > _LARGEST_OWN_BYTES or (size and not module.is_own(out.read_bytes())):
             raise StorageError(f"{out} is not a report as rtpcg wrote it, so it is left as it is. Choose another name.")

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import os
 import re
 import shutil
@@ -237,6 +238,12 @@ def test_gaps_are_told_drawn_and_played_at_their_length(clinic, tmp_path, monkey
     played, rate = soundfile.read(io.BytesIO(base64.b64decode(re.search('wav;base64,([^"]*)', html)[1])))
     after = slice(at + lost, 5 * RATE + lost)
     assert len(played) == 5.25 * rate and np.corrcoef(played[:: rate // RATE][after], whole[after])[0, 1] > 0.9
+
+
+def test_the_report_button_writes_a_fhir_bundle(clinic, tmp_path, monkeypatch):
+    results = results_of(clinic, save_exam(clinic.folder / "exam", {"aortic": IN_THE_AIR}, subject=A).folder)
+    bundle = json.loads(exported(clinic, results, tmp_path / "a.json", monkeypatch))
+    assert bundle["entry"][0]["resource"]["name"] == [{"text": A.name}]
 
 
 def test_clear_leaves_no_name_on_the_screen(clinic):

@@ -11,7 +11,7 @@ from scipy import signal
 from rtpcg.errors import StorageError
 from rtpcg.files.sidecar import Gap, read_sidecar
 from rtpcg.records.conclusion import Conclusion
-from rtpcg.report.html import clips
+from rtpcg.report import clips
 from rtpcg.report.writing import write_report
 from rtpcg.simulation.ecg import ecg_at
 from tests.browser import DESKTOP, PHONE, chromium, chromium_path, fits, opened

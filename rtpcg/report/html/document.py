@@ -10,10 +10,10 @@ from importlib.resources import files
 from ...live.listening.modes import MODES
 from ...text import clock, printable
 from .. import plots
+from ..clips import Clip, clips_of
 from ..content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, Report
 from ..drawing import Drawing
 from ..plots import AXIS_ROOM, Box
-from .clips import Clip, clips_of
 
 _PIXELS_PER_MM = 5.5
 _AXIS_MM, _PLOTS_MM, _BEAT_MM = 7.0, 46.0, (60.0, 26.0)

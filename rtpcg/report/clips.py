@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-from ...arrays import FloatArray
-from ...auscultation.advice import NOT_SOUND
-from ...dsp.decimator import Decimator
-from ...dsp.design import butterworth
-from ...dsp.filters import CausalFilter
-from ...files.sidecar import read_sidecar
-from ...files.sound.audio_file import AudioFile
-from ..content import Report, Strip
+from ..arrays import FloatArray
+from ..auscultation.advice import NOT_SOUND
+from ..dsp.decimator import Decimator
+from ..dsp.design import butterworth
+from ..dsp.filters import CausalFilter
+from ..files.sidecar import read_sidecar
+from ..files.sound.audio_file import AudioFile
+from .content import Report, Strip
 
 LONGEST_S = 120  # of a site
 ALL_SITES_S = 480  # so that the file can still be mailed
