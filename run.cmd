@@ -4,7 +4,7 @@ rem
 rem   run.cmd [ARGUMENT...]        rtpcg, with any of its commands and options
 rem   run.cmd test [ARGUMENT...]   the tests, with any of pytest's options
 rem   run.cmd lock [ARGUMENT...]   renews requirements.lock
-setlocal
+setlocal DisableDelayedExpansion
 set "recent=import sys; sys.exit(min(sys.version_info[:2], (3, 11)) != (3, 11))"
 
 rem Without Python, "python" may be a stub that offers the Store. It fails here, as an old Python does.

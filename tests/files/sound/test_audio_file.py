@@ -71,7 +71,7 @@ def test_small_reads_equal_libsndfiles_reading_of_the_whole(saved, caplog, kind,
     assert not caplog.text
 
 
-@pytest.mark.parametrize("name", ["A.WAV", "a.mp3", "a.raw", "a", "心音 é.wav", os.fsdecode(b"caf\xe9.wav")])
+@pytest.mark.parametrize("name", ["A.WAV", "a.mp3", "a.raw", "a", "心音 é.wav", "caf\udce9.wav"])
 def test_the_name_does_not_matter(saved, name):
     try:
         path = saved(encoded("FLAC"), name)
