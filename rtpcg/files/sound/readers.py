@@ -5,9 +5,10 @@ import os
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Sequence
+from contextlib import ExitStack
 from itertools import accumulate
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import soundfile
@@ -65,9 +66,14 @@ class LibraryReader(Reader):
 
     def __init__(self, source: Path | io.RawIOBase) -> None:
         # Given a name, libsndfile goes by its ending, and trips over a "._" file beside it.
-        # On Windows it cannot use Python's descriptors.
-        by_content = isinstance(source, Path) and os.name != "nt"
-        self._file = _Sequential(os.open(source, os.O_RDONLY) if by_content else source)  # type: ignore[arg-type]
+        with ExitStack() as closer:
+            nameless: Any = source
+            if isinstance(source, Path):
+                nameless = os.open(source, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+                if os.name == "nt":  # there it cannot use Python's descriptors
+                    nameless = closer.enter_context(os.fdopen(nameless, "rb"))
+            self._file = closer.enter_context(_Sequential(nameless))
+            self._closer = closer.pop_all()
         self.sample_rate, self.channels, self.length = self._file.samplerate, self._file.channels, self._file.frames
         self.format: str = self._file.format
         self.coding: str = self._file.subtype
@@ -89,4 +95,4 @@ class LibraryReader(Reader):
             return samples[~np.isnan(samples[:, -1])]
 
     def close(self) -> None:
-        self._file.close()
+        self._closer.close()
