@@ -1,0 +1,186 @@
+"""The network's layers, as compiled loops over plain arrays. Their sizes are those of the arrays.
+
+A layer is one float32 matrix, inputs by outputs, with its bias as the last row. It acts on rows: the channels of one
+frame, then those of the next. A row's arithmetic never depends on how many rows come with it.
+"""
+
+import math
+
+import numpy as np
+
+from ...arrays import FloatArray
+from ...dsp.kernel import inner, kernel
+from .outputs import PHASES, SPLIT_WIDTH
+
+_HALF, _LAMBERT = np.float32(0.5), np.float32(34459425)
+_LINE_BYTES = 64
+_TILE = 16  # rows whose sums stay in the fastest cache while the weights pass
+
+
+def aligned_zeros(*shape: int) -> FloatArray:
+    """float32, starting on a cache line: vector loads that straddle two cost double."""
+    spare = np.zeros(math.prod(shape) + _LINE_BYTES // 4, np.float32)
+    return spare[-spare.ctypes.data % _LINE_BYTES // 4 :][: math.prod(shape)].reshape(shape)
+
+
+@inner
+def _fill(rows: FloatArray, source: FloatArray) -> None:
+    """With the rows of `source`, or its only one. Numba's own slice assignment takes seconds to compile."""
+    for row in range(len(rows)):
+        target, values = rows[row], source[min(row, len(source) - 1)]
+        for j in range(len(target)):
+            target[j] = values[j]
+
+
+@inner
+def _multiply_add(inputs: FloatArray, weights: FloatArray, sums: FloatArray) -> None:
+    """Adds to each row of `sums` the product of its row of `inputs` and the first rows of `weights`."""
+    count, width = inputs.shape[1], sums.shape[1]
+    for first in range(0, len(sums), _TILE):
+        last = min(first + _TILE, len(sums))
+        for i in range(0, count - 7, 8):
+            w = weights[i : i + 8]
+            for row in range(first, last):
+                x, total = inputs[row, i:], sums[row]
+                a, b, c, d, e, f, g, h = x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]
+                for j in range(width):
+                    total[j] += (a * w[0, j] + b * w[1, j] + c * w[2, j] + d * w[3, j]) + (
+                        e * w[4, j] + f * w[5, j] + g * w[6, j] + h * w[7, j]
+                    )
+        for i in range(count - count % 8, count):
+            for row in range(first, last):
+                for j in range(width):
+                    sums[row, j] += inputs[row, i] * weights[i, j]
+
+
+@inner
+def _tanh(value: np.float32) -> np.float32:
+    """Lambert's continued fraction, within 1e-5. Unlike the C library's tanh, it vectorises."""
+    x = min(max(value, np.float32(-6.3)), np.float32(6.3))
+    s = x * x
+    above = (((s + np.float32(990)) * s + np.float32(135135)) * s + np.float32(4729725)) * s + _LAMBERT
+    below = (((np.float32(45) * s + np.float32(13860)) * s + np.float32(945945)) * s + np.float32(16216200)) * s
+    return x * above / (below + _LAMBERT)
+
+
+@inner
+def _logistic(value: np.float32) -> np.float32:
+    return _HALF + _HALF * _tanh(_HALF * value)
+
+
+@inner
+def _lstm_step(gates: FloatArray, cells: FloatArray, outputs: FloatArray) -> None:
+    size = cells.shape[1]
+    for channel in range(len(cells)):
+        row, cell, output = gates[channel], cells[channel], outputs[channel]
+        input_gate, forget_gate, candidate, output_gate = row[:size], row[size:], row[2 * size :], row[3 * size :]
+        for j in range(size):
+            cell[j] = _logistic(forget_gate[j]) * cell[j] + _logistic(input_gate[j]) * _tanh(candidate[j])
+        for j in range(size):
+            output[j] = _logistic(output_gate[j]) * _tanh(cell[j])
+
+
+@inner
+def _rectify(rows: FloatArray) -> None:
+    for row in range(len(rows)):
+        for j in range(rows.shape[1]):
+            rows[row, j] = max(rows[row, j], np.float32(0))
+
+
+@inner
+def _add(rows: FloatArray, others: FloatArray) -> None:
+    for row in range(len(rows)):
+        for j in range(rows.shape[1]):
+            rows[row, j] += others[row, j]
+
+
+@inner
+def _to_probabilities(rows: FloatArray) -> None:
+    for row in range(len(rows)):
+        logits, total = rows[row], 0.0
+        for j in range(PHASES):
+            logits[j] = math.exp(min(max(logits[j], -60), 60))
+            total += logits[j]
+        for j in range(PHASES):
+            logits[j] /= total
+        for j in range(PHASES, SPLIT_WIDTH):
+            logits[j] = _logistic(logits[j])
+
+
+@kernel
+def forward(
+    features: FloatArray,
+    first: FloatArray,
+    second: FloatArray,
+    recurrent: FloatArray,
+    hidden: FloatArray,
+    last: FloatArray,
+    recent_features: FloatArray,
+    recent_activations: FloatArray,
+    memory: FloatArray,
+    gates: FloatArray,
+    units: FloatArray,
+    states: FloatArray,
+    outputs: FloatArray,
+) -> None:
+    """Two convolutions, the `recurrent` layers, and two dense ones. The `recent` arrays begin with the past frames."""
+    rows, channels, width = len(features), memory.shape[2], states.shape[1]
+    # Each function that called `_multiply_add` would have it compiled again, so only the outermost do.
+    for convolution in range(2):
+        layer = second if convolution else first
+        recent = recent_activations if convolution else recent_features
+        past = (len(layer) // recent.shape[1] - 1) * channels
+        if convolution:
+            _fill(recent[past : past + rows], states)
+        else:
+            _fill(recent[past : past + rows], features)
+        _fill(states, layer[-1:])
+        for tap in range(past // channels + 1):
+            _multiply_add(recent[tap * channels :], layer[tap * recent.shape[1] :], states)
+        _rectify(states)
+        if convolution:
+            _add(states, recent[past:])
+        _fill(recent[:past], recent[rows:])
+    for depth in range(len(recurrent)):
+        layer, previous, cells = recurrent[depth], memory[depth, 0], memory[depth, 1]
+        _fill(gates[:rows], layer[-1:])
+        _multiply_add(states, layer, gates[:rows])
+        for row in range(0, rows, channels):
+            _multiply_add(previous, layer[width:], gates[row : row + channels])
+            _lstm_step(gates[row:], cells, previous)
+            _add(states[row : row + channels], previous)
+    _fill(units[:rows], hidden[-1:])
+    _multiply_add(states, hidden, units[:rows])
+    _rectify(units[:rows])
+    _fill(outputs, last[-1:])
+    _multiply_add(units, last, outputs)
+    _to_probabilities(outputs)
+
+
+@kernel
+def backward(
+    states: FloatArray,
+    recurrent: FloatArray,
+    hidden: FloatArray,
+    last: FloatArray,
+    memory: FloatArray,
+    gates: FloatArray,
+    futures: FloatArray,
+    embeddings: FloatArray,
+    outputs: FloatArray,
+) -> None:
+    """An LSTM from the last frame to the first, and two dense layers over its outputs and the `states`."""
+    rows, channels, width = len(states), memory.shape[1], states.shape[1]
+    _fill(gates[:rows], recurrent[-1:])
+    _multiply_add(states, recurrent, gates[:rows])
+    for row in range(rows - channels, -1, -channels):
+        _multiply_add(memory[0], recurrent[width:], gates[row : row + channels])
+        _lstm_step(gates[row:], memory[1], memory[0])
+        _fill(futures[row : row + channels], memory[0])
+    _fill(embeddings, hidden[-1:])
+    _multiply_add(states, hidden, embeddings)
+    _multiply_add(futures, hidden[width:], embeddings)
+    _rectify(embeddings)
+    _fill(outputs, last[-1:])
+    _multiply_add(embeddings, last, outputs)
+    _to_probabilities(outputs)
