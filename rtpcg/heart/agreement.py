@@ -9,7 +9,7 @@ from .network.outputs import NO_HEART, PHASES
 
 _MEMORY_S = 2.0
 _SHARPNESS = 20  # a channel that is 10% less sure of itself gets an eighth of the say
-_LEAST_PRESENCE = 0.05  # below this a chest piece is off the chest, and borrows nothing
+_LEAST_PRESENCE = 0.3  # below this a chest piece is off the chest, and borrows nothing
 _CERTAINTY, _PRESENCE = range(2)
 
 

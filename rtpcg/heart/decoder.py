@@ -42,7 +42,8 @@ class Run(NamedTuple):
     def evidence(self) -> tuple[float, ...]:
         """What the calibration weighs."""
         doubt, absence = math.log(1.003 - self.peak), math.sqrt(self.absence)
-        return 1.0, doubt, self.peak, self.sound_peak, absence, self.usable, min(self.length, 0.1)
+        early = math.exp(-self.centre)  # at the start of a stream, little has been heard to be sure of
+        return 1.0, doubt, self.peak, self.sound_peak, absence, self.usable, min(self.length, 0.1), early
 
 
 @kernel

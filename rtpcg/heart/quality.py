@@ -11,13 +11,13 @@ from ..dsp.front_end import InputHealth
 from ..results import FRAME_S, Quality, Sound, Status
 from .features import BANDS
 from .frames import Frames
+from .network.model import load_weights
 from .network.outputs import BINS, USABLE, phase_bins
 
 WINDOW_S = 4
 # A site that has been good for this many seconds can be judged.
 ENOUGH_GOOD_S = 6
-# The network's mean chance that a frame is usable. Chosen on validation patients; the second gives hysteresis.
-GOOD, _STAYS_GOOD = 0.95, 0.91
+_HYSTERESIS = 1.8  # a good signal stays so until it is this factor past the bar
 # The bands below 70 Hz, clear of the skirt of a 100 Hz high-pass; those up to 350 Hz, for the SNR; and all of them.
 _GROUPS = np.array([(band < 3, band < 8, True) for band in range(BANDS)], np.float32)
 _NO_BASS = 0.01
@@ -65,7 +65,8 @@ def measures_of(frames: Frames, sounds: Sequence[Sound], starts: Sequence[float]
 def assess(measures: Measures, has_beats: bool, health: InputHealth, was_good: bool) -> Assessment:
     quality: Quality = "none"
     if has_beats and health.level.swing:
-        quality = "good" if measures.usable >= (_STAYS_GOOD if was_good else GOOD) else "poor"
+        bar = load_weights().unusable_bar.item() * (_HYSTERESIS if was_good else 1)
+        quality = "good" if 1 - measures.usable <= bar else "poor"
     advice = input_advice(health.level, quality == "good")
     if advice is None and measures.bass_share < _NO_BASS:
         advice = "no_bass"

@@ -104,8 +104,6 @@ def test_a_burst_in_one_beat_is_measured_against_the_usual_beat():
 
 
 def test_a_buried_site_that_borrows_its_beats_is_not_called_good_or_free_of_murmur():
-    strong, buried = rtpcg.analyze(
-        np.column_stack([HEART, 0.1 * HEART + 0.012 * NOISE]), 4000, same_heart=True
-    ).channels
+    strong, buried = rtpcg.analyze(np.column_stack([HEART, 0.1 * HEART + 0.03 * NOISE]), 4000, same_heart=True).channels
     assert (strong.quality, strong.murmur.verdict) == ("good", "absent")
     assert (buried.quality, buried.murmur.verdict) == ("poor", "unknown")

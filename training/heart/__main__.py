@@ -4,6 +4,7 @@ A run that was stopped resumes from its checkpoint.
 """
 
 import argparse
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from .fit import fit
 from .model import HeartNetwork, Size
 from .negatives import nuisances_of
 
-STEPS, PEAK_RATE = 9000, 3.5e-3
+STEPS, PEAK_RATE = 70_000, 2.5e-3
 _REFERENCE = Path(__file__).parents[2] / "tests/heart/network/reference.npz"
 
 
@@ -50,6 +51,9 @@ def main() -> None:
     parser.add_argument("--checkpoint", type=Path, default=Path("checkpoints/heart.pt"))
     parser.add_argument("--out", type=Path, default=SHIPPED_WEIGHTS)
     parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument(
+        "--until", type=int, default=sys.maxsize, help="stop at this step, and write the weights so far"
+    )
     parser.add_argument("--rate", type=float, default=PEAK_RATE, help="the peak learning rate")
     parser.add_argument("--seed", type=int, default=0)
     for name, default in Size._field_defaults.items():
@@ -65,7 +69,7 @@ def main() -> None:
     )
     args.checkpoint.parent.mkdir(parents=True, exist_ok=True)
     clips = Clips([r for r in hearts if r.split == "train"], nuisances_of(args.data, "train"))
-    fit(model, clips, args.checkpoint, steps=args.steps, peak_rate=args.rate, seed=args.seed)
+    fit(model, clips, args.checkpoint, steps=args.steps, until=args.until, peak_rate=args.rate, seed=args.seed)
     validation = [r for r in hearts if r.split == "validation"]
     weights = calibrated(model.weights(), validation, nuisances_of(args.data, "validation"), args.seed)
     np.savez(args.out, format=WEIGHTS_FORMAT, **weights._asdict())

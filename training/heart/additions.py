@@ -24,7 +24,7 @@ _PROBE = 128  # samples of each diastole, from which the background's spectrum i
 def _systolic_outline(rng: Rng) -> tuple[str, str, Outline]:
     timing, u = str(rng.choice(("early", "mid", "late", "holo"), p=(0.17, 0.38, 0.17, 0.28))), rng.uniform
     if timing == "mid":
-        peak, flat = u(0.3, 0.62), u(0, 0.13)
+        peak, flat = u(0.3, 0.62), u(0, 0.1)
         places = (u(-0.15, peak - 0.22), peak - flat, peak + flat, u(max(peak + 0.33, 0.82), 1.08))
         return timing, "crescendo_decrescendo", (places, (0, 1, 1, 0))
     if timing == "early":
@@ -36,14 +36,16 @@ def _systolic_outline(rng: Rng) -> tuple[str, str, Outline]:
         return timing, shape, ((start, start + u(0.05, 0.2), u(0.82, 1), u(1.03, 1.2)), (0, first, 1, 0))
     first, last = (1, u(0.4, 1)) if rng.random() < 0.5 else (u(0.4, 1), 1)
     shape = "crescendo" if first < 0.55 else "decrescendo" if last < 0.55 else "plateau"
-    return timing, shape, ((-0.15, u(-0.05, 0.06), 0.5, u(0.94, 1.05), 1.15), (0, first, u(0.8, 1.05), last, 0))
+    full, ends = u(-0.05, 0.18), u(0.9, 1.05)  # it may begin only as S1 dies away
+    return timing, shape, ((full - 0.09, full, 0.5, ends, ends + 0.1), (0, first, u(0.8, 1.05), last, 0))
 
 
 def _diastolic_outline(rng: Rng, rumble: bool) -> tuple[str, str, Outline]:
     u = rng.uniform
     if not rumble:
-        if rng.random() < 0.12:
-            return "holo", "plateau", ((-0.03, 0.05, 0.9, 1.03), (0, 1, u(0.7, 1), 0))
+        if rng.random() < 0.2:
+            start, end = u(-0.03, 0.15), u(0.88, 1.03)
+            return "holo", "plateau", ((start, start + 0.08, end - 0.1, end), (0, 1, u(0.6, 1), 0))
         end = u(0.45, 1.1)
         return "early", "decrescendo", ((-0.04, u(0, 0.14), 0.6 * end, end), (0, 1, u(0.25, 0.7), 0))
     start, choice = u(0.04, 0.28), rng.random()
@@ -208,7 +210,7 @@ class Additions:
         level = log_uniform(self._rng, *((0.3 * self._peak, 4 * self._peak) if loud else (least, 0.45 * self._peak)))
         self._sound += level * envelope * carrier
         self._marks[envelope > _MARKED_FROM, MURMUR] = 1
-        self._findings |= {"murmur": YES, "grade_2": 0.0, "grade_3": 0.0, "unclear": 0.0}
+        self._findings |= {"murmur": YES, "grade_2": 0.0, "grade_3": 0.0}
         self._added.add("murmur")
 
     def systolic_murmur(self, loud: bool = False) -> None:
@@ -222,7 +224,8 @@ class Additions:
         timing, shape, outline = _diastolic_outline(self._rng, rumble)
         opens = self._s2 + 0.025 if timing != "late" else np.maximum(self._s2 + 0.025, self._next - 0.6)
         envelope = self._envelope(opens, self._next - 0.025, outline)
-        self._add_murmur(envelope, (28, 120) if rumble else (80, 380), self._rng.random() < 0.15, False)
+        loud = self._rng.random() < 0.08
+        self._add_murmur(envelope, (28, 120) if rumble else (80, 380), self._rng.random() < 0.15, loud)
         self._findings["diastolic"], self._rumble = YES, rumble
         self._choices |= {"diastolic_timing": timing, "diastolic_shape": shape}
 
@@ -253,7 +256,7 @@ class Additions:
         rng, extras = self._rng, dict.fromkeys(("S3", "S4", "click", "opening_snap", "split_S2"), extra_share)
         extras["opening_snap"], extras["split_S2"] = 0.55 * extra_share, 1.7 * extra_share
         if self._findings.get("murmur", 0) < 0 and rng.random() < murmur_share:
-            kind = rng.choice(5, p=(0.5, 0.28, 0.15, 0.05, 0.02) if not loud else (0.72, 0, 0.2, 0.06, 0.02))
+            kind = rng.choice(5, p=(0.48, 0.27, 0.18, 0.05, 0.02) if not loud else (0.72, 0, 0.2, 0.06, 0.02))
             if kind in (0, 2):
                 self.systolic_murmur(loud)
             if kind in (1, 2):

@@ -22,7 +22,7 @@ from .additions import Additions
 from .examples import MASKED, NO, PHASE, Example, blank_marks, example_of, has_murmur, whole_beats
 from .targets import Targets, targets_of
 
-_NO_HEART_SHARE, _SYNTHETIC_SHARE = 0.11, 0.25
+_NO_HEART_SHARE, _SYNTHETIC_SHARE = 0.13, 0.25
 # Of the real clips: by device, and by whether the labels have a murmur, have none, or leave it open.
 _REAL_SHARES = {
     "circor": (0.13, 0.3, 0.03),
@@ -34,11 +34,11 @@ _REAL_SHARES = {
 }
 _OTHER_SHARES = (0.005, 0.02, 0.005)
 _DEVICES = {
-    devices.thin: 0.04,
+    devices.thin: 0.06,
     devices.processed: 0.04,
     devices.overdriven: 0.07,
     devices.muffled: 0.1,
-    devices.random_device: 0.48,
+    devices.random_device: 0.46,
     None: 0.27,
 }
 _FEWEST_BEATS = 3
@@ -133,7 +133,7 @@ class Clips:
         sound = np.zeros(length)
         if rng.random() < 0.33:
             sound += 10 ** (-rng.uniform(-2, 26) / 20) * self._nuisances.any(rng, length)
-        if rng.random() < 0.1:
+        if rng.random() < 0.14:
             steady = (buzz, noise, lambda rng, length: rng.standard_normal(length))[rng.integers(3)]
             sound += 10 ** (-rng.uniform(2, 30) / 20) * unit(steady(rng, length))
         for share, most_per_s, levels in ((0.08, 0.4, (3, 40)), (0.12, 1.6, (1, 6))):  # the second are much like beats
@@ -190,8 +190,6 @@ class Clips:
         if rng.random() < 0.04:  # loud enough for the notch to cut in partway
             sound = unit(sound) + log_uniform(rng, 0.03, 4) * hum(rng, length)
             sound = HumNotch(RATE).process(sound[:, None])[0][:, 0]
-        if device not in (None, devices.random_device) or snr_db.min() < 15:
-            example = replace(example, findings=example.findings | {"unclear": 0.0})
         return example.with_sound(sound), snr_db
 
     def batch(self, rng: Rng, frames: int, size: int) -> Batch:

@@ -91,14 +91,14 @@ def grade_of(patient: dict[str, str]) -> int | None:
 
 def _child_labels(patient: dict[str, str], site: str) -> tuple[dict[str, float], dict[str, str]]:
     if patient["Murmur"] == "Unknown":
-        return {"unclear": 3.0}, {}
+        return {}, {}
     if patient["Murmur"] == "Absent":
-        return dict.fromkeys(_NO_MURMUR, -5.0) | {"unclear": -4.0}, {}
+        return dict.fromkeys(_NO_MURMUR, -5.0), {}
     if site not in patient["Murmur locations"].split("+"):
-        return {"unclear": -3.0, "diastolic": -3.0, "continuous": -3.0}, {}
+        return {"diastolic": -3.0, "continuous": -3.0}, {}
     systolic, diastolic = (patient[f"{phase} murmur timing"] not in ("", "nan") for phase in ("Systolic", "Diastolic"))
     findings = {"murmur": 4.0, "systolic": 4.0 if systolic else -2.0, "diastolic": 2.0 if diastolic else -3.5}
-    findings |= {"continuous": -3.5, "unclear": -4.0}
+    findings |= {"continuous": -3.5}
     # The grade is that of the loudest site, so elsewhere it only bounds the murmur.
     for least in (2, 3) if (grade := grade_of(patient)) else ():
         findings[f"grade_{least}"] = NO if (grade or 0) < least else YES * (site == patient["Most audible location"])
@@ -124,7 +124,7 @@ def labels_of(recording: Recording) -> tuple[dict[str, float], dict[str, str]]:
     if recording.device == "circor":
         findings, choices = _child_labels(recording.facts, recording.name.split("_")[1])
     else:
-        findings, choices = _adult_labels(recording.facts) | {"unclear": -2.0 if recording.usable else 1.0}, {}
+        findings, choices = _adult_labels(recording.facts), {}
     healthy = findings.get("murmur", 0) < 0 and recording.facts.get("diagnosis") != "CAD"
     extra = {name: ratio * (1 if healthy else 0.5) for name, ratio in _NO_EXTRA_SOUNDS.items()}
     return findings | extra | ({"click": 0.0} if recording.facts.get("diagnosis") == "MVP" else {}), choices
@@ -140,4 +140,6 @@ def example_of(recording: Recording) -> Example:
     sound = load(recording.path).astype(np.float32)
     # CirCor's labellers also left out stretches that are clear.
     usable = (3.0, -0.8 if recording.device == "circor" else -4.0)
+    if recording.facts.get("Murmur") == "Unknown":  # the labeller could not judge this patient's recordings
+        usable = (-0.5, -3.0)
     return Example(sound - sound.mean(), marks_of(recording.labels, len(sound)), *labels_of(recording), usable=usable)

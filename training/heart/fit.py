@@ -18,7 +18,7 @@ _BATCHES, _BATCH_SHARES = ((110, 40), (200, 28), (350, 16), (700, 8)), (0.08, 0.
 _WARM_UP_STEPS, _CHECKPOINT_STEPS = 100, 250
 _DECAY_SHARE = 0.4  # of the steps, at the end, over which the learning rate falls to zero
 _WEIGHT_DECAY = 0.04
-_AVERAGING = 0.995
+_AVERAGING = 0.998
 _CARRIED_SHARE = 0.2
 
 
@@ -35,8 +35,10 @@ def _optimisers(model: HeartNetwork) -> list[torch.optim.Optimizer]:
     ]
 
 
-def fit(model: HeartNetwork, clips: Clips, checkpoint: Path, *, steps: int, peak_rate: float, seed: int) -> None:
-    """Train `model` in place, going on from `checkpoint` if it exists."""
+def fit(
+    model: HeartNetwork, clips: Clips, checkpoint: Path, *, steps: int, until: int, peak_rate: float, seed: int
+) -> None:
+    """Train `model` in place, `until` that one of its `steps`, going on from `checkpoint` if it exists."""
     optimisers = _optimisers(model)
     averaging = torch.optim.swa_utils.get_ema_multi_avg_fn(_AVERAGING)
     average = torch.optim.swa_utils.AveragedModel(model, multi_avg_fn=averaging)
@@ -48,7 +50,7 @@ def fit(model: HeartNetwork, clips: Clips, checkpoint: Path, *, steps: int, peak
         for name, part in parts.items():
             part.load_state_dict(saved[name])
     began, totals = time.process_time() - spent_s, Counter[str]()
-    for step in range(done + 1, steps + 1):
+    for step in range(done + 1, min(steps, until) + 1):
         rng = np.random.default_rng((seed, step))
         frames, size = _BATCHES[rng.choice(len(_BATCHES), p=_BATCH_SHARES)]
         batch = clips.batch(rng, frames, size)
@@ -67,7 +69,7 @@ def fit(model: HeartNetwork, clips: Clips, checkpoint: Path, *, steps: int, peak
             optimiser.step()
         average.update_parameters(model)
         totals.update({name: loss.item() for name, loss in losses.items()} | {"steps": 1})
-        if step % _CHECKPOINT_STEPS == 0 or step == steps:
+        if step % _CHECKPOINT_STEPS == 0 or step in (steps, until):
             state = {"step": step, "spent_s": time.process_time() - began, "memory": memory, "size": tuple(model.size)}
             partial = checkpoint.with_suffix(".partial")
             torch.save(state | {name: part.state_dict() for name, part in parts.items()}, partial)

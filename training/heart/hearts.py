@@ -27,7 +27,7 @@ _NOTHING = dict.fromkeys(FINDINGS, NO) | {"grade_2": 0.0, "grade_3": 0.0}
 
 def _random_rhythm(rng: Rng) -> Patient:
     bpm = log_uniform(rng, 52, 105) if rng.random() < 0.65 else float(np.clip(log_uniform(rng, 28, 235), 30, 220))
-    rhythm = rng.choice(("sinus", "premature", "fibrillation", "pauses"), p=(0.72, 0.13, 0.12, 0.03))
+    rhythm = rng.choice(("sinus", "premature", "fibrillation", "pauses"), p=(0.68, 0.13, 0.14, 0.05))
     return Patient(
         bpm=bpm,
         final_bpm=float(np.clip(bpm * (log_uniform(rng, 0.65, 1.5) if rng.random() < 0.15 else 1), 30, 220)),

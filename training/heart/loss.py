@@ -34,7 +34,7 @@ _ERRING, _ERROR_FRAMES = 0.42, 75  # a stretch in which this share of the frames
 # A user or an ECG may exchange the network's S1 and S2, so the head learns to go by the bins that it is given.
 _EXCHANGED_SHARE = 0.06
 _EXCHANGED_FINDINGS = [FINDINGS.index({"systolic": "diastolic", "diastolic": "systolic"}.get(n, n)) for n in FINDINGS]
-_KEPT_ON_EXCHANGE = torch.tensor([name in ("murmur", "systolic", "diastolic", "unclear") for name in FINDINGS])
+_KEPT_ON_EXCHANGE = torch.tensor([name in ("murmur", "systolic", "diastolic") for name in FINDINGS])
 
 
 def _noisy_label_loss(logits: Tensor, ratios: Tensor) -> Tensor:

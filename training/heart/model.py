@@ -87,7 +87,7 @@ class HeartNetwork(nn.Module):  # type: ignore[misc]
         first, second = map(_matrix, self.convolutions)
         recurrent = np.stack([_matrix(layer) for layer in self.recurrent])
         others = map(_matrix, (*self.live, self.backward_layer, *self.review, *self.head))
-        return aligned(Weights._make((first, second, recurrent, *others, np.zeros(0))))
+        return aligned(Weights._make((first, second, recurrent, *others, np.zeros(0), np.zeros(0))))
 
 
 def _matrix(layer: nn.Linear | nn.LSTM) -> FloatArray:

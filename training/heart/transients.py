@@ -56,12 +56,12 @@ class Transient(NamedTuple):
 
 
 def _envelope(rng: Rng, length: int) -> FloatArray:
-    """From a bell to a sharp attack with a long decay."""
+    """From a bell to a block, or to a sharp attack with a long decay."""
     along = np.linspace(0, 1, length)
     if rng.random() < 0.35:
         along = np.linspace(0, 1, int(1.5 * length))
         return np.asarray(np.minimum(along / rng.uniform(0.04, 0.25), 1) ** 2 * np.exp(-4 * along) * (1 - along**3))
-    return np.asarray(np.sin(np.pi * along ** rng.uniform(0.5, 1.15)).clip(0) ** rng.uniform(1, 3))
+    return np.asarray(np.sin(np.pi * along ** rng.uniform(0.5, 1.15)).clip(0) ** log_uniform(rng, 0.35, 3))
 
 
 def transient(

@@ -12,9 +12,8 @@ MURMUR, S3, S4, CLICK, SNAP, SPLIT, USABLE, HEARD, SPLIT_WIDTH = range(PHASES, F
 SPLIT_UNIT_S = 0.02  # SPLIT_WIDTH is no logit, but the time between the parts of S2, in this unit
 
 # For a run of beats: a logit for each of FINDINGS, then a softmax for each of CHOICES.
-# "unclear" learns nothing from its rare labels, so USABLE is read in its place.
 FINDINGS = (
-    *("murmur", "systolic", "diastolic", "continuous", "unclear", "grade_2", "grade_3"),
+    *("murmur", "systolic", "diastolic", "continuous", "grade_2", "grade_3"),
     *("S3", "S4", "click", "opening_snap", "split_S2"),
 )
 TIMINGS = ("early", "mid", "late", "holo")
