@@ -110,8 +110,8 @@ class LungFeatures:
 
     def __init__(self) -> None:
         self._band_pass = CausalFilter(band_pass(*BAND_HZ, ORDER, RATE))
-        self._bands = BandEnergies(pairwise(EDGES_HZ), RATE, HOP // SLICES)
-        self._bass = BandEnergies(pairwise(_BASS_HZ), RATE, HOP // SLICES)
+        self._bands = BandEnergies(EDGES_HZ, RATE, HOP // SLICES)
+        self._bass = BandEnergies(_BASS_HZ, RATE, HOP // SLICES)
         self._samples = Past(len(_WINDOW) - HOP)
         self._usual_total, self._usual_levels, self._usual_ridges = _Usual(1), _Usual(BANDS + 2), _Usual(2 * PITCHES)
         self._slices, self._whitened = Past((_AROUND - 1) * SLICES), Past(2 * _FLANK)

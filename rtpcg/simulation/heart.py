@@ -26,7 +26,7 @@ class Simulation:
     taps: list[float]  # seconds
 
 
-class Beat(NamedTuple):
+class _Beat(NamedTuple):
     s1_start: float
     s1_end: float
     s2_start: float
@@ -82,8 +82,8 @@ def add_at(signal: FloatArray, sound: FloatArray, start_s: float, rate: int) -> 
         signal[first:last] += sound[first - start : last - start]
 
 
-def beats_of(patient: Patient, seconds: float, rng: np.random.Generator) -> list[Beat]:
-    beats: list[Beat] = []
+def _beats(patient: Patient, seconds: float, rng: np.random.Generator) -> list[_Beat]:
+    beats: list[_Beat] = []
     time, early, strength = FIRST_BEAT_S, False, 1.0
     while time < seconds:
         usual = 60 / float(np.interp(time, (0, seconds), (patient.bpm, patient.final_bpm or patient.bpm)))
@@ -103,14 +103,14 @@ def beats_of(patient: Patient, seconds: float, rng: np.random.Generator) -> list
             cycle *= 2
         early = ectopic and patient.rhythm == "premature"
         cycle = max(cycle, systole + s2_s + 0.04)
-        beats.append(Beat(time, time + s1_s, time + systole, time + systole + s2_s, time + cycle, strength))
+        beats.append(_Beat(time, time + s1_s, time + systole, time + systole + s2_s, time + cycle, strength))
         # A ventricle that had less time to fill beats differently.
         strength = rng.uniform(0.65, 1.2) if early or patient.rhythm == "fibrillation" else 1.0
         time += cycle
     return beats
 
 
-def _heart(patient: Patient, beats: list[Beat], length: int, rate: int, rng: np.random.Generator) -> FloatArray:
+def _heart(patient: Patient, beats: list[_Beat], length: int, rate: int, rng: np.random.Generator) -> FloatArray:
     signal = np.zeros(length)
 
     def add(level: float, start_s: float, duration_s: float, pitch_hz: float) -> None:
@@ -156,7 +156,7 @@ def simulate(patient: Patient, seconds: float, *, seed: int = 0, sample_rate: in
         raise InputError(f"A simulated heart beats {MIN_BPM} to {MAX_BPM} times a minute, not {patient.bpm:g}.")
     rng = np.random.default_rng(seed)
     length = round(seconds * sample_rate)
-    beats = beats_of(patient, seconds, rng)
+    beats = _beats(patient, seconds, rng)
     signal = _heart(patient, beats, length, sample_rate, rng) + _room(patient, length, sample_rate, rng)
     taps = sorted(rng.uniform(0, seconds, round(patient.taps_per_minute * seconds / 60)).tolist())
     for time in taps:

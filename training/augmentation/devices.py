@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import irfft, rfft, rfftfreq
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import butter, fftconvolve, iirnotch, iirpeak, lfilter
+from scipy.signal import butter, fftconvolve, iirnotch, lfilter
 
 from rtpcg.arrays import FloatArray
 from rtpcg.heart.features import RATE
@@ -133,18 +133,15 @@ def random_device(rng: Rng, sound: FloatArray) -> FloatArray:
     """A chain of the effects above, each with some chance."""
     if rng.random() < 0.7:
         sound = colour(rng, sound)
-    for _ in range(rng.choice(3, p=(0.65, 0.25, 0.1))):  # the resonances of a chest piece and its tube
-        peak = iirpeak(log_uniform(rng, 22, 400), log_uniform(rng, 1, 6), fs=RATE)
-        sound = sound + log_uniform(rng, 0.7, 5) * lfilter(*peak, sound)
-    if rng.random() < 0.08:
+    if rng.random() < 0.15:
         sound = ring(sound, log_uniform(rng, 35, 220), log_uniform(rng, 0.02, 0.13), rng.uniform(0.3, 1))
     if rng.random() < 0.22:
-        sound = band_limit(sound, "highpass", log_uniform(rng, 30, 280), int(rng.integers(1, 5)))
+        sound = band_limit(sound, "highpass", log_uniform(rng, 30, 170), int(rng.integers(1, 5)))
     if rng.random() < 0.22:
         sound = band_limit(sound, "lowpass", log_uniform(rng, 90, 600), int(rng.integers(2, 7)))
-    if rng.random() < 0.1:
+    if rng.random() < 0.15:
         sound = gate(sound, rng.uniform(0.3, 0.75), log_uniform(rng, 0.001, 0.3), rng.uniform(0.01, 0.05))
-    elif rng.random() < 0.07:  # a softer form of noise reduction
+    elif rng.random() < 0.1:  # a softer form of noise reduction
         sound = sound * np.minimum(_loudness(sound, 0.03) / (sound.std() + 1e-12), 1.5) ** rng.uniform(0.4, 1.5)
     if rng.random() < 0.13:
         sound = automatic_gain(sound, log_uniform(rng, 0.03, 1), rng.uniform(0.5, 1))

@@ -64,12 +64,6 @@ def hum(rng: Rng, length: int) -> FloatArray:
     return unit(sum(partials, np.zeros(length)))
 
 
-def buzz(rng: Rng, length: int) -> FloatArray:
-    """A ground loop: every harmonic of the mains, a little off its nominal pitch."""
-    turns = 2 * np.pi * (rng.choice((50, 60)) + rng.normal(0, 0.04)) * np.arange(length) / RATE
-    return np.asarray(sum(k**-0.5 * np.sin(k * turns + rng.uniform(0, 2 * np.pi)) for k in range(1, 16)))
-
-
 def rubbing(rng: Rng, length: int) -> FloatArray:
     """Strokes of cloth or skin that stick and slip."""
     strokes = np.maximum(wander(rng, length, log_uniform(rng, 0.06, 0.8)) + rng.uniform(-0.8, 0.8), 0)
@@ -243,5 +237,5 @@ class Nuisances:
         return unit(excerpt(rng, self._noises[rng.integers(len(self._noises))], length, log_uniform(rng, 0.5, 1.2)))
 
     def any(self, rng: Rng, length: int) -> FloatArray:
-        kind = rng.choice(list(self.kinds), p=(0.06, 0.02, 0.09, 0.07, 0.09, 0.09, 0.02, 0.08, 0.23, 0.25))
+        kind = rng.choice(list(self.kinds), p=(0.05, 0.02, 0.09, 0.08, 0.09, 0.1, 0.02, 0.1, 0.25, 0.2))
         return self.kinds[kind](rng, length)
