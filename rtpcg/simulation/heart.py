@@ -8,14 +8,19 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from ..results import DIASTOLE, S1, S2, SYSTOLE, Label
+from ..results import DIASTOLE, S1, S2, SYSTOLE, Label, Mark
 from .heart_patients import MAX_BPM, MIN_BPM, Murmur, Patient
 
 SIMULATED_RATE = 4000
 FIRST_BEAT_S = 0.06
 _FULL_SCALE = 0.25  # the peak of a plain S1, which leaves room for taps
-# Where in its phase a murmur starts, peaks and ends.
-_MURMUR_SPANS = {"early": (0.0, 0.1, 0.6), "mid": (0.1, 0.5, 0.9), "late": (0.45, 0.9, 1.0)}
+_ENVELOPES = {
+    "early": ((0.0, 0), (0.1, 1), (0.6, 0)),
+    "mid": ((0.1, 0), (0.5, 1), (0.9, 0)),
+    "late": ((0.45, 0), (0.9, 1), (1.0, 0)),
+    "holo": ((0.0, 0), (0.08, 1), (0.92, 1), (1.0, 0)),
+}
+_AUDIBLE_SPLIT_S = 0.03
 
 
 @dataclass(frozen=True)
@@ -24,9 +29,10 @@ class Simulation:
     sample_rate: int
     labels: list[Label]
     taps: list[float]  # seconds
+    marks: list[Mark]  # of the murmurs and the extra sounds, labelled as findings are
 
 
-class _Beat(NamedTuple):
+class Beat(NamedTuple):
     s1_start: float
     s1_end: float
     s2_start: float
@@ -35,11 +41,13 @@ class _Beat(NamedTuple):
     strength: float
 
 
-def band_noise(rng: np.random.Generator, length: int, band_hz: tuple[float, float], rate: int) -> FloatArray:
-    """Noise of unit RMS that falls by 18 dB an octave on each side of the band."""
+def band_noise(
+    rng: np.random.Generator, length: int, band_hz: tuple[float, float], rate: int, order: int = 3
+) -> FloatArray:
+    """Noise of unit RMS that falls on each side of the band as behind a Butterworth filter of that `order`."""
     size = next_fast_len(max(length, 16), real=True)
     hz = np.maximum(rfftfreq(size, 1 / rate), 1e-3)
-    gain = ((1 + (band_hz[0] / hz) ** 6) * (1 + (hz / band_hz[1]) ** 6)) ** -0.5
+    gain = ((1 + (band_hz[0] / hz) ** (2 * order)) * (1 + (hz / band_hz[1]) ** (2 * order))) ** -0.5
     noise: FloatArray = irfft(rfft(rng.standard_normal(size)) * gain, size)
     return noise[:length] / float(noise.std())
 
@@ -57,13 +65,12 @@ def valve_sound(rng: np.random.Generator, duration_s: float, pitch_hz: float, ra
 
 def murmur_sound(rng: np.random.Generator, murmur: Murmur, duration_s: float, rate: int) -> FloatArray:
     """One murmur, over a phase that lasts `duration_s`."""
-    along = np.linspace(0, 1, max(round(duration_s * rate), 8))
-    if murmur.timing == "holo":
-        shape = np.interp(along, (0, 0.08, 0.92, 1), (0, 1, 1, 0))
-    else:
-        shape = np.interp(along, _MURMUR_SPANS[murmur.timing], (0, 1, 0))
+    places, heights = zip(*murmur.envelope or _ENVELOPES[murmur.timing], strict=True)
+    reach = max(places[-1], 1)  # a continuous murmur runs on past its phase
+    shape = np.interp(np.linspace(0, reach, max(round(reach * duration_s * rate), 8)), places, heights)
     crest_factor = 2.5
-    return murmur.level / crest_factor * shape * band_noise(rng, len(along), murmur.band_hz, rate)
+    noise = band_noise(rng, len(shape), murmur.band_hz, rate, murmur.order)
+    return np.asarray(murmur.level / crest_factor * shape * noise)
 
 
 def tap_sound(rng: np.random.Generator, rate: int) -> FloatArray:
@@ -82,8 +89,8 @@ def add_at(signal: FloatArray, sound: FloatArray, start_s: float, rate: int) -> 
         signal[first:last] += sound[first - start : last - start]
 
 
-def _beats(patient: Patient, seconds: float, rng: np.random.Generator) -> list[_Beat]:
-    beats: list[_Beat] = []
+def beats_of(patient: Patient, seconds: float, rng: np.random.Generator) -> list[Beat]:
+    beats: list[Beat] = []
     time, early, strength = FIRST_BEAT_S, False, 1.0
     while time < seconds:
         usual = 60 / float(np.interp(time, (0, seconds), (patient.bpm, patient.final_bpm or patient.bpm)))
@@ -103,38 +110,48 @@ def _beats(patient: Patient, seconds: float, rng: np.random.Generator) -> list[_
             cycle *= 2
         early = ectopic and patient.rhythm == "premature"
         cycle = max(cycle, systole + s2_s + 0.04)
-        beats.append(_Beat(time, time + s1_s, time + systole, time + systole + s2_s, time + cycle, strength))
+        beats.append(Beat(time, time + s1_s, time + systole, time + systole + s2_s, time + cycle, strength))
         # A ventricle that had less time to fill beats differently.
         strength = rng.uniform(0.65, 1.2) if early or patient.rhythm == "fibrillation" else 1.0
         time += cycle
     return beats
 
 
-def _heart(patient: Patient, beats: list[_Beat], length: int, rate: int, rng: np.random.Generator) -> FloatArray:
-    signal = np.zeros(length)
+def _heart(
+    patient: Patient, beats: list[Beat], length: int, rate: int, rng: np.random.Generator
+) -> tuple[FloatArray, list[Mark]]:
+    signal, marks = np.zeros(length), []
 
-    def add(level: float, start_s: float, duration_s: float, pitch_hz: float) -> None:
+    def add(level: float, start_s: float, duration_s: float, pitch_hz: float, label: str = "") -> None:
         if level:
             sound = level * rng.uniform(0.9, 1.1) * valve_sound(rng, duration_s, pitch_hz, rate)
             add_at(signal, sound, start_s, rate)
+            marks.extend([Mark(start_s, start_s + duration_s, label)] if label else [])
 
     for beat in beats:
         s2_s, diastole_s = beat.s2_end - beat.s2_start, beat.next_start - beat.s2_end
         add(patient.s1 * beat.strength, beat.s1_start, beat.s1_end - beat.s1_start, patient.s1_hz)
-        if patient.split_s2_ms:
-            add(patient.s2, beat.s2_start, 0.045, patient.s2_hz)
-            add(0.7 * patient.s2, beat.s2_start + patient.split_s2_ms / 1000, 0.045, patient.s2_hz)
+        if patient.split_s2_ms or patient.inspiratory_split_ms:
+            inhaled = (1 - np.cos(2 * np.pi * patient.breaths_per_minute / 60 * beat.s2_start)) / 2
+            split_s = float(patient.split_s2_ms + patient.inspiratory_split_ms * inhaled**2) / 1000
+            add(patient.s2, beat.s2_start, 0.045 if patient.split_s2_ms else 0.07, patient.s2_hz)
+            add(patient.p2 * patient.s2, beat.s2_start + split_s, 0.045, patient.s2_hz)
+            marks += [Mark(beat.s2_start, beat.s2_start + split_s + 0.045, "split S2")] * (split_s >= _AUDIBLE_SPLIT_S)
         else:
             add(patient.s2, beat.s2_start, s2_s, patient.s2_hz)
-        add(patient.s3, min(beat.s2_start + 0.15, beat.s2_end + 0.4 * diastole_s), 0.07, 0.65 * patient.s1_hz)
-        add(patient.s4, beat.next_start - min(0.09, 0.6 * diastole_s), 0.06, 0.6 * patient.s1_hz)
-        add(patient.click, (beat.s1_end + beat.s2_start) / 2, 0.022, 2 * patient.s2_hz)
+        add(patient.s3, min(beat.s2_start + 0.15, beat.s2_end + 0.4 * diastole_s), 0.07, 0.65 * patient.s1_hz, "S3")
+        add(patient.s4, beat.next_start - min(0.09, 0.6 * diastole_s), 0.06, 0.6 * patient.s1_hz, "S4")
+        add(patient.click, (beat.s1_end + beat.s2_start) / 2, 0.022, 2 * patient.s2_hz, "click")
+        add(patient.snap, beat.s2_start + 0.11, 0.035, 1.7 * patient.s2_hz, "snap")
         for murmur in patient.murmurs:
             systolic = murmur.phase == "systolic"
             start, end = (beat.s1_end, beat.s2_start) if systolic else (beat.s2_end, beat.next_start)
             # A murmur grows out of one sound and runs into the next.
-            add_at(signal, murmur_sound(rng, murmur, end - start + 0.04, rate), start - 0.03, rate)
-    return signal
+            start, span_s = start - 0.03, end - start + 0.04
+            add_at(signal, murmur_sound(rng, murmur, span_s, rate), start, rate)
+            (first, _), *_, (last, _) = murmur.envelope or _ENVELOPES[murmur.timing]
+            marks.append(Mark(start + first * span_s, start + last * span_s, "murmur"))
+    return signal, sorted(mark for mark in marks if mark.end * rate <= length)
 
 
 def _room(patient: Patient, length: int, rate: int, rng: np.random.Generator) -> FloatArray:
@@ -156,8 +173,9 @@ def simulate(patient: Patient, seconds: float, *, seed: int = 0, sample_rate: in
         raise InputError(f"A simulated heart beats {MIN_BPM} to {MAX_BPM} times a minute, not {patient.bpm:g}.")
     rng = np.random.default_rng(seed)
     length = round(seconds * sample_rate)
-    beats = _beats(patient, seconds, rng)
-    signal = _heart(patient, beats, length, sample_rate, rng) + _room(patient, length, sample_rate, rng)
+    beats = beats_of(patient, seconds, rng)
+    signal, marks = _heart(patient, beats, length, sample_rate, rng)
+    signal += _room(patient, length, sample_rate, rng)
     taps = sorted(rng.uniform(0, seconds, round(patient.taps_per_minute * seconds / 60)).tolist())
     for time in taps:
         add_at(signal, rng.uniform(5, 8) * tap_sound(rng, sample_rate), time, sample_rate)
@@ -169,4 +187,4 @@ def simulate(patient: Patient, seconds: float, *, seed: int = 0, sample_rate: in
         if beat[i + 1 if state in (S1, S2) else i] < seconds
     ]
     scale = _FULL_SCALE / 2 if taps else _FULL_SCALE
-    return Simulation(np.clip(scale * signal, -1, 1), sample_rate, labels, taps)
+    return Simulation(np.clip(scale * signal, -1, 1), sample_rate, labels, taps, marks)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..errors import InputError
-
 MIN_BPM, MAX_BPM = 30, 220
 
 
@@ -16,6 +14,9 @@ class Murmur:
     timing: Literal["early", "mid", "late", "holo"] = "holo"
     level: float = 0.35
     band_hz: tuple[float, float] = (90.0, 380.0)
+    order: int = 3  # of the band's edges
+    # In place of the timing's envelope: places in the phase, from 0 to 1, and the heights there.
+    envelope: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,12 @@ class Patient:
     s1_hz: float = 55.0
     s2_hz: float = 80.0
     split_s2_ms: float = 0.0
+    inspiratory_split_ms: float = 0.0  # added to that at the height of inspiration
+    p2: float = 0.7  # the pulmonary component of a split S2, against the aortic
     s3: float = 0.0
     s4: float = 0.0
     click: float = 0.0
+    snap: float = 0.0
     murmurs: tuple[Murmur, ...] = ()
     breaths_per_minute: float = 14.0
     breathing: float = 0.015
@@ -73,9 +77,3 @@ PATIENTS = {
     "irregular": Patient("An irregularly irregular rhythm", bpm=88, rhythm="fibrillation"),
     "pauses": Patient("A beat is dropped now and then", rhythm="pauses", ectopic_share=0.1),
 }
-
-
-def find_patient(name: str) -> Patient:
-    if name not in PATIENTS:
-        raise InputError(f'There is no simulated patient "{name}". Choose one of: {", ".join(PATIENTS)}.')
-    return PATIENTS[name]

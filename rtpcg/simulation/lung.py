@@ -37,6 +37,7 @@ def tone_sound(rng: np.random.Generator, tone: Tone, duration_s: float, rate: in
     for partial in range(2, min(int(0.45 * rate / pitch_hz.max()), 4) + 1):
         wave += tone.overtones ** (partial - 1) * np.sin(partial * angle + rng.uniform(0, 7))
     wave *= 1 + tone.roughness * np.sin(2 * np.pi * rng.uniform(18, 32) * time)
+    wave *= np.sin(np.pi * time / duration_s).clip(0) ** tone.swell
     return np.asarray(tone.level * np.sqrt(2) * wave * np.minimum(np.minimum(time, time[::-1]) / 0.025, 1))
 
 
@@ -87,10 +88,11 @@ def simulate_lung(
         depth, (low, high) = rng.uniform(0.9, 1.1), patient.band_hz
         # Breathing out is softer and lower, and peaks early.
         for (start, end), level, top, skew in zip(
-            phases.values(), (1, patient.out_level), (high, 0.8 * high), (1.0, 0.65), strict=True
+            phases.values(), (patient.in_level, patient.out_level), (high, 0.8 * high), (1.0, 0.65), strict=True
         ):
             flow = np.abs(np.sin(np.pi * np.linspace(0, 1, round((end - start) * rate)) ** skew))
-            add_at(signal, depth * level * flow * band_noise(rng, len(flow), (low, top), rate), start, rate)
+            noise = band_noise(rng, len(flow), (low, top), rate, patient.order)
+            add_at(signal, depth * level * flow * noise, start, rate)
         for tone in patient.tones:
             for start, end in _spans(phases, tone.phase, tone.span):
                 add_at(signal, tone_sound(rng, tone, end - start, rate), start, rate)

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..errors import InputError
-
 MIN_BREATHS, MAX_BREATHS = 6, 60  # a minute
 Phase = Literal["in", "out", "both"]
 
@@ -20,6 +18,7 @@ class Tone:
     glide: float = -0.12  # the change of pitch from start to end, as a share
     overtones: float = 0.25  # each partial against the one below it
     roughness: float = 0.0  # the depth of the flutter that makes a tone snore
+    swell: float = 0.0  # at 1 it rises and falls with the flow; at 0 it is level
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,10 @@ class LungPatient:
     variation: float = 0.03  # random change from breath to breath, as a share of the cycle
     in_share: float = 0.38  # of the cycle
     out_share: float = 0.45
+    in_level: float = 1.0
     out_level: float = 0.45
     band_hz: tuple[float, float] = (100.0, 450.0)
+    order: int = 3  # of the band's edges
     tones: tuple[Tone, ...] = ()
     crackles: Crackles | None = None
     heart: float = 2.0  # the peak of S1
@@ -64,9 +65,3 @@ LUNG_PATIENTS = {
     ),
     "fast-breathing": LungPatient("A child who breathes 40 times a minute", 40, band_hz=(130, 600), bpm=120),
 }
-
-
-def find_lung_patient(name: str) -> LungPatient:
-    if name not in LUNG_PATIENTS:
-        raise InputError(f'There is no simulated lung patient "{name}". Choose one of: {", ".join(LUNG_PATIENTS)}.')
-    return LUNG_PATIENTS[name]

@@ -34,7 +34,7 @@ class SimulatedSource(Source):
         if ecg:
             self.channels, self.ecg_channel = 2, 1
         self.organ = organ_of(patient, organ)
-        self._patient = SIMULATORS[self.organ].find(patient)
+        self._patient = SIMULATORS[self.organ].find(patient, seed)
         self.patient, self.name = patient, f"Simulated patient: {patient}"
         self._pacer = Pacer(speed)
         self._seed = seed
