@@ -5,6 +5,7 @@ MAX_DECODED_BYTES = 8 * 2**30  # of a lossy file: six hours of stereo at 48 kHz
 MAX_LABEL_BYTES = 32 * 2**20  # three days of beats
 MAX_LABELS = 2_000_000
 MAX_TABLE_BYTES = 256 * 2**20  # a night's ECG with its times
+MAX_ANSWER_BYTES = 16 * 2**20  # of a teacher's table, unpacked
 MAX_ARRAY_BYTES = 256 * 2**20  # of a MATLAB or NumPy file, unpacked: twelve minutes of doubles at 44.1 kHz
 MAX_BDF_BYTES = 128 * 2**20  # reading it takes ten times as much
 MAX_SIGNAL_VALUES = 2**27  # of one signal that is held in memory: a day and a half at 1 kHz

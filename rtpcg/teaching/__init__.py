@@ -1,0 +1,1 @@
+"""Lessons and quizzes: on textbook patients, and on a teacher's own recordings."""
