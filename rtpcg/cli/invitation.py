@@ -18,7 +18,7 @@ def sharing(address: Address | None) -> Iterator[Share | None]:
     share = Share(address, _tell)
     try:
         warn(share.link)
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and not share.local:
             with suppress(UnicodeEncodeError):
                 print(qr_for_terminal(share.link), file=sys.stderr, flush=True)
         reach = " It opens on this computer only, or through a tunnel." * share.local

@@ -1,7 +1,7 @@
 """Runs a source in the window, in the terminal, or as JSON lines."""
 
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -78,9 +78,12 @@ class Session:
                 told.append(event)
                 engine.request_stop()
 
-        with _stopping_on_signals(engine), ExitStack() as undo:
+        with _stopping_on_signals(engine) as stopped, ExitStack() as undo:
             undo.callback(engine.stop)
             if share := undo.enter_context(sharing(self.share)):
+                if engine.source.replayed:
+                    warn("The recording starts when the first listener has joined.")
+                    share.wait_for_listener(stopped)
                 share.attach(engine)
             if self.listen:
                 listener = Listener(self.listen, warn)
@@ -101,13 +104,19 @@ class Session:
 
 
 @contextmanager
-def _stopping_on_signals(engine: Engine) -> Iterator[None]:
+def _stopping_on_signals(engine: Engine) -> Iterator[Callable[[], bool]]:
     """Ctrl-C, SIGTERM and a closed terminal all end the run properly. A signal that nohup ignores stays ignored."""
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
     numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
-    before = {number: signal.signal(number, lambda *_: engine.request_stop()) for number in numbers}
+    received: list[int] = []
+
+    def stop(number: int, _: object) -> None:
+        engine.request_stop()
+        received.append(number)
+
+    before = {number: signal.signal(number, stop) for number in numbers}
     try:
-        yield
+        yield lambda: bool(received)
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

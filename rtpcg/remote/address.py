@@ -2,6 +2,7 @@
 
 import errno
 import ipaddress
+import re
 import socket
 import ssl
 import sys
@@ -13,6 +14,10 @@ from ..errors import InputError, RtpcgError
 
 LOOPBACK = "127.0.0.1"
 _BACKLOG = 128
+# The adapters of containers, virtual machines and VPNs, which a phone in the room cannot reach.
+_VIRTUAL = re.compile(
+    r"docker|br-|bridge|veth|virbr|lx[cd]|cni|vmnet|vmware|vbox|virtual|u?tun|tap|wg|tailscale|zt", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -96,14 +101,18 @@ def firewall_advice(port: int) -> str:
 
 
 def network_addresses() -> list[str]:
-    """This computer's IPv4 addresses beyond loopback. Those of a home or a clinic come first."""
+    """This computer's IPv4 addresses beyond loopback. Those on a network of a home or a clinic come first."""
     import psutil
 
     up = {name for name, card in psutil.net_if_stats().items() if card.isup}
-    entries = (entry for name, own in psutil.net_if_addrs().items() if name in up for entry in own)
-    ips = [ipaddress.ip_address(entry.address) for entry in entries if entry.family == socket.AF_INET]
-    usable = (str(ip) for ip in ips if not (ip.is_loopback or ip.is_link_local))
-    return sorted(dict.fromkeys(usable), key=lambda ip: (not ip.startswith("192.168."), not ip.startswith("10.")))
+    ranks = {
+        # A computer is the gateway, at .1, of the networks that it makes for its virtual machines.
+        own.address: (bool(_VIRTUAL.match(name)), own.address.endswith(".1"), not own.address.startswith("192.168."))
+        for name, entries in psutil.net_if_addrs().items()
+        for own in entries
+        if name in up and own.family == socket.AF_INET and not own.address.startswith(("127.", "169.254."))
+    }
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def host_for_link(host: str, ip: str) -> str:

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from ..results import Status
 from .sound import RATE, Piece, SoundStream
 
 Message = bytes | str  # a frame of sound, or JSON
+Hidden = Literal["", "findings", "trace"]  # what a teacher keeps from the class. The trace takes the findings with it
 
 _FRAME_S = 0.035  # at least: two or four blocks. In smaller frames, the headers would cost too much
 _INBOX = 500  # a few seconds; what falls out of it becomes a gap
@@ -48,6 +49,7 @@ class _Scene:
     engine: Engine | None
     organ: Organ
     simulated: bool = False
+    idle: str = "no_input"  # the state while there is no engine
 
 
 def encode(kind: str, **fields: Any) -> str:
@@ -56,6 +58,8 @@ def encode(kind: str, **fields: Any) -> str:
 
 class Broadcast:
     """The engine's threads only leave things in a bounded inbox, and call `wake`. One other thread does the rest."""
+
+    hidden: Hidden = ""
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake
@@ -69,15 +73,19 @@ class Broadcast:
         self._status_age_s = self._marked_until = self._told_at = 0.0
         self._told = ""
 
-    def attach(self, engine: Engine | None) -> None:
+    def attach(self, engine: Engine | None, idle: str = "no_input") -> None:
         if self._tap.engine and self._on_event:
             self._tap.engine.on_event.remove(self._on_event)
         self._tap.attach(None)
-        self._announce(engine)
+        self._announce(engine, idle)
         self._tap.attach(engine)
         if engine:
             self._on_event = partial(self._take_event, engine)
             engine.on_event.append(self._on_event)
+
+    def detach(self) -> None:
+        """Listeners still learn that a recording had ended."""
+        self.attach(None, self._latest.idle)
 
     def greeting(self) -> list[Message]:
         """For a listener who has just joined."""
@@ -106,17 +114,17 @@ class Broadcast:
             self._told, self._told_at = status, now
             out.append(status)  # before the sound, so that a page does not take a pause for a late frame
         out += self._stream.frames()
-        if marks:
+        if marks and not self.hidden:
             out.append(encode("marks", marks=marks))
         return out
 
     # On the engine's threads:
 
-    def _announce(self, engine: Engine | None) -> None:
+    def _announce(self, engine: Engine | None, idle: str = "no_input") -> None:
         if engine:
             scene = _Scene(engine, organ_named(engine.pipeline.organ), engine.source.simulated)
         else:  # the last sound stays on show
-            scene = replace(self._latest, engine=None)
+            scene = replace(self._latest, engine=None, idle=idle)
         self._latest = scene
         self._inbox.append(scene)
 
@@ -138,7 +146,7 @@ class Broadcast:
         if isinstance(event, Restarted):
             self._announce(engine)
         elif isinstance(event, Finished):
-            self._announce(None)
+            self._announce(None, "finished" if engine.source.replayed and not event.error else "no_input")
         elif isinstance(event, Problem | Disconnected):
             self._inbox.append(None)
         elif isinstance(event, Processed) and _audible(engine):
@@ -190,19 +198,19 @@ class Broadcast:
 
     def _status_message(self) -> str:
         engine, organ, status = self._scene.engine, self._scene.organ, self._status
-        state = _state(engine)
+        state = _state(engine) if engine else self._scene.idle
         if state not in ("live", "paused") or self._status_age_s > _STALE_S:
             status = self._status = None
         speed = speed_of(engine) if engine and isinstance(engine.source, FileSource) else None
-        fields: dict[str, Any] = {"state": state, "replay": speed}
+        fields: dict[str, Any] = {"state": state, "replay": speed, "hidden": self.hidden}
         if status and (status.quality != "none" or status.advice):
             rate = organ.per_minute(status)
             fields |= {
                 "quality": status.quality,
                 "lamp": {"good": "Good signal", "poor": "Poor signal", "none": organ.unheard}[status.quality],
-                "rate": round(rate) if rate else None,
-                "advice": advice_text(status.advice),
-                "findings": organ.describe(status),
+                "rate": round(rate) if rate and not self.hidden else None,
+                "advice": advice_text(status.advice if speed is None else None),  # nobody can act on it in a recording
+                "findings": [] if self.hidden else organ.describe(status),
             }
         return encode("status", **fields)
 
@@ -211,9 +219,9 @@ def _audible(engine: Engine) -> bool:
     return 0 < speed_of(engine) <= MAX_SPEED
 
 
-def _state(engine: Engine | None) -> str:
-    if engine is None or engine.source.lost:
+def _state(engine: Engine) -> str:
+    if engine.source.lost:
         return "no_input"
     if isinstance(engine.source, FileSource) and engine.source.paused:
-        return "paused"
+        return "finished" if engine.source.position >= engine.source.duration else "paused"
     return "live" if _audible(engine) else "too_fast"

@@ -21,6 +21,7 @@ _PING_S = 10.0
 _QUEUE = 256  # messages
 _MOST_UNSENT = 16_384  # bytes, beyond the system's own buffer: two seconds of sound
 _GOODBYE_S = 0.5
+WRONG_LINK = "This link is not valid, or no longer is. Ask whoever sent it for a new one."
 
 # What strangers send is not worth a line in the host's terminal, and a log of requests would hold the token.
 _QUIET = logging.Logger(__name__, logging.CRITICAL + 1)
@@ -94,7 +95,7 @@ class Server:
     async def _answer(self, request: web.BaseRequest) -> web.StreamResponse:
         if not self._invited(request):
             await asyncio.sleep(GUESS_DELAY_S)
-            response = web.Response(status=404, headers={"Server": ""})
+            response = web.Response(status=404, text=WRONG_LINK, headers={"Server": ""})
         elif (connection := _websocket()).can_prepare(request):
             await self._seat(request, connection)
             return connection
@@ -107,10 +108,7 @@ class Server:
         """Browsers say which page asks. Other programs do not, and need only the link."""
         path = request.raw_path.partition("?")[0].encode(errors="replace")  # mail and chat programs add a query
         origin = request.headers.get("Origin")
-        try:
-            same_origin = origin is None or urlsplit(origin).netloc.lower() == request.headers.get("Host", "?").lower()
-        except ValueError:
-            return False
+        same_origin = origin is None or _is_same_host(origin, request.headers.get("Host", ""))
         return hmac.compare_digest(path, self._path) and same_origin and request.method == "GET"
 
     async def _seat(self, request: web.BaseRequest, connection: web.WebSocketResponse) -> None:
@@ -136,6 +134,15 @@ class Server:
             self._seats.discard(seat)
             seat.sender.cancel()
             asyncio.get_running_loop().call_later(_GOODBYE_S, transport.abort)
+
+
+def _is_same_host(origin: str, host: str) -> bool:
+    """A proxy may drop the port from the Host header, or add one, so ports count only where both are given."""
+    try:
+        page, own = urlsplit(origin), urlsplit(f"//{host}")
+        return bool(own.hostname) and page.hostname == own.hostname and len({page.port, own.port} - {None}) < 2
+    except ValueError:
+        return False
 
 
 def _websocket() -> web.WebSocketResponse:

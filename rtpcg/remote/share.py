@@ -5,6 +5,7 @@ import secrets
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -14,8 +15,9 @@ from ..errors import RtpcgError
 from ..live.engine import Engine
 from ..text import counted
 from .address import Address, exposure_warning, firewall_advice, host_for_link, is_loopback, listen_on
-from .broadcast import Broadcast
+from .broadcast import Broadcast, Hidden
 
+LEAD_IN_S = 4.0
 _TOKEN_BYTES = 16
 _TICK_S = 0.25  # with no sound to wake it
 _BETWEEN_COUNTS_S = 1.0
@@ -70,9 +72,20 @@ class Share:
         """Listeners hear this engine from now on."""
         self._broadcast.attach(engine)
 
+    def hide(self, hidden: Hidden) -> None:
+        self._broadcast.hidden = hidden
+
+    def wait_for_listener(self, cancelled: Callable[[], bool]) -> None:
+        """Until the first has had the time to press Listen, or until sharing ends or the wait is `cancelled`."""
+        self._broadcast.attach(None, "starting")
+        waited_s = 0.0
+        while self.on and not cancelled() and waited_s < LEAD_IN_S:
+            time.sleep(_TICK_S)
+            waited_s = waited_s + _TICK_S if self.listeners else 0.0
+
     def stop(self) -> None:
         """Tell the listeners, close the port and void the link. No later sound is sent."""
-        self.attach(None)
+        self._broadcast.detach()
         self._stopping = True
         self._wake()
         self._thread.join(_STOP_TIMEOUT_S)

@@ -1,7 +1,11 @@
 import re
 import socket
+import subprocess
+import sys
 
+import numpy as np
 import pytest
+import soundfile
 from typer.testing import CliRunner
 
 from rtpcg.cli.app import app
@@ -9,6 +13,7 @@ from rtpcg.errors import RtpcgError
 from rtpcg.live.sources.source import Pacer
 from rtpcg.remote import address
 from rtpcg.remote.qr import qr_for_terminal, qr_modules
+from tests.remote.guest import Guest
 
 
 def run(line):
@@ -25,6 +30,19 @@ def test_the_link_goes_to_standard_error_and_the_port_is_closed_at_the_end():
     port = re.fullmatch(r"http://127\.0\.0\.1:(\d+)/[0-9a-f]{32}", done.stderr.splitlines()[0])[1]
     assert "http" not in done.stdout and "can hear" not in done.stderr
     socket.create_server(("127.0.0.1", int(port))).close()
+
+
+def test_a_replay_waits_for_its_first_listener_and_says_that_it_has_ended(tmp_path):
+    soundfile.write(tmp_path / "a.wav", np.random.default_rng(0).normal(0, 0.05, 2000), 4000)
+    line = [sys.executable, "-m", "rtpcg", "replay", tmp_path / "a.wav", "--json", "--share", "127.0.0.1:0"]
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as host:
+        try:
+            with Guest(host.stderr.readline().strip()) as guest:
+                assert guest.next("status", state="starting") and guest.next("sound").position == 0
+                assert guest.next("status", state="finished") and guest.next("ended")
+            assert host.wait(60) == 0
+        finally:
+            host.kill()
 
 
 def test_beyond_loopback_it_warns(monkeypatch):

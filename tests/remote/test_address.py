@@ -46,12 +46,13 @@ def test_plain_http_beyond_loopback_is_warned_of(ip, warns):
 
 
 def test_the_link_for_every_address_names_one_that_a_phone_can_open(monkeypatch):
-    cards = {"lo": "127.0.0.1", "docker": "172.17.0.1", "cable": "192.168.0.9", "wifi": "192.168.1.5"}
+    cards = {"lo": "127.0.0.1", "docker": "172.17.0.1", "cable": "192.168.0.9", "wifi": "10.0.4.5"}
+    cards |= {"Ethernet 2": "192.168.56.1", "vEthernet (WSL)": "192.168.80.7", "utun3": "192.168.200.4"}
     addresses = {name: [SimpleNamespace(family=socket.AF_INET, address=ip)] for name, ip in cards.items()}
     monkeypatch.setattr("psutil.net_if_addrs", lambda: addresses)
     monkeypatch.setattr("psutil.net_if_stats", lambda: {name: SimpleNamespace(isup=name != "cable") for name in cards})
-    assert network_addresses() == ["192.168.1.5", "172.17.0.1"]
-    assert host_for_link("0.0.0.0", "0.0.0.0") == "192.168.1.5"
+    assert network_addresses()[0] == "10.0.4.5" and len(network_addresses()) == 5
+    assert host_for_link("0.0.0.0", "0.0.0.0") == "10.0.4.5"
     assert host_for_link("localhost", "127.0.0.1") == "localhost"
 
 

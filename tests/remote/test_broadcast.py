@@ -108,7 +108,7 @@ def test_a_seek_is_a_gap_that_voids_the_findings_and_marks_follow_it(recording):
     assert show.status["state"] == "paused"
     source.paused, source.pacer.speed = False, 8
     assert not of_type(show.run(1), "sound")
-    assert show.status == {"type": "status", "state": "too_fast", "replay": 8}
+    assert show.status == {"type": "status", "state": "too_fast", "replay": 8, "hidden": ""}
 
 
 def test_lost_sound_is_a_gap_of_its_length_and_a_lost_input_has_no_rate():
@@ -119,7 +119,7 @@ def test_lost_sound_is_a_gap_of_its_length_and_a_lost_input_has_no_rate():
     assert gaps(show.run(4.4)) == [0.5] and show.status["lamp"]
     source.lost = f"{source.name} is unplugged."
     show.run(0.1)
-    assert show.status == {"type": "status", "state": "no_input", "replay": None}
+    assert show.status == {"type": "status", "state": "no_input", "replay": None, "hidden": ""}
 
 
 def test_findings_are_withdrawn_when_the_analysis_stops_and_the_sound_goes_on():
@@ -163,3 +163,21 @@ def test_an_ecg_never_reaches_a_listener():
     source.hand(np.column_stack((ecg_at(list(np.arange(0.2, 4, 0.8)), 16_000, 4000), np.zeros(16_000))))
     heard = sound(show.run(4))
     assert len(heard) == 16_000 and not heard.any()
+
+
+def test_a_recording_gets_no_bedside_advice_and_says_when_it_has_ended(tmp_path):
+    soundfile.write(tmp_path / "a.wav", noise := np.random.default_rng(0).normal(0, 0.05, 8 * RATE), RATE)
+    live, replay = Show(Handed(RATE)), Show(FileSource(tmp_path / "a.wav", linger=True))
+    live.engine.source.hand(noise)
+    live.run(7), replay.run(7)
+    assert "Hold the chest piece" in live.status["advice"] and replay.status["advice"] == ""
+    replay.run(1.2)
+    assert replay.status["state"] == "finished"
+
+
+def test_what_the_teacher_hides_is_not_sent():
+    show = Show(SimulatedSource("murmur"))
+    show.broadcast.hidden = "findings"
+    assert not of_type(messages := show.run(9), "marks") and "murmur" not in str(messages).lower()
+    show.broadcast.hidden = ""
+    assert of_type(show.run(2), "marks") and "murmur" in str(show.status["findings"])

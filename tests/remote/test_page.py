@@ -32,6 +32,7 @@ AudioNode.prototype.connect = function (to) {
   return connect.call(this, to);
 };
 0"""
+_PATIENT = "Page.STALL_MS = 1e6"  # the tests hand over sound in bursts
 _RENDER = """async ({samples, arrivals, seconds, modes, mode, volume, rate}) => {
   const context = new OfflineAudioContext(1, seconds * rate, rate), breaks = [];
   const player = new Player(context, 4000, modes, (...span) => breaks.push(span));
@@ -101,19 +102,31 @@ def test_one_tap_gives_sound_marks_and_findings_until_the_host_ends_it(browser, 
     with opened(browser, share.link.replace("127.0.0.1", host), **device) as page:
         assert page.evaluate("isSecureContext") == (host != INSECURE_HOST)
         page.evaluate(_METER)
-        shows(page, "#state", "Live")
+        shows(page, "#state", "No sound is arriving")
+        page.evaluate(_PATIENT)
         page.click("#listen")
         shows(page, "#listen", "Mute")
         for at in range(0, 40_000, 4000):
             play(engine, heart[at : at + 4000])
             page.wait_for_function("(at) => page.trace.end > at", arg=at + 3800, polling=20)
         shows(page, "#findings", "murmur")
+        shows(page, "#state", "Live")
         shows(page, "#lamp", "Good signal")
         assert int(page.inner_text("#rate")) == pytest.approx(72, abs=6)
         assert {"S1", "S2"} <= set(page.evaluate("page.trace.marks.map((mark) => mark.kind)"))
         page.wait_for_function("() => loudest > 0.05", polling=50)
         page.get_by_role("radio", name="bell").check()
         assert page.evaluate("page.mode") == "bell" and fits(page)
+        page.set_viewport_size({"width": 320, "height": 568})
+        assert fits(page)
+        share.hide("trace")
+        shows(page, "#findings", "hidden the trace")
+        assert not page.is_visible("#trace") and page.evaluate("page.trace.marks") == []
+        share.hide("")
+        shows(page, "#findings", "murmur")
+        page.evaluate("Page.STALL_MS = 1; page.expectSound()")
+        shows(page, "#state", "No sound is arriving")
+        assert (page.inner_text("#rate"), page.inner_text("#findings")) == ("--", "")
         assert "Jane" not in page.content() and not page.is_visible("#simulated")
         page.screenshot(path=tmp_path / "page.png")
         share.stop()
@@ -126,6 +139,7 @@ def test_it_waits_for_a_seat_rejoins_by_itself_and_shows_gaps(browser, share, mo
     share.attach(engine := Engine(Handed(4000)))
     with opened(browser, share.link, **PHONE) as page:
         shows(page, "#state", "limit of 0 listeners")
+        page.evaluate(_PATIENT)
         monkeypatch.setattr(server, "MAX_LISTENERS", 2)
         page.evaluate("page.connection.retry(0)")  # which it would, in some seconds
         shows(page, "#state", "Live")

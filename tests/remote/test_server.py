@@ -72,18 +72,26 @@ def test_each_link_is_fresh_and_gives_one_page_that_loads_nothing(share):
     assert re.findall(r'(?:src|href)="([^"]*)"', page) == ["data:,"] and "class Player" in page
 
 
-def test_any_other_path_method_or_origin_gets_nothing_and_slowly(share):
+def test_any_other_path_method_or_origin_gets_one_fixed_sentence_and_slowly(share):
     path = urlsplit(share.link).path
     wrong = [{"path": one} for one in ("/", path[:-1], f"{path}0", f"{path}/", f"{path}/page.js", "/page.js", "/%ff")]
     wrong += [{"method": "POST"}, *({"headers": f"Origin: {one}\r\n"} for one in ("http://a.example", "null", "//["))]
     for how in wrong:
         began = time.monotonic()
         head, body = ask(share.link, **how)
-        assert " 404 " in head and body == "" and "aiohttp" not in head, how
+        assert " 404 " in head and body == server.WRONG_LINK and "aiohttp" not in head, how
         assert time.monotonic() - began >= 0.04
     with pytest.raises(aiohttp.WSServerHandshakeError), Guest(share.link, origin="http://127.0.0.1:1"):
         pass
     with Guest(share.link, origin=share.link.rpartition("/")[0]) as guest:
+        assert guest.next("scene")
+
+
+@pytest.mark.parametrize(
+    ("origin", "host"), [("https://clinic.test:8443", "clinic.test"), ("https://Clinic.test", "clinic.test:443")]
+)
+def test_a_proxy_may_drop_or_add_the_port(share, origin, host):
+    with Guest(share.link, origin=origin, headers={"Host": host}) as guest:
         assert guest.next("scene")
 
 

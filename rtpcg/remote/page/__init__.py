@@ -12,7 +12,14 @@ def assemble() -> tuple[bytes, str]:
     """The page with its files put in, and a content security policy that allows those and nothing else."""
     folder = files(__name__)
     page = folder.joinpath("index.html").read_text("utf-8")
-    policy = ["default-src 'none'", "connect-src 'self'", "img-src data:", "base-uri 'none'", "frame-ancestors 'none'"]
+    # Safari up to 15.6 does not match a WebSocket by 'self', and behind a proxy the page's own host is not known.
+    policy = [
+        "default-src 'none'",
+        "connect-src ws: wss:",
+        "img-src data:",
+        "base-uri 'none'",
+        "frame-ancestors 'none'",
+    ]
     for tag, pattern in _LINKED.items():
         digests = []
         for link in list(re.finditer(pattern, page)):

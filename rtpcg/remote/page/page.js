@@ -6,9 +6,12 @@ class Page {
     paused: "Paused by the host",
     no_input: "The host has no input",
     too_fast: "The host is skipping ahead, without sound",
+    starting: "The recording starts in a moment. Press Listen",
+    finished: "The recording has ended",
   };
   static LAMPS = { good: "●", poor: "◐", none: "○" }; // it changes shape as well as colour
   static FRAME_MS = 30;
+  static STALL_MS = 800; // without a frame of sound
   static DOUBT_AFTER_TRIES = 5;
 
   constructor() {
@@ -42,6 +45,7 @@ class Page {
   }
 
   sound(position, samples) {
+    if (this.flowing) this.expectSound();
     this.trace.add(position, samples);
     if (this.playing && this.flowing) this.player?.push(position, samples);
     this.countGaps();
@@ -52,10 +56,35 @@ class Page {
   }
 
   status(status) {
-    const flowing = (this.flowing = status.state === "live");
+    const flowed = this.flowing;
+    this.latest = status;
+    this.flowing = status.state === "live";
+    if (!this.flowing) this.player?.reset();
+    if (status.hidden) this.trace.marks = [];
+    this.parts.trace.hidden = status.hidden === "trace";
+    if (this.flowing !== flowed) this.expectSound();
+    this.showStatus();
+  }
+
+  /** A host or a network that stalls says nothing, so the page notices by itself. */
+  expectSound() {
+    const stall = (stalled) => {
+      if (stalled === this.stalled) return;
+      this.stalled = stalled;
+      this.showStatus();
+    };
+    stall(false);
+    clearTimeout(this.stallTimer);
+    this.stallTimer = setTimeout(() => this.flowing && stall(true), Page.STALL_MS);
+  }
+
+  showStatus() {
+    const status = this.latest;
+    if (this.stalled) return this.show("No sound is arriving");
     const source = status.replay === null ? "Live" : `A recording${status.replay === 1 ? "" : `, at ${status.replay}× speed`}`;
-    if (!flowing) this.player?.reset();
-    this.show(flowing ? source : Page.STATES[status.state], { lamp: flowing ? "Listening…" : "No sound", ...status });
+    const shown = { lamp: this.flowing ? "Listening…" : "No sound", ...status };
+    if (status.hidden) shown.findings = [`The host has hidden the ${status.hidden}. What do you hear?`];
+    this.show(this.flowing ? source : Page.STATES[status.state], shown);
   }
 
   full({ limit }) {
@@ -63,12 +92,15 @@ class Page {
   }
 
   ended() {
-    this.show("The host has ended sharing. This link no longer works.");
+    const why = this.latest?.state === "finished" ? Page.STATES.finished : "The host has ended sharing";
+    this.flowing = false;
+    this.show(`${why}. This link no longer works.`);
     this.parts.listen.disabled = true;
     setTimeout(() => this.wanted && this.listen(false), 1000 * Pace.MOST_S); // the last sound plays out
   }
 
   lost(tries) {
+    this.flowing = false;
     const doubt = tries >= Page.DOUBT_AFTER_TRIES;
     this.show(doubt ? "The host cannot be reached, and may have ended sharing. Still trying…" : "Connection lost. Rejoining…");
   }
@@ -85,6 +117,7 @@ class Page {
     if (wanted) this.context.resume();
     this.tune();
     this.showButton();
+    this.parts.awake.hidden = !wanted || "wakeLock" in navigator || !navigator.maxTouchPoints; // it needs HTTPS
     this.stayAwake();
   }
 
