@@ -9,18 +9,31 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import methods as methods
     from .analysis import Analysis, analyze
+    from .enhancement.denoiser.stage import Denoiser
     from .errors import RtpcgError
     from .live.warm_up import warm_up
     from .pipeline import Pipeline
     from .results import Event, Sound, Spike, Status, Update
 
 __version__ = "0.1.0"
-__all__ = ["Analysis", "Event", "Pipeline", "RtpcgError", "Sound", "Spike", "Status", "Update", "analyze", "warm_up"]
+__all__ = [
+    "Analysis",
+    "Denoiser",
+    "Event",
+    "Pipeline",
+    "RtpcgError",
+    "Sound",
+    "Spike",
+    "Status",
+    "Update",
+    "analyze",
+    "warm_up",
+]
 
 # Loaded on first use, so that `rtpcg --help` does not wait for SciPy and Numba.
 _HOMES = dict.fromkeys(__all__, "results")
 _HOMES |= {"Analysis": "analysis", "analyze": "analysis", "Pipeline": "pipeline", "RtpcgError": "errors"}
-_HOMES |= {"warm_up": "live.warm_up"}
+_HOMES |= {"Denoiser": "enhancement.denoiser.stage", "warm_up": "live.warm_up"}
 
 
 def __getattr__(name: str) -> Any:

@@ -11,9 +11,13 @@ if TYPE_CHECKING:
 ORGANS = {"heart": "rtpcg.heart.organ", "lung": "rtpcg.lung.organ"}  # each module has an ORGAN
 
 
-def organ_named(name: str) -> "Organ":
+def check_organ(name: str) -> None:
     if not isinstance(name, str) or name not in ORGANS:
         choices = " or ".join(f'"{known}"' for known in ORGANS)
         raise InputError(f"The organ must be {choices}, not {name!r}.")
+
+
+def organ_named(name: str) -> "Organ":
+    check_organ(name)
     organ: Organ = import_module(ORGANS[name]).ORGAN
     return organ

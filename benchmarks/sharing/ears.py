@@ -13,7 +13,7 @@ import soundfile
 from scipy import signal
 
 from rtpcg.arrays import FloatArray
-from rtpcg.live.listening.modes import MODES
+from rtpcg.enhancement.options import MODES
 from rtpcg.live.sources.simulated import SimulatedSource
 from tests.browser import PHONE, chromium, opened
 from tests.pulse import PulseServer

@@ -8,8 +8,8 @@ from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QComboBox, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
 
+from rtpcg.enhancement.options import MODES
 from rtpcg.files.reading import AS_STATED, Reading
-from rtpcg.live.listening.modes import MODES
 from rtpcg.organs import ORGANS, organ_named
 
 from ..widgets.frame import KeysDialog
@@ -201,7 +201,7 @@ class Commands:
 
         def sound(pane: Pane, mode: str | None) -> None:
             only_selection = self.actions["Only the selected sound"].isChecked()
-            sharing.sound(pane, mode, only_selection, self._window.listen_bar.small_speaker)
+            sharing.sound(pane, mode, only_selection, self._window.listen_bar.listener.options)
 
         def set_anonymous(_: Pane) -> None:
             sharing.anonymous = self.actions["Leave out notes and names"].isChecked()

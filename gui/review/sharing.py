@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from PyQt5.QtCore import QObject, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QFileDialog, QWidget
 
 from rtpcg.analysis.beats import format_beats
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import RtpcgError
 from rtpcg.files.labels import format_audacity, format_tsv, labels_of
 from rtpcg.files.storage import write_atomically
@@ -53,11 +55,13 @@ class Sharing(QObject):
             work = partial(write, anonymous=self.anonymous, replace=True)  # the dialog has asked
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)
 
-    def sound(self, pane: Pane, mode: str | None, only_selection: bool, small_speaker: bool) -> None:
+    def sound(self, pane: Pane, mode: str | None, only_selection: bool, chosen: ListenOptions) -> None:
         opened, span = pane.opened, pane.cursors.calipers if only_selection else None
-        if out := self._ask(opened, "Export the sound", f"-{mode or 'cleaned'}.wav", "WAV"):
-            write = partial(exports.write_sound, out, opened.traces, opened.channel, mode=mode, span=span)
-            self._start(out, lambda stop: write(small_speaker=small_speaker, stop=stop))
+        listen = replace(chosen, mode=mode, volume=ListenOptions.volume, organ=opened.organ) if mode else None
+        ending = f"-{mode}{'-noise-reduced' * chosen.reduce_noise}" if mode else "-cleaned"
+        if out := self._ask(opened, "Export the sound", f"{ending}.wav", "WAV"):
+            write = partial(exports.write_sound, out, opened.traces, opened.channel, listen=listen, span=span)
+            self._start(out, lambda stop: write(stop=stop))
 
     def picture(self, opened: OpenedRecording) -> None:
         if out := self._ask(opened, "Export a picture", ".png", "PNG"):

@@ -4,13 +4,23 @@ from contextlib import suppress
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
-from PyQt5.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
+from PyQt5.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QMenu,
+    QSlider,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+    QWidgetAction,
+)
 
+from rtpcg.enhancement.options import MODES
 from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
-from rtpcg.live.listening.shaping import MODES
 from rtpcg.live.sources.devices import output_devices
 from rtpcg.organs import ORGANS, organ_named
 
@@ -75,24 +85,45 @@ class ListenBar(QWidget):
         self.slider.setRange(0, _STEPS)
         self.slider.setFixedWidth(66)
         self.outputs = _OutputPicker()
-        self.outputs.setFixedWidth(100)
+        self.outputs.setFixedWidth(220)
         self.small = QCheckBox("Small speaker")
         self.small.setToolTip("Raises the pitch, so that a laptop's speaker can play heart sounds")
-        row = QHBoxLayout(self)
+        self.even = QCheckBox("Even loudness")
+        self.even.setToolTip("Brings every patient and mode to the chosen volume. Turn it off to compare sites")
+        self.reduce, self.more = QToolButton(), QToolButton()
+        self.reduce.setText("Reduce noise")
+        self.reduce.setCheckable(True)
+        self.reduce.setToolTip("Turns down what is not the heart, or the lungs. Check a faint finding with it off")
+        self.more.setText("Output ")
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu, panel = QMenu(self), QWidget()
+        (action := QWidgetAction(menu)).setDefaultWidget(panel)
+        menu.addAction(action)
+        self.more.setMenu(menu)
+        row, column = QHBoxLayout(self), QVBoxLayout(panel)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(4)
-        names = ("Listen", "Listening mode", "Volume", "Output device", "Small speaker")
-        for widget, name in zip((self.button, self.modes, self.slider, self.outputs, self.small), names, strict=True):
+        for layout, widget, name in (
+            (row, self.button, "Listen"),
+            (row, self.modes, "Listening mode"),
+            (row, self.slider, "Volume"),
+            (row, self.reduce, "Reduce noise"),
+            (row, self.more, "Output device, small speaker and even loudness"),
+            (column, self.outputs, "Output device"),
+            (column, self.small, "Small speaker"),
+            (column, self.even, "Even loudness"),
+        ):
             widget.setAccessibleName(name)
             widget.setToolTip(widget.toolTip() or name)
             widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            row.addWidget(widget)
+            layout.addWidget(widget)
         self._show(self.listener.options)
         self.button.toggled.connect(self._switch)
         self.button.pressed.connect(self._on_pressed)
         for signal in (self.modes.currentIndexChanged, self.outputs.currentIndexChanged, self.slider.valueChanged):
             signal.connect(self._apply)
-        self.small.toggled.connect(self._apply)
+        for switch in (self.small, self.even, self.reduce):
+            switch.toggled.connect(self._apply)
 
     @property
     def on(self) -> bool:
@@ -136,11 +167,14 @@ class ListenBar(QWidget):
         self._modes[_FIRST_ORGAN], self.device = settings.listen_mode, settings.listen_device
         self.mode = self._modes.get(self._organ, self.mode)
         self.volume, self.small_speaker = settings.listen_volume, settings.small_speaker
+        self.reduce.setChecked(settings.reduce_noise)
+        self.even.setChecked(settings.automatic_gain)
 
     def remember(self, settings: Settings) -> None:
         self._modes[self._organ] = self.mode
         settings.listen_mode, settings.listen_device = self._modes[_FIRST_ORGAN], self.device
         settings.listen_volume, settings.small_speaker = self.volume, self.small_speaker
+        settings.reduce_noise, settings.automatic_gain = self.reduce.isChecked(), self.even.isChecked()
 
     def suit(self, organ: str) -> None:
         """Go to the mode in which `organ` was last heard, or else to its own."""
@@ -188,9 +222,12 @@ class ListenBar(QWidget):
     def _show(self, options: ListenOptions) -> None:
         self.mode, self.device = options.mode, options.device or ""
         self.volume, self.small_speaker = options.volume, options.small_speaker
+        self.reduce.setChecked(options.reduce_noise)
+        self.even.setChecked(options.automatic_gain)
 
     def _apply(self) -> None:
-        self.listener.options = ListenOptions(self.mode, self.device or None, self.volume, self.small_speaker)
+        switches = self.small_speaker, self.reduce.isChecked(), self.even.isChecked()
+        self.listener.options = ListenOptions(self.mode, self.device or None, self.volume, *switches)
 
     def _on_pressed(self) -> None:
         self._silenced, self._held = self.on, False

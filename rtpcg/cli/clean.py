@@ -5,11 +5,15 @@ from typing import Annotated
 
 import typer
 
+from ..enhancement.options import MODES, ListenOptions
 from ..errors import InputError, StorageError
 from ..files.reading import Reading
+from . import options
 from .choices import DENOISERS, one_of
 from .console import say, warn
 from .file_options import with_reading
+
+_BAND_HZ, _ORDER = (25, 400), 2
 
 
 @with_reading
@@ -26,10 +30,25 @@ def clean(
         str | None,
         typer.Option(metavar="NAME", callback=one_of(DENOISERS), help=f"Denoise first: {', '.join(DENOISERS)}."),
     ] = None,
-    band: Annotated[tuple[float, float], typer.Option(metavar="LOW HIGH", help="The band in Hz.")] = (25, 400),
-    order: Annotated[int, typer.Option(min=1, max=12, help="The order of each filter, which is run both ways.")] = 2,
+    band: Annotated[tuple[float, float], typer.Option(metavar="LOW HIGH", help="The band in Hz.")] = _BAND_HZ,
+    order: Annotated[
+        int, typer.Option(min=1, max=12, help="The order of each filter, which is run both ways.")
+    ] = _ORDER,
+    listen: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MODE", callback=one_of(MODES), help=f"Write what headphones would get: {', '.join(MODES)}."
+        ),
+    ] = None,
+    reduce_noise: options.ReduceNoise = False,
+    fixed_gain: options.FixedGain = False,
+    organ: options.Organ = None,
 ) -> None:
-    """Band-pass recordings and remove their spikes, as PCGCleaner does."""
+    """Band-pass recordings and remove their spikes, as PCGCleaner does; or write what a listener would hear."""
+    if not listen and (reduce_noise or fixed_gain or organ):
+        raise typer.BadParameter("--reduce-noise, --fixed-gain and --organ need --listen MODE.")
+    if listen and (plot or denoise or not out or (band, order) != (_BAND_HZ, _ORDER)):
+        raise typer.BadParameter("--listen needs --out, and takes no --plot, --denoise, --band or --order.")
     if not out and not plot:
         raise typer.BadParameter("Give --out, --plot or both.")
     if not 0 < band[0] < band[1]:
@@ -40,7 +59,7 @@ def clean(
         if target and path.is_dir() and not target.is_dir() and (target.exists() or target.suffix.lower() in suffixes):
             raise typer.BadParameter(f"must be a folder, as {path} is one.", param_hint=option)
 
-    from ..batch.methods.cleaning import Settings, clean_file, is_cleaned
+    from ..batch.methods.cleaning import Settings, clean_file, is_cleaned, write_heard
     from ..batch.methods.recordings import recordings_in
     from ..files.outputs import Outputs
 
@@ -59,10 +78,14 @@ def clean(
         try:
             for target in targets:
                 outputs.check(target, is_cleaned)
-            clean_file(recording.path, Settings(band, order, denoise, reading), sound, picture)
+            if listen and sound:
+                heard = ListenOptions(listen, reduce_noise=reduce_noise, automatic_gain=not fixed_gain)
+                write_heard(recording.path, reading, heard, organ, sound)
+            else:
+                clean_file(recording.path, Settings(band, order, denoise, reading), sound, picture)
         except (InputError, StorageError) as error:
             warn(str(error))
             failed = True
         else:
-            say(f"Wrote {' and '.join(map(str, targets))}")
+            say(f"Wrote {' and '.join(map(str, targets))}{', with noise reduced' * reduce_noise}")
     raise typer.Exit(int(failed))

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..dsp.limits import MAX_CHANNELS
-from ..live.listening.modes import MODES
+from ..enhancement.options import MODES
 from ..organs import ORGANS
 from .choices import one_of
 
@@ -46,8 +46,10 @@ Listen = Annotated[str | None, _choice(MODES, "Play the sound to headphones, thr
 OutputDevice = Annotated[
     str | None, typer.Option(metavar="NAME|INDEX", help="For --listen, as rtpcg devices --outputs lists it.")
 ]
-Volume = Annotated[
-    int | None, typer.Option(min=0, max=100, help="For --listen. 50, the default, leaves the level as it is.")
+Volume = Annotated[int | None, typer.Option(min=0, max=100, help="For --listen. 50 by default.")]
+ReduceNoise = Annotated[bool, typer.Option("--reduce-noise", help="For --listen: turn down what is not the organ.")]
+FixedGain = Annotated[
+    bool, typer.Option("--fixed-gain", help="For --listen: keep loudness as it is, to compare sites.")
 ]
 SmallSpeaker = Annotated[bool, typer.Option("--small-speaker", help="For --listen: raise the pitch for a laptop.")]
 Share = Annotated[

@@ -21,6 +21,8 @@ def _session(
     output_device: options.OutputDevice = None,
     volume: options.Volume = None,
     small_speaker: options.SmallSpeaker = False,
+    reduce_noise: options.ReduceNoise = False,
+    fixed_gain: options.FixedGain = False,
     band: options.Band = None,
     order: options.Order = None,
     notch: options.Notch = None,
@@ -28,17 +30,19 @@ def _session(
     share_cert: options.ShareCert = None,
     share_key: options.ShareKey = None,
 ) -> "Session":
-    from ..live.listening.listener import ListenOptions
+    from ..enhancement.options import ListenOptions
     from ..remote.address import Address
     from .session import Session
 
-    if not listen and (output_device or small_speaker or volume is not None):
-        raise typer.BadParameter("--output-device, --volume and --small-speaker need --listen MODE.")
+    if not listen and (output_device or small_speaker or reduce_noise or fixed_gain or volume is not None):
+        raise typer.BadParameter(
+            "--output-device, --volume, --small-speaker, --reduce-noise and --fixed-gain need --listen MODE."
+        )
     if share is None and (share_cert or share_key):
         raise typer.BadParameter("--share-cert and --share-key need --share HOST:PORT.")
     address = None if share is None else Address.parse(share, share_cert, share_key)
     level = ListenOptions.volume if volume is None else volume / 100
-    ears = ListenOptions(listen, output_device, level, small_speaker) if listen else None
+    ears = ListenOptions(listen, output_device, level, small_speaker, reduce_noise, not fixed_gain) if listen else None
     return Session(
         no_window=no_window, json=json, organ=organ, listen=ears, band=band, order=order, notch=notch, share=address
     )

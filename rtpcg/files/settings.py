@@ -26,6 +26,8 @@ class Settings:
     listen_device: str = ""
     listen_volume: float = 0.5
     small_speaker: bool = False
+    reduce_noise: bool = False
+    automatic_gain: bool = True
     dark: bool = True
     raw: bool = False
     sweep: bool = False  # the trace stands still and is overwritten, as on a bedside monitor

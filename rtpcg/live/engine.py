@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..dsp.kernel import on_compile
+from ..enhancement.options import ListenOptions
 from ..errors import RtpcgError
 from ..pipeline import Pipeline
 from .backlog import Backlog
@@ -43,6 +44,7 @@ class Engine:
         if source.ecg_channel is not None:
             options.setdefault("ecg_channel", source.ecg_channel)
         self.source, self.options = source, options
+        self.listening = ListenOptions()  # the host's choices, which listeners in a browser follow too
         try:
             self._feed = Feed(Pipeline(source.sample_rate, source.channels, **options), self._emit, self._report)
         except RtpcgError:

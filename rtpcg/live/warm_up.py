@@ -15,6 +15,7 @@ import numpy as np
 from ..dsp.decimator import Decimator
 from ..dsp.filters import CausalFilter, band_pass
 from ..dsp.kernel import on_compile
+from ..enhancement.denoiser.stage import Denoiser
 from ..organs import ORGANS, organ_named
 from ..pipeline import Pipeline
 from ..simulation.heart import SIMULATED_RATE
@@ -34,6 +35,12 @@ def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:
     pipeline = Pipeline(SIMULATED_RATE, channels, **options)
     pipeline.process(np.tile(samples[:, None], channels))
     pipeline.flush()
+
+
+def warm_up_denoiser() -> None:
+    with ExitStack() as undo, on_compile(lambda: _spare_other_threads(undo)):
+        for organ in ORGANS:
+            Denoiser(SIMULATED_RATE, organ=organ).process(np.zeros(1))
 
 
 def warm_up() -> None:
@@ -83,6 +90,7 @@ def _warm_up_everything() -> None:
     from ..analysis import analyze
 
     gc.disable()
+    warm_up_denoiser()
     for name in ORGANS:
         warm_up_pipeline(1, {"organ": name})
         patient = SimulatedSource(organ_named(name).rehearsal, organ=name)

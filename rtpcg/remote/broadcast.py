@@ -13,11 +13,11 @@ import numpy as np
 from ..auscultation.advice import advice_text
 from ..auscultation.organ import Organ
 from ..dsp.filters import band_pass
+from ..enhancement.chain import finite
+from ..enhancement.options import MODES
 from ..live.engine import Engine
 from ..live.events import Disconnected, Finished, News, Problem, Processed, Restarted
-from ..live.listening.modes import MODES
-from ..live.listening.shaping import finite
-from ..live.listening.tap import MAX_SPEED, Tap, speed_of
+from ..live.listening.tap import MAX_SPEED, Tap, options_of, speed_of
 from ..live.sources.replay import FileSource
 from ..live.sources.source import Block
 from ..lung.results import BREATH, turns_of
@@ -71,7 +71,7 @@ class Broadcast:
         self._stream = SoundStream()
         self._status: Status | None = None
         self._status_age_s = self._marked_until = self._told_at = 0.0
-        self._told = ""
+        self._told = self._loudness = ""
 
     def attach(self, engine: Engine | None, idle: str = "no_input") -> None:
         if self._tap.engine and self._on_event:
@@ -89,7 +89,7 @@ class Broadcast:
 
     def greeting(self) -> list[Message]:
         """For a listener who has just joined."""
-        return [self._scene_message(), self._status_message()]
+        return [self._scene_message(), encode("loudness", **self._stream.loudness()), self._status_message()]
 
     def messages(self) -> list[Message]:
         """What is new since the last call."""
@@ -113,6 +113,9 @@ class Broadcast:
         if status != self._told or now - self._told_at > _REPEAT_S:
             self._told, self._told_at = status, now
             out.append(status)  # before the sound, so that a page does not take a pause for a late frame
+        if (loudness := encode("loudness", **self._stream.loudness())) != self._loudness:
+            out.append(loudness)
+        self._loudness = loudness
         out += self._stream.frames()
         if marks and not self.hidden:
             out.append(encode("marks", marks=marks))
@@ -134,7 +137,7 @@ class Broadcast:
         end = round(source.position * rate) if isinstance(source, FileSource) else engine.samples
         lost_s = (block.loss.samples or 0) / rate if block.loss else None
         samples = np.clip(finite(block.samples[:, channel]), -_LOUDEST, _LOUDEST)
-        self._inbox.append(Piece(samples, rate, end - count, speed, channel, lost_s))
+        self._inbox.append(Piece(samples, rate, end - count, speed, channel, lost_s, options_of(engine)))
         self._unsent_s += count / rate / speed
         if self._unsent_s >= _FRAME_S:
             self._unsent_s = 0.0

@@ -2,7 +2,7 @@
 
 import struct
 from collections import deque
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from ..arrays import FloatArray
 from ..dsp.decimator import Decimator
 from ..dsp.design import butterworth
 from ..dsp.filters import CausalFilter
+from ..enhancement.chain import Bands, Cleaner, gain_and_ceiling
+from ..enhancement.options import MODES, ListenOptions
 from ..live.listening.stretch import TimeStretch
 
 RATE = 4_000  # holds the widest listening mode, in 64 kbit/s
@@ -30,6 +32,7 @@ class Piece(NamedTuple):
     speed: float = 1.0
     channel: int = 0
     lost_s: float | None = None  # sound is missing just before it: this much, or 0 if that is not known
+    options: ListenOptions = ListenOptions()
 
 
 class _Anchor(NamedTuple):
@@ -42,6 +45,7 @@ class SoundStream:
     """Counts its own samples, which only go forward. A jump in a frame's position is a gap.
 
     Each frame has its own scale, so a quiet input keeps all 16 bits. The delay is the resampler's 5 ms.
+    The listening chain runs here up to the choice of a mode, which is each page's own: it is told every mode's gain.
     """
 
     def __init__(self) -> None:
@@ -54,10 +58,12 @@ class SoundStream:
         self._resampler = Decimator(RATE, RATE)
         self._stretch: TimeStretch | None = None
         self._shift = 0.0
+        self._cleaner, self._bands = Cleaner(RATE), Bands(RATE)
 
     def reset(self) -> None:
         """What follows is from another source."""
         self._last = None
+        self._bands.reset()
 
     def process(self, piece: Piece) -> None:
         if not len(piece.samples):
@@ -73,7 +79,9 @@ class SoundStream:
                 self._anchor(piece)
             if piece.channel != last.channel:  # a step would click
                 self._shift += last.samples[-1] - piece.samples[0]
+                self._cleaner.hum.reset()
         samples = self._high_pass.process(self._resampler.process(piece.samples[:, None] + self._shift))[:, 0]
+        self._bands.process(samples := self._cleaner.process(samples, piece.options), piece.options)
         self._waiting.append(self._stretch.process(samples) if self._stretch else samples)
 
     def frames(self) -> list[bytes]:
@@ -81,6 +89,13 @@ class SoundStream:
         self._close_frame()
         frames, self._frames = self._frames, []
         return frames
+
+    def loudness(self) -> dict[str, Any]:
+        """The gain and the limiter's ceiling of each mode in dB, and the host's choices."""
+        options = self._last.options if self._last else ListenOptions()
+        db = np.round(80 * np.log10(gain_and_ceiling(self._bands.tracker.levels, options.automatic_gain))) / 4
+        modes = dict(zip(MODES, db.T.tolist(), strict=True))
+        return {"modes": modes, "automatic": options.automatic_gain, "reduced": options.reduce_noise}
 
     def place(self, source_s: float) -> float | None:
         """Where a time of the source lies, in seconds of the stream. None if it was not sent."""
@@ -95,6 +110,7 @@ class SoundStream:
             self._position += round(min(max(piece.lost_s or 0, _GAP_S[0]), _GAP_S[1]) * RATE)
         self._resampler, self._shift = Decimator(piece.sample_rate, RATE, pass_share=_PASS_SHARE), 0.0
         self._high_pass.reset()
+        self._cleaner.reset()
         self._high_pass.process(np.full((1, 1), piece.samples.mean()))  # settled on the offset, not on one sample
         self._anchor(piece)
 

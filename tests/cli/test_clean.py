@@ -6,6 +6,8 @@ import soundfile
 from typer.testing import CliRunner
 
 from rtpcg.cli.app import app
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import Patient
 
 TIME = np.arange(8000) / 2000
 TONE = 0.1 * np.sin(2 * np.pi * 100 * TIME)
@@ -71,3 +73,18 @@ def test_wrong_usage_is_status_2(words):
 def test_a_record_without_its_ending_needs_a_usable_output_too():
     Path("r.hea").write_text("r 1 2000 10\nr.dat 16\n")
     assert clean("r", "--out", "a.txt").exit_code == 2
+
+
+def test_listen_writes_what_headphones_would_get_and_says_that_noise_was_reduced():
+    soundfile.write("quiet.wav", 0.02 * simulate(Patient(hum=1), 6).samples, 4000, "FLOAT")
+    for more, comment in (([], "automatic gain."), (["--reduce-noise"], "noise reduced for the heart.")):
+        assert clean("quiet.wav", "--listen", "bell", *more, "--out", "out.wav").exit_code == 0
+        with soundfile.SoundFile("out.wav") as file:
+            assert file.comment.endswith(comment) and file.frames == 6 * file.samplerate
+            late = np.abs(file.read()[-2 * file.samplerate :])
+        assert late.max() == pytest.approx(0.15, rel=0.4) and np.median(late) < 0.005
+
+
+@pytest.mark.parametrize("options", [["--reduce-noise"], ["--listen", "loud"], ["--listen", "bell", "--order", "3"]])
+def test_listening_options_that_cannot_be_followed_are_refused(options):
+    assert clean("in/a.wav", "--out", "out.wav", *options).exit_code == 2 and not Path("out.wav").exists()

@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 import soundfile
 
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Loss, Pacer
 from rtpcg.remote.broadcast import Broadcast
+from rtpcg.remote.sound import Piece, SoundStream
 from rtpcg.results import S1
 from rtpcg.simulation.ecg import ecg_at
 from rtpcg.simulation.heart import simulate
@@ -67,7 +69,7 @@ def recording(tmp_path):
     return path, np.array([(label.start + label.end) / 2 for label in made.labels if label.state == S1])
 
 
-@pytest.mark.parametrize(("rate", "hz", "level"), [(44_100, 1700, 0.5), (2000, 100, 1e-5), (4000, 300, 1.0)])
+@pytest.mark.parametrize(("rate", "hz", "level"), [(44_100, 1700, 0.5), (2000, 250, 1e-5), (4000, 300, 1.0)])
 def test_a_tone_arrives_whole_however_quiet_it_is(rate, hz, level):
     show = Show(source := Handed(rate))
     source.hand(0.1 + level * np.sin(2 * np.pi * hz * np.arange(rate) / rate))
@@ -181,3 +183,12 @@ def test_what_the_teacher_hides_is_not_sent():
     assert not of_type(messages := show.run(9), "marks") and "murmur" not in str(messages).lower()
     show.broadcast.hidden = ""
     assert of_type(show.run(2), "marks") and "murmur" in str(show.status["findings"])
+
+
+def test_listeners_get_no_hum_and_are_told_the_hosts_choices():
+    stream, hum = SoundStream(), 0.1 * np.sin(2 * np.pi * 50 * np.arange(12_000) / 4000)
+    for start in (0, 8000):
+        stream.process(Piece(hum[start : start + 8000], 4000, start, options=ListenOptions(automatic_gain=False)))
+        last = decode(stream.frames()[-1])
+    assert last.samples.std() < 0.002
+    assert not stream.loudness()["automatic"] and stream.loudness()["modes"]["bell"][0] == 0

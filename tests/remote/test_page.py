@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from rtpcg.enhancement.options import MODES
 from rtpcg.live.engine import Engine
-from rtpcg.live.listening.modes import MODES
 from rtpcg.live.sources.source import Loss
 from rtpcg.remote import server
 from rtpcg.remote.address import Address
 from rtpcg.remote.share import Share
-from rtpcg.simulation.heart import simulate
-from rtpcg.simulation.heart_patients import PATIENTS
+from rtpcg.remote.sound import Piece, SoundStream
+from rtpcg.simulation.heart import add_at, simulate, tap_sound
+from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from tests.browser import DESKTOP, INSECURE_HOST, PHONE, chromium, chromium_path, fits, opened
 from tests.remote.guest import Handed
 
@@ -33,11 +34,10 @@ AudioNode.prototype.connect = function (to) {
 };
 0"""
 _PATIENT = "Page.STALL_MS = 1e6"  # the tests hand over sound in bursts
-_RENDER = """async ({samples, arrivals, seconds, modes, mode, volume, rate}) => {
+_RENDER = """async ({samples, arrivals, seconds, modes, mode, volume, loudness, rate}) => {
   const context = new OfflineAudioContext(1, seconds * rate, rate), breaks = [];
   const player = new Player(context, 4000, modes, (...span) => breaks.push(span));
-  player.setMode(mode);
-  player.setVolume(volume);
+  player.tune(mode, volume, loudness);
   const sound = new Float32Array(Uint8Array.from(atob(samples), (char) => char.charCodeAt(0)).buffer);
   for (const [at, frames] of Map.groupBy(arrivals, ([at]) => Math.round(at * rate / 128))) {
     context.suspend((at * 128 - 1) / rate).then(() => {
@@ -153,9 +153,16 @@ def test_it_waits_for_a_seat_rejoins_by_itself_and_shows_gaps(browser, share, mo
         assert page.evaluate("page.trace.gaps") == [{"start": 0.5, "end": 1.0}]
 
 
-def render(page, samples, arrivals, seconds, mode="extended", volume=0.5):
+def render(page, samples, arrivals, seconds, mode="extended", volume=0.5, loudness=None):
     given = {"samples": base64.b64encode(samples.astype("<f4").tobytes()).decode(), "arrivals": arrivals}
-    given |= {"seconds": seconds, "modes": MODES, "mode": mode, "volume": volume, "rate": OUT_RATE}
+    given |= {
+        "seconds": seconds,
+        "modes": MODES,
+        "mode": mode,
+        "volume": volume,
+        "loudness": loudness,
+        "rate": OUT_RATE,
+    }
     sound, breaks = page.evaluate(_RENDER, given)
     return np.frombuffer(base64.b64decode(sound), "<f4"), breaks
 
@@ -199,6 +206,16 @@ def test_a_network_that_keeps_stalling_gets_delay_in_place_of_more_gaps(idle):
 def test_sound_that_comes_too_slowly_is_not_chopped_into_bits(idle):
     _, breaks = render(idle, np.zeros(8000), [[1.5 * at, first] for at, first in on_time(2)], 4)
     assert 0 < len(breaks) <= 5
+
+
+@pytest.mark.parametrize("mode", ["bell", "diaphragm"])
+def test_a_quiet_heart_is_brought_up_and_a_knock_held_near_it(idle, mode):
+    stream, sound = SoundStream(), 0.05 * simulate(Patient(), 4).samples
+    stream.process(Piece(sound, 4000, 0))
+    add_at(sound, tap_sound(np.random.default_rng(0), 4000), 3, 4000)
+    played, _ = render(idle, sound, on_time(4), 4.3, mode, loudness=stream.loudness())
+    heart = np.abs(played[: 3 * OUT_RATE]).max()
+    assert heart == pytest.approx(0.15, rel=0.3) and np.abs(played).max() < 2.5 * heart
 
 
 def test_full_volume_does_not_clip(idle):

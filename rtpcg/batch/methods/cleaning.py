@@ -1,16 +1,20 @@
-"""Runs PCGCleaner's workflow on a file, and writes the sound and its four panels."""
+"""Runs PCGCleaner's workflow on a file, and writes the sound and its four panels; or runs the listening chain."""
 
 import io
 import logging
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
 from ...arrays import FloatArray
+from ...enhancement.chain import LISTENING_RATE, render
+from ...enhancement.options import ListenOptions
 from ...files.outputs import beginning_of
 from ...files.reading import AS_STATED, Reading
+from ...files.sidecar import read_sidecar
 from ...files.storage import write_atomically
 from ...methods.cleaning.denoisers import denoise
 from ...methods.cleaning.pcgcleaner import filter_band, homomorphic_envelope_with_hilbert, schmidt_spike_removal
@@ -44,7 +48,7 @@ def clean_file(path: Path, settings: Settings, out: Path | None, plot: Path | No
             filtered[:, channel] = filter_band(signal, fs, settings.band_hz, settings.order)
             despiked[:, channel] = schmidt_spike_removal(filtered[:, channel], fs)
     if out:
-        write_atomically(out, _encoded(despiked, fs, out))
+        write_atomically(out, _encoded([_within_full_scale(despiked, out)], fs, raw.shape[1], out))
     if plot:
         low, high = settings.band_hz
         steps = f"{settings.denoiser} denoising, then " if settings.denoiser else ""
@@ -57,17 +61,32 @@ def clean_file(path: Path, settings: Settings, out: Path | None, plot: Path | No
         write_atomically(plot, _figure(printable(path.name), panels, fs))
 
 
-def _encoded(samples: FloatArray, fs: int, out: Path) -> bytes:
-    """24 bits, so that a quiet recording loses nothing to rounding."""
+def write_heard(path: Path, reading: Reading, options: ListenOptions, organ: str | None, out: Path) -> None:
+    """Each channel as the headphones would get it. The organ and the notch are the recording's own, unless given."""
+    raw, fs = read_whole(path, reading)
+    recorded = sidecar.detection_options() if (sidecar := read_sidecar(path)) else {}
+    options = replace(options, organ=organ or recorded.get("organ", "heart"), notch=recorded.get("notch", "auto"))
+    channels = (render(np.array_split(samples, len(samples) // fs + 1), fs, options) for samples in raw.T)
+    blocks = map(np.column_stack, zip(*channels, strict=True))
+    with naming(path):
+        write_atomically(out, _encoded(blocks, LISTENING_RATE, raw.shape[1], out, f"{_MARK}. {options.description}"))
+
+
+def _within_full_scale(samples: FloatArray, out: Path) -> FloatArray:
     if (peak := float(np.abs(samples).max())) > 1:
         logging.getLogger(__name__).warning(
             "%s is turned down by %.2g dB, so as not to clip.", out, 20 * np.log10(peak)
         )
-        samples = samples / peak
+    return samples / max(peak, 1)
+
+
+def _encoded(blocks: Iterable[FloatArray], fs: int, channels: int, out: Path, comment: str = _MARK) -> bytes:
+    """24 bits, so that a quiet recording loses nothing to rounding."""
     contents = io.BytesIO()
-    with soundfile.SoundFile(contents, "w", fs, samples.shape[1], "PCM_24", format=out.suffix[1:]) as file:
-        file.comment = _MARK
-        file.write(samples)
+    with soundfile.SoundFile(contents, "w", fs, channels, "PCM_24", format=out.suffix[1:]) as file:
+        file.comment = comment
+        for block in blocks:
+            file.write(block)
     return contents.getvalue()
 
 

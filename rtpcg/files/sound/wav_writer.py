@@ -29,7 +29,10 @@ def _pack(samples: Samples) -> bytes:
 class WavWriter:
     """Writes 24-bit PCM to a new file, private to the user. Past 4 GiB the file becomes RF64."""
 
-    def __init__(self, path: Path, sample_rate: int, channels: int) -> None:
+    def __init__(self, path: Path, sample_rate: int, channels: int, comment: str = "") -> None:
+        text = comment.encode() + bytes(2 - len(comment.encode()) % 2)
+        info = struct.pack("<4sI4s4sI", b"LIST", len(text) + 12, b"INFO", b"ICMT", len(text)) + text
+        self._info = info if comment else b""
         self._rate, self._channels, self._frame = sample_rate, channels, channels * _SAMPLE_BYTES
         self.length = 0
         create_atomically(path, self._header())
@@ -64,7 +67,7 @@ class WavWriter:
 
     @property
     def _end(self) -> int:
-        return _HEADER_BYTES + self.length * self._frame
+        return _HEADER_BYTES + len(self._info) + self.length * self._frame
 
     def _write_header(self, padding: int = 0) -> None:
         self._file.seek(0)
@@ -76,4 +79,4 @@ class WavWriter:
         header = struct.pack("<4sI4s", b"RF64" if large else b"RIFF", min(riff, _RIFF_LIMIT), b"WAVE")
         header += struct.pack("<4sIQQQI", b"ds64" if large else b"JUNK", 28, riff, data, self.length, 0)
         header += struct.pack("<4sIHHIIHH", b"fmt ", 16, 1, self._channels, self._rate, self._rate * frame, frame, 24)
-        return header + struct.pack("<4sI", b"data", _RIFF_LIMIT if large else data)
+        return header + self._info + struct.pack("<4sI", b"data", _RIFF_LIMIT if large else data)

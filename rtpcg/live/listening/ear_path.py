@@ -1,40 +1,24 @@
 """The stages between a source's blocks and the headphones' buffer."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...arrays import FloatArray
-from ...dsp.decimator import Decimator
+from ...enhancement.chain import ListeningChain, finite
+from ...enhancement.options import ListenOptions
 from ..sources.source import Block
 from .drift import DriftBuffer
-from .shaping import Limiter, Tone, check_mode, finite
 from .stretch import TimeStretch
 
 _JOIN_S = 0.01
 
 
-@dataclass(frozen=True)
-class ListenOptions:
-    mode: str = "extended"  # a key of MODES
-    device: str | None = None  # an output's name or index; the default one for None or ""
-    volume: float = 0.5  # from 0 to 1
-    small_speaker: bool = False
-
-    def __post_init__(self) -> None:
-        check_mode(self.mode)
-        object.__setattr__(self, "volume", min(self.volume, 1.0) if self.volume > 0 else 0.0)
-
-
 class EarPath:
-    """One channel → the output's rate → the mode's band → slower or faster → limiter → `buffer`."""
+    """One channel → the listening chain → slower or faster → `buffer`."""
 
     def __init__(self, source_rate: int, output_rate: int, options: ListenOptions, margin_s: float) -> None:
         self.buffer = DriftBuffer(output_rate, margin_s)
         self._rate = output_rate
-        self._resampler = Decimator(source_rate, output_rate)
-        self._tone = Tone(output_rate, options.mode, options.small_speaker)
-        self._limiter = Limiter(output_rate, options.volume)
+        self._chain = ListeningChain(source_rate, output_rate, options)
         self._stretch: TimeStretch | None = None
         self._channel, self._broken = 0, False
         self._last_in = self._last_out = 0.0
@@ -45,12 +29,11 @@ class EarPath:
             return
         samples = finite(block.samples[:, channel])
         if self._broken:
+            self._chain.cleaner.hum.reset()  # its phase has jumped
             self._join(self._last_in, samples)
         self._channel, self._broken, self._last_in = channel, False, samples[-1]
-        self._tone.choose(options.mode, options.small_speaker)
-        self._limiter.volume = options.volume
-        shaped = self._tone.process(self._resampler.process(samples[:, None])[:, 0])
-        self.buffer.write(self._limiter.process(self._at_speed(shaped, speed)))
+        self._chain.options = options
+        self.buffer.write(self._at_speed(self._chain.process(samples), speed))
 
     def _at_speed(self, samples: FloatArray, speed: float) -> FloatArray:
         if speed != (self._stretch.speed if self._stretch else 1):

@@ -13,16 +13,17 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Samples
+from ...enhancement.chain import ListeningChain
+from ...enhancement.options import ListenOptions
 from ...errors import DeviceError
 from ..engine import Engine
 from ..sources import driver
 from ..sources.devices import find_output, refresh
 from ..sources.hosts import host_named, ways_to_open
 from ..sources.source import Block
-from .ear_path import EarPath, ListenOptions
-from .shaping import render_listening
+from .ear_path import EarPath
 from .stutter import StutterWatch
-from .tap import MAX_SPEED, Tap
+from .tap import MAX_SPEED, Tap, options_of
 
 __all__ = ["FEEDBACK_WARNING", "MAX_SPEED", "ListenOptions", "Listener"]
 
@@ -43,7 +44,7 @@ _SWITCH_INTERVAL_S = 0.001
 @cache
 def _prepare() -> None:
     """Load the stages, and shorten the two pauses by which Python holds up an audio callback."""
-    render_listening(np.zeros(100), 4000, "bell")
+    ListeningChain(4000, 8000, ListenOptions()).process(np.zeros(100))
     sys.setswitchinterval(_SWITCH_INTERVAL_S)  # a busy thread keeps the interpreter for 5 ms by default
     gc.freeze()  # a full collection would walk all that the libraries have loaded
 
@@ -57,8 +58,8 @@ class Listener:
     """
 
     def __init__(self, options: ListenOptions | None = None, on_message: Callable[[str], None] | None = None) -> None:
-        self.options = options or ListenOptions()
         self._tap = Tap(self._hear)
+        self.options = options or ListenOptions()
         self._on_message = on_message or (lambda _: None)
         self._playing: tuple[Engine, EarPath] | None = None
         self._callbacks, self._underflows, self._latency_s, self._ease = 0, 0, 0.0, 1
@@ -68,6 +69,16 @@ class Listener:
     @property
     def on(self) -> bool:
         return self._thread is not None
+
+    @property
+    def options(self) -> ListenOptions:
+        return self._options
+
+    @options.setter
+    def options(self, options: ListenOptions) -> None:
+        self._options = options
+        if engine := self._tap.engine:
+            engine.listening = options
 
     @property
     def channel(self) -> int | None:
@@ -80,6 +91,8 @@ class Listener:
 
     def attach(self, engine: Engine | None) -> None:
         """Listen to this engine from now on."""
+        if engine:
+            engine.listening = self.options
         self._tap.attach(engine)
 
     def start(self) -> None:
@@ -98,7 +111,7 @@ class Listener:
 
     def _hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
         if (playing := self._playing) and playing[0] is engine:
-            playing[1].feed(block, self.options, channel, speed)
+            playing[1].feed(block, options_of(engine), channel, speed)
 
     def _run(self, stopping: threading.Event) -> None:
         _prepare()

@@ -1,11 +1,16 @@
 """Decides what of an engine's sound may be heard, in the headphones or anywhere else."""
 
+import threading
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 
+from ...enhancement.options import ListenOptions
 from ..engine import Engine
 from ..events import News, Processed
 from ..sources.replay import FileSource
 from ..sources.source import Block
+from ..warm_up import warm_up_denoiser
 
 MAX_SPEED = 4  # a faster replay is silent
 
@@ -15,6 +20,19 @@ def speed_of(engine: Engine) -> float:
     if isinstance(engine.source, FileSource):
         return 0.0 if engine.source.leading_in else engine.source.pacer.speed
     return 1.0
+
+
+@cache
+def _denoiser_loading() -> threading.Thread:
+    (thread := threading.Thread(target=warm_up_denoiser, name="warm-up", daemon=True)).start()
+    return thread
+
+
+def options_of(engine: Engine) -> ListenOptions:
+    """How to play its sound now. Noise is reduced once the denoiser is loaded, which no sound may wait for."""
+    options, notch = engine.listening, engine.options.get("notch", "auto")
+    reduce_noise = options.reduce_noise and not _denoiser_loading().is_alive()
+    return replace(options, reduce_noise=reduce_noise, organ=engine.options.get("organ", "heart"), notch=notch)
 
 
 class Tap:

@@ -13,6 +13,8 @@ import numpy as np
 import scipy  # loads scipy.signal on first use, which the live window would otherwise wait for
 
 from ...arrays import FloatArray
+from ...enhancement.chain import LISTENING_RATE, render
+from ...enhancement.options import ListenOptions
 from ...errors import StorageError
 from ...files.labels import format_audacity
 from ...files.places import record_files
@@ -20,12 +22,12 @@ from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
 from ...files.storage import name_beside, put_in_place, remove_partials
-from ...live.listening.shaping import render_listening
 from ...results import Event
 from .edits import Edits, listeners_label, write_edits
 from .traces import Traces
 
-EXPORT_RATE = 44_100
+EXPORT_RATE = LISTENING_RATE
+_LEAD_IN_S = 12  # before a selection, for the gain to settle
 # Sound is converted in pieces, each with a margin in which the filters settle. Whole seconds join exactly.
 _PIECE_S, _MARGIN_S = 20, 2
 _SIMULATED_EXPORT = "Export of a simulated patient"
@@ -66,14 +68,13 @@ def write_sound(
     traces: Traces,
     channel: int = 0,
     *,
-    mode: str | None = None,
-    small_speaker: bool = False,
+    listen: ListenOptions | None = None,
     span: tuple[float, float] | None = None,
     stop: threading.Event | None = None,
 ) -> None:
-    """Write the cleaned sound, or that of a listening `mode`, as mono 44.1 kHz WAV. A stop leaves no file.
+    """Write the cleaned sound, or what one would `listen` to, as mono 44.1 kHz WAV. A stop leaves no file.
 
-    The sound keeps its level, unless that would clip. That of a simulated patient gets a sidecar which says so.
+    Cleaned sound keeps its level, unless that would clip. That of a simulated patient gets a sidecar which says so.
     """
     start, end = span or (0.0, traces.seconds)
     source = read_sidecar(traces.path)
@@ -83,14 +84,12 @@ def write_sound(
     gain = _HIGHEST_PEAK / max(-low.min(initial=0), high.max(initial=0), _HIGHEST_PEAK)
 
     def convert(first: int, last: int) -> FloatArray:
-        if mode:  # from the file, since a heart's traces end below the highest modes
-            return render_listening(_read(traces, channel, first, last), traces.sample_rate, mode, small_speaker)
         cleaned = traces.read("filtered", channel, first * traces.rate, last * traces.rate)
         return np.asarray(gain * scipy.signal.resample_poly(cleaned, EXPORT_RATE, traces.rate))
 
     with _workplace(out) as partial:
-        with closing(WavWriter(partial, EXPORT_RATE, 1)) as writer:
-            for piece in _pieces(convert, start, end):
+        with closing(WavWriter(partial, EXPORT_RATE, 1, listen.description if listen else "")) as writer:
+            for piece in _heard(traces, channel, listen, start, end) if listen else _pieces(convert, start, end):
                 if stop and stop.is_set():
                     return
                 writer.write(piece[:, None])
@@ -121,10 +120,15 @@ def _workplace(out: Path) -> Iterator[Path]:
         raise StorageError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
 
 
-def _read(traces: Traces, channel: int, first_s: int, last_s: int) -> FloatArray:
+def _heard(traces: Traces, channel: int, options: ListenOptions, start: float, end: float) -> Iterator[FloatArray]:
+    """From the file, since a heart's traces end below the highest modes."""
     with AudioFile(traces.path, traces.reading) as file:
-        file.seek(first_s * file.sample_rate)
-        return np.concatenate([file.read(file.sample_rate)[:, channel].copy() for _ in range(first_s, last_s)])
+        file.seek((origin := max(int(start) - _LEAD_IN_S, 0)) * file.sample_rate)
+        blocks = (file.read(file.sample_rate)[:, channel] for _ in range(origin, math.ceil(end) + 1))
+        at = origin * EXPORT_RATE
+        for sound in render(blocks, file.sample_rate, options):
+            yield sound[max(round(start * EXPORT_RATE) - at, 0) : max(round(end * EXPORT_RATE) - at, 0)]
+            at += len(sound)
 
 
 def _pieces(convert: Callable[[int, int], FloatArray], start: float, end: float) -> Iterator[FloatArray]:

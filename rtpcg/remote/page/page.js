@@ -51,6 +51,12 @@ class Page {
     this.countGaps();
   }
 
+  loudness(levels) {
+    this.levels = levels;
+    this.parts.reduced.hidden = !levels.reduced;
+    this.tune();
+  }
+
   marks({ marks }) {
     this.trace.addMarks(marks);
   }
@@ -133,8 +139,7 @@ class Page {
     if (!this.context || !this.setting) return;
     const { rate, modes } = this.setting;
     this.player ??= new Player(this.context, rate, modes, (start, end) => this.trace.addGap(start, end));
-    this.player.setMode(this.mode);
-    this.player.setVolume(this.wanted ? this.parts.volume.value / 100 : 0);
+    this.player.tune(this.mode, this.wanted ? this.parts.volume.value / 100 : 0, this.levels);
   }
 
   async stayAwake() {

@@ -97,7 +97,7 @@ class Pace {
 }
 
 /**
- * Frames → the output's rate → the mode's band → volume → limiter.
+ * Frames → the output's rate → the mode's band → the gain that the host gives for it → limiter → volume.
  * Each frame fades out over the start of the next, which fades in. So sound that stops or starts never clicks.
  */
 class Player {
@@ -106,19 +106,22 @@ class Player {
   static TOO_LATE_S = 0.005;
   static GLIDE_S = 0.015; // the time constant of a change of mode or volume
   static BUTTERWORTH_Q = [0.5412, 1.3066]; // of fourth order, as in the host's headphones
-  static LIMIT_DB = -3;
+  static LIMIT_DB = -20; // the ceiling is brought here, and back
+  static OVERSHOOT = 1.25; // of the compressor, on a hard knock
+  static HIGHEST_CEILING = 0.65;
 
   /** `modes` maps names to bands in Hz. `onBreak` gets the seconds of the stream that were due and not heard. */
   constructor(context, rate, modes, onBreak = () => {}) {
     Object.assign(this, { context, rate, onBreak });
     this.input = new GainNode(context);
+    this.mix = new GainNode(context);
     this.volume = new GainNode(context, { gain: 0 });
     this.voices = new Map(Object.entries(modes).map(([name, band]) => [name, this.voice(band)]));
     const ratio = 20, threshold = Player.LIMIT_DB;
     const limiter = new DynamicsCompressorNode(context, { threshold, ratio, knee: 0, attack: 0, release: 0.1 });
     // The standard has a compressor make up 0.6 of what it takes from full scale. That is undone.
     const level = new GainNode(context, { gain: 10 ** ((0.6 * threshold * (1 - 1 / ratio)) / 20) });
-    this.volume.connect(limiter).connect(level).connect(context.destination);
+    this.mix.connect(limiter).connect(level).connect(this.volume).connect(context.destination);
     this.earliestS = Player.TOO_LATE_S + (context.baseLatency || 0);
     this.pace = new Pace(Player.MARGIN_S + (context.baseLatency || 0));
     const fade = Math.round(Player.FADE_S * context.sampleRate);
@@ -141,17 +144,17 @@ class Player {
       }
     }
     const gate = node.connect(new GainNode(this.context, { gain: 0 }));
-    gate.connect(this.volume);
+    gate.connect(this.mix);
     return gate;
   }
 
-  setMode(mode) {
-    for (const [name, gate] of this.voices) this.glide(gate.gain, Number(name === mode));
-  }
-
-  /** From 0 to 1: 0.5 leaves the level as it is, and 1 adds 24 dB. */
-  setVolume(volume) {
-    this.glide(this.volume.gain, 16 * volume ** 4);
+  /** `volume` runs from 0 to 1, by the same law as the host's. `loudness` is the host's message of that name. */
+  tune(mode, volume, loudness) {
+    const [gain, ceiling] = (loudness?.modes[mode] ?? [0, 0]).map((db) => 10 ** (db / 20));
+    const wanted = (2 * volume) ** (volume > 0.5 && loudness?.automatic ? 1.5 : 4);
+    const limited = Math.min(ceiling / Player.OVERSHOOT, Player.HIGHEST_CEILING / wanted) / 10 ** (Player.LIMIT_DB / 20);
+    for (const [name, gate] of this.voices) this.glide(gate.gain, name === mode ? gain / limited : 0);
+    this.glide(this.volume.gain, wanted * limited);
   }
 
   glide(parameter, value) {

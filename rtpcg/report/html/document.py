@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
 
-from ...live.listening.modes import MODES
+from ...enhancement.options import MODES
 from ...text import clock, printable
 from .. import plots
 from ..clips import Clip, clips_of

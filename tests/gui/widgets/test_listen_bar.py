@@ -3,12 +3,14 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QMessageBox
 
+from rtpcg.files.settings import Settings, load_settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import FEEDBACK_WARNING, ListenOptions
 from rtpcg.live.sources.device import DeviceSource
+from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg_gui.widgets.listen_bar import ListenBar
 from tests.live import stand_in
-from tests.live.listening.test_shaping import tone
+from tests.live.listening.test_ear_path import tone
 from tests.live.stand_in import Card, until
 
 audio = stand_in.audio
@@ -91,3 +93,17 @@ def test_stored_choices_that_make_no_sense_are_passed_over_and_the_row_is_narrow
     bar.mode, bar.volume, bar.device = "loud", float("inf"), "A very long name of an output " * 5
     assert (bar.on, bar.mode, bar.volume) == (False, "extended", 1)
     assert bar.sizeHint().width() <= 520
+
+
+def test_noise_reduction_starts_off_is_remembered_and_reaches_all_who_listen(qtbot, bar):
+    bar.restore(settings := Settings())
+    bar.attach(engine := Engine(SimulatedSource("normal")))
+    assert not engine.listening.reduce_noise and engine.listening.automatic_gain
+    qtbot.mouseClick(bar.reduce, Qt.MouseButton.LeftButton)
+    bar.even.click()
+    bar.remember(settings)
+    settings.save()
+    qtbot.addWidget(later := ListenBar())
+    later.restore(load_settings())
+    for options in (engine.listening, later.listener.options):
+        assert options.reduce_noise and not options.automatic_gain

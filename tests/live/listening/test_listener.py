@@ -12,7 +12,7 @@ from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from tests.live import stand_in
-from tests.live.listening.test_shaping import pitch_hz, tone
+from tests.live.listening.test_ear_path import pitch_hz, tone
 from tests.live.stand_in import RATE, Card, heart, until
 
 audio = stand_in.audio
@@ -40,13 +40,13 @@ def test_live_sound_reaches_both_ears_of_the_chosen_output_at_its_rate(audio, li
     speaker, phones = Card("Speaker", 0, 2), Card("Phones", 0, 2, rate=96_000, only_rate=48_000)
     scope = audio.plug(Card("USB"), speaker, phones)
     engine, out = listen_to(listener, DeviceSource()), []
-    for block in np.split(tone(150), 100):
+    for block in np.split(tone(135), 100):
         scope.stream.send(block)
         engine.step()
         out.append(phones.stream.take(480))
     left, right = np.concatenate(out)[24_000:].T
     assert np.array_equal(left, right) and not speaker.streams
-    assert (pitch_hz(left, 48_000), left.max()) == pytest.approx((150, 0.1), rel=0.02)
+    assert (pitch_hz(left, 48_000), left.max()) == pytest.approx((135, 0.1), rel=0.02)
 
 
 def test_of_several_channels_the_one_with_the_heart_is_played(audio, listener):
@@ -62,7 +62,7 @@ def test_of_several_channels_the_one_with_the_heart_is_played(audio, listener):
 
 def test_replay_at_half_speed_plays_twice_as_long_at_the_same_pitch(audio, listener, tmp_path):
     phones = audio.plug(Card("Phones", 0, 1))
-    soundfile.write(tmp_path / "a.wav", tone(150), RATE)
+    soundfile.write(tmp_path / "a.wav", tone(135), RATE)
     source = FileSource(tmp_path / "a.wav", 0.5)
     source.pacer.wait = lambda *_: True
     engine, out = listen_to(listener, source), []
@@ -70,7 +70,7 @@ def test_replay_at_half_speed_plays_twice_as_long_at_the_same_pitch(audio, liste
         out.append(phones.stream.take(320))
     played = np.concatenate((*out, phones.stream.take(320), *(phones.stream.take(80) for _ in range(50))))[:, 0]
     assert np.ptp(np.flatnonzero(np.abs(played) > 0.01)) / RATE == pytest.approx(2, abs=0.15)
-    assert pitch_hz(played, RATE) == pytest.approx(150, abs=2)
+    assert pitch_hz(played, RATE) == pytest.approx(135, abs=2)
 
 
 def test_listener_comes_back_after_a_refresh_that_moved_its_output(audio, listener):

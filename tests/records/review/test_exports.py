@@ -6,6 +6,7 @@ import pytest
 import soundfile
 from scipy.signal import resample_poly
 
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import StorageError
 from rtpcg.files.sidecar import edits_path, read_sidecar, sidecar_path
 from rtpcg.records.review.edits import Edits, Note, read_edits
@@ -44,7 +45,7 @@ def test_a_selection_is_cut_to_the_sample(traces, tmp_path):
 
 
 def test_bell_sound_keeps_the_low_tone_and_has_no_seam(traces, tmp_path):
-    write_sound(out := tmp_path / "out.wav", traces, mode="bell")
+    write_sound(out := tmp_path / "out.wav", traces, listen=ListenOptions("bell", automatic_gain=False))
     sound, rate = soundfile.read(out)
     assert (rate, len(sound)) == (44_100, SECONDS * 44_100)
     spectrum = np.abs(np.fft.rfft(sound[10 * rate : 11 * rate]))
@@ -56,7 +57,7 @@ def test_lung_mode_keeps_what_lies_above_a_hearts_traces(tmp_path):
     soundfile.write(path := tmp_path / "a.wav", 0.1 * np.sin(2 * np.pi * 1200 * np.arange(8000) / 8000), 8000)
     with closing(Traces(path)) as traces:
         traces.fill()
-        write_sound(out := tmp_path / "out.wav", traces, mode="lung")
+        write_sound(out := tmp_path / "out.wav", traces, listen=ListenOptions("lung", automatic_gain=False))
     assert soundfile.read(out)[0].std() == pytest.approx(0.1 / np.sqrt(2), rel=0.1)
     assert not sidecar_path(out).exists()
 
@@ -113,3 +114,9 @@ def test_a_copy_has_the_audio_the_sidecar_and_the_edits(traces, tmp_path):
     assert read_sidecar(out).simulated and read_edits(out) == edits
     with pytest.raises(StorageError, match="already exists"):
         save_copy(out, traces.path, Edits())
+
+
+def test_export_says_that_noise_was_reduced(traces, tmp_path):
+    write_sound(out := tmp_path / "out.wav", traces, listen=ListenOptions("bell", reduce_noise=True), span=(3.3, 4.6))
+    with soundfile.SoundFile(out) as file:
+        assert "noise reduced" in file.comment and len(file.read()) == round(1.3 * 44_100)

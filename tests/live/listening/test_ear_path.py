@@ -2,23 +2,15 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from rtpcg.errors import InputError
 from rtpcg.live.listening.drift import DriftBuffer
 from rtpcg.live.listening.ear_path import EarPath, ListenOptions
-from rtpcg.live.listening.shaping import Limiter, render_listening
 from rtpcg.live.listening.stretch import TimeStretch
 from rtpcg.live.sources.source import Block
 from tests.live.stand_in import RATE, heart
 
-BANDS = {"bell": (20, 200), "diaphragm": (100, 500), "extended": (20, 1000), "lung": (100, 1800)}
-
 
 def tone(hz, seconds=1.0, level=0.1, rate=RATE):
     return level * np.sin(2 * np.pi * hz * np.arange(round(seconds * rate)) / rate)
-
-
-def gain_db(hz, mode):
-    return 20 * np.log10(render_listening(tone(hz, rate=16_000), 16_000, mode)[22_050:40_000].std() / tone(hz).std())
 
 
 def above(hz, samples, rate):
@@ -28,49 +20,6 @@ def above(hz, samples, rate):
 def pitch_hz(samples, rate):
     hz, power = signal.periodogram(samples, rate, "hann")
     return hz[power.argmax()]
-
-
-@pytest.mark.parametrize("mode", BANDS)
-def test_mode_passes_its_band_and_little_else(mode):
-    low, high = BANDS[mode]
-    assert gain_db(round((low * high) ** 0.5), mode) == pytest.approx(0, abs=0.5)
-    assert [gain_db(low, mode), gain_db(high, mode)] == pytest.approx([-3, -3], abs=0.5)
-    assert max(gain_db(low / 2, mode), gain_db(high * 2, mode)) < -22
-
-
-def test_rendering_keeps_duration_and_shape_and_survives_nan():
-    samples = np.stack((tone(80, 2.5, rate=2000),) * 2, axis=1)
-    samples[100, 0] = np.nan
-    out = render_listening(samples, 2000, "bell")
-    assert out.shape == (110_250, 2)
-    np.testing.assert_allclose(out[44_100:, 0], out[44_100:, 1], atol=1e-6)
-    assert render_listening(np.empty(0), 2000, "bell").shape == (0,)
-
-
-def test_unknown_mode_lists_the_real_ones():
-    with pytest.raises(InputError, match="bell, diaphragm, extended, lung"):
-        render_listening(tone(80), RATE, "loud")
-
-
-def test_small_speaker_moves_the_beats_to_where_a_laptop_can_play_them():
-    plain, shifted = (render_listening(0.3 * heart(4), RATE, "extended", small) for small in (False, True))
-    assert above(300, plain, 44_100).std() < 0.1 * plain.std()
-    assert above(300, shifted, 44_100).std() == pytest.approx(plain.std(), rel=0.3)
-    loudness = [np.sqrt((x**2).reshape(-1, 2205).mean(axis=1)) for x in (plain, shifted)]
-    assert np.corrcoef(*loudness)[0, 1] > 0.95
-
-
-@pytest.mark.parametrize("volume", [0.2, 0.5, 1])
-def test_limiter_holds_a_tap_under_its_ceiling_from_the_first_sample_and_lets_go(volume):
-    gain = 16 * volume**4
-    sound = tone(80, 2, 0.05 * volume / gain)
-    sound[4000:4100] += 20 * volume / gain
-    limiter = Limiter(RATE, volume)
-    out = np.concatenate([limiter.process(block) for block in np.split(sound, 200)])
-    assert np.abs(out).max() == pytest.approx(0.9 * volume)
-    np.testing.assert_allclose(out[:4000], gain * sound[:4000])
-    np.testing.assert_allclose(out[RATE:], gain * sound[RATE:])
-    np.testing.assert_allclose(out, Limiter(RATE, volume).process(sound), atol=1e-9)
 
 
 @pytest.mark.parametrize(("asked", "used"), [(7.0, 1), (-1.0, 0), (float("nan"), 0)])
@@ -84,11 +33,13 @@ def test_volume_from_a_damaged_setting_stays_in_range(asked, used):
         {"options": ListenOptions("diaphragm")},
         {"options": ListenOptions("bell", small_speaker=True)},
         {"options": ListenOptions("bell", volume=0.7)},
+        {"options": ListenOptions("bell", reduce_noise=True)},
+        {"options": ListenOptions("bell", automatic_gain=False)},
         {"channel": 1},
         {"speed": 0.5},
         {"jump": True},
     ],
-    ids=["mode", "small speaker", "volume", "channel", "speed", "seek"],
+    ids=["mode", "small speaker", "volume", "noise", "gain", "channel", "speed", "seek"],
 )
 def test_switching_makes_no_click(change):
     sound = np.stack((tone(70, rate=48_000), -tone(70, rate=48_000)), axis=1)

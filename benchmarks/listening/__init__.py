@@ -1,0 +1,1 @@
+"""Measures the listening chain, for docs/listening.md."""

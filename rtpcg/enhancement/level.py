@@ -1,0 +1,107 @@
+"""Follows the level of the patient's own peaks, for the automatic gain control and the limiter."""
+
+import math
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+
+from ..arrays import FloatArray
+
+TARGET = 0.15  # of full scale: the patient's peaks at the middle volume
+_FRAME_S = 0.05
+# In frames: a window that holds a whole beat or breath; the windows that are remembered; the step of the envelope.
+_SCALES = {"heart": (30, 120, 1), "lung": (100, 140, 4)}
+_QUANTILE = 0.15  # of the windows' peaks. Knocks raise the level only if they fill nearly every window
+_FIRST_FRAMES = 20
+_LOWEST = TARGET * 10 ** (-70 / 20)
+_BAND_RANGE = math.log(60)  # a band this far below the loudest holds little but noise
+_MODULATION = 3.2  # peaks over pauses. Steady noise has less, and the gain never rises on it
+_PAUSES = 0.2  # the quantile of the frames that stands for them
+_FULLER = 1.7
+_PERIODIC, _PLAINLY_PERIODIC = 0.42, 0.55
+_LAGS, _FEWEST_STEPS, _STEPS = slice(4, 32), 45, 70
+_NEPERS_PER_DB = math.log(10) / 20
+_STEADY, _LARGE = 3 * _NEPERS_PER_DB, 9 * _NEPERS_PER_DB
+_SLOW_S, _FAST_S = 8.0, 0.4  # time constants, within _STEADY and beyond it
+_CREEP = np.array((-0.15, 1.5)) * _NEPERS_PER_DB * _FRAME_S  # the most that a doubtful change moves the level
+
+
+def _quantile(values: FloatArray, share: float) -> FloatArray:
+    return np.asarray(np.sort(values, axis=0)[int(share * len(values))])
+
+
+def _periodicity(peaks: FloatArray, step: int) -> float:
+    """The highest autocorrelation of a band's envelope. Beats and breaths repeat; voices and handling seldom do."""
+    count = min(len(peaks) // step, _STEPS)
+    if count < _FEWEST_STEPS:
+        return 0.0
+    envelope = np.sqrt(peaks[len(peaks) - count * step :].reshape(count, step, -1).mean(axis=1))
+    change = envelope[2:] - envelope[:-2]
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(change, 2 * _STEPS, axis=0)) ** 2, axis=0)
+    return float((correlation[_LAGS] / (correlation[0] + 1e-30)).max())
+
+
+class LevelTracker:
+    """The level of each of several bands of one sound. It is TARGET until a patient is heard, and adds no delay."""
+
+    def __init__(self, sample_rate: int, bands: int, organ: str = "heart") -> None:
+        self.organ = organ
+        self._frame, self._bands = round(_FRAME_S * sample_rate), bands
+        self.reset()
+
+    def reset(self) -> None:
+        self._peaks: FloatArray = np.empty((0, self._bands))
+        self._peak, self._filled, self._heard_frames = np.zeros(self._bands), 0, 0
+        self._from = self._to = np.full(self._bands, math.log(TARGET))
+
+    @property
+    def levels(self) -> FloatArray:
+        return np.asarray(np.exp(self._to))
+
+    def process(self, block: FloatArray) -> FloatArray:
+        """The levels at each sample of `block`, which is shaped (bands, samples)."""
+        levels, done = np.empty(block.shape), 0
+        while done < block.shape[1]:
+            count = min(self._frame - self._filled, block.shape[1] - done)
+            along = np.arange(self._filled, self._filled + count) / self._frame
+            start, end = np.exp(self._from)[:, None], np.exp(self._to)[:, None]
+            levels[:, done : done + count] = start + (end - start) * along
+            self._peak = np.maximum(self._peak, np.abs(block[:, done : done + count]).max(axis=1))
+            done, self._filled = done + count, (self._filled + count) % self._frame
+            if not self._filled:
+                self._peaks, self._peak = np.vstack((self._peaks[-4 * _STEPS :], self._peak)), np.zeros(self._bands)
+                self._from, self._to = self._to, self._to + self._step()
+        return levels
+
+    def _step(self) -> FloatArray:
+        window, memory, step = _SCALES[self.organ]
+        peaks = self._peaks[-(window + memory) :]
+        pauses = _quantile(peaks[-window:], _PAUSES)
+        # At a louder site the pauses are louder too, which they are not under tapping.
+        fuller = bool((pauses > _FULLER * _quantile(peaks[:window], _PAUSES)).all())
+        if fuller and self._moved(fresh := self._peaks[-_FEWEST_STEPS * step :], step):
+            self._peaks = peaks = fresh
+        maxima = maximum_filter1d(peaks, window, axis=0, origin=(window - 1) // 2)
+        usual = _quantile(maxima[window - 1 :], _QUANTILE) if len(peaks) > window else peaks.max(axis=0)
+        wanted = np.log(np.maximum(usual, _LOWEST))
+        error: FloatArray = np.maximum(wanted, wanted.max() - _BAND_RANGE) - self._to
+        depth = (np.minimum(usual, peaks[-2 * window // 3 :].max(axis=0)) / (pauses + 1e-30)).max()
+        heard = len(peaks) >= _FIRST_FRAMES and (
+            depth > _MODULATION or (depth > _MODULATION / 2 and _periodicity(peaks, step) > _PLAINLY_PERIODIC)
+        )
+        self._heard_frames += bool(heard)
+        error = error if heard else np.maximum(error, 0)
+        if self._heard_frames < window:  # the first estimates are taken as they come
+            return np.where(error > 0, error, error / 3)
+        change: FloatArray = _FRAME_S * (error / _SLOW_S + (error - error.clip(-_STEADY, _STEADY)) / _FAST_S)
+        if error.min() < -_LARGE:  # a softer site, or a lifted chest piece: only what came since can tell
+            since = np.flatnonzero((peaks > 2 * usual).all(axis=1)).max(initial=-1) + 1
+            sure = _periodicity(peaks[since:], step) > _PERIODIC
+        else:
+            sure = error.max() < _LARGE or fuller or _periodicity(peaks, step) > _PERIODIC
+        return change if sure else change.clip(*_CREEP)
+
+    def _moved(self, fresh: FloatArray, step: int) -> bool:
+        """Whether a louder patient fills `fresh`, whose murmur the limiter would bring up to the size of S1."""
+        least = np.min([third.max(axis=0, initial=0) for third in np.array_split(fresh, 3)], axis=0)
+        return bool((least > _FULLER * self.levels).any()) and _periodicity(fresh, step) > _PERIODIC

@@ -1,0 +1,1 @@
+"""Trains the denoiser, for hearts and for lungs."""

@@ -1,0 +1,48 @@
+"""Rebuilds the denoiser's weights: python -m training.denoiser DATA
+
+A run that was stopped resumes from its checkpoints.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from rtpcg.enhancement.denoiser.transform import WEIGHTS_FOLDER, WEIGHTS_FORMAT
+
+from .fit import fit
+from .hearts import Hearts
+from .lungs import Lungs
+from .model import DESIGNS, Network
+
+STEPS = {"heart": 10_000, "lung": 2_500}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of public data sets")
+    parser.add_argument("--organ", choices=STEPS, help="both by default")
+    parser.add_argument("--checkpoints", type=Path, default=Path("checkpoints"))
+    parser.add_argument("--out", type=Path, default=WEIGHTS_FOLDER)
+    parser.add_argument("--steps", type=int)
+    parser.add_argument("--until", type=int, default=sys.maxsize, help="stop at this step; write the weights so far")
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    for folder in (args.checkpoints, args.out):
+        folder.mkdir(parents=True, exist_ok=True)
+    for organ in [args.organ] if args.organ else STEPS:
+        torch.manual_seed(args.seed)
+        model, rng = Network(DESIGNS[organ]), np.random.default_rng(args.seed)
+        clips = Hearts(args.data, rng) if organ == "heart" else Lungs(args.data, rng)
+        checkpoint = args.checkpoints / f"denoiser-{organ}.pt"
+        fit(model, clips.clip, checkpoint, steps=args.steps or STEPS[organ], until=args.until, seed=args.seed)
+        np.savez(args.out / f"{organ}.npz", allow_pickle=False, format=WEIGHTS_FORMAT, **model.weights())
+
+
+if __name__ == "__main__":
+    main()
