@@ -1,6 +1,6 @@
-"""Remakes the table of docs/subjects.md: python -m benchmarks.catalogue [RECORDINGS]
+"""Remakes the table of docs/patients.md: python -m benchmarks.catalogue [RECORDINGS]
 
-It fills a temporary folder with short recordings of a subject for every four, and opens the browser on it off screen.
+It fills a temporary folder with short recordings of a patient for every four, and lists them off screen.
 """
 
 import os
@@ -21,13 +21,18 @@ def _fill(folder: Path, count: int) -> None:
     """Every fifth subject's recordings are one exam. The others' each have a sidecar and an edits file."""
     from rtpcg.records.exam.store import Exam, Take
     from rtpcg.records.review.edits import Edits, Note, write_edits
+    from rtpcg.records.sites import SITES
     from rtpcg.records.subject import Subject
 
     sample = Path(__file__).resolve().parents[1] / "recordings" / "simulated-normal.wav"
     sound, sidecar = Path(shutil.copy(sample, folder / ".sound")), sample.with_suffix(".json").read_bytes()
     for number in range(count // _VISITS):
         subject = Subject(f"Subject {number}", f"S-{number}", 1950 + number % 70)
-        exam = None if number % _EXAM_EVERY else Exam(folder / f"exam-{number}", "heart", "2026-01-05T09:30:00+00:00")
+        exam = (
+            None
+            if number % _EXAM_EVERY
+            else Exam(folder / f"exam-{number}", [*SITES["heart"]], "2026-01-05T09:30:00+00:00")
+        )
         for visit in range(_VISITS):
             path = exam.folder / f"{visit}.wav" if exam else folder / f"{number}-{visit}.wav"
             path.parent.mkdir(exist_ok=True)
@@ -54,31 +59,36 @@ def main() -> None:
     from PyQt5.QtCore import QEventLoop
     from PyQt5.QtWidgets import QApplication
 
-    from rtpcg_gui.browser import Browser
-    from rtpcg_gui.subjects.directory import Directory
+    from rtpcg.files.settings import Settings
+    from rtpcg_gui.library import Library
+    from rtpcg_gui.patients.page import PatientsPage
+    from rtpcg_gui.widgets import theme
 
     app, count = QApplication(["benchmark"]), int(sys.argv[1]) if sys.argv[1:] else _RECORDINGS
     with tempfile.TemporaryDirectory() as name:
-        _fill(folder := Path(name), count)
+        _fill(Path(name), count)
 
         def visit() -> list[tuple[float, float]]:
             """With nothing in memory, as after a start of the program."""
-            browser = Browser(directory := Directory(lambda: folder))
+            page = PatientsPage(library := Library(Settings(folder=name)))
+            theme.apply_theme(page, theme.LIGHT)
+            page.resize(950, 564)
 
             def show() -> None:
-                browser.show()
-                directory.set_analysing(False)  # which follows the listing, on another thread
-                directory.changed.connect((waiting := QEventLoop()).quit)
+                page.show()
+                page.enter()
+                library.set_analysing(False)  # which follows the listing, on another thread
+                library.changed.connect((waiting := QEventLoop()).quit)
                 waiting.exec()
-                browser.grab()
+                page.grab()
 
             def search() -> None:
-                browser.search.setText("murmur")
-                browser.grab()
+                page.search.setText("murmur")
+                page.grab()
 
             times = [_timed(show), _timed(search)]
-            assert 0 < len(browser.rows.entries) < len(directory.entries)
-            browser.close()
+            assert 0 < len(page.rows.entries) < len(library.entries)
+            page.close()
             app.processEvents()
             return times
 
@@ -91,7 +101,7 @@ def main() -> None:
     )
     print(text)
     if count == _RECORDINGS:
-        replace_block(DOCS / "subjects.md", "catalogue", text)
+        replace_block(DOCS / "patients.md", "catalogue", text)
 
 
 if __name__ == "__main__":

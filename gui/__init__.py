@@ -32,7 +32,7 @@ def run_window(
 
 
 def run_review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
-    """Show recordings and exams, with no input, until their windows are closed."""
+    """Show recordings and exams, with no input, until the window is closed."""
     check_qt()
     from .app import review
 

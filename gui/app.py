@@ -3,12 +3,11 @@
 import signal
 import sys
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from types import TracebackType
-from typing import Protocol
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QApplication
@@ -19,19 +18,10 @@ from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import ListenOptions
 from rtpcg.remote.share import Share
 
-from .library import Library
-from .live.menus import Window
-from .widgets import theme
-from .widgets.notice import Notice
+from .window import Window
 
 
-class _HasNotice(Protocol):
-    notice: Notice
-
-
-def show_error(
-    window: _HasNotice, kind: type[BaseException], error: BaseException, trace: TracebackType | None
-) -> None:
+def show_error(window: Window, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     """Without such a hook, PyQt5 aborts on an exception in a slot, and a recording would end with it."""
     message = f"Something went wrong: {error!r}. Any recording goes on."
     with suppress(RuntimeError):  # the window is already gone
@@ -47,26 +37,33 @@ def application() -> QApplication:
     return QApplication(["rtpcg"])
 
 
-def _end_on_signals(end: Callable[[], None]) -> None:
+def _window(app: QApplication, settings: Settings) -> Window:
+    window = Window(settings)
+    app.setWindowIcon(window.windowIcon())
+    sys.excepthook = partial(show_error, window)
+
+    def end() -> None:
+        window.shut_down()  # first, since closing may have a question for a user who is not there
+        window.close()
+        app.quit()
+
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: QTimer.singleShot(0, end))
+    return window
 
 
 def review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
-    app, library = application(), Library(None, settings)
-    library.set_theme(chosen := theme.DARK if settings.dark else theme.LIGHT)
-    theme.apply_to_application(chosen)
+    """The first is on top, and Back leads through the others. No input is opened until the Listen page is."""
+    app = application()
+    window = _window(app, settings)
     try:
-        if not (windows := [window for path in paths if (window := library.show(path, reading))]):
-            return
-        sys.excepthook = partial(show_error, windows[0])
-        _end_on_signals(app.quit)
-        (heartbeat := QTimer()).timeout.connect(lambda: None)  # Python sees a signal only while it runs
-        heartbeat.start(200)
-        app.exec()
+        window.go_to(window.patients)
+        if [path for path in paths[::-1] if window.load(path, reading)]:
+            window.show()
+            app.exec()
     finally:
-        library.close()
+        window.close()
 
 
 def run(
@@ -78,27 +75,21 @@ def run(
     share: Share | None = None,
 ) -> None:
     app = application()
-    window = Window(settings)
-    sys.excepthook = partial(show_error, window)
-
-    def end() -> None:
-        window.shut_down()  # first, since closing may have a question for a user who is not there
-        window.close()
-        app.quit()
-
-    _end_on_signals(end)
+    live = (window := _window(app, settings)).live
     if record:
         engine.start_recording(record)
-    window.session.run(engine)
+    if not (settings.set_up or record or share) and (engine.source.live or notice):
+        live.set_up()
+    live.session.run(engine)
     if notice:
-        window.notice.warn(notice)
-    window.offer_to_resume()
+        live.notice.warn(notice)
+    live.offer_to_resume()
     window.show()
     if listen:
-        window.listen_bar.start(listen)
+        live.listen_bar.start(listen)
     if share:
-        window.share_bar.take(share)
+        live.share_bar.take(share)
     app.exec()
-    window.session.stop()
+    live.session.stop()
     if record and engine.error:
         raise engine.error

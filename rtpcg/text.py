@@ -30,3 +30,15 @@ def clock(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def in_sentence(name: str) -> str:
+    """A name as it stands within a sentence. An eponym, such as "Erb's point", keeps its capital."""
+    return name if name.partition(" ")[0].endswith("'s") else name[:1].lower() + name[1:]
+
+
+def folded(text: str) -> str:
+    """Without case or accents, for a search."""
+    if text.isascii():
+        return text.lower()
+    return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))

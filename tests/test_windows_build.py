@@ -25,7 +25,7 @@ from PyQt5.QtWidgets import QApplication
 def noting(view, history, *rest, draw=LiveView.draw):
     draw(view, history, *rest)
     if history.per_minute and {"S1", "S2"} <= {mark.label for plot in view.plots for mark in plot.marks}:
-        print(QApplication.platformName(), round(history.per_minute), view.window().picker.currentData())
+        print(QApplication.platformName(), round(history.per_minute), view.window().live.picker.currentData())
         QApplication.quit()
 
 LiveView.draw, sys.argv[1:] = noting, ["live", "--seconds", "60"]

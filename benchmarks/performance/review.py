@@ -12,10 +12,10 @@ import soundfile
 from PyQt5.QtCore import QEventLoop, QTimer
 from PyQt5.QtWidgets import QApplication
 
+from rtpcg.files.settings import Settings
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
-from rtpcg_gui.review import ReviewWindow
-from rtpcg_gui.widgets.theme import DARK
+from rtpcg_gui.window import Window
 
 
 def peak_mb(who: int) -> float:
@@ -23,14 +23,15 @@ def peak_mb(who: int) -> float:
 
 
 def measure(path: Path) -> str:
+    window = Window(Settings())
     ticks = [time.perf_counter()]
-    window = ReviewWindow(path, DARK)
+    page = window.load(path)
     window.show()
     loop, timer = QEventLoop(), QTimer()
 
     def tick() -> None:
         ticks.append(time.perf_counter())
-        if not window.pane.loading:
+        if not page.pane.loading:
             loop.quit()
 
     timer.timeout.connect(tick)
@@ -40,10 +41,11 @@ def measure(path: Path) -> str:
     waits, costs = np.diff(ticks), []
     for command in ("Fit the selection, or all", *["Zoom in"] * 14, "Mark as S1", "Undo"):
         start = time.process_time()
-        window.commands.actions[command].trigger()
+        page.commands[command].trigger()
         QApplication.processEvents()
         costs.append(time.process_time() - start)
-    window.close()
+    window.back()
+    window.hide()
     return (
         f"shown in {waits[0]:.2f} s, read in {waits.sum():.1f} s, longest stall {1000 * waits[1:].max():.0f} ms, "
         f"dearest zoom or edit {1000 * max(costs):.0f} ms of CPU, peak memory {peak_mb(resource.RUSAGE_SELF):.0f} MB "

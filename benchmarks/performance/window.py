@@ -79,7 +79,7 @@ def _watch(channels: int, delays: bool, sweep: bool, hidden: bool) -> dict[str, 
     from rtpcg.files.settings import Settings
     from rtpcg.live.engine import Engine
     from rtpcg.live.sources.device import DeviceSource
-    from rtpcg_gui.live.menus import Window
+    from rtpcg_gui.window import Window
 
     app, reference, heard = QApplication(["benchmark"]), None, []
     window, engine = Window(Settings(sweep=sweep)), Engine(DeviceSource(None, channels))
@@ -88,16 +88,16 @@ def _watch(channels: int, delays: bool, sweep: bool, hidden: bool) -> dict[str, 
         engine.on_block.append(lambda block: heard.append(block.samples[:, 0]))
     frames: list[tuple[float, float, float]] = []  # clock, newest sample, newest mark
     used: list[tuple[float, float]] = []
-    paint = window.view.paintEvent
+    paint = window.live.view.paintEvent
 
     def timed_paint(event: object) -> None:
         paint(event)
-        history = window.session.history
+        history = window.live.session.history
         if history.now > _SETTLE_S and history.sounds:
-            frames.append((time.perf_counter(), window.view.seen[1], history.sounds[-1].end))
+            frames.append((time.perf_counter(), window.live.view.seen[1], history.sounds[-1].end))
 
     def check() -> None:
-        if (now := window.session.history.now) > _SETTLE_S:
+        if (now := window.live.session.history.now) > _SETTLE_S:
             used.append((time.perf_counter(), time.process_time()))
         if hidden and now > _SETTLE_S - 2:
             window.showMinimized()
@@ -106,12 +106,12 @@ def _watch(channels: int, delays: bool, sweep: bool, hidden: bool) -> dict[str, 
 
     (timer := QTimer()).timeout.connect(check)
     timer.start(500)
-    window.view.paintEvent = timed_paint
-    window.session.run(engine)
+    window.live.view.paintEvent = timed_paint
+    window.live.session.run(engine)
     window.show()
     QTimer.singleShot(120_000, app.quit)
     app.exec()
-    window.session.stop()
+    window.live.session.stop()
     clock, newest, marks = np.array(frames).reshape(-1, 3).T
     wall_s, processor_s = np.ptp(used, axis=0)
     result = {

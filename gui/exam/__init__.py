@@ -1,5 +1,1 @@
 """The guided exam."""
-
-from .panel import ExamPanel
-
-__all__ = ["ExamPanel"]

@@ -4,7 +4,7 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
 from rtpcg.records.exam.guide import Guide
-from rtpcg.records.exam.sites import SITES
+from rtpcg.records.sites import SITES
 
 
 class ChannelChooser(QWidget):
@@ -30,8 +30,8 @@ class ChannelChooser(QWidget):
             grid.addWidget(box, 1, column)
 
     def show_guide(self, guide: Guide) -> None:
-        self.setVisible(guide.can_take_together)
-        if not guide.can_take_together:
+        self.setVisible(offered := guide.can_take_together and guide.site in self.boxes)
+        if not offered:
             return
         self.setEnabled(not guide.listening)
         self.together.setChecked(guide.together)

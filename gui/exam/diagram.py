@@ -7,19 +7,20 @@ from PyQt5.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
-from rtpcg.records.exam.sites import Site
 from rtpcg.records.exam.store import STATE_WORDS, SiteState
+from rtpcg.records.sites import Site
 
-from ..widgets.theme import Theme, tint
+from ..widgets.theme import LIGHT, Theme, tint
 
 _HALF_WIDTH = 0.5  # of the trunk, against the drawing's height
-_RADIUS = 0.078
+_RADIUS = 0.07
+_BADGED_PIXELS = 10  # a spot of a smaller radius has its sign in the place of its letter
 # While an exam is taken, a site has its progress; in its results, what was found there.
-SpotState = SiteState | Literal["found", "clear", "untold"]
+SpotState = SiteState | Literal["found", "clear", "unknown"]
 _WORDS: dict[str, str] = {str(state): words for state, words in STATE_WORDS.items()}
-_WORDS |= {"found": "Something was heard", "clear": "Clear", "untold": "Cannot tell"}
+_WORDS |= {"found": "Something was heard", "clear": "Clear", "unknown": "Cannot tell"}
 # So that colour is never the only sign. A site that is done has no tick, which would read as "normal".
-_BADGES = {"partial": "½", "interrupted": "…", "skipped": "×", "found": "!", "clear": "–", "untold": "?"}
+_BADGES = {"partial": "½", "interrupted": "…", "skipped": "×", "found": "!", "clear": "–", "unknown": "?"}
 
 
 class Spot(NamedTuple):
@@ -60,18 +61,25 @@ _BACK = (
 class Diagram(QWidget):
     chosen = pyqtSignal(object)  # a Site, on a click
 
-    def __init__(self, theme: Theme) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.theme = theme
+        self.theme = LIGHT
         self.spots: list[Spot] = []
         self._back = False
-        self.setMinimumSize(180, 84)
+        self.setMinimumSize(120, 70)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
         self.setAccessibleName("Auscultation sites")
 
-    def show_spots(self, spots: list[Spot], back: bool) -> None:
-        if (spots, back) != (self.spots, self._back):
-            self.spots, self._back = spots, back
+    def set_theme(self, theme: Theme) -> None:
+        self.theme = theme
+        self.update()
+
+    def show_spots(self, spots: list[Spot]) -> None:
+        """All lie on one side of the body. Of a site's takes, the current one is drawn, or else one with a finding."""
+        ranked = sorted(spots, key=lambda spot: (spot.current, spot.state == "found", not spot.site.manoeuvre))
+        drawn = {spot.site.key: spot for spot in ranked}.values()
+        if (spots := [spot for spot in spots if spot in drawn]) != self.spots:
+            self.spots, self._back = spots, all(spot.site.back for spot in spots)
             self.setAccessibleDescription("; ".join(f"{s.site.name}: {_WORDS[s.state]}" for s in spots))
             self.update()
 
@@ -86,9 +94,9 @@ class Diagram(QWidget):
         theme, placing = self.theme, self._placing()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.Antialiasing)
-            painter.strokePath(placing.map(_curves(*_OUTLINE)), QPen(QColor(theme.faint), 1.5))
+            painter.strokePath(placing.map(_curves(*_OUTLINE)), QPen(tint(theme.faint, 0.7), 1.5))
             bones = _curves(*(_BACK if self._back else _FRONT))
-            painter.strokePath(placing.map(bones), QPen(tint(theme.faint, 0.45), 1.2))
+            painter.strokePath(placing.map(bones), QPen(tint(theme.faint, 0.3), 1.2))
             painter.setPen(QColor(theme.faint))
             for x, side in zip((-1.1, 1.1), "LR" if self._back else "RL", strict=True):
                 painter.drawText(_around(placing.map(QPointF(x, 0.07)), 10), Qt.AlignmentFlag.AlignCenter, side)
@@ -110,21 +118,24 @@ class Diagram(QWidget):
 
     def _paint_spot(self, painter: QPainter, spot: Spot) -> None:
         theme, centre, radius = self.theme, self.centre_of(spot.site), _RADIUS * self._size()
-        fills = {"found": theme.finding, "skipped": None, "pending": None, "untold": theme.poor}
-        fill = theme.s2 if spot.current else fills.get(spot.state, theme.faint)
+        fills = {"found": theme.finding, "skipped": None, "pending": None, "unknown": theme.poor, "clear": theme.grid}
+        fill = theme.accent if spot.current else fills.get(spot.state, theme.faint)
         painter.setPen(QPen(QColor(fill or theme.faint), 1.5))
-        painter.setBrush(QColor(fill or theme.window))
+        painter.setBrush(QColor(fill or theme.plot))
         painter.drawEllipse(centre, radius, radius)
         if spot.progress is not None:
             painter.setPen(QPen(QColor(theme.text), 3, cap=Qt.PenCapStyle.FlatCap))
             painter.drawArc(_around(centre, radius + 1.5), 90 * 16, -round(spot.progress * 360 * 16))
         font = painter.font()
         font.setBold(True)
-        font.setPixelSize(round(1.15 * radius))
+        font.setPixelSize(round(1.25 * radius))
         painter.setFont(font)
-        painter.setPen(QColor(theme.plot if fill else theme.text))
-        painter.drawText(_around(centre, radius), Qt.AlignmentFlag.AlignCenter, spot.site.letter)
-        if spot.state in _BADGES and spot.progress is None:
+        painter.setPen(QColor(theme.text if fill in (None, theme.grid) else theme.plot))
+        alone = spot.state in _BADGES and radius < _BADGED_PIXELS
+        painter.drawText(
+            _around(centre, radius), Qt.AlignmentFlag.AlignCenter, _BADGES[spot.state] if alone else spot.site.letter
+        )
+        if spot.state in _BADGES and spot.progress is None and not alone:
             corner = centre + QPointF(radius * (1 if spot.site.x > 0 else -1), -0.8 * radius)
             painter.setPen(QPen(QColor(theme.faint), 1))
             painter.setBrush(QColor(theme.plot))

@@ -1,1 +1,1 @@
-"""The main window: the live traces, their panel, and the controls of the source."""
+"""The Listen page: the live traces, their panel, and the controls of the source."""

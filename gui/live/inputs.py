@@ -4,9 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtWidgets import QApplication
-
 from rtpcg.errors import RtpcgError
+from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.files.settings import Settings
 from rtpcg.live.setup import BOARD, engine_for, open_input
 from rtpcg.live.sources import devices
@@ -16,7 +15,6 @@ from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Source
 
-from ..widgets.reading_dialog import open_asking
 from .board_opener import BoardOpener
 from .session import Session
 
@@ -34,6 +32,7 @@ class Inputs:
         self._session, self._settings = session, settings
         self._boards: dict[str, Board] = {}  # as the command line described them
         self._ecg_channels: dict[str, int | None] = {}  # by the input's name
+        self._patients: dict[str, str] = {}  # the last simulated one of each organ
         self._opener = BoardOpener(session)
         self._opener.opened.connect(self._run_board)
         self._opener.failed.connect(session.problem)
@@ -76,14 +75,12 @@ class Inputs:
         else:
             engine.switch(ecg_channel=channel)
 
-    def replay(self, path: Path) -> None:
-        try:
-            source = open_asking(QApplication.activeWindow(), path, lambda reading: FileSource(path, reading=reading))
-        except RtpcgError as error:
-            self._session.problem.emit(str(error))
-            return
-        if source:
-            self._open(lambda: source)
+    def open_usual(self) -> None:
+        """The remembered input, for a window that was opened on a file."""
+        self.open_device(self._settings.device)
+
+    def replay(self, path: Path, reading: Reading = AS_STATED) -> None:
+        self._open(lambda: FileSource(path, reading=reading))
 
     def look_for_devices(self) -> None:
         """PortAudio finds new devices only by restarting, which would interrupt a recording."""
@@ -102,7 +99,7 @@ class Inputs:
 
     def set_organ(self, organ: str) -> None:
         if self._source(SimulatedSource):
-            self.open_patient("normal", organ)
+            self.open_patient(self._patients.get(organ, "normal"), organ)
         else:
             self._switch(organ)
 
@@ -128,6 +125,8 @@ class Inputs:
         self._opener.cancel()
         if engine := self._session.engine:
             self._ecg_channels[_name_of(engine.source)] = engine.options.get("ecg_channel")
+        if simulated := self._source(SimulatedSource):
+            self._patients[simulated.organ] = simulated.patient
         if source := self._source(BoardSource):
             self._boards[source.board.address] = source.board
 

@@ -49,7 +49,7 @@ class ShareBar(QWidget):
         self.label = PlainLabel(bold=True)
         self.show_link, self.end = QPushButton("Show link"), QPushButton("End sharing")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.setStyleSheet("ShareBar { background: #00558a }")
+        self.setStyleSheet("ShareBar { background: #0b6b8a }")
         self.label.set_colour("white")
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 2, 4, 2)

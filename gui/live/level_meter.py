@@ -23,7 +23,7 @@ class LevelMeter(QWidget):
         self.setAccessibleName("Input level")
         self.theme: Theme = DARK
         self.level_db = -_RANGE_DB
-        self.clipping = False
+        self.clipping = self.decibels = False
         self._shown: object = None
         self._seen_at = self._clipped_at = -math.inf
 
@@ -35,19 +35,18 @@ class LevelMeter(QWidget):
         if peak >= CLIPPING_LEVEL:
             self._clipped_at = now
         self.clipping = now - self._clipped_at < _WARNING_S
-        if (shown := (round(self.level_db), self.clipping, self.theme)) != self._shown:
+        if (shown := (round(self.level_db), self.clipping, self.decibels, self.theme)) != self._shown:
             self._shown = shown
             self.update()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
         painter, theme = QPainter(self), self.theme
-        bar, caption = QRectF(0, 22, self.width(), 8), QRectF(0, 0, self.width(), 20)
+        bar, caption = QRectF(0, 24, self.width(), 5), QRectF(0, 0, self.width(), 20)
         painter.fillRect(bar, QColor(theme.grid))
         bar.setWidth(self.width() * min(1 + self.level_db / _RANGE_DB, 1))
-        painter.fillRect(bar, QColor(theme.alert if self.clipping else theme.s2))
+        painter.fillRect(bar, QColor(theme.alert if self.clipping else theme.accent))
         painter.setPen(QColor(theme.faint))
         painter.drawText(caption, Qt.AlignmentFlag.AlignLeft, "Input level")
         painter.setPen(QColor(theme.alert if self.clipping else theme.faint))
-        painter.drawText(
-            caption, Qt.AlignmentFlag.AlignRight, "CLIPPING" if self.clipping else f"{self.level_db:.0f} dB"
-        )
+        reading = "CLIPPING" if self.clipping else f"{self.level_db:.0f} dB" * self.decibels
+        painter.drawText(caption, Qt.AlignmentFlag.AlignRight, reading)

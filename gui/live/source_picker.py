@@ -2,26 +2,27 @@
 
 from contextlib import suppress
 
-from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QComboBox
+from PyQt5.QtCore import pyqtSignal
 
 from rtpcg.errors import DeviceError
 from rtpcg.live.setup import BOARD
 from rtpcg.live.sources.board.ports import serial_ports
 from rtpcg.live.sources.devices import input_devices
 
+from ..widgets.controls import Choice
 
-class SourcePicker(QComboBox):
+
+class SourcePicker(Choice):
     device_chosen = pyqtSignal(str)
     patient_chosen = pyqtSignal()
     search_chosen = pyqtSignal()
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setAccessibleName("Input")
-        self.setToolTip("The input")
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setFixedWidth(220)
+        super().__init__("Stethoscope")
+        self.setToolTip("The stethoscope, or other input")
+        self.setMinimumWidth(150)
+        self.setMaximumWidth(260)
+        self.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self._current = ""
         self.activated.connect(self._choose)
 
@@ -36,13 +37,11 @@ class SourcePicker(QComboBox):
                 self.addItem(port.name, BOARD + port.port)
                 name = port.name if port.port == name else name
         if self.findText(name) < 0:
-            self.addItem(name)
+            self.addItem(name or "Choose a stethoscope", name and "current")
         self.insertSeparator(self.count())
         self.addItem("A simulated patient", "patient")
         self.addItem("Look for new devices", "search")
-        self.setCurrentText(name)
-        if view := self.view():
-            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        self.setCurrentText(name or "Choose a stethoscope")
 
     def _choose(self, index: int) -> None:
         kind, text = self.itemData(index), self.itemText(index)

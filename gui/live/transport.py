@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
+from PyQt5.QtWidgets import QComboBox, QSlider, QWidget
 
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.text import clock
 
+from ..widgets.controls import Button, row
 from ..widgets.labels import PlainLabel
 
 _STEPS_PER_S = 10
@@ -21,24 +22,17 @@ class Transport(QWidget):
         super().__init__()
         self._source: FileSource | None = None
         self.lead_s = 0.0  # how much sound a seek in a pause puts on show
-        self.button, self.review, self.speed = QToolButton(), QToolButton(), QComboBox()
-        self.button.setFixedWidth(58)
-        self.review.setText("Review")
-        self.review.setToolTip("Open this recording to measure, edit and export")
-        self.review.clicked.connect(self._ask_for_review)
+        self.button, self.speed = Button("Pause", does=self.toggle), QComboBox()
+        self.review = Button("Open", does=self._ask_for_review, tip="To measure, edit and export this recording")
+        self.button.setFixedWidth(68)
         self.speed.setAccessibleName("Speed")
         self.speed.activated.connect(self._set_speed)
-        self.button.clicked.connect(self.toggle)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setPageStep(5 * _STEPS_PER_S)
         self.slider.actionTriggered.connect(lambda _: self.seek(self.slider.sliderPosition() / _STEPS_PER_S))
         self.time = PlainLabel()
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        for widget in (self.button, self.speed, self.slider, self.time, self.review):
-            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            layout.addWidget(widget)
+        self.setLayout(row(self.button, self.speed, (self.slider, 1), self.time, self.review))
+        self.hide()
 
     def set_source(self, source: FileSource | None) -> None:
         self._source = source

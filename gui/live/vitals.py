@@ -1,11 +1,12 @@
-"""The panel beside the trace: findings, then rate, quality lamp, advice and level."""
+"""The card beside the trace: rate, signal quality and advice, then the findings and the input level."""
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QSizePolicy
 
 from rtpcg.auscultation.advice import advice_text
 from rtpcg.organs import organ_named
 
+from ..widgets.controls import Card, column, row
 from ..widgets.ecg import EcgLamp
 from ..widgets.findings_panel import FindingsPanel
 from ..widgets.labels import PlainLabel
@@ -14,45 +15,33 @@ from ..widgets.theme import DARK, Theme
 from .history import History
 from .level_meter import LevelMeter
 
-# The lamp changes shape as well as colour.
-_LAMPS = {"good": "● Good signal", "poor": "◐ Poor signal", "none": "○ {}"}
-_ADVICE_LINES = 4
+# The sign changes as well as the colour.
+_QUALITIES = {"good": "● Good signal", "poor": "◐ Poor signal", "none": "○ {}"}
+_ADVICE_LINES = 3
 
 
-class Vitals(QWidget):
+class Vitals(Card):
     def __init__(self) -> None:
         super().__init__()
-        self.setFixedWidth(240)
+        self.setFixedWidth(236)
         self._theme = DARK
-        self.rate = PlainLabel("--", pixels=56, bold=True)
-        self.rate.setFixedHeight(58)
-        self.unit, self.lamp, self.advice = (
-            PlainLabel(),
-            PlainLabel(pixels=15, bold=True),
-            PlainLabel(pixels=12, wrap=True),
-        )
-        self.advice.setFixedHeight(
-            _ADVICE_LINES * self.advice.fontMetrics().lineSpacing()
-        )  # so that nothing below it jumps
+        self.decibels = False
+        self.rate, self.unit = PlainLabel("--", pixels=46, bold=True), PlainLabel(wrap=True, role="faint")
+        self.rate.setFixedHeight(50)
+        self.quality, self.advice = PlainLabel(pixels=14, bold=True), PlainLabel(pixels=12, wrap=True, role="faint")
+        self.advice.setMinimumHeight(_ADVICE_LINES * self.advice.fontMetrics().lineSpacing())  # so nothing jumps
+        self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.ecg = EcgLamp()
         self.ecg.setFixedHeight(2 * self.ecg.fontMetrics().lineSpacing())
         self.findings, self.lung_findings, self.meter = FindingsPanel(), LungPanel(), LevelMeter()
         for panel in (self.findings, self.lung_findings):
             panel.setSizePolicy(QSizePolicy.Preferred, QSizePolicy.Ignored)
         self.lung_findings.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 0, 6, 4)
-        layout.setSpacing(2)
-        layout.addWidget(self.findings, 1)
-        layout.addWidget(self.lung_findings, 1)
-        for label in (self.rate, self.unit, self.lamp, self.advice, self.ecg):
-            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            layout.addWidget(label)
-        layout.addWidget(self.meter)
+        head = row(self.rate, (self.unit, 1), spacing=8), self.quality, self.advice, self.ecg
+        self.setLayout(column(*head, (self.findings, 1), (self.lung_findings, 1), self.meter, spacing=2, margin=10))
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = self.meter.theme = theme
-        self.unit.set_colour(theme.faint)
         self.findings.set_theme(theme)
         self.lung_findings.set_theme(theme)
 
@@ -61,14 +50,14 @@ class Vitals(QWidget):
         self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute else "--")
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
         self.unit.setText(organ.long_unit)
-        lamp = _LAMPS[status.quality].format(organ.unheard)
+        quality, self.meter.decibels = _QUALITIES[status.quality].format(organ.unheard), self.decibels
         # Bursts can make a signal poor however loud its beats are, so the figure would mislead there.
-        if status.quality == "good" and status.snr_db is not None:
-            lamp += f", {status.snr_db:.0f} dB"
+        if self.decibels and status.quality == "good" and status.snr_db is not None:
+            quality += f", {status.snr_db:.0f} dB"
         waiting = status.quality == "none" and status.advice is None
-        lamp = "○ Getting ready…" if preparing else "○ Listening…" if waiting else lamp
-        self.lamp.setText(lamp if connected else "○ No input")
-        self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
+        quality = "○ Getting ready…" if preparing else "○ Listening…" if waiting else quality
+        self.quality.setText(quality if connected else "○ No input")
+        self.quality.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
         self.advice.setText(preparing or advice_text(status.advice, site))
         self.ecg.show_ecg(status.ecg, theme)
         self.findings.setVisible(organ.has_beats)

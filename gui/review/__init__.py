@@ -1,5 +1,1 @@
-"""The review of an opened recording."""
-
-from .commands import ReviewWindow
-
-__all__ = ["ReviewWindow"]
+"""The page of an opened recording."""

@@ -7,7 +7,7 @@ from typing import Any
 from PyQt5.QtCore import QLineF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen
 
-from rtpcg.records.review.edits import Note, listeners_label
+from rtpcg.records.review.edits import Note, examiners_label
 from rtpcg.results import Event, Sound
 
 from ..widgets.marks import Marks
@@ -89,7 +89,7 @@ class CursorLayer(Marks):
                 painter.fillRect(box, QColor(theme.alert if own == cursors.heard else theme.text))
                 if box.left() >= free or own == cursors.heard:
                     full = own == cursors.heard
-                    box |= _tag(painter, listeners_label(own), box.left(), top + 4, area, theme.text, theme.plot, full)
+                    box |= _tag(painter, examiners_label(own), box.left(), top + 4, area, theme.text, theme.plot, full)
                     free = box.right()
                 self.heard_boxes.append((box.adjusted(0, -3, 0, 3), own))
         if mark := cursors.mark:

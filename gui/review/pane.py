@@ -1,10 +1,10 @@
-"""One recording in the window: its heading, overview, plots and sidebar, and where the view lies."""
+"""One recording on the page: its heading, overview, plots and sidebar, and where the view lies."""
 
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
-from PyQt5.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QWidget
+from PyQt5.QtWidgets import QComboBox, QSizePolicy, QToolButton, QWidget
 
 from rtpcg.ecg.wording import undeclared
 from rtpcg.errors import RtpcgError
@@ -14,10 +14,9 @@ from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.origin import origin_of
 from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
-from rtpcg.text import printable
 
-from ..widgets.conclusion_panel import CHANGED_ELSEWHERE
-from ..widgets.labels import PlainLabel, SimulatedBanner
+from ..widgets.controls import Card, column, row, slot
+from ..widgets.labels import PlainLabel, SimulatedBanner, Title
 from .cursors import Cursors
 from .overview import Overview
 from .plots import SCALE_AROUND_S, Look
@@ -26,13 +25,13 @@ from .view import View
 
 _NARROWEST_S = 0.1
 _LOADING_MS = 150
-_NAME_THE_ECG = "name it under File > Open as"
+_NAME_THE_ECG = "name it under Menu > Recording > Open as"
 _LEAD = 0.05  # of the view: where the playhead is put when a page turns
 
 
 class Pane(QWidget):
     touched = pyqtSignal()
-    changed = pyqtSignal()  # anything that the window's controls depend on
+    changed = pyqtSignal()  # anything that the page's controls depend on
     zoomed = pyqtSignal(float)
     sought = pyqtSignal(float)
     message = pyqtSignal(str)
@@ -46,10 +45,10 @@ class Pane(QWidget):
             opened.choose_channel(self.origin.channel)
         self.cursors = Cursors(span=min(organ_named(organ).looks.span_s, self._widest))
         self.view, self.overview = View(opened, self.cursors, look), Overview(opened, self.cursors, look)
-        self.sidebar = Sidebar()
-        self.title = PlainLabel(bold=True)
+        self.sidebar = Sidebar(self._conclude)
+        self.title = Title(pixels=14)
         self.banner = SimulatedBanner()
-        self.warning = PlainLabel(wrap=True)
+        self.warning = PlainLabel(wrap=True, role="warning")
         self.organ, self.channel, self.close_button = QComboBox(), QComboBox(), QToolButton()
         self._lay_out()
         for part in (self.view, self.overview):
@@ -60,8 +59,8 @@ class Pane(QWidget):
         self.view.measured.connect(self.refresh)
         self.view.resized.connect(self.draw)
         self.sidebar.note_chosen.connect(self.go_to_note)
-        self.sidebar.conclusion.concluded.connect(self._conclude)
-        self.touched.connect(self.sidebar.conclusion.commit)
+        self.sidebar.conclusion.overtaken.connect(self.message)
+        self.touched.connect(slot(self.sidebar.conclusion.commit))
         self.organ.activated.connect(lambda index: self.set_organ([*ORGANS][index]))
         self.channel.activated.connect(lambda index: self.set_channel(self.opened.traces.sound_channels[index]))
         self._read_s = 0.0
@@ -77,15 +76,6 @@ class Pane(QWidget):
     @property
     def _widest(self) -> float:
         return max(self.opened.duration, _NARROWEST_S)
-
-    @property
-    def name(self) -> str:
-        """Short, for a window's title."""
-        return (
-            self.origin.title(self.opened.channel)
-            if self.origin.subject.label or self.origin.exam
-            else self.opened.path.name
-        )
 
     def reload(self) -> None:
         self.opened.reload()
@@ -108,13 +98,12 @@ class Pane(QWidget):
     def restyle(self) -> None:
         self.view.restyle()
         self.sidebar.set_theme(self.look.theme)
-        self.warning.set_colour(self.look.theme.alert)
         self.draw()
 
     def show_role(self, *, active: bool, compared: bool) -> None:
         theme = self.look.theme
-        lit = f"background: {theme.s2}; color: {theme.plot}" if active and compared else f"color: {theme.text}"
-        self.title.setStyleSheet(f"{lit}; padding: 3px")
+        lit = f"background: {theme.selected}; border-radius: 4px" if active and compared else ""
+        self.title.setStyleSheet(f"{lit}; padding: 3px".lstrip("; "))
         self.close_button.setVisible(compared)
         self.overview.setFixedHeight(24 if compared else 36)
         self.sidebar.compact = compared
@@ -139,7 +128,7 @@ class Pane(QWidget):
             cursors.heard = None
         if self._origin_edits is not opened.editor.edits:
             self.origin, self._origin_edits = origin_of(opened.path, opened.editor.edits), opened.editor.edits
-        self.title.setText(printable("    ".join(filter(None, (self.origin.title(opened.channel), opened.path.name)))))
+        self.title.setText(" · ".join(filter(None, (self.origin.title(opened.channel), opened.path.name))))
         self.sidebar.show_recording(opened, cursors.note, self.origin.site_on(opened.channel))
         self.channel.setCurrentIndex(opened.traces.sound_channels.index(opened.channel))
         self.organ.setCurrentIndex([*ORGANS].index(opened.organ))
@@ -236,12 +225,11 @@ class Pane(QWidget):
     def mousePressEvent(self, _: QMouseEvent | None) -> None:
         self.touched.emit()
 
-    def _conclude(self, seen: Conclusion, own: Conclusion) -> None:
+    def _conclude(self, seen: Conclusion, own: Conclusion) -> Conclusion:
         channel = self.opened.channel
         self.opened.change(lambda edits: edits.with_conclusion(own.merged(seen, edits.conclusion_on(channel)), channel))
-        self.draw()
-        if self.opened.editor.edits.conclusion_on(channel) != own:
-            self.message.emit(CHANGED_ELSEWHERE)
+        self.refresh()
+        return self.opened.editor.edits.conclusion_on(channel)
 
     def _poll(self) -> None:
         opened, analysis, read_s = self.opened, self.opened.analysis, self._read_s
@@ -260,7 +248,9 @@ class Pane(QWidget):
     def _warning(self) -> str:
         editor = self.opened.editor
         if editor.unsaved:
-            return f"Your edits are NOT saved. {editor.problem} File > Save a copy keeps them."
+            return f"Your edits are NOT saved. {editor.problem} Menu > Recording > Save a copy keeps them."
+        if editor.refused and editor.locked:
+            return "That was not done: this visit's note is final. Write an addendum on its page."
         if editor.refused:
             return "That was not done: it would erase marks that were made in another window. They are shown now."
         if editor.problem:
@@ -269,16 +259,12 @@ class Pane(QWidget):
         return self.opened.problem or " ".join(undeclared(analysis.channels if analysis else (), _NAME_THE_ECG))
 
     def _lay_out(self) -> None:
-        self.title.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.warning.setMargin(3)
         self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
         self.organ.addItems(organ.capitalize() for organ in ORGANS)
         self.channel.addItems(map(self.origin.channel_name, self.opened.traces.sound_channels))
         self.close_button.setText("Close")
-        heading = QHBoxLayout()
-        heading.setSpacing(4)
-        heading.addWidget(self.title, 1)
-        heading.addWidget(self.banner)
+        heading = row((self.title, 1), self.banner, spacing=4)
         for control, name in (
             (self.channel, "Channel (C)"),
             (self.organ, "Listen as a heart or a lung (H)"),
@@ -288,14 +274,7 @@ class Pane(QWidget):
             control.setToolTip(name)
             control.setAccessibleName(name)
             heading.addWidget(control)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(4, 2, 0, 2)
-        grid.setSpacing(2)
-        grid.addLayout(heading, 0, 0)
-        grid.addWidget(self.warning, 1, 0)
-        grid.addWidget(self.overview, 2, 0)
-        grid.addWidget(self.view, 3, 0)
-        grid.addWidget(self.sidebar, 0, 1, 4, 1)
-        grid.setRowStretch(3, 1)
+        plots = column(heading, self.warning, self.overview, (self.view, 1), spacing=3, margin=5)
+        self.setLayout(row((Card(plots), 1), self.sidebar, spacing=8))
         self.banner.setVisible(self.opened.simulated)
         self.channel.setVisible(self.channel.count() > 1)

@@ -32,12 +32,14 @@ _SPECTROGRAM_SHARE, _ECG_SHARE = 0.35, 0.22
 
 @dataclass
 class Look:
-    """How the plots of a window are drawn."""
+    """How the plots of a page are drawn."""
 
     theme: Theme = DARK
     raw: bool = False
     mel: bool = False
     spectrogram: bool = True
+    envelope: bool = True
+    heart_sounds: bool = True
     findings: bool = True
     gain: float = 1.0
 
@@ -96,7 +98,8 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setBackground(self.look.theme.plot)
         for plot in (self.trace, self.spectrogram, self.ecg):
             plot.set_theme(self.look.theme)
-        self.layers[0].theme = self.layers[2].theme = self.look.theme  # the spectrogram is dark in either theme
+        for layer in self.layers:
+            layer.theme = self.look.theme
 
     def draw_cursors(self) -> None:
         for layer in self.layers:
@@ -131,7 +134,7 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         detailed = self.cursors.span <= DETAIL_S
         times, _, high = traces.extremes("envelope", channel, start, end, columns // 2)
         self.trace.envelope.setData(times, np.minimum(high, limit), skipFiniteCheck=True)
-        self.trace.envelope.setVisible(detailed)
+        self.trace.envelope.setVisible(detailed and self.look.envelope)
         self.trace.setRange(xRange=(start, end), yRange=(-limit, limit), padding=0)
         self.trace.show_marks(self._marks(opened) if detailed else [])
         hint = "Zoom in to see the marks and the spectrogram"
@@ -163,7 +166,7 @@ class Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def _marks(self, opened: OpenedRecording) -> list[Mark]:
         start, end, theme = self.cursors.start, self.cursors.end, self.look.theme
         spikes = [s for s in opened.traces.spikes if s.channel == opened.channel and s.end > start and s.start < end]
-        sounds = opened.sounds_between(start, end)
+        sounds = opened.sounds_between(start, end) if self.look.heart_sounds else []
         own = set(opened.editor.edits.marks)
         marks = marks_of(sounds, spikes, theme)
         for index, sound in enumerate(sounds):

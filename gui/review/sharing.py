@@ -13,8 +13,10 @@ from rtpcg.analysis.beats import format_beats
 from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import RtpcgError
 from rtpcg.files.labels import format_audacity, format_tsv, labels_of
+from rtpcg.files.settings import Settings
 from rtpcg.files.storage import write_atomically
-from rtpcg.records.origin import standing_alone
+from rtpcg.records.note import suggested_stem
+from rtpcg.records.origin import origin_of, standing_alone, when
 from rtpcg.records.review import exports
 from rtpcg.records.review.background import Job
 from rtpcg.records.review.opened import OpenedRecording
@@ -30,11 +32,11 @@ class Sharing(QObject):
     message = pyqtSignal(str)
     failed = pyqtSignal(str)
 
-    def __init__(self, window: QWidget, panes: Sequence[Pane]) -> None:
-        """`panes` is the window's own list, so it is always those now open."""
+    def __init__(self, window: QWidget, panes: Sequence[Pane], settings: Settings) -> None:
+        """`panes` is the page's own list, so it is always those now open."""
         super().__init__(window)
         self.anonymous = False
-        self._window, self._panes = window, panes
+        self._window, self._panes, self._settings = window, panes, settings
         self._folder: Path | None = None
         self._jobs: list[tuple[Job[list[str] | None], str]] = []
         self._timer = QTimer(self)
@@ -52,7 +54,7 @@ class Sharing(QObject):
     def report(self, opened: OpenedRecording) -> None:
         if out := self._ask(opened, "Save a report", "-report.pdf", "PDF, HTML or FHIR bundle", others=tuple(FORMATS)):
             write = partial(write_report, opened.path, out, organ=opened.organ, reading=opened.reading)
-            work = partial(write, anonymous=self.anonymous, replace=True)  # the dialog has asked
+            work = partial(write, anonymous=self.anonymous, replace=True, clinic=self._settings.clinic)
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)
 
     def sound(self, pane: Pane, mode: str | None, only_selection: bool, chosen: ListenOptions) -> None:
@@ -119,7 +121,9 @@ class Sharing(QObject):
         named: bool = False,
         others: tuple[str, ...] = (),
     ) -> Path | None:
-        stem = "recording" if self.anonymous and not named else opened.path.stem
+        origin = origin_of(opened.path)  # the file's own name may be the patient's
+        stem = suggested_stem(origin.subject, when(origin.time), origin.site.key if origin.site else "recording")
+        stem = "recording" if self.anonymous and not named else stem if origin.subject else opened.path.stem
         offered = (self._folder or opened.path.parent) / f"{stem}{ending}"
         suffixes = dict.fromkeys((offered.suffix.lower(), *others))
         name = QFileDialog.getSaveFileName(self._window, title, str(offered), f"{kind} (*{' *'.join(suffixes)})")[0]

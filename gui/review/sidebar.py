@@ -1,18 +1,22 @@
-"""Beside the plots: a recording's findings, rate and quality, the listener's conclusion, and notes."""
+"""Beside the plots: a recording's findings, rate and quality, the clinician's conclusion, and notes."""
+
+from collections.abc import Callable
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QFrame, QHBoxLayout, QListWidget, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QListWidget, QSizePolicy, QTabWidget
 
 from rtpcg.auscultation.advice import advice_text
 from rtpcg.organs import organ_named
-from rtpcg.records.exam.sites import Site
+from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
+from rtpcg.records.sites import Site
 
-from ..widgets.conclusion_panel import ConclusionPanel
+from ..widgets.conclusion_form import ConclusionForm
+from ..widgets.controls import Card, Scroller, column, row
 from ..widgets.ecg import EcgLamp
 from ..widgets.findings_panel import FindingsPanel
-from ..widgets.labels import PlainLabel
+from ..widgets.labels import Heading, PlainLabel
 from ..widgets.lung_panel import LungPanel
 from ..widgets.theme import DARK, Theme
 from .plots import precise_clock
@@ -34,54 +38,42 @@ def quality_of(opened: OpenedRecording) -> str:
     return {"good": "● Good signal", "poor": "◐ Poor signal", "none": nothing}[opened.result.quality]
 
 
-class Sidebar(QScrollArea):
+class Sidebar(Card):
+    """The clinician's own findings have a tab before the automatic ones, and it is on top if there are any."""
+
     note_chosen = pyqtSignal(Note)
     note_opened = pyqtSignal()
 
-    def __init__(self) -> None:
+    def __init__(self, conclude: Callable[[Conclusion, Conclusion], Conclusion]) -> None:
         super().__init__()
         self.compact = False  # half a small screen has no room for the list of notes
         self._theme = DARK
         self._notes: tuple[Note, ...] = ()
-        self.rate, self.unit = PlainLabel("--", pixels=28, bold=True), PlainLabel()
-        self.lamp = PlainLabel(pixels=13, bold=True)
-        self.advice, self.lung_findings = PlainLabel(pixels=12, wrap=True), LungPanel()
-        self.ecg, self.conclusion = EcgLamp(), ConclusionPanel()
-        self.findings = FindingsPanel()
-        self.findings.setMinimumHeight(170)
+        self.rate, self.unit = PlainLabel("--", pixels=26, bold=True), PlainLabel(pixels=12, wrap=True, role="faint")
+        self.quality = PlainLabel(pixels=12, bold=True)
+        self.advice, self.lung_findings = PlainLabel(pixels=12, wrap=True, role="faint"), LungPanel()
+        self.ecg, self.conclusion, self.findings = EcgLamp(), ConclusionForm(conclude, narrow=True), FindingsPanel()
+        self.findings.setMinimumHeight(150)
         self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
-        self.notes_title, self.notes = PlainLabel("Notes", bold=True), QListWidget()
+        self.notes_title, self.notes = Heading("Notes"), QListWidget()
         self.notes.setWordWrap(True)
         self.notes.setMinimumHeight(70)
         self.notes.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self.notes.clicked.connect(lambda index: self.note_chosen.emit(self._notes[index.row()]))
         self.notes.doubleClicked.connect(lambda _: self.note_opened.emit())
-        for scrolling in (self, self.notes):
-            scrolling.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            scrolling.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setFixedWidth(246)
-        self.setFrameShape(QFrame.NoFrame)
-        self.setWidgetResizable(True)
-        column = QVBoxLayout(page := QWidget())
-        column.setContentsMargins(8, 0, 6, 4)
-        column.setSpacing(3)
-        column.addWidget(self.findings, 300)
-        column.addWidget(self.lung_findings)
-        column.addLayout(row := QHBoxLayout())
-        row.setSpacing(8)
-        row.addWidget(self.rate)
-        row.addWidget(self.unit, 1)
-        for part in (self.lamp, self.advice, self.ecg, self.conclusion):
-            column.addWidget(part)
-        column.addWidget(self.notes_title)
-        column.addWidget(self.notes, 100)
-        column.addStretch(1)
-        self.setWidget(page)
+        self.notes.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFixedWidth(262)
+        rate = row(self.rate, (self.unit, 1), self.quality)
+        automatic = rate, self.advice, self.ecg, (self.findings, 300), self.lung_findings
+        notes = self.notes_title, (self.notes, 100), None
+        self.tabs = QTabWidget()
+        self.tabs.addTab(Scroller(column(self.conclusion, margin=4)), "Your findings")
+        self.tabs.addTab(Scroller(column(*automatic, *notes, spacing=3, margin=4)), "Automatic")
+        self.setLayout(column(self.tabs, margin=4))
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = theme
-        self.unit.set_colour(theme.faint)
-        self.advice.set_colour(theme.faint)
         self.findings.set_theme(theme)
         self.lung_findings.set_theme(theme)
 
@@ -92,8 +84,8 @@ class Sidebar(QScrollArea):
         self.rate.setText(rate)
         self.rate.set_colour(theme.text if quality == "good" or opened.edited else theme.faint)
         self.unit.setText(f"{unit}, by your marks" if opened.edited else unit)
-        self.lamp.setText(quality_of(opened))
-        self.lamp.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[quality])
+        self.quality.setText(quality_of(opened))
+        self.quality.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[quality])
         advice = [advice_text(result.advice, site.key if site else None)] if result and result.advice else []
         advice += ["Updating the findings…" if opened.stale else "Findings follow your beats (*)."] * opened.edited
         self.advice.setText("\n".join(advice))
@@ -103,10 +95,11 @@ class Sidebar(QScrollArea):
         self.findings.show_result(result if organ.has_beats else None)
         self.lung_findings.setVisible(not organ.has_beats)
         self.lung_findings.show_result(None if organ.has_beats else result)
-        self.conclusion.setVisible(result is not None)
-        if result:
-            concluded = opened.editor.edits.conclusion_on(opened.channel)
-            self.conclusion.show_conclusion(organ.summing.signs, organ.summing.verdicts(result), concluded)
+        concluded = opened.editor.edits.conclusion_on(opened.channel)
+        if not self.conclusion.rows:
+            self.tabs.setCurrentIndex(0 if concluded else 1)
+        self.conclusion.setEnabled(not opened.editor.locked)
+        self.conclusion.show_conclusion([opened.organ], concluded)
         self._show_notes(opened.notes, selected)
 
     def _show_notes(self, notes: tuple[Note, ...], selected: Note | None) -> None:

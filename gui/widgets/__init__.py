@@ -1,1 +1,1 @@
-"""Plots, labels and colours that several windows use."""
+"""Plots, labels and colours that several pages use."""

@@ -4,12 +4,14 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QSize, Qt
 from PyQt5.QtGui import QShowEvent
-from PyQt5.QtWidgets import QFrame, QScrollArea, QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from rtpcg.ecg.wording import timings
 from rtpcg.heart.findings import Findings, describe, details
 from rtpcg.heart.findings.wording import describe_intervals
+from rtpcg.heart.summing import SUMMING
 
+from .controls import Scroller, column, row
 from .ecg import EcgPlot
 from .labels import PlainLabel
 from .marks import Mark
@@ -25,12 +27,9 @@ _MOST_DOTS = 300
 _ECG_PIXELS = 70
 
 
-class _Words(QScrollArea):
+class _Words(Scroller):
     def __init__(self) -> None:
         super().__init__()
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.headline, self.details = PlainLabel(pixels=15, bold=True, wrap=True), PlainLabel(pixels=13, wrap=True)
         self.more, self.measured = QToolButton(), PlainLabel(pixels=12, wrap=True)
         self.more.setText("Details")
@@ -42,13 +41,9 @@ class _Words(QScrollArea):
         self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click must not take the space bar from the window
         self.more.toggled.connect(self._unfold)
         self.measured.hide()
-        page = QWidget()
-        layout = QVBoxLayout(page)
-        layout.setContentsMargins(6, 6, 4, 2)
-        for widget in (self.headline, self.details, self.more, self.measured):
-            layout.addWidget(widget)
-        layout.addStretch()
-        self.setWidget(page)
+        parts = column(self.headline, self.details, row(self.more, None), self.measured, None)
+        parts.setContentsMargins(0, 8, 0, 0)
+        self.fill(parts)
 
     def draw(self, found: Findings | None, theme: Theme) -> None:
         first, *rest = [_WAITING] if found is None else describe(found)
@@ -57,7 +52,8 @@ class _Words(QScrollArea):
         self.headline.setText(headline.removesuffix("."))
         self.details.setText("\n".join([advice, *rest] if advice else rest))
         colours = {"present": theme.finding, "absent": theme.text, "unknown": theme.faint}
-        self.headline.set_colour(colours[found.murmur.verdict if found else "unknown"])
+        verdicts = SUMMING.verdicts(found) if found else {"murmur": "unknown"}
+        self.headline.set_colour(colours["present" if "present" in verdicts.values() else verdicts["murmur"]])
         self.measured.setText("\n".join(details(found) if found else ()))
         self.measured.set_colour(theme.faint)
         self.more.setVisible(bool(self.measured.text()))
@@ -76,8 +72,8 @@ class _PlotPage(QWidget):
         self.canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)  # or it asks for 480 pixels
         self.canvas.ci.setContentsMargins(2, 2, 2, 0)
         self.canvas.ci.setSpacing(2)
-        for row, plot in enumerate(plots):
-            self.canvas.addItem(plot, row, 0)
+        for place, plot in enumerate(plots):
+            self.canvas.addItem(plot, place, 0)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 2, 2, 2)
         layout.setSpacing(2)

@@ -1,17 +1,15 @@
-"""What every window does: fit the screen, take a dropped file, ask in plain text, and list or hold back its keys."""
+"""What a window does: fit the screen, take a dropped file, ask in plain text, and list its keys."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QTimer, pyqtSignal
-from PyQt5.QtGui import QDropEvent, QKeyEvent, QKeySequence
+from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QTimer
+from PyQt5.QtGui import QDropEvent, QKeySequence
 from PyQt5.QtWidgets import (
     QAction,
-    QComboBox,
     QDialog,
     QDialogButtonBox,
-    QMainWindow,
     QMenu,
     QMessageBox,
     QTreeWidget,
@@ -53,20 +51,6 @@ def take_drops(window: QWidget, take: Callable[[Path], object]) -> None:
     window.installEventFilter(_Drops(window, take))
 
 
-class Choice(QComboBox):
-    """Keeps letters from the window's keys, as a text box does: F must choose Female, and not freeze the trace."""
-
-    returnPressed = pyqtSignal()
-
-    def event(self, event: QEvent | None) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text().isalnum():
-            event.accept()
-            return True
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and event.text() == "\r":
-            self.returnPressed.emit()
-        return super().event(event)
-
-
 def confirm(parent: QWidget, title: str, text: str, verb: str, then: Callable[[], object]) -> QMessageBox:
     """Ask without waiting. Enter and Esc both cancel."""
     box = QMessageBox(QMessageBox.Question, title, "", QMessageBox.Yes | QMessageBox.Cancel, parent)
@@ -87,17 +71,16 @@ def confirm(parent: QWidget, title: str, text: str, verb: str, then: Callable[[]
 
 
 class KeysDialog(QDialog):
-    """The keys of a window's menus, read from the menus themselves, after the `gestures` that no menu has."""
+    """The keys of the `menus`, read from the menus themselves, after the `gestures` that no menu has."""
 
-    def __init__(self, window: QMainWindow, gestures: Sequence[tuple[str, str]] = ()) -> None:
+    def __init__(self, window: QWidget, menus: Sequence[QMenu], gestures: Sequence[tuple[str, str]]) -> None:
         super().__init__(window)
         self.setWindowTitle("Keys")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.table = QTreeWidget()
         self.table.setHeaderLabels(("Key", "Action"))
         self.table.setRootIsDecorated(False)
-        bar = window.menuBar()
-        groups = {title.text().replace("&", ""): _keys_in(title.menu()) for title in (bar.actions() if bar else ())}
+        groups = {menu.title(): _keys_in(menu) for menu in menus}
         for title, rows in (groups | {"Mouse and more": list(gestures)}).items():
             if rows:
                 group = QTreeWidgetItem(self.table, [title])

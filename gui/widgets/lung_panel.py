@@ -29,7 +29,7 @@ class _Card(QFrame):
         lit = said.verdict == "present"
         edge = {"present": theme.finding, "absent": theme.grid, "unknown": theme.poor}[said.verdict]
         self.setStyleSheet(
-            f"#card {{ background: {theme.finding if lit else theme.plot}; border-left: 4px solid {edge}; }}"
+            f"#card {{ background: {theme.finding if lit else theme.window}; border-left: 4px solid {edge}; }}"
         )
         font = self.headline.font()
         font.setBold(lit)

@@ -1,18 +1,18 @@
 """The line of news near the foot of a window."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 
-from PyQt5.QtCore import QEvent, Qt, QTimer
+from PyQt5.QtCore import QEvent, QTimer
 from PyQt5.QtGui import QMouseEvent
-from PyQt5.QtWidgets import QFrame, QHBoxLayout, QPushButton, QSizePolicy
+from PyQt5.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
 from rtpcg.text import printable
 
+from .controls import Button
 from .labels import PlainLabel
 
 _NEWS_MS = 15_000
-_MARGIN = 4
+_MARGIN, _INDENT = 4, 10
 
 
 class _Sheet(QFrame):
@@ -33,15 +33,15 @@ class Notice(PlainLabel):
     """
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setIndent(_MARGIN)
+        super().__init__(pixels=12, role="faint")
+        self.setIndent(_INDENT)
         self.setFixedHeight(self.fontMetrics().height() + 2 * _MARGIN)
         self.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
-        self.buttons: dict[str, QPushButton] = {}
-        self._sheet, self._message = _Sheet(self._uncover), PlainLabel(wrap=True)
+        self.buttons: dict[str, Button] = {}
+        self._sheet, self._message = _Sheet(self._uncover), PlainLabel(pixels=12, wrap=True)
         self._message.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)  # a long path must not hide the buttons
         self._row = QHBoxLayout(self._sheet)
-        self._row.setContentsMargins(_MARGIN, 0, _MARGIN, 0)
+        self._row.setContentsMargins(_INDENT, 0, _INDENT, 0)
         self._row.addWidget(self._message, 1)
         self._offered: tuple[str, Mapping[str, Callable[[], object]]] | None = None
         self._timer = QTimer(self)
@@ -61,16 +61,16 @@ class Notice(PlainLabel):
         return self._message.text()
 
     def tell(self, message: str) -> None:
-        self._show(message, "")
+        self._show(message, "_Sheet { background: palette(window) }")
         self._timer.start(_NEWS_MS)
 
-    def warn(self, message: str) -> None:
-        self._show(message, "_Sheet { background: #b34000 } QLabel { color: white }")
+    def warn(self, message: str, choices: Mapping[str, Callable[[], object]] | None = None) -> None:
+        self._show(message, "_Sheet { background: #b34000 } QLabel { color: white }", choices)
 
     def offer(self, message: str, choices: Mapping[str, Callable[[], object]]) -> None:
         """With a button for each of `choices`."""
         self._offered = message, choices
-        self._show(message, "_Sheet { background: #00558a } QLabel { color: white }", choices)
+        self._show(message, "_Sheet { background: #0b6b8a } QLabel { color: white }", choices)
 
     def withdraw_offer(self) -> None:
         """A message that covers it stays."""
@@ -99,12 +99,11 @@ class Notice(PlainLabel):
             self._row.removeWidget(button)
             button.hide()
             button.deleteLater()
-        self.buttons = {text: QPushButton(text) for text in choices or ()}
-        for text, chosen in (choices or {}).items():
-            self.buttons[text].setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, Space is still the window's
-            self.buttons[text].setFixedHeight(self.height() - 2)
-            self.buttons[text].clicked.connect(partial(lambda chosen, _=False: chosen(), chosen))
-            self._row.addWidget(self.buttons[text])
+        self.buttons = {text: Button(text, does=chosen) for text, chosen in (choices or {}).items()}
+        for button in self.buttons.values():
+            button.setFixedHeight(self.height() - 2)
+            button.setStyleSheet("padding: 0 10px")
+            self._row.addWidget(button)
         if style != self._sheet.styleSheet():
             self._sheet.setStyleSheet(style)
         self._message.setText(printable(message))
@@ -116,7 +115,7 @@ class Notice(PlainLabel):
         if self._sheet.parentWidget() is not page:
             self._sheet.setParent(page)
         room = (
-            self.width() - 2 * _MARGIN - sum(b.sizeHint().width() + self._row.spacing() for b in self.buttons.values())
+            self.width() - 2 * _INDENT - sum(b.sizeHint().width() + self._row.spacing() for b in self.buttons.values())
         )
         bottom = self.y() + self.height()
         height = min(max(self._message.heightForWidth(room) + 2 * _MARGIN, self.height()), bottom)

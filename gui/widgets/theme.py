@@ -1,18 +1,24 @@
-"""Colours. Marks use the Okabe-Ito palette, which colour-blind people tell apart, and always carry a label too."""
+"""Colours and the style sheet. Marks use the Okabe-Ito palette, and always carry a label too."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from string import Template
 
 from PyQt5.QtGui import QColor, QPalette
-from PyQt5.QtWidgets import QApplication
+from PyQt5.QtWidgets import QApplication, QWidget
 
 
 @dataclass(frozen=True)
 class Theme:
     window: str
-    plot: str
+    plot: str  # and cards, fields and lists
     text: str
     faint: str
     grid: str
+    accent: str
+    on_accent: str
+    selected: str
+    rail: str
     wave: str
     envelope: str
     s1: str
@@ -25,15 +31,20 @@ class Theme:
 
 
 DARK = Theme(
-    window="#1d2229", plot="#12161b", text="#eef1f4", faint="#9aa5b1", grid="#39424d",
+    window="#1b222a", plot="#12161b", text="#eef1f4", faint="#9aa5b1", grid="#39424d",
+    accent="#52c2e0", on_accent="#08222b", selected="#1f4150", rail="#0c1116",
     wave="#c3ccd5", envelope="#2fe0a8", s1="#e69f00", s2="#56b4e9", spike="#9aa5b1", finding="#e08fbb",
     good="#2fbf93", poor="#f0e442", alert="#ff7a45",
 )  # fmt: skip
 LIGHT = Theme(
-    window="#eef1f4", plot="#ffffff", text="#14181d", faint="#55606c", grid="#c3cad2",
-    wave="#39434e", envelope="#009e73", s1="#b87400", s2="#0072b2", spike="#55606c", finding="#b0508a",
-    good="#00805d", poor="#8f7400", alert="#c24700",
+    window="#f1f4f7", plot="#ffffff", text="#14202b", faint="#55636f", grid="#d2dae1",
+    accent="#0b6b8a", on_accent="#ffffff", selected="#dcedf3", rail="#0f2f3d",
+    wave="#2c3a47", envelope="#009e73", s1="#b87400", s2="#0072b2", spike="#55606c", finding="#a8437f",
+    good="#007a59", poor="#856b00", alert="#c24700",
 )  # fmt: skip
+
+# Icons keep these objects, so they follow a change of theme.
+INKS = {name: QColor() for name in ("text", "faint", "grid", "accent", "on_accent")}
 
 
 def tint(colour: str, opacity: float) -> QColor:
@@ -42,8 +53,12 @@ def tint(colour: str, opacity: float) -> QColor:
     return tinted
 
 
-def apply_to_application(theme: Theme) -> None:
-    QApplication.setStyle("Fusion")
+def apply_theme(window: QWidget, theme: Theme) -> None:
+    """The style sheet is the window's own: on the application, a change of it takes seconds."""
+    for name, ink in INKS.items():
+        ink.setNamedColor(getattr(theme, name))
+    if (style := QApplication.style()) and style.objectName() != "fusion":
+        QApplication.setStyle("Fusion")
     palette = QPalette(QColor(theme.window), QColor(theme.window))
     for role, colour in (
         (QPalette.WindowText, theme.text),
@@ -51,23 +66,12 @@ def apply_to_application(theme: Theme) -> None:
         (QPalette.ButtonText, theme.text),
         (QPalette.Base, theme.plot),
         (QPalette.AlternateBase, theme.window),
-        (QPalette.Highlight, theme.s2),
-        (QPalette.HighlightedText, theme.plot),
+        (QPalette.Highlight, theme.accent),
+        (QPalette.HighlightedText, theme.on_accent),
         (QPalette.PlaceholderText, theme.faint),
     ):
         palette.setColor(role, QColor(colour))
-    for role in (QPalette.WindowText, QPalette.Text, QPalette.ButtonText):
-        palette.setColor(QPalette.Disabled, role, tint(theme.faint, 0.6))
     QApplication.setPalette(palette)
-    # In a menu, Fusion outlines an unticked box in a shade of this colour, and uses it for nothing else.
-    palette.setColor(QPalette.Window, QColor(theme.faint))
-    QApplication.setPalette(palette, "QMenu")
-    app = QApplication.instance()
-    assert isinstance(app, QApplication)
-    # Fusion draws these in shades of the background, which cannot be seen in the dark.
-    app.setStyleSheet(f"""
-        QToolButton:checked, QPushButton:checked {{ background: {theme.s2}; color: {theme.plot}; }}
-        QToolButton:checked {{ border-radius: 3px; }}
-        QCheckBox::indicator:unchecked {{ border: 1px solid {theme.faint}; background: {theme.plot}; }}
-        QToolButton#record:checked {{ background: #d0202a; color: white; }}
-    """)
+    folder = Path(__file__).parent
+    sheet = Template((folder / "style.qss").read_text("utf-8"))
+    window.setStyleSheet(sheet.substitute(asdict(theme), folder=folder.as_posix()))

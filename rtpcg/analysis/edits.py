@@ -19,7 +19,7 @@ from ..organs import organ_named
 from ..results import STATE_OF_KIND, Sound
 from .result import Analysis
 
-EDITS_FORMAT = 2
+EDITS_FORMAT = 3
 
 
 class Span(NamedTuple):
@@ -93,7 +93,7 @@ def parsing_edits(recording: Path) -> Iterator[None]:
     try:
         yield
     except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{edits_path(recording)} is damaged: its marks, notes or subject cannot be read.") from error
+        raise InputError(f"{edits_path(recording)} is damaged: its marks, notes or patient cannot be read.") from error
 
 
 def stored_channel(value: Any) -> int:

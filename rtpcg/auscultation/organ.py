@@ -62,7 +62,6 @@ class Looks:
     tick_hz: int
     spectrum_of: Literal["raw", "filtered"]
     marks_on_spectrum: bool
-    from_behind: bool  # its sites lie on the back
     own_band: bool = True  # the user may choose the band that is drawn
 
 

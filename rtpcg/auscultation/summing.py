@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..text import counted
+from ..text import counted, in_sentence
 
 Verdict = Literal["present", "absent", "unknown"]
 Sites = Sequence[tuple[str, Any]]  # each site's name and result; None where there is no recording
@@ -44,5 +44,15 @@ def clear_at(statement: str, names: Sequence[str], of: int) -> str:
     return f"{statement}: {places(names, of)}. {counted(others, 'other site')} not assessed"
 
 
+def absent_signs(signs: Sequence[Sign], verdicts: dict[str, dict[str, Verdict]]) -> list[str]:
+    """A line for each sign that no site has, from the `verdicts` of each recorded site by its name."""
+    absent = [sign for sign in signs if over_sites([own[sign.key] for own in verdicts.values()]) == "absent"]
+    where = ([name for name, own in verdicts.items() if own[sign.key] == "absent"] for sign in absent)
+    return [
+        f"{sign.absent}." if len(names) == len(verdicts) else f"{sign.absent}: {places(names, len(verdicts))}."
+        for sign, names in zip(absent, where, strict=True)
+    ]
+
+
 def places(names: Sequence[str], of: int) -> str:
-    return "all sites" if len(names) == of else ", ".join(name.lower() for name in names)
+    return "all sites" if len(names) == of else ", ".join(map(in_sentence, names))

@@ -1,6 +1,7 @@
 """Groups recordings named ID_SITE or ID_SITE_N into exams, with one murmur verdict for each."""
 
 import json
+import math
 import os
 import sqlite3
 from collections.abc import Iterator
@@ -40,26 +41,28 @@ class ExamGroups:
         self._database.close()
 
 
-def judge(exam: Exam) -> dict[str, Cell]:
-    """The row of exams.csv. It runs on a worker. A recording that was not read counts as "unknown"."""
+def summarise(exam: Exam) -> tuple[dict[str, Cell], str]:
+    """The row of exams.csv, and the same in words. It runs on a worker. An unread recording counts as "unknown"."""
     from ..heart.findings import Findings, exam_verdict
     from ..heart.findings.results import Murmur
+    from ..heart.findings.wording import clearly_loudest
 
-    verdict = exam_verdict([(site, Findings(murmur=Murmur(**murmur or {}))) for site, murmur in exam.murmurs])
-    return {
+    murmurs = [(site, Murmur(**murmur or {})) for site, murmur in exam.murmurs]
+    verdict = exam_verdict([(site, Findings(murmur=murmur)) for site, murmur in murmurs])
+    failed = sum(murmur is None for _, murmur in exam.murmurs)
+    row: dict[str, Cell] = {
         "exam": exam.name,
         "murmur": verdict.verdict,
         "murmur_probability": None if verdict.probability is None else round(verdict.probability, 3),
         "loudest_site": verdict.loudest_site,
         "sites": " ".join(dict.fromkeys(site for site, _ in exam.murmurs)),
         "recordings": len(exam.murmurs),
-        "failed": sum(murmur is None for _, murmur in exam.murmurs),
+        "failed": failed,
     }
-
-
-def describe_exam(row: dict[str, Cell]) -> str:
+    by_level = sorted(murmurs, key=lambda each: each[1].level_db or -math.inf)  # a site's loudest take stands for it
+    heard = {site: murmur for site, murmur in by_level if murmur.verdict == "present"}
     words = {"present": "murmur heard", "absent": "no murmur heard", "unknown": "cannot tell about a murmur"}
-    loudest = f", loudest at {row['loudest_site']}" if row["loudest_site"] else ""
-    failed = f", {row['failed']} unreadable" if row["failed"] else ""
-    recordings = counted(int(row["recordings"] or 0), "recording")
-    return f"Exam {row['exam']}: {words[str(row['murmur'])]}{loudest} ({recordings}{failed})."
+    where = f" at {', '.join(sorted(heard))}" * any(heard)
+    where += f", loudest at {loudest}" if (loudest := clearly_loudest(heard)) else ""
+    count = counted(len(murmurs), "recording") + f", {failed} unreadable" * bool(failed)
+    return row, f"Exam {exam.name}: {words[verdict.verdict]}{where} ({count})."

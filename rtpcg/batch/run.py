@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 from ..errors import RtpcgError, StorageError
 from ..files.search import Recording
-from .exams import EXAM_COLUMNS, ExamGroups, describe_exam, judge
+from .exams import EXAM_COLUMNS, ExamGroups, summarise
 from .job import Job, Options, Outcome, release
 from .out_folder import OutFolder, is_full_disk, naming_a_full_disk
 from .work import run_job
@@ -67,12 +67,14 @@ def run_batch(
             if groups:
                 groups.add(done.recording.name, outcome.murmur)
             reporter.recording_done(done)
-        for name, row in chain.from_iterable(workers.in_order(judge, ((exam.name, exam) for exam in groups or ()))):
-            if not isinstance(row, dict):
-                raise RtpcgError(f"A worker died on the exam {name} ({row}). Run the command again.")
+        grouped = ((exam.name, exam) for exam in groups or ())
+        for name, summary in chain.from_iterable(workers.in_order(summarise, grouped)):
+            if not isinstance(summary, tuple):
+                raise RtpcgError(f"A worker died on the exam {name} ({summary}). Run the command again.")
+            row, line = summary
             if add_exam:
                 add_exam(row)
-            reporter.exam_done(describe_exam(row))
+            reporter.exam_done(line)
 
 
 def _results(

@@ -20,9 +20,7 @@ def report(
     ],
     reading: Reading,
     organ: options.Organ = None,
-    anonymous: Annotated[
-        bool, typer.Option("--anonymous", help="Leave out the subject, examiner, date, file name and typed words.")
-    ] = False,
+    anonymous: Annotated[bool, typer.Option("--anonymous", help="Leave out names, dates and typed words.")] = False,
     fhir: Annotated[bool, typer.Option("--fhir", help="Write a FHIR R4 Bundle, to a .json file.")] = False,
 ) -> None:
     """Write a report of a recording or an exam: a PDF, one HTML file that also plays the sound, or a FHIR bundle.

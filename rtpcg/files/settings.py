@@ -28,8 +28,11 @@ class Settings:
     small_speaker: bool = False
     reduce_noise: bool = False
     automatic_gain: bool = True
-    dark: bool = True
+    dark: bool = False
     raw: bool = False
+    envelope: bool = True
+    heart_sounds: bool = True  # the bands of S1 and S2
+    decibels: bool = False
     sweep: bool = False  # the trace stands still and is overwritten, as on a bedside monitor
     span_s: int = 6
     low_hz: int = 25
@@ -37,6 +40,9 @@ class Settings:
     order: int = 2
     notch: str = "auto"  # "auto", "50", "60" or "off"
     examiner: str = ""  # stored with new exams and recordings
+    clinic: str = ""  # the heading of a note
+    heart_and_lungs: bool = False  # a new exam takes both
+    set_up: bool = False  # the steps of the first start were done or skipped
     site_tone: bool = True  # at the end of each site of an exam
     geometry: str = ""  # Qt's own record, in hexadecimal
 

@@ -33,7 +33,6 @@ ORGAN = Organ(
         tick_hz=200,
         spectrum_of="raw",  # the band-pass would hide the pitch of a murmur
         marks_on_spectrum=False,
-        from_behind=False,
     ),
     summing=SUMMING,
     has_beats=True,

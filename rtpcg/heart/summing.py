@@ -1,6 +1,6 @@
 """A heart's results, summed up for a list and for an exam."""
 
-from ..auscultation.summing import Sign, Sites, Summing, Verdict, over_sites, places
+from ..auscultation.summing import Sign, Sites, Summing, Verdict, absent_signs, over_sites, places
 from .findings import Findings, describe_exam, exam_verdict
 from .findings.wording import murmur_name
 
@@ -43,6 +43,8 @@ def _describe_exam(sites: Sites) -> list[str]:
         for words in _besides_a_murmur(found) if found else ():
             where.setdefault(words, []).append(name)
     others = [f"{words}: {places(names, len(sites))}" for words, names in where.items()]
+    verdicts = {name: _verdicts(found) for name, found in sites if found}
+    untold[:0] = absent_signs(_SIGNS[1:], verdicts)
     if others and _exam_verdicts(sites)["murmur"] != "present":
         return [". ".join(others), f"{murmur}.", *untold]
     return [murmur, *(f"{line}." for line in others), *untold]

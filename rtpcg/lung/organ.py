@@ -35,7 +35,6 @@ ORGAN = Organ(
         tick_hz=500,
         spectrum_of="filtered",  # which keeps the heart out of the picture
         marks_on_spectrum=True,
-        from_behind=True,
         own_band=False,
     ),
     summing=SUMMING,

@@ -1,6 +1,6 @@
 """A lung's results, summed up for a list and for an exam."""
 
-from ..auscultation.summing import Sign, Sites, Summing, Verdict, clear_at, over_sites, places
+from ..auscultation.summing import Sign, Sites, Summing, Verdict, absent_signs, clear_at, over_sites, places
 from .results import FINDINGS, LungResult
 from .wording import statements
 
@@ -36,10 +36,11 @@ def _describe_exam(sites: Sites) -> list[str]:
     where = {sign: [name for name, own in verdicts.items() if own[sign.key] == "present"] for sign in _SIGNS}
     headline = ". ".join(f"{sign.present}: {places(names, len(sites))}" for sign, names in where.items() if names)
     clear = [name for name, own in verdicts.items() if set(own.values()) == {"absent"}]
+    absent = absent_signs(_SIGNS, verdicts) if headline or not clear else []
     if not headline and clear:
         headline = clear_at(_CLEAR, clear, len(sites))
     untold = (f"{name}: {why}." for name, found in sites if (why := _untold(found)))
-    return [headline or "Added sounds: cannot tell", *untold]
+    return [headline or "Added sounds: cannot tell", *absent, *untold]
 
 
 SUMMING = Summing(

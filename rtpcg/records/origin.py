@@ -9,10 +9,10 @@ from typing import Any
 from ..errors import InputError
 from ..files.locking import locked
 from ..files.sidecar import read_sidecar
-from .exam.sites import Site, site_with
 from .exam.store import Exam, is_exam
 from .merging import clashes, merged
 from .review.edits import Edits, read_edits, write_edits
+from .sites import Site, site_with
 from .subject import NOBODY, Subject
 
 
@@ -59,9 +59,9 @@ def origin_of(recording: Path, edits: Edits | None = None) -> Origin:
         if exam and (takes := [take for take in exam.takes if take.file == recording.name]):
             known = Origin(exam.subject, exam.examiner, time or local_time(exam.start_time), exam.folder)
             if takes[0].together:
-                return replace(known, sites={take.channel: site for take in takes if (site := site_with(take.site))})
+                return replace(known, sites={take.channel: exam.site_of(take) for take in takes})
             channel = None if takes[0].state == "interrupted" else takes[0].channel
-            return replace(known, site=site_with(takes[0].site), channel=channel)
+            return replace(known, site=exam.site_of(takes[0]), channel=channel)
     with suppress(InputError):
         edits = edits or read_edits(recording)
         return Origin(edits.subject, edits.examiner, time, site=site_with(edits.site))
@@ -114,6 +114,7 @@ def reassigned(stored: Exam | Edits, own: Assignment, seen: Assignment | None) -
             now = getattr(stored, name)
             versions = now if seen is None else seen[place], own[place], now
             if clashes(*versions):
-                raise InputError(f"The {name} was changed elsewhere meanwhile. Cancel, and open this again to see it.")
+                what = "patient" if name == "subject" else name
+                raise InputError(f"The {what} was changed elsewhere meanwhile. Cancel, and open this again to see it.")
             changes[name] = merged(*versions)
     return changes

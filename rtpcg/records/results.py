@@ -1,34 +1,37 @@
-"""What an exam, or one recording, showed: the matter that the results screen, the browser and the report present."""
+"""What an exam, or one recording, showed: what its page, the list of visits and the report present."""
 
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
 from ..analysis import ChannelResult
 from ..analysis.result import gaps_of
 from ..auscultation.advice import NOT_SOUND, advice_text
-from ..auscultation.summing import Verdict
+from ..auscultation.summing import Sign, Verdict, places
 from ..ecg.wording import describe_ecg
 from ..errors import InputError
 from ..files.reading import AS_STATED, Reading
 from ..files.sidecar import read_sidecar, recorded_options
+from ..lung.results import FINDING_OF
 from ..organs import organ_named
-from ..results import Event
-from ..text import counted
+from ..results import Event, Mark
+from ..text import counted, in_sentence
 from .conclusion import Conclusion
-from .exam.sites import Site
-from .exam.store import STATE_WORDS, Exam
+from .exam.store import STATE_WORDS, Addendum, Exam, Signature
 from .origin import local_time, origin_of
 from .review.edits import Note
 from .review.reviewed import Reviewed, reviewed
+from .sites import Site
 from .subject import NOBODY, Subject
 
 SIMULATED = "SIMULATED: this is not a real patient"
 REPLAYED = "REPLAYED: recorded from a file, not captured live"
 _LISTED_GAPS = 5
+_SIGN_OF_MARK = {"murmur": "murmur", "premature": "irregular", "pause": "irregular"}  # any other is an extra sound
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,10 @@ class SiteResult:
     duration: float = 0.0
     edited: bool = False  # its beats
     conclusion: Conclusion = field(default_factory=Conclusion)
-    marked: Sequence[Event] = ()  # by the listener
+    marked: Sequence[Event] = ()  # by the clinician
     gaps: Sequence[float] = ()  # the times at which sound was lost
     replayed: bool = False
+    accepted: bool = False  # by the exam or the examiner, so no retake is asked for
 
     @property
     def gap_count(self) -> str:
@@ -73,7 +77,7 @@ class SiteResult:
 
     @property
     def findings(self) -> list[str]:
-        """Without advice on what to try, which is of no use once the subject has left."""
+        """Without advice on what to try, which is of no use once the patient has left."""
         organ = organ_named(self.organ)
         if self.result is None:
             return []
@@ -111,10 +115,20 @@ class SiteResult:
 
     @property
     def weak(self) -> bool:
-        """Worth taking again: a sign cannot be told here."""
+        """A sign cannot be told here."""
         return "unknown" in self.verdicts.values() and not (
             self.heard and self.result and self.result.quality == "good"
         )
+
+    @property
+    def needs_retake(self) -> bool:
+        return self.weak and not self.accepted
+
+    @property
+    def facts(self) -> str:
+        """On the recording, and not on what was found in it."""
+        facts = self.rate, self.quality, self.remark, self.gap_count, "Beats edited" * self.edited
+        return " · ".join(dict.fromkeys(filter(None, facts)))
 
     @property
     def summary(self) -> str:
@@ -129,22 +143,16 @@ class SiteResult:
 
     @property
     def marks(self) -> str:
-        """The listener's, in words."""
+        """The clinician's, in words."""
         signs, counts = organ_named(self.organ).summing.signs, Counter(mark.kind for mark in self.marked)
         marks = ", ".join(f"{sign.name.lower()} ×{counts[sign.key]}" for sign in signs if counts[sign.key])
         return marks and f"Marked: {marks}"
-
-    @property
-    def listener(self) -> list[str]:
-        """The listener's opinions and marks, in words."""
-        return self.conclusion.lines(organ_named(self.organ).summing.signs) + [self.marks] * bool(self.marks)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Results:
     path: Path  # the exam's folder, or the recording
     is_exam: bool
-    organ: str
     sites: list[SiteResult]
     simulated: bool
     time: datetime | None
@@ -152,13 +160,34 @@ class Results:
     subject: Subject = NOBODY
     examiner: str = ""
     conclusion: Conclusion = field(default_factory=Conclusion)  # on an exam as a whole
-    notes: list[tuple[str, str]] = field(default_factory=list)  # where, and what
+    notes: str = ""  # likewise
+    timed_notes: list[tuple[str, str]] = field(default_factory=list)  # made in review: where, and what
+    clinic: str = ""
+    signature: Signature | None = None
+    addenda: tuple[Addendum, ...] = ()
     problems: list[str] = field(default_factory=list)
 
     @property
+    def organs(self) -> list[str]:
+        return list(dict.fromkeys(site.organ for site in self.sites))
+
+    def with_note_of(self, exam: Exam) -> "Results":
+        """With all that people have written in `exam`, which takes no analysis."""
+        written = "subject", "examiner", "conclusion", "notes", "clinic", "signature", "addenda"
+        return replace(self, **{name: getattr(exam, name) for name in written})
+
+    def with_heading(self, clinic: str) -> "Results":
+        """A final note keeps the heading that it was signed under."""
+        return self if self.signature else replace(self, clinic=clinic or self.clinic)
+
+    @property
+    def provenance(self) -> str:
+        """Why the sound cannot be taken for a patient's own, in a word; empty if it can."""
+        return "SIMULATED" if self.simulated else "REPLAYED" if any(site.replayed for site in self.sites) else ""
+
+    @property
     def banner(self) -> str:
-        """Why the sound cannot be taken for a patient's own; empty if it can."""
-        return SIMULATED if self.simulated else REPLAYED if any(site.replayed for site in self.sites) else ""
+        return {"SIMULATED": SIMULATED, "REPLAYED": REPLAYED, "": ""}[self.provenance]
 
     @property
     def gap_warning(self) -> str:
@@ -167,51 +196,81 @@ class Results:
         if not lost:
             return ""
         if self.is_exam:
-            where = "; ".join(f"{name.lower()} {times}" for name, times in lost.items())
+            where = "; ".join(f"{in_sentence(name)} {times}" for name, times in lost.items())
             where = f"({where})"
         else:
             where = next(iter(lost.values()))
-        unit = "beat" if organ_named(self.organ).has_beats else "breath"
+        unit = " or ".join("beat" if organ_named(organ).has_beats else "breath" for organ in self.organs)
         return f"Sound was lost {where}. There, a {unit} may seem early, late or missing when it was not."
 
     @property
-    def conclusion_line(self) -> str:
-        """The listener's opinions in a line, to head all else: on the whole, and then on single sites."""
-        signs, alone = organ_named(self.organ).summing.signs, len(self.sites) == 1
-        parts = ["; ".join(self.conclusion.lines(signs))]
-        for site in self.sites:
-            if own := "; ".join(site.conclusion.lines(signs)):
-                parts.append(own if alone else f"{site.name}: {own}")
-        return ". ".join(filter(None, parts))
+    def automatic(self) -> dict[str, list[str]]:
+        """The automatic findings of each organ, each said once, with what was heard first.
 
-    @property
-    def disputed(self) -> str:
-        """A line on the signs where the listener and the program differ; empty if there are none."""
-        judged = [(self.conclusion, self.verdicts), *((site.conclusion, site.verdicts) for site in self.sites)]
-        names = [
-            sign.name.lower()
-            for sign in organ_named(self.organ).summing.signs
-            if any(conclusion.contradicts(sign.key, verdicts[sign.key]) for conclusion, verdicts in judged)
-        ]
-        return f"The listener found otherwise on: {', '.join(names)}." if names else ""
-
-    @property
-    def verdict(self) -> list[str]:
-        """The headline, then what qualifies it, such as what happened at each site that could not be judged."""
-        lines = organ_named(self.organ).summing.describe_exam([(site.name, site.result) for site in self.sites])
-        why = {f"{s.name}: not recorded.": f"{s.name}: {s.remark.lower()}." for s in self.sites if not s.result}
-        return [why.get(line, line) for line in lines]
+        Those of a final note stay as they were when it was signed.
+        """
+        if self.signature:
+            return self.signature.automatic
+        return {organ: [*self._findings(organ), *filter(None, [self._disputed(organ)])] for organ in self.organs}
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
-        return organ_named(self.organ).summing.exam_verdicts([(site.name, site.result) for site in self.sites])
+        """Of every sign, over all sites."""
+        each = (organ_named(organ).summing.exam_verdicts(self._named(organ)) for organ in self.organs)
+        return {sign: verdict for verdicts in each for sign, verdict in verdicts.items()}
 
-    @property
-    def listener(self) -> list[tuple[str, str]]:
-        """What the listener said besides the `conclusion_line`: where, which is empty for the whole, and what."""
-        said = [("", self.conclusion.words)]
-        said += [(site.name, line) for site in self.sites for line in (site.marks, site.conclusion.words)]
-        return [(where, line) for where, line in said if line.strip()]
+    def _disputed(self, organ: str) -> str:
+        """A line on the signs where the clinician and the program differ; empty if there are none."""
+        judged = [(self.conclusion, self.verdicts), *((site.conclusion, site.verdicts) for site in self.sites)]
+        names = [
+            sign.name.lower()
+            for sign in signs_of([organ])
+            if any(own.contradicts(sign.key, verdicts.get(sign.key, "unknown")) for own, verdicts in judged)
+        ]
+        return f"The examiner found otherwise on: {', '.join(names)}" if names else ""
+
+    def overruled(self, site: SiteResult) -> set[str]:
+        """The signs that the clinician has marked absent, in the whole visit or else in this recording."""
+        opinions = {each.sign: each for each in (*site.conclusion.opinions, *self.conclusion.opinions)}
+        return {sign for sign, opinion in opinions.items() if not opinion.heard}
+
+    def as_drawn(self, site: SiteResult) -> SiteResult:
+        """Without the shading of findings that are `overruled`."""
+        if (result := site.result) is None or not (gone := self.overruled(site)):
+            return site
+
+        def kept(marks: Sequence[Mark]) -> list[Mark]:
+            return [mark for mark in marks if _SIGN_OF_MARK.get(mark.label, "extra_sound") not in gone]
+
+        events, beat = [event for event in result.events if FINDING_OF[event.kind] not in gone], result.averaged_beat
+        if beat and "murmur" in gone:
+            beat = copy(beat)
+            beat.murmur_envelope = []
+        return replace(site, result=replace(result, marks=kept(result.marks), events=events, averaged_beat=beat))
+
+    def _named(self, organ: str) -> list[tuple[str, ChannelResult | None]]:
+        return [(site.name, site.result) for site in self.sites if site.organ == organ]
+
+    def _findings(self, organ: str) -> list[str]:
+        described, sites = organ_named(organ), [site for site in self.sites if site.organ == organ]
+        if len(self.sites) == 1 and sites[0].result:
+            return [*sites[0].findings, sites[0].facts]
+        missing: dict[str, list[str]] = {}
+        for site in (site for site in sites if not site.result):
+            missing.setdefault(site.remark, []).append(site.name)
+        recorded = any(site.result for site in sites)
+        unsaid = {f"{name}: not recorded." for names in missing.values() for name in names}  # `missing` says why
+        lines = [
+            line for line in described.summing.describe_exam(self._named(organ)) if recorded and line not in unsaid
+        ]
+        lines += [f"{why}: {places(names, len(sites))}" for why, names in missing.items()]
+        if rates := sorted({round(rate) for s in sites if s.result and (rate := described.per_minute(s.result))}):
+            lines.append(f"Rate {' to '.join(dict.fromkeys(map(str, (rates[0], rates[-1]))))} {described.unit}")
+        return [line.removesuffix(".") for line in lines]
+
+
+def signs_of(organs: Sequence[str]) -> list[Sign]:
+    return [sign for organ in organs for sign in organ_named(organ).summing.signs]
 
 
 def results_of(path: Path) -> Results:
@@ -229,14 +288,13 @@ def recording_results(path: Path, organ: str | None = None, reading: Reading = A
     return Results(
         path=path,
         is_exam=False,
-        organ=organ,
         sites=[_site(name, origin.site_on(c), "", path, review, c) for c, name in names.items()],
         simulated=bool(sidecar and sidecar.simulated),
         time=origin.time,
         start_time=sidecar.start_time if sidecar else "",
         subject=origin.subject,
         examiner=origin.examiner,
-        notes=_placed("", review.edits.notes),
+        timed_notes=_placed("", review.edits.notes),
         problems=[review.problem] if review.problem else [],
     )
 
@@ -244,18 +302,18 @@ def recording_results(path: Path, organ: str | None = None, reading: Reading = A
 def exam_results(exam: Exam) -> Results:
     """A site whose recording cannot be read is reported as such, and never hides the others."""
     reviews: dict[Path, Reviewed] = {}
-    sites, problems = [], []
-    notes = [("", exam.notes)] if exam.notes.strip() else []
+    sites, problems, notes = [], [], []
     for site in exam.sites:
         take, state = exam.take_of(site), exam.state_of(site)
-        remark = "" if state == "complete" else STATE_WORDS[state]
+        accepted = state in ("complete", "accepted")
+        remark = "" if accepted else STATE_WORDS[state]
         if take is None:
-            sites.append(SiteResult(site.name, exam.organ, site, remark))
+            sites.append(SiteResult(site.name, site.organ, site, remark))
             continue
         path = exam.folder / take.file
         try:
             if path not in reviews:
-                reviews[path] = review = reviewed(path, exam.organ)
+                reviews[path] = review = reviewed(path, site.organ)
                 notes += _placed("All sites" if take.together else site.name, review.edits.notes)
                 problems += [review.problem] if review.problem else []
             if take.channel >= len(reviews[path].analysis.channels):
@@ -263,26 +321,22 @@ def exam_results(exam: Exam) -> Results:
         except InputError as error:
             problems.append(f"{site.name}: {error}")
             logging.getLogger(__name__).warning("%s", problems[-1])
-            sites.append(SiteResult(site.name, exam.organ, site, "The recording is missing or cannot be read"))
+            sites.append(SiteResult(site.name, site.organ, site, "The recording is missing or cannot be read"))
         else:
             # A crash comes before it is known which of an input's channels the one chest piece was on.
             unknown = take.state == "interrupted" and not take.together
             channel = reviews[path].analysis.channel if unknown else take.channel
-            sites.append(_site(site.name, site, remark, path, reviews[path], channel))
+            sites.append(replace(_site(site.name, site, remark, path, reviews[path], channel), accepted=accepted))
     return Results(
         path=exam.folder,
         is_exam=True,
-        organ=exam.organ,
         sites=sites,
         simulated=exam.simulated,
         time=local_time(exam.start_time),
         start_time=exam.start_time,
-        subject=exam.subject,
-        examiner=exam.examiner,
-        conclusion=exam.conclusion,
-        notes=notes,
+        timed_notes=notes,
         problems=problems,
-    )
+    ).with_note_of(exam)
 
 
 def _site(name: str, site: Site | None, remark: str, path: Path, review: Reviewed, channel: int) -> SiteResult:

@@ -9,7 +9,6 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..organs import organ_named
-from ..results import Mark
 from .exam.store import Exam
 from .results import Results, SiteResult, exam_results
 from .review.stretch import best_start, strip_peak
@@ -25,7 +24,6 @@ class Sketch:
     high: FloatArray
     start: float  # of the stretch that is shown first
     span: float
-    findings: list[Mark]
 
 
 class Sketched(NamedTuple):
@@ -36,8 +34,8 @@ class Sketched(NamedTuple):
 def sketch_exam(folder: Path) -> Sketched:
     results = exam_results(Exam.load(folder))
     sketches: dict[str, Sketch] = {}
-    for path in {site.path for site in results.sites if site.path}:
-        with closing(Traces(path, organ=results.organ)) as traces:
+    for path, organ in {(site.path, site.organ) for site in results.sites if site.path}:
+        with closing(Traces(path, organ=organ)) as traces:
             traces.fill()
             sketches |= {site.name: _sketch(site, traces) for site in results.sites if site.path == path}
     return Sketched(results, sketches)
@@ -50,5 +48,4 @@ def _sketch(site: SiteResult, traces: Traces) -> Sketch:
     columns = round(_COLUMNS_A_SPAN * traces.duration / span)
     times, low, high = traces.extremes("filtered", result.channel, 0, traces.duration, columns)
     peak = max(strip_peak(traces, result, start, start + span), float(np.finfo(np.float32).eps))
-    events = [Mark(event.start, event.end, event.kind) for event in result.events]
-    return Sketch(times, low / peak, high / peak, start, span, [*result.marks, *events])
+    return Sketch(times, low / peak, high / peak, start, span)

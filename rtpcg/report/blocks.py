@@ -5,15 +5,18 @@ from functools import partial
 from typing import NamedTuple
 
 from ..organs import organ_named
+from ..records import note
 from ..records.results import SiteResult
 from ..records.review.traces import Traces
 from . import plots as plots
+from .content import details_of
 from .plots import AXIS_ROOM, Box
-from .sheet import FAINT, INK, LEFT, WIDTH, Line, Sheet, line_height
+from .sheet import ACCENT, FAINT, INK, LEFT, WIDTH, Align, Line, Sheet, line_height
 
 _AXIS = 7.0  # left of the plots, for frequencies
 _BESIDE_STRIP = 125.0  # a strip's width where the averaged beat stands beside it: five seconds
-_COLUMNS = (("Site", 0.0), ("Findings", 24.0), ("Rate", 126.0), ("Signal", 152.0))
+_SIZES = {"plain": 9.5, "typed": 9.5, "headline": 10.5, "warning": 9.0}  # by the style of a line of the note
+_BOLD = ("headline", "warning")
 
 
 class Block(NamedTuple):
@@ -41,40 +44,25 @@ def title_block(sheet: Sheet, title: str, when: str) -> Block:
 def heading_block(sheet: Sheet, heading: str) -> Block:
     def draw(y: float) -> None:
         sheet.rule(y + 1.5)
-        sheet.put(heading, LEFT, y + 2.2, 9.5, bold=True)
+        sheet.put(heading.upper(), LEFT, y + 2.6, 8, colour=ACCENT, bold=True)
 
     return Block(7.2, draw, with_next=True)
 
 
-def table_blocks(sheet: Sheet, sites: Sequence[SiteResult], size: float = 8) -> list[Block]:
-    """A line for each site, with what was found there."""
-    height = line_height(size)
+def line_blocks(sheet: Sheet, lines: Sequence[note.Line]) -> Iterator[Block]:
+    """A block for each printed line, made only when it is asked for: typed text may be far longer than a page."""
 
-    def draw(cells: list[list[Line]], colour: str, y: float) -> None:
-        for (_, x), lines in zip(_COLUMNS, cells, strict=True):
-            for row, line in enumerate(lines):
-                sheet.put(line, LEFT + x, y + 0.3 + row * height, size, colour=colour)
+    def draw(where: str, line: Line, indent: float, style: str, y: float) -> None:
+        size, bold = _SIZES[style], style in _BOLD
+        sheet.put(where, LEFT, y + line_height(size) - line_height(9) - 0.1 * (size - 9), 9, colour=FAINT)
+        align: Align = "R" if line.right_to_left else "L"
+        sheet.put(line, LEFT + indent, y, size, width=WIDTH - indent, align=align, bold=bold)
 
-    blocks = [Block(height + 0.6, partial(draw, [[Line(name)] for name, _ in _COLUMNS], FAINT))]
-    for site in sites:
-        found = sheet.wrap(site.summary, _COLUMNS[2][1] - _COLUMNS[1][1] - 3, size)
-        cells = [[Line(site.name)], found, [Line(site.rate)], [Line(site.quality)]]
-        blocks.append(Block(height * max(len(found), 1) + 0.6, partial(draw, cells, INK)))
-    return blocks
-
-
-def note_blocks(sheet: Sheet, notes: Sequence[tuple[str, str]], size: float) -> Iterator[Block]:
-    """A block for each line, made only when it is asked for: notes may be far longer than a page."""
-
-    def draw(where: str, line: Line, indent: float, y: float) -> None:
-        sheet.put(where, LEFT, y, size, colour=FAINT)
-        sheet.put(line, LEFT + indent, y, size, width=WIDTH - indent, align="R" if line.right_to_left else "L")
-
-    widest = max((sheet.measure(where, size) for where, _ in notes), default=0.0)
-    for where, text in notes:
-        indent = widest + 3 if where else 0.0
-        for row, line in enumerate(sheet.lines(text.strip("\r\n"), WIDTH - indent, size)):
-            yield Block(line_height(size), partial(draw, "" if row else where, line, indent))
+    widest = max(sheet.measure(line.where, 9) for line in lines)
+    for where, text, style in lines:
+        indent = widest + 3 if widest and (where or style != "typed") else 0.0
+        for row, line in enumerate(sheet.lines(text.strip("\r\n"), WIDTH - indent, _SIZES[style], style in _BOLD)):
+            yield Block(line_height(_SIZES[style]), partial(draw, "" if row else where, line, indent, style))
 
 
 def strip_seconds(site: SiteResult, alone: bool) -> float:
@@ -83,24 +71,19 @@ def strip_seconds(site: SiteResult, alone: bool) -> float:
 
 
 def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> Block:
-    """One of several sites: its findings, its strip over its spectrogram, and its averaged beat beside them."""
+    """One of several sites: its measurements, its strip over its spectrogram, and its averaged beat beside them."""
     result = site.result
     assert result is not None
-    lines = sheet.wrap("  ·  ".join(site.findings), WIDTH, 8)
-    facts = (site.rate, site.quality, site.remark, site.gap_count, "Beats edited" * site.edited)
-    details = sheet.wrap(f"Details: {'; '.join([f'{site.duration:.0f} s of sound', *site.details])}.", WIDTH, 6.5)
-    below = 7.0 + len(lines) * line_height(8)
-    head = below + len(details) * line_height(6.5) + 0.8
+    details = sheet.wrap(details_of(site), WIDTH, 6.5)
+    head = 7.8 + len(details) * line_height(6.5)
     organ, span_s = organ_named(site.organ), strip_seconds(site, alone=False)
 
     def draw(y: float) -> None:
         sheet.rule(y + 1.5)
         sheet.put(site.name, LEFT, y + 2.2, 9.5, bold=True)
-        sheet.put("  ·  ".join(filter(None, facts)), LEFT + WIDTH, y + 2.5, 8.5, align="R")
-        for row, line in enumerate(lines):
-            sheet.put(line, LEFT, y + 7 + row * line_height(8), 8)
+        sheet.put(site.facts, LEFT + WIDTH, y + 2.5, 8.5, align="R")
         for row, line in enumerate(details):
-            sheet.put(line, LEFT, y + below + row * line_height(6.5), 6.5, colour=FAINT)
+            sheet.put(line, LEFT, y + 7 + row * line_height(6.5), 6.5, colour=FAINT)
         box = Box(LEFT + _AXIS, y + head, span_s * organ.looks.paper_mm_per_s, plots_mm, start, start + span_s)
         plots.draw_sound(sheet, box, site, traces)
         if organ.has_beats:
@@ -134,4 +117,4 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
         blocks[:0] = [heading_block(sheet, "Whole recording"), Block(overview_mm + AXIS_ROOM, overview)]
     if result.averaged_beat:
         blocks += [heading_block(sheet, "Averaged beat"), Block(beat_mm + AXIS_ROOM, beat)]
-    return blocks
+    return [*text_blocks(sheet, details_of(site), 7.5, colour=FAINT), *blocks]

@@ -42,7 +42,7 @@ class Clip(NamedTuple):
 def clips_of(report: Report) -> list[Clip]:
     """One for each site with a recording. All get the same gain, so that the louder site sounds louder."""
     drawn = {strip.site.name: strip for strip in report.strips}
-    sites = [site for site in report.table if site.result] or [strip.site for strip in report.strips]
+    sites = [site for site in report.results.sites if site.result]
     # Channels that are not drawn come from the same file as those that are.
     strips = [drawn.get(site.name) or Strip(site, report.strips[0].traces) for site in sites]
     span_s = min(LONGEST_S, ALL_SITES_S // max(len(strips), 1))

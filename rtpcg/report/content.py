@@ -2,28 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from .. import __version__
-from ..auscultation.organ import Looks
 from ..errors import InputError
 from ..files.reading import AS_STATED, Reading
 from ..organs import organ_named
 from ..records.exam.store import EXAM_FILE, Exam
-from ..records.origin import when
+from ..records.note import ClinicalNote, note_of, without_names
 from ..records.results import Results, SiteResult, exam_results, recording_results
 from ..records.review.stretch import best_start
 from ..records.review.traces import Traces
-from ..records.subject import NOBODY
 from ..results import QUALITY_RANK
 from ..text import clock
 
 CREATOR = f"rtpcg {__version__}"
-DISCLAIMER = f"{CREATOR} is not a medical device."
-AUTOMATIC, LISTENER = "Automatic findings", "The listener's conclusion"  # the headings that keep the two apart
-_LONGEST_LINE = 160  # characters; more would crowd out the sound, and goes to the notes
 
 
 class Strip(NamedTuple):
@@ -35,26 +30,17 @@ class Strip(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """In the order in which it is read."""
+    """The note, and the sound that follows it."""
 
-    title: str
-    when: str
-    banner: str  # on every page, unless it is empty
-    is_exam: bool
-    about: list[str]  # whose it is first; then the examiner, site and file
-    conclusion: str  # the listener's opinions
-    listener: list[tuple[str, str]]  # their words and marks: where, and what
-    headline: str  # the main automatic finding, which stands out only if the listener has concluded nothing
-    findings: list[str]  # the others, and then the rate
-    gap_warning: str
-    table: list[SiteResult]  # empty for a recording of few channels
-    remarks: list[str]  # small print, with the measurements behind the findings
-    strips: list[Strip]
-    alone: bool  # there is one channel, which has the page to itself
-    notes: list[tuple[str, str]]
-    problems: list[str]  # for whoever asked for the report: they name files
-    looks: Looks
+    note: ClinicalNote
     results: Results  # that all this was made from; in an anonymous report, without names and dates
+    strips: list[Strip]
+    remarks: str  # small print
+
+    @property
+    def alone(self) -> bool:
+        """There is one recording of one channel, which has the page to itself."""
+        return len(self.results.sites) == 1 and not self.results.is_exam
 
     def start_of(self, strip: Strip, span_s: float) -> int:
         """The second from which `span_s` of it are worth showing. Sites from one file show the same stretch."""
@@ -62,39 +48,36 @@ class Report:
         marked = [mark for site in sites for mark in site.marked]
         return best_start([site.result for site in sites if site.result], strip.traces, span_s, marked)
 
-    @property
-    def concluded(self) -> bool:
-        return bool(self.conclusion or self.listener)
-
-    @property
-    def typed(self) -> list[str]:
-        """All that may have been typed by a user."""
-        return [*self.about, *(f"{where}: {text}" if where else text for where, text in self.listener + self.notes)]
-
 
 @contextmanager
 def open_report(
-    path: Path, organ: str | None = None, anonymous: bool = False, reading: Reading = AS_STATED
+    path: Path, organ: str | None = None, anonymous: bool = False, reading: Reading = AS_STATED, clinic: str = ""
 ) -> Iterator[Report]:
     """Analyse a recording, or an exam's folder. The strips' traces can be read until the block is left."""
     organ = organ and organ_named(organ).name
     exam = Exam.load(path) if path.is_dir() or path.name == EXAM_FILE else None
-    if exam and organ not in (None, exam.organ):
-        raise InputError(f"{exam.folder} is a {exam.organ} exam, so it cannot be reported as a {organ}.")
+    if exam and organ not in (None, *exam.organs):
+        raise InputError(f"{exam.folder} is a {exam.organs[0]} exam, so it cannot be reported as a {organ}.")
     if exam and reading != AS_STATED:
         raise InputError(f"{exam.folder} is an exam, which knows how its recordings are read. Leave out those options.")
-    results = exam_results(exam) if exam else recording_results(path, organ, reading)
+    results = (exam_results(exam) if exam else recording_results(path, organ, reading)).with_heading(clinic)
+    results = without_names(results) if anonymous else results
     with ExitStack() as stack:
         drawn = _sites_to_draw(results)
-        paths = {site.path for site in drawn if site.path}
-        traces = {path: stack.enter_context(closing(Traces(path, reading, organ=results.organ))) for path in paths}
+        organs = {site.path: site.organ for site in drawn if site.path}
+        traces = {path: stack.enter_context(closing(Traces(path, reading, organ=organs[path]))) for path in organs}
         for each in traces.values():
             each.fill()
-        strips = [Strip(site, traces[site.path]) for site in drawn if site.path]
-        if anonymous:
-            yield _compose(_unnamed(results), ["Anonymous: names, dates and typed words are left out."], strips)
-        else:
-            yield _compose(results, _about(results), strips)
+        strips = [Strip(results.as_drawn(site), traces[site.path]) for site in drawn if site.path]
+        remarks = _remarks(results, len(strips))
+        yield Report(note=note_of(results, anonymous), results=results, strips=strips, remarks=remarks)
+
+
+def details_of(site: SiteResult) -> str:
+    """The measurements behind its findings."""
+    length = f"{site.duration:.1f} s" if site.duration < 600 else clock(site.duration)
+    details = site.details if organ_named(site.organ).has_beats else []  # a lung's are probabilities
+    return f"Measured: {'; '.join([f'{length} of sound', *details])}."
 
 
 def _sites_to_draw(results: Results) -> list[SiteResult]:
@@ -108,57 +91,10 @@ def _sites_to_draw(results: Results) -> list[SiteResult]:
     return [site for site in recorded if results.is_exam or site.name in [each.name for each in best]]
 
 
-def _unnamed(results: Results) -> Results:
-    sites = [replace(site, conclusion=replace(site.conclusion, words="")) for site in results.sites]
-    conclusion = replace(results.conclusion, words="")
-    return replace(
-        results, subject=NOBODY, examiner="", time=None, start_time="", notes=[], conclusion=conclusion, sites=sites
-    )
-
-
-def _about(results: Results) -> list[str]:
-    subject = results.subject.described(results.time.year if results.time else None)
-    facts = {
-        "Examiner": results.examiner.strip(),
-        "Site": results.sites[0].name if len(results.sites) == 1 else "",
-        "File": "" if results.is_exam else results.path.name,
-    }
-    others = "  ·  ".join(f"{name}: {value}" for name, value in facts.items() if value)
-    return [" ".join(line.splitlines()) for line in (subject and f"Subject: {subject}", others) if line]
-
-
-def _compose(results: Results, about: list[str], strips: list[Strip]) -> Report:
-    sites = results.sites
-    alone, left_out = len(sites) == 1, not results.is_exam and len(strips) < len(sites)
-    remarks = [f"The {len(strips)} clearest channels are drawn."] * left_out
-    if alone:
-        site = sites[0]
-        headline, *findings = *site.findings, "  ·  ".join(dict.fromkeys((site.rate, site.quality)))
-        length = f"{site.duration:.1f} s" if site.duration < 600 else clock(site.duration)
-        remarks += [f"Details: {'; '.join([f'{length} of sound', *site.details])}."]
-    else:
-        headline, *findings = results.verdict if results.is_exam else [""]
-    if any(site.edited for site in sites):
-        remarks.append("The listener edited the beats. Rates and findings follow the edited ones.")
+def _remarks(results: Results, drawn: int) -> str:
+    remarks = [f"The {drawn} clearest channels are drawn."] * (not results.is_exam and drawn < len(results.sites))
+    if any(site.edited for site in results.sites):
+        remarks.append("The examiner edited the beats. Rates and findings follow the edited ones.")
     if results.problems:
         remarks.append("Some recordings or edits could not be read, and are left out.")
-    return Report(
-        title=f"{results.organ.capitalize()} sound {'exam' if results.is_exam else 'recording'}",
-        when=when(results.time),
-        banner=results.banner,
-        is_exam=results.is_exam,
-        about=[line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…" for line in about],
-        conclusion=results.conclusion_line,
-        headline=headline,
-        findings=[*findings, *filter(None, [results.disputed])],
-        gap_warning=results.gap_warning,
-        table=sites if results.is_exam or left_out else [],
-        remarks=remarks,
-        listener=[("" if alone else where, line) for where, line in results.listener],
-        strips=strips,
-        alone=alone,
-        notes=[("", line) for line in about if len(line) > _LONGEST_LINE] + results.notes,
-        problems=results.problems,
-        looks=organ_named(results.organ).looks,
-        results=results,
-    )
+    return " ".join(remarks)

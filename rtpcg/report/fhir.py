@@ -10,13 +10,16 @@ from typing import Any
 
 from .. import __version__
 from ..organs import organ_named
-from ..records.conclusion import Conclusion
-from ..records.results import Results, SiteResult
+from ..records.conclusion import Conclusion, descriptor_text
+from ..records.exam.store import Addendum
+from ..records.note import AUTOMATIC, CONCLUSION, DISCLAIMER
+from ..records.results import Results, SiteResult, signs_of
+from ..records.sites import MANOEUVRES
 from ..records.subject import Subject
 from ..text import printable
 from . import pdf
 from .clips import Clip, clips_of
-from .content import AUTOMATIC, DISCLAIMER, LISTENER, Report
+from .content import Report
 
 Element = dict[str, Any]
 _HL7 = "http://terminology.hl7.org/CodeSystem"
@@ -35,10 +38,14 @@ def render(report: Report) -> tuple[bytes, list[str]]:
     """The file, and the warnings."""
     document, warnings = pdf.render(report)
     results, bundle = report.results, _Bundle(report.results)
-    observations = bundle.add_opinions(results.conclusion, "")
+    observations = bundle.add_opinions(results.conclusion, None)
     for site in results.sites:
-        observations += bundle.add_opinions(site.conclusion, site.name)
-    observations += [bundle.add_note(where, text) for where, text in results.notes if text.strip()]
+        observations += bundle.add_opinions(site.conclusion, site)
+    notes = (("", results.notes), *results.timed_notes)
+    observations += [bundle.add_note(where, text) for where, text in notes if text.strip()]
+    observations += map(bundle.add_addendum, results.addenda)
+    signature = results.signature
+    clinic = bundle.add("Organization", name=results.clinic) if results.clinic.strip() else None
     media = []
     sounds = {clip.strip.site.name: clip for clip in clips_of(report) if clip.wav}
     for site in results.sites:
@@ -47,15 +54,17 @@ def render(report: Report) -> tuple[bytes, list[str]]:
         observations += bundle.add_findings(site, sound) if site.result else []
     bundle.add(
         "DiagnosticReport",
-        status="preliminary",  # nobody has signed it
-        code={"text": report.title},
+        status="appended" if results.addenda else "final" if signature else "preliminary",
+        code={"text": report.note.title},
         subject=bundle.patient,
         effectiveDateTime=_date_time(results.start_time),
-        performer=[bundle.examiner],
+        issued=signature and _instant(results.addenda[-1].time if results.addenda else signature.time),
+        performer=[bundle.examiner, clinic],
+        resultsInterpreter=[signature and bundle.practitioner(signature.examiner)],
         result=observations,
         media=media,
-        conclusion=_conclusion(report),
-        presentedForm=[_attachment("application/pdf", document, report.title)],
+        conclusion=report.note.text(),
+        presentedForm=[_attachment("application/pdf", document, report.note.title)],
     )
     contents = {"resourceType": "Bundle", "type": "collection", "entry": bundle.entries}
     return json.dumps(contents | {"id": _digest(contents)}, indent=1, ensure_ascii=False).encode(), warnings
@@ -65,12 +74,11 @@ class _Bundle:
     """Each `add` returns references to what it added."""
 
     def __init__(self, results: Results) -> None:
-        self._results, self._organ = results, organ_named(results.organ)
+        self._results = results
+        self._practitioners: dict[str, Element] = {}
         self.entries: list[Element] = []
         self.patient = self.add("Patient", **_patient(results.subject))
-        self.examiner = (
-            self.add("Practitioner", name=[{"text": results.examiner}]) if results.examiner.strip() else None
-        )
+        self.examiner = self.practitioner(results.examiner)
         self._device = self.add(
             "Device",
             deviceName=[{"name": "rtpcg", "type": "user-friendly-name"}],
@@ -85,29 +93,50 @@ class _Bundle:
         self.entries.append({"fullUrl": name.urn, "resource": _cleaned(resource | elements)})
         return {"reference": name.urn}
 
-    def add_opinions(self, conclusion: Conclusion, site: str) -> list[Element]:
-        said = [(sign.name, line) for sign in self._organ.summing.signs for line in conclusion.lines([sign])]
-        added = [self._add_listeners(name, site, valueCodeableConcept={"text": line}) for name, line in said]
+    def practitioner(self, name: str) -> Element | None:
+        if name.strip() and name not in self._practitioners:
+            self._practitioners[name] = self.add("Practitioner", name=[{"text": name}])
+        return self._practitioners.get(name)
+
+    def add_opinions(self, conclusion: Conclusion, site: SiteResult | None) -> list[Element]:
+        """Without a `site`, they are on the whole visit, and a final note also tells what was not assessed."""
+        added = []
+        for sign in signs_of([site.organ] if site else self._results.organs):
+            if opinion := conclusion.on(sign.key):
+                parts = [
+                    {"code": {"text": field.capitalize()}, "valueString": descriptor_text(field, value)}
+                    for field, value in opinion._asdict().items()
+                    if value and field not in ("sign", "heard")
+                ]
+                value = {"valueCodeableConcept": {"text": opinion.line(sign)}, "component": parts}
+                added.append(self._add_examiners(sign.name, site, **value))
+            elif self._results.signature and not site:
+                added.append(self._add_examiners(sign.name, None, dataAbsentReason={"text": "Not assessed"}))
         if conclusion.words.strip():
-            added.append(self._add_listeners(LISTENER, site, valueString=conclusion.words))
+            added.append(self._add_examiners(CONCLUSION, site, valueString=conclusion.words))
         return added
 
     def add_note(self, where: str, text: str) -> Element:
-        return self._add_listeners(f"Note ({where})" if where else "Note", "", valueString=text)
+        return self._add_examiners(f"Note ({where})" if where else "Note", None, valueString=text)
+
+    def add_addendum(self, addendum: Addendum) -> Element:
+        made = {"performer": [self.practitioner(addendum.author)], "issued": _instant(addendum.time)}
+        return self._add_observation("final", {"text": "Addendum"}, None, **made, valueString=addendum.text)
 
     def add_findings(self, site: SiteResult, sound: Element | None) -> list[Element]:
         def automatic(code: Element, **value: Any) -> Element:
             made = {"device": self._device, "method": {"text": "Automatic analysis"}, "derivedFrom": [sound]}
-            return self._add_observation("preliminary", code, site.name, **made, **value)
+            return self._add_observation("preliminary", code, site, **made, **value)
 
+        organ = organ_named(site.organ)
         added = [automatic({"text": AUTOMATIC}, valueString="; ".join(site.findings))]
-        for sign in self._organ.summing.signs:
+        for sign in organ.summing.signs:
             if words := {"present": sign.present, "absent": sign.absent}.get(site.verdicts[sign.key]):
                 added.append(automatic({"text": sign.name}, valueCodeableConcept={"text": words}))
             else:
                 added.append(automatic({"text": sign.name}, dataAbsentReason={"text": "Cannot tell"}))
-        if site.result and (rate := self._organ.per_minute(site.result)):
-            value = {"value": round(rate), "unit": self._organ.unit, "system": "http://unitsofmeasure.org"}
+        if site.result and (rate := organ.per_minute(site.result)):
+            value = {"value": round(rate), "unit": organ.unit, "system": "http://unitsofmeasure.org"}
             added.append(
                 automatic(
                     {"coding": [_coding("http://loinc.org", *_RATES[site.organ])]},
@@ -122,6 +151,7 @@ class _Bundle:
         site = clip.strip.site
         remarks = (
             self._results.banner,
+            _manoeuvre(site),
             f"Seconds {clip.start:.0f} to {clip.end:.0f} of {site.duration:.0f}, amplified for listening",
             f"Sound was lost {site.gap_times}" if site.gaps else "",
         )
@@ -132,25 +162,27 @@ class _Bundle:
             subject=self.patient,
             createdDateTime=_date_time(self._results.start_time),
             operator=self.examiner,
-            bodySite={"text": site.name},
+            bodySite={"text": _body_site(site)},
             duration=round(clip.end - clip.start + sum(length for _, length in clip.silences), 3),
             content=_attachment("audio/wav", clip.wav, site.name),
             note=[{"text": remark} for remark in remarks],
         )
 
-    def _add_listeners(self, name: str, site: str, **value: Any) -> Element:
-        made = {"performer": [self.examiner or {"display": "The listener"}], "method": {"text": "Auscultation"}}
-        return self._add_observation("final", {"text": name}, site, **made, **value)
+    def _add_examiners(self, name: str, site: SiteResult | None, **value: Any) -> Element:
+        made = {"performer": [self.examiner or {"display": "The examiner"}], "method": {"text": "Auscultation"}}
+        return self._add_observation(
+            "final" if self._results.signature else "preliminary", {"text": name}, site, **made, **value
+        )
 
-    def _add_observation(self, status: str, code: Element, site: str, **elements: Any) -> Element:
+    def _add_observation(self, status: str, code: Element, site: SiteResult | None, **elements: Any) -> Element:
         return self.add(
             "Observation",
             status=status,
             code=code,
             subject=self.patient,
             effectiveDateTime=_date_time(self._results.start_time),
-            bodySite={"text": site},
-            note=[{"text": self._results.banner}],
+            bodySite={"text": site and _body_site(site)},
+            note=[{"text": self._results.banner}, {"text": site and _manoeuvre(site)}],
             **elements,
         )
 
@@ -161,16 +193,20 @@ def _patient(subject: Subject) -> Element:
         "identifier": [{"value": subject.id}],
         "name": [{"text": subject.name}],
         "gender": subject.sex,
-        "birthDate": str(year) if year and 1000 <= year <= 9999 else None,
+        "birthDate": subject.born if year and 1000 <= year <= 9999 else None,
     }
 
 
-def _conclusion(report: Report) -> str:
-    own = [report.conclusion, *(f"{where}: {text}" if where else text for where, text in report.listener)]
-    lines = [report.banner, *([f"{LISTENER}:", *own] if report.concluded else [])]
-    if report.headline:
-        lines += [f"{AUTOMATIC} (preliminary):", report.headline, *report.findings]
-    return "\n".join(filter(None, (*lines, report.gap_warning)))
+def _body_site(site: SiteResult) -> str:
+    return site.site.label + ", back" * site.site.back if site.site else site.name
+
+
+def _manoeuvre(site: SiteResult) -> str:
+    return f"Position or manoeuvre: {MANOEUVRES[site.site.manoeuvre]}" if site.site and site.site.manoeuvre else ""
+
+
+def _instant(stamp: str) -> str | None:
+    return time if (time := _date_time(stamp)) and "T" in time else None
 
 
 def _date_time(stamp: str) -> str | None:

@@ -1,21 +1,23 @@
-"""The PDF of a recording, on one page, or of an exam, on at most two."""
+"""The PDF of a recording or a visit: the note, and then the sound."""
 
 import re
-from collections.abc import Callable, Iterable
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
+from ..organs import organ_named
+from ..records.note import DISCLAIMER
 from . import blocks as blocks
 from .blocks import Block
-from .content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, Report
+from .content import CREATOR, Report
 from .sheet import BOTTOM, FAINT, INK, LEFT, TOP, WIDTH, Sheet, line_height
 
 ATTACHMENT = "notes.txt"
 _BANNER_MM = 7.5
 _END = BOTTOM - 8  # above the footer
-_CONCLUSION_LINES = 14  # more would crowd out the sound, and go on under the notes
-# To make room for notes, the plots shrink from their full height and then the type does.
-_FITS = ((1.0, 9.0), (0.9, 9.0), (0.8, 9.0), (0.7, 9.0), (0.6, 8.5), (0.5, 8.0), (0.45, 7.0), (0.3, 7.0))
-_CUT_SHORT = f"The notes go on. They are attached to this PDF in full, as {ATTACHMENT}."
+_SCALES = (1.0, 0.85, 0.7, 0.55)  # of the plots' full height: they shrink if that saves a page
+_MOST_NOTE_PAGES = 10
+_CUT_SHORT = f"The note goes on. It is attached to this PDF in full, as {ATTACHMENT}."
+
 _Pages = list[list[tuple[float, Block]]]
 
 
@@ -27,20 +29,21 @@ def is_own(contents: bytes) -> bool:
 
 def render(report: Report) -> tuple[bytes, list[str]]:
     """The file, and the warnings."""
-    sheet = Sheet("\n".join(report.typed))
-    sheet.set_title(report.title)
+    note = report.note
+    sheet = Sheet(text := note.text())
+    sheet.set_title(note.title)
     sheet.set_creator(CREATOR)
-    top = TOP + _BANNER_MM * bool(report.banner)
+    top = TOP + _BANNER_MM * bool(note.banner)
     pages, whole = _plan(sheet, report, top)
     for number, page in enumerate(pages, 1):
         sheet.add_page()
         _frame_page(sheet, report, f"Page {number} of {len(pages)}")
         if number > 1:  # a loose sheet must still say whose it is
-            sheet.put(sheet.wrap([*report.about, report.title][0], WIDTH - 35, 9)[0], LEFT, top, 9)
-            sheet.put(report.when, LEFT + WIDTH, top, 9, align="R")
+            sheet.put(sheet.wrap([*note.about, note.title][0], WIDTH - 35, 9)[0], LEFT, top, 9)
+            sheet.put(note.when, LEFT + WIDTH, top, 9, align="R")
         for y, block in page:
             block.draw(y)
-    warnings = [] if whole else [f"The notes do not all fit. They are attached to the PDF in full, as {ATTACHMENT}."]
+    warnings = [] if whole else [f"The note is too long to print. It is attached to the PDF in full, as {ATTACHMENT}."]
     if sheet.without_font:
         codes = [f"U+{ord(char):04X}" for char in sorted(sheet.without_font)]
         warnings.append(
@@ -48,68 +51,40 @@ def render(report: Report) -> tuple[bytes, list[str]]:
             "code instead. Install a font such as Noto, and write the report again."
         )
     if warnings:
-        sheet.embed_file(bytes="\n\n".join(report.typed).encode(errors="backslashreplace"), basename=ATTACHMENT)
+        sheet.embed_file(bytes=text.encode(errors="backslashreplace"), basename=ATTACHMENT)
     return bytes(sheet.output()), warnings
 
 
-def _summary(sheet: Sheet, report: Report) -> list[Block]:
-    parts = [blocks.title_block(sheet, report.title, report.when)]
-    for row, line in enumerate(report.about):
-        parts += blocks.text_blocks(sheet, line, 8.5 if row else 10)
-    if report.concluded:
-        lines = list(islice(blocks.note_blocks(sheet, report.listener, 9.5), _CONCLUSION_LINES + 1))
-        if len(lines) > _CONCLUSION_LINES:
-            lines[-1:] = blocks.text_blocks(sheet, "It goes on after the plots.", 8, colour=FAINT)
-        parts += [blocks.heading_block(sheet, LISTENER), *blocks.text_blocks(sheet, report.conclusion, 12, bold=True)]
-        parts += lines
-    parts.append(blocks.heading_block(sheet, AUTOMATIC))
-    parts += blocks.text_blocks(sheet, report.headline, 9.5 if report.concluded else 12, bold=not report.concluded)
-    parts += blocks.text_blocks(sheet, "\n".join(report.findings), 9.5 if report.alone else 9)
-    parts += blocks.text_blocks(sheet, report.gap_warning, 9, bold=True)
-    if report.table:
-        parts += [Block(1), *blocks.table_blocks(sheet, report.table)]
-    parts += blocks.text_blocks(sheet, " ".join(report.remarks), 7.5, colour=FAINT)
-    return parts
-
-
-def _figures(sheet: Sheet, report: Report) -> Callable[[float], list[Block]]:
-    """The plots, at any share of their full height."""
-    placed = [
-        (*strip, report.start_of(strip, blocks.strip_seconds(strip.site, report.alone))) for strip in report.strips
-    ]
-
-    def at_scale(scale: float) -> list[Block]:
-        if report.alone:
-            return blocks.recording_blocks(sheet, *placed[0], 80 * scale)
-        return [blocks.site_block(sheet, *each, 54 * scale) for each in placed]
-
-    return at_scale
+def _note(sheet: Sheet, report: Report) -> Iterator[Block]:
+    note = report.note
+    for row, line in enumerate(note.clinic.splitlines()):
+        yield from blocks.text_blocks(sheet, line, 8.5 if row else 13, colour=FAINT if row else INK)
+    yield from (Block(3.0 * bool(note.clinic)), blocks.title_block(sheet, note.title, note.when))
+    for row, line in enumerate(note.about):
+        yield from blocks.text_blocks(sheet, line, 9 if row else 10.5)
+    yield from blocks.text_blocks(sheet, note.status, 9)
+    for heading, lines in note.sections:
+        yield blocks.heading_block(sheet, heading)
+        yield from blocks.line_blocks(sheet, lines) if lines else ()
+    yield from (Block(1.0), *blocks.text_blocks(sheet, report.remarks, 7.5, colour=FAINT))
 
 
 def _plan(sheet: Sheet, report: Report, top: float) -> tuple[_Pages, bool]:
-    """The roomiest layout that holds everything, and True; or else the tightest, with as many notes as fit."""
-    summary, figures = _summary(sheet, report), _figures(sheet, report)
+    """The roomiest of the layouts with the fewest pages, and whether it holds the whole note."""
+    pages, whole = _flow(_note(sheet, report), top, _MOST_NOTE_PAGES)
+    note = [block for page in pages for _, block in page]
+    note += [] if whole else blocks.text_blocks(sheet, _CUT_SHORT, 9, bold=True)
+    placed = [(*each, report.start_of(each, blocks.strip_seconds(each.site, report.alone))) for each in report.strips]
 
-    def headed(heading: str, lines: Iterable[Block]) -> Iterable[Block]:
-        for row, line in enumerate(lines):
-            yield from [line] if row else [blocks.heading_block(sheet, heading), line]
+    def figures(scale: float) -> list[Block]:
+        if report.alone:
+            return blocks.recording_blocks(sheet, *placed[0], 80 * scale)
+        return [blocks.site_block(sheet, *each, 50 * scale) for each in placed]
 
-    for scale, size in _FITS:
-        concluded = islice(blocks.note_blocks(sheet, report.listener, 9.5), _CONCLUSION_LINES, None)
-        typed = (
-            headed(f"{LISTENER}, continued", concluded),
-            headed("Notes", blocks.note_blocks(sheet, report.notes, size)),
-        )
-        pages, whole = _flow(chain(summary, figures(scale), *typed), top, 2 if report.is_exam else 1)
-        if whole:
-            return pages, True
-    (notice,) = blocks.text_blocks(sheet, _CUT_SHORT, 7, bold=True)
-    y, last = pages[-1][-1]
-    pages[-1].append((y + last.height, notice))  # in the space above the footer
-    return pages, False
+    return min((_flow(chain(note, figures(scale)), top)[0] for scale in _SCALES), key=len), whole
 
 
-def _flow(parts: Iterable[Block], top: float, most_pages: int) -> tuple[_Pages, bool]:
+def _flow(parts: Iterable[Block], top: float, most_pages: int | None = None) -> tuple[_Pages, bool]:
     pages: _Pages = [[]]
     y = top
     for block in parts:
@@ -124,14 +99,14 @@ def _flow(parts: Iterable[Block], top: float, most_pages: int) -> tuple[_Pages, 
 
 
 def _frame_page(sheet: Sheet, report: Report, page: str) -> None:
-    if report.banner:
+    if report.note.banner:
         sheet.set_fill_color("#f0e442")
         sheet.rect(LEFT, TOP, WIDTH, _BANNER_MM - 1.5, "F")
-        sheet.put(report.banner, LEFT + WIDTH / 2, TOP + 0.5, 10, align="C", bold=True)
-    speed = report.looks.paper_mm_per_s
+        sheet.put(report.note.banner, LEFT + WIDTH / 2, TOP + 0.5, 10, align="C", bold=True)
+    speeds = ", ".join(f"{o} {organ_named(o).looks.paper_mm_per_s:g} mm/s" for o in report.results.organs)
     y = BOTTOM - 3.5
     sheet.rule(y, INK)
     sheet.put(DISCLAIMER, LEFT, y + 0.5, 7.5, bold=True)
     sheet.put(page, LEFT + WIDTH, y + 0.5, 7.5, align="R")
-    legend = f"Automatic findings are no diagnosis. {speed:g} mm/s, grid {5 / speed:g} s; strips are scaled to fit."
+    legend = f"Automatic findings are no diagnosis. Grid 5 mm: {speeds}."
     sheet.put(legend, LEFT + 57, y + 0.9, 6.5, colour=FAINT)

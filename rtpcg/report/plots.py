@@ -13,7 +13,7 @@ from ..arrays import FloatArray
 from ..auscultation.organ import Looks
 from ..organs import organ_named
 from ..records.results import SiteResult
-from ..records.review.edits import listeners_label
+from ..records.review.edits import examiners_label
 from ..records.review.stretch import strip_peak
 from ..records.review.traces import Traces
 from ..results import Event
@@ -209,7 +209,7 @@ def _listeners_marks(sheet: Canvas, box: Box, marks: Sequence[Event]) -> None:
         left, right = box.across(mark.start), box.across(mark.end)
         with sheet.local_context(fill_color=INK):
             sheet.rect(left, y, max(right - left, 0.4), 0.5, "F")
-        label = listeners_label(mark)
+        label = examiners_label(mark)
         width = sheet.measure(label, _SMALL)
         if (x := min(left, box.x + box.width - width)) >= free:
             sheet.put(label, x, y + 0.4, _SMALL)

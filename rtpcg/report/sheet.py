@@ -14,7 +14,7 @@ from ..text import printable
 from .fonts import JOINERS, Font, base_font, choose_fonts, coverage, is_invisible
 
 LEFT, TOP, WIDTH, BOTTOM = 14.0, 12.0, 182.0, 274.0  # the footer still fits on US Letter, which ends at 279
-INK, FAINT, RULE = "#14181d", "#55606c", "#c3cad2"
+INK, FAINT, RULE, ACCENT = "#14181d", "#55606c", "#c3cad2", "#0b6b8a"
 _MM_PER_POINT = 25.4 / 72
 _LEADING = 1.4  # room for the marks above and below Thai and Devanagari
 _BASE = "base"

@@ -27,14 +27,16 @@ def write_report(
     anonymous: bool = False,
     replace: bool = False,
     reading: Reading = AS_STATED,
+    clinic: str = "",
 ) -> list[str]:
     """Write the report of a recording, or of an exam's folder, and return the warnings, which are also logged.
 
     Args:
         organ: for a recording; by default the one that it was recorded as, or else "heart". An exam knows its own.
-        anonymous: leave out the subject, the examiner, the date, the file's name and all typed words.
+        anonymous: leave out the patient, the examiner, the clinic, the dates, the file's name and all typed words.
         replace: the user has agreed to lose `out`. Otherwise only an earlier report is replaced. So it is
             always for JSON, which may be a recording's sidecar or edits.
+        clinic: the heading, in place of the one that a draft was stored with.
     """
     out = Path(out)
     if out.suffix.lower() not in FORMATS:
@@ -46,11 +48,11 @@ def write_report(
         size = out.stat().st_size
         if not out.is_file() or size > _LARGEST_OWN_BYTES or (size and not module.is_own(out.read_bytes())):
             raise StorageError(f"{out} is not a report as rtpcg wrote it, so it is left as it is. Choose another name.")
-    with open_report(Path(path), organ, anonymous, reading) as report:
+    with open_report(Path(path), organ, anonymous, reading, clinic) as report:
         contents, warnings = module.render(report)
     remove_partials(out.parent)
     with locked(out.parent):
         write_atomically(out, contents)
     for warning in warnings:
         logging.getLogger(__name__).warning("%s", warning)
-    return [*report.problems, *warnings]
+    return [*report.results.problems, *warnings]

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtpcg.batch.exams import ExamGroups, judge
+from rtpcg.batch.exams import Exam, ExamGroups, summarise
 from rtpcg.batch.site_names import exam_and_site
 
 
@@ -38,9 +38,16 @@ def test_sites_are_joined_in_any_order_and_the_loudest_is_named():
         groups.add(Path("1_MV.wav"), {"verdict": "present", "probability": 0.99, "level_db": -20.0})
         groups.add(Path("3_AV.wav"), None)
         groups.add(Path("2_MV.wav"), clear)
-        rows = [judge(exam) for exam in groups]
+        rows = [summarise(exam)[0] for exam in groups]
     assert [(row["exam"], row["murmur"], row["loudest_site"], row["sites"], row["failed"]) for row in rows] == [
         ("1", "present", "MV", "AV MV", 0),
         ("2", "absent", None, "AV MV", 0),
         ("3", "unknown", None, "AV", 1),
     ]
+
+
+@pytest.mark.parametrize(("level_db", "where"), [(-31.0, "AV, MV"), (-40.0, "AV, MV, loudest at MV")])
+def test_the_line_names_a_loudest_site_only_by_a_clear_margin(level_db, where):
+    levels = ("AV", level_db), ("MV", -30.0), ("MV", -30.5)
+    row, line = summarise(Exam("1", [(site, {"verdict": "present", "level_db": own}) for site, own in levels]))
+    assert (row["loudest_site"], line) == ("MV", f"Exam 1: murmur heard at {where} (3 recordings).")

@@ -15,7 +15,7 @@ def run(*arguments):
 
 
 def test_the_command_writes_an_exams_report_and_warns_on_standard_error(command, tmp_path):
-    save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Zoë Test", notes="line\n" * 400)
+    save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Zoë Test", notes="line\n" * 600)
     done = command("report", "e", "--out", "new/e.pdf")
     assert (done.returncode, done.stdout.count("\n"), done.stderr.count("\n")) == (0, 1, 1)
     assert "attached" in done.stderr

@@ -12,6 +12,7 @@ from rtpcg.files.sidecar import Sidecar
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.source import Block, Source
 from rtpcg.records.exam.store import Exam, Take
+from rtpcg.records.sites import SITES, in_order, site_with
 from rtpcg.records.subject import Subject
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
@@ -86,9 +87,12 @@ def save_recording(path, samples, simulated=False, start_time="2025-03-04T09:30:
 def save_exam(folder, sounds, organ="heart", simulated=False, start_time="2025-03-04T09:30:00+01:00", **details):
     """`sounds` maps the key of each site that was taken to its samples."""
     details.setdefault("subject", Subject(details.pop("subject_name", ""), details.pop("subject_id", "")))
-    exam = Exam(folder, organ, start_time, **details)
+    taken = [site_with(key) for key in sounds]
+    routine = [site for own in {site.organ for site in taken} or {organ} for site in SITES[own]]
+    details["skipped"] = [site_with(key) for key in details.get("skipped", ())]
+    exam = Exam(folder, in_order(routine + taken), start_time, **details)
     for site, samples in sounds.items():
-        save_recording(folder / f"{site}_1.wav", samples, simulated, organ=organ)
+        save_recording(folder / f"{site}_1.wav", samples, simulated, organ=site_with(site).organ)
         exam.takes.append(Take(site, f"{site}_1.wav", simulated=simulated, state="complete"))
     exam.save()
     return exam

@@ -109,16 +109,16 @@ def test_an_index_that_is_lost_costs_nothing(folder, harm):
     assert list_entries(folder) == list_entries(folder) == listed
 
 
-def test_a_search_for_a_finding_finds_where_it_was_heard_by_the_program_or_the_listener(tmp_path):
+def test_a_search_for_a_finding_finds_where_it_was_heard_by_the_program_or_the_clinician(tmp_path):
     for name, patient in (("a", "murmur"), ("b", "normal"), ("c", "normal")):
         save_recording(tmp_path / f"{name}.wav", heart(patient, seconds=12))
-    write_edits(tmp_path / "b.wav", Edits().with_conclusion(Conclusion().judged("murmur", False)))
+    write_edits(tmp_path / "b.wav", Edits().with_conclusion(Conclusion().marked("murmur", False)))
     write_edits(tmp_path / "c.wav", Edits().with_heard("murmur", 1, 1.2))
     catalogue = Catalogue(tmp_path)
     for entry in catalogue.refresh():
         catalogue.analyse(entry, threading.Event())
     entries = list_entries(tmp_path)
-    assert entries[1].findings.startswith("No murmur") and entries[1].listener == "No murmur heard"
+    assert entries[1].findings.startswith("No murmur") and entries[1].conclusion == "No murmur heard"
     assert [entry.name for entry in search(entries, "murmur")] == ["c.wav", "a.wav"]
 
 

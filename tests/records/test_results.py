@@ -1,17 +1,18 @@
 import numpy as np
 
 from rtpcg.records.results import exam_results
-from tests.records.bedside import IN_THE_AIR, heart, save_exam
+from rtpcg.records.review.edits import Edits, Note, write_edits
+from tests.records.bedside import IN_THE_AIR, RATE, heart, save_exam, save_recording
 
 
 def test_what_was_heard_heads_the_verdict_even_without_a_murmur(tmp_path):
     exam = save_exam(tmp_path / "exam", {"aortic": heart(seconds=12), "mitral": heart("s3", seconds=12)})
-    headline, murmur, *others = exam_results(exam).verdict
-    assert (headline, murmur) == (
+    assert exam_results(exam).automatic["heart"][:-1] == [
         "Extra sound (S3): mitral",
-        "No murmur heard: aortic, mitral. 2 other sites not assessed.",
-    )
-    assert others == ["Pulmonic: not recorded.", "Tricuspid: not recorded."]
+        "No murmur heard: aortic, mitral. 2 other sites not assessed",
+        "Regular rhythm",
+        "Not recorded: pulmonic, tricuspid",
+    ]
 
 
 def test_a_weak_site_says_what_to_try_even_where_its_signal_is_good(tmp_path):
@@ -21,3 +22,14 @@ def test_a_weak_site_says_what_to_try_even_where_its_signal_is_good(tmp_path):
     assert silent.weak and silent.advice.startswith("Too quiet")
     assert masked.weak and "Ask for quiet" in masked.advice and "Ask" not in masked.summary
     assert not good.weak and not good.advice
+
+
+def test_a_take_is_analysed_once_until_it_or_its_beats_change(tmp_path):
+    exam = save_exam(tmp_path / "exam", {"aortic": IN_THE_AIR})
+    first, take = exam_results(exam).sites[0], exam.folder / "aortic_1.wav"
+    write_edits(take, Edits().with_note(Note(1, "Sitting")))
+    assert exam_results(exam).sites[0].result is first.result
+    write_edits(take, Edits().with_mark("S1", 1, 1.1))
+    assert len(exam_results(exam).sites[0].result.sounds) == len(first.result.sounds) + 1
+    save_recording(take, IN_THE_AIR[: 2 * RATE])
+    assert exam_results(exam).sites[0].duration == 2

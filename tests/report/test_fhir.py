@@ -36,7 +36,7 @@ def exam(tmp_path):
         subject=Subject("Zoë Test", "S-1", 1980, "female"),
         examiner="E-7",
         notes="Seen <b>standing</b>\x1b",
-        conclusion=Conclusion(words="Innocent, I think").judged("murmur", True, 2),
+        conclusion=Conclusion(words="Innocent, I think").marked("murmur", True, grade=2),
     ).folder
 
 
@@ -46,8 +46,8 @@ def test_an_exam_has_its_patient_pdf_and_sounds_and_the_devices_findings_are_pre
     (patient,), (report,), (device,) = found["Patient"], found["DiagnosticReport"], found["Device"]
     assert (patient["name"], patient["identifier"]) == ([{"text": "Zoë Test"}], [{"value": "S-1"}])
     assert (patient["birthDate"], patient["gender"]) == ("1980", "female")
-    assert report["effectiveDateTime"] == "2025-03-04T09:30:00+01:00"
-    assert report["conclusion"].index("Murmur heard, grade 2/6") < report["conclusion"].index("Automatic")
+    assert (report["status"], report["effectiveDateTime"]) == ("preliminary", "2025-03-04T09:30:00+01:00")
+    assert report["conclusion"].index("Murmur heard: grade 2/6") < report["conclusion"].index("AUTOMATIC")
     assert base64.b64decode(report["presentedForm"][0]["data"]).startswith(b"%PDF-")
     sounds = {
         each["bodySite"]["text"]: io.BytesIO(base64.b64decode(each["content"]["data"])) for each in found["Media"]
@@ -57,7 +57,7 @@ def test_an_exam_has_its_patient_pdf_and_sounds_and_the_devices_findings_are_pre
     assert len(report["result"]) == len(found["Observation"])
     own = [each for each in found["Observation"] if "performer" in each]
     assert [each.get("valueString") or each["valueCodeableConcept"]["text"] for each in own] == [
-        "Murmur heard, grade 2/6",
+        "Murmur heard: grade 2/6",
         "Innocent, I think",
         "Seen <b>standing</b>\\x1b",
     ]
@@ -80,6 +80,35 @@ def test_an_anonymous_bundle_and_its_pdf_name_nobody(exam, tmp_path):
     ):
         assert not re.search("Zoë|S-1|1980|female|E-7|2025|Innocent|standing", text)
     assert "grade 2/6" in found["DiagnosticReport"][0]["conclusion"]
+
+
+def test_a_final_note_of_heart_and_lungs_is_final_and_then_appended(tmp_path):
+    concluded = Conclusion().marked("murmur", True, grade=2, site="erb").marked("wheeze", False)
+    subject, sounds = (
+        Subject("Zoë Test", "S-1", 1980, "", "1980-03-24"),
+        dict.fromkeys(("erb", "left_lower"), IN_THE_AIR),
+    )
+    exam = save_exam(tmp_path / "e", sounds, subject=subject, conclusion=concluded)
+    exam.finalise("E-7", "Test Clinic", {})
+    write_report(exam.folder, out := tmp_path / "b.json")
+    (report,), (signer,) = (found := read(out))["DiagnosticReport"], found["Practitioner"]
+    assert (report["status"], report["issued"]) == ("final", exam.signature.time)
+    assert report["resultsInterpreter"] == [{"reference": f"urn:uuid:{signer['id']}"}]
+    assert (found["Patient"][0]["birthDate"], found["Organization"][0]["name"]) == ("1980-03-24", "Test Clinic")
+    assert [each["bodySite"]["text"] for each in found["Media"]] == ["Erb's point", "Left lower, back"]
+    own = {each["code"]["text"]: each for each in found["Observation"] if "performer" in each}
+    assert {each["status"] for each in own.values()} == {"final"}
+    assert {each["status"] for each in found["Observation"] if "device" in each} == {"preliminary"}
+    assert [part["valueString"] for part in own["Murmur"]["component"]] == ["2/6", "Erb's point"]
+    assert own["Rhonchi"]["dataAbsentReason"] == {"text": "Not assessed"}
+
+    exam.add_addendum("E-8", "Seen again")
+    write_report(exam.folder, out)
+    assert read(out)["DiagnosticReport"][0]["status"] == "appended" and '"Seen again"' in out.read_text("utf-8")
+    write_report(exam.folder, out, anonymous=True)
+    assert read(out) and not re.search(
+        "E-7|E-8|Clinic|Seen again|issued", re.sub('"data": .*', "", out.read_text("utf-8"))
+    )
 
 
 def test_a_simulated_lung_recording_is_labelled_as_test_data(tmp_path):

@@ -88,7 +88,7 @@ def test_in_a_browser_each_site_plays_and_typed_words_stay_text(exam, tmp_path):
             with opened(browser, out.as_uri(), **device) as page:
                 text = page.inner_text("main")
                 assert NAME in text and NOTES in text and "Refer to Dr Ames" in text
-                assert page.title() == "Heart sound exam" and page.locator("img").count() == 0 and fits(page)
+                assert page.title() == "Heart auscultation" and page.locator("img").count() == 0 and fits(page)
                 page.get_by_role("radio", name="Bell").check()
                 page.evaluate("players[0].play()")
                 page.evaluate("players[1].play()")

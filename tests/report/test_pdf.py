@@ -10,6 +10,7 @@ from rtpcg.errors import InputError, StorageError
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review.edits import Edits, Note, write_edits
 from rtpcg.records.subject import Subject
+from rtpcg.report import pdf
 from rtpcg.report.writing import write_report
 from rtpcg.results import Sound
 from tests.records.bedside import IN_THE_AIR, RATE, heart, lung, pdf_pages, save_exam, save_recording
@@ -45,7 +46,7 @@ def test_an_exam_names_where_a_murmur_is_what_is_missing_and_on_each_page_its_su
     assert len(pages) == 2
     assert all("Zoë Test" in page and "not a medical device" in page and "SIMULATED" not in page for page in pages)
     assert "murmur heard: mitral" in " ".join(pages[0].split())
-    assert re.search("Tricuspid +Skipped", pages[0])
+    assert "Skipped: tricuspid" in pages[0]
     assert "".join(pages).count("A line") == 30
 
 
@@ -86,14 +87,15 @@ def test_an_anonymous_report_holds_no_name_date_or_note_even_out_of_sight(tmp_pa
         assert not re.search(b"Secret|EmbeddedFile", (tmp_path / "out.pdf").read_bytes())
 
 
-def test_notes_that_cannot_fit_are_attached_whole_and_the_page_says_so(tmp_path):
+def test_notes_that_cannot_fit_are_attached_whole_and_the_page_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(pdf, "_MOST_NOTE_PAGES", 1)
     path = save_recording(tmp_path / "a.wav", IN_THE_AIR)
     text = " ".join(f"word{n}" for n in range(20_000))
     write_edits(path, Edits().with_note(Note(1, text)))
-    warnings, (page,) = report(path)
+    warnings, pages = report(path)
     assert "attached" in warnings[0]
-    assert "attached to this PDF in full" in page
-    assert "word300 " in page.replace("\n", " ")
+    assert "attached to this PDF in full" in "".join(pages[-2:])
+    assert "word300 " in pages[0].replace("\n", " ")
     subprocess.run(["pdfdetach", "-saveall", "-o", tmp_path, tmp_path / "out.pdf"], check=True)
     assert text in (tmp_path / "notes.txt").read_text()
 
@@ -113,13 +115,13 @@ def test_a_missing_recording_does_not_cost_the_other_sites(tmp_path):
     (tmp_path / "e" / "mitral_1.wav").unlink()
     warnings, (page,) = report(tmp_path / "e")
     assert warnings[0].startswith("Mitral")
-    assert re.search("Mitral +The recording is missing", page)
+    assert "missing or cannot be read: mitral" in page
     assert rates(page)
 
 
 def test_the_strip_shows_the_good_part_of_a_recording(tmp_path):
     _, (page,) = report(save_recording(tmp_path / "a.wav", np.concatenate((np.tile(IN_THE_AIR, 3), heart(seconds=9)))))
-    assert page.split("Averaged beat")[0].count("S2") >= 7 * 80 // 60 - 1
+    assert page.split("AVERAGED BEAT")[0].count("S2") >= 7 * 80 // 60 - 1
 
 
 def test_only_an_earlier_report_is_ever_replaced(tmp_path):
@@ -137,17 +139,17 @@ def test_only_an_earlier_report_is_ever_replaced(tmp_path):
     assert len(report(path)[1]) == 1
 
 
-def test_the_subject_examiner_and_listener_are_named_apart_from_the_findings_and_nobody_is_coached(tmp_path):
-    concluded = Conclusion(words="Innocent, I think").judged("murmur", True, 2)
+def test_the_patient_and_the_examiners_words_are_named_apart_from_the_findings_and_nobody_is_coached(tmp_path):
+    concluded = Conclusion(words="Innocent, I think").marked("murmur", True, grade=2)
     subject = Subject("Zoë Test", "S-1", 1980, "female")
     sounds = {"aortic": IN_THE_AIR, "mitral": heart(seconds=12)}
     save_exam(tmp_path / "e", sounds, subject=subject, examiner="E-7", conclusion=concluded)
     write_edits(tmp_path / "e" / "mitral_1.wav", Edits().with_heard("murmur", 8, 8.2))
     text = " ".join(" ".join(report(tmp_path / "e")[1]).split())
-    own, _, automatic = text.partition("Automatic findings")
-    for words in ("Aortic: cannot tell", "Pulmonic: not rec", "listener: murmur"):
+    own, _, automatic = text.partition("AUTOMATIC FINDINGS")
+    for words in ("Aortic: cannot tell", "Not recorded: pulmonic", "examiner: murmur"):
         assert words in automatic
-    for words in ("Murmur heard, grade 2/6", "Innocent, I think", "Mitral Marked: murmur ×1"):
+    for words in ("Murmur heard: grade 2/6", "Innocent, I think", "Mitral Marked: murmur ×1"):
         assert words in own and words not in automatic
     assert "Zoë Test · S-1 · female, age about 45" in own and "Examiner: E-7" in own
     assert not re.search("Hold |try again|breastbone", text)

@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
+from numpy.typing import NDArray
 from PyQt5.QtCore import QPoint, QRect, Qt
 from PyQt5.QtGui import QColor, QImage, QPainter, QPen
 
@@ -17,7 +18,8 @@ from rtpcg.dsp.spectrogram import Scale
 from rtpcg.organs import organ_named
 
 from ...widgets.marks import Mark
-from ...widgets.spectrogram_plot import RANGE_DB
+from ...widgets.spectrogram_plot import RANGE_DB, shades
+from ...widgets.theme import Theme
 from ..scale import SteadyScale
 from . import marking
 from .scene import Scene
@@ -133,6 +135,9 @@ class TraceLane(Lane):
 class SoundLane(TraceLane):
     """A waveform with its envelope, over what was heard in it."""
 
+    def follow(self, scene: Scene) -> Hashable:
+        return super().follow(scene), scene.settings.envelope, scene.settings.heart_sounds
+
     def wanted_marks(self, scene: Scene) -> list[Mark]:
         return marking.of_sound(scene, self.channel)
 
@@ -141,7 +146,7 @@ class SoundLane(TraceLane):
         self._draw_wave(painter, scene, first, stop, scene.theme.wave)
         edges = self._edges(scene, first - OVERLAP, stop + OVERLAP, scene.history.envelope_delay)
         samples, edges, skipped = self._samples(scene.history.envelope, edges)
-        if len(edges) > 1 and samples.any():
+        if scene.settings.envelope and len(edges) > 1 and samples.any():
             heights = self._y(samples[edges.astype(int)]).astype(int)
             _draw_thick(painter, skipped - OVERLAP, heights.tolist(), round(2 * scene.unit), scene.theme.envelope)
 
@@ -170,10 +175,6 @@ class SpectrumLane(Lane):
     def __init__(self, traces: dict[int, TraceLane]) -> None:
         super().__init__()
         self._traces = traces
-        # Magma stays in order of lightness, so it reads without colour vision.
-        self._colours = np.array(
-            [QColor(*rgb).rgb() for rgb in pg.colormap.get("magma").getLookupTable(nPts=256)], "u4"
-        )
 
     def follow(self, scene: Scene) -> Hashable:
         return scene.settings.spectrogram, scene.history.channel
@@ -187,7 +188,7 @@ class SpectrumLane(Lane):
         bins_hz = scene.history.spectra(_scale(scene), 0, 0)[0].frequencies_hz
         heights = self.height * (1 - (np.arange(len(bins_hz)) + 0.5) / len(bins_hz))
         ticks = (hz for hz in _TICKS_HZ if hz < bins_hz[-1])
-        return [Caption(float(np.interp(hz, bins_hz, heights)), f"{hz} Hz", "#ffffff") for hz in ticks]
+        return [Caption(float(np.interp(hz, bins_hz, heights)), f"{hz} Hz", scene.theme.text) for hz in ticks]
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
         times = np.arange(first, stop + 1) / scene.per_s
@@ -197,12 +198,17 @@ class SpectrumLane(Lane):
         if end - skipped > 1:
             top_db = 20 * math.log10(self._traces[scene.history.channel].limit) - _SPECTRUM_BELOW_PEAK_DB
             loudest = np.maximum.reduceat(frames, edges[skipped:end])[:-1]
-            shades = np.minimum(np.maximum((loudest - (top_db - RANGE_DB)) * (255 / RANGE_DB), 0), 255)
+            levels = np.minimum(np.maximum((loudest - (top_db - RANGE_DB)) * (255 / RANGE_DB), 0), 255)
             bins = (np.arange(self.height)[::-1] + 0.5) * (frames.shape[1] / self.height)
-            pixels = np.ascontiguousarray(self._colours[shades.astype(np.uint8).T[bins.astype(int)]])
+            pixels = np.ascontiguousarray(_pixels(scene.theme)[levels.astype(np.uint8).T[bins.astype(int)]])
             image = QImage(pixels.tobytes(), pixels.shape[1], self.height, QImage.Format_RGB32)
             painter.drawImage(int(skipped), 0, image)
         self.shading.paint(painter, scene, first, stop, self.height)
+
+
+@cache
+def _pixels(theme: Theme) -> NDArray[np.uint32]:
+    return np.array([QColor(*rgb).rgb() for rgb in shades(theme)], "u4")
 
 
 def _scale(scene: Scene) -> Scale:

@@ -18,7 +18,7 @@ def gaps(scene: Scene) -> list[Mark]:
 
 def of_sound(scene: Scene, channel: int) -> list[Mark]:
     history, theme, left = scene.history, scene.theme, scene.left_s - _LABEL_S
-    sounds = (s for s in history.sounds if s.end > left and s.channel == channel)
+    sounds = (s for s in history.sounds if s.end > left and s.channel == channel and scene.settings.heart_sounds)
     spikes = (s for s in history.spikes if s.end > left and s.channel == channel)
     breaths = (b for b in history.breaths if b.end > left and b.channel == channel)
     marks = marks_of(sounds, spikes, theme) + findings(scene, channel) + gaps(scene)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...auscultation.summing import clear_at, places
+from ...text import in_sentence
 from .exam import exam_verdict
 from .results import Findings, HeartStatus, Intervals, Murmur, MurmurPart, Reason
 
@@ -101,7 +102,7 @@ def _rhythm_line(findings: Findings, coach: bool) -> str:
 
 
 def describe(findings: Findings, *, coach: bool = True) -> list[str]:
-    """What was found, the murmur first, from a live heart status or the result of a review.
+    """What was found, with what is heard first, from a live heart status or the result of a review.
 
     Without `coach`, as in a report, a line says why something cannot be told but not what to try.
     """
@@ -111,7 +112,12 @@ def describe(findings: Findings, *, coach: bool = True) -> list[str]:
         if coach and isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
             return ["Listening to a few more beats"]
         return ["Too few clear beats to tell" + f". {_TRY_AGAIN}" * coach]
-    return [*_murmur_lines(murmur, coach), *_extra_sound_lines(findings), _rhythm_line(findings, coach)]
+    parts = (
+        (murmur.verdict == "present", _murmur_lines(murmur, coach)),
+        (bool(findings.extra_sounds), _extra_sound_lines(findings)),
+        (findings.rhythm not in (None, "regular"), [_rhythm_line(findings, coach)]),
+    )
+    return [line for _, lines in sorted(parts, key=lambda part: not part[0]) for line in lines]
 
 
 def describe_intervals(intervals: Intervals) -> list[str]:
@@ -149,16 +155,21 @@ def details(findings: Findings) -> list[str]:
     return lines + (describe_intervals(findings.intervals) if findings.intervals else [])
 
 
-_CLEARLY_LOUDER_DB = 6.0  # twice the amplitude; less may come from how the chest piece is held
+_CLEARLY_LOUDER_DB = 3.0  # from here on, CirCor's labeller agrees in 9 cases of 10: see benchmarks/loudest.py
+
+
+def clearly_loudest(murmurs: dict[str, Murmur]) -> str | None:
+    """The site whose murmur is louder than all the others by a clear margin."""
+    levels = sorted((murmur.level_db, name) for name, murmur in murmurs.items() if murmur.level_db is not None)
+    clear = len(levels) == len(murmurs) > 1 and levels[-1][0] - levels[-2][0] >= _CLEARLY_LOUDER_DB
+    return levels[-1][1] if clear else None
 
 
 def _murmur_over(murmurs: dict[str, Murmur], of: int) -> str:
     """A murmur of one phase, by site. Its timing is that where it is loudest, or else only one that all sites share."""
-    levels = sorted((murmur.level_db, name) for name, murmur in murmurs.items() if murmur.level_db is not None)
     where = places(list(murmurs), of)
-    if len(levels) == len(murmurs) > 1 and levels[-1][0] - levels[-2][0] >= _CLEARLY_LOUDER_DB:
-        loudest = levels[-1][1]
-        return f"{murmur_name(murmurs[loudest])} heard: {where}; loudest at the {loudest.lower()} site"
+    if loudest := clearly_loudest(murmurs):
+        return f"{murmur_name(murmurs[loudest])} heard: {where}; loudest at the {in_sentence(loudest)} site"
     first, *others = murmurs.values()
     if any(murmur_name(other) != murmur_name(first) for other in others):
         first = Murmur("present", phase=first.phase)

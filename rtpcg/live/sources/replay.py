@@ -11,6 +11,8 @@ from ...files.sidecar import REPLAYED, read_sidecar
 from ...files.sound.audio_file import AudioFile
 from .source import BLOCK_S, Block, Loss, Pacer, Source
 
+_UNKNOWN_GAP_S, _LONGEST_GAP_S = 0.5, 2.0  # of the pause where sound was lost
+
 
 class FileSource(Source):
     """`paused`, `pacer.speed`, `loop` and `seek` may be used from any thread. With `linger`, it pauses at the end.
@@ -80,6 +82,9 @@ class FileSource(Source):
             return None
         block = Block(samples, self._gaps.get(self._position))
         self._position += len(samples)
+        if (gap := self._gaps.get(self._position)) and not self.leading_in:  # or the next beat would seem early
+            lost_s = _UNKNOWN_GAP_S if gap.samples is None else gap.samples / self.sample_rate
+            self.pacer.delay(min(lost_s, _LONGEST_GAP_S))
         return block
 
     def stream_facts(self) -> dict[str, Any]:

@@ -72,6 +72,10 @@ class Pacer:
     def restart(self) -> None:
         self._due = None
 
+    def delay(self, duration_s: float) -> None:
+        if self._due is not None and self.speed:
+            self._due += duration_s / self.speed
+
     def wait(self, duration_s: float, timeout_s: float) -> bool:
         """Wait until a block of `duration_s` is due. False if that is longer than `timeout_s`."""
         speed = self.speed

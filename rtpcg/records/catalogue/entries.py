@@ -1,6 +1,5 @@
 """One line of the catalogue, as the files give it."""
 
-import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,13 +10,13 @@ from pathlib import Path
 from ...errors import InputError
 from ...files.sidecar import read_sidecar
 from ...files.sound.audio_file import AudioFile
-from ...organs import organ_named
-from ...text import clock
+from ...text import clock, folded, in_sentence
 from ..conclusion import Conclusion
 from ..exam.store import Exam
 from ..origin import local_time, origin_of
-from ..results import Results
+from ..results import Results, signs_of
 from ..review.edits import Edits, read_edits
+from ..sites import organs_title
 from ..subject import NOBODY, Subject
 
 
@@ -31,15 +30,17 @@ class Entry:
     time: str  # such as 2026-03-04 09:30:00
     extent: str = ""
     subject: Subject = NOBODY
-    organ: str = ""
+    organs: tuple[str, ...] = ()
     seconds: float = 0.0  # of a recording, times its channels
-    listener: str = ""  # the listener's conclusion
-    words: str = ""  # notes, and what the listener heard, for the search
+    conclusion: str = ""  # the clinician's, in a line
+    words: str = ""  # notes, and what the clinician heard, for the search
     findings: str | None = None  # None until it has been analysed
     found: str = ""  # the findings for the search: never a sign that is absent
     simulated: bool = False
     is_exam: bool = False
+    recorded: bool = True  # it holds sound
     unfinished: bool = False
+    final: bool = False  # its note
     problem: str | None = None
 
     @property
@@ -54,11 +55,11 @@ class Entry:
     def text(self) -> str:
         """All that a search looks at."""
         parts = (self.name, self.kind, self.when, self.subject.label, self.words, self.found)
-        return folded(" ".join((*parts, str(self.subject.birth_year or ""), "simulated" * self.simulated)))
+        return folded(" ".join((*parts, self.subject.born, "simulated" * self.simulated)))
 
     def with_results(self, results: Results) -> "Entry":
         several = len(results.sites) > 1
-        lines = results.verdict if several else [results.sites[0].summary]
+        lines = [own[0] for own in results.automatic.values()] if several else [results.sites[0].summary]
         heard = [words for site in results.sites for words in site.heard]
         untold = ["cannot tell"] * any(site.weak for site in results.sites if site.result)
         findings = ". ".join(line.removesuffix(".") for line in lines)
@@ -73,12 +74,6 @@ def search(entries: Iterable[Entry], query: str) -> list[Entry]:
     return matches
 
 
-def folded(text: str) -> str:
-    if text.isascii():
-        return text.lower()
-    return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
-
-
 def exam_entry(folder: Path, name: str) -> Entry:
     try:
         exam = Exam.load(folder / name)
@@ -86,22 +81,25 @@ def exam_entry(folder: Path, name: str) -> Entry:
         return Entry(folder, name, "Exam", _time(None, folder / name), "Unreadable", is_exam=True, problem=str(error))
     takes = [take for take in map(exam.take_of, exam.sites) if take]
     done = sum(take.state != "interrupted" for take in takes)
+    unfinished = bool(exam.remaining) and not exam.signature
     files = [exam.folder / file for file in sorted({take.file for take in takes})]
     edits = [_edits_of(file) for file in files]
-    listener, words = _the_listeners(exam.organ, exam.conclusion, edits)
+    conclusion, words = _concluded(exam.organs, exam.conclusion, edits)
     return Entry(
         folder,
         name,
-        f"{exam.organ.capitalize()} exam" + ", replayed" * any(map(_is_replayed, files)),
+        f"{organs_title(exam.organs)} exam" + ", replayed" * any(map(_is_replayed, files)),
         _time(local_time(exam.start_time), exam.folder),
-        f"{done} of {len(exam.sites)} sites" + (", unfinished" if exam.remaining else ""),
+        f"{done} of {len(exam.sites)} sites" + ", unfinished" * unfinished,
         exam.subject,
-        exam.organ,
-        listener=listener,
-        words=f"{exam.notes} {exam.examiner} {words}",
+        tuple(exam.organs),
+        conclusion=conclusion,
+        words=" ".join((exam.notes, exam.examiner, words, *(addendum.text for addendum in exam.addenda))),
         simulated=exam.simulated,
         is_exam=True,
-        unfinished=bool(exam.remaining),
+        recorded=done > 0,
+        unfinished=unfinished,
+        final=exam.signature is not None,
     )
 
 
@@ -110,17 +108,17 @@ def recording_entry(folder: Path, name: str) -> Entry:
     sidecar, edits = read_sidecar(path), _edits_of(path)
     origin = origin_of(path, edits)
     organ = str((sidecar.detection_options() if sidecar else {}).get("organ", "heart"))
-    listener, words = _the_listeners(organ, Conclusion(), [edits])
+    conclusion, words = _concluded([organ], Conclusion(), [edits])
     entry = Entry(
         folder,
         name,
         f"{organ.capitalize()} recording"
-        + (f", {origin.site.name.lower()}" if origin.site else "")
+        + (f", {in_sentence(origin.site.name)}" if origin.site else "")
         + ", replayed" * bool(sidecar and sidecar.replayed),
         _time(origin.time, path),
         subject=origin.subject,
-        organ=organ,
-        listener=listener,
+        organs=(organ,),
+        conclusion=conclusion,
         words=f"{origin.examiner} {words}",
         simulated=bool(sidecar and sidecar.simulated),
     )
@@ -149,14 +147,16 @@ def _edits_of(recording: Path) -> Edits:
     return Edits()
 
 
-def _the_listeners(organ: str, overall: Conclusion, edits: list[Edits]) -> tuple[str, str]:
+def _concluded(organs: list[str], overall: Conclusion, edits: list[Edits]) -> tuple[str, str]:
     """The conclusion in a line, and the words to find it by. Signs that were heard at any site are added."""
-    signs = organ_named(organ).summing.signs
+    signs = signs_of(organs)
     own = [conclusion for each in edits for _, conclusion in each.conclusions]
     keys = {opinion.sign for conclusion in (overall, *own) for opinion in conclusion.opinions if opinion.heard}
     keys |= {mark.kind for each in edits for mark in each.heard}
     heard = [sign.present for sign in signs if sign.key in keys]
+    heard += [o.line(s) for each in (overall, *own) for s in signs if (o := each.on(s.key)) and o.heard]
     whole = overall or (own[0] if len(own) == len(edits) == 1 else Conclusion())
-    lines = whole.lines(signs) + [sign.present for sign in signs if sign.key in keys and not whole.on(sign.key)]
+    lines = whole.lines(sorted(signs, key=lambda sign: sign.key not in keys))
+    lines += [sign.present for sign in signs if sign.key in keys and not whole.on(sign.key)]
     typed = [conclusion.words for conclusion in (overall, *own)] + [note.text for each in edits for note in each.notes]
-    return "; ".join(filter(None, (*lines, " ".join(whole.words.split())))), " ".join(heard + typed)
+    return " · ".join(filter(None, (" ".join(whole.words.split()), "; ".join(lines)))), " ".join(heard + typed)

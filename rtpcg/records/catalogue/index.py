@@ -14,7 +14,6 @@ from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 
-from ... import __version__
 from ...errors import RtpcgError
 from ...files.search import list_folder
 from ...files.sidecar import EDITS_SUFFIX
@@ -22,11 +21,12 @@ from ...files.storage import remove_partials
 from ..exam.store import EXAM_FILE, is_exam
 from ..results import results_of
 from ..review.background import LONG_S, in_child_process
+from ..review.reviewed import file_stamp
 from ..subject import Subject
 from .entries import Entry, exam_entry, recording_entry
 
 INDEX_NAME = ".rtpcg-index"
-INDEX_FORMAT = 1
+INDEX_FORMAT = 2
 _BUSY_S = 1.0  # how long to wait for another program's lock
 _DAMAGED = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _STORED = tuple(field.name for field in fields(Entry) if field.name != "folder")
@@ -77,7 +77,7 @@ class Catalogue:
         for file in files if exam is None or exam[1].problem else ():
             name, path = prefix + file, place + file
             beside = (path.rpartition(".")[0], ".json"), (path, EDITS_SUFFIX)
-            stamp = _stamp((path, *(stem + form for stem, suffix in beside for form in (suffix, suffix.upper()))))
+            stamp = file_stamp((path, *(stem + form for stem, suffix in beside for form in (suffix, suffix.upper()))))
             if (row := known.get(name)) and row[0] == stamp:
                 yield name, row
             elif Path(path).is_file():
@@ -92,7 +92,7 @@ class Catalogue:
             files = sorted(file for file in os.listdir(folder) if not file.startswith("."))  # noqa: PTH208
         except OSError:
             return None
-        stamp = _stamp(f"{folder}{os.sep}{file}" for file in files)
+        stamp = file_stamp(f"{folder}{os.sep}{file}" for file in files)
         if (row := known.get(name)) and row[0] == stamp:
             return row
         return (stamp, exam_entry(self.folder, name)) if is_exam(folder) else None
@@ -109,7 +109,7 @@ class Catalogue:
                 stored = index.execute("SELECT stamp, entry FROM entries").fetchall()
             rows, decoded = {}, json.loads(f"[{','.join(text for _, text in stored)}]")  # at once, which is quicker
             for (stamp, _), values in zip(stored, decoded, strict=True):
-                values["subject"] = Subject.read(values["subject"])
+                values["subject"], values["organs"] = Subject.read(values["subject"]), tuple(values["organs"])
                 entry = Entry(self.folder, **values)
                 rows[entry.name] = stamp, entry
         except OSError:
@@ -152,16 +152,3 @@ def _with_findings(entry: Entry) -> Entry:
 
 def _encoded(entry: Entry) -> str:
     return json.dumps({name: getattr(entry, name) for name in _STORED} | {"subject": entry.subject.stored()})
-
-
-def _stamp(paths: Iterable[str]) -> str:
-    """With the release, since another may find otherwise in the same files."""
-    parts = [__version__]
-    for path in paths:
-        try:
-            status = os.stat(path)  # noqa: PTH116
-        except OSError:
-            parts.append("-")
-        else:
-            parts.append(f"{status.st_size}:{status.st_mtime_ns}")
-    return " ".join(parts)

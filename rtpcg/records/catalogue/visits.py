@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, RtpcgError, StorageError
-from ...text import counted
+from ...text import counted, folded
 from ..origin import assign
 from ..subject import Subject
-from .entries import Entry, folded
+from .entries import Entry
 
 
 class Person(NamedTuple):
@@ -35,6 +35,8 @@ def _fullest(subjects: Sequence[Subject]) -> Subject:
                 name=subject.name or earlier.name,
                 birth_year=subject.birth_year or earlier.birth_year,
                 sex=subject.sex or earlier.sex,
+                birth_date=subject.birth_date
+                or earlier.birth_date * (subject.birth_year in (None, earlier.birth_year)),
             )
     return subject
 
@@ -53,7 +55,7 @@ def recognise(typed: Subject, known: Iterable[Person]) -> tuple[Subject, str]:
     """
     person = next((each for each in known if typed.key and each.subject.key == typed.key), None)
     if person is None:
-        return typed, "New subject" if typed.key else ""
+        return typed, "New patient" if typed.key else ""
     if typed.contradicts(person.subject):
         raise InputError(f"This is on file as {person.subject.described()}. Choose them, or give another ID.")
     return _fullest(
@@ -62,13 +64,13 @@ def recognise(typed: Subject, known: Iterable[Person]) -> tuple[Subject, str]:
 
 
 def previous_exam(entries: Sequence[Entry], exam: Path) -> Entry | None:
-    """The subject's last exam of the same organ before `exam`, from `entries` that are newest first."""
+    """The subject's last exam with an organ in common before `exam`, from `entries` that are newest first."""
     exams = [entry for entry in entries if entry.is_exam]
     own = next((entry for entry in exams if entry.path.name == exam.name and entry.path.samefile(exam)), None)
     if own is None or not own.subject.key:
         return None
-    earlier = (entry for entry in exams[exams.index(own) + 1 :] if not entry.extent.startswith("0 of"))
-    return next((e for e in earlier if (e.subject.key, e.organ) == (own.subject.key, own.organ)), None)
+    earlier = (entry for entry in exams[exams.index(own) + 1 :] if entry.recorded)
+    return next((e for e in earlier if e.subject.key == own.subject.key and {*e.organs} & {*own.organs}), None)
 
 
 def rename(visits: Sequence[Entry], subject: Subject) -> None:

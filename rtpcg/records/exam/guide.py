@@ -6,7 +6,7 @@ in the user's actions, on the thread that calls them.
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
 
@@ -14,14 +14,16 @@ from ...errors import InputError
 from ...live.engine import Engine
 from ...live.events import Finished, News, Processed, Restarted
 from ...live.sources.source import Block
-from ...organs import organ_named
 from ...results import Status, Update
-from .sites import Site
-from .store import Exam, Take, TakeState
+from ..sites import SITES, Site, in_order
+from .store import FINAL, Exam, TakeState
 from .taking import Taking, merit
-from .tally import NEEDS, Tally
+from .tally import NEEDS, Need, Tally
 
 LONGEST_TAKE_S = 60.0
+STALLED_AFTER_S = 15.0
+_SHORTEST_ACCEPTED_S = 5.0  # a take that has just started afresh holds too little to keep
+_AT_ONCE = SITES["heart"]  # the sites that four chest pieces can take together
 
 
 def organ_of(engine: Engine) -> str:
@@ -35,18 +37,17 @@ class Guide:
     Attributes:
         site: the one to take now; None when all are done or skipped.
         ended_by_itself: how many takes have, so that the examiner can be told to move on.
-        together: all sites are captured at once, each on its channel in `channels`.
+        four_channels: the heart's routine sites are captured at once, each on its channel in `channels`.
     """
 
     def __init__(self, exam: Exam, engine: Engine, tell: Callable[[str], None] = lambda _: None) -> None:
         self.check(exam, engine)
         self.exam, self.engine, self._tell = exam, engine, tell
-        self.need = NEEDS[exam.organ]
         self.site: Site | None = next(iter(exam.remaining), None)
         self.input_ended = False
         self.ended_by_itself = 0
         free = (channel for channel in count() if channel != engine.options.get("ecg_channel"))
-        self.channels = {site.key: next(free) for site in exam.sites}
+        self.channels = {site.key: next(free) for site in _AT_ONCE}
         earlier = {take.site: take.channel for take in exam.takes if take.together}
         if earlier and set(earlier.values()) <= set(self.sound_channels):
             self.channels = earlier
@@ -57,20 +58,35 @@ class Guide:
         self._events: deque[News] = deque()
         self._spent_s = 0.0  # at this site, in takes that were started afresh
         self._was_same_heart = bool(engine.options.get("same_heart"))
-        self.together = False
+        self.four_channels = False
         engine.on_block.append(self._on_block)
         engine.on_event.append(self._events.append)
-        self.set_together(not exam.takes or exam.takes[-1].together)
+        self.set_together(bool(earlier) or not any(map(exam.takes_at, _AT_ONCE)))
 
     @staticmethod
     def check(exam: Exam, engine: Engine) -> None:
         """Raises InputError unless `engine` can go on with `exam`."""
         if engine.source.replayed:
             raise InputError("An exam takes live sound, and this is a replay. Choose a stethoscope as the input.")
-        if organ_of(engine) != exam.organ:
-            raise InputError(f"This is a {exam.organ} exam. Switch to {exam.organ} sounds to go on with it.")
+        if exam.signature:
+            raise InputError(FINAL)
         if engine.source.simulated and any(not take.simulated for take in exam.takes):
-            raise InputError("This exam is of a real subject. Choose a stethoscope as the input, then resume it.")
+            raise InputError("This exam is of a real patient. Choose a stethoscope as the input, then resume it.")
+
+    @property
+    def need(self) -> Need:
+        return NEEDS[self.site.organ if self.site else organ_of(self.engine)]
+
+    @property
+    def together(self) -> bool:
+        """The current site is one of four that are taken at once."""
+        return self.four_channels and self.site in _AT_ONCE
+
+    @property
+    def stalled(self) -> bool:
+        """The site has gone on for so long that the examiner may `accept` the take as it is."""
+        seconds = self._taking.recorder.seconds if self._taking else 0.0
+        return seconds >= _SHORTEST_ACCEPTED_S and self._spent_s + seconds >= STALLED_AFTER_S
 
     @property
     def heard(self) -> bool:
@@ -78,12 +94,10 @@ class Guide:
         return bool(self._taking and any(tally.heard for tally in self._taking.tallies))
 
     @property
-    def take_to_review(self) -> Take | None:
-        """That of the current site if it has one, or else the latest; never the one under way."""
+    def has_sound(self) -> bool:
+        """The exam has a take besides the one under way."""
         under_way = self._taking.takes if self._taking else []
-        standing = [take for take in map(self.exam.take_of, self.exam.sites) if take not in under_way]
-        takes = [take for take in reversed(self.exam.takes) if take in standing]
-        return next((take for take in takes if self.site and take.site == self.site.key), takes[0] if takes else None)
+        return any(take and take not in under_way for take in map(self.exam.take_of, self.exam.sites))
 
     @property
     def instruction(self) -> str:
@@ -105,18 +119,18 @@ class Guide:
 
     @property
     def can_take_together(self) -> bool:
-        return organ_named(self.exam.organ).has_beats and len(self.sound_channels) >= len(self.exam.sites)
+        return {*_AT_ONCE} <= {*self.exam.sites} and len(self.sound_channels) >= len(_AT_ONCE)
 
     @property
     def channel_names(self) -> list[str]:
         """The site on each of the source's channels; empty where there is none."""
-        names = {self.channels[site.key]: site.name for site in self.exam.sites} if self.together else {}
+        names = {self.channels[site.key]: site.name for site in _AT_ONCE} if self.together else {}
         return [names.get(channel, "") for channel in range(self.engine.source.channels)]
 
     @property
     def current(self) -> list[Site]:
         """The sites that are being captured, or that the key would start."""
-        return [] if self.site is None else list(self.exam.sites) if self.together else [self.site]
+        return [] if self.site is None else list(_AT_ONCE) if self.together else [self.site]
 
     @property
     def slowest(self) -> Tally | None:
@@ -125,14 +139,42 @@ class Guide:
         return min(tallies, key=merit, default=None)
 
     def tally_of(self, site: Site) -> Tally | None:
-        return self._taking.tally_of(site.key) if self._taking else None
+        return self._taking.tally_of(site) if self._taking else None
 
     def set_together(self, together: bool) -> None:
         together = together and self.can_take_together
-        if together != self.together:
+        if together != self.four_channels:
             self._finish("discarded")
-            self.together = together
-            self.engine.switch(same_heart=together or self._was_same_heart)
+            self.four_channels = together
+        self._share_beats()
+
+    def include(self, sites: Sequence[Site], wanted: bool = True) -> None:
+        """Add `sites` to the exam; or take out those that hold no sound, if any site is left."""
+        exam, keys = self.exam, {site.key for site in sites}
+        kept = [site for site in exam.sites if wanted or site.key not in keys or exam.takes_at(site)]
+        exam.sites = in_order([*kept, *sites] if wanted else kept) or exam.sites
+        exam.skipped = [site for site in exam.skipped if site in exam.sites]
+        if not self.listening:
+            self.four_channels &= self.can_take_together
+            if self.site not in exam.sites or not exam.takes:
+                self.go_to(next(iter(exam.remaining), None))
+        if exam.takes:
+            exam.save_progress()
+
+    def set_manoeuvre(self, manoeuvre: str) -> None:
+        """For the next take. If this site already has sound, that stays, and the next take stands beside it."""
+        if (site := self.site) is None or self.listening or self.together:
+            return
+        exam, new = self.exam, site.during(manoeuvre)
+        exam.sites = in_order([*(each for each in exam.sites if each != site or exam.takes_at(site)), new])
+        self.go_to(new)
+
+    def accept(self) -> None:
+        """Keep a take that has stalled, and move on."""
+        self.poll()
+        if self.stalled:
+            self._finish("accepted")
+            self._move_on()
 
     def assign(self, site: Site, channel: int) -> None:
         """Put `site` on `channel`. A site that was there gets the channel that this one leaves."""
@@ -152,6 +194,8 @@ class Guide:
         if not listening:
             self._spent_s = 0.0
             self._start()
+        elif self.stalled:
+            self.accept()
         elif self.heard:
             self._finish("partial")
             self._move_on()
@@ -161,7 +205,7 @@ class Guide:
     def skip(self) -> None:
         """Move on without this take. A take of this site that was finished earlier still stands."""
         self._finish("discarded")
-        self.exam.skipped += [site.key for site in self.current if site in self.exam.remaining]
+        self.exam.skipped += [site for site in self.current if site in self.exam.remaining]
         self._move_on()
         if self.exam.takes:
             self.exam.save_progress()
@@ -175,11 +219,12 @@ class Guide:
 
     def back(self) -> None:
         """Return to the site that was left last."""
-        self.go_to(self._previous or self.site or self.exam.sites[-1])
+        self.go_to(self._previous if self._previous in self.exam.sites else self.site or self.exam.sites[-1])
 
-    def go_to(self, site: Site) -> None:
+    def go_to(self, site: Site | None) -> None:
         self._finish("discarded")
         self.site = site
+        self._share_beats()
 
     def poll(self) -> None:
         """Act on what the engine has given since the last call. Raises StorageError if the disk fails."""
@@ -220,12 +265,15 @@ class Guide:
         if self.site is None or self.input_ended:
             return
         self.check(self.exam, self.engine)
-        self._taking = Taking(
-            self.exam,
-            self.engine,
-            self.channels if self.together else {self.site.key: self.sound_channels[0]},
-            self.together,
-        )
+        if (organ := self.site.organ) != organ_of(self.engine):
+            raise InputError(f"This is a {organ} site. Switch to {organ} sounds to go on with it.")
+        channels = {site: self.channels[site.key] if self.together else self.sound_channels[0] for site in self.current}
+        self._taking = Taking(self.exam, self.engine, channels, self.together)
+
+    def _share_beats(self) -> None:
+        """Channels agree on their beats only while they lie on one heart."""
+        if (same_heart := self.together or self._was_same_heart) != bool(self.engine.options.get("same_heart")):
+            self.engine.switch(same_heart=same_heart)
 
     def _hear(self, update: Update) -> None:
         if self._taking:
@@ -266,4 +314,4 @@ class Guide:
             return
         self._previous, sites = self.site, self.exam.sites
         later = [site for site in self.exam.remaining if sites.index(site) > sites.index(self.site)]
-        self.site = next(iter(later + self.exam.remaining), None)
+        self.go_to(next(iter(later + self.exam.remaining), None))

@@ -7,6 +7,7 @@ from ...files.sidecar import sidecar_path
 from ...live.engine import Engine
 from ...live.recorder import Recorder
 from ...results import Update
+from ..sites import Site
 from .store import Exam, Take, TakeState
 from .tally import NEEDS, Tally
 
@@ -17,10 +18,11 @@ _WORTH_KEEPING_S = 4.0  # a discarded take that is shorter was a slip of the fin
 class Taking:
     """Starts to record the sites in `channels`. Raises StorageError, and leaves the exam as it was, if it cannot."""
 
-    def __init__(self, exam: Exam, engine: Engine, channels: dict[str, int], together: bool) -> None:
+    def __init__(self, exam: Exam, engine: Engine, channels: dict[Site, int], together: bool) -> None:
         self._exam, self._source, self._together = exam, engine.source, together
-        file = exam.unused_file("all" if together else next(iter(channels)))
-        self.takes = [Take(key, file, channel, together, engine.source.simulated) for key, channel in channels.items()]
+        first, simulated = next(iter(channels)), engine.source.simulated
+        file, self._need = exam.unused_file("all" if together else first.key), NEEDS[first.organ]
+        self.takes = [Take(s.key, file, n, together, simulated, manoeuvre=s.manoeuvre) for s, n in channels.items()]
         self.tallies: list[Tally] = []
         exam.takes += self.takes
         exam.under_way = True
@@ -33,14 +35,13 @@ class Taking:
 
     def hear(self, update: Update) -> None:
         if not self.tallies:
-            need = NEEDS[self._exam.organ]
-            self.tallies = [Tally(c, update.start + _SETTLE_S, need) for c in range(self._source.channels)]
+            self.tallies = [Tally(c, update.start + _SETTLE_S, self._need) for c in range(self._source.channels)]
         for tally in self.tallies:
             tally.add(update)
 
-    def tally_of(self, site: str) -> Tally | None:
+    def tally_of(self, site: Site) -> Tally | None:
         """With one chest piece on an input of several channels, it is that of the channel that does best."""
-        take = next((take for take in self.takes if take.site == site), None)
+        take = next((take for take in self.takes if take.is_of(site)), None)
         if take is None or not self.tallies:
             return None
         return self.tallies[take.channel] if self._together else max(self.tallies, key=merit)
@@ -49,12 +50,12 @@ class Taking:
         exam, recorder = self._exam, self.recorder
         recorder.close()
         for take in self.takes:
-            tally = self.tally_of(take.site)
+            tally = self.tally_of(site := exam.site_of(take))
             take.channel = tally.channel if tally else take.channel
             enough = tally is not None and tally.progress == 1 and state != "discarded"
             take.state = "interrupted" if recorder.error else "complete" if enough else state
-            if take.state != "discarded" and take.site in exam.skipped:
-                exam.skipped.remove(take.site)
+            if take.state != "discarded" and site in exam.skipped:
+                exam.skipped.remove(site)
         slip = not recorder.seconds or (state == "discarded" and recorder.seconds < _WORTH_KEEPING_S)
         if slip:
             self._withdraw()

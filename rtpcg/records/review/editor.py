@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError, RtpcgError, StorageError
 from ...files.locking import locked
+from ..exam.store import is_final
 from .edits import Edits, read_edits, write_edits
 
 _UNDO_STEPS = 500
@@ -15,7 +16,8 @@ _UNDO_STEPS = 500
 class Editor:
     """A step that cannot be saved still takes effect: `unsaved` is then true, and `problem` says why.
 
-    Each step applies to what is stored by then. One that would erase a mark made elsewhere is `refused`.
+    Each step applies to what is stored by then. One that would erase a mark made elsewhere is `refused`, and so
+    is any step on a take whose visit has a final note.
     """
 
     def __init__(self, recording: Path) -> None:
@@ -23,6 +25,7 @@ class Editor:
         self.edits = self._stored = Edits()
         self.problem: str | None = None
         self.refused = False  # the last step
+        self.locked = False
         self._undo: deque[Edits] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[Edits] = deque()
         self._catch_up()
@@ -43,7 +46,7 @@ class Editor:
         seen = self.edits
         with self._saving():
             changed = step(self.edits)
-            self.refused = bool(set(self.edits.marks) - set(seen.marks) - set(changed.marks))
+            self.refused = self.locked or bool(set(self.edits.marks) - set(seen.marks) - set(changed.marks))
             if changed != self.edits and not self.refused:
                 self._undo.append(self.edits)
                 self._redo.clear()
@@ -94,12 +97,14 @@ class Editor:
 
     def _travel(self, source: deque[Edits], target: deque[Edits]) -> None:
         with self._saving():
-            if source:
+            self.refused = self.locked
+            if source and not self.locked:
                 target.append(self.edits)
                 self.edits = source.pop()
 
     def _catch_up(self) -> None:
         """Take over what another window has saved. Undoing past that would erase it, so the history ends here."""
+        self.locked = is_final(self.recording.parent)
         try:
             stored = read_edits(self.recording)
         except InputError as error:

@@ -93,9 +93,9 @@ class Edits(BeatEdits):
         return replace(self, conclusions=tuple((number, own[number]) for number in sorted(own) if own[number]))
 
 
-def listeners_label(mark: Event) -> str:
+def examiners_label(mark: Event) -> str:
     """What one of `Edits.heard` is called beside the automatic marks."""
-    return f"listener: {mark.kind.replace('_', ' ')}"
+    return f"examiner: {mark.kind.replace('_', ' ')}"
 
 
 def _place_of(sound: Sound) -> Span:
@@ -115,10 +115,10 @@ def read_edits(recording: Path) -> Edits:
     with parsing_edits(recording):
         notes = [Note(stored_seconds(note["time"]), _text(note["text"])) for note in stored["notes"]]
         edits = Edits(beats.marks, beats.cleared, tuple(sorted(notes)))
-        return edits if stored["format"] < 2 else _with_the_listeners(edits, stored)
+        return edits if stored["format"] < 2 else _with_opinions(edits, stored)
 
 
-def _with_the_listeners(edits: Edits, stored: dict[str, Any]) -> Edits:
+def _with_opinions(edits: Edits, stored: dict[str, Any]) -> Edits:
     """What format 2 added."""
     for each in stored["conclusions"]:
         edits = edits.with_conclusion(Conclusion.read(each), stored_channel(each["channel"]))

@@ -23,7 +23,7 @@ from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
 from ...files.storage import name_beside, put_in_place, remove_partials
 from ...results import Event
-from .edits import Edits, listeners_label, write_edits
+from .edits import Edits, examiners_label, write_edits
 from .traces import Traces
 
 EXPORT_RATE = LISTENING_RATE
@@ -59,7 +59,7 @@ def format_events(events: Iterable[Event], notes: Iterable[tuple[float, str]] = 
 
 def format_heard(marks: Iterable[Event], plain: bool = True) -> str:
     """The listener's marks as an Audacity label track. Beside automatic ones they must not be `plain`."""
-    names = ((mark, mark.kind.replace("_", " ") if plain else listeners_label(mark)) for mark in marks)
+    names = ((mark, mark.kind.replace("_", " ") if plain else examiners_label(mark)) for mark in marks)
     return "".join(f"{mark.start:.6f}\t{mark.end:.6f}\t{name}\n" for mark, name in names)
 
 

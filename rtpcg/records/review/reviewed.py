@@ -1,13 +1,21 @@
 """A recording's analysis, as it stands after a person's edits."""
 
 import logging
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
+from ... import __version__
 from ...analysis import Analysis, analyze_edited
+from ...analysis.edits import BeatEdits
 from ...errors import InputError
 from ...files.reading import AS_STATED, Reading
+from ...files.sidecar import sidecar_path
 from .edits import Edits, read_edits
+
+_REMEMBERED, _REMEMBERED_BYTES = 40, 2**24  # the takes of two whole visits
 
 
 @dataclass(frozen=True)
@@ -20,10 +28,35 @@ class Reviewed:
 
 
 def reviewed(path: Path, organ: str = "heart", reading: Reading = AS_STATED) -> Reviewed:
-    """Analyse a recording afresh, and apply its edits. Edits that cannot be read get a warning, and are left out."""
+    """Analyse a recording, and apply its edits. Edits that cannot be read get a warning, and are left out."""
     try:
         edits, problem = read_edits(path), None
     except InputError as error:
         logging.getLogger(__name__).warning("%s", error)
         edits, problem = Edits(), str(error)
-    return Reviewed(analyze_edited(path, organ, reading, edits), edits, problem)
+    stamp, beats = file_stamp(map(str, (path, sidecar_path(path)))), BeatEdits(edits.marks, edits.cleared)
+    analyse = _remembered if _is_short(path) else _remembered.__wrapped__
+    return Reviewed(analyse(path, organ, reading, beats, stamp), edits, problem)
+
+
+def file_stamp(paths: Iterable[str]) -> str:
+    """It changes when one of the files does, and with the release, since another may find otherwise in them."""
+    parts = [__version__]
+    for path in paths:
+        try:
+            status = os.stat(path)  # noqa: PTH116
+        except OSError:
+            parts.append("-")
+        else:
+            parts.append(f"{status.st_size}:{status.st_mtime_ns}")
+    return " ".join(parts)
+
+
+def _is_short(path: Path) -> bool:
+    return path.suffix == ".wav" and path.is_file() and path.stat().st_size < _REMEMBERED_BYTES
+
+
+@lru_cache(_REMEMBERED)
+def _remembered(path: Path, organ: str, reading: Reading, beats: BeatEdits, _stamp: str) -> Analysis:
+    """So the list of visits, a visit's page and its reports all rest on one analysis of each take."""
+    return analyze_edited(path, organ, reading, beats)

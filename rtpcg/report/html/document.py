@@ -3,15 +3,17 @@
 import base64
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from html import escape
 from importlib.resources import files
 
 from ...enhancement.options import MODES
+from ...organs import organ_named
+from ...records.note import DISCLAIMER
 from ...text import clock, printable
 from .. import plots
 from ..clips import Clip, clips_of
-from ..content import AUTOMATIC, CREATOR, DISCLAIMER, LISTENER, Report
+from ..content import CREATOR, Report, details_of
 from ..drawing import Drawing
 from ..plots import AXIS_ROOM, Box
 
@@ -41,58 +43,46 @@ def render(report: Report) -> tuple[bytes, list[str]]:
         _tag("meta", http_equiv="Content-Security-Policy", content=policy + _allowed(style=style, script=script)),
         _tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         _tag("meta", name="generator", content=CREATOR),
-        _tag("title", report.title),
+        _tag("title", report.note.title),
         _tag("link", rel="icon", href="data:,"),
         _tag("style", _Markup(style)),
     )
     main = _tag(
         "main",
-        *_summary(report),
+        *_note(report),
         _controls(report) if any(clip.wav for clip in clips) else "",
         *(_site(report, clip) for clip in clips),
-        _tag("h2", "Notes") if report.notes else "",
-        *_typed(report.notes),
         _tag("footer", _tag("b", DISCLAIMER), " Automatic findings are no diagnosis. Strips are scaled to fit."),
     )
-    banner = _tag("p", report.banner, id="banner") if report.banner else ""
+    banner = _tag("p", report.note.banner, id="banner") if report.note.banner else ""
     page = _tag("html", _tag("head", *head), _tag("body", banner, main, _tag("script", _Markup(script))), lang="en")
     cut = [clip.end - clip.start for clip in clips if _is_cut(clip)]
     warnings = [f"The report holds only the clearest {cut[0]:.0f} s of a longer recording."] if cut else []
     return _sealed(f"<!doctype html>\n{page}\n".encode()), warnings
 
 
-def _summary(report: Report) -> Iterator[str]:
-    yield _tag("header", _tag("h1", report.title), _tag("p", report.when))
-    yield from (_tag("p", line, class_="typed") for line in report.about)
-    if report.concluded:
-        yield _tag("h2", LISTENER)
-        yield _tag("p", report.conclusion, class_="headline") if report.conclusion else ""
-        yield from _typed(report.listener)
-    if report.headline or report.table:
-        yield _tag("h2", AUTOMATIC)
-        yield _tag("p", report.headline, class_=not report.concluded and "headline")
-    yield from (_tag("p", line) for line in report.findings)
-    if report.gap_warning:
-        yield _tag("p", _tag("b", report.gap_warning))
-    if report.table:
-        rows = [("Site", "Findings", "Rate", "Signal"), *((s.name, s.summary, s.rate, s.quality) for s in report.table)]
-        cells = ([_tag("td" if row else "th", cell) for cell in line] for row, line in enumerate(rows))
-        yield _tag("table", *(_tag("tr", *line) for line in cells))
-    yield _tag("p", " ".join(report.remarks), class_="small")
-
-
-def _typed(lines: Sequence[tuple[str, str]]) -> Iterator[str]:
-    for where, text in lines:
-        words = _tag("p", text.strip("\r\n"), class_="typed", dir="auto")
-        yield _tag("div", _tag("p", where, class_="where") if where else "", words, class_="note")
+def _note(report: Report) -> Iterator[str]:
+    note = report.note
+    yield _tag("p", note.clinic, class_="typed clinic", dir="auto") if note.clinic else ""
+    yield _tag("header", _tag("h1", note.title), _tag("p", note.when))
+    yield from (_tag("p", line, class_="typed") for line in filter(None, (*note.about, note.status)))
+    for heading, lines in note.sections:
+        cells = (
+            _tag("p", where, class_="where") + _tag("p", text.strip("\r\n"), class_=style, dir="auto")
+            for where, text, style in lines
+        )
+        yield _tag("h2", heading)
+        yield _tag("div", *map(_Markup, cells), class_="lines" + " placed" * any(line.where for line in lines))
+    yield _tag("p", report.remarks, class_="small")
 
 
 def _controls(report: Report) -> str:
     """The script shows them. Without it, as in a mail program's preview, each site plays through no band."""
+    first = organ_named(report.results.organs[0]).looks.listen_mode
     choices = (
         _tag(
             "label",
-            _tag("input", type="radio", name="mode", value=f"{low} {high}", checked=name == report.looks.listen_mode),
+            _tag("input", type="radio", name="mode", value=f"{low} {high}", checked=name == first),
             name.capitalize(),
             title=f"{low} to {high} Hz",
         )
@@ -104,21 +94,14 @@ def _controls(report: Report) -> str:
 
 def _site(report: Report, clip: Clip) -> str:
     site = clip.strip.site
-    parts: list[str] = []
-    if not report.alone:
-        facts = dict.fromkeys(
-            filter(None, (site.rate, site.quality, site.remark, site.gap_count, "Beats edited" * site.edited))
-        )
-        parts += [
-            _tag("header", _tag("h3", site.name), _tag("p", " · ".join(facts))),
-            _tag("p", " · ".join(site.findings)),
-            _tag("p", f"Details: {'; '.join([f'{site.duration:.0f} s of sound', *site.details])}.", class_="small"),
-        ]
+    parts: list[str] = [] if report.alone else [_tag("header", _tag("h3", site.name), _tag("p", site.facts))]
+    parts.append(_tag("p", details_of(site), class_="small"))
     if clip.wav is None:
         parts.append(_tag("p", "This is an ECG, and is not played.", class_="small"))
     else:
         source = _Markup(f"data:audio/wav;base64,{base64.b64encode(clip.wav).decode()}")
-        parts.append(_tag("audio", controls=True, src=source, aria_label=site.name or "The recording"))
+        band = " ".join(map(str, MODES[organ_named(site.organ).looks.listen_mode]))
+        parts.append(_tag("audio", controls=True, src=source, aria_label=site.name or "The recording", data_band=band))
     if clip.silences:
         parts.append(_tag("p", "Silence is played where sound was lost.", class_="small"))
     if _is_cut(clip):
@@ -130,7 +113,7 @@ def _site(report: Report, clip: Clip) -> str:
 
 
 def _figures(report: Report, clip: Clip) -> Iterator[str]:
-    (site, traces), speed = clip.strip, report.looks.paper_mm_per_s
+    (site, traces), speed = clip.strip, organ_named(clip.strip.site.organ).looks.paper_mm_per_s
     box = Box(_AXIS_MM, 1.0, (clip.end - clip.start) * speed, _PLOTS_MM, clip.start, clip.end)
     drawing = Drawing(box.x + box.width + 1, box.y + box.height + AXIS_ROOM)
     plots.draw_sound(drawing, box, site, traces)

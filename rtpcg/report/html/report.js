@@ -4,7 +4,7 @@
 const BUTTERWORTH_Q = [0.5412, 1.3066]; // of fourth order, as in rtpcg's own headphones
 const players = [...document.querySelectorAll("audio")];
 const modes = document.getElementById("modes");
-let context, filters;
+let context, filters, organBand = players[0]?.dataset.band;
 
 function tune(glideS = 0.015) {
   for (const label of modes.children) label.classList.toggle("chosen", label.control.checked);
@@ -52,6 +52,11 @@ for (const player of players) {
   const bytes = Uint8Array.from(atob(player.src.split(",")[1]), (char) => char.charCodeAt(0));
   player.src = URL.createObjectURL(new Blob([bytes], { type: "audio/wav" }));
   player.addEventListener("play", () => {
+    if (player.dataset.band !== organBand) { // a heart's band would hide a wheeze
+      organBand = player.dataset.band;
+      modes.querySelector(`[value="${organBand}"]`).checked = true;
+      tune();
+    }
     if (!context) connect();
     context.resume();
     for (const other of players) if (other !== player) other.pause();

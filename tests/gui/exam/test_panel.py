@@ -4,12 +4,13 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QShortcut
 
+from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.records.exam.store import Exam
-from rtpcg_gui.exam import ExamPanel
 from rtpcg_gui.exam import panel as panel_module
-from rtpcg_gui.widgets.theme import DARK, LIGHT
+from rtpcg_gui.exam.panel import ExamPanel
+from rtpcg_gui.library import Library
 from tests.records.bedside import IN_THE_AIR, engine_on, heart, listen, save_exam
 
 PATIENCE_MS = 60_000
@@ -24,7 +25,7 @@ def clock(monkeypatch):
 
 @pytest.fixture
 def panel(qtbot, tmp_path, clock):
-    panel = ExamPanel(tmp_path, DARK)
+    panel = ExamPanel(Library(Settings(folder=str(tmp_path))))
     qtbot.addWidget(panel)
     QShortcut(Qt.Key_Space, panel, panel.advance)
     panel.told = []
@@ -40,8 +41,8 @@ def panel(qtbot, tmp_path, clock):
 def space(qtbot, panel, clock):
     def press(after_s=1.0):
         clock.now += after_s
-        if panel.form.name.hasFocus():
-            qtbot.keyClick(panel.form.name, Qt.Key_Return)
+        if panel.start.isVisible():
+            qtbot.keyClick(panel.focusWidget(), Qt.Key_Return)
         qtbot.keyClick(panel.focusWidget(), Qt.Key_Space)
 
     return press
@@ -66,24 +67,25 @@ def test_the_one_key_also_skips_and_goes_back(panel, space):
     panel.begin(engine_on(IN_THE_AIR))
     space()
     space()
-    assert (panel.site.text(), panel.diagram.spots[0].state) == ("Pulmonic (2 of 4)", "skipped")
+    assert (panel.site.text(), panel.diagram.spots[0].state) == ("Pulmonic", "skipped")
     space()
     space(after_s=0.2)
-    assert (panel.site.text(), panel.go.text()) == ("Aortic (1 of 4)", "Start")
+    assert (panel.site.text(), panel.go.text()) == ("Aortic", "Start")
 
 
 def test_the_buttons_and_the_diagram_choose_the_site(qtbot, panel):
     panel.begin(engine_on(IN_THE_AIR, organ="lung"))
+    panel.start.go.click()
     qtbot.mouseClick(panel.skip, Qt.LeftButton)
-    assert panel.site.text() == "Right upper (2 of 6)"
+    assert panel.site.text() == "Right upper"
     qtbot.mouseClick(panel.retake, Qt.LeftButton)
-    assert panel.site.text() == "Left upper (1 of 6)"
+    assert panel.site.text() == "Left upper"
     click_site(qtbot, panel, 5)
     qtbot.mouseClick(panel.go, Qt.LeftButton)
     click_site(qtbot, panel, 0)
-    assert (panel.site.text(), panel.go.text()) == ("Right lower (6 of 6)", "Move on")
+    assert (panel.site.text(), panel.go.text()) == ("Right lower", "Move on")
     qtbot.mouseClick(panel.retake, Qt.LeftButton)
-    assert (panel.site.text(), panel.go.text()) == ("Right lower (6 of 6)", "Start")
+    assert (panel.site.text(), panel.go.text()) == ("Right lower", "Start")
 
 
 def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, space):
@@ -94,7 +96,7 @@ def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, sp
     listen(panel.guide, 2)
     path = panel.exam_path
     with qtbot.waitSignal(panel.closed):
-        qtbot.mouseClick(panel.finish, Qt.LeftButton)
+        qtbot.mouseClick(panel.leave, Qt.LeftButton)
     exam = Exam.load(path)
     assert (exam.subject.name, exam.state_of(exam.sites[0])) == ("A <b>B", "interrupted")
 
@@ -103,7 +105,7 @@ def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel
     names = []
     panel.sites_assigned.connect(names.append)
     panel.begin(engine_on(*[IN_THE_AIR] * 4))
-    panel.set_theme(LIGHT)
+    panel.start.go.click()
     qtbot.keyClick(next(iter(panel.channels.boxes.values())), Qt.Key_Down)
     assert panel.minimumSizeHint().width() <= 260
     assert panel.layout().minimumHeightForWidth(250) <= 425
@@ -113,17 +115,17 @@ def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel
         ["Pulmonic", "Aortic", "Tricuspid", "Mitral"],
         ["", "", "", ""],
     ]
-    assert panel.site.text() == "Aortic (1 of 4)"
+    assert panel.site.text() == "Aortic"
 
 
 def test_a_resumed_exam_keeps_its_subject_and_a_new_one_does_not_inherit_it(panel, tmp_path):
     exam = save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Zoë Test", notes="Supine")
-    assert not panel.begin(engine_on(IN_THE_AIR, organ="lung"), exam.folder)
-    assert "Switch to heart" in panel.told[0]
+    assert not panel.begin(engine_on(IN_THE_AIR, simulated=True), exam.folder)
+    assert "real patient" in panel.told[0]
     assert panel.begin(engine_on(IN_THE_AIR), exam.folder)
-    assert (panel.site.text(), panel.subject.name) == ("Pulmonic (2 of 4)", "Zoë Test")
+    assert (panel.site.text(), panel.subject.name) == ("Pulmonic", "Zoë Test")
     panel.begin(engine_on(IN_THE_AIR))
-    assert (panel.subject.name, panel.notes.toPlainText()) == ("", "")
+    assert (panel.subject.name, panel.start.form.name.text()) == ("", "")
     assert Exam.load(exam.folder) == exam
 
 
@@ -142,7 +144,7 @@ def test_after_an_unplug_the_exam_goes_on_from_another_input(qtbot, panel, space
 
 def test_a_folder_that_cannot_be_written_gets_a_message(panel, space, tmp_path):
     (tmp_path / "file").touch()
-    panel.folder = tmp_path / "file"
+    panel._settings.folder = str(tmp_path / "file")
     panel.begin(engine_on(IN_THE_AIR))
     space()
     assert "Cannot create" in panel.told[0]

@@ -5,7 +5,7 @@ import serial
 
 from rtpcg.files.settings import Settings
 from rtpcg.files.sidecar import read_sidecar
-from rtpcg_gui.live.menus import Window
+from rtpcg_gui.window import Window
 from tests.live import boards, stand_in
 from tests.live.boards import BOOT, WiredBoard, adc, lines
 
@@ -24,29 +24,29 @@ def board(audio, quick, tmp_path):
 def window(qtbot, board, tmp_path):
     window = Window(Settings(folder=str(tmp_path / "saved")))
     qtbot.addWidget(window)
-    window.picker.show_source("")
-    window.picker.activated.emit(window.picker.findText(f"{board.address} (Arduino Uno)"))
+    window.live.picker.show_source("")
+    window.live.picker.activated.emit(window.live.picker.findText(f"{board.address} (Arduino Uno)"))
     yield window
     window.close()
 
 
 def test_board_from_the_picker_is_shown_remembered_recorded_and_waited_for(qtbot, window, board, tmp_path):
-    assert not window.session.running  # the window does not wait for the board
-    qtbot.waitUntil(lambda: window.session.running, timeout=PATIENCE_MS)
-    assert "Hz, measured" in window.notice.text() and window.picker.currentText().endswith("(Arduino Uno)")
+    assert not window.live.session.running  # the window does not wait for the board
+    qtbot.waitUntil(lambda: window.live.session.running, timeout=PATIENCE_MS)
+    assert "Hz, measured" in window.notice.text() and window.live.picker.currentText().endswith("(Arduino Uno)")
     assert window.settings.device == f"serial:{board.address}"
-    window.toggle_recording()
+    window.live.toggle_recording()
     board.unplug()
-    qtbot.waitUntil(lambda: not window.session.connected, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: not window.live.session.connected, timeout=PATIENCE_MS)
     board.plug_in()
-    qtbot.waitUntil(lambda: window.session.connected, timeout=PATIENCE_MS)
-    window.toggle_recording()
+    qtbot.waitUntil(lambda: window.live.session.connected, timeout=PATIENCE_MS)
+    window.live.toggle_recording()
     [saved] = (tmp_path / "saved").glob("*.wav")
     assert "disconnected" in [gap.cause for gap in read_sidecar(saved).gaps]
 
 
 def test_a_later_choice_wins_and_the_port_is_let_go(qtbot, window, board):
-    window.inputs.open_patient("normal", "heart")
-    qtbot.waitUntil(lambda: not window.inputs._opener._opening, timeout=PATIENCE_MS)
-    assert window.session.engine.source.simulated
+    window.live.inputs.open_patient("normal", "heart")
+    qtbot.waitUntil(lambda: not window.live.inputs._opener._opening, timeout=PATIENCE_MS)
+    assert window.live.session.engine.source.simulated
     serial.Serial(board.address, exclusive=True).close()

@@ -11,7 +11,7 @@ from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.remote import address
-from rtpcg_gui.live.menus import Window
+from rtpcg_gui.window import Window
 from tests.remote.guest import Guest
 
 NETWORK = "192.0.2.7"  # reserved for documentation
@@ -41,10 +41,10 @@ def window(qtbot, tmp_path, bound):
 
 
 def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, bound):
-    bar = window.share_bar
-    window.session.run(Engine(SimulatedSource()))
+    bar = window.live.share_bar
+    window.live.session.run(Engine(SimulatedSource()))
     assert not bar.isVisible()
-    window.menus.invite.trigger()
+    window.commands.invite.trigger()
     assert bound == []
     bar.dialog.start.click()
     bar.dialog.copy.click()
@@ -54,7 +54,7 @@ def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, b
     with Guest(link) as guest:
         assert len(guest.next("sound").samples)
         qtbot.waitUntil(lambda: "1 listener (this computer only)" in bar.label.text())
-        window.session.run(Engine(SimulatedSource("wheeze"), organ="lung"))
+        window.live.session.run(Engine(SimulatedSource("wheeze"), organ="lung"))
         guest.next("scene", mode="lung")
         qtbot.mouseClick(bar.end, Qt.MouseButton.LeftButton)
         guest.next("ended")
@@ -66,7 +66,7 @@ def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, b
 def test_it_asks_before_it_offers_the_network(window, bound, monkeypatch, answer):
     questions = []
     monkeypatch.setattr(QMessageBox, "question", lambda *given: questions.append((given[2], given[4])) or answer)
-    bar = window.share_bar
+    bar = window.live.share_bar
     bar.invite()
     bar.dialog.where.setCurrentIndex(1)
     bar.dialog.start.click()
@@ -82,7 +82,7 @@ def test_it_asks_before_it_offers_the_network(window, bound, monkeypatch, answer
 
 
 def test_a_port_in_use_is_said_in_the_dialog(window):
-    bar = window.share_bar
+    bar = window.live.share_bar
     with socket.create_server(("127.0.0.1", 0)) as taken:
         bar.invite()
         bar.dialog.port.setValue(taken.getsockname()[1])

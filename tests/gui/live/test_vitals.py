@@ -8,12 +8,15 @@ from rtpcg_gui.widgets.theme import DARK
 from rtpcg_gui.widgets.trace_plot import marks_of
 
 
-@pytest.mark.parametrize(("quality", "lamp"), [("good", "● Good signal, 21 dB"), ("poor", "◐ Poor signal")])
-def test_only_a_good_signal_shows_its_decibels(qtbot, monkeypatch, quality, lamp):
+@pytest.mark.parametrize(("quality", "text"), [("good", "● Good signal, 21 dB"), ("poor", "◐ Poor signal")])
+def test_only_a_good_signal_shows_its_decibels_and_only_on_request(qtbot, monkeypatch, quality, text):
     qtbot.addWidget(vitals := Vitals())
     monkeypatch.setattr(History, "status", Status(channel=0, time=5, quality=quality, snr_db=21.2))
-    vitals.show_history(History(rtpcg.Pipeline(2000)), connected=True)
-    assert vitals.lamp.text() == lamp
+    vitals.show_history(history := History(rtpcg.Pipeline(2000)), connected=True)
+    assert "dB" not in vitals.quality.text()
+    vitals.decibels = True
+    vitals.show_history(history, connected=True)
+    assert vitals.quality.text() == text
 
 
 def test_an_inferred_sound_is_faint_and_in_brackets():

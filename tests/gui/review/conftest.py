@@ -6,26 +6,26 @@ from PyQt5.QtGui import QKeySequence
 from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication, QLineEdit, QMessageBox
 
+from rtpcg.files.settings import Settings
 from rtpcg.records.review.edits import Edits, write_edits
 from rtpcg.results import Sound
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
 from rtpcg.simulation.saving import save_simulation
-from rtpcg_gui.review import ReviewWindow
-from rtpcg_gui.widgets.theme import DARK
+from rtpcg_gui.window import Window
 
 PATIENCE_MS = 120_000  # a first run compiles the stages
 
 
 class User:
-    """Works a review window with the mouse and the keys."""
+    """Works the review page with the mouse and the keys."""
 
     def __init__(self, qtbot, window):
-        self.qtbot, self.window = qtbot, window
+        self.qtbot, self.window, self.page = qtbot, window, window.page
 
     @property
     def pane(self):
-        return self.window.pane
+        return self.page.pane
 
     @property
     def marks(self):
@@ -35,7 +35,7 @@ class User:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
     def wait_until_read(self):
-        self.wait(lambda: not any(pane.loading for pane in self.window.panes))
+        self.wait(lambda: not any(pane.loading for pane in self.page.panes))
 
     def press(self, *keys):
         self.window.activateWindow()
@@ -90,8 +90,8 @@ class User:
         """Run a command of the menus, and wait for whatever it writes."""
         if answers:
             self.will_answer(*answers)
-        assert self.window.commands.actions[command].isEnabled()
-        self.window.commands.actions[command].trigger()
+        assert self.page.commands[command].isEnabled()
+        self.page.commands[command].trigger()
         self.wait(lambda: not self.window.notice.text().startswith("Writing"))
 
     def write_note(self, text):
@@ -124,7 +124,9 @@ def review(qtbot):
     users = []
 
     def open_window(path, organ="heart", wait=True, **options):
-        users.append(user := User(qtbot, ReviewWindow(path, DARK, organ, **options)))
+        (window := Window(Settings(folder=str(path.parent), dark=True))).resize(1016, 564)
+        window.load(path, **options).pane.set_organ(organ)
+        users.append(user := User(qtbot, window))
         user.window.show()
         if wait:
             user.wait_until_read()
@@ -132,7 +134,7 @@ def review(qtbot):
 
     yield open_window
     for user in users:
-        if any(pane.opened.editor.unsaved for pane in user.window.panes):
+        if any(pane.opened.editor.unsaved for pane in user.page.panes):
             user.will_answer(QMessageBox.Discard)
         user.window.close()
         user.window.deleteLater()

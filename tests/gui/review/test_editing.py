@@ -63,7 +63,7 @@ def test_marks_are_added_and_deleted_with_undo_and_redo(review, marked):
 def test_the_right_click_menu_acts_on_the_mark_under_the_pointer(review, marked):
     user = review(marked)
     QTest.mouseClick(user.window.windowHandle(), Qt.RightButton, pos=user.point(1.3))
-    menu, delete = QApplication.activePopupWidget(), user.window.commands.actions["Delete"]
+    menu, delete = QApplication.activePopupWidget(), user.page.commands["Delete"]
     QTest.mouseClick(menu, Qt.LeftButton, pos=menu.actionGeometry(delete).center())
     assert user.marks[2] == ("S2", 1.6, 1.7)
 
@@ -141,13 +141,13 @@ def test_a_murmur_is_marked_exported_deleted_and_brought_back(review, recording,
     assert read_edits(recording).heard == (mark,)
 
 
-def test_a_finding_is_overruled_with_undo_and_findings_follow_swapped_beats(review, recording):
+def test_a_finding_is_marked_with_undo_and_findings_follow_swapped_beats(review, recording):
     user = review(recording)
     found, row = user.pane.opened.result, user.pane.sidebar.conclusion.rows["irregular"]
-    row.overrule.click()
+    row.present.click()
     assert found.rhythm == "regular" and read_edits(recording).conclusion_on(0).on("irregular").heard
     user.press("Ctrl+Z")
-    assert not row.overrule.isChecked() and read_edits(recording) == Edits()
+    assert not row.present.isChecked() and read_edits(recording) == Edits()
     user.press("X")
     user.wait_until_read()
     assert user.pane.opened.result.intervals.systole_ms == pytest.approx(found.intervals.diastole_ms, abs=20)

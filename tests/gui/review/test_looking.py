@@ -10,9 +10,8 @@ from PyQt5.QtWidgets import QApplication
 
 from rtpcg.errors import RtpcgError
 from rtpcg.records.review import opened
-from rtpcg_gui.review import ReviewWindow
 from rtpcg_gui.review.cursors import reading
-from rtpcg_gui.widgets.theme import DARK, LIGHT
+from rtpcg_gui.widgets.theme import LIGHT
 from tests.systems import MARKUP
 
 
@@ -31,9 +30,9 @@ def test_a_recording_shows_its_rate_marks_and_banner_on_a_small_screen(review, r
     wave, spectrogram = pane.view.trace.vb, pane.view.spectrogram.vb
     assert wave.viewRange()[0] == spectrogram.viewRange()[0] == [0, 6]
     assert wave.sceneBoundingRect().width() == spectrogram.sceneBoundingRect().width()
-    user.window.set_theme(LIGHT)
+    user.window.set_dark(False)
     assert pane.view.backgroundBrush().color().name() == LIGHT.plot
-    user.window.compare_with(recording)
+    user.page.compare_with(recording)
     user.wait_until_read()
     assert user.window.width() <= 1016 and user.window.height() <= 564  # what a window manager leaves of 1024x600
 
@@ -71,7 +70,7 @@ def test_calipers_measure_from_mark_to_mark_without_moving_them(review, marked):
 
 def test_playback_starts_at_the_click_stops_at_the_end_and_starts_again(review, recording):
     user = review(recording)
-    playback, cursors = user.window.playback, user.pane.cursors
+    playback, cursors = user.page.playback, user.pane.cursors
     user.press("0")
     user.click(7.8)
     user.press("Space")
@@ -86,7 +85,7 @@ def test_playback_starts_at_the_click_stops_at_the_end_and_starts_again(review, 
 
 def test_a_selection_loops_at_a_quarter_of_the_speed(review, recording):
     user = review(recording)
-    playback, heard = user.window.playback, []
+    playback, heard = user.page.playback, []
     playback.advanced.connect(heard.append)
     user.drag(2, 2.1)
     user.press("O", "S", "S", "Space")
@@ -101,15 +100,15 @@ def test_two_recordings_share_a_time_scale_and_take_turns_at_the_keys(review, re
     user.will_answer(later)
     user.press("Ctrl+K")
     user.wait_until_read()
-    upper, lower = user.window.panes
+    upper, lower = user.page.panes
     assert upper.geometry().bottom() < lower.geometry().top() and not lower.banner.isVisible()
     user.press("+", "B", "Right")
     assert upper.cursors.span == lower.cursors.span < 6 and lower.cursors.start > 0
-    assert user.window.playback.source.path == later
+    assert user.page.playback.source.path == later
     user.click(user.point(2, upper))
     assert user.pane is upper
     user.click_on(upper.close_button)
-    assert user.window.panes == [lower] and user.window.playback.source.path == later
+    assert user.page.panes == [lower] and user.page.playback.source.path == later
 
 
 def test_the_channel_that_is_heard_best_comes_first_and_another_can_be_chosen(review, heart, tmp_path):
@@ -119,7 +118,7 @@ def test_the_channel_that_is_heard_best_comes_first_and_another_can_be_chosen(re
     user = review(path)
     assert user.pane.channel.currentText() == "Channel 2" and user.marks
     user.press("C")
-    assert (user.pane.sidebar.rate.text(), user.pane.sidebar.lamp.text()) == ("--", "○ No heart heard")
+    assert (user.pane.sidebar.rate.text(), user.pane.sidebar.quality.text()) == ("--", "○ No heart heard")
     assert not user.pane.view.trace.wave.yData.any()
 
 
@@ -129,14 +128,14 @@ def test_the_switch_to_lung_analyses_again_and_keeps_the_notes(review, recording
     user.press("H")
     user.wait_until_read()
     assert (user.pane.opened.analysis.organ, user.pane.sidebar.unit.text()) == ("lung", "breaths/min")
-    assert user.pane.sidebar.notes.count() == 1 and not user.window.commands.actions["Mark as S1"].isEnabled()
+    assert user.pane.sidebar.notes.count() == 1 and not user.page.commands["Mark as S1"].isEnabled()
 
 
 def test_a_long_recording_opens_before_it_is_analysed_and_closing_ends_all_work(review, recording, monkeypatch):
     monkeypatch.setattr(opened, "LONG_S", 1)
     before = set(threading.enumerate())
     user = review(recording, wait=False)
-    assert user.pane.sidebar.lamp.text() == "Analysing…"
+    assert user.pane.sidebar.quality.text() == "Analysing…"
     user.wait(multiprocessing.active_children)
     user.press("Ctrl+W")
     assert not multiprocessing.active_children() and not any("review" in t.name for t in threading.enumerate())
@@ -145,18 +144,18 @@ def test_a_long_recording_opens_before_it_is_analysed_and_closing_ends_all_work(
 
 def test_a_file_that_is_not_audio_is_refused_in_words(review, recording, tmp_path):
     (text := tmp_path / f"{MARKUP}text.wav").write_text("not audio")
-    with pytest.raises(RtpcgError):
-        ReviewWindow(text, DARK)
     user = review(recording)
-    user.window.compare_with(text)
-    assert text.name in user.window.notice.text() and len(user.window.panes) == 1
+    with pytest.raises(RtpcgError):
+        user.window.load(text)
+    user.page.compare_with(text)
+    assert text.name in user.window.notice.text() and len(user.page.panes) == 1
 
 
 def test_a_recording_of_a_twentieth_of_a_second_opens(review, tmp_path):
     soundfile.write(path := tmp_path / "blip.wav", np.zeros(400), 8000)
     user = review(path)
     user.press("+", "-", "0", "End", "1", "Space")
-    user.wait(lambda: not user.window.playback.playing)
+    user.wait(lambda: not user.page.playback.playing)
     assert user.pane.sidebar.rate.text() == "--" and user.pane.opened.problem is None
 
 
@@ -175,4 +174,4 @@ def test_a_plot_in_the_sidebar_leaves_the_rate_in_view_on_a_small_screen(qtbot, 
     sidebar = user.pane.sidebar
     sidebar.findings.tabs.setCurrentWidget(getattr(sidebar.findings, page))
     qtbot.wait(50)
-    assert sidebar.lamp.geometry().bottom() < sidebar.viewport().height()
+    assert not sidebar.quality.visibleRegion().isEmpty() and user.window.height() == 564

@@ -74,9 +74,7 @@ def test_an_export_replaces_only_what_the_user_agreed_to_and_never_the_recording
     assert older.read_text().startswith("beat,")
 
 
-def test_the_report_button_writes_a_pdf(review, recording, tmp_path):
+def test_the_report_command_writes_a_pdf(review, recording, tmp_path):
     user = review(recording)
-    user.will_answer(out := tmp_path / "report.pdf")
-    user.click_on(user.window.commands.actions["Report"].associatedWidgets()[-1])
-    user.wait(lambda: not user.window.notice.text().startswith("Writing"))
+    user.choose("Report (PDF, HTML or FHIR)", out := tmp_path / "report.pdf")
     assert out.read_bytes().startswith(b"%PDF")

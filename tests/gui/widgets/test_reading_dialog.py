@@ -1,21 +1,19 @@
 import numpy as np
 import pytest
-from PyQt5.QtWidgets import QDialogButtonBox, QWidget
+from PyQt5.QtWidgets import QDialogButtonBox
 
 from rtpcg.files.reading import Reading, UnstatedError
 from rtpcg.files.settings import Settings
-from rtpcg_gui.library import Library
 from rtpcg_gui.widgets.reading_dialog import ReadingDialog
+from rtpcg_gui.window import Window
 
 NOISE = np.random.default_rng(0).normal(0, 0.1, (3000, 2))
 
 
 @pytest.fixture
-def library(qtbot):
-    qtbot.addWidget(owner := QWidget())
-    library = Library(owner, Settings(), list)
-    yield library
-    library.close()
+def window(qtbot):
+    qtbot.addWidget(window := Window(Settings()))
+    return window
 
 
 @pytest.fixture
@@ -35,32 +33,32 @@ def answers(monkeypatch):
     return typed
 
 
-def test_the_column_and_then_the_rate_are_asked_for_and_reach_the_whole_review(library, answers, tmp_path, qtbot):
+def test_the_column_and_then_the_rate_are_asked_for_and_reach_the_whole_review(window, answers, tmp_path, qtbot):
     np.savetxt(tmp_path / "a.csv", NOISE, "%.4f", ",", header="chest,room", comments="")
     answers += [{"column": "chest"}, {"rate": "1000"}]
-    library.open(tmp_path / "a.csv")
+    window.open(tmp_path / "a.csv")
     assert answers == [
         "Cannot tell which column of a.csv is the sound.",
         "a.csv has no column of times, and states no sample rate.",
     ]
-    (window,) = library.reviews
-    qtbot.waitUntil(lambda: not window.pane.loading, timeout=120_000)
-    assert window.pane.opened.analysis.duration == window.playback.source.duration == 3
+    (page,) = window.opened
+    qtbot.waitUntil(lambda: not page.pane.loading, timeout=120_000)
+    assert page.pane.opened.analysis.duration == page.playback.source.duration == 3
 
 
 @pytest.mark.parametrize("typed", [None, {}], ids=["cancelled", "left empty"])
-def test_nothing_opens_without_an_answer(library, answers, tmp_path, typed):
+def test_nothing_opens_without_an_answer(window, answers, tmp_path, typed):
     (tmp_path / "a.raw").write_bytes(NOISE.astype("<f4").tobytes())
     answers.append(typed)
-    library.open(tmp_path / "a.raw")
-    assert "no header" in answers[0] and not library.reviews
+    window.open(tmp_path / "a.raw")
+    assert "no header" in answers[0] and not window.opened
 
 
-def test_open_as_overrides_what_a_file_states(library, answers, tmp_path):
+def test_open_as_overrides_what_a_file_states(window, answers, tmp_path):
     np.savetxt(tmp_path / "a.txt", NOISE[:, 0], "%.4f", header="fs = 2000")
     answers.append({"rate": "500"})
-    library.open_as(tmp_path / "a.txt")
-    assert (library.reviews[0].pane.opened.reading, library.reviews[0].pane.opened.duration) == (
+    window.open_as(tmp_path / "a.txt")
+    assert (window.page.pane.opened.reading, window.page.pane.opened.duration) == (
         Reading(sample_rate=500),
         6,
     )

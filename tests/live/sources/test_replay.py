@@ -1,11 +1,17 @@
+from contextlib import closing
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import soundfile
 
+from rtpcg.files.sidecar import Gap, read_sidecar
 from rtpcg.live.engine import Engine
 from rtpcg.live.events import Restarted
 from rtpcg.live.sources import source as source_module
 from rtpcg.live.sources.replay import FileSource
+from tests.records.bedside import save_recording
 
 
 @pytest.fixture
@@ -73,3 +79,16 @@ def test_speed_sets_the_pace(ramp, monkeypatch, speed):
     ramp.pacer.speed = speed
     played(ramp, 1020)
     assert clock.now == pytest.approx(1 / speed)
+
+
+@pytest.mark.parametrize(("lost", "pause_s"), [(1000, 0.25), (400_000, 2.0), (None, 0.5)])
+def test_playing_pauses_for_as_long_as_sound_was_lost(tmp_path, monkeypatch, lost, pause_s):
+    clock = SimpleNamespace(now=0.0)
+    sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)  # noqa: E731
+    monkeypatch.setattr("rtpcg.live.sources.source.time", SimpleNamespace(monotonic=lambda: clock.now, sleep=sleep))
+    path = save_recording(tmp_path / "a.wav", np.zeros(8000))
+    replace(read_sidecar(path), gaps=[Gap(4000, lost, "overflow")]).save(path)
+    with closing(FileSource(path)) as source:
+        while not ((block := source.read(0.1)) and block.loss):
+            pass
+    assert clock.now == pytest.approx(1 + pause_s)

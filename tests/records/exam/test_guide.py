@@ -13,6 +13,7 @@ from rtpcg.live.events import Restarted
 from rtpcg.records.exam.guide import LONGEST_TAKE_S, Guide
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.results import exam_results
+from rtpcg.records.sites import OPTIONAL_SITES, SITES
 from rtpcg.records.subject import Subject
 from tests.records.bedside import IN_THE_AIR, RATE, engine_on, heart, listen, lung, take_site
 
@@ -108,8 +109,8 @@ def test_four_channels_are_one_aligned_file_with_the_sites_as_assigned(tmp_path)
     guide = guide_on(tmp_path, *sounds)
     guide.assign(guide.exam.sites[0], 3)
     assert guide.channel_names == ["Mitral", "Pulmonic", "Tricuspid", "Aortic"]
-    take_site(guide)
     assert guide.engine.options["same_heart"]
+    take_site(guide)
     assert (guide.site, states(guide)) == (None, ["complete"] * 4)
     np.testing.assert_allclose(sound_of(guide.exam), np.concatenate(guide.engine.source.given), atol=STEP_24_BITS)
     results = [site.result for site in exam_results(guide.exam).sites]
@@ -127,8 +128,8 @@ def test_a_dead_channel_is_named_and_does_not_pass_for_done(tmp_path):
     listen(guide, 15)
     assert guide.instruction == "Check the chest piece: tricuspid"
     guide.advance()
-    assert states(guide) == ["complete", "complete", "partial", "complete"]
-    assert any(line.startswith("Tricuspid: cannot tell") for line in exam_results(guide.exam).verdict)
+    assert states(guide) == ["complete", "complete", "accepted", "complete"]
+    assert any(line.startswith("Tricuspid: cannot tell") for line in exam_results(guide.exam).automatic["heart"])
 
 
 def test_one_chest_piece_on_a_stereo_input_is_found_on_its_channel(tmp_path):
@@ -231,7 +232,7 @@ def test_simulated_sound_is_marked_and_never_joins_a_real_exam(tmp_path):
         listen(guide, 1)
         guide.close()
     assert [Exam.load(guide.exam.folder).simulated for guide in guides] == [True, False]
-    with pytest.raises(InputError, match="real subject"):
+    with pytest.raises(InputError, match="real patient"):
         Guide(guides[1].exam, guides[0].engine)
 
 
@@ -248,3 +249,31 @@ def test_an_exam_with_nothing_in_it_leaves_no_folder(tmp_path):
     guide.skip()
     guide.close()
     assert not list(tmp_path.iterdir())
+
+
+def test_a_take_with_a_manoeuvre_stands_beside_the_one_at_rest(tmp_path):
+    guide = guide_on(tmp_path, heart())
+    take_site(guide)
+    guide.back()
+    guide.set_manoeuvre("squatting")
+    guide.set_manoeuvre("valsalva")
+    take_site(guide)
+    exam = Exam.load(guide.exam.folder)
+    assert [site.name for site in exam.sites[:3]] == ["Aortic", "Aortic (Valsalva)", "Pulmonic"]
+    assert [exam.take_of(site).file for site in exam.sites[:2]] == ["aortic_1.wav", "aortic_2.wav"]
+
+
+def test_sites_are_added_and_taken_out_but_never_with_their_sound(tmp_path):
+    guide = guide_on(tmp_path, heart())
+    take_site(guide)
+    guide.include(OPTIONAL_SITES["Carotids"])
+    guide.include(SITES["heart"], wanted=False)
+    assert [site.key for site in Exam.load(guide.exam.folder).sites] == ["aortic", "right_carotid", "left_carotid"]
+    assert guide.site.key == "right_carotid"
+
+
+def test_four_channels_take_the_valves_at_once_and_then_an_added_site_alone(tmp_path):
+    guide = guide_on(tmp_path, *[heart()] * 4)
+    guide.include(OPTIONAL_SITES["Axilla"])
+    take_site(guide)
+    assert (guide.site.key, guide.together, guide.engine.options["same_heart"]) == ("axilla", False, False)

@@ -6,8 +6,9 @@ import pytest
 
 from rtpcg.errors import InputError, StorageError
 from rtpcg.files.storage import NewerFormatError
-from rtpcg.records.exam.sites import SITES
+from rtpcg.records.conclusion import Opinion
 from rtpcg.records.exam.store import Exam, Take
+from rtpcg.records.sites import SITES
 
 SAMPLE = Path(__file__).parents[2] / "formats" / "exam-1.json"
 AORTIC = SITES["heart"][0]
@@ -20,19 +21,28 @@ def stored(folder, **changes):
 
 def test_the_first_format_still_opens(tmp_path):
     exam = Exam.load(stored(tmp_path))
-    assert (exam.organ, exam.subject.label, exam.notes) == ("heart", "Simulated subject · S-1", "Sitting. 收缩期杂音")
+    assert (*exam.organs, exam.subject.label, exam.notes) == ("heart", "Simulated subject · S-1", "Sitting. 收缩期杂音")
     assert [exam.state_of(site) for site in exam.sites] == ["complete", "skipped", "partial", "interrupted"]
     assert exam.take_of(AORTIC).file == "aortic_2.wav"
     assert [site.key for site in exam.remaining] == ["mitral"]
     assert exam.simulated
 
 
-def test_an_exam_is_written_in_the_form_of_the_sample(tmp_path):
-    sample = json.loads(SAMPLE.with_name("exam-2.json").read_bytes())
-    exam = Exam.load(stored(tmp_path, **sample) / "exam.json")
-    assert (exam.subject.birth_year, exam.conclusion.on("murmur")) == (1980, ("murmur", True, 3))
+def test_the_second_format_opens_and_loses_nothing_when_it_is_saved(tmp_path):
+    exam = Exam.load(stored(tmp_path, **json.loads(SAMPLE.with_name("exam-2.json").read_bytes())))
+    assert (exam.subject.birth_year, exam.conclusion.on("murmur")) == (1980, Opinion("murmur", True, 3))
+    assert exam.skipped and exam.sites == list(SITES["heart"])
     exam.save()
-    assert json.loads((tmp_path / "exam.json").read_bytes()) | {"version": "0.1.0"} == sample
+    assert Exam.load(tmp_path) == exam
+
+
+def test_an_exam_is_written_in_the_form_of_the_sample(tmp_path):
+    (tmp_path / "exam.json").write_bytes(sample := SAMPLE.with_name("exam-3.json").read_bytes())
+    exam = Exam.load(tmp_path / "exam.json")
+    assert (exam.organs, exam.signature.examiner, len(exam.addenda)) == (["heart", "lung"], "E-1", 1)
+    assert exam.take_of(exam.sites[2]).manoeuvre == "left_lateral"
+    exam.save()
+    assert json.loads((tmp_path / "exam.json").read_bytes()) | {"version": "0.1.0"} == json.loads(sample)
 
 
 def test_the_guide_and_another_window_never_save_over_each_other(tmp_path):
@@ -47,7 +57,7 @@ def test_the_guide_and_another_window_never_save_over_each_other(tmp_path):
 
 def test_a_newer_format_is_refused(tmp_path):
     with pytest.raises(NewerFormatError, match="newer"):
-        Exam.load(stored(tmp_path, format=3))
+        Exam.load(stored(tmp_path, format=4))
 
 
 TAKE = {"site": "aortic", "file": "a.wav", "channel": 0, "together": False, "simulated": False, "state": "complete"}
@@ -62,6 +72,12 @@ TAKE = {"site": "aortic", "file": "a.wav", "channel": 0, "together": False, "sim
         {"notes": 3},
         {"subject": {"name": "", "id": "", "birth_year": "old"}},
         {"conclusion": {"opinions": [{"sign": "murmur", "heard": True, "grade": 7}], "words": ""}},
+        {"subject": {"name": "", "id": "", "birth_year": 1980, "birth_date": "1981-01-01"}},
+        {"format": 3, "sites": []},
+        {"format": 3, "sites": [{"site": "aortic", "manoeuvre": "flying", "skipped": False}]},
+        {"signature": {"examiner": "E-1", "time": "noon", "automatic": {}}},
+        {"signature": {"examiner": "E-1", "time": "2025-03-04", "automatic": {"heart": "text"}}},
+        {"addenda": ["text"]},
         {"takes": [None]},
         {"takes": [TAKE | {"site": "knee"}]},
         {"takes": [TAKE | {"channel": -1}]},

@@ -57,11 +57,12 @@ def test_the_first_format_opens_and_is_written_back_the_same(tmp_path):
     assert read_edits(tmp_path / "b.wav") == edits
 
 
-def test_edits_are_written_in_the_form_of_the_newest_sample(tmp_path):
-    shutil.copy(sample := SAMPLE.with_name("edits-2.json"), edits_path(tmp_path / "a.wav"))
-    edits = read_edits(tmp_path / "a.wav")
-    assert (edits.subject.id, edits.site, edits.heard[0].kind) == ("S-1", "mitral", "murmur")
-    assert edits.conclusion_on(0).on("murmur") == ("murmur", True, 3)
+def test_the_later_formats_open_and_edits_are_written_in_the_form_of_the_newest(tmp_path):
+    for version, timing in ((2, None), (3, "holosystolic")):
+        shutil.copy(sample := SAMPLE.with_name(f"edits-{version}.json"), edits_path(tmp_path / "a.wav"))
+        edits = read_edits(tmp_path / "a.wav")
+        assert (edits.subject.id, edits.site, edits.heard[0].kind) == ("S-1", "mitral", "murmur")
+        assert edits.conclusion_on(0).on("murmur")[:4] == ("murmur", True, 3, timing)
     write_edits(tmp_path / "b.wav", edits)
     assert json.loads(edits_path(tmp_path / "b.wav").read_bytes()) == json.loads(sample.read_bytes())
 

@@ -1,0 +1,117 @@
+"""The menus, keys and buttons of the Listen page."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt5.QtWidgets import QAction, QActionGroup, QMenu
+
+from rtpcg.live.engine import Engine
+from rtpcg.live.sources.replay import FileSource
+from rtpcg.records.sites import organ_title
+from rtpcg.simulation.simulators import SIMULATORS
+from rtpcg.text import clock
+
+from ..widgets.controls import Button, Segments, row
+from ..widgets.ecg import EcgMenu
+from ..widgets.page import add_command
+from .page import LivePage
+
+
+class LiveCommands:
+    def __init__(self, page: LivePage) -> None:
+        self._page = page
+        listen, sound, view = map(page.add_menu, ("Listen", "Input", "View"))
+        self._fill_listen(listen)
+        self._fill_input(sound)
+        self._fill_view(view)
+        self.exam_button = Button("Start exam", "clipboard-pulse-outline", self.exam, role="primary")
+        self.organ_buttons = Segments(
+            Button("Heart", "heart-outline", self.organs["heart"]), Button("Lungs", "lungs", self.organs["lung"])
+        )
+        self.record_button = Button("Record", "record", self.record, role="record")
+        self.record_button.setMinimumWidth(104)  # its timer must not push the others about
+        buttons = (
+            self.record_button,
+            Button("Keep 30 s", "history", self.keep),
+            Button("Freeze", "pause", self.freeze, role="flat"),
+            Button("Invite", "broadcast", self.invite, role="flat"),
+            Button("View", "tune-variant", view, role="flat"),
+        )
+        page.heading.addWidget(self.exam_button)
+        page.tools.addLayout(row(self.organ_buttons, None, *buttons), 1)
+        page.refreshed.connect(self._refresh)
+
+    def _refresh(self, engine: Engine) -> None:
+        page, recorder, examining = self._page, engine.recorder, self._page.exam.guide is not None
+        self.record.setEnabled(page.session.running and not isinstance(engine.source, FileSource))
+        self.record.setChecked(recorder is not None)
+        self.record_button.setText(f"Stop {clock(recorder.seconds)}" if recorder else "Record")
+        self.exam_button.setVisible(not examining and page.first_start.isHidden())  # they have the main action
+        self.freeze.setChecked(page.frozen is not None)
+        self.organs[page.settings.organ].setChecked(True)
+        for action in self.organs.values():
+            action.setEnabled(not examining)
+        self.ecg.offer(choices := page.inputs.ecg_choices(), engine.options.get("ecg_channel"))
+        self.ecg.setEnabled(bool(choices) and not (examining or recorder))
+
+    def _fill_listen(self, menu: QMenu) -> None:
+        page, add = self._page, partial(add_command, self._page, menu)
+        add("Patient…", "N", page.ask_for_patient)
+        self.exam = add("Start or leave an exam", "E", page.toggle_exam)
+        add("Go on with the exam, or play and pause a replay", "Space", page.advance)
+        add("End the exam, and write the note", "Ctrl+Return", page.exam.write_note)
+        self.record = add("Record", "R", page.toggle_recording, False)
+        self.keep = add("Save the last 30 seconds", "K", page.recording.save_recent)
+        add("Sound on or off", "L", page.listen_bar.toggle)
+        self.invite = add("Invite listeners…", "I", page.share_bar.invite)
+        add("Back 5 seconds", "Left", partial(page.skip, -1))
+        add("Forward 5 seconds", "Right", partial(page.skip, 1))
+
+    def _fill_input(self, menu: QMenu) -> None:
+        page = self._page
+        self.organs = self._choice(menu, {"heart": ("Heart", "H"), "lung": ("Lungs", "U")}, page.inputs.set_organ)
+        self.ecg = EcgMenu(menu)
+        self.ecg.chosen.connect(page.inputs.set_ecg)
+        menu.addMenu(self.ecg)
+        add_command(page, menu, "Look for new devices", "F5", page.look_for_devices)
+        self.patients: dict[tuple[str, str], QAction] = {}
+        for organ, simulator in SIMULATORS.items():
+            menu.addMenu(own := QMenu(f"Simulated {organ_title(organ).lower()}", menu))
+            for name, patient in simulator.plain.items():
+                simulate = partial(page.inputs.open_patient, name, organ)
+                self.patients[organ, name] = add_command(page, own, patient.description, "", simulate)
+
+    def _fill_view(self, menu: QMenu) -> None:
+        page, settings, advanced = self._page, self._page.settings, QMenu("Advanced", menu)
+
+        def switch(within: QMenu, text: str, key: str, name: str) -> None:
+            def flip() -> None:
+                page.show_as(**{name: not getattr(settings, name)})
+
+            add_command(page, within, text, key, flip, getattr(settings, name))
+
+        self.freeze = add_command(page, menu, "Freeze", "F", page.toggle_freeze, False)
+        add_command(page, menu, "Zoom in", "+ =", partial(page.zoom, -1))
+        add_command(page, menu, "Zoom out", "-", partial(page.zoom, 1))
+        menu.addSeparator()
+        switch(menu, "S1 and S2", "B", "heart_sounds")
+        switch(menu, "Envelope", "V", "envelope")
+        switch(menu, "Sweep, as on a monitor", "S", "sweep")
+        menu.addSeparator()
+        scales = {"linear": ("Spectrogram", "1"), "off": ("No spectrogram", "0"), "mel": ("Mel spectrogram", "2")}
+        spectrograms = self._choice(menu, scales, lambda scale: page.show_as(spectrogram=scale))
+        spectrograms[settings.spectrogram].setChecked(True)
+        menu.removeAction(spectrograms["mel"])
+        advanced.addAction(spectrograms["mel"])
+        switch(advanced, "Raw signal", "W", "raw")
+        switch(advanced, "Decibels", "", "decibels")
+        menu.addMenu(advanced)
+
+    def _choice(
+        self, menu: QMenu, options: dict[str, tuple[str, str]], does: Callable[[str], object]
+    ) -> dict[str, QAction]:
+        group, add = QActionGroup(self._page), partial(add_command, self._page, menu)
+        actions = {value: add(*names, partial(does, value), False) for value, names in options.items()}
+        for action in actions.values():
+            group.addAction(action)
+        return actions

@@ -1,0 +1,330 @@
+"""The Listen page without its commands: puts the parts together, and connects them to the session."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import deepcopy
+from functools import partial
+from pathlib import Path
+
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtGui import QShowEvent
+
+from rtpcg.errors import RtpcgError
+from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.settings import Settings
+from rtpcg.live.listening.chime import play_chime
+from rtpcg.live.sources.replay import FileSource
+from rtpcg.organs import organ_named
+from rtpcg.records.exam.store import crashed_exam
+from rtpcg.records.origin import local_time, origin_of, when
+from rtpcg.records.sites import Site
+from rtpcg.records.subject import Subject
+
+from ..exam.panel import ExamPanel
+from ..library import Library
+from ..widgets.controls import Card, column, row
+from ..widgets.labels import PlainLabel, SimulatedBanner
+from ..widgets.page import Page
+from ..widgets.theme import Theme
+from .first_start import FirstStart
+from .history import History
+from .inputs import Inputs
+from .invite import ShareBar
+from .patient_bar import PatientBar
+from .plot.frozen import FrozenLayer
+from .recording import RecordingControls
+from .session import Session
+from .source_picker import SourcePicker
+from .transport import Transport
+from .view import LiveView
+from .vitals import Vitals
+
+_SPANS_S = (2, 3, 4, 6, 10, 15, 30)
+_SKIP_S = 5
+_PAN, _ZOOM = 0.25, 1.6  # of a frozen picture
+_PANEL_PIXELS = 262
+_FROZEN_HINT = "Frozen. Drag to measure; the wheel or + and - zoom; Left and Right go back up to 30 seconds. F goes on."
+
+
+class LivePage(Page):
+    """Its input, and any recording or exam, go on while another page is on show."""
+
+    refreshed = pyqtSignal(object)  # with the engine
+    recording_changed = pyqtSignal(bool)
+    gestures = (
+        ("Space, twice", "In an exam: back to the last site"),
+        ("Drag", "When frozen: measure"),
+        ("Wheel", "When frozen: zoom; with Shift, pan"),
+        ("Drop a file", "Open it"),
+    )
+
+    def __init__(self, library: Library) -> None:
+        super().__init__()
+        self.settings, self.session = library.settings, Session(self)
+        self.inputs = Inputs(self.session, self.settings)
+        self.view, self.vitals, self.transport, self.picker = LiveView(), Vitals(), Transport(), SourcePicker()
+        self.exam, self.first_start = ExamPanel(library), FirstStart(self.session, self.settings)
+        self.patient_bar, self.frozen_layer = PatientBar(library), FrozenLayer(self.view)
+        self.banner, self.losses, self.share_bar = SimulatedBanner(), PlainLabel(role="warning"), ShareBar()
+        self.recording = RecordingControls(
+            self.session, library, self.patient_bar, self.exam, self.notice, self.open_requested.emit
+        )
+        self.frozen: History | None = None
+        self._replayed: str | None = None  # whose sound a replay is
+        self._spans_s: dict[str, int] = {}  # of the organs that are not being listened to
+        self._capturing = False
+        self.heading, self.tools = row((self.patient_bar, 1), self.banner, spacing=10), row(self.picker)
+        library.in_use = self._being_written
+        self._lay_out()
+        self._connect()
+        self.show_as()
+
+    def toggle_recording(self) -> None:
+        self.recording.toggle_recording()
+        self._show_controls()
+
+    def toggle_exam(self) -> None:
+        if self.exam.guide:
+            self.exam.end()
+        else:
+            self.begin_exam()
+
+    def begin_exam(self, path: Path | None = None, sites: Sequence[Site] = (), subject: Subject | None = None) -> None:
+        """A new one, of `subject` or else of the one who is named over the trace; or go on with that at `path`."""
+        subject = self.patient_bar.subject if subject is None else subject
+        if not (self.session.engine and self.session.running):
+            self.notice.warn("An exam needs a stethoscope. Choose one in the list above the trace.")
+            return
+        self.notice.dismiss()
+        self.first_start.hide()
+        if self.exam.begin(self.session.engine, path, sites, subject):
+            self.patient_bar.forget()  # or the next patient's recordings would get it
+            self.exam.show()
+            self.exam.take_focus()
+            if self.frozen:
+                self.toggle_freeze()
+        self._show_controls()
+
+    def ask_for_patient(self) -> None:
+        self.exam.ask_for_patient() if self.exam.guide else self.patient_bar.ask()
+
+    def set_up(self) -> None:
+        self.exam.end()
+        self.first_start.begin()
+        self._show_controls()
+
+    def offer_to_resume(self) -> None:
+        """If the program ended in the middle of an exam."""
+        if (exam := crashed_exam(self.settings.recordings())) is None:
+            return
+
+        def leave() -> None:
+            self.notice.dismiss()
+            with suppress(RtpcgError):
+                exam.amend(under_way=False)
+
+        whose = f" of {exam.subject.label}" if exam.subject.label else ""
+        message = f"The exam{whose} on {when(local_time(exam.start_time))} was cut off. Its sound is saved."
+        self.notice.offer(
+            f"{self.notice.text()} {message}".strip(),
+            {"Resume": partial(self.begin_exam, exam.folder), "Leave it": leave},
+        )
+
+    def replay(self, path: Path, reading: Reading = AS_STATED) -> None:
+        before = self.session.engine
+        self.inputs.replay(path, reading)
+        if self.session.engine is not before:
+            self.listen_bar.make_audible()
+
+    def skip(self, step: int) -> None:
+        """Back or forward: in the frozen picture, or else in a replay."""
+        self.frozen_layer.pan(step * _PAN) if self.frozen else self.transport.skip(step * _SKIP_S)
+
+    def advance(self) -> None:
+        self.exam.advance() if self.exam.guide else self.transport.toggle()
+
+    def look_for_devices(self) -> None:
+        self.inputs.look_for_devices()
+        self._show_source()
+
+    def toggle_freeze(self) -> None:
+        self.frozen = None if self.frozen else deepcopy(self.session.history)
+        self._show_frozen()
+        if history := self.frozen:
+            oldest = history.origin + max(history.now - history.filtered.capacity / history.rate, 0)
+            self.frozen_layer.freeze(oldest, history.origin + history.now, self.settings.span_s)
+        self._show_controls()
+        self._draw()
+
+    def show_as(self, **choices: object) -> None:
+        for name, value in choices.items():
+            setattr(self.settings, name, value)
+        self.session.set_smooth(self.settings.sweep)
+        self.vitals.decibels = self.settings.decibels
+        self._draw()
+
+    def zoom(self, step: int) -> None:
+        if self.frozen:
+            self.frozen_layer.zoom(_ZOOM**step)
+            return
+        nearest = min(range(len(_SPANS_S)), key=lambda i: abs(_SPANS_S[i] - self.settings.span_s))
+        self.show_as(span_s=_SPANS_S[min(max(nearest + step, 0), len(_SPANS_S) - 1)])
+
+    def set_theme(self, theme: Theme) -> None:
+        for part in (self.view, self.vitals, self.exam):
+            part.set_theme(theme)
+        self.frozen_layer.theme = theme
+        self._draw()
+
+    def enter(self) -> None:
+        self.exam.take_focus() if self.exam.guide else self.view.setFocus()
+        if self.session.engine is None:
+            self._show_source()
+            self.inputs.open_usual()
+        self.listen_bar.hold(False)
+
+    def leave(self) -> None:
+        self.listen_bar.hold(True)
+
+    def catch_up(self) -> None:
+        """Nothing is drawn while the page is out of sight, and no more sound may come."""
+        self._show_controls()
+        if self.isVisible() and not self.frozen and not ((window := self.window()) and window.isMinimized()):
+            self.vitals.meter.show_peak(self.session.peak)
+            self._draw()
+
+    def showEvent(self, _: QShowEvent | None) -> None:
+        self.catch_up()
+
+    def shut_down(self) -> None:
+        self.exam.end()
+        self.session.stop()
+        self.share_bar.stop()
+        super().shut_down()
+        self._suit(Settings.organ)  # the span that is stored is that of the organ which every run starts on
+
+    def _lay_out(self) -> None:
+        for panel in (self.exam, self.first_start):
+            panel.setFixedWidth(_PANEL_PIXELS)
+        self.exam.hide()
+        self.banner.hide()
+        trace = Card(column((self.view, 1), self.transport, margin=5))
+        self.lay_out(
+            self.heading,
+            self.tools,
+            (row(self.first_start, self.exam, (trace, 1), self.vitals, spacing=8), 1),
+            row(self.listen_bar, None, self.losses),
+        )
+        self.setFocusProxy(self.view)
+
+    def _connect(self) -> None:
+        session = self.session
+        session.started.connect(self._on_started)
+        session.advanced.connect(self.catch_up)
+        session.glided.connect(self._on_glided)
+        for news in (session.message, self.exam.message, self.share_bar.message):
+            news.connect(self.notice.tell)
+        for trouble in (session.problem, self.share_bar.problem):
+            trouble.connect(self.notice.warn)
+        for picker in (self.picker, self.first_start.picker):
+            picker.device_chosen.connect(self.inputs.open_device)
+            picker.patient_chosen.connect(lambda: self.inputs.open_patient("normal", self.settings.organ))
+            picker.search_chosen.connect(self.look_for_devices)
+        self.patient_bar.edit.clicked.connect(lambda: self.ask_for_patient())
+        self.transport.review_requested.connect(self.open_requested)
+        self.transport.played.connect(self.listen_bar.make_audible)
+        self.frozen_layer.moved.connect(self._draw)
+        self.first_start.ended.connect(self._on_panel_closed)
+        self.exam.finished.connect(self.open_requested)
+        self.exam.changed.connect(self._show_controls)
+        self.exam.organ_needed.connect(self.inputs.set_organ)
+        self.exam.organ_needed.connect(self._show_controls)
+        self.exam.site_ended.connect(self._sound_the_tone)
+        self.exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
+        self.exam.closed.connect(self._on_panel_closed)
+
+    def _being_written(self) -> tuple[Path | None, Path | None]:
+        recorder = self.session.engine.recorder if self.session.engine else None
+        return recorder.path if recorder else None, self.exam.exam_path
+
+    def _on_panel_closed(self) -> None:
+        self.exam.hide()
+        if self._replayed is None:
+            self.view.site_names = ()
+        if self.isVisible():
+            self.view.setFocus()
+        self._show_controls()
+
+    def _sound_the_tone(self) -> None:
+        if self.settings.site_tone:
+            play_chime(self.listen_bar.device, self.listen_bar.volume)
+
+    def _show_frozen(self) -> None:
+        self.frozen_layer.setVisible(self.frozen is not None)
+        self.notice.hint = _FROZEN_HINT if self.frozen else ""
+
+    def _show_source(self) -> None:
+        for picker in (self.picker, self.first_start.picker):
+            picker.show_source(self.session.engine.source.name if self.session.engine else "")
+
+    def _suit(self, organ: str) -> None:
+        """Each organ has its own span and listening mode."""
+        if organ != (before := self.patient_bar.organ):
+            self._spans_s[before] = self.settings.span_s
+            self.settings.span_s = self._spans_s.get(organ, organ_named(organ).looks.span_s)
+            self.patient_bar.set_organ(organ)
+            self.listen_bar.suit(organ)
+
+    def _on_started(self) -> None:
+        engine = self.session.engine
+        assert engine is not None
+        source = engine.source
+        if not self.notice.text().startswith("Saved"):
+            self.notice.dismiss()
+        self.banner.setVisible(source.simulated)
+        self._show_source()
+        self.transport.set_source(source if isinstance(source, FileSource) else None)
+        self.listen_bar.attach(engine)
+        self.share_bar.attach(engine)
+        self.exam.change_input(engine)
+        self._replayed, names = None, []
+        if isinstance(source, FileSource):
+            origin = origin_of(source.path)
+            self._replayed = f"Replay: {origin.title() or source.name}"
+            names = [origin.channel_name(channel) for channel in range(source.channels) if origin.sites]
+        if not self.exam.guide:
+            self.view.site_names = names
+        self.frozen = None
+        self._show_frozen()
+        self.catch_up()
+
+    def _on_glided(self) -> None:
+        if self.session.history and not self.frozen:
+            self.view.draw(self.session.history, self.settings)
+
+    def _show_controls(self) -> None:
+        if (engine := self.session.engine) is None:
+            return
+        self.settings.organ = engine.options.get("organ", "heart")
+        self._suit(self.settings.organ)
+        self.recording.follow_subject()
+        examined, guide = self.exam.subject, self.exam.guide
+        self.patient_bar.show_instead(self._replayed if examined is None else examined.described())
+        self.patient_bar.edit.setEnabled(self._replayed is None)
+        self.transport.lead_s = self.settings.span_s
+        lost_s = engine.dropped_samples / engine.source.sample_rate
+        gaps = f"Gaps in the sound: {engine.gaps}" + f", {lost_s:.1f} s" * (lost_s > 0)
+        self.losses.setText(gaps if engine.gaps else "")
+        if not self.frozen:
+            self.transport.refresh()
+        self.refreshed.emit(engine)
+        if (capturing := bool(engine.recorder or (guide and guide.listening))) != self._capturing:
+            self._capturing = capturing
+            self.recording_changed.emit(capturing)
+
+    def _draw(self) -> None:
+        if history := self.frozen or self.session.history:
+            guide = self.exam.guide
+            site = (guide.site.key if guide.site else "") if guide else self.patient_bar.site
+            self.vitals.show_history(history, self.session.connected, site, self.session.preparing)
+            self.view.draw(history, self.settings, self.frozen_layer.stretch if self.frozen else None)

@@ -1,0 +1,1 @@
+"""The Patients page, and the form that says whose sound something is."""

@@ -1,0 +1,103 @@
+"""The fields of a patient. Typing a name or an ID offers those who are on file."""
+
+from PyQt5.QtCore import QModelIndex, QStringListModel, pyqtSignal
+from PyQt5.QtWidgets import QCompleter, QGridLayout, QLineEdit, QWidget
+
+from rtpcg.errors import InputError
+from rtpcg.records.catalogue.visits import Person, matching, recognise
+from rtpcg.records.subject import SEXES, Subject
+
+from ..library import Library
+from ..widgets.controls import Choice
+from ..widgets.labels import PlainLabel
+
+_MOST_OFFERED = 12
+_WIDEST_OFFER = 600
+
+
+class PatientForm(QWidget):
+    entered = pyqtSignal()  # Enter was pressed, or a patient on file was chosen
+    changed = pyqtSignal()
+
+    def __init__(self, library: Library) -> None:
+        super().__init__()
+        self._library = library
+        self.besides = ""  # the key of a patient who is being edited, and so is not "somebody else"
+        self._offered: list[Person] = []
+        self.name, self.id, self.born, self.sex = QLineEdit(), QLineEdit(), QLineEdit(), Choice("Sex")
+        self.status = PlainLabel(pixels=11, wrap=True, role="faint")
+        self.sex.addItem("Sex", "")
+        for sex in SEXES:
+            self.sex.addItem(sex.capitalize(), sex)
+        self.born.setToolTip("The date of birth as year-month-day, or the year alone")
+        self._names = QStringListModel(self)
+        self.completer = QCompleter(self._names, self)
+        self.completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
+        self.completer.activated[QModelIndex].connect(lambda index: self.choose(self._offered[index.row()].subject))
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(4)
+        grid.setColumnStretch(0, 1)
+        grid.addWidget(self.name, 0, 0, 1, 2)
+        grid.addWidget(self.id, 1, 0, 1, 2)
+        grid.addWidget(self.born, 2, 0)
+        grid.addWidget(self.sex, 2, 1)
+        grid.addWidget(self.status, 3, 0, 1, 2)
+        for line, text in ((self.name, "Name"), (self.id, "ID"), (self.born, "Born: 1980-03-24")):
+            line.setPlaceholderText(text)
+            line.setAccessibleName(text)
+            line.setAcceptDrops(False)
+            line.textChanged.connect(self._show_status)
+            line.returnPressed.connect(self._on_return)
+        for line in (self.name, self.id):
+            line.textEdited.connect(lambda _, line=line: self._offer(line))
+        self.sex.currentIndexChanged.connect(self._show_status)
+        self.sex.returnPressed.connect(self.entered)
+        self.setFocusProxy(self.name)
+        library.changed.connect(self._show_status)
+
+    def subject(self) -> Subject:
+        """As typed, and filled in from the file. Raises InputError for a bad date, or another patient's ID."""
+        return self._recognised()[0]
+
+    def show_subject(self, subject: Subject) -> None:
+        self.name.setText(subject.name)
+        self.id.setText(subject.id)
+        self.born.setText(subject.born)
+        self.sex.setCurrentIndex(self.sex.findData(subject.sex))
+        self._show_status()
+
+    def choose(self, subject: Subject) -> None:
+        self.show_subject(subject)
+        self.entered.emit()
+
+    def _people(self) -> list[Person]:
+        return [each for each in self._library.people if each.subject.key != self.besides]
+
+    def _recognised(self) -> tuple[Subject, str]:
+        typed = Subject.typed(self.name.text(), self.id.text(), self.born.text(), self.sex.currentData())
+        return (typed, "") if typed.key == self.besides else recognise(typed, self._people())
+
+    def _show_status(self) -> None:
+        try:
+            self.status.setText(self._recognised()[1] or " ")
+        except InputError as error:
+            typing = self.born.hasFocus() and len(self.born.text()) < 10
+            self.status.setText(" " if typing else str(error))
+        self.changed.emit()
+
+    def _on_return(self) -> None:
+        popup = self.completer.popup()
+        if not (popup and popup.isVisible() and popup.currentIndex().isValid()):  # else the choice follows
+            self.entered.emit()
+
+    def _offer(self, line: QLineEdit) -> None:
+        self._offered = matching(self._people(), line.text())[:_MOST_OFFERED] if line.text().strip() else []
+        self._names.setStringList(" ".join(person.subject.described().split()) for person in self._offered)
+        self.completer.setWidget(line)
+        if (popup := self.completer.popup()) and self._offered:
+            popup.setMinimumWidth(min(popup.sizeHintForColumn(0) + 8, _WIDEST_OFFER))  # the year tells namesakes apart
+            self.completer.complete()
+            popup.setCurrentIndex(QModelIndex())  # Enter alone must never pick somebody with a similar name
+        elif popup:
+            popup.hide()

@@ -1,0 +1,288 @@
+"""The review page without its commands: one recording, or two above each other, with playback and exports."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PyQt5.QtCore import QPoint, Qt, pyqtSignal
+from PyQt5.QtWidgets import QAction, QMessageBox
+
+from rtpcg.errors import RtpcgError
+from rtpcg.files.places import record_header
+from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.sidecar import recorded_options
+from rtpcg.records.origin import assign, reassigned
+from rtpcg.records.sites import sites_of
+from rtpcg.records.subject import mismatch
+from rtpcg.text import clock, printable
+
+from ..library import Library
+from ..patients.dialog import Details, PatientDialog
+from ..widgets.controls import column, row
+from ..widgets.file_dialog import ask_for_recording
+from ..widgets.labels import PlainLabel, WarningBanner
+from ..widgets.page import Page
+from ..widgets.reading_dialog import open_asking
+from ..widgets.theme import Theme
+from . import editing
+from .pane import Pane
+from .playback import Playback
+from .plots import Look, precise_clock
+from .sharing import Sharing
+
+
+class ReviewPage(Page):
+    """Opens at once, and fills in as the recording is read.
+
+    `organ` is by default the one that the file was recorded as, or else "heart".
+
+    Raises:
+        RtpcgError: for a file that is not audio.
+    """
+
+    refreshed = pyqtSignal()
+    menu_asked = pyqtSignal(QPoint)
+    reread_requested = pyqtSignal(Path)
+    gestures = (
+        ("Click", "Place the playhead, or select a mark or a note"),
+        ("Drag", "Measure or select; move a selected mark or its edge"),
+        ("Right-click", "Mark what you hear there"),
+        ("Wheel", "Zoom; with Shift, pan"),
+    )
+
+    def __init__(self, library: Library, path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> None:
+        look = Look(envelope=library.settings.envelope, heart_sounds=library.settings.heart_sounds)
+        first = Pane(Path(path).absolute(), organ or recorded_options(Path(path)).get("organ", "heart"), look, reading)
+        super().__init__()
+        self._library, self.look, self.pane = library, look, first  # the active one
+        self.panes: list[Pane] = []
+        self.commands: dict[str, QAction] = {}  # by their plain names
+        self.playback, self.sharing = Playback(self), Sharing(self, self.panes, library.settings)
+        self.warning, self.time, self.looped = WarningBanner(), PlainLabel(role="faint"), False
+        self.tools, self._column = row(self.back_button(), spacing=2), column(spacing=4)
+        self.lay_out(self.tools, self.warning, (self._column, 1), row(self.listen_bar, None))
+        self.playback.advanced.connect(self._follow)
+        self.playback.ended.connect(self.refresh)
+        self.listen_bar.toggled.connect(lambda _: self.refresh())
+        self.sharing.message.connect(self.notice.tell)
+        for trouble in (self.sharing.failed, self.playback.problem):
+            trouble.connect(self.notice.warn)
+        self._add(first)
+
+    def shows(self, path: Path) -> bool:
+        return any(pane.opened.path.resolve() == (record_header(path) or path).resolve() for pane in self.panes)
+
+    def show_site(self, key: str) -> None:
+        for pane in self.panes:
+            pane.show_site(key)
+
+    def enter(self) -> None:
+        self.setFocus()
+        self.catch_up()
+
+    def leave(self) -> None:
+        self.playback.pause()
+        self.listen_bar.button.setChecked(False)
+        for pane in self.panes:
+            pane.sidebar.conclusion.commit()
+
+    def catch_up(self) -> None:
+        for pane in self.panes:
+            pane.reload()
+
+    def may_close(self) -> bool:
+        return all(map(self._may_let_go, self.panes)) and self._exports_may_stop()
+
+    def shut_down(self) -> None:
+        super().shut_down()
+        self.playback.close()
+        while self.panes:
+            self.panes.pop().shut()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.look.theme = theme
+        for pane in self.panes:
+            pane.restyle()
+        self._show_roles()
+
+    def compare_with(self, path: Path) -> None:
+        """Show `path` under the first recording, in place of any other. A file that cannot be opened is reported."""
+        try:
+            path = Path(path).absolute()
+            pane = open_asking(self, path, partial(Pane, path, self.pane.opened.organ, self.look))
+        except RtpcgError as error:
+            self.notice.warn(str(error))
+            return
+        if pane is None:
+            return
+        if len(self.panes) > 1:
+            self.remove(self.panes[1])
+        if len(self.panes) > 1:
+            pane.shut()
+            return
+        pane.set_range(0, self.pane.cursors.span)
+        self._add(pane)
+
+    def ask_to_compare(self) -> None:
+        if path := ask_for_recording(self, "Compare with", self.pane.opened.path.parent):
+            self.compare_with(path)
+
+    def ask_for_patient(self) -> None:
+        """A take's patient is that of its whole exam. Any other recording's is one of its edits, and can be undone."""
+        self.catch_up()
+        pane, origin = self.pane, self.pane.origin
+        seen = Details(origin.subject, None if origin.exam else pane.opened.editor.edits.site, origin.examiner)
+
+        def save(new: Details) -> None:
+            if origin.exam:
+                assign(origin.exam, new.subject, examiner=new.examiner, seen=seen)
+            else:
+                pane.opened.change(lambda edits: replace(edits, **reassigned(edits, new, seen)))
+            self.catch_up()
+
+        site = None if origin.exam else origin.site.key if origin.site else ""
+        examiner = None if pane.opened.editor.locked else origin.examiner or self._library.settings.examiner
+        what, before = "this whole exam" if origin.exam else "this recording", Details(origin.subject, site, examiner)
+        PatientDialog(self, self._library, what, before, save, sites=sites_of(pane.opened.organ))
+
+    def remove(self, pane: Pane) -> None:
+        """Close one of two recordings, unless the user would rather not lose something."""
+        if not (self._exports_may_stop() and self._may_let_go(pane)):
+            return
+        self.panes.remove(pane)
+        self.activate(self.panes[0])
+        self._show_roles()
+        pane.shut()
+        pane.hide()
+        pane.deleteLater()
+
+    def activate(self, pane: Pane) -> None:
+        """Give `pane` the keys, the commands and the sound. If the other was playing, this one plays on."""
+        if pane is not self.pane:
+            self.pane = pane
+            self._connect_sound()
+            self._show_roles()
+
+    def activate_other(self) -> None:
+        self.activate(self.panes[self.panes.index(self.pane) - 1])
+
+    def toggle_play(self) -> None:
+        if self.playback.playing:
+            self.playback.pause()
+        else:
+            if self.playback.engine is None:
+                self._connect_sound()
+            self.listen_bar.make_audible()
+            self.playback.play(self.pane.cursors.playhead)
+        self.refresh()
+
+    def save_copy(self, pane: Pane) -> bool:
+        return self.sharing.save_copy(pane.opened) is not None
+
+    def redraw(self) -> None:
+        for pane in self.panes:
+            pane.draw()
+
+    def refresh(self) -> None:
+        """Bring the controls into line with the active pane."""
+        if (pane := self.pane) not in self.panes:
+            return
+        self.refreshed.emit()
+        self.playback.set_loop((pane.cursors.calipers or (0.0, pane.opened.duration)) if self.looped else None)
+        self.listen_bar.listener.channel = pane.opened.channel
+        self.listen_bar.suit(pane.opened.organ)
+        self.notice.hint = self._hint()
+        self.warning.say(mismatch(*(each.origin.subject for each in self.panes)) if len(self.panes) == 2 else "")
+        self._show_time()
+
+    def _add(self, pane: Pane) -> None:
+        self._column.addWidget(pane, 1)
+        self.panes.append(pane)
+        pane.touched.connect(partial(self.activate, pane))
+        pane.touched.connect(self.notice.dismiss)
+        pane.changed.connect(self.refresh)
+        pane.message.connect(self.notice.tell)
+        pane.zoomed.connect(self._match_zoom)
+        pane.sought.connect(self.playback.seek)
+        pane.close_button.clicked.connect(partial(self.remove, pane))
+        pane.view.mark_dropped.connect(partial(editing.move, pane))
+        pane.view.menu_asked.connect(self.menu_asked)
+        for part in (pane.view, pane.sidebar):
+            part.note_opened.connect(partial(editing.write_note, pane))
+        if pane is self.pane:
+            self._connect_sound()
+        self._show_roles()
+
+    def _connect_sound(self) -> None:
+        playing = self.playback.playing
+        self.playback.open(self.pane.opened.path, self.pane.opened.reading)
+        self.listen_bar.attach(self.playback.engine)
+        self.refresh()
+        if playing:
+            self.playback.play(self.pane.cursors.playhead)
+            self.refresh()
+
+    def _show_roles(self) -> None:
+        for pane in self.panes:
+            pane.show_role(active=pane is self.pane, compared=len(self.panes) > 1)
+
+    def _match_zoom(self, span: float) -> None:
+        """Both recordings keep one time scale. Each pans on its own, so that their beats can be lined up."""
+        for pane in self.panes:
+            if pane.cursors.span != span:
+                pane.set_range(pane.cursors.start, span)
+
+    def _follow(self, time: float) -> None:
+        self.pane.follow(time)
+        self._show_time()
+
+    def _show_time(self) -> None:
+        self.time.setText(f"{precise_clock(self.pane.cursors.playhead)} / {clock(self.pane.opened.duration)}")
+
+    def _hint(self) -> str:
+        opened, cursors = self.pane.opened, self.pane.cursors
+        if opened.busy and not opened.traces.complete:
+            return f"Reading… {min(opened.traces.seconds / (opened.duration or 1), 1):.0%}"
+        if self.playback.playing and not self.listen_bar.on:
+            return "The sound is off. Press Listen, or L, to hear it."
+        if mark := cursors.mark:
+            length = f"{mark.kind} at {precise_clock(mark.start, 3)}, {1000 * (mark.end - mark.start):.0f} ms long"
+            return f"{length}. Drag it or its edges; 1 or 2 relabels it; Delete removes it."
+        if cursors.heard:
+            return "Delete removes this mark of yours."
+        if cursors.note:
+            return "N rewords this note; Delete removes it."
+        if cursors.calipers:
+            return "Right-click to mark what you hear there. O loops the selection, 0 zooms to it, Esc clears it."
+        marking = "Click a mark to change it; 1 or 2 adds one at the playhead. " if opened.editable else ""
+        return f"Drag to measure or to mark; the wheel zooms. {marking}N adds a note."
+
+    def _may_let_go(self, pane: Pane) -> bool:
+        pane.sidebar.conclusion.commit()
+        editor = pane.opened.editor
+        editor.save()
+        while editor.unsaved:
+            text = f"Your edits of {pane.opened.path.name} are not saved. {editor.problem}"
+            answer = self._ask(text, QMessageBox.Save | QMessageBox.Discard | QMessageBox.Cancel)
+            if answer != QMessageBox.Save:
+                return bool(answer == QMessageBox.Discard)
+            if self.save_copy(pane):
+                break
+        return True
+
+    def _exports_may_stop(self) -> bool:
+        question = "An export is still being written. Give it up?"
+        if self.sharing.busy and self._ask(question, QMessageBox.Abort | QMessageBox.Cancel) != QMessageBox.Abort:
+            return False
+        self.sharing.cancel()
+        return True
+
+    def _ask(self, text: str, buttons: QMessageBox.StandardButtons) -> int:
+        box = QMessageBox(QMessageBox.Warning, "rtpcg", "", buttons, self)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setText(printable(text))
+        if save := box.button(QMessageBox.Save):
+            save.setText("Save a copy…")
+        answer = box.exec()
+        box.deleteLater()
+        return answer

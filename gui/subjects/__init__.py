@@ -1,1 +1,0 @@
-"""Saying whose sound it is: the form, its dialog, and the subjects who are on file."""

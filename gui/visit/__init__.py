@@ -1,0 +1,1 @@
+"""The page of one visit: its note, its automatic findings and its recordings."""

@@ -1,0 +1,98 @@
+"""A visit's note: a form while it is a draft, and once it is final its text, with room for addenda. It saves them."""
+
+from collections.abc import Callable
+
+from PyQt5.QtCore import Qt, pyqtSignal
+from PyQt5.QtWidgets import QLabel, QLineEdit, QTextBrowser
+
+from rtpcg.errors import RtpcgError
+from rtpcg.records.conclusion import Conclusion
+from rtpcg.records.exam.store import Exam
+from rtpcg.records.note import AUTOMATIC, RECORDINGS, ClinicalNote, Line
+
+from ..widgets.conclusion_form import ConclusionForm
+from ..widgets.controls import Button, Card, Scroller, boxed, column, row, slot
+from ..widgets.labels import Heading
+from ..widgets.text_box import TextBox
+from ..widgets.theme import Theme
+from .rich_text import lines_html, note_html
+
+
+class NotePane(Card):
+    problem = pyqtSignal(str)
+    saved = pyqtSignal(Exam)
+
+    def __init__(self, exam: Exam, examiner: str) -> None:
+        super().__init__()
+        self._folder = exam.folder
+        self.form, self.notes = ConclusionForm(self._save_conclusion), TextBox("Notes", "History and circumstances", 1)
+        self.singles_heading, self.singles = Heading(RECORDINGS), QLabel()
+        self.text, self.author = QTextBrowser(), QLineEdit(examiner)
+        self.addendum = TextBox("Addendum", "A later change or addition", 2)
+        self.add = Button("Add addendum", "plus", self._add_addendum)
+        self.singles.setTextFormat(Qt.TextFormat.RichText)
+        self.singles.setWordWrap(True)
+        self.text.setAccessibleName("The final note")
+        self.author.setPlaceholderText("Your name")
+        self.author.setAccessibleName("Author of the addendum")
+        parts = (self.form, 3), self.singles_heading, self.singles, Heading("Notes"), (self.notes, 1)
+        self.draft = Scroller(column(*parts, spacing=4, margin=8))
+        self.final = boxed(column((self.text, 1), self.addendum, row((self.author, 1), self.add), margin=8))
+        self.setLayout(column(self.draft, self.final, margin=2))
+        self.form.overtaken.connect(self.problem)
+        self.notes.paused.connect(slot(self._save_notes))
+        self.show_exam(exam)
+
+    def show_exam(self, exam: Exam) -> None:
+        """What is being typed stays. If the note was finalised elsewhere meanwhile, it becomes an addendum's draft."""
+        for box in (self.form.words, self.notes) if exam.signature else ():
+            if box.unsaved:
+                self.addendum.appendPlainText(box.toPlainText())
+                box.show_stored("")
+        self.draft.setVisible(exam.signature is None)
+        self.final.setVisible(exam.signature is not None)
+        self.form.show_conclusion(exam.organs, exam.conclusion)
+        if not self.notes.unsaved:
+            self.notes.show_stored(exam.notes)
+
+    def show_note(self, note: ClinicalNote | None, timed_notes: list[tuple[str, str]], theme: Theme) -> None:
+        lines = [*note.section(RECORDINGS), *(Line(*each, "typed") for each in timed_notes)] if note else []
+        self.singles.setText(lines_html(lines, theme))
+        for part in (self.singles_heading, self.singles):
+            part.setVisible(bool(lines))
+        if (
+            note
+            and not self.final.isHidden()
+            and (html := note_html(note, theme, AUTOMATIC)) != self.text.property("shown")
+        ):
+            self.text.setProperty("shown", html)  # setting the same again would scroll it to the top
+            self.text.setHtml(html)
+
+    def commit(self) -> bool:
+        """Save what is still being typed. False if it could not be."""
+        return all([self.form.commit(), self._save_notes()])
+
+    def _save_conclusion(self, seen: Conclusion, made: Conclusion) -> Conclusion | None:
+        exam = self._save(lambda exam: exam.amend_conclusion(seen, made))
+        return exam.conclusion if exam else None
+
+    def _save_notes(self) -> bool:
+        notes = self.notes
+        if notes.unsaved and (exam := self._save(lambda exam: exam.amend_notes(notes.seen, notes.toPlainText()))):
+            notes.show_stored(exam.notes)
+        return not notes.unsaved
+
+    def _add_addendum(self) -> None:
+        if self._save(lambda exam: exam.add_addendum(self.author.text(), self.addendum.toPlainText())):
+            self.addendum.show_stored("")
+            if bar := self.text.verticalScrollBar():
+                bar.setValue(bar.maximum())
+
+    def _save(self, change: Callable[[Exam], None]) -> Exam | None:
+        try:
+            change(exam := Exam.load(self._folder))
+        except RtpcgError as error:
+            self.problem.emit(f"NOT saved. {error}")
+            return None
+        self.saved.emit(exam)
+        return exam
