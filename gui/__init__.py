@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rtpcg.files.reading import Reading
 from rtpcg.files.settings import Settings
@@ -12,7 +13,10 @@ from rtpcg.remote.share import Share
 
 from .display import check_qt, has_display
 
-__all__ = ["has_display", "run_review", "run_window", "start_qt"]
+if TYPE_CHECKING:
+    from rtpcg.teaching.answer_key import AnswerKey
+
+__all__ = ["has_display", "run_lesson", "run_review", "run_window", "start_qt"]
 
 
 def run_window(
@@ -37,6 +41,14 @@ def run_review(paths: Sequence[Path], reading: Reading, settings: Settings) -> N
     from .app import review
 
     review(paths, reading, settings)
+
+
+def run_lesson(key: "AnswerKey | None", settings: Settings) -> None:
+    """Show the Learn page, on a teacher's cases or else on the textbook patients, until the window is closed."""
+    check_qt()
+    from .app import teach
+
+    teach(key, settings)
 
 
 def start_qt() -> str:

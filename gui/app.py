@@ -17,6 +17,7 @@ from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening.listener import ListenOptions
 from rtpcg.remote.share import Share
+from rtpcg.teaching.answer_key import AnswerKey
 
 from .window import Window
 
@@ -66,6 +67,15 @@ def review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
         window.close()
 
 
+def teach(key: AnswerKey | None, settings: Settings) -> None:
+    app = application()
+    window = _window(app, settings)
+    window.learn.take_cases(key)
+    window.go_to(window.learn)
+    window.show()
+    app.exec()
+
+
 def run(
     engine: Engine,
     settings: Settings,
@@ -88,7 +98,7 @@ def run(
     if listen:
         live.listen_bar.start(listen)
     if share:
-        live.share_bar.take(share)
+        window.share_bar.take(share)
     app.exec()
     live.session.stop()
     if record and engine.error:

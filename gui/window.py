@@ -20,6 +20,7 @@ from rtpcg.records.subject import Subject
 from .learn.page import LearnPage
 from .library import Library
 from .live.commands import LiveCommands
+from .live.invite import ShareBar
 from .live.page import LivePage
 from .patients.page import PatientsPage
 from .preferences import Preferences
@@ -69,16 +70,17 @@ class Window(QMainWindow):
         self.settings, self.library = settings, Library(settings, self)
         theme.apply_theme(self, self.theme)
         self.live, self.patients = LivePage(self.library), PatientsPage(self.library)
-        self.learn, self.commands = LearnPage(self.library), LiveCommands(self.live)
+        self.learn, self.commands = LearnPage(), LiveCommands(self.live)
+        self.share_bar = ShareBar()
         self.opened: list[VisitPage | ReviewPage] = []
         self._root: Page = self.live
         self._stack, self._menu = QStackedWidget(), QMenu("Window", self)
         self._tabs: dict[Page, QAction] = {}
-        self.setCentralWidget(
-            boxed(row(self._rail(), (column(self.live.share_bar, self._stack, spacing=0), 1), spacing=0))
-        )
+        self.setCentralWidget(boxed(row(self._rail(), (column(self.share_bar, self._stack, spacing=0), 1), spacing=0)))
         for page in self._tabs:
             self._adopt(page)
+        self.share_bar.message.connect(lambda text: self.notice.tell(text))
+        self.share_bar.problem.connect(lambda text: self.notice.warn(text))
         self.live.session.problem.connect(self._warn_elsewhere)
         self.live.session.completed.connect(slot(self.close))
         self.live.recording_changed.connect(self._show_recording)
@@ -158,6 +160,7 @@ class Window(QMainWindow):
 
     def shut_down(self) -> None:
         """Finish whatever is being written, and remember the settings. It asks the user nothing."""
+        self.share_bar.stop()
         self.page.leave()
         self.page.listen_bar.remember(self.settings)
         for page in (*self.opened, *self._tabs):
@@ -191,6 +194,7 @@ class Window(QMainWindow):
         add("Back", "Ctrl+W", self.back)
         self._menu.addSeparator()
         self.open_action = add("Open a recording…", "Ctrl+O", self._ask_to_open)
+        add("Invite listeners…", "Ctrl+I", self.share_bar.invite)
         self.preferences = add("Settings…", "Ctrl+,", self._edit_preferences)
         add("Dark", "Ctrl+D", lambda: self.set_dark(not self.settings.dark), self.settings.dark)
         add("Full screen", "F11", lambda: self.showNormal() if self.isFullScreen() else self.showFullScreen())
@@ -222,6 +226,8 @@ class Window(QMainWindow):
         page.resume_requested.connect(self._resume)
         page.replay_requested.connect(self._replay)
         page.back_requested.connect(self.back)
+        page.invite_requested.connect(self.share_bar.invite)
+        page.output_changed.connect(lambda: self.share_bar.follow(self.page))
         if isinstance(page, ReviewPage):
             ReviewCommands(page)
             page.reread_requested.connect(self.open_as)
@@ -252,6 +258,7 @@ class Window(QMainWindow):
         if page is not self._stack.currentWidget() or not self.isVisible():
             page.listen_bar.restore(self.settings)
         self._stack.setCurrentWidget(page)
+        self.share_bar.follow(page)
         for own, tab in self._tabs.items():
             tab.setChecked(own is self._root)
         self.setWindowTitle(f"{self._tabs[self._root].text()} - rtpcg")  # never a name, which a task bar would show

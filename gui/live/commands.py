@@ -63,7 +63,7 @@ class LiveCommands:
         self.record = add("Record", "R", page.toggle_recording, False)
         self.keep = add("Save the last 30 seconds", "K", page.recording.save_recent)
         add("Sound on or off", "L", page.listen_bar.toggle)
-        self.invite = add("Invite listeners…", "I", page.share_bar.invite)
+        self.invite = add("Invite listeners…", "I", page.invite_requested.emit)
         add("Back 5 seconds", "Left", partial(page.skip, -1))
         add("Forward 5 seconds", "Right", partial(page.skip, 1))
 
@@ -94,6 +94,7 @@ class LiveCommands:
         add_command(page, menu, "Zoom in", "+ =", partial(page.zoom, -1))
         add_command(page, menu, "Zoom out", "-", partial(page.zoom, 1))
         menu.addSeparator()
+        switch(menu, "Hide findings", "X", "hide_findings")
         switch(menu, "S1 and S2", "B", "heart_sounds")
         switch(menu, "Envelope", "V", "envelope")
         switch(menu, "Sweep, as on a monitor", "S", "sweep")

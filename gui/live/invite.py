@@ -22,12 +22,12 @@ from PyQt5.QtWidgets import (
 )
 
 from rtpcg.errors import RtpcgError
-from rtpcg.live.engine import Engine
 from rtpcg.remote.address import LOOPBACK, Address, exposure_warning, is_loopback, network_addresses
 from rtpcg.remote.qr import qr_modules
 from rtpcg.remote.share import Share, check_extra
 
 from ..widgets.labels import PlainLabel
+from ..widgets.page import Page
 
 _REFRESH_MS = 250
 _MODULE_PIXELS = 6
@@ -44,7 +44,7 @@ class ShareBar(QWidget):
         super().__init__()
         self.share: Share | None = None
         self.dialog: InviteDialog | LinkDialog | None = None
-        self._engine: Engine | None = None
+        self._page: Page | None = None
         self._address = Address()  # the last one, for its port and its certificate
         self.label = PlainLabel(bold=True)
         self.show_link, self.end = QPushButton("Show link"), QPushButton("End sharing")
@@ -62,10 +62,10 @@ class ShareBar(QWidget):
         self._timer.timeout.connect(self._refresh)
         self.hide()
 
-    def attach(self, engine: Engine) -> None:
-        self._engine = engine
-        if self.share:
-            self.share.attach(engine)
+    def follow(self, page: Page) -> None:
+        """Listeners hear what `page` plays, and nothing if it has no sound."""
+        self._page = page
+        self._refresh()
 
     def invite(self) -> None:
         """Ask where to share, or show the link if that is settled."""
@@ -82,7 +82,6 @@ class ShareBar(QWidget):
 
     def take(self, share: Share) -> None:
         self.share, self._address = share, share.address
-        share.attach(self._engine)
         self._timer.start(_REFRESH_MS)
         self.show()
         self.invite()
@@ -109,10 +108,14 @@ class ShareBar(QWidget):
             dialog.show()
 
     def _refresh(self) -> None:
-        if (share := self.share) and share.on:
+        if (share := self.share) and share.on and (page := self._page):
+            share.follow(page.engine, page.listen_bar.listener.channel, page.hidden)
+            heard = f"They hear {page.sound if page.engine else 'nothing on this page'}"
             reach = "this computer only" if share.local else "not encrypted" if share.warning else "encrypted"
-            self.label.setText(f"● {share.summary} ({reach})")
-        elif share:
+            self.label.setText(
+                f"● {share.summary} ({reach}). {heard}{f', without the {page.hidden}' * bool(page.hidden)}."
+            )
+        elif share and not share.on:
             self.stop()
             self.problem.emit(share.summary)
 
@@ -174,6 +177,7 @@ class LinkDialog(QDialog):
         self.setWindowTitle("Invite listeners")
         self.code, self.link, self.copy = QLabel(), QLineEdit(share.link), QPushButton("Copy link")
         self.code.setPixmap(_qr_picture(share.link))
+        self.code.setHidden(share.local)  # no phone could open it
         self.code.setAccessibleName("QR code of the link")
         self.link.setReadOnly(True)
         self.link.setMinimumWidth(self.fontMetrics().horizontalAdvance(share.link) + 20)

@@ -29,7 +29,6 @@ from ..widgets.theme import Theme
 from .first_start import FirstStart
 from .history import History
 from .inputs import Inputs
-from .invite import ShareBar
 from .patient_bar import PatientBar
 from .plot.frozen import FrozenLayer
 from .recording import RecordingControls
@@ -65,7 +64,7 @@ class LivePage(Page):
         self.view, self.vitals, self.transport, self.picker = LiveView(), Vitals(), Transport(), SourcePicker()
         self.exam, self.first_start = ExamPanel(library), FirstStart(self.session, self.settings)
         self.patient_bar, self.frozen_layer = PatientBar(library), FrozenLayer(self.view)
-        self.banner, self.losses, self.share_bar = SimulatedBanner(), PlainLabel(role="warning"), ShareBar()
+        self.banner, self.losses = SimulatedBanner(), PlainLabel(role="warning")
         self.recording = RecordingControls(
             self.session, library, self.patient_bar, self.exam, self.notice, self.open_requested.emit
         )
@@ -160,7 +159,8 @@ class LivePage(Page):
         for name, value in choices.items():
             setattr(self.settings, name, value)
         self.session.set_smooth(self.settings.sweep)
-        self.vitals.decibels = self.settings.decibels
+        self.vitals.decibels, self.vitals.concealed = self.settings.decibels, self.settings.hide_findings
+        self.set_hidden("findings" if self.settings.hide_findings else "")
         self._draw()
 
     def zoom(self, step: int) -> None:
@@ -199,7 +199,6 @@ class LivePage(Page):
     def shut_down(self) -> None:
         self.exam.end()
         self.session.stop()
-        self.share_bar.stop()
         super().shut_down()
         self._suit(Settings.organ)  # the span that is stored is that of the organ which every run starts on
 
@@ -222,10 +221,9 @@ class LivePage(Page):
         session.started.connect(self._on_started)
         session.advanced.connect(self.catch_up)
         session.glided.connect(self._on_glided)
-        for news in (session.message, self.exam.message, self.share_bar.message):
+        for news in (session.message, self.exam.message):
             news.connect(self.notice.tell)
-        for trouble in (session.problem, self.share_bar.problem):
-            trouble.connect(self.notice.warn)
+        session.problem.connect(self.notice.warn)
         for picker in (self.picker, self.first_start.picker):
             picker.device_chosen.connect(self.inputs.open_device)
             picker.patient_chosen.connect(lambda: self.inputs.open_patient("normal", self.settings.organ))
@@ -284,8 +282,8 @@ class LivePage(Page):
         self.banner.setVisible(source.simulated)
         self._show_source()
         self.transport.set_source(source if isinstance(source, FileSource) else None)
-        self.listen_bar.attach(engine)
-        self.share_bar.attach(engine)
+        self.sound = "this recording" if source.replayed else "the stethoscope"
+        self.play_from(engine)
         self.exam.change_input(engine)
         self._replayed, names = None, []
         if isinstance(source, FileSource):

@@ -1,7 +1,7 @@
 """The card beside the trace: rate, signal quality and advice, then the findings and the input level."""
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QSizePolicy
+from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from rtpcg.auscultation.advice import advice_text
 from rtpcg.organs import organ_named
@@ -18,6 +18,7 @@ from .level_meter import LevelMeter
 # The sign changes as well as the colour.
 _QUALITIES = {"good": "● Good signal", "poor": "◐ Poor signal", "none": "○ {}"}
 _ADVICE_LINES = 3
+_HIDDEN = "The findings are hidden. X shows them."
 
 
 class Vitals(Card):
@@ -25,7 +26,7 @@ class Vitals(Card):
         super().__init__()
         self.setFixedWidth(236)
         self._theme = DARK
-        self.decibels = False
+        self.decibels = self.concealed = False
         self.rate, self.unit = PlainLabel("--", pixels=46, bold=True), PlainLabel(wrap=True, role="faint")
         self.rate.setFixedHeight(50)
         self.quality, self.advice = PlainLabel(pixels=14, bold=True), PlainLabel(pixels=12, wrap=True, role="faint")
@@ -36,9 +37,13 @@ class Vitals(Card):
         self.findings, self.lung_findings, self.meter = FindingsPanel(), LungPanel(), LevelMeter()
         for panel in (self.findings, self.lung_findings):
             panel.setSizePolicy(QSizePolicy.Preferred, QSizePolicy.Ignored)
+        self._gap = QWidget()  # in the place of hidden findings
         self.lung_findings.hide()
+        self._gap.hide()
         head = row(self.rate, (self.unit, 1), spacing=8), self.quality, self.advice, self.ecg
-        self.setLayout(column(*head, (self.findings, 1), (self.lung_findings, 1), self.meter, spacing=2, margin=10))
+        self.setLayout(
+            column(*head, (self.findings, 1), (self.lung_findings, 1), (self._gap, 1), self.meter, spacing=2, margin=10)
+        )
 
     def set_theme(self, theme: Theme) -> None:
         self._theme = self.meter.theme = theme
@@ -47,7 +52,7 @@ class Vitals(Card):
 
     def show_history(self, history: History, connected: bool, site: str = "", preparing: str = "") -> None:
         theme, status, organ = self._theme, history.status, organ_named(history.organ)
-        self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute else "--")
+        self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute and not self.concealed else "--")
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
         self.unit.setText(organ.long_unit)
         quality, self.meter.decibels = _QUALITIES[status.quality].format(organ.unheard), self.decibels
@@ -58,9 +63,10 @@ class Vitals(Card):
         quality = "○ Getting ready…" if preparing else "○ Listening…" if waiting else quality
         self.quality.setText(quality if connected else "○ No input")
         self.quality.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
-        self.advice.setText(preparing or advice_text(status.advice, site))
+        self.advice.setText(preparing or (_HIDDEN if self.concealed else advice_text(status.advice, site)))
         self.ecg.show_ecg(status.ecg, theme)
-        self.findings.setVisible(organ.has_beats)
+        self._gap.setVisible(self.concealed)
+        self.findings.setVisible(organ.has_beats and not self.concealed)
         self.findings.show_result(None if waiting else status)
-        self.lung_findings.setVisible(not organ.has_beats)
+        self.lung_findings.setVisible(not (organ.has_beats or self.concealed))
         self.lung_findings.show_result(None if organ.has_beats else status)

@@ -216,7 +216,7 @@ class ReviewPage(Page):
     def _connect_sound(self) -> None:
         playing = self.playback.playing
         self.playback.open(self.pane.opened.path, self.pane.opened.reading)
-        self.listen_bar.attach(self.playback.engine)
+        self.play_from(self.playback.engine)
         self.refresh()
         if playing:
             self.playback.play(self.pane.cursors.playhead)

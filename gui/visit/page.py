@@ -80,7 +80,7 @@ class VisitPage(Page):
         if card and card is not before and card.sketch and card.site.path and card.site.result:
             self.playback.open(card.site.path)
             self.listen_bar.suit(card.site.organ)
-            self.listen_bar.attach(self.playback.engine)
+            self.play_from(self.playback.engine)
             self.listen_bar.listener.channel = card.site.result.channel
             self.listen_bar.make_audible()
             self.playback.play(card.sketch.start)

@@ -8,6 +8,9 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QKeySequence
 from PyQt5.QtWidgets import QAction, QLayout, QMenu, QScrollArea, QTabWidget, QWidget
 
+from rtpcg.live.engine import Engine
+from rtpcg.remote.broadcast import Hidden
+
 from .controls import Button, Part, column, slot
 from .icons import icon
 from .listen_bar import ListenBar
@@ -57,13 +60,18 @@ class Page(QWidget):
     resume_requested = pyqtSignal(Path, list)  # an exam, and the Sites to take now
     replay_requested = pyqtSignal(Path, object)  # with its Reading
     back_requested = pyqtSignal()
+    invite_requested = pyqtSignal()
+    output_changed = pyqtSignal()  # its `engine`, or what is `hidden`: invited listeners follow both
 
+    sound = "this recording"  # what its engine plays
     gestures: tuple[tuple[str, str], ...] = ()  # for the list of keys: what no menu has
 
     def __init__(self) -> None:
         super().__init__()
         self.notice, self.listen_bar = Notice(), ListenBar()
         self.menus: list[QMenu] = []
+        self.engine: Engine | None = None
+        self.hidden: Hidden = ""
         self.listen_bar.button.setIcon(icon("headphones", "accent"))
         self.listen_bar.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.listen_bar.message.connect(self.notice.tell)
@@ -72,6 +80,15 @@ class Page(QWidget):
     def add_menu(self, title: str) -> QMenu:
         self.menus.append(menu := QMenu(title, self))
         return menu
+
+    def play_from(self, engine: Engine | None) -> None:
+        self.engine = engine
+        self.listen_bar.attach(engine)
+        self.output_changed.emit()
+
+    def set_hidden(self, hidden: Hidden) -> None:
+        self.hidden = hidden
+        self.output_changed.emit()
 
     def back_button(self) -> Button:
         return Button("", "arrow-left", self.back_requested.emit, role="flat", tip="Back (Ctrl+W)")

@@ -24,6 +24,7 @@ from . import (
     review,
     score,
     simulate,
+    teach,
     train,
 )
 from .console import say
@@ -45,6 +46,7 @@ for command in (
     demo.demo,
     replay.replay,
     review.review,
+    teach.teach,
     record.record,
     devices.devices,
     doctor.doctor,

@@ -21,6 +21,7 @@ class Settings:
     folder: str = ""  # for recordings; empty for the default
     channels: int = 1
     organ: str = "heart"  # not stored: every run starts on the heart
+    hide_findings: bool = False  # nor is this, so that a lesson never leaves a clinic without them
     spectrogram: str = "linear"  # "linear", "mel" or "off"
     listen_mode: str = "extended"
     listen_device: str = ""
@@ -62,7 +63,7 @@ class Settings:
             return
         except InputError:
             pass
-        stored = {name: value for name, value in asdict(self).items() if name != "organ"}
+        stored = {name: value for name, value in asdict(self).items() if _ALLOWED.get(name) != ()}
         try:
             write_json(settings_path(), {"format": SETTINGS_FORMAT} | stored)
         except StorageError as error:
@@ -78,6 +79,7 @@ RANGES = {
 }
 _ALLOWED: dict[str, Container[Any]] = RANGES | {
     "organ": (),
+    "hide_findings": (),
     "spectrogram": ("linear", "mel", "off"),
     "notch": ("auto", "50", "60", "off"),
 }

@@ -63,7 +63,7 @@ class Broadcast:
 
     def __init__(self, wake: Callable[[], None]) -> None:
         self._wake = wake
-        self._tap = Tap(self._hear)
+        self.tap = Tap(self._hear)
         self._inbox: deque[Piece | _Found | _Scene | None] = deque(maxlen=_INBOX)  # None voids the status
         self._on_event: Callable[[News], None] | None = None
         self._latest = self._scene = _Scene(None, organ_named("heart"))  # as the engine and as listeners know it
@@ -74,11 +74,11 @@ class Broadcast:
         self._told = self._loudness = ""
 
     def attach(self, engine: Engine | None, idle: str = "no_input") -> None:
-        if self._tap.engine and self._on_event:
-            self._tap.engine.on_event.remove(self._on_event)
-        self._tap.attach(None)
+        if self.tap.engine and self._on_event:
+            self.tap.engine.on_event.remove(self._on_event)
+        self.tap.attach(None)
         self._announce(engine, idle)
-        self._tap.attach(engine)
+        self.tap.attach(engine)
         if engine:
             self._on_event = partial(self._take_event, engine)
             engine.on_event.append(self._on_event)
@@ -144,7 +144,7 @@ class Broadcast:
             self._wake()
 
     def _take_event(self, engine: Engine, event: News) -> None:
-        if engine is not self._tap.engine:
+        if engine is not self.tap.engine:
             return
         if isinstance(event, Restarted):
             self._announce(engine)

@@ -72,8 +72,11 @@ class Share:
         """Listeners hear this engine from now on."""
         self._broadcast.attach(engine)
 
-    def hide(self, hidden: Hidden) -> None:
-        self._broadcast.hidden = hidden
+    def follow(self, engine: Engine | None, channel: int | None = None, hidden: Hidden = "") -> None:
+        """As `attach`, unless listeners hear it already. With no `channel`, they get the one that is heard best."""
+        self._broadcast.hidden, self._broadcast.tap.channel = hidden, channel
+        if engine is not self._broadcast.tap.engine:
+            self.attach(engine)
 
     def wait_for_listener(self, cancelled: Callable[[], bool]) -> None:
         """Until the first has had the time to press Listen, or until sharing ends or the wait is `cancelled`."""

@@ -40,7 +40,9 @@ class _Entry(NamedTuple):
 
 
 def _key(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold().replace("\\", "/").removeprefix("./")
+    """A spreadsheet drops the leading zeros of a name that is a number."""
+    plain = unicodedata.normalize("NFKC", name).casefold().replace("\\", "/").removeprefix("./")
+    return plain.lstrip("0") or "0" if plain.isdigit() else plain
 
 
 class _Recordings:
@@ -149,6 +151,7 @@ def read_answer_key(folder: Path) -> AnswerKey:
             is_circor, own = None not in map(table.find, _CIRCOR), list[str]()
             try:
                 found = list(_circor(table, recordings) if is_circor else _entries(table, recordings, own))
+                found = sorted(found, key=lambda entry: str(entry.answer)) if is_circor else found
             except InputError as error:
                 found, own = [], [str(error)]
             entries += found
@@ -176,5 +179,6 @@ def _cases(entries: Sequence[_Entry]) -> list[Case]:
     for path, rows in rows_of.items():
         answer = tuple(dict.fromkeys(spellings.setdefault(_key(kind), kind) for row in rows for kind in row.answer))
         organ = next((row.organ for row in rows if row.organ), "lung" if _LUNG_WORDS.search(str(answer)) else "heart")
-        cases.append(Case(path.stem, answer, " ".join(dict.fromkeys(row.notes for row in rows)).strip(), organ, path))
+        notes = " ".join(word for own in dict.fromkeys(row.notes for row in rows) for word in own.split())
+        cases.append(Case(path.stem, answer, notes, organ, path))
     return cases

@@ -85,16 +85,6 @@ def test_a_patient_who_is_renamed_is_so_over_the_trace_too(clinic):
     assert clinic.live.patient_bar.subject.birth_year == 1980
 
 
-def test_learn_plays_a_simulated_patient_and_leaves_the_stethoscope_alone(clinic):
-    learn = clinic.window.learn
-    clinic.type("3", modifier=Qt.ControlModifier)
-    clinic.type(Qt.Key_Down, Qt.Key_Space)
-    clinic.until(lambda: bool(clinic.phones.streams) and np.abs(clinic.phones.stream.take(400)).max() > 0.01)
-    assert learn.session.engine.source.patient == "slow" and clinic.live.session.engine is clinic.engine
-    clinic.type("1", modifier=Qt.ControlModifier)
-    assert not (learn.session.running or learn.listen_bar.on) and clinic.live.session.running
-
-
 @pytest.mark.parametrize("dark", [False, True])
 def test_a_drop_down_list_can_be_read(clinic, dark):
     def luminance(colour):

@@ -119,10 +119,10 @@ def test_one_tap_gives_sound_marks_and_findings_until_the_host_ends_it(browser, 
         assert page.evaluate("page.mode") == "bell" and fits(page)
         page.set_viewport_size({"width": 320, "height": 568})
         assert fits(page)
-        share.hide("trace")
+        share.follow(engine, hidden="trace")
         shows(page, "#findings", "hidden the trace")
         assert not page.is_visible("#trace") and page.evaluate("page.trace.marks") == []
-        share.hide("")
+        share.follow(engine)
         shows(page, "#findings", "murmur")
         page.evaluate("Page.STALL_MS = 1; page.expectSound()")
         shows(page, "#state", "No sound is arriving")

@@ -77,6 +77,11 @@ def test_bad_rows_are_named_and_the_rest_load(folder):
     assert key.problems[-1].startswith("No answer was read for 3 recordings")
 
 
+def test_a_name_whose_leading_zeros_a_spreadsheet_dropped_is_found(tmp_path):
+    (recordings(tmp_path, "007.wav") / "answers.csv").write_text("file,answer\n7,S4\n")
+    assert summary(read_answer_key(tmp_path)) == [("007", ("S4",), "", "heart")]
+
+
 def test_a_folder_without_cases_says_what_to_do(folder):
     with pytest.raises(InputError, match='columns "file" and "answer"'):
         read_answer_key(folder)
@@ -102,10 +107,10 @@ def test_circor_loads_as_published(tmp_path, chosen):
     )
     key = read_answer_key(folder / chosen)
     assert [(c.title, c.answer) for c in key.cases] == [
-        ("1_AV", ("No murmur",)),
         ("2_MV_1", ("Early systolic murmur",)),
+        ("1_AV", ("No murmur",)),
     ]
-    assert "II/VI" in key.cases[1].notes and key.problems == []
+    assert "II/VI" in key.cases[0].notes and key.problems == []
 
 
 def test_the_public_sets_load_whole(data):

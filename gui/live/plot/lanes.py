@@ -136,7 +136,7 @@ class SoundLane(TraceLane):
     """A waveform with its envelope, over what was heard in it."""
 
     def follow(self, scene: Scene) -> Hashable:
-        return super().follow(scene), scene.settings.envelope, scene.settings.heart_sounds
+        return super().follow(scene), scene.settings.envelope, scene.settings.heart_sounds, scene.settings.hide_findings
 
     def wanted_marks(self, scene: Scene) -> list[Mark]:
         return marking.of_sound(scene, self.channel)

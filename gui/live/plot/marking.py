@@ -8,7 +8,8 @@ _LABEL_S = 2.0  # a label may reach into view from a mark that has left it
 
 
 def findings(scene: Scene, channel: int) -> list[Mark]:
-    events = (e for e in scene.history.borne_out(channel) if e.end > scene.left_s - _LABEL_S)
+    shown = () if scene.settings.hide_findings else scene.history.borne_out(channel)
+    events = (e for e in shown if e.end > scene.left_s - _LABEL_S)
     return findings_of(((e.start, e.end, e.kind.replace("_", " ")) for e in events), scene.theme)
 
 
@@ -18,6 +19,8 @@ def gaps(scene: Scene) -> list[Mark]:
 
 def of_sound(scene: Scene, channel: int) -> list[Mark]:
     history, theme, left = scene.history, scene.theme, scene.left_s - _LABEL_S
+    if scene.settings.hide_findings:
+        return gaps(scene)
     sounds = (s for s in history.sounds if s.end > left and s.channel == channel and scene.settings.heart_sounds)
     spikes = (s for s in history.spikes if s.end > left and s.channel == channel)
     breaths = (b for b in history.breaths if b.end > left and b.channel == channel)

@@ -11,7 +11,7 @@ class Page {
   };
   static LAMPS = { good: "●", poor: "◐", none: "○" }; // it changes shape as well as colour
   static FRAME_MS = 30;
-  static STALL_MS = 800; // without a frame of sound
+  static STALL_MS = 700; // without a frame of sound
   static DOUBT_AFTER_TRIES = 5;
 
   constructor() {

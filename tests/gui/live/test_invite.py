@@ -41,7 +41,7 @@ def window(qtbot, tmp_path, bound):
 
 
 def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, bound):
-    bar = window.live.share_bar
+    bar = window.share_bar
     window.live.session.run(Engine(SimulatedSource()))
     assert not bar.isVisible()
     window.commands.invite.trigger()
@@ -66,7 +66,7 @@ def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, b
 def test_it_asks_before_it_offers_the_network(window, bound, monkeypatch, answer):
     questions = []
     monkeypatch.setattr(QMessageBox, "question", lambda *given: questions.append((given[2], given[4])) or answer)
-    bar = window.live.share_bar
+    bar = window.share_bar
     bar.invite()
     bar.dialog.where.setCurrentIndex(1)
     bar.dialog.start.click()
@@ -82,7 +82,7 @@ def test_it_asks_before_it_offers_the_network(window, bound, monkeypatch, answer
 
 
 def test_a_port_in_use_is_said_in_the_dialog(window):
-    bar = window.live.share_bar
+    bar = window.share_bar
     with socket.create_server(("127.0.0.1", 0)) as taken:
         bar.invite()
         bar.dialog.port.setValue(taken.getsockname()[1])
