@@ -35,7 +35,9 @@ def application() -> QApplication:
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_EnableHighDpiScaling)
     # Qt 5 would round 150% to 200%, and the window would not fit a laptop's screen.
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
-    return QApplication(["rtpcg"])
+    QApplication.setStyle("Fusion")
+    (app := QApplication(["rtpcg"])).setStyleSheet("* { dialogbuttonbox-buttons-have-icons: 0 }")
+    return app
 
 
 def _window(app: QApplication, settings: Settings) -> Window:

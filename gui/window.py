@@ -74,6 +74,7 @@ class Window(QMainWindow):
         self.share_bar = ShareBar()
         self.opened: list[VisitPage | ReviewPage] = []
         self._root: Page = self.live
+        self._shut = False
         self._stack, self._menu = QStackedWidget(), QMenu("Window", self)
         self._tabs: dict[Page, QAction] = {}
         self.setCentralWidget(boxed(row(self._rail(), (column(self.share_bar, self._stack, spacing=0), 1), spacing=0)))
@@ -160,9 +161,11 @@ class Window(QMainWindow):
 
     def shut_down(self) -> None:
         """Finish whatever is being written, and remember the settings. It asks the user nothing."""
+        if self._shut:
+            return
+        self._shut = True
         self.share_bar.stop()
-        self.page.leave()
-        self.page.listen_bar.remember(self.settings)
+        self._leave(self.page)
         for page in (*self.opened, *self._tabs):
             page.shut_down()
         self.opened.clear()
@@ -238,8 +241,7 @@ class Window(QMainWindow):
             if not (page := self.opened[-1]).may_close():
                 return False
             if page is self._stack.currentWidget():
-                page.leave()
-                page.listen_bar.remember(self.settings)
+                self._leave(page)
             self.opened.pop().shut_down()
             page.deleteLater()
         return True
@@ -248,11 +250,15 @@ class Window(QMainWindow):
         """To the page that should be on top."""
         before = self._stack.currentWidget()
         if before is not self.page and isinstance(before, Page) and before in (*self._tabs, *self.opened):
-            before.leave()
-            before.listen_bar.remember(self.settings)
+            self._leave(before)
         self._show(self.page)
         if before is not self.page:
             self.page.enter()
+
+    def _leave(self, page: Page) -> None:
+        """The next page takes over its choices for listening."""
+        page.leave()
+        page.listen_bar.remember(self.settings)
 
     def _show(self, page: Page) -> None:
         if page is not self._stack.currentWidget() or not self.isVisible():

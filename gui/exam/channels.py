@@ -1,10 +1,12 @@
 """Which channel of a four-channel input lies on which site."""
 
-from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from rtpcg.records.exam.guide import Guide
 from rtpcg.records.sites import SITES
+
+from ..widgets.controls import column, row
 
 
 class ChannelChooser(QWidget):
@@ -17,17 +19,12 @@ class ChannelChooser(QWidget):
         self.together.clicked.connect(self.together_chosen)
         self.boxes = {site: QComboBox() for site in SITES["heart"]}
         self._offered: list[int] = []
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(2)
-        grid.addWidget(self.together, 0, 0, 1, len(self.boxes))
-        for column, (site, box) in enumerate(self.boxes.items()):
+        self.setLayout(column(self.together, row(*self.boxes.values(), spacing=2), spacing=2))
+        for site, box in self.boxes.items():
             box.setToolTip(f"The channel of the {site.name.lower()} site")
             box.setAccessibleName(box.toolTip())
-            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             box.setMinimumWidth(48)
             box.activated.connect(lambda at, site=site: self.channel_chosen.emit(site, self._offered[at]))
-            grid.addWidget(box, 1, column)
 
     def show_guide(self, guide: Guide) -> None:
         self.setVisible(offered := guide.can_take_together and guide.site in self.boxes)

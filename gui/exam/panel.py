@@ -12,7 +12,7 @@ from PyQt5.QtWidgets import QMenu, QProgressBar
 from rtpcg.errors import RtpcgError
 from rtpcg.live.engine import Engine
 from rtpcg.records.exam.guide import Guide, organ_of
-from rtpcg.records.exam.store import FINISHED, Exam
+from rtpcg.records.exam.store import FINISHED, Exam, is_exam
 from rtpcg.records.origin import reassign_exam
 from rtpcg.records.sites import MANOEUVRES, SITES, Site, in_order
 from rtpcg.records.subject import NOBODY, Subject
@@ -194,11 +194,13 @@ class ExamPanel(Card):
         if self.start.isHidden():
             return
         self.start.form.setFocus()  # where it stays if the form is at fault
-        guide.exam.subject, guide.exam.sites = self.start.form.subject(), self.start.sites
-        guide.exam.skipped = []
-        guide.go_to(guide.exam.sites[0])
+        exam, subject = guide.exam, self.start.form.subject()
+        if is_exam(exam.folder):  # a take that was given up has stored the patient, who would otherwise come back
+            exam.amend(subject=subject)
+        exam.subject, exam.sites, exam.skipped = subject, self.start.sites, []
+        guide.go_to(exam.sites[0])
         guide.set_together(True)
-        self._settings.heart_and_lungs = len(guide.exam.organs) > 1
+        self._settings.heart_and_lungs = len(exam.organs) > 1
         self._show_start(None)
         self.setFocus()
 
@@ -307,6 +309,8 @@ def _hint(guide: Guide) -> str:
         return "The input has stopped. The sound so far is saved, and the exam can be resumed."
     if guide.site is None:
         return "Click a site to take it."
+    if not guide.listening and guide.exam.state_of(guide.site) in FINISHED:
+        return "Space: replace this take. With a position or manoeuvre, both are kept."
     if not guide.listening:
         return "Space: start. Twice: back a site."
     if guide.stalled:

@@ -39,6 +39,8 @@ class LiveCommands:
         )
         page.heading.addWidget(self.exam_button)
         page.tools.addLayout(row(self.organ_buttons, None, *buttons), 1)
+        self.record.setEnabled(False)
+        self.organs[page.settings.organ].setChecked(True)
         page.refreshed.connect(self._refresh)
 
     def _refresh(self, engine: Engine) -> None:
@@ -59,7 +61,7 @@ class LiveCommands:
         add("Patient…", "N", page.ask_for_patient)
         self.exam = add("Start or leave an exam", "E", page.toggle_exam)
         add("Go on with the exam, or play and pause a replay", "Space", page.advance)
-        add("End the exam, and write the note", "Ctrl+Return", page.exam.write_note)
+        add("End the exam, and write the note", "Ctrl+Return Ctrl+Enter", page.exam.write_note)
         self.record = add("Record", "R", page.toggle_recording, False)
         self.keep = add("Save the last 30 seconds", "K", page.recording.save_recent)
         add("Sound on or off", "L", page.listen_bar.toggle)

@@ -10,14 +10,12 @@ from PyQt5.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QHBoxLayout,
     QLabel,
     QLayout,
     QLineEdit,
     QMessageBox,
     QPushButton,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -26,6 +24,7 @@ from rtpcg.remote.address import LOOPBACK, Address, exposure_warning, is_loopbac
 from rtpcg.remote.qr import qr_modules
 from rtpcg.remote.share import Share, check_extra
 
+from ..widgets.controls import Button, column, row
 from ..widgets.labels import PlainLabel
 from ..widgets.page import Page
 
@@ -47,17 +46,12 @@ class ShareBar(QWidget):
         self._page: Page | None = None
         self._address = Address()  # the last one, for its port and its certificate
         self.label = PlainLabel(bold=True)
-        self.show_link, self.end = QPushButton("Show link"), QPushButton("End sharing")
+        self.show_link, self.end = Button("Show link", does=self.invite), Button("End sharing", does=self._end)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.setStyleSheet("ShareBar { background: #0b6b8a }")
+        self.setStyleSheet("ShareBar { background: #0b6b8a } QPushButton { padding: 1px 10px }")
         self.label.set_colour("white")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(8, 2, 4, 2)
-        row.addWidget(self.label, 1)
-        for button, slot in ((self.show_link, self.invite), (self.end, self._end)):
-            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, Space must still go on with the exam
-            button.clicked.connect(slot)
-            row.addWidget(button)
+        self.label.setIndent(8)
+        self.setLayout(row((self.label, 1), self.show_link, self.end, margin=2))
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._refresh)
         self.hide()
@@ -187,11 +181,9 @@ class LinkDialog(QDialog):
         buttons = QDialogButtonBox(QDialogButtonBox.Close)
         buttons.addButton(self.copy, QDialogButtonBox.ActionRole)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # a small screen must not crop the code
-        column.addWidget(self.code, 0, Qt.AlignmentFlag.AlignHCenter)
-        for part in (self.link, self.note, buttons):
-            column.addWidget(part)
+        self.code.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+        self.setLayout(parts := column(self.code, self.link, self.note, buttons, margin=12))
+        parts.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)  # a small screen must not crop the code
 
     def _copy(self) -> None:
         if clipboard := QApplication.clipboard():
@@ -201,6 +193,6 @@ class LinkDialog(QDialog):
 
 def _qr_picture(link: str) -> QPixmap:
     rows = qr_modules(link)
-    size, greys = len(rows), bytes(0 if dark else 255 for row in rows for dark in row)
+    size, greys = len(rows), bytes(0 if dark else 255 for line in rows for dark in line)
     image = QImage(greys, size, size, size, QImage.Format_Grayscale8)
     return QPixmap.fromImage(image.scaled(size * _MODULE_PIXELS, size * _MODULE_PIXELS))

@@ -43,7 +43,7 @@ class RecordingControls:
         engine.forget_recent()
         self._notice.withdraw_offer()  # it may name the last one
         try:
-            if before and not self._exam.guide:
+            if before and not (self._exam.guide and self._exam.guide.listening):
                 engine.switch()  # the trace and the findings start afresh
             whose = origin_of(engine.recorder.path).subject if engine.recorder else NOBODY
             if whose and not whose.is_same(self._subject):

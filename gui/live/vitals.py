@@ -7,16 +7,14 @@ from rtpcg.auscultation.advice import advice_text
 from rtpcg.organs import organ_named
 
 from ..widgets.controls import Card, column, row
-from ..widgets.ecg import EcgLamp
+from ..widgets.ecg import EcgQuality
 from ..widgets.findings_panel import FindingsPanel
-from ..widgets.labels import PlainLabel
+from ..widgets.labels import PlainLabel, quality_text
 from ..widgets.lung_panel import LungPanel
 from ..widgets.theme import DARK, Theme
 from .history import History
 from .level_meter import LevelMeter
 
-# The sign changes as well as the colour.
-_QUALITIES = {"good": "● Good signal", "poor": "◐ Poor signal", "none": "○ {}"}
 _ADVICE_LINES = 3
 _HIDDEN = "The findings are hidden. X shows them."
 
@@ -32,7 +30,7 @@ class Vitals(Card):
         self.quality, self.advice = PlainLabel(pixels=14, bold=True), PlainLabel(pixels=12, wrap=True, role="faint")
         self.advice.setMinimumHeight(_ADVICE_LINES * self.advice.fontMetrics().lineSpacing())  # so nothing jumps
         self.advice.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.ecg = EcgLamp()
+        self.ecg = EcgQuality()
         self.ecg.setFixedHeight(2 * self.ecg.fontMetrics().lineSpacing())
         self.findings, self.lung_findings, self.meter = FindingsPanel(), LungPanel(), LevelMeter()
         for panel in (self.findings, self.lung_findings):
@@ -55,14 +53,14 @@ class Vitals(Card):
         self.rate.setText(f"{history.per_minute:.0f}" if history.per_minute and not self.concealed else "--")
         self.rate.set_colour(theme.text if status.quality == "good" else theme.faint)
         self.unit.setText(organ.long_unit)
-        quality, self.meter.decibels = _QUALITIES[status.quality].format(organ.unheard), self.decibels
+        quality, self.meter.decibels = quality_text(status.quality, organ.unheard), self.decibels
         # Bursts can make a signal poor however loud its beats are, so the figure would mislead there.
         if self.decibels and status.quality == "good" and status.snr_db is not None:
             quality += f", {status.snr_db:.0f} dB"
         waiting = status.quality == "none" and status.advice is None
         quality = "○ Getting ready…" if preparing else "○ Listening…" if waiting else quality
         self.quality.setText(quality if connected else "○ No input")
-        self.quality.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[status.quality])
+        self.quality.set_colour(theme.of_quality(status.quality))
         self.advice.setText(preparing or (_HIDDEN if self.concealed else advice_text(status.advice, site)))
         self.ecg.show_ecg(status.ecg, theme)
         self._gap.setVisible(self.concealed)

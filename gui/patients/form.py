@@ -1,14 +1,14 @@
 """The fields of a patient. Typing a name or an ID offers those who are on file."""
 
 from PyQt5.QtCore import QModelIndex, QStringListModel, pyqtSignal
-from PyQt5.QtWidgets import QCompleter, QGridLayout, QLineEdit, QWidget
+from PyQt5.QtWidgets import QCompleter, QLineEdit, QWidget
 
 from rtpcg.errors import InputError
 from rtpcg.records.catalogue.visits import Person, matching, recognise
 from rtpcg.records.subject import SEXES, Subject
 
 from ..library import Library
-from ..widgets.controls import Choice
+from ..widgets.controls import Choice, column, row
 from ..widgets.labels import PlainLabel
 
 _MOST_OFFERED = 12
@@ -34,15 +34,7 @@ class PatientForm(QWidget):
         self.completer = QCompleter(self._names, self)
         self.completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self.completer.activated[QModelIndex].connect(lambda index: self.choose(self._offered[index.row()].subject))
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(4)
-        grid.setColumnStretch(0, 1)
-        grid.addWidget(self.name, 0, 0, 1, 2)
-        grid.addWidget(self.id, 1, 0, 1, 2)
-        grid.addWidget(self.born, 2, 0)
-        grid.addWidget(self.sex, 2, 1)
-        grid.addWidget(self.status, 3, 0, 1, 2)
+        self.setLayout(column(self.name, self.id, row((self.born, 1), self.sex, spacing=4), self.status, spacing=4))
         for line, text in ((self.name, "Name"), (self.id, "ID"), (self.born, "Born: 1980-03-24")):
             line.setPlaceholderText(text)
             line.setAccessibleName(text)

@@ -88,7 +88,7 @@ class ReviewCommands(QObject):
         add("Compare with…", "Ctrl+K", lambda _: page.ask_to_compare())
         add("Go to the other recording", "B F6", lambda _: page.activate_other(), lambda _: len(page.panes) > 1)
         menu.addSeparator()
-        add("Import labels…", "Ctrl+I", page.sharing.import_labels, _editable)
+        add("Import labels…", "Ctrl+L", page.sharing.import_labels, _editable)
         add("Save a copy…", "Ctrl+Shift+S", page.save_copy)
         menu.addSeparator()
         add("Replay as if live", "Ctrl+R", lambda p: page.replay_requested.emit(p.opened.path, p.opened.reading))

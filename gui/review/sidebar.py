@@ -14,9 +14,9 @@ from rtpcg.records.sites import Site
 
 from ..widgets.conclusion_form import ConclusionForm
 from ..widgets.controls import Card, Scroller, column, row
-from ..widgets.ecg import EcgLamp
+from ..widgets.ecg import EcgQuality
 from ..widgets.findings_panel import FindingsPanel
-from ..widgets.labels import Heading, PlainLabel
+from ..widgets.labels import Heading, PlainLabel, quality_text
 from ..widgets.lung_panel import LungPanel
 from ..widgets.theme import DARK, Theme
 from .plots import precise_clock
@@ -34,8 +34,7 @@ def rate_of(opened: OpenedRecording) -> tuple[str, str]:
 def quality_of(opened: OpenedRecording) -> str:
     if opened.result is None:
         return "Not analysed" if opened.problem else "Analysing…"
-    nothing = f"○ {organ_named(opened.organ).unheard}"
-    return {"good": "● Good signal", "poor": "◐ Poor signal", "none": nothing}[opened.result.quality]
+    return quality_text(opened.result.quality, organ_named(opened.organ).unheard)
 
 
 class Sidebar(Card):
@@ -52,7 +51,7 @@ class Sidebar(Card):
         self.rate, self.unit = PlainLabel("--", pixels=26, bold=True), PlainLabel(pixels=12, wrap=True, role="faint")
         self.quality = PlainLabel(pixels=12, bold=True)
         self.advice, self.lung_findings = PlainLabel(pixels=12, wrap=True, role="faint"), LungPanel()
-        self.ecg, self.conclusion, self.findings = EcgLamp(), ConclusionForm(conclude, narrow=True), FindingsPanel()
+        self.ecg, self.conclusion, self.findings = EcgQuality(), ConclusionForm(conclude, narrow=True), FindingsPanel()
         self.findings.setMinimumHeight(150)
         self.findings.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)
         self.notes_title, self.notes = Heading("Notes"), QListWidget()
@@ -85,7 +84,7 @@ class Sidebar(Card):
         self.rate.set_colour(theme.text if quality == "good" or opened.edited else theme.faint)
         self.unit.setText(f"{unit}, by your marks" if opened.edited else unit)
         self.quality.setText(quality_of(opened))
-        self.quality.set_colour({"good": theme.good, "poor": theme.poor, "none": theme.faint}[quality])
+        self.quality.set_colour(theme.of_quality(quality))
         advice = [advice_text(result.advice, site.key if site else None)] if result and result.advice else []
         advice += ["Updating the findings…" if opened.stale else "Findings follow your beats (*)."] * opened.edited
         self.advice.setText("\n".join(advice))

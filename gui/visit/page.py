@@ -129,7 +129,7 @@ class VisitPage(Page):
         menu, export, self._more = self.add_menu("Visit"), self.add_menu("Export"), QMenu("Record more", self)
         add = partial(add_command, self, menu)
         self.sharing = NoteSharing(self, export, self._current)
-        self.finalise = add("Finalise the note…", "Ctrl+Return", self._finalise)
+        self.finalise = add("Finalise the note…", "Ctrl+Return Ctrl+Enter", self._finalise)
         self.patient = add("Patient and examiner…", "Ctrl+U", self._ask_for_patient)
         self.previous = add("Show the previous visit", "V", self._load_other, False)
         self.next_patient = add("Next patient", "Ctrl+N", partial(self.exam_requested.emit, NOBODY))

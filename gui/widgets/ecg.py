@@ -1,4 +1,4 @@
-"""What the windows add for an ECG: its trace, its lamp, and the menu that names its channel."""
+"""What the windows add for an ECG: its trace, its signal quality, and the menu that names its channel."""
 
 from collections.abc import Iterable
 
@@ -38,7 +38,7 @@ class EcgPlot(TimePlot):
         self.marks.captions = [(-0.4 * limit, "ECG", self._theme.text)]
 
 
-class EcgLamp(PlainLabel):
+class EcgQuality(PlainLabel):
     """It is hidden without an ECG."""
 
     def __init__(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt5.QtCore import QSize, Qt
 from PyQt5.QtGui import QShowEvent
-from PyQt5.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QWidget
 
 from rtpcg.ecg.wording import timings
 from rtpcg.heart.findings import Findings, describe, details
@@ -74,11 +74,7 @@ class _PlotPage(QWidget):
         self.canvas.ci.setSpacing(2)
         for place, plot in enumerate(plots):
             self.canvas.addItem(plot, place, 0)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(2, 2, 2, 2)
-        layout.setSpacing(2)
-        layout.addWidget(self.canvas, 1)
-        layout.addWidget(self.caption)
+        self.setLayout(column((self.canvas, 1), self.caption, spacing=2, margin=2))
 
     def _dress(self, theme: Theme) -> None:
         if theme is not self._theme:
@@ -179,9 +175,7 @@ class FindingsPanel(QWidget):
         for page, title in zip(self._pages, ("Findings", "Beat", "Rhythm"), strict=True):
             self.tabs.addTab(page, title)
         self.tabs.currentChanged.connect(self._draw)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.tabs)
+        self.setLayout(column(self.tabs))
         self._draw()
 
     def set_theme(self, theme: Theme) -> None:

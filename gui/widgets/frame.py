@@ -14,9 +14,10 @@ from PyQt5.QtWidgets import (
     QMessageBox,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
+
+from .controls import column
 
 _DECORATION = QSize(8, 36)  # a window manager's frame, which is not known before the window is shown
 
@@ -92,9 +93,7 @@ class KeysDialog(QDialog):
         self.table.resizeColumnToContents(0)
         buttons = QDialogButtonBox(QDialogButtonBox.Close)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.addWidget(self.table)
-        column.addWidget(buttons)
+        self.setLayout(column(self.table, buttons, margin=12))
         fit_screen(self, QSize(560, 720))
 
 

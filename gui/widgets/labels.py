@@ -8,6 +8,11 @@ from rtpcg.records.results import SIMULATED
 from rtpcg.text import printable
 
 
+def quality_text(quality: str, unheard: str) -> str:
+    """Its sign changes as well as its colour."""
+    return {"good": "● Good signal", "poor": "◐ Poor signal"}.get(quality, f"○ {unheard}")
+
+
 class PlainLabel(QLabel):
     """A `role`, such as "faint" or "warning", has its colour in the style sheet."""
 

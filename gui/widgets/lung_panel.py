@@ -1,12 +1,12 @@
 """A lung's findings: a card for each, lit where the sound is heard."""
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QFrame, QVBoxLayout, QWidget
+from PyQt5.QtWidgets import QFrame, QWidget
 
 from rtpcg.lung.results import FINDINGS, LungResult
 from rtpcg.lung.wording import Statement, statements
 from rtpcg.results import Status
 
+from .controls import column
 from .labels import PlainLabel
 from .theme import DARK, Theme
 
@@ -19,11 +19,7 @@ class _Card(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.headline, self.note = PlainLabel(pixels=14, wrap=True), PlainLabel(pixels=12, wrap=True)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(8, 4, 4, 4)
-        column.setSpacing(0)
-        column.addWidget(self.headline)
-        column.addWidget(self.note)
+        self.setLayout(column(self.headline, self.note, spacing=0, margin=5))
 
     def show_statement(self, said: Statement, theme: Theme, with_remedy: bool) -> None:
         lit = said.verdict == "present"
@@ -48,12 +44,8 @@ class LungPanel(QWidget):
         self._theme = DARK
         self._said: list[Statement] = []
         self.cards = [_Card() for _ in FINDINGS]
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 2, 0, 2)
-        column.setSpacing(4)
-        column.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setLayout(column(*self.cards, None, spacing=4))
         for card in self.cards:
-            column.addWidget(card)
             card.hide()
 
     def text(self) -> str:

@@ -29,6 +29,9 @@ class Theme:
     poor: str
     alert: str
 
+    def of_quality(self, quality: str) -> str:
+        return {"good": self.good, "poor": self.poor}.get(quality, self.faint)
+
 
 DARK = Theme(
     window="#1b222a", plot="#12161b", text="#eef1f4", faint="#9aa5b1", grid="#39424d",
@@ -57,8 +60,6 @@ def apply_theme(window: QWidget, theme: Theme) -> None:
     """The style sheet is the window's own: on the application, a change of it takes seconds."""
     for name, ink in INKS.items():
         ink.setNamedColor(getattr(theme, name))
-    if (style := QApplication.style()) and style.objectName() != "fusion":
-        QApplication.setStyle("Fusion")
     palette = QPalette(QColor(theme.window), QColor(theme.window))
     for role, colour in (
         (QPalette.WindowText, theme.text),

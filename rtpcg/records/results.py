@@ -89,7 +89,7 @@ class SiteResult:
     def details(self) -> list[str]:
         if self.result is None or self.result.quality == "none":
             return []
-        snr_db = self.result.snr_db if self.result.quality == "good" else None  # as beside the live lamp
+        snr_db = self.result.snr_db if self.result.quality == "good" else None  # as on the live page
         snr = [] if snr_db is None else [f"Signal to noise {round(snr_db)} dB"]
         return organ_named(self.organ).details(self.result) + snr + describe_ecg(self.result)
 

@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import soundfile
+from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QApplication, QLabel
 
 from rtpcg.files.sidecar import Gap, read_sidecar
@@ -278,3 +279,10 @@ def test_the_patients_page_clears_what_killed_saves_left_and_spares_a_locked_ind
     clinic.window.library.refresh()
     clinic.until(lambda: not clinic.window.library.reading)
     assert list(clinic.folder.rglob("*.partial")) == [under_way]
+
+
+def test_a_patient_who_is_corrected_after_a_false_start_gets_the_exam(clinic):
+    clinic.type("e", A.name, Qt.Key_Return, Qt.Key_Space, Qt.Key_Space, "n")
+    clinic.live.exam.start.form.choose(B)
+    clinic.type(Qt.Key_Space)
+    assert Exam.load(clinic.live.exam.exam_path).subject == B == clinic.live.exam.subject

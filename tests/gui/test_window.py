@@ -1,5 +1,7 @@
 """The pages of the one window, the way between them, and the first start."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from PyQt5.QtCore import QMimeData, QPoint, Qt, QUrl
@@ -32,6 +34,13 @@ def test_every_page_fits_a_small_screen_has_one_main_action_and_names_its_button
         assert all(button.text() or button.accessibleName() for button in buttons)
         assert (clinic.window.width(), clinic.window.height()) == (1016, 564)
     assert [each for each in QApplication.topLevelWidgets() if each.isVisible()] == [clinic.window]
+
+
+def test_no_key_has_two_commands_on_a_page_which_would_silence_both(clinic):
+    for page in every_page(clinic):
+        actions = (action for action in (*clinic.window.actions(), *page.actions()) if action.isVisible())
+        keys = Counter(key.toString() for action in actions for key in action.shortcuts())
+        assert keys and [key for key in keys if keys[key] > 1] == []
 
 
 def test_a_file_dropped_on_any_page_opens_and_back_returns(clinic):

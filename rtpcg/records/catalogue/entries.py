@@ -7,8 +7,10 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
+import soundfile
+
 from ...errors import InputError
-from ...files.sidecar import read_sidecar
+from ...files.sidecar import Sidecar, read_sidecar
 from ...files.sound.audio_file import AudioFile
 from ...text import clock, folded, in_sentence
 from ..conclusion import Conclusion
@@ -123,11 +125,20 @@ def recording_entry(folder: Path, name: str) -> Entry:
         simulated=bool(sidecar and sidecar.simulated),
     )
     try:
-        with AudioFile(path) as file:
-            seconds, channels = file.length / file.sample_rate, file.channels
+        seconds, channels = _extent(path, sidecar)
     except (InputError, OSError) as error:
         return replace(entry, kind="Recording", extent="Unreadable", problem=str(error))
     return replace(entry, extent=clock(seconds) + f", {channels} channels" * (channels > 1), seconds=seconds * channels)
+
+
+def _extent(path: Path, sidecar: Sidecar | None) -> tuple[float, int]:
+    """Seconds and channels. Opening a file checks its coding, which is slow, and needless for a whole one of ours."""
+    if sidecar and sidecar.samples:
+        with suppress(soundfile.SoundFileError), path.open("rb") as raw, soundfile.SoundFile(raw) as sound:
+            if sound.frames == sidecar.samples:
+                return sound.frames / sound.samplerate, sound.channels
+    with AudioFile(path) as file:
+        return file.length / file.sample_rate, file.channels
 
 
 def _time(known: datetime | None, path: Path) -> str:
@@ -156,7 +167,7 @@ def _concluded(organs: list[str], overall: Conclusion, edits: list[Edits]) -> tu
     heard = [sign.present for sign in signs if sign.key in keys]
     heard += [o.line(s) for each in (overall, *own) for s in signs if (o := each.on(s.key)) and o.heard]
     whole = overall or (own[0] if len(own) == len(edits) == 1 else Conclusion())
-    lines = whole.lines(sorted(signs, key=lambda sign: sign.key not in keys))
+    lines = whole.lines(sorted(signs, key=lambda sign: not ((own := whole.on(sign.key)) and own.heard)))
     lines += [sign.present for sign in signs if sign.key in keys and not whole.on(sign.key)]
     typed = [conclusion.words for conclusion in (overall, *own)] + [note.text for each in edits for note in each.notes]
     return " · ".join(filter(None, (" ".join(whole.words.split()), "; ".join(lines)))), " ".join(heard + typed)
