@@ -39,13 +39,16 @@ class LiveCommands:
         )
         page.heading.addWidget(self.exam_button)
         page.tools.addLayout(row(self.organ_buttons, None, *buttons), 1)
-        self.record.setEnabled(False)
+        for action in (self.record, self.keep, self.freeze):  # until there is an input
+            action.setEnabled(False)
         self.organs[page.settings.organ].setChecked(True)
         page.refreshed.connect(self._refresh)
 
     def _refresh(self, engine: Engine) -> None:
         page, recorder, examining = self._page, engine.recorder, self._page.exam.guide is not None
         self.record.setEnabled(page.session.running and not isinstance(engine.source, FileSource))
+        for action in (self.keep, self.freeze):
+            action.setEnabled(True)
         self.record.setChecked(recorder is not None)
         self.record_button.setText(f"Stop {clock(recorder.seconds)}" if recorder else "Record")
         self.exam_button.setVisible(not examining and page.first_start.isHidden())  # they have the main action

@@ -4,8 +4,8 @@ import io
 from datetime import datetime
 from pathlib import Path
 
+import scipy  # loads scipy.signal on first use, which the live window would otherwise wait for
 import soundfile
-from scipy.signal import resample_poly
 
 from ..arrays import FloatArray
 from ..errors import InputError, StorageError
@@ -23,7 +23,7 @@ def save_simulation(path: Path, samples: FloatArray, sample_rate: int, patient: 
     for taken in filter(Path.exists, (path, sidecar_path(path), *beside)):
         raise StorageError(f"{taken} already exists. Choose another name.")
     if kind in ("OGG", "MP3") and sample_rate < _LOWEST_LOSSY_RATE:
-        samples, sample_rate = resample_poly(samples, _LOWEST_LOSSY_RATE, sample_rate), _LOWEST_LOSSY_RATE
+        samples, sample_rate = scipy.signal.resample_poly(samples, _LOWEST_LOSSY_RATE, sample_rate), _LOWEST_LOSSY_RATE
     encoded = io.BytesIO()
     with soundfile.SoundFile(encoded, "w", sample_rate, 1, format=kind) as file:
         for start in range(0, len(samples), sample_rate):  # the Vorbis encoder crashes on one long write

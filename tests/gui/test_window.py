@@ -1,5 +1,7 @@
 """The pages of the one window, the way between them, and the first start."""
 
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -26,21 +28,22 @@ def every_page(clinic):
     yield window.open(clinic.folder / "exam" / "aortic_1.wav")
 
 
-def test_every_page_fits_a_small_screen_has_one_main_action_and_names_its_buttons(clinic):
+def test_every_page_fits_a_small_screen_has_one_main_action_named_buttons_and_no_key_twice(clinic):
     for page in every_page(clinic):
         QApplication.processEvents()
         buttons = [button for button in page.findChildren(Button) if button.isVisible()]
         assert [button.property("role") for button in buttons].count("primary") == 1
         assert all(button.text() or button.accessibleName() for button in buttons)
         assert (clinic.window.width(), clinic.window.height()) == (1016, 564)
+        actions = (action for action in (*clinic.window.actions(), *page.actions()) if action.isVisible())
+        keys = Counter(key.toString() for action in actions for key in action.shortcuts())
+        assert keys and [key for key in keys if keys[key] > 1] == []  # Qt would obey neither
     assert [each for each in QApplication.topLevelWidgets() if each.isVisible()] == [clinic.window]
 
 
-def test_no_key_has_two_commands_on_a_page_which_would_silence_both(clinic):
-    for page in every_page(clinic):
-        actions = (action for action in (*clinic.window.actions(), *page.actions()) if action.isVisible())
-        keys = Counter(key.toString() for action in actions for key in action.shortcuts())
-        assert keys and [key for key in keys if keys[key] > 1] == []
+def test_the_first_trace_does_not_wait_for_the_slowest_imports():
+    script = "import sys, rtpcg_gui.app; sys.exit(bool({'scipy.signal', 'fpdf', 'matplotlib'} & sys.modules.keys()))"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 
 def test_a_file_dropped_on_any_page_opens_and_back_returns(clinic):

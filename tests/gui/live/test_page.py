@@ -378,3 +378,16 @@ def test_inputs_are_offered_though_the_serial_ports_cannot_be_listed(window, mon
     break_port_listing(monkeypatch)
     window.live.picker.show_source("USB <b>stethoscope")
     assert window.live.picker.currentData() == "device" and window.live.picker.findText("A simulated patient") > 0
+
+
+def test_a_simulated_exam_goes_from_the_heart_to_the_lungs_and_back(window, press):
+    exam = window.live.exam
+    play(window, "murmur")
+    press("e")
+    exam.start.groups["Lungs"].click()
+    exam.start.go.click()
+    for _ in range(4):
+        exam.skip.click()
+    assert (exam.site.text(), window.live.session.engine.source.organ) == ("Left upper", "lung")
+    exam.retake.click()
+    assert (exam.site.text(), window.live.session.engine.source.patient) == ("Mitral", "murmur")
