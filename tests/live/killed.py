@@ -19,6 +19,7 @@ from rtpcg.live.capture import Capture
 from rtpcg.live.sources.source import Block, Loss, Pacer, Source
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.review.edits import Edits, Note, write_edits
+from rtpcg.records.sites import SITES
 
 RATE, AT_ONCE = 8000, 17
 
@@ -40,7 +41,7 @@ class Counter(Source):
 
 
 def save_for_ever(folder):
-    exam = Exam(folder / "exam", "heart", "2026-01-01T00:00:00+00:00")
+    exam = Exam(folder / "exam", [*SITES["heart"]], "2026-01-01T00:00:00+00:00")
     for n in count():
         exam.notes = f"{n} " * 2000
         exam.save()
