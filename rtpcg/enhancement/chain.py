@@ -96,7 +96,7 @@ class Bands:
 
     def process(self, samples: FloatArray, options: ListenOptions) -> tuple[FloatArray, FloatArray]:
         """The sound and its level, each shaped (modes, samples)."""
-        self.tracker.organ = options.heard_organ
+        self.tracker.organ, self.tracker.denoised = options.heard_organ, options.reduce_noise
         bands = np.array([band.process(samples[:, None])[:, 0] for band in self._filters])
         return bands, self.tracker.process(bands)
 

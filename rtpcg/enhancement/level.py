@@ -12,12 +12,13 @@ _FRAME_S = 0.05
 # In frames: a window that holds a whole beat or breath; the windows that are remembered; the step of the envelope.
 _SCALES = {"heart": (30, 120, 1), "lung": (100, 140, 4)}
 _QUANTILE = 0.15  # of the windows' peaks. Knocks raise the level only if they fill nearly every window
-_FIRST_FRAMES = 20
+_FIRST_FRAMES, _KNOCK_FRAMES = 16, 4
 _LOWEST = TARGET * 10 ** (-70 / 20)
 _BAND_RANGE = math.log(60)  # a band this far below the loudest holds little but noise
-_MODULATION = 3.2  # peaks over pauses. Steady noise has less, and the gain never rises on it
+_MODULATION = 3.6  # peaks over pauses. Steady noise has less, and the gain never rises on it
+_DENOISED = 1.6  # the denoiser makes even steady noise rise and fall
 _PAUSES = 0.2  # the quantile of the frames that stands for them
-_FULLER = 1.7
+_FULLER = 1.7  # how much louder a new site must be, to be followed at once
 _PERIODIC, _PLAINLY_PERIODIC = 0.42, 0.55
 _LAGS, _FEWEST_STEPS, _STEPS = slice(4, 32), 45, 70
 _NEPERS_PER_DB = math.log(10) / 20
@@ -41,11 +42,25 @@ def _periodicity(peaks: FloatArray, step: int) -> float:
     return float((correlation[_LAGS] / (correlation[0] + 1e-30)).max())
 
 
+def _usual(peaks: FloatArray, window: int) -> FloatArray:
+    """The patient's peak in each band. One knock cannot set it, even while there are too few windows to outvote it."""
+    maxima = maximum_filter1d(peaks, window, axis=0, origin=(window - 1) // 2)
+    usual = _quantile(maxima[min(window, len(peaks)) - 1 :], _QUANTILE)
+    others = peaks[np.abs(np.arange(len(peaks)) - peaks.sum(axis=1).argmax()) > _KNOCK_FRAMES]
+    return np.minimum(usual, 2 * others.max(axis=0)) if len(others) else usual
+
+
+def _fills(fresh: FloatArray, usual: FloatArray, step: int) -> bool:
+    """Whether a louder patient fills `fresh`. Then what came before is better forgotten at once."""
+    least = np.min([third.max(axis=0, initial=0) for third in np.array_split(fresh, 3)], axis=0)
+    return bool((least > _FULLER * usual).any()) and _periodicity(fresh, step) > _PERIODIC
+
+
 class LevelTracker:
     """The level of each of several bands of one sound. It is TARGET until a patient is heard, and adds no delay."""
 
-    def __init__(self, sample_rate: int, bands: int, organ: str = "heart") -> None:
-        self.organ = organ
+    def __init__(self, sample_rate: int, bands: int) -> None:
+        self.organ, self.denoised = "heart", False
         self._frame, self._bands = round(_FRAME_S * sample_rate), bands
         self.reset()
 
@@ -79,18 +94,22 @@ class LevelTracker:
         pauses = _quantile(peaks[-window:], _PAUSES)
         # At a louder site the pauses are louder too, which they are not under tapping.
         fuller = bool((pauses > _FULLER * _quantile(peaks[:window], _PAUSES)).all())
-        if fuller and self._moved(fresh := self._peaks[-_FEWEST_STEPS * step :], step):
+        usual = _usual(peaks, window)
+        if fuller and _fills(fresh := self._peaks[-_FEWEST_STEPS * step :], usual, step):
             self._peaks = peaks = fresh
-        maxima = maximum_filter1d(peaks, window, axis=0, origin=(window - 1) // 2)
-        usual = _quantile(maxima[window - 1 :], _QUANTILE) if len(peaks) > window else peaks.max(axis=0)
+            usual = _usual(peaks, window)
         wanted = np.log(np.maximum(usual, _LOWEST))
         error: FloatArray = np.maximum(wanted, wanted.max() - _BAND_RANGE) - self._to
-        depth = (np.minimum(usual, peaks[-2 * window // 3 :].max(axis=0)) / (pauses + 1e-30)).max()
+        depth = (np.minimum(usual, peaks[-min(2 * window // 3, len(peaks) // 2) :].max(axis=0)) / (pauses + 1e-30)).max()
+        depth /= _DENOISED if self.denoised else 1
         heard = len(peaks) >= _FIRST_FRAMES and (
-            depth > _MODULATION or (depth > _MODULATION / 2 and _periodicity(peaks, step) > _PLAINLY_PERIODIC)
+            depth > _MODULATION or (depth > _MODULATION / 2.2 and _periodicity(peaks, step) > _PLAINLY_PERIODIC)
         )
-        self._heard_frames += bool(heard)
-        error = error if heard else np.maximum(error, 0)
+        if self._heard_frames < window:
+            self._heard_frames = max(self._heard_frames + (1 if heard else -1), 0)
+        if not self._heard_frames:  # a false start is taken back
+            return np.asarray(np.maximum(error, (math.log(TARGET) - self._to) / 5))
+        error = error if heard and self._heard_frames > _KNOCK_FRAMES else np.maximum(error, 0)
         if self._heard_frames < window:  # the first estimates are taken as they come
             return np.where(error > 0, error, error / 3)
         change: FloatArray = _FRAME_S * (error / _SLOW_S + (error - error.clip(-_STEADY, _STEADY)) / _FAST_S)
@@ -100,8 +119,3 @@ class LevelTracker:
         else:
             sure = error.max() < _LARGE or fuller or _periodicity(peaks, step) > _PERIODIC
         return change if sure else change.clip(*_CREEP)
-
-    def _moved(self, fresh: FloatArray, step: int) -> bool:
-        """Whether a louder patient fills `fresh`, whose murmur the limiter would bring up to the size of S1."""
-        least = np.min([third.max(axis=0, initial=0) for third in np.array_split(fresh, 3)], axis=0)
-        return bool((least > _FULLER * self.levels).any()) and _periodicity(fresh, step) > _PERIODIC

@@ -96,6 +96,19 @@ def test_another_site_is_evened_out_within_seconds_unless_the_gain_is_fixed(chan
     assert peak_db(fixed, 12, 14) - peak_db(fixed, 4, 6) == pytest.approx(20 * np.log10(change), abs=1)
 
 
+@pytest.mark.parametrize("reduce_noise", [False, True])
+def test_gain_waits_for_the_chest_piece_to_be_put_on_and_then_comes_soon(reduce_noise):
+    room = np.random.default_rng(0).normal(0, 1e-5, 10 * RATE)
+    out = heard(np.concatenate((room, heart(4))), reduce_noise=reduce_noise)
+    assert peak_db(out, 0, 10) < peak_db(room, 0, 10)
+    assert peak_db(out, 13, 14) == pytest.approx(20 * np.log10(TARGET), abs=4)
+
+
+def test_one_early_knock_does_not_set_the_level():
+    add_at(sound := 0.1 * simulate_lung(LUNG_PATIENTS["normal"], 7).samples, np.ones(3), 2, RATE)
+    assert peak_db(heard(sound, "lung"), 4, 7) > 20 * np.log10(TARGET) - 8
+
+
 def test_another_mode_has_its_loudness_at_once():
     chain, (before, after) = ListeningChain(RATE, RATE, ListenOptions("bell")), np.split(heart(8), 2)
     bell = chain.process(before)
