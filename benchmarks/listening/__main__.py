@@ -77,6 +77,7 @@ def _loudness(cases: Cases) -> Rows:
         "Rubbing, likewise": (loudness.disturbance_over_peaks(hearts, True), ""),
         "The heart's peaks, between bell, diaphragm and extended": (loudness.between_modes(hearts), "≤ 6"),
         "Change in a murmur's size against S1": (loudness.murmur_against_s1(murmurs), ""),
+        "Taken from the highest crackle of a breath": (loudness.crackles_limited(cases.lungs), ""),
         "Hum removed, when as loud as the heart": (loudness.hum_removed(hearts, 0), ""),
         "Hum removed, when 15 dB under it": (loudness.hum_removed(hearts, 15), ""),
     }

@@ -6,14 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from rtpcg.arrays import FloatArray
-from rtpcg.enhancement.chain import ListeningChain
+from rtpcg.enhancement.chain import Bands, ListeningChain, gain_and_ceiling
 from rtpcg.enhancement.hum import HumCanceller
-from rtpcg.enhancement.options import ListenOptions
+from rtpcg.enhancement.options import MODES, ListenOptions
 from rtpcg.results import S1, SYSTOLE
 from rtpcg.simulation.heart import add_at, tap_sound
+from training.datasets.lung_corpus import Mark
 from training.augmentation.nuisances import rubbing
 
-from .denoising import HEART_RATE, Heart, db
+from .denoising import HEART_RATE, LUNG_RATE, Heart, db
 
 HEART_MODES = "bell", "diaphragm", "extended"
 _RATE = 4000  # of the output
@@ -71,6 +72,19 @@ def murmur_against_s1(hearts: list[Heart]) -> Iterator[float]:
             ratios = [[_peak_db(out, *b[:2]) - _peak_db(out, *a[:2]) for a, b in pairs] for out in outs]
             changes.append(abs(float(np.diff(ratios, axis=0).mean())))
         yield max(changes)
+
+
+def crackles_limited(lungs: list[tuple[FloatArray, list[Mark]]]) -> Iterator[float]:
+    """What the limiter takes from the highest peak of each breath that is marked with crackles."""
+    options, row = ListenOptions("lung"), list(MODES).index("lung")
+    for sound, marks in lungs:
+        if spans := [
+            (start, end) for start, end, kind in marks if "Crackle" in kind and _SETTLED_S < start < len(sound) / _RATE
+        ]:
+            bands, levels = Bands(LUNG_RATE).process(sound, options)
+            whole = bands[row] * gain_and_ceiling(levels[row], True)[0]
+            out = ListeningChain(LUNG_RATE, _RATE, options).process(sound)
+            yield from (_peak_db(whole, *span) - _peak_db(out, *span) for span in spans)
 
 
 def hum_removed(hearts: list[Heart], under_db: float) -> Iterator[float]:

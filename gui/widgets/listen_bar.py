@@ -226,6 +226,7 @@ class ListenBar(QWidget):
         self.even.setChecked(options.automatic_gain)
 
     def _apply(self) -> None:
+        self.reduce.setText("Noise reduced" if self.reduce.isChecked() else "Reduce noise")
         switches = self.small_speaker, self.reduce.isChecked(), self.even.isChecked()
         self.listener.options = ListenOptions(self.mode, self.device or None, self.volume, *switches)
 

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import FloatArray
 
@@ -44,8 +44,7 @@ def _periodicity(peaks: FloatArray, step: int) -> float:
 
 def _usual(peaks: FloatArray, window: int) -> FloatArray:
     """The patient's peak in each band. One knock cannot set it, even while there are too few windows to outvote it."""
-    maxima = maximum_filter1d(peaks, window, axis=0, origin=(window - 1) // 2)
-    usual = _quantile(maxima[min(window, len(peaks)) - 1 :], _QUANTILE)
+    usual = _quantile(sliding_window_view(peaks, min(window, len(peaks)), axis=0).max(axis=2), _QUANTILE)
     others = peaks[np.abs(np.arange(len(peaks)) - peaks.sum(axis=1).argmax()) > _KNOCK_FRAMES]
     return np.minimum(usual, 2 * others.max(axis=0)) if len(others) else usual
 
@@ -89,6 +88,7 @@ class LevelTracker:
         return levels
 
     def _step(self) -> FloatArray:
+        """How far the log of each level moves in the next frame."""
         window, memory, step = _SCALES[self.organ]
         peaks = self._peaks[-(window + memory) :]
         pauses = _quantile(peaks[-window:], _PAUSES)
@@ -100,11 +100,7 @@ class LevelTracker:
             usual = _usual(peaks, window)
         wanted = np.log(np.maximum(usual, _LOWEST))
         error: FloatArray = np.maximum(wanted, wanted.max() - _BAND_RANGE) - self._to
-        depth = (np.minimum(usual, peaks[-min(2 * window // 3, len(peaks) // 2) :].max(axis=0)) / (pauses + 1e-30)).max()
-        depth /= _DENOISED if self.denoised else 1
-        heard = len(peaks) >= _FIRST_FRAMES and (
-            depth > _MODULATION or (depth > _MODULATION / 2.2 and _periodicity(peaks, step) > _PLAINLY_PERIODIC)
-        )
+        heard = len(peaks) >= _FIRST_FRAMES and self._modulated(peaks, usual, pauses)
         if self._heard_frames < window:
             self._heard_frames = max(self._heard_frames + (1 if heard else -1), 0)
         if not self._heard_frames:  # a false start is taken back
@@ -119,3 +115,10 @@ class LevelTracker:
         else:
             sure = error.max() < _LARGE or fuller or _periodicity(peaks, step) > _PERIODIC
         return change if sure else change.clip(*_CREEP)
+
+    def _modulated(self, peaks: FloatArray, usual: FloatArray, pauses: FloatArray) -> bool:
+        """Whether the latest sound rises and falls in any band: deeply, or less so but plainly in a cycle."""
+        window, _, step = _SCALES[self.organ]
+        latest = peaks[-min(2 * window // 3, len(peaks) // 2) :].max(axis=0)
+        depth = float((np.minimum(usual, latest) / (pauses + 1e-30)).max()) / (_DENOISED if self.denoised else 1)
+        return depth > _MODULATION or (depth > _MODULATION / 2.2 and _periodicity(peaks, step) > _PLAINLY_PERIODIC)

@@ -100,6 +100,7 @@ def test_noise_reduction_starts_off_is_remembered_and_reaches_all_who_listen(qtb
     bar.attach(engine := Engine(SimulatedSource("normal")))
     assert not engine.listening.reduce_noise and engine.listening.automatic_gain
     qtbot.mouseClick(bar.reduce, Qt.MouseButton.LeftButton)
+    assert bar.reduce.text() == "Noise reduced"
     bar.even.click()
     bar.remember(settings)
     settings.save()
