@@ -1,6 +1,7 @@
 """What a denoiser gains, and what it costs in findings, on real patients under real noises."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,8 +37,13 @@ def low_pass(sound: FloatArray, rate: int, _organ: str) -> FloatArray:
     return np.asarray(sosfiltfilt(butter(4, 200, fs=rate, output="sos"), sound))
 
 
+@cache
+def _band_pass(band_hz: tuple[int, int], rate: int) -> FloatArray:
+    return np.asarray(butter(4, band_hz, "bandpass", fs=rate, output="sos"))
+
+
 def band(sound: FloatArray, band_hz: tuple[int, int], rate: int = HEART_RATE) -> FloatArray:
-    return np.asarray(sosfiltfilt(butter(4, band_hz, "bandpass", fs=rate, output="sos"), sound))
+    return np.asarray(sosfiltfilt(_band_pass(band_hz, rate), sound))
 
 
 def db(power: Any) -> float:
