@@ -28,9 +28,12 @@ def network(sound: FloatArray, rate: int, organ: str) -> FloatArray:
 
 
 def spectral_gate(sound: FloatArray, rate: int, _organ: str) -> FloatArray:
+    """Its default frames and smoothing are for speech at high rates, and are refused at these."""
     import noisereduce
 
-    return np.asarray(noisereduce.reduce_noise(sound, rate))
+    return np.asarray(
+        noisereduce.reduce_noise(sound, rate, n_fft=rate * 64 // 1000, freq_mask_smooth_hz=100, padding=rate)
+    )
 
 
 def low_pass(sound: FloatArray, rate: int, _organ: str) -> FloatArray:

@@ -11,8 +11,8 @@ from rtpcg.enhancement.hum import HumCanceller
 from rtpcg.enhancement.options import MODES, ListenOptions
 from rtpcg.results import S1, SYSTOLE
 from rtpcg.simulation.heart import add_at, tap_sound
-from training.datasets.lung_corpus import Mark
 from training.augmentation.nuisances import rubbing
+from training.datasets.lung_corpus import Mark
 
 from .denoising import HEART_RATE, LUNG_RATE, Heart, db
 
