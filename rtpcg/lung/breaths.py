@@ -1,4 +1,4 @@
-"""Where each breath begins and turns, and where in it the added sounds fall."""
+"""Where each breath begins and turns, and where in it the adventitious sounds fall."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -10,15 +10,17 @@ from scipy.special import expit
 
 from ..arrays import FloatArray
 from ..results import Event
-from .cycle import Cycles, swell
+from .cycle import Cycles, breath_envelope
 from .evidence import LOUDNESS
 from .features import HOP_S
 from .network import INSPIRING, TONAL
 from .results import BREATH, FINDING_OF, Breath, Phase
 
 _LONGEST_BREATH = 1.6  # periods; a breath ends here even if no other follows
+_FIRST_ONSET, _NEXT_ONSET, _RISE_SHARE = 0.9, (0.65, 1.45), 0.3  # in periods: where one is sought, and over what span
+_LEAST_RISE, _FOOT = 0.2, 0.2  # of the steepest rises; and of its own height, at which a breath begins
 _LOUDNESS_WEIGHT = 0.7  # in finding where a breath begins, beside the chance of inspiration
-_WHEEZY, _PAUSE = 0.25, 0.3  # a mean chance of a tone; how far the swell falls from expiration to the pause
+_WHEEZY, _PAUSE = 0.25, 0.3  # a mean chance of a tone; how far the envelope falls from expiration to the pause
 _IN_SHARE = (0.18, 0.62)  # of a breath
 _DIED_DOWN = 0.12  # of the fall
 _CONTRAST = 0.12  # how much higher that chance must be before the turn than after it
@@ -30,13 +32,12 @@ _BREATH_SLACK, _PULSE_SLACK_S = 0.1, 0.03  # of the period; and in seconds
 def _onsets_after(level: FloatArray, period_s: float, last: int | None, ended: bool) -> list[int]:
     """The frames at which breaths begin, following the one at `last`: the steepest rise of `level` in each period."""
     period = period_s / HOP_S
-    reach = round(0.3 * period)
+    reach = round(_RISE_SHARE * period)
     sums = np.cumsum(np.pad(level, reach, constant_values=level.min()))
     rise = sums[2 * reach :] - 2 * sums[reach:-reach] + sums[: -2 * reach]
-    least, onsets = 0.2 * np.quantile(rise, 0.95), []
-    first, stop = (
-        (0, round(0.9 * period)) if last is None else (last + round(0.65 * period), last + round(1.45 * period))
-    )
+    least, onsets = _LEAST_RISE * np.quantile(rise, 0.95), []
+    soonest, latest = (round(share * period) for share in _NEXT_ONSET)
+    first, stop = (0, round(_FIRST_ONSET * period)) if last is None else (last + soonest, last + latest)
     while stop + reach <= len(level) or (ended and first + reach < len(level)):
         steepest = first + int(rise[first:stop].argmax())
         if rise[steepest] < least:  # a pause
@@ -44,16 +45,16 @@ def _onsets_after(level: FloatArray, period_s: float, last: int | None, ended: b
             continue
         start = max(steepest - reach, 0)
         before = level[start : steepest + 1]
-        foot = before.min() + 0.2 * (level[steepest : steepest + reach].max() - before.min())
+        foot = before.min() + _FOOT * (level[steepest : steepest + reach].max() - before.min())
         onsets.append(start + int(np.flatnonzero(before <= max(foot, before.min()))[-1]))
-        first, stop = onsets[-1] + round(0.65 * period), onsets[-1] + round(1.45 * period)
+        first, stop = onsets[-1] + soonest, onsets[-1] + latest
     return onsets
 
 
-def _turn(inspiring: FloatArray, loudness: FloatArray, tonal: FloatArray) -> int | None:
-    """The frame of one breath at which expiration begins: where its first swell has died down.
+def _expiration_onset(inspiring: FloatArray, loudness: FloatArray, tonal: FloatArray) -> int | None:
+    """The frame of one breath at which expiration begins: where its first peak of loudness has died down.
 
-    None unless that swell is more like an inspiration than what follows is.
+    None unless that peak is more like an inspiration than what follows is.
     """
     earliest, latest = (round(share * len(inspiring)) for share in _IN_SHARE)
     if earliest < 2:
@@ -82,7 +83,7 @@ class BreathFinder:
     def process(self, rows: FloatArray, first: int, period_s: float, end_s: float | None = None) -> list[Breath]:
         """The new breaths in evidence that starts at frame `first`. With `end_s`, no more sound follows."""
         inspiring, tonal = expit(rows[:, [INSPIRING, TONAL]]).T
-        loudness = swell(rows[:, LOUDNESS]).mean(axis=1)
+        loudness = breath_envelope(rows[:, LOUDNESS]).mean(axis=1)
         level = inspiring + _LOUDNESS_WEIGHT * loudness
         onsets = [] if self._onset is None or self._onset < first else [self._onset - first]
         onsets += _onsets_after(level, period_s, onsets[0] if onsets else None, end_s is not None)
@@ -90,7 +91,7 @@ class BreathFinder:
         breaths = []
         for start, stop in pairwise(onsets + [len(rows)] * (end_s is not None)):
             stop = min(stop, start + round(_LONGEST_BREATH * period_s / HOP_S))
-            turn = _turn(inspiring[start:stop], loudness[start:stop], tonal[start:stop])
+            turn = _expiration_onset(inspiring[start:stop], loudness[start:stop], tonal[start:stop])
             expiration = None if turn is None else (first + start + turn) * HOP_S
             breaths.append(
                 Breath(BREATH, (first + start) * HOP_S, (first + stop) * HOP_S, self._channel, None, expiration)
@@ -98,17 +99,21 @@ class BreathFinder:
         return breaths
 
 
-def counted(breaths: Sequence[Breath], events: Sequence[Event]) -> list[Breath]:
+def _count_in(breath: Breath, times: Sequence[float]) -> int:
+    return bisect_left(times, breath.end) - bisect_left(times, breath.start)
+
+
+def with_crackle_counts(breaths: Sequence[Breath], events: Sequence[Event]) -> list[Breath]:
     """The breaths, each with the number of the crackles that lie in it."""
     times = sorted(event.start for event in events if FINDING_OF[event.kind] == "crackles")
-    return [replace(b, crackles=bisect_left(times, b.end) - bisect_left(times, b.start)) for b in breaths]
+    return [replace(breath, crackles=_count_in(breath, times)) for breath in breaths]
 
 
 def in_every_breath(events: Sequence[Event], breaths: Sequence[Breath]) -> bool:
     """Whether three or more breaths each hold a long tone, or a run of crackles. One in five may lack it."""
     times = sorted(e.start for e in events if e.end - e.start >= _LONG_TONE_S or FINDING_OF[e.kind] == "crackles")
     fewest = _RUN if any(FINDING_OF[event.kind] == "crackles" for event in events) else 1
-    holding = sum(bisect_left(times, b.end) - bisect_left(times, b.start) >= fewest for b in breaths)
+    holding = sum(_count_in(breath, times) >= fewest for breath in breaths)
     return holding >= max(3, 0.8 * len(breaths))
 
 

@@ -1,4 +1,4 @@
-"""Timed events. The network says where added sounds are; their definitions then pick out each one."""
+"""Timed events. The network says where adventitious sounds are; their definitions then pick out each one."""
 
 from statistics import median
 
@@ -55,12 +55,12 @@ class ToneFollower:
         self._channel = channel
         self._run: list[tuple[int, float, float]] = []  # frame, pitch and level
 
-    def process(self, first: int, believed: BoolArray, tones: FloatArray) -> list[Event]:
+    def process(self, first: int, detected: BoolArray, tones: FloatArray) -> list[Event]:
         """Take `Frames.tones` from frame `first` on, and in which of them the network hears a tone."""
         events = []
-        for at in np.flatnonzero(tones[:, 0] >= np.where(believed, _TONE_DB, _CLEAR_TONE_DB)).tolist():
+        for at in np.flatnonzero(tones[:, 0] >= np.where(detected, _TONE_DB, _CLEAR_TONE_DB)).tolist():
             events += self._end_before(first + at)
-            if believed[at] or self._run:
+            if detected[at] or self._run:
                 self._run.append((first + at, float(tones[at, 1]), float(tones[at, 2])))
         return events + self._end_before(first + len(tones))
 
@@ -84,13 +84,13 @@ class ToneFollower:
         return [Event(kind, max(run[0][0] - 0.5, 0) * HOP_S, (run[-1][0] + 0.5) * HOP_S, self._channel, pitch_hz)]
 
 
-def crackles_in(sound: FloatArray, first: int, believed: BoolArray, channel: int) -> list[Event]:
-    """The crackles that peak in the `believed` frames from sample `first` on. `sound` has CRACKLE_CONTEXT around."""
+def crackles_in(sound: FloatArray, first: int, detected: BoolArray, channel: int) -> list[Event]:
+    """The crackles that peak in the `detected` frames from sample `first` on. `sound` has CRACKLE_CONTEXT around."""
     # Differencing favours a crackle over the breath around it, which is lower.
     slope = np.diff(sound, prepend=sound[0])
     envelope = np.sqrt(slope**2 + np.convolve(slope, _QUADRATURE, "same") ** 2)
     highest = envelope == scipy.ndimage.maximum_filter1d(envelope, 2 * _APART + 1)
-    peaks = CRACKLE_CONTEXT + np.flatnonzero(highest[CRACKLE_CONTEXT:-CRACKLE_CONTEXT] & np.repeat(believed, HOP))
+    peaks = CRACKLE_CONTEXT + np.flatnonzero(highest[CRACKLE_CONTEXT:-CRACKLE_CONTEXT] & np.repeat(detected, HOP))
     usual = np.sort(envelope[peaks[:, None] + _AROUND])[:, len(_AROUND) // 2]
     clear, events = envelope[peaks] > _CRACKLE_RATIO * usual, []
     for peak, level in zip(peaks[clear].tolist(), usual[clear].tolist(), strict=True):

@@ -62,7 +62,7 @@ class Frames(NamedTuple):
     tones: FloatArray  # (frames, 3): the clearest tone's prominence in dB, its pitch in Hz and its level in dB
 
 
-class Past:
+class BlockHistory:
     """Puts the last `count` rows before each block. The first row stands for those before it."""
 
     def __init__(self, count: int, axis: int = 0) -> None:
@@ -77,7 +77,7 @@ class Past:
         return line
 
 
-class _Usual:
+class _RunningMean:
     """A running mean that starts settled, and takes no notice of frames without signal."""
 
     def __init__(self, width: int) -> None:
@@ -97,7 +97,7 @@ class Loudness:
     """The lasting part of each band's energy. The band below 130 Hz is left out."""
 
     def __init__(self) -> None:
-        self._past = Past(2 * LOUDNESS_LAG)
+        self._past = BlockHistory(2 * LOUDNESS_LAG)
 
     def process(self, energies: FloatArray) -> FloatArray:
         """The fifth quietest of 13 frames: heart sounds, taps and crackles are too short to count."""
@@ -112,10 +112,14 @@ class LungFeatures:
         self._band_pass = CausalFilter(band_pass(*BAND_HZ, ORDER, RATE))
         self._bands = BandEnergies(EDGES_HZ, RATE, HOP // SLICES)
         self._bass = BandEnergies(_BASS_HZ, RATE, HOP // SLICES)
-        self._samples = Past(len(_WINDOW) - HOP)
-        self._usual_total, self._usual_levels, self._usual_ridges = _Usual(1), _Usual(BANDS + 2), _Usual(2 * PITCHES)
-        self._slices, self._whitened = Past((_AROUND - 1) * SLICES), Past(2 * _FLANK)
-        self._ridges, self._spectra = Past(max(_SPANS) - 1), Past(1)
+        self._samples = BlockHistory(len(_WINDOW) - HOP)
+        self._usual_total, self._usual_levels, self._usual_ridges = (
+            _RunningMean(1),
+            _RunningMean(BANDS + 2),
+            _RunningMean(2 * PITCHES),
+        )
+        self._slices, self._whitened = BlockHistory((_AROUND - 1) * SLICES), BlockHistory(2 * _FLANK)
+        self._ridges, self._spectra = BlockHistory(max(_SPANS) - 1), BlockHistory(1)
 
     def process(self, signal: FloatArray) -> Frames:
         signal = np.ascontiguousarray(signal, float)[:, None]

@@ -48,7 +48,7 @@ def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
 
 
 def top_frames(frames: int) -> int:
-    """How many frames speak for a stretch: an added sound fills only a part of each breath."""
+    """How many frames are pooled: an adventitious sound fills only a part of each breath."""
     return min(max(round(_TOP_SHARE * frames), _FEWEST_FRAMES), frames)
 
 

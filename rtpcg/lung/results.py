@@ -31,7 +31,7 @@ def turns_of(breath: Event) -> list[tuple[float, str]]:
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """Whether one kind of added sound is there. The probability is None where there is no signal to judge."""
+    """Whether one kind of adventitious sound is there. The probability is None where there is no signal to judge."""
 
     verdict: Verdict = "unknown"
     probability: float | None = None

@@ -1,4 +1,4 @@
-"""The review of a whole lung recording: the live evidence, judged in windows that may look ahead."""
+"""The review of a whole lung recording: the live evidence, classified in windows that may look ahead."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -13,17 +13,18 @@ from ..arrays import FloatArray
 from ..auscultation.advice import Assessment
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import QUALITY_RANK, Event, Status
-from .breaths import BreathFinder, counted
+from .breaths import BreathFinder, with_crackle_counts
 from .cycle import Cycles, cycles_of
-from .evidence import COLUMNS, Listener
+from .evidence import COLUMNS, EvidenceExtractor
 from .features import HOP_S, RATE
 from .network import Weights, load_weights
+from .quality import assess_quality
 from .results import FINDING_OF, FINDINGS, Breath, LungResult, LungStatus, Reason
 from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
-from .verdict import Found, Judgement, assess, findings_of, judge, untold
+from .verdict import Classification, LungFindings, classify, findings_of, indeterminate, status_of
 
 _STEP = 4 * RATE
-_FINDING_SHARE = 0.25  # of a long recording's windows: the most telling ones speak for it
+_FINDING_SHARE = 0.25  # of a long recording's windows: those with the highest probabilities decide
 _QUALITY_SHARE = 1 / 3  # likewise
 _SURE_WINDOWS = 3
 _STATUS_FRAMES = round(8 / HOP_S)
@@ -33,8 +34,8 @@ _E = TypeVar("_E", bound=Event)
 class _Window(NamedTuple):
     frames: slice
     cycles: Cycles
-    heard: Assessment
-    judged: Judgement
+    assessment: Assessment
+    classes: Classification
 
 
 def windows(start: int, stop: int, length: int) -> list[slice]:
@@ -68,20 +69,20 @@ def _overall(each: Sequence[Assessment]) -> Assessment:
     return Assessment(quality, round(median(snrs), 1) if snrs else None, advice)
 
 
-def _together(each: Sequence[_Window]) -> Judgement:
-    """The windows that nothing spoils speak for the recording, unless they are few."""
-    each = [window for window in each if window.heard.quality != "none"] or each
-    chances, obstacles = [], list[Reason | None]()
+def _combined(each: Sequence[_Window]) -> Classification:
+    """The windows with no obstacle decide for the recording, unless they are few."""
+    each = [window for window in each if window.assessment.quality != "none"] or each
+    probabilities, obstacles = [], list[Reason | None]()
     for kind in range(len(FINDINGS)):
-        clear = [window for window in each if not window.judged.obstacles[kind]]
+        clear = [window for window in each if not window.classes.obstacles[kind]]
         used = clear if len(clear) >= _QUALITY_SHARE * len(each) else each
-        ranked = sorted(window.judged.chances[kind] for window in used)
-        chances.append(float(np.mean(ranked[-max(round(_FINDING_SHARE * len(used)), 1) :])))
-        obstacles.append(Counter(window.judged.obstacles[kind] for window in used).most_common(1)[0][0])
-    return Judgement(tuple(chances), tuple(obstacles), median(window.judged.breathing for window in each))
+        ranked = sorted(window.classes.probabilities[kind] for window in used)
+        probabilities.append(float(np.mean(ranked[-max(round(_FINDING_SHARE * len(used)), 1) :])))
+        obstacles.append(Counter(window.classes.obstacles[kind] for window in used).most_common(1)[0][0])
+    return Classification(tuple(probabilities), tuple(obstacles), median(window.classes.breathing for window in each))
 
 
-class Heard:
+class ChannelReview:
     """All the evidence of one channel, with the input's health in each second."""
 
     def __init__(self, channel: int, rows: FloatArray, events: list[Event], health: Sequence[InputHealth]) -> None:
@@ -94,40 +95,45 @@ class Heard:
                 LungStatus(channel=self._channel, time=second + 1.0, quality="none", snr_db=None, advice=None)
                 for second in range(len(self._health))
             ]
-            return self._result(Assessment("none", None, "too_short"), None, untold("too_short"), [], statuses)
+            return self._result(Assessment("none", None, "too_short"), None, indeterminate("too_short"), [], statuses)
         parts, cycles, rate, breaths = self._breathing(gaps)
         spans, each = windows(0, len(self._rows), FINDING_FRAMES), []
         for span, at in zip(spans, _nearest(parts, [(span.start + span.stop) / 2 for span in spans]), strict=True):
-            heard = self._assess(span, cycles[at])
-            judged = judge(self._rows[span], heard, within(self._events, span), cycles[at], weights)
-            each.append(_Window(span, cycles[at], heard, judged))
-        overall, breaths = _overall([window.heard for window in each]), counted(breaths, self._events)
-        found = findings_of(_together(each), self._events, breaths)
+            assessment = self._assess(span, cycles[at])
+            classes = classify(self._rows[span], assessment, within(self._events, span), cycles[at], weights)
+            each.append(_Window(span, cycles[at], assessment, classes))
+        overall, breaths = _overall([window.assessment for window in each]), with_crackle_counts(breaths, self._events)
+        found = findings_of(_combined(each), self._events, breaths)
         if overall.advice == "no_signal":
-            found = untold("no_breathing")
+            found = indeterminate("no_breathing")
         if overall.quality == "none":
             rate, breaths = None, []
         return self._result(overall, rate, found, breaths, self._statuses(each, breaths))
 
     def _result(
-        self, heard: Assessment, rate: float | None, found: Found, breaths: list[Breath], statuses: list[Status]
+        self,
+        assessment: Assessment,
+        rate: float | None,
+        found: LungFindings,
+        breaths: list[Breath],
+        statuses: list[Status],
     ) -> LungResult:
         present = found.present
         events = [event for event in self._events if FINDING_OF[event.kind] in present]
         return LungResult(
             channel=self._channel,
-            **heard._asdict(),
+            **assessment._asdict(),
             respiratory_rate=rate,
             **found._asdict(),
             events=events,
-            breaths=counted(breaths, events),
+            breaths=with_crackle_counts(breaths, events),
             statuses=statuses,
         )
 
     def _assess(self, frames: slice, cycles: Cycles) -> Assessment:
         seconds = self._health[int(frames.start * HOP_S) : round(frames.stop * HOP_S)]
         typical = sorted(seconds, key=lambda h: (h.level.clipped_share, h.level.swing))[len(seconds) // 2]
-        return assess(self._rows[frames], cycles, typical)
+        return assess_quality(self._rows[frames], cycles, typical)
 
     def _breathing(self, gaps: Sequence[float]) -> tuple[list[slice], list[Cycles], float | None, list[Breath]]:
         """Windows that span no gap, the cycles in each, the rate, and the breaths."""
@@ -150,18 +156,11 @@ class Heard:
         """Each second has the findings of the nearest window, and the quality of a shorter one."""
         frames = (np.arange(len(self._health)) + 0.5) / HOP_S
         spans, short = [window.frames for window in each], windows(0, len(self._rows), _STATUS_FRAMES)
-        found = [findings_of(w.judged, within(self._events, w.frames), within(breaths, w.frames)) for w in each]
+        found = [findings_of(w.classes, within(self._events, w.frames), within(breaths, w.frames)) for w in each]
         around = _nearest(spans, [(part.start + part.stop) / 2 for part in short])
-        heard = [self._assess(part, each[at].cycles) for part, at in zip(short, around, strict=True)]
-        statuses: list[Status] = []
-        for second, (at, near) in enumerate(zip(_nearest(spans, frames), _nearest(short, frames), strict=True), 1):
-            audible = heard[near].quality != "none"
-            period_s = each[at].cycles.breath_s if audible else None
-            own = found[at] if audible else untold("voice" if heard[near].advice == "voice" else "no_breathing")
-            rate = round(60 / period_s, 1) if period_s else None
-            fields = heard[near]._asdict() | own._asdict()
-            statuses.append(LungStatus(channel=self._channel, time=float(second), respiratory_rate=rate, **fields))
-        return statuses
+        assessment = [self._assess(part, each[at].cycles) for part, at in zip(short, around, strict=True)]
+        nearest = enumerate(zip(_nearest(spans, frames), _nearest(short, frames), strict=True), 1)
+        return [status_of(self._channel, second, assessment[b], each[a].cycles, found[a]) for second, (a, b) in nearest]
 
 
 class LungReview:
@@ -169,23 +168,23 @@ class LungReview:
 
     def __init__(self, channels: int = 1) -> None:
         self._weights = load_weights()
-        self._listeners = [Listener(channel, self._weights, _STEP) for channel in range(channels)]
+        self._extractors = [EvidenceExtractor(channel, self._weights, _STEP) for channel in range(channels)]
         self._rows: list[list[FloatArray]] = [[np.empty((0, COLUMNS), np.float32)] for _ in range(channels)]
         self._events: list[list[Event]] = [[] for _ in range(channels)]
         self._health: list[list[InputHealth]] = []
 
     def process(self, prepared: Prepared) -> None:
-        for channel, listener in enumerate(self._listeners):
-            self._keep(channel, *listener.process(prepared.signal[:, channel]))
+        for channel, extractor in enumerate(self._extractors):
+            self._keep(channel, *extractor.process(prepared.signal[:, channel]))
         self._health += prepared.health
 
     def finish(self, gaps: Sequence[float] = ()) -> list[LungResult]:
         """A result for each channel. `gaps` are the times at which samples were lost."""
         results = []
-        for channel, listener in enumerate(self._listeners):
-            self._keep(channel, *listener.flush())
+        for channel, extractor in enumerate(self._extractors):
+            self._keep(channel, *extractor.flush())
             rows, health = np.concatenate(self._rows[channel]), [second[channel] for second in self._health]
-            results.append(Heard(channel, rows, self._events[channel], health).result(gaps, self._weights))
+            results.append(ChannelReview(channel, rows, self._events[channel], health).result(gaps, self._weights))
         return results
 
     def _keep(self, channel: int, rows: list[FloatArray], events: list[Event]) -> None:

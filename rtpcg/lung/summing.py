@@ -21,7 +21,7 @@ def _exam_verdicts(sites: Sites) -> dict[str, Verdict]:
     return {name: over_sites([_verdicts(found)[name] for _, found in sites if found]) for name in FINDINGS}
 
 
-def _untold(found: LungResult | None) -> str:
+def _why_indeterminate(found: LungResult | None) -> str:
     if found is None:
         return "not recorded"
     if not (said := statements(found)):
@@ -39,8 +39,8 @@ def _describe_exam(sites: Sites) -> list[str]:
     absent = absent_signs(_SIGNS, verdicts) if headline or not clear else []
     if not headline and clear:
         headline = clear_at(_CLEAR, clear, len(sites))
-    untold = (f"{name}: {why}." for name, found in sites if (why := _untold(found)))
-    return [headline or "Added sounds: cannot tell", *absent, *untold]
+    unknown = (f"{name}: {why}." for name, found in sites if (why := _why_indeterminate(found)))
+    return [headline or "Added sounds: cannot tell", *absent, *unknown]
 
 
 SUMMING = Summing(

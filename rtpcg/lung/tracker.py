@@ -7,29 +7,31 @@ from ..auscultation.advice import Assessment
 from ..dsp.front_end import InputHealth
 from ..dsp.ring import Ring
 from ..results import Event
-from .breaths import BreathFinder, counted
+from .breaths import BreathFinder, with_crackle_counts
 from .cycle import Cycles, cycles_of
-from .evidence import COLUMNS, Listener, seconds_of
+from .evidence import COLUMNS, EvidenceExtractor, seconds_of
 from .features import HOP, HOP_S, RATE
 from .network import Weights
+from .quality import assess_quality
 from .results import FINDING_OF, Breath, LungStatus
-from .verdict import assess, findings_of, judge, untold
+from .verdict import classify, findings_of, indeterminate, status_of
 
 STEP = 10 * HOP
 FINDING_FRAMES = round(15 / HOP_S)  # as long as the recordings that the probabilities were calibrated on
 RATE_FRAMES = round(24 / HOP_S)  # over two of the slowest breaths
 QUALITY_FRAMES = round(10 / HOP_S)  # one of them
 FIRST_VERDICT_S = 3
+_EVIDENCE_LAG_S = 0.4
 # A first breath, in and out, can pass for two. So the live rate waits, unless twice its period is out of range.
 _FIRST_RATE_S, _FIRST_RATE_CYCLES, _NO_HALF_S = 7, 2.3, 5.5
 
 
 class LungTracker:
-    """An added sound is given out only while its finding is present. Until then it is held, for FINDING_FRAMES."""
+    """An event is given out only while its finding is present. Until then it is held, for FINDING_FRAMES."""
 
     def __init__(self, channel: int, weights: Weights) -> None:
         self._channel, self._weights = channel, weights
-        self._listener, self._finder = Listener(channel, weights, STEP), BreathFinder(channel)
+        self._extractor, self._finder = EvidenceExtractor(channel, weights, STEP), BreathFinder(channel)
         self._rows = Ring(RATE_FRAMES, (COLUMNS,), np.float32)
         self._unbroken_from = 0  # the frame after the last gap
         self._period_s: float | None = None
@@ -45,7 +47,7 @@ class LungTracker:
 
     def process(self, signal: FloatArray) -> list[Event]:
         """Take samples that do not run past a STEP. A whole step gives its events, and the last tick's breaths."""
-        rows, events = self._listener.process(signal)
+        rows, events = self._extractor.process(signal)
         if not rows:
             return []
         self._take(rows, events)
@@ -54,33 +56,28 @@ class LungTracker:
     def tick(self, second: int, health: InputHealth) -> LungStatus:
         """The status, when the stream has reached `second` exactly."""
         cycles = self._cycles()
-        heard = assess(self._rows.latest(QUALITY_FRAMES), cycles, health)
+        assessment = assess_quality(self._rows.latest(QUALITY_FRAMES), cycles, health)
         if second < FIRST_VERDICT_S:
-            heard = Assessment("none", None, heard.advice if heard.advice in ("no_signal", "clipping") else None)
-        self._period_s = cycles.breath_s if heard.quality != "none" else None
-        self.respiratory_rate = round(60 / self._period_s, 1) if self._period_s else None
+            assessment = Assessment(
+                "none", None, assessment.advice if assessment.advice in ("no_signal", "clipping") else None
+            )
+        self._period_s = cycles.breath_s if assessment.quality != "none" else None
         since = (self._rows.written - FINDING_FRAMES) * HOP_S
         self._events, self._held = ([e for e in events if e.end > since] for events in (self._events, self._held))
         self._find_breaths(None)
         self._breaths = [breath for breath in self._breaths if breath.start > since]
-        if heard.quality == "none":
-            found = untold("voice" if heard.advice == "voice" else "no_breathing" if heard.advice else "too_short")
-        else:
-            judged = judge(self._rows.latest(FINDING_FRAMES), heard, self._events, cycles, self._weights)
-            found = findings_of(judged, self._events, counted(self._breaths, self._events))
-        self._present = found.present
-        return LungStatus(
-            channel=self._channel,
-            time=float(second),
-            **heard._asdict(),
-            respiratory_rate=self.respiratory_rate,
-            **found._asdict(),
-        )
+        found = indeterminate("no_breathing")
+        if assessment.quality != "none":
+            classes = classify(self._rows.latest(FINDING_FRAMES), assessment, self._events, cycles, self._weights)
+            found = findings_of(classes, self._events, with_crackle_counts(self._breaths, self._events))
+        status = status_of(self._channel, second, assessment, cycles, found)
+        self._present, self.respiratory_rate = found.present, status.respiratory_rate
+        return status
 
     def flush(self) -> list[Event]:
-        """The events still held back. The tracker is spent afterwards."""
-        self._take(*self._listener.flush())
-        self._find_breaths(self._listener.samples / RATE)
+        """The events still held back. It takes no more sound afterwards."""
+        self._take(*self._extractor.flush())
+        self._find_breaths(self._extractor.samples / RATE)
         return self._release()
 
     def _take(self, rows: list[FloatArray], events: list[Event]) -> None:
@@ -90,18 +87,20 @@ class LungTracker:
         self._held += events
 
     def _release(self) -> list[Event]:
-        breaths = counted(self._new_breaths, self._events) if "crackles" in self._present else self._new_breaths
-        borne_out = [event for event in self._held if FINDING_OF[event.kind] in self._present]
+        breaths = (
+            with_crackle_counts(self._new_breaths, self._events) if "crackles" in self._present else self._new_breaths
+        )
+        supported = [event for event in self._held if FINDING_OF[event.kind] in self._present]
         self._held = [event for event in self._held if FINDING_OF[event.kind] not in self._present]
         self._new_breaths = []
-        return [*breaths, *borne_out]
+        return [*breaths, *supported]
 
     def _unbroken(self) -> FloatArray:
         return self._rows.read(self._unbroken_from, self._rows.written)
 
     def _cycles(self) -> Cycles:
         rows = self._unbroken()
-        cycles, seconds = cycles_of(rows), seconds_of(rows) + 0.4  # the rows lag the sound
+        cycles, seconds = cycles_of(rows), seconds_of(rows) + _EVIDENCE_LAG_S
         period_s = cycles.breath_s or 0
         early = seconds < _FIRST_RATE_S or (period_s < _NO_HALF_S and seconds < _FIRST_RATE_CYCLES * period_s)
         return cycles._replace(breath_s=None) if early else cycles

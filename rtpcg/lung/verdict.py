@@ -1,4 +1,4 @@
-"""What a stretch of lung sound comes to: its quality, and whether each added sound is there."""
+"""Whether a stretch of lung sound holds each adventitious sound: wheeze, rhonchi and crackles."""
 
 import math
 from collections.abc import Sequence
@@ -7,42 +7,39 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from ..arrays import BoolArray, FloatArray
-from ..auscultation.advice import Assessment, input_advice
-from ..dsp.front_end import InputHealth
-from ..results import Event, Quality
+from ..arrays import FloatArray
+from ..auscultation.advice import Assessment
+from ..results import Event
 from .breaths import in_every_breath, phase_of, recurrence
-from .cycle import Cycles
+from .cycle import Cycles, respiratory_rate
 from .events import RHONCHI_BELOW_HZ
 from .evidence import LOUDNESS, PITCH, seconds_of
-from .network import BREATHING, CRACKLING, INSPIRING, NOISY, OUTPUTS, TONAL, VOICED, Weights, pooled
-from .results import FINDING_OF, FINDINGS, Breath, Crackles, Finding, Reason
+from .network import BREATHING, CRACKLING, INSPIRING, NOISY, OUTPUTS, TONAL, Weights, pooled
+from .quality import CLEAN_SNR_DB, CLEAR_LOGIT, CRACKLE_LIKE_FAULTS, lacks_breaths, voiced
+from .results import FINDING_OF, FINDINGS, Breath, Crackles, Finding, LungStatus, Reason
 
-_HEARD, _WELL_HEARD, _CLEARLY_HEARD = 0.5, 2.0, 2.5  # pooled logits of breathing
-_PLAINLY_HEARD = -1.0  # enough for a sound that swells evenly, by _PLAIN_SNR_DB
-_STIRRING = 0.5  # one of inspiration or an added sound: without a rate, less than this is no sign of a breath
-_LEAST_SNR_DB, _GOOD_SNR_DB, _PLAIN_SNR_DB, _MAX_SNR_DB = 2.0, 6.0, 15.0, 60.0
-_MOVEMENT = 30.0  # a lasting burst with this many times the power of a loud breath
-_VOICE_SHARE, _NOISE_SHARE = 0.2, 0.5  # of a stretch's frames
-_VOICE_REACH = 9  # frames: the edges of a word are no wheeze either
-_SHORTEST_S = 4.9
-_LIKE_CRACKLES = ("clipping", "clicks")
-_TREBLE = 10 ** (-27 / 10)  # the least power from 370 to 640 Hz, against the loudest band
+_NOISE_SHARE = 0.5  # of a stretch's frames
+_VOICE_MARGIN, _VOICE_LOGIT = 9, -3  # so many frames around a word are no wheeze either, and get at most this
+_SHORTEST_S, _FEWEST_BREATHS = 4.9, 1.2
+_TREBLE_BANDS, _LEAST_TREBLE = slice(3, 5), 10 ** (-27 / 10)  # 370 to 640 Hz, against the loudest band
 _PRESENT, _PRESENT_IN_EVERY_BREATH = 0.5, 0.25
 # Soft crackles come with a deep breath, so it takes less to doubt their absence where none was heard.
-_ABSENT, _ABSENT_IF_SHALLOW, _DEEP = 0.2, 0.05, 4.5
-_LOW_WHEEZE_HZ = 175.0  # from here up, many listeners call a rhonchus a wheeze
+_ABSENT, _ABSENT_IF_SHALLOW, _DEEP_LOGIT = 0.2, 0.05, 4.5
+# How a tone's probability is divided. A pitch that 40% of the tonal frames have takes all of it for a wheeze.
+_LOW_WHEEZE_HZ, _LOW_WHEEZE_WEIGHT = 175.0, 0.35  # from here up, many listeners call a rhonchus a wheeze
+_PRIOR_HIGH_SHARE, _SHARE_GAIN, _RHONCHI_OFFSET = 0.4, 2.5, 0.5
+_LEAST_WHEEZE, _LEAST_RHONCHI = 0.08, 0.02
 
 
-class Judgement(NamedTuple):
-    """For wheeze, rhonchi and crackles: the chance of each, and what would have hidden it."""
+class Classification(NamedTuple):
+    """For each of FINDINGS: its probability, and what would have hidden it."""
 
-    chances: tuple[float, ...]
+    probabilities: tuple[float, ...]
     obstacles: tuple[Reason | None, ...]
     breathing: float  # its pooled logit
 
 
-class Found(NamedTuple):
+class LungFindings(NamedTuple):
     wheeze: Finding
     rhonchi: Finding
     crackles: Crackles
@@ -52,111 +49,85 @@ class Found(NamedTuple):
         return {name for name, finding in zip(FINDINGS, self, strict=True) if finding.verdict == "present"}
 
 
-def _voiced(rows: FloatArray) -> BoolArray:
-    return np.asarray(rows[:, VOICED] > np.maximum(rows[:, TONAL], 0))
-
-
-def measures(rows: FloatArray, events: Sequence[Event], cycles: Cycles) -> tuple[list[float], list[float]]:
-    """What the odds of a tone, and of crackles, are worked out from."""
+def predictors(rows: FloatArray, events: Sequence[Event], cycles: Cycles) -> tuple[list[float], list[float]]:
+    """The inputs of the logistic regressions for a tone, and for crackles."""
     crackles = np.array([event.start for event in events if FINDING_OF[event.kind] == "crackles"])
-    spoken = np.convolve(_voiced(rows), np.ones(2 * _VOICE_REACH + 1))[_VOICE_REACH:-_VOICE_REACH] > 0
+    spoken = np.convolve(voiced(rows), np.ones(2 * _VOICE_MARGIN + 1))[_VOICE_MARGIN:-_VOICE_MARGIN] > 0
     logits = rows[:, [TONAL, CRACKLING]]
-    tonal, crackling = pooled(np.where(spoken[:, None], np.minimum(logits, -3), logits)).tolist()
+    tonal, crackling = pooled(np.where(spoken[:, None], np.minimum(logits, _VOICE_LOGIT), logits)).tolist()
     tones_s = sum(event.end - event.start for event in events if FINDING_OF[event.kind] != "crackles")
     return [tonal, math.sqrt(tones_s / seconds_of(rows)), 1.0], [crackling, recurrence(crackles, cycles), 1.0]
 
 
-def _chances(rows: FloatArray, events: Sequence[Event], cycles: Cycles, weights: Weights) -> tuple[float, ...]:
-    """Wheeze and rhonchi share one chance. The commoner pitch takes all of it, and the other its share."""
-    of_tones, of_crackles = measures(rows, events, cycles)
+def _probabilities(rows: FloatArray, events: Sequence[Event], cycles: Cycles, weights: Weights) -> tuple[float, ...]:
+    """Wheeze and rhonchi share that of a tone. The commoner pitch takes all of it, and the other a part."""
+    of_tones, of_crackles = predictors(rows, events, cycles)
     tonal, crackling = expit([weights.tonal_odds @ of_tones, weights.crackle_odds @ of_crackles]).tolist()
     if tonal < _PRESENT:  # too unsure of the tone to go by its pitch
         return tonal, tonal, crackling
-    belief = expit(rows[:, TONAL]) ** 2
+    frame_weights = expit(rows[:, TONAL]) ** 2
     high, middle = (
-        float(belief @ (rows[:, PITCH] >= hz) + 0.4) / float(belief.sum() + 1)
+        float(frame_weights @ (rows[:, PITCH] >= hz) + _PRIOR_HIGH_SHARE) / float(frame_weights.sum() + 1)
         for hz in (RHONCHI_BELOW_HZ, _LOW_WHEEZE_HZ)
     )
-    wheeze, rhonchi = 2.5 * high + 0.35 * (middle - high), 2.5 * (1 - high) - 0.5
-    return tonal * min(max(wheeze, 0.08), 1), tonal * min(max(rhonchi, 0.02), 1), crackling
+    wheeze = _SHARE_GAIN * high + _LOW_WHEEZE_WEIGHT * (middle - high)
+    rhonchi = _SHARE_GAIN * (1 - high) - _RHONCHI_OFFSET
+    return tonal * min(max(wheeze, _LEAST_WHEEZE), 1), tonal * min(max(rhonchi, _LEAST_RHONCHI), 1), crackling
 
 
-def _is_still(logits: FloatArray, cycles: Cycles) -> bool:
-    return not cycles.breath_s and bool(logits[[INSPIRING, TONAL, CRACKLING]].max() < _STIRRING)
-
-
-def _obstacle(rows: FloatArray, heard: Assessment, cycles: Cycles) -> Reason | None:
-    if heard.advice == "voice":
+def _obstacle(rows: FloatArray, assessment: Assessment, cycles: Cycles) -> Reason | None:
+    if assessment.advice == "voice":
         return "voice"
-    if heard.quality == "none":
+    if assessment.quality == "none":
         return "no_breathing"
-    if heard.advice in _LIKE_CRACKLES or (rows[:, NOISY] > 0).mean() > _NOISE_SHARE:
+    if assessment.advice in CRACKLE_LIKE_FAULTS or (rows[:, NOISY] > 0).mean() > _NOISE_SHARE:
         return "masked"
-    logits = pooled(rows[:, :OUTPUTS])
-    plain = cycles.breath_s and (heard.snr_db or 0) >= _PLAIN_SNR_DB
-    if (logits[BREATHING] < _WELL_HEARD and not plain) or _is_still(logits, cycles):
+    logits, period_s = pooled(rows[:, :OUTPUTS]), cycles.breath_s
+    clean = period_s and (assessment.snr_db or 0) >= CLEAN_SNR_DB
+    if (logits[BREATHING] < CLEAR_LOGIT and not clean) or lacks_breaths(logits, cycles):
         return "faint"
-    few = seconds_of(rows) < 1.2 * cycles.breath_s if cycles.breath_s else logits[INSPIRING] < _WELL_HEARD
+    few = seconds_of(rows) < _FEWEST_BREATHS * period_s if period_s else logits[INSPIRING] < CLEAR_LOGIT
     return "too_short" if few or seconds_of(rows) < _SHORTEST_S else None
 
 
-def judge(rows: FloatArray, heard: Assessment, events: Sequence[Event], cycles: Cycles, weights: Weights) -> Judgement:
-    obstacle, power = _obstacle(rows, heard, cycles), rows[:, LOUDNESS].mean(axis=0)
-    high = obstacle or ("narrow_band" if power[3:5].sum() < _TREBLE * power.max() else None)
-    return Judgement(_chances(rows, events, cycles, weights), (high, obstacle, high), float(pooled(rows[:, BREATHING])))
+def classify(
+    rows: FloatArray, assessment: Assessment, events: Sequence[Event], cycles: Cycles, weights: Weights
+) -> Classification:
+    obstacle, power = _obstacle(rows, assessment, cycles), rows[:, LOUDNESS].mean(axis=0)
+    high = obstacle or ("narrow_band" if power[_TREBLE_BANDS].sum() < _LEAST_TREBLE * power.max() else None)
+    probabilities = _probabilities(rows, events, cycles, weights)
+    return Classification(probabilities, (high, obstacle, high), float(pooled(rows[:, BREATHING])))
 
 
-def findings_of(judged: Judgement, events: Sequence[Event], breaths: Sequence[Breath]) -> Found:
+def findings_of(classes: Classification, events: Sequence[Event], breaths: Sequence[Breath]) -> LungFindings:
     """A sound is present only with events to show for it, and absent only where it could have been heard."""
     found = []
-    for name, chance, obstacle in zip(FINDINGS, judged.chances, judged.obstacles, strict=True):
-        own, chance = [event for event in events if FINDING_OF[event.kind] == name], round(chance, 4)
+    for name, probability, obstacle in zip(FINDINGS, classes.probabilities, classes.obstacles, strict=True):
+        own, probability = [event for event in events if FINDING_OF[event.kind] == name], round(probability, 4)
         least = _PRESENT_IN_EVERY_BREATH if in_every_breath(own, breaths) else _PRESENT
-        most = _ABSENT_IF_SHALLOW if name == "crackles" and judged.breathing < _DEEP else _ABSENT
-        if chance >= least and own and obstacle in (None, "too_short", "narrow_band"):
-            found.append(Finding("present", chance, phase=phase_of(own, breaths)))
-        elif chance < most and not obstacle:
-            found.append(Finding("absent", chance))
+        most = _ABSENT_IF_SHALLOW if name == "crackles" and classes.breathing < _DEEP_LOGIT else _ABSENT
+        if probability >= least and own and obstacle in (None, "too_short", "narrow_band"):
+            found.append(Finding("present", probability, phase=phase_of(own, breaths)))
+        elif probability < most and not obstacle:
+            found.append(Finding("absent", probability))
         else:
-            found.append(Finding("unknown", chance, obstacle or ("faint" if chance < _ABSENT else "borderline")))
+            reason = obstacle or ("faint" if probability < _ABSENT else "borderline")
+            found.append(Finding("unknown", probability, reason))
     wheeze, rhonchi, last = found
     counts = [breath.crackles for breath in breaths] if last.verdict == "present" else []
     per_breath = round(sum(counts) / len(counts), 1) if any(counts) else None
-    return Found(wheeze, rhonchi, Crackles(last.verdict, last.probability, last.reason, last.phase, per_breath))
+    return LungFindings(wheeze, rhonchi, Crackles(last.verdict, last.probability, last.reason, last.phase, per_breath))
 
 
-def untold(reason: Reason) -> Found:
-    return Found(Finding(reason=reason), Finding(reason=reason), Crackles(reason=reason))
+def indeterminate(reason: Reason) -> LungFindings:
+    return LungFindings(Finding(reason=reason), Finding(reason=reason), Crackles(reason=reason))
 
 
-def assess(rows: FloatArray, cycles: Cycles, health: InputHealth) -> Assessment:
-    """Judge the quality of a stretch.
-
-    The SNR is the power of the loud tenth of the stretch over that of the quiet tenth, in the band from 190 to
-    850 Hz where it is greatest: a breath over the pause between breaths.
-    """
-    logits, loudness = pooled(rows[:, :OUTPUTS]), rows[:, LOUDNESS][:, 1:6]
-    quiet, loud = np.sort(loudness, axis=0)[[len(rows) // 10, 9 * len(rows) // 10]].astype(float) + 1e-20
-    snr_db = round(min(10 * math.log10((loud / quiet)[loud > 1e-3 * loud.max()].max()), _MAX_SNR_DB), 1)
-    voice, steady = _voiced(rows).mean() > _VOICE_SHARE and snr_db >= _LEAST_SNR_DB, cycles.breath_s is not None
-    quality: Quality = "none"
-    only_pulse = cycles.pulse_s and not steady and (logits[BREATHING] < _WELL_HEARD or _is_still(logits, cycles))
-    least = _PLAINLY_HEARD if steady and snr_db >= _PLAIN_SNR_DB else _HEARD
-    if health.level.swing and logits[BREATHING] > least and snr_db >= _LEAST_SNR_DB and not only_pulse:
-        clear = steady and not voice and logits[BREATHING] > _CLEARLY_HEARD and snr_db >= _GOOD_SNR_DB
-        quality = "good" if clear else "poor"
-
-    advice = input_advice(health.level, quality == "good")
-    if voice and advice != "no_signal":
-        advice = "voice"
-    elif advice in _LIKE_CRACKLES and quality == "good":
-        quality = "poor"
-    elif advice is None and quality == "none":
-        advice = "pulse" if cycles.pulse_s else "no_breathing"
-    elif advice is None and quality == "good":
-        advice = "hum" if health.hum else None
-    elif advice is None and loudness.sum(axis=1).max() > _MOVEMENT * loud.sum():
-        advice = "moving"
-    elif advice is None:
-        advice = "faint_breathing" if steady or snr_db < _GOOD_SNR_DB else "unsteady_breathing"
-    return Assessment(quality, None if quality == "none" else snr_db, advice)
+def status_of(channel: int, second: int, assessment: Assessment, cycles: Cycles, found: LungFindings) -> LungStatus:
+    """Live or in review. Where no breathing is heard, the rate and the findings are dropped."""
+    rate = respiratory_rate(cycles)
+    if assessment.quality == "none":
+        advice, rate = assessment.advice, None
+        found = indeterminate("voice" if advice == "voice" else "no_breathing" if advice else "too_short")
+    fields = assessment._asdict() | found._asdict()
+    return LungStatus(channel=channel, time=float(second), respiratory_rate=rate, **fields)

@@ -76,5 +76,5 @@ def describe(heard: Status | LungResult) -> list[str]:
 
 def details(heard: Status | LungResult) -> list[str]:
     """The probability of each finding."""
-    chances = ((said.name, getattr(heard, said.name).probability) for said in statements(heard))
-    return [f"Probability of {name}: {min(chance, 0.99):.2f}" for name, chance in chances if chance is not None]
+    probabilities = ((said.name, getattr(heard, said.name).probability) for said in statements(heard))
+    return [f"Probability of {name}: {min(chance, 0.99):.2f}" for name, chance in probabilities if chance is not None]

@@ -13,10 +13,10 @@ from sklearn.metrics import roc_auc_score
 
 from rtpcg.arrays import BoolArray, FloatArray
 from rtpcg.lung.cycle import cycles_of
-from rtpcg.lung.evidence import Listener
+from rtpcg.lung.evidence import EvidenceExtractor
 from rtpcg.lung.features import RATE
 from rtpcg.lung.network import WEIGHTS_FORMAT, Weights
-from rtpcg.lung.verdict import measures
+from rtpcg.lung.verdict import predictors
 from rtpcg.results import Event
 
 from ..datasets.corpus import load
@@ -31,8 +31,8 @@ def joined(folder: Path, folds: list[int]) -> Weights:
 
 
 def hear(sound: FloatArray, weights: Weights) -> tuple[FloatArray, list[Event]]:
-    listener = Listener(0, weights, 8 * RATE)
-    (rows, events), (last_rows, last_events) = listener.process(sound), listener.flush()
+    extractor = EvidenceExtractor(0, weights, 8 * RATE)
+    (rows, events), (last_rows, last_events) = extractor.process(sound), extractor.flush()
     return np.concatenate(rows + last_rows), events + last_events
 
 
@@ -50,7 +50,7 @@ def main() -> None:
     members = [joined(arguments.folder, [fold]) for fold in range(FOLDS)]
     recordings = [r for r in sprsound(arguments.data) + kauh(arguments.data) if r.usable and not r.test]
     heard = (hear(load(r.path, RATE), members[r.fold]) for r in recordings)
-    measured = [measures(rows, events, cycles_of(rows)) for rows, events in heard]
+    measured = [predictors(rows, events, cycles_of(rows)) for rows, events in heard]
     adult, lines = np.array([not r.marks for r in recordings]), {}
     for at, (name, label) in enumerate((("tonal_odds", "tonal"), ("crackle_odds", "crackles"))):
         inputs, truth = np.array([both[at] for both in measured]), np.array([getattr(r, label) for r in recordings])
