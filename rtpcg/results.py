@@ -69,6 +69,18 @@ class Mark(NamedTuple):
     label: str
 
 
+class NewMarks:
+    """Each live status repeats the marks of the last beats, a little moved. This passes each one once."""
+
+    def __init__(self) -> None:
+        self._ends: dict[str, float] = {}
+
+    def process(self, marks: list[Mark]) -> list[Mark]:
+        new = [mark for mark in marks if (mark.start + mark.end) / 2 > self._ends.get(mark.label, 0.0)]
+        self._ends |= {mark.label: mark.end for mark in sorted(new)}
+        return new
+
+
 @dataclass(frozen=True, slots=True)
 class Spike:
     """A stretch that the spike guard set to zero."""

@@ -8,7 +8,7 @@ from rtpcg.dsp.spectrogram import Scale, Spectrogram
 from rtpcg.heart.findings import HeartStatus
 from rtpcg.organs import organ_named
 from rtpcg.pipeline import Pipeline
-from rtpcg.results import Event, Sound, Spike, Status, Update
+from rtpcg.results import Event, NewMarks, Sound, Spike, Status, Update
 
 KEPT_S = 32
 
@@ -31,7 +31,7 @@ class History:
         self.revision = 0  # rises whenever the above may have changed
         self.per_minute: float | None = None  # beats, or breaths
         self.channel = int(self.ecg_channel == 0)  # the one that is heard best
-        self._shaded_until = [0.0] * self.channels
+        self._new_marks = [NewMarks() for _ in range(self.channels)]
         self._spectra: tuple[Spectrogram, Ring, int] | None = None  # and the channel
         self._spectra_from = self._spectra_to = 0
         self.forget_status()
@@ -64,10 +64,8 @@ class History:
         for status in update.statuses:
             self._statuses[status.channel] = status
             if isinstance(status, HeartStatus):
-                # Each status repeats the marks of the last beats. What is shaded once stays as it is.
-                new = [mark for mark in status.marks if mark.start > self._shaded_until[status.channel]]
+                new = self._new_marks[status.channel].process(status.marks)
                 self.events += (Event(mark.label, mark.start, mark.end, status.channel) for mark in new)
-                self._shaded_until[status.channel] = max([self._shaded_until[status.channel], *(m.start for m in new)])
         self.per_minute, self.channel = update.heart_rate or update.respiratory_rate, update.channel
 
     def mark_gap(self) -> None:

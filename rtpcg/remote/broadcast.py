@@ -22,7 +22,7 @@ from ..live.sources.replay import FileSource
 from ..live.sources.source import Block
 from ..lung.results import BREATH, turns_of
 from ..organs import organ_named
-from ..results import Status
+from ..results import NewMarks, Status
 from .sound import RATE, Piece, SoundStream
 
 Message = bytes | str  # a frame of sound, or JSON
@@ -70,7 +70,8 @@ class Broadcast:
         self._unsent_s = 0.0
         self._stream = SoundStream()
         self._status: Status | None = None
-        self._status_age_s = self._marked_until = self._told_at = 0.0
+        self._new_marks = NewMarks()
+        self._status_age_s = self._told_at = 0.0
         self._told = self._loudness = ""
 
     def attach(self, engine: Engine | None, idle: str = "no_input") -> None:
@@ -170,16 +171,14 @@ class Broadcast:
         frames = self._stream.frames()
         if scene.engine is not self._scene.engine:
             self._stream.reset()
-        self._scene, self._status, self._marked_until, self._told = scene, None, 0.0, ""
+        self._scene, self._status, self._new_marks, self._told = scene, None, NewMarks(), ""
         return [*frames, self._scene_message()]
 
     def _placed(self, found: _Found) -> Iterator[tuple[str, float, float, bool]]:
         marks = found.marks
         if found.status:
             self._status, self._status_age_s = found.status, 0.0
-            # Each status repeats where the findings of the last beats lie.
-            new = [mark for mark in getattr(found.status, "marks", ()) if mark.start > self._marked_until]
-            self._marked_until = max([self._marked_until, *(mark.start for mark in new)])
+            new = self._new_marks.process(getattr(found.status, "marks", []))
             marks = marks + [(mark.label, mark.start, mark.end, False) for mark in new]
         for kind, *times, inferred in marks:
             start, end = (self._stream.place(found.origin + at) for at in times)

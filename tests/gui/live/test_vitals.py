@@ -1,7 +1,11 @@
+from itertools import pairwise
+
 import pytest
 
 import rtpcg
 from rtpcg.results import Sound, Status
+from rtpcg.simulation.heart import simulate
+from rtpcg.simulation.heart_patients import PATIENTS
 from rtpcg_gui.live.history import History
 from rtpcg_gui.live.vitals import Vitals
 from rtpcg_gui.widgets.theme import DARK
@@ -23,3 +27,10 @@ def test_an_inferred_sound_is_faint_and_in_brackets():
     heard, inferred = marks_of([Sound("S1", 0, 0.1, 0.95), Sound("S2", 0.3, 0.4, 0.48)], [], DARK)
     assert (heard.label, inferred.label) == ("S1", "(S2)")
     assert inferred.strength < 0.6 * heard.strength
+
+
+def test_each_beats_murmur_is_shaded_once():
+    history = History(pipeline := rtpcg.Pipeline(4000))
+    history.add(pipeline.process(simulate(PATIENTS["murmur"], 25).samples))
+    shaded = sorted((event.start, event.end) for event in history.events if event.kind == "murmur")
+    assert len(shaded) > 20 and all(first[1] < second[0] for first, second in pairwise(shaded))
