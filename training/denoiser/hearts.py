@@ -135,7 +135,7 @@ class Hearts:
 
     def clip(self, rng: Rng) -> Clip:
         canvas, beats = self.canvas, pick(rng, self._groups[rng.choice(4, p=(0.46, 0.25, 0.22, 0.07))])
-        places = canvas.places(rng, len(beats.sound), RATE, log_uniform(rng, 0.8, 1.15)) % len(beats.sound)
+        places = canvas.places(rng, len(beats.sound), RATE, log_uniform(rng, 0.8, 1.15))
         phases = beats.phases[places[np.arange(canvas.size) * len(places) // canvas.size]]
         clean = canvas.spectrum(beats.sound[places]) * canvas.colour(rng, pick(rng, (1, 1, 3)))
         if rng.random() < 0.1:

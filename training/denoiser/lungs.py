@@ -81,7 +81,7 @@ class Lungs:
 
     def clip(self, rng: Rng) -> Clip:
         canvas, breaths = self.canvas, pick(rng, self._groups[rng.choice(4, p=(0.32, 0.33, 0.29, 0.06))])
-        places = canvas.places(rng, len(breaths.sound), RATE, log_uniform(rng, 0.85, 1.15)) % len(breaths.sound)
+        places = canvas.places(rng, len(breaths.sound), RATE, log_uniform(rng, 0.85, 1.15))
         colour, own = canvas.colour(rng, pick(rng, (1, 1, 3))), breaths.sound[places]
         whole = canvas.spectrum(own) * colour
         colour /= (level := canvas.level(whole, _LOW_HZ))

@@ -55,7 +55,7 @@ class Canvas:
     def places(self, rng: Rng, count: int, rate: int, speed: float) -> IntArray:
         """Where to take an excerpt from a sound of `count` samples, which repeats, to play it at about `speed`."""
         span = 64 * next_fast_len(round(self.size * speed * rate / self.rate / 64), real=True)
-        return np.asarray(rng.integers(count) + np.arange(span))
+        return np.asarray((rng.integers(count) + np.arange(span)) % count)
 
     def spectrum(self, excerpt: FloatArray) -> FloatArray:
         """Of `excerpt`, stretched to fill the canvas."""
@@ -64,7 +64,7 @@ class Canvas:
         return spectrum  # type: ignore[return-value]
 
     def excerpt(self, rng: Rng, sound: FloatArray, speed: float, rate: int = BANK_RATE) -> FloatArray:
-        return self.spectrum(np.tile(sound, 1 + 8 * self.size // len(sound))[self.places(rng, len(sound), rate, speed)])
+        return self.spectrum(sound[self.places(rng, len(sound), rate, speed)])
 
     def sound(self, spectrum: FloatArray) -> FloatArray:
         return np.asarray(irfft(spectrum, self.size)[self.lead : self.lead + self.length])
