@@ -9,7 +9,7 @@ from .runs import Bench
 
 TABLES = {
     "beats": beat_tables.beats,
-    "hard-devices": beat_tables.hard_devices,
+    "new-device": beat_tables.new_device,
     "valves": valve_tables.valves,
     "exam": valve_tables.exam,
     "changed": beat_tables.changed,

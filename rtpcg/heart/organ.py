@@ -4,6 +4,7 @@ from ..auscultation.organ import Guided, Looks, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
+from .paced import paced
 from .review import HeartResult, HeartReview
 from .summing import SUMMING
 
@@ -35,6 +36,6 @@ ORGAN = Organ(
     ),
     summing=SUMMING,
     has_beats=True,
-    guided=Guided(HeartChain, HeartReview),
+    guided=Guided(HeartChain, paced),
     rehearsal="murmur",
 )

@@ -1,0 +1,1 @@
+"""What stands between a heart and its findings: buzz, noise, a narrow band, clipping and lost sound."""

@@ -1,0 +1,1 @@
+"""Murmurs: the model that hears one, the verdict, and its description from its own envelope."""

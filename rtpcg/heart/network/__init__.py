@@ -1,1 +1,0 @@
-"""The heart network: its cycle tracker, its layers and its weights."""

@@ -1,0 +1,1 @@
+"""The beat detector's clips, model and fitting."""

@@ -1,0 +1,1 @@
+"""The murmur model's examples and fitting."""
