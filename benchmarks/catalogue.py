@@ -42,7 +42,7 @@ def _fill(folder: Path, count: int) -> None:
                 exam.takes.append(Take(exam.sites[visit].key, path.name, state="complete"))
             else:
                 edits = Edits(notes=(Note(1.0, "Sitting"),), subject=subject)
-                write_edits(path, edits if number % 7 else edits.with_heard("murmur", 1.0, 1.2))
+                write_edits(path, edits if number % 7 else edits.with_sign_mark("murmur", 1.0, 1.2))
         if exam:
             exam.subject = subject
             exam.save()

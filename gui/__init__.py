@@ -1,54 +1,21 @@
 """The window. It draws and takes clicks; rtpcg does the computing."""
 
 import os
-from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-from rtpcg.files.reading import Reading
-from rtpcg.files.settings import Settings
-from rtpcg.live.engine import Engine
-from rtpcg.live.listening.listener import ListenOptions
-from rtpcg.remote.share import Share
+from typing import Any
 
 from .display import check_qt, has_display
 
-if TYPE_CHECKING:
-    from rtpcg.teaching.answer_key import AnswerKey
-
-__all__ = ["has_display", "run_lesson", "run_review", "run_window", "start_qt"]
+_ENTRY_POINTS = ("run_lesson", "run_review", "run_window")
 
 
-def run_window(
-    engine: Engine,
-    settings: Settings,
-    record: Path | None = None,
-    notice: str = "",
-    listen: ListenOptions | None = None,
-    *,
-    share: Share | None = None,
-) -> None:
-    """Show `engine`, which has not started yet, until the window is closed."""
+def __getattr__(name: str) -> Any:
+    """The entry points are in `app`, which loads Qt. So it is imported late, once Qt is known to start."""
+    if name not in _ENTRY_POINTS:
+        raise AttributeError(name)
     check_qt()
-    from .app import run
+    from . import app
 
-    run(engine, settings, record, notice, listen, share)
-
-
-def run_review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
-    """Show recordings and exams, with no input, until the window is closed."""
-    check_qt()
-    from .app import review
-
-    review(paths, reading, settings)
-
-
-def run_lesson(key: "AnswerKey | None", settings: Settings) -> None:
-    """Show the Learn page, on a teacher's cases or else on the textbook patients, until the window is closed."""
-    check_qt()
-    from .app import teach
-
-    teach(key, settings)
+    return getattr(app, name)
 
 
 def start_qt() -> str:

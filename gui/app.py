@@ -40,8 +40,8 @@ def application() -> QApplication:
     return app
 
 
-def _window(app: QApplication, settings: Settings) -> Window:
-    window = Window(settings)
+def _start(settings: Settings) -> tuple[QApplication, Window]:
+    app, window = application(), Window(settings)
     app.setWindowIcon(window.windowIcon())
     sys.excepthook = partial(show_error, window)
 
@@ -53,13 +53,12 @@ def _window(app: QApplication, settings: Settings) -> Window:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: QTimer.singleShot(0, end))
-    return window
+    return app, window
 
 
-def review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
-    """The first is on top, and Back leads through the others. No input is opened until the Listen page is."""
-    app = application()
-    window = _window(app, settings)
+def run_review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
+    """Show recordings and exams, the first on top. No input is opened until the Listen page is."""
+    app, window = _start(settings)
     try:
         window.go_to(window.patients)
         if [path for path in paths[::-1] if window.load(path, reading)]:
@@ -69,25 +68,26 @@ def review(paths: Sequence[Path], reading: Reading, settings: Settings) -> None:
         window.close()
 
 
-def teach(key: AnswerKey | None, settings: Settings) -> None:
-    app = application()
-    window = _window(app, settings)
+def run_lesson(key: AnswerKey | None, settings: Settings) -> None:
+    """Show the Learn page, on a teacher's cases or else on the textbook patients."""
+    app, window = _start(settings)
     window.learn.take_cases(key)
     window.go_to(window.learn)
     window.show()
     app.exec()
 
 
-def run(
+def run_window(
     engine: Engine,
     settings: Settings,
-    record: Path | None,
-    notice: str,
-    listen: ListenOptions | None,
+    record: Path | None = None,
+    notice: str = "",
+    listen: ListenOptions | None = None,
     share: Share | None = None,
 ) -> None:
-    app = application()
-    live = (window := _window(app, settings)).live
+    """Show `engine`, which has not started yet, until the window is closed."""
+    app, window = _start(settings)
+    live = window.live
     if record:
         engine.start_recording(record)
     if not (settings.set_up or record or share) and (engine.source.live or notice):

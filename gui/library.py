@@ -4,15 +4,15 @@ import threading
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from PyQt5.QtCore import QObject, QTimer, pyqtSignal
+from PyQt5.QtCore import QObject, pyqtSignal
 
 from rtpcg.files.settings import Settings
 from rtpcg.records.catalogue.entries import Entry
 from rtpcg.records.catalogue.index import Catalogue
 from rtpcg.records.catalogue.visits import Person, people
-from rtpcg.records.review import background
 from rtpcg.records.subject import Subject
 
+from .widgets.controls import timer
 from .widgets.job import Job
 
 _COLLECT_MS = 400
@@ -31,14 +31,10 @@ class Library(QObject):
         self.in_use: Callable[[], Collection[Path | None]] = tuple
         self.entries: list[Entry] = []
         self.people: list[Person] = []
-        self._listing = Job(self)
-        self._listing.done.connect(self._on_listed)
-        self._listing.failed.connect(self.failed)
-        self._analysing = False
-        self._analysis: background.Job[None] | None = None
+        self._listing = Job(self, self._on_listed, self.failed.emit)
+        self._analysis, self._analysing = Job(self, lambda _: None, self.failed.emit), False
         self._analysed: list[tuple[Entry, Entry]] = []  # before and after
-        self._collector = QTimer(self)
-        self._collector.timeout.connect(self._collect)
+        self._collector = timer(self, _COLLECT_MS, self._collect)
 
     @property
     def reading(self) -> bool:
@@ -59,12 +55,9 @@ class Library(QObject):
         self._listing.start(self.catalogue.refresh)
 
     def set_analysing(self, on: bool) -> None:
-        """Work out the findings that the index lacks, newest first. Only a list of them is worth the processor."""
-        self._analysing = on
-        if self._analysis:
-            self._analysis.abandon()
-        self._analysis, pending, catalogue = None, self.pending, self.catalogue
-        self._collector.stop()
+        """Work out the findings that the index lacks, newest first. It is on only while their list is on show."""
+        self._analysing, pending, catalogue = on, self.pending, self.catalogue
+        self._analysis.cancel()
 
         def work(stop: threading.Event) -> None:
             for entry in pending:
@@ -73,8 +66,8 @@ class Library(QObject):
                 self._analysed.append((entry, catalogue.analyse(entry, stop)))
 
         if on and pending:
-            self._analysis = background.Job("catalogue", work, daemon=False)
-            self._collector.start(_COLLECT_MS)
+            self._analysis.start_stoppable(work)
+            self._collector.start()
 
     def _on_listed(self, entries: list[Entry]) -> None:
         self.entries, self.people = entries, people(entries)
@@ -82,7 +75,7 @@ class Library(QObject):
         self.changed.emit()
 
     def _collect(self) -> None:
-        if self._analysis is None or self._analysis.done:
+        if not self._analysis.running:
             self._collector.stop()
         if analysed := dict(self._analysed.pop() for _ in range(len(self._analysed))):
             self.entries = [entry if entry.findings else analysed.get(entry, entry) for entry in self.entries]

@@ -3,23 +3,12 @@
 from pathlib import Path
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QDialogButtonBox,
-    QFileDialog,
-    QFormLayout,
-    QLineEdit,
-    QPushButton,
-    QSpinBox,
-    QTabWidget,
-    QWidget,
-)
+from PyQt5.QtWidgets import QCheckBox, QDialogButtonBox, QFileDialog, QPushButton, QSpinBox, QTabWidget, QWidget
 
 from rtpcg.files.settings import RANGES, Settings
 
-from .widgets.controls import boxed, column
+from .widgets.controls import boxed, column, combo_box, configure, form, line_edit, select
+from .widgets.dialogs import Dialog
 from .widgets.text_box import TextBox
 
 _NUMBERS = {
@@ -28,53 +17,30 @@ _NUMBERS = {
     "order": "Filter order at each edge",
     "channels": "Input channels",
 }
+_NOTCHES = {"auto": "When it is heard", "50": "Always, 50 Hz", "60": "Always, 60 Hz", "off": "Never"}
 
 
-class Preferences(QDialog):
+class Preferences(Dialog):
     """Changes `settings` when it is accepted."""
 
     def __init__(self, settings: Settings, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Settings")
+        super().__init__(parent, "Settings", QDialogButtonBox.Ok | QDialogButtonBox.Cancel, minimumWidth=480)
         self._settings, self._folder = settings, settings.folder
-        self.setMinimumWidth(480)
-        form, advanced, self.tabs = QFormLayout(), QFormLayout(), QTabWidget()
-        self.tabs.addTab(boxed(form), "General")
-        self.tabs.addTab(boxed(advanced), "Advanced")
-        self.numbers = {name: QSpinBox() for name in _NUMBERS}
-        for name, box in self.numbers.items():
-            box.setRange(RANGES[name][0], RANGES[name][-1])
-            box.setValue(getattr(settings, name))
-            advanced.addRow(_NUMBERS[name], box)
-        self.notch = QComboBox()
-        for value, text in (
-            ("auto", "When it is heard"),
-            ("50", "Always, 50 Hz"),
-            ("60", "Always, 60 Hz"),
-            ("off", "Never"),
-        ):
-            self.notch.addItem(text, value)
-        self.notch.setCurrentIndex(self.notch.findData(settings.notch))
-        advanced.addRow("Remove mains hum", self.notch)
-        self.folder = QPushButton()
-        self.folder.setAutoDefault(False)
-        self.folder.clicked.connect(self._ask_for_folder)
-        self._show_folder(settings.recordings())
-        self.examiner, self.site_tone = QLineEdit(settings.examiner), QCheckBox("A soft tone when a site is done")
-        self.examiner.setPlaceholderText("Named in new notes")
+        self.examiner = line_edit("Examiner", settings.examiner, placeholderText="Named in new notes")
         self.clinic = TextBox("Clinic", "The heading of a note: a name, and an address below it", 3)
         self.clinic.show_stored(settings.clinic)
-        self.site_tone.setChecked(settings.site_tone)
-        form.addRow("Examiner", self.examiner)
-        form.addRow("Clinic", self.clinic)
-        form.addRow("Save recordings in", self.folder)
-        form.addRow("In an exam", self.site_tone)
-        buttons = QDialogButtonBox()
-        buttons.addButton(QDialogButtonBox.Ok)
-        buttons.addButton(QDialogButtonBox.Cancel)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.setLayout(column(self.tabs, buttons, margin=12))
+        self.folder = configure(QPushButton(), autoDefault=False, clicked=self._ask_for_folder)
+        self._show_folder(settings.recordings())
+        self.site_tone = configure(QCheckBox("A soft tone when a site is done"), checked=settings.site_tone)
+        self.numbers, self.notch = {name: QSpinBox() for name in _NUMBERS}, combo_box(_NOTCHES)
+        for name, box in self.numbers.items():
+            configure(box, minimum=RANGES[name][0], maximum=RANGES[name][-1], value=getattr(settings, name))
+        select(self.notch, settings.notch)
+        general = ("Examiner", self.examiner), ("Clinic", self.clinic), ("Save recordings in", self.folder)
+        numbers, tabs = ((_NUMBERS[name], box) for name, box in self.numbers.items()), QTabWidget(self)
+        tabs.addTab(boxed(form(*general, ("In an exam", self.site_tone))), "General")
+        tabs.addTab(boxed(form(*numbers, ("Remove mains hum", self.notch))), "Advanced")
+        self.setLayout(column(tabs, self.buttons, margin=12))
         self.examiner.setFocus()
 
     def accept(self) -> None:

@@ -5,8 +5,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QByteArray, QEvent, QSize, Qt
-from PyQt5.QtGui import QCloseEvent
+from PyQt5.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
+from PyQt5.QtGui import QCloseEvent, QDropEvent
 from PyQt5.QtWidgets import QAction, QMainWindow, QMenu, QMessageBox, QStackedWidget, QToolButton, QWidget
 
 from rtpcg import __version__
@@ -27,15 +27,16 @@ from .preferences import Preferences
 from .review.commands import ReviewCommands
 from .review.page import ReviewPage
 from .visit.page import VisitPage
-from .widgets import theme
-from .widgets.controls import boxed, column, row, slot
-from .widgets.file_dialog import ask_for_recording
-from .widgets.frame import KeysDialog, fit_screen, take_drops
+from .widgets.controls import boxed, column, configure, row, slot
+from .widgets.dialogs import KeysDialog, ask_for_recording, fit_screen
 from .widgets.icons import application_icon, icon
+from .widgets.menus import Menu
 from .widgets.notice import Notice
-from .widgets.page import Page, add_command
+from .widgets.page import Page
 from .widgets.reading_dialog import ask_for_reading, open_asking
+from .widgets.theme import DARK, LIGHT, apply_theme
 
+_RAIL_GREY, _RECORDING_RED = "#c4d6de", "#ff5a5f"
 _ABOUT = (
     f"rtpcg {__version__}\n\nA live digital stethoscope. It describes sounds, and does not diagnose: "
     "it is not a medical device.\n\nThe window uses PyQt5, which is licensed under the GPL, and Material Design Icons."
@@ -43,7 +44,10 @@ _ABOUT = (
 
 
 class Rail(QWidget):
-    """A button for each action, by its label and icon. None is the gap between the pages and the rest."""
+    """A navigation rail: a button for each action, by its label and icon.
+
+    None is the gap between the pages and the rest.
+    """
 
     def __init__(self, *entries: tuple[QAction, str, str] | None) -> None:
         super().__init__()
@@ -51,12 +55,9 @@ class Rail(QWidget):
         self.setLayout(column(*(entry and self._button(*entry) for entry in entries), spacing=4, margin=4))
 
     def _button(self, action: QAction, label: str, symbol: str) -> QToolButton:
-        action.setIconText(label)
-        action.setIcon(icon(symbol, "#c4d6de", color_on="white"))
-        action.setIconVisibleInMenu(False)
-        button = QToolButton()
+        configure(action, iconText=label, icon=icon(symbol, _RAIL_GREY, color_on="white"), iconVisibleInMenu=False)
+        button = configure(QToolButton(), toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         button.setDefaultAction(action)
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         button.setIconSize(QSize(26, 26))
         button.setFixedWidth(max(self.fontMetrics().horizontalAdvance("Settings") + 10, 58))
         return button
@@ -68,29 +69,25 @@ class Window(QMainWindow):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.settings, self.library = settings, Library(settings, self)
-        theme.apply_theme(self, self.theme)
+        apply_theme(self, DARK if settings.dark else LIGHT)
         self.live, self.patients = LivePage(self.library), PatientsPage(self.library)
         self.learn, self.commands = LearnPage(), LiveCommands(self.live)
-        self.share_bar = ShareBar()
+        self.share_bar = ShareBar(lambda: self.page)
         self.opened: list[VisitPage | ReviewPage] = []
         self._root: Page = self.live
-        self._shut = False
-        self._stack, self._menu = QStackedWidget(), QMenu("Window", self)
+        self._shut_down = False
+        self._stack, self._menu = QStackedWidget(), Menu("Window", self)
         self._tabs: dict[Page, QAction] = {}
         self.setCentralWidget(boxed(row(self._rail(), (column(self.share_bar, self._stack, spacing=0), 1), spacing=0)))
         for page in self._tabs:
-            self._adopt(page)
-        self.share_bar.message.connect(lambda text: self.notice.tell(text))
-        self.share_bar.problem.connect(lambda text: self.notice.warn(text))
+            self._add_page(page)
         self.live.session.problem.connect(self._warn_elsewhere)
         self.live.session.completed.connect(slot(self.close))
         self.live.recording_changed.connect(self._show_recording)
-        self.setWindowIcon(application_icon())
-        self.resize(QSize(1180, 720))
+        configure(self, windowIcon=application_icon(), size=QSize(1180, 720), acceptDrops=True)
         with suppress(ValueError):
             self.restoreGeometry(QByteArray(bytes.fromhex(settings.geometry)))
         fit_screen(self, self.size())
-        take_drops(self, self.open)
         self._show(self.live)
         self.live.setFocus()
 
@@ -102,21 +99,17 @@ class Window(QMainWindow):
     def notice(self) -> Notice:
         return self.page.notice
 
-    @property
-    def theme(self) -> theme.Theme:
-        return theme.DARK if self.settings.dark else theme.LIGHT
-
     def go_to(self, page: Page) -> bool:
         """To a page of the rail. False if the user would rather keep what is open."""
         if closed := self._close_opened(0):
             self._root = page
-        self._turn()
+        self._show_top_page()
         return closed
 
     def back(self) -> None:
         if self.opened:
             self._close_opened(len(self.opened) - 1)
-            self._turn()
+            self._show_top_page()
 
     def load(self, path: Path, reading: Reading = AS_STATED) -> VisitPage | ReviewPage | None:
         """Show a visit or a recording. None if the user would not say how the file is to be read.
@@ -134,12 +127,12 @@ class Window(QMainWindow):
             page = open_asking(self, path, partial(ReviewPage, self.library, path, None), reading)
         if page and page not in self.opened:
             self.opened.append(page)
-            self._adopt(page)
-        self._turn()
+            self._add_page(page)
+        self._show_top_page()
         return page
 
     def open(self, path: Path, reading: Reading = AS_STATED) -> VisitPage | ReviewPage | None:
-        """As `load`. A failure is told, with a way to read the file otherwise."""
+        """As `load`. A failure is shown, with a way to read the file otherwise."""
         try:
             return self.load(path, reading)
         except RtpcgError as error:
@@ -150,20 +143,20 @@ class Window(QMainWindow):
         """For a file whose header is wrong. A page that shows it is closed first."""
         showing = next((at for at, page in enumerate(self.opened) if page.shows(path)), len(self.opened))
         if (reading := ask_for_reading(self, path)) and self._close_opened(showing):
-            self._turn()
+            self._show_top_page()
             self.open(path, reading)
 
     def set_dark(self, dark: bool) -> None:
         self.settings.dark = dark
-        theme.apply_theme(self, self.theme)
+        apply_theme(self, DARK if dark else LIGHT)
         for page in (*self._tabs, *self.opened):
-            page.set_theme(self.theme)
+            page.redraw()
 
     def shut_down(self) -> None:
         """Finish whatever is being written, and remember the settings. It asks the user nothing."""
-        if self._shut:
+        if self._shut_down:
             return
-        self._shut = True
+        self._shut_down = True
         self.share_bar.stop()
         self._leave(self.page)
         for page in (*self.opened, *self._tabs):
@@ -175,8 +168,19 @@ class Window(QMainWindow):
     def changeEvent(self, event: QEvent | None) -> None:
         kind = event and event.type()
         if kind == QEvent.Type.WindowStateChange or (kind == QEvent.Type.ActivationChange and self.isActiveWindow()):
-            self.page.catch_up()
+            self.page.reload()
         super().changeEvent(event)
+
+    def event(self, event: QEvent | None) -> bool:
+        """Files can be dragged over the window, and dropped to open them."""
+        urls = data.urls() if isinstance(event, QDropEvent) and (data := event.mimeData()) else []
+        if not (isinstance(event, QDropEvent) and (files := [url.toLocalFile() for url in urls if url.isLocalFile()])):
+            return super().event(event)
+        event.setDropAction(Qt.DropAction.CopyAction)  # a move would have the file manager delete it
+        event.accept()
+        for file in files if event.type() == QEvent.Type.Drop else ():
+            QTimer.singleShot(0, slot(partial(self.open, Path(file))))  # the file manager must not wait for a dialog
+        return True
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if all(page.may_close() for page in self.opened[::-1]):
@@ -186,7 +190,7 @@ class Window(QMainWindow):
             event.ignore()
 
     def _rail(self) -> Rail:
-        add, tabs = partial(add_command, self, self._menu), []
+        add, tabs = self._menu.add, []
         for page, label, keys, symbol in (
             (self.live, "Listen", "Ctrl+1", "stethoscope"),
             (self.patients, "Patients", "Ctrl+2 Ctrl+B", "account-multiple-outline"),
@@ -206,7 +210,7 @@ class Window(QMainWindow):
         add("Keys", "F1", lambda: KeysDialog(self, [*self.page.menus, self._menu], self.page.gestures).show())
         add("About", "", lambda: QMessageBox.about(self, "rtpcg", _ABOUT))
         add("Quit", "Ctrl+Q", self.close)
-        menu = add_command(self, QMenu(self), "All commands", "F10", self._show_menu)
+        menu = Menu("", self).add("All commands", "F10", self._show_menu)
         rest = (self.open_action, "Open", "folder-open-outline"), (self.preferences, "Settings", "cog-outline")
         return Rail(*tabs, None, *rest, (menu, "Menu", "menu"))
 
@@ -220,17 +224,16 @@ class Window(QMainWindow):
         corner.setY(corner.y() - menu.sizeHint().height())
         menu.popup(corner)
 
-    def _adopt(self, page: Page) -> None:
+    def _add_page(self, page: Page) -> None:
         self._stack.addWidget(page)
-        page.set_theme(self.theme)
-        page.open_requested.connect(lambda path: self._compare([path], ""))
-        page.compare_requested.connect(self._compare)
+        page.open_requested.connect(lambda path: self._open_together([path], ""))
+        page.compare_requested.connect(self._open_together)
         page.exam_requested.connect(self._begin_exam)
         page.resume_requested.connect(self._resume)
         page.replay_requested.connect(self._replay)
         page.back_requested.connect(self.back)
         page.invite_requested.connect(self.share_bar.invite)
-        page.output_changed.connect(lambda: self.share_bar.follow(self.page))
+        page.output_changed.connect(self.share_bar.refresh)
         if isinstance(page, ReviewPage):
             ReviewCommands(page)
             page.reread_requested.connect(self.open_as)
@@ -246,8 +249,7 @@ class Window(QMainWindow):
             page.deleteLater()
         return True
 
-    def _turn(self) -> None:
-        """To the page that should be on top."""
+    def _show_top_page(self) -> None:
         before = self._stack.currentWidget()
         if before is not self.page and isinstance(before, Page) and before in (*self._tabs, *self.opened):
             self._leave(before)
@@ -264,7 +266,7 @@ class Window(QMainWindow):
         if page is not self._stack.currentWidget() or not self.isVisible():
             page.listen_bar.restore(self.settings)
         self._stack.setCurrentWidget(page)
-        self.share_bar.follow(page)
+        self.share_bar.refresh()
         for own, tab in self._tabs.items():
             tab.setChecked(own is self._root)
         self.setWindowTitle(f"{self._tabs[self._root].text()} - rtpcg")  # never a name, which a task bar would show
@@ -274,14 +276,12 @@ class Window(QMainWindow):
             self.open(path)
 
     def _edit_preferences(self) -> None:
-        dialog = Preferences(self.settings, self)
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.accepted.connect(self.live.inputs.apply_settings)
+        dialog = configure(Preferences(self.settings, self), accepted=self.live.inputs.apply_settings)
         dialog.accepted.connect(self.settings.save)
-        dialog.accepted.connect(lambda: self.page.catch_up())
+        dialog.accepted.connect(lambda: self.page.reload())
         dialog.open()
 
-    def _compare(self, paths: Sequence[Path], site: str) -> None:
+    def _open_together(self, paths: Sequence[Path], site: str) -> None:
         if page := self.open(paths[0]):
             for other in paths[1:]:
                 page.compare_with(other)
@@ -311,6 +311,6 @@ class Window(QMainWindow):
             self.notice.warn(problem)
 
     def _show_recording(self, recording: bool) -> None:
-        symbol, colour = ("record-circle", "#ff5a5f") if recording else ("stethoscope", "#c4d6de")
+        symbol, colour = ("record-circle", _RECORDING_RED) if recording else ("stethoscope", _RAIL_GREY)
         self._tabs[self.live].setIcon(icon(symbol, colour, color_on=colour if recording else "white"))
         self._tabs[self.live].setIconText("REC" if recording else "Listen")

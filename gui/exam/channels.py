@@ -6,7 +6,7 @@ from PyQt5.QtWidgets import QCheckBox, QComboBox, QWidget
 from rtpcg.records.exam.guide import Guide
 from rtpcg.records.sites import SITES
 
-from ..widgets.controls import column, row
+from ..widgets.controls import column, configure, row
 
 
 class ChannelChooser(QWidget):
@@ -15,15 +15,13 @@ class ChannelChooser(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.together = QCheckBox("Four channels at once")
-        self.together.clicked.connect(self.together_chosen)
+        self.together = configure(QCheckBox("Four channels at once"), clicked=self.together_chosen)
         self.boxes = {site: QComboBox() for site in SITES["heart"]}
         self._offered: list[int] = []
         self.setLayout(column(self.together, row(*self.boxes.values(), spacing=2), spacing=2))
         for site, box in self.boxes.items():
-            box.setToolTip(f"The channel of the {site.name.lower()} site")
-            box.setAccessibleName(box.toolTip())
-            box.setMinimumWidth(48)
+            name = f"The channel of the {site.name.lower()} site"
+            configure(box, toolTip=name, accessibleName=name, minimumWidth=48)
             box.activated.connect(lambda at, site=site: self.channel_chosen.emit(site, self._offered[at]))
 
     def show_guide(self, guide: Guide) -> None:

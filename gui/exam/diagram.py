@@ -10,16 +10,16 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 from rtpcg.records.exam.store import STATE_WORDS, SiteState
 from rtpcg.records.sites import Site
 
-from ..widgets.theme import LIGHT, Theme, tint
+from ..widgets.theme import current_theme, sized_font, tint
 
 _HALF_WIDTH = 0.5  # of the trunk, against the drawing's height
 _RADIUS = 0.07
-_BADGED_PIXELS = 10  # a spot of a smaller radius has its sign in the place of its letter
+_BADGED_PIXELS = 10  # a spot of a smaller radius has its badge in the place of its letter
 # While an exam is taken, a site has its progress; in its results, what was found there.
 SpotState = SiteState | Literal["found", "clear", "unknown"]
 _WORDS: dict[str, str] = {str(state): words for state, words in STATE_WORDS.items()}
 _WORDS |= {"found": "Something was heard", "clear": "Clear", "unknown": "Cannot tell"}
-# So that colour is never the only sign. A site that is done has no tick, which would read as "normal".
+# So that colour is never the only cue. A site that is done has no tick, which would read as "normal".
 _BADGES = {"partial": "½", "interrupted": "…", "skipped": "×", "found": "!", "clear": "–", "unknown": "?"}
 
 
@@ -63,16 +63,11 @@ class Diagram(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.theme = LIGHT
         self.spots: list[Spot] = []
         self._back = False
         self.setMinimumSize(120, 70)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
         self.setAccessibleName("Auscultation sites")
-
-    def set_theme(self, theme: Theme) -> None:
-        self.theme = theme
-        self.update()
 
     def show_spots(self, spots: list[Spot]) -> None:
         """All lie on one side of the body. Of a site's takes, the current one is drawn, or else one with a finding."""
@@ -84,40 +79,40 @@ class Diagram(QWidget):
             self.update()
 
     def centre_of(self, site: Site) -> QPointF:
-        return self._placing().map(QPointF(site.x, site.y))
+        return self._to_pixels().map(QPointF(site.x, site.y))
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if site := self._site_at(event):
             self.chosen.emit(site)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        theme, placing = self.theme, self._placing()
+        theme, to_pixels = current_theme(), self._to_pixels()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.Antialiasing)
-            painter.strokePath(placing.map(_curves(*_OUTLINE)), QPen(tint(theme.faint, 0.7), 1.5))
+            painter.strokePath(to_pixels.map(_curves(*_OUTLINE)), QPen(tint(theme.faint, 0.7), 1.5))
             bones = _curves(*(_BACK if self._back else _FRONT))
-            painter.strokePath(placing.map(bones), QPen(tint(theme.faint, 0.3), 1.2))
+            painter.strokePath(to_pixels.map(bones), QPen(tint(theme.faint, 0.3), 1.2))
             painter.setPen(QColor(theme.faint))
             for x, side in zip((-1.1, 1.1), "LR" if self._back else "RL", strict=True):
-                painter.drawText(_around(placing.map(QPointF(x, 0.07)), 10), Qt.AlignmentFlag.AlignCenter, side)
+                _write(painter, to_pixels.map(QPointF(x, 0.07)), 10, side)
             for spot in self.spots:
                 self._paint_spot(painter, spot)
 
     def _size(self) -> float:
         return min(self.height() - 2, (self.width() - 4) / (2.6 * _HALF_WIDTH))
 
-    def _placing(self) -> QTransform:
+    def _to_pixels(self) -> QTransform:
         size = self._size()
         return QTransform(size * _HALF_WIDTH, 0, 0, size, self.width() / 2, (self.height() - size) / 2)
 
     def _site_at(self, event: QMouseEvent | None) -> Site | None:
-        for spot in self.spots if event and event.button() == Qt.MouseButton.LeftButton else ():
-            if event and _around(self.centre_of(spot.site), _RADIUS * self._size() + 2).contains(event.localPos()):
-                return spot.site
-        return None
+        if not (event and event.button() == Qt.MouseButton.LeftButton):
+            return None
+        sites, reach = (spot.site for spot in self.spots), _RADIUS * self._size() + 2
+        return next((s for s in sites if _square_around(self.centre_of(s), reach).contains(event.localPos())), None)
 
     def _paint_spot(self, painter: QPainter, spot: Spot) -> None:
-        theme, centre, radius = self.theme, self.centre_of(spot.site), _RADIUS * self._size()
+        theme, centre, radius = current_theme(), self.centre_of(spot.site), _RADIUS * self._size()
         fills = {"found": theme.finding, "skipped": None, "pending": None, "unknown": theme.poor, "clear": theme.grid}
         fill = theme.accent if spot.current else fills.get(spot.state, theme.faint)
         painter.setPen(QPen(QColor(fill or theme.faint), 1.5))
@@ -125,26 +120,24 @@ class Diagram(QWidget):
         painter.drawEllipse(centre, radius, radius)
         if spot.progress is not None:
             painter.setPen(QPen(QColor(theme.text), 3, cap=Qt.PenCapStyle.FlatCap))
-            painter.drawArc(_around(centre, radius + 1.5), 90 * 16, -round(spot.progress * 360 * 16))
-        font = painter.font()
-        font.setBold(True)
-        font.setPixelSize(round(1.25 * radius))
-        painter.setFont(font)
+            painter.drawArc(_square_around(centre, radius + 1.5), 90 * 16, -round(spot.progress * 360 * 16))
+        painter.setFont(sized_font(round(1.25 * radius), bold=True))
         painter.setPen(QColor(theme.text if fill in (None, theme.grid) else theme.plot))
         alone = spot.state in _BADGES and radius < _BADGED_PIXELS
-        painter.drawText(
-            _around(centre, radius), Qt.AlignmentFlag.AlignCenter, _BADGES[spot.state] if alone else spot.site.letter
-        )
+        _write(painter, centre, radius, _BADGES[spot.state] if alone else spot.site.letter)
         if spot.state in _BADGES and spot.progress is None and not alone:
             corner = centre + QPointF(radius * (1 if spot.site.x > 0 else -1), -0.8 * radius)
             painter.setPen(QPen(QColor(theme.faint), 1))
             painter.setBrush(QColor(theme.plot))
             painter.drawEllipse(corner, 6.5, 6.5)
-            font.setPixelSize(10)
-            painter.setFont(font)
+            painter.setFont(sized_font(10, bold=True))
             painter.setPen(QColor(theme.text))
-            painter.drawText(_around(corner, 7), Qt.AlignmentFlag.AlignCenter, _BADGES[spot.state])
+            _write(painter, corner, 7, _BADGES[spot.state])
 
 
-def _around(centre: QPointF, reach: float) -> QRectF:
+def _write(painter: QPainter, centre: QPointF, reach: float, text: str) -> None:
+    painter.drawText(_square_around(centre, reach), Qt.AlignmentFlag.AlignCenter, text)
+
+
+def _square_around(centre: QPointF, reach: float) -> QRectF:
     return QRectF(centre.x() - reach, centre.y() - reach, 2 * reach, 2 * reach)

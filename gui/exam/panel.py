@@ -5,26 +5,25 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QKeyEvent
-from PyQt5.QtWidgets import QMenu, QProgressBar
+from PyQt5.QtWidgets import QProgressBar
 
-from rtpcg.errors import RtpcgError
 from rtpcg.live.engine import Engine
 from rtpcg.records.exam.guide import Guide, organ_of
 from rtpcg.records.exam.store import FINISHED, Exam, is_exam
-from rtpcg.records.origin import reassign_exam
+from rtpcg.records.origin import Assignment, reassign_exam
 from rtpcg.records.sites import MANOEUVRES, SITES, Site, in_order
 from rtpcg.records.subject import NOBODY, Subject
 
 from ..library import Library
-from ..patients.dialog import Details, PatientDialog
-from ..widgets.controls import Button, Card, Choice, boxed, column, row
+from ..patients.dialog import PatientDialog
+from ..widgets.controls import Button, Card, Choice, boxed, column, configure, errors_to, row, select, timer
 from ..widgets.labels import PlainLabel, Title
-from ..widgets.theme import Theme
+from ..widgets.menus import Menu
 from .channels import ChannelChooser
 from .diagram import Diagram, Spot
-from .start import SITE_GROUPS, ExamStart
+from .start import SITE_GROUPS, ExamStart, included_groups
 
 _POLL_MS = 100
 _DOUBLE_PRESS_S = 0.4
@@ -40,7 +39,7 @@ class ExamPanel(Card):
     changed = pyqtSignal()  # its patient, or whether it is listening
     closed = pyqtSignal()
     finished = pyqtSignal(Path)  # after `closed`, if there is a note to write
-    site_ended = pyqtSignal()  # by itself
+    site_ended = pyqtSignal()  # without a key
     organ_needed = pyqtSignal(str)
     sites_assigned = pyqtSignal(list)  # the site's name, or "", for each channel
 
@@ -49,13 +48,15 @@ class ExamPanel(Card):
         self._library, self._settings = library, library.settings
         self.guide: Guide | None = None
         self._names: list[str] = []
-        self._ended_by_itself = 0
+        self._automatic_ends = 0
         self._pressed_at = -_DOUBLE_PRESS_S
         self._switched_for: tuple[Guide, Site] | None = None
         self.start, self.diagram, self.channels = ExamStart(library), Diagram(), ChannelChooser()
         self.site, self.count = Title(pixels=16), PlainLabel(role="faint")
         self.where, self.hint = PlainLabel(pixels=12, wrap=True), PlainLabel(pixels=11, wrap=True, role="faint")
-        self.manoeuvre, self.progress, self.more = Choice("Position or manoeuvre"), QProgressBar(), QMenu(self)
+        manoeuvres = {"": "no position or manoeuvre"} | MANOEUVRES
+        self.manoeuvre = Choice("Position or manoeuvre", {k: v[0].upper() + v[1:] for k, v in manoeuvres.items()})
+        self.progress, self.more = QProgressBar(), configure(Menu("", self), aboutToShow=self._offer_sites)
         self.go = Button("Start", does=partial(self._act, Guide.advance), role="primary")
         self.retake = Button("", "restart", partial(self._act, Guide.retake), tip="Take this site again, or the last")
         self.skip = Button("", "skip-next-outline", partial(self._act, Guide.skip), tip="Skip this site")
@@ -79,9 +80,7 @@ class ExamPanel(Card):
         self.setLayout(column(self.start, self.steps, margin=8))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.progress.setFixedHeight(self.fontMetrics().lineSpacing() + 6)
-        for key, words in ({"": "no position or manoeuvre"} | MANOEUVRES).items():
-            self.manoeuvre.addItem(words[0].upper() + words[1:], key)
-        self._poller = QTimer(self)
+        self._poller = timer(self, _POLL_MS, self._poll)
         self._connect()
 
     @property
@@ -100,22 +99,20 @@ class ExamPanel(Card):
         """Start an exam of `subject`, or resume one, perhaps with `sites`. False, with a message, if it cannot be."""
         settings = self._settings
         organs = list(SITES) if settings.heart_and_lungs else [organ_of(engine)]
-        try:
+        with errors_to(self.message.emit):
             Guide.check(Exam.load(path) if path else Exam.new(settings.recordings(), *organs), engine)
-            self._release()
+            self._close_guide()
             exam = Exam.load(path) if path else Exam.new(settings.recordings(), *organs)  # it may have been that one
-        except RtpcgError as error:
-            self.message.emit(str(error))
-            return False
-        if not path:
-            exam.subject, exam.examiner, exam.clinic = subject, settings.examiner, settings.clinic
-        exam.sites = in_order([*exam.sites, *sites])
-        exam.skipped = [site for site in exam.skipped if site not in sites]
-        self._show_start(None if path else exam)
-        self._lead(exam, engine, sites[0] if sites else None)
-        self._library.refresh()
-        self.take_focus()
-        return True
+            if not path:
+                exam.subject, exam.examiner, exam.clinic = subject, settings.examiner, settings.clinic
+            exam.sites = in_order([*exam.sites, *sites])
+            exam.skipped = [site for site in exam.skipped if site not in sites]
+            self._show_start(None if path else exam)
+            self._attach_guide(exam, engine, sites[0] if sites else None)
+            self._library.refresh()
+            self.take_focus()
+            return True
+        return False
 
     def take_focus(self) -> None:
         """Letters must go into the name, where there is one to type: the page takes them for commands."""
@@ -127,12 +124,12 @@ class ExamPanel(Card):
             return
         if self._try(lambda: Guide.check(guide.exam, engine)):
             self._try(guide.close)
-            self._lead(guide.exam, engine, guide.site)
+            self._attach_guide(guide.exam, engine, guide.site)
         else:
             self.end(quietly=True)
 
     def advance(self) -> None:
-        """The one key: start, or move on. Pressed twice quickly, it goes back to retake the last site."""
+        """For the space bar: start, or move on. Pressed twice quickly, it goes back to retake the last site."""
         if not self.start.isHidden():
             self.start.go.click()
             return
@@ -145,7 +142,7 @@ class ExamPanel(Card):
         if self.guide is None:
             return
         folder = self.guide.exam.folder
-        if self._release() and folder.is_dir() and not quietly:
+        if self._close_guide() and folder.is_dir() and not quietly:
             self.message.emit("The exam is saved, under Patients.")
         self.closed.emit()
 
@@ -164,21 +161,16 @@ class ExamPanel(Card):
             self.start.form.setFocus()
             return
         self._try(exam.amend)  # which takes over what is stored
-        before = Details(exam.subject, None, exam.examiner)
+        before = Assignment(exam.subject, None, exam.examiner)
         PatientDialog(self, self._library, "this exam", before, lambda new: reassign_exam(exam, new, before))
-
-    def set_theme(self, theme: Theme) -> None:
-        self.diagram.set_theme(theme)
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         if event and event.text() == "\r" and not self.start.isHidden():
             self.start.go.click()
 
     def _connect(self) -> None:
-        self._poller.timeout.connect(self._poll)
-        self.start.accepted.connect(lambda: self._act(self._take_start))
+        self.start.accepted.connect(lambda: self._act(self._accept_start))
         self.start.cancel.clicked.connect(lambda: self.end())
-        self.more.aboutToShow.connect(self._offer_sites)
         self.manoeuvre.activated.connect(lambda: self._act(lambda g: g.set_manoeuvre(self.manoeuvre.currentData())))
         self.diagram.chosen.connect(self._on_site_chosen)
         self.channels.together_chosen.connect(lambda on: self._act(lambda guide: guide.set_together(on)))
@@ -190,7 +182,7 @@ class ExamPanel(Card):
         hidden.hide()  # first, or the window would grow to hold both
         shown.show()
 
-    def _take_start(self, guide: Guide) -> None:
+    def _accept_start(self, guide: Guide) -> None:
         if self.start.isHidden():
             return
         self.start.form.setFocus()  # where it stays if the form is at fault
@@ -206,26 +198,23 @@ class ExamPanel(Card):
 
     def _offer_sites(self) -> None:
         self.more.clear()
-        for name, sites in SITE_GROUPS.items() if self.guide else ():
-            if self.guide and (action := self.more.addAction(name)):
-                action.setCheckable(True)
-                action.setChecked(any(site.during("") in sites for site in self.guide.exam.sites))
-                action.triggered.connect(lambda on, sites=sites: self._act(lambda guide: guide.include(sites, on)))
+        for name, included in included_groups(self.guide.exam.sites).items() if self.guide else ():
+            flip = partial(Guide.include, sites=SITE_GROUPS[name], wanted=not included)
+            self.more.add(name, "", partial(self._act, flip), included)
 
-    def _lead(self, exam: Exam, engine: Engine, site: Site | None) -> None:
-        self.guide, self._ended_by_itself = Guide(exam, engine, self.message.emit), 0
+    def _attach_guide(self, exam: Exam, engine: Engine, site: Site | None) -> None:
+        self.guide, self._automatic_ends = Guide(exam, engine, self.message.emit), 0
         if site:
             self.guide.go_to(site)
-        self._poller.start(_POLL_MS)
+        self._poller.start()
         self._refresh()
 
     def _try(self, action: Callable[[], None]) -> bool:
-        try:
+        """False, with a message, if it fails."""
+        with errors_to(self.message.emit):
             action()
-        except RtpcgError as error:
-            self.message.emit(str(error))
-            return False
-        return True
+            return True
+        return False
 
     def _act(self, action: Callable[[Guide], None]) -> None:
         if guide := self.guide:
@@ -239,19 +228,19 @@ class ExamPanel(Card):
 
     def _run(self, guide: Guide, action: Callable[[Guide], None]) -> None:
         self._try(lambda: action(guide))
-        if guide.ended_by_itself > self._ended_by_itself:
-            self._ended_by_itself = guide.ended_by_itself
+        if guide.automatic_ends > self._automatic_ends:
+            self._automatic_ends = guide.automatic_ends
             self.site_ended.emit()
         self._refresh()
         if guide.site is None:
             self.write_note()
 
-    def _release(self) -> bool:
+    def _close_guide(self) -> bool:
         if self.guide is None:
             return True
         saved = self._try(self.guide.close)
         self._poller.stop()
-        self._announce([""] * len(self._names))
+        self._emit_site_names([""] * len(self._names))
         self.guide = None
         return saved
 
@@ -259,7 +248,7 @@ class ExamPanel(Card):
         if self.guide and not self.guide.listening:  # a stray click must not end a take
             self._act(lambda guide: guide.go_to(site))
 
-    def _announce(self, names: list[str]) -> None:
+    def _emit_site_names(self, names: list[str]) -> None:
         if names != self._names and (any(names) or any(self._names)):
             self.sites_assigned.emit(names)
         self._names = names
@@ -274,7 +263,7 @@ class ExamPanel(Card):
             spots.append(Spot(own, exam.state_of(own), own in guide.current, tally.progress if tally else None))
         self.diagram.show_spots(spots)
         self.channels.show_guide(guide)
-        self._announce(guide.channel_names)
+        self._emit_site_names(guide.channel_names)
         self.go.setText("Use this take" if guide.stalled else "Move on" if guide.listening else "Start")
         self.go.setEnabled(site is not None and not guide.input_ended)
         self.skip.setEnabled(site is not None)
@@ -291,15 +280,14 @@ class ExamPanel(Card):
 
     def _show_site(self, guide: Guide) -> None:
         site, sites, slowest = guide.site, guide.exam.sites, guide.slowest
-        self.site.setText(
-            "Nothing was recorded" if site is None else "All four sites" if guide.together else site.label
-        )
+        title = "Nothing was recorded" if site is None else "All four sites" if guide.together else site.label
+        self.site.setText(title)
         self.count.setText(f"{sites.index(site) + 1} of {len(sites)}" if site and not guide.together else "")
         self.where.setText(guide.instruction)
-        if (index := self.manoeuvre.findData(site.manoeuvre if site else "")) != self.manoeuvre.currentIndex():
-            self.manoeuvre.setCurrentIndex(index)
+        if (manoeuvre := site.manoeuvre if site else "") != self.manoeuvre.currentData():
+            select(self.manoeuvre, manoeuvre)
         self.progress.setValue(round(100 * slowest.progress) if slowest else 0)
-        count, need = slowest.count if slowest else 0, guide.need
+        count, need = slowest.count if slowest else 0, guide.requirement
         text = f"{count} of {need.cycles} good {need.unit}" if count < need.cycles else "A moment longer…"
         self.progress.setFormat(text if count else "Listening…" if guide.listening else "Ready")
 

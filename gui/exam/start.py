@@ -14,6 +14,11 @@ from ..widgets.labels import Heading, PlainLabel
 SITE_GROUPS = {organ_title(organ): sites for organ, sites in SITES.items()} | OPTIONAL_SITES
 
 
+def included_groups(sites: list[Site]) -> dict[str, bool]:
+    """Whether each of the SITE_GROUPS has any of `sites`, with or without a manoeuvre."""
+    return {name: any(site.during("") in group for site in sites) for name, group in SITE_GROUPS.items()}
+
+
 class ExamStart(QWidget):
     accepted = pyqtSignal()
 
@@ -25,11 +30,8 @@ class ExamStart(QWidget):
         for box in self.groups.values():
             box.toggled.connect(lambda: self.go.setEnabled(bool(self.sites)))
         hint = PlainLabel("Enter goes on. All may be left empty.", pixels=11, role="faint")
-        boxes = column(*self.groups.values(), spacing=3)
-        buttons = row((self.go, 1), self.cancel)
-        self.setLayout(
-            column(Heading("Patient"), self.form, Heading("Listen to"), boxes, None, hint, buttons, spacing=4)
-        )
+        parts = Heading("Patient"), self.form, Heading("Listen to"), column(*self.groups.values(), spacing=3)
+        self.setLayout(column(*parts, None, hint, row((self.go, 1), self.cancel), spacing=4))
 
     @property
     def sites(self) -> list[Site]:
@@ -37,5 +39,5 @@ class ExamStart(QWidget):
 
     def show_exam(self, subject: Subject, sites: list[Site]) -> None:
         self.form.show_subject(subject)
-        for name, box in self.groups.items():
-            box.setChecked(any(site.during("") in SITE_GROUPS[name] for site in sites))
+        for name, included in included_groups(sites).items():
+            self.groups[name].setChecked(included)

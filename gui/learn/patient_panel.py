@@ -11,8 +11,9 @@ from rtpcg.records.sites import Site, sites_of
 from rtpcg.simulation.textbook import Point, TextbookPatient
 
 from ..exam.diagram import Diagram, Spot
-from ..widgets.controls import Button, Card, Scroller, column, row
+from ..widgets.controls import Button, Card, Scroller, column, configure, row
 from ..widgets.labels import PlainLabel
+from ..widgets.theme import current_theme
 
 _AT_A_SITE = 0.07
 _STEPS = {Qt.Key.Key_Left: (-0.1, 0), Qt.Key.Key_Right: (0.1, 0), Qt.Key.Key_Up: (0, -0.05), Qt.Key.Key_Down: (0, 0.05)}
@@ -26,17 +27,14 @@ class Chest(Diagram):
     def __init__(self) -> None:
         super().__init__()
         self.at: Point = (0.0, 0.0)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        configure(self, focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="The chest piece's place")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setAccessibleName("The chest piece's place")
         self.setFixedHeight(168)
 
     @property
     def site(self) -> Site | None:
-        return next(
-            (s.site for s in self.spots if dist((s.site.x / 2, s.site.y), (self.at[0] / 2, self.at[1])) < _AT_A_SITE),
-            None,
-        )
+        sites, (x, y) = (spot.site for spot in self.spots), self.at
+        return next((site for site in sites if dist((site.x / 2, site.y), (x / 2, y)) < _AT_A_SITE), None)
 
     def move_to(self, x: float, y: float) -> None:
         self.at = min(max(x, -0.9), 0.9), min(max(y, 0.04), 0.95)
@@ -47,7 +45,7 @@ class Chest(Diagram):
         if site := self._site_at(event):
             self.move_to(site.x, site.y)
         elif event:
-            point = self._placing().inverted()[0].map(event.localPos())
+            point = self._to_pixels().inverted()[0].map(event.localPos())
             self.move_to(point.x(), point.y())
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
@@ -60,33 +58,30 @@ class Chest(Diagram):
         super().paintEvent(event)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.Antialiasing)
-            painter.setPen(QPen(QColor(self.theme.accent), 4))
-            painter.drawEllipse(self._placing().map(QPointF(*self.at)), 14, 14)
+            painter.setPen(QPen(QColor(current_theme().accent), 4))
+            painter.drawEllipse(self._to_pixels().map(QPointF(*self.at)), 14, 14)
 
 
 class PatientPanel(Card):
     changed = pyqtSignal()
 
     def __init__(self) -> None:
-        super().__init__()
-        self.seed = 0
-        self.chest, self.place, self._list = Chest(), PlainLabel(role="faint", wrap=True), Scroller()
+        super().__init__(width=236)
+        self.seed, self.chest, self._list = 0, configure(Chest(), moved=self._on_moved), Scroller()
+        self.place = PlainLabel(role="faint", wrap=True, alignment=Qt.AlignmentFlag.AlignHCenter)
         self.parts: dict[str, QCheckBox] = {}
         self.alone: dict[str, Button] = {}
         self.normal = Button("Normal", "swap-horizontal", self.changed.emit, tip="Switch to a normal patient (N)")
         self.another = Button("New take", "refresh", self._new_take, tip="Another patient with the same disease (T)")
         self.normal.setCheckable(True)
-        self.place.setAlignment(Qt.AlignmentFlag.AlignHCenter)
-        self.setFixedWidth(236)
         self.setLayout(column(self.chest, self.place, (self._list, 1), row(self.normal, self.another), margin=8))
-        self.chest.moved.connect(self._on_moved)
 
     @property
     def muted(self) -> set[str]:
         return {name for name, box in self.parts.items() if not box.isChecked()}
 
     def show_patient(self, patient: TextbookPatient, seed: int) -> None:
-        """Whole, and at their best site."""
+        """With nothing muted, and at their best site."""
         back, self.seed = patient.organ == "lung", seed
         self.chest.show_spots([Spot(site, "pending") for site in sites_of(patient.organ) if site.back == back])
         self.chest.at = patient.site
@@ -98,14 +93,12 @@ class PatientPanel(Card):
             for name in self.parts
         }
         for box in self.parts.values():
-            box.setChecked(True)
-            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            box.clicked.connect(self.changed)
+            configure(box, checked=True, focusPolicy=Qt.FocusPolicy.TabFocus, clicked=self.changed)
         rows = (row((box, 1), self.alone[name], spacing=0) for name, box in self.parts.items())
         self._list.fill(column(*rows, None, spacing=0))
         self._show_place()
 
-    def conceal(self, hidden: bool) -> None:
+    def hide_answer(self, hidden: bool) -> None:
         """The names of the parts are the answer."""
         if parts := self._list.widget():
             parts.setVisible(not hidden)

@@ -6,43 +6,42 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from PyQt5.QtCore import QTimer, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
 
 from rtpcg.errors import RtpcgError
 from rtpcg.organs import organ_named
+from rtpcg.records.review.background import Worker
 from rtpcg.records.review.opened import OpenedRecording
 from rtpcg.remote.broadcast import Hidden
+from rtpcg.simulation.loop import Annotation
 from rtpcg.simulation.textbook import Point
-from rtpcg.teaching.annotation import Annotation, answer_marks, labelled, save_take
+from rtpcg.teaching.annotation import answer_marks, read_annotation, save_take
 from rtpcg.teaching.cases import Case
 
 from ..review.cursors import Cursors
-from ..review.playback import Playback
-from ..review.plots import Look, Plots
-from ..widgets.marks import Mark
-from ..widgets.trace_plot import breaths_of, findings_of, marks_of
+from ..review.plots import PlotOptions, Plots
+from ..widgets.controls import timer
+from ..widgets.marks import Mark, marks_between
+from ..widgets.playback import Playback
 
 _LOADING_MS = 100
 _SPAN_PIXELS = 1100  # for as many seconds as the live trace has: a lesson's marks need more room
+_BEAT_MARGIN_S = 3  # an answer's mark in view may rest on sounds this far outside it
 
 
 class CasePlayer(Plots):
-    problem = pyqtSignal(str)
-
-    def __init__(self) -> None:
-        super().__init__(Cursors(), Look(envelope=False))
-        self.playback = Playback(self)
+    def __init__(self, playback: Playback) -> None:
+        super().__init__(Cursors(), PlotOptions(envelope=False))
+        self.playback = playback
         self.opened: OpenedRecording | None = None
         self._annotation, self._answer = Annotation(), tuple[str, ...]()
         self._hidden: Hidden = ""
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._numbers = count()
-        self._loading = QTimer(self)
-        self._loading.timeout.connect(self._poll)
+        self._closing: list[Worker[None]] = []
+        self._loading = timer(self, _LOADING_MS, self._poll)
         self.resized.connect(self.redraw)
         self.playback.advanced.connect(self._follow)
-        self.playback.problem.connect(self.problem)
 
     def load(self, case: Case, seed: int, at: Point | None, muted: Collection[str], *, go_on: bool) -> None:
         """With `go_on`, from the same moment. It plays if it did."""
@@ -50,12 +49,12 @@ class CasePlayer(Plots):
         self.unload()
         try:
             if isinstance(path := case.source, Path):
-                self._annotation, self._answer = labelled(path), case.answer
+                self._annotation, self._answer = read_annotation(path), case.answer
             else:
                 self._folder = self._folder or tempfile.TemporaryDirectory(prefix="rtpcg-", ignore_cleanup_errors=True)
                 patient, path = path, Path(self._folder.name) / f"{next(self._numbers)}.wav"
                 self._annotation, self._answer = save_take(path, patient, seed, at, muted), ()
-            self.opened = OpenedRecording(path, case.organ)
+            self.opened = OpenedRecording(path, case.organ, analyse=path is case.source)
         except (RtpcgError, OSError) as error:
             self.problem.emit(str(error))
         else:
@@ -64,7 +63,7 @@ class CasePlayer(Plots):
             first = next((sound.start for sound in self._annotation.sounds if self._answer), 0.0)
             self.cursors.playhead = position if go_on else first  # CirCor labels only a part of each recording
             self.cursors.start = self.cursors.start if go_on else max(first - 0.1, 0.0)
-            self._loading.start(_LOADING_MS)
+            self._loading.start()
             if playing:
                 self.playback.play(self.cursors.playhead)
         if not (go_on and self.opened):
@@ -73,8 +72,9 @@ class CasePlayer(Plots):
     def unload(self) -> None:
         self._loading.stop()
         self.playback.close()
-        if self.opened:
-            self.opened.close()
+        self.spectrogram_job.cancel()
+        if opened := self.opened:  # closing waits for its threads, which may be compiling for many seconds
+            self._closing.append(Worker("closing a case", lambda _: opened.close()))
         self.opened = None
         for path in Path(self._folder.name).iterdir() if self._folder else ():
             with suppress(OSError):  # on Windows, a file that is still being read; it goes with the next
@@ -82,11 +82,13 @@ class CasePlayer(Plots):
 
     def shut_down(self) -> None:
         self.unload()
+        while self._closing:
+            self._closing.pop().cancel()
         if self._folder:
             self._folder.cleanup()
         self._folder = None
 
-    def conceal(self, hidden: Hidden) -> None:
+    def set_hidden(self, hidden: Hidden) -> None:
         self._hidden = hidden
         self.redraw()
 
@@ -96,7 +98,7 @@ class CasePlayer(Plots):
             span_s = organ_named(self.opened.organ).looks.span_s * max(self.width() / _SPAN_PIXELS, 0.3)
             self.cursors.span = min(span_s, max(self.opened.duration, 0.1))
             self.draw(self.opened)
-            self.layers[0].notes = self.layers[0].heard = ()  # a reviewer's would give the answer away
+            self.layers[0].notes = self.layers[0].sign_marks = ()  # a reviewer's would give the answer away
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and self.opened:
@@ -107,17 +109,17 @@ class CasePlayer(Plots):
         """Where a case has no labels, S1 and S2 are those that rtpcg hears."""
         if self._hidden:
             return []
-        own, theme, start, end = self._annotation, self.look.theme, self.cursors.start, self.cursors.end
-        sounds = [sound for sound in own.sounds or opened.sounds if start - 3 < sound.start < end + 3]
+        own, start, end = self._annotation, self.cursors.start, self.cursors.end
+        sounds = [s for s in own.sounds or opened.sounds if start - _BEAT_MARGIN_S < s.start < end + _BEAT_MARGIN_S]
         breaths = own.breaths or (opened.result.breaths if opened.result else ())
-        found = findings_of((*own.marks, *answer_marks(self._answer, sounds)), theme)
-        marks = marks_of(sounds, (), theme) + breaths_of(breaths, theme) + found
-        return sorted(mark for mark in marks if mark.end > start and mark.start < end)
+        findings = *own.marks, *answer_marks(self._answer, sounds)
+        marks = marks_between(start, end, sounds=sounds, breaths=breaths, findings=findings)
+        return [mark for mark in marks if mark.end > start and mark.start < end]
 
     def _follow(self, time: float) -> None:
         cursors = self.cursors
         cursors.playhead = time
-        if not cursors.start <= time <= cursors.end:
+        if time not in cursors:
             cursors.start = max(time - 0.02 * cursors.span, 0.0)
             self.redraw()
         self.draw_cursors()

@@ -5,7 +5,6 @@ from pathlib import Path
 from PyQt5.QtCore import QEvent, QItemSelectionModel, QSize, Qt, pyqtSignal
 from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import (
-    QDialog,
     QFileDialog,
     QHeaderView,
     QListWidget,
@@ -20,8 +19,8 @@ from rtpcg.files.storage import write_atomically
 from rtpcg.teaching.scores import Scores, load_scores, record_answer, save_scores, scored, scores_as_csv
 from rtpcg.text import printable
 
-from ..widgets.controls import Button, column, row
-from ..widgets.frame import confirm
+from ..widgets.controls import NO_SIDEWAYS_SCROLLING, Button, column, configure, errors_to, row
+from ..widgets.dialogs import Dialog, confirm
 from ..widgets.icons import icon
 from ..widgets.labels import Heading, PlainLabel
 
@@ -32,12 +31,9 @@ class Choices(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "card")
-        self.setAccessibleName("What do you hear?")
-        self.setSelectionMode(QListWidget.SelectionMode.MultiSelection)
-        self.setWordWrap(True)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        configure(self, accessibleName="What do you hear?", wordWrap=True, **NO_SIDEWAYS_SCROLLING)
+        configure(self, selectionMode=QListWidget.SelectionMode.MultiSelection, iconSize=QSize(16, 16))
         self.setStyleSheet("QListView::item { padding: 0 } QListView::item:focus { border: 1px dashed palette(text) }")
-        self.setIconSize(QSize(16, 16))
         self.itemSelectionChanged.connect(self._show_ticks)
 
     @property
@@ -74,18 +70,12 @@ class QuizPanel(QWidget):
         self.scores: Scores = {}
         self.answered = False
         self._right = self._asked = 0
-        self.choices, self.verdict, self.count = (
-            Choices(),
-            PlainLabel(bold=True, wrap=True),
-            PlainLabel(role="faint"),
-        )
-        self.go_on = Button(role="primary")
+        self.choices, self.go_on = Choices(), Button(role="primary")
+        self.verdict, self.count = PlainLabel(bold=True, wrap=True), PlainLabel(role="faint")
         scores = Button("Scores", "chart-bar", self.show_scores, role="flat")
         heading = Heading("Choose all that you hear")
         self.setLayout(column(heading, (self.choices, 1), self.verdict, self.go_on, row((self.count, 1), scores)))
-        self.choices.itemSelectionChanged.connect(
-            lambda: self.go_on.setEnabled(self.answered or bool(self.choices.ticked))
-        )
+        self.choices.itemSelectionChanged.connect(lambda: self.go_on.setEnabled(bool(self.choices.ticked)))
 
     def begin(self) -> None:
         self._right = self._asked = 0
@@ -99,8 +89,7 @@ class QuizPanel(QWidget):
         self.go_on.setText("Check (Enter)")
         self.go_on.setEnabled(False)
 
-    def check(self, answer: tuple[str, ...]) -> bool:
-        """Whether it was all right."""
+    def check(self, answer: tuple[str, ...]) -> None:
         said, self.answered = self.choices.ticked, True
         try:
             self.scores = record_answer(answer, said)
@@ -110,34 +99,26 @@ class QuizPanel(QWidget):
         mistakes = {"Missed": [k for k in answer if k not in said], "Not there": [k for k in said if k not in answer]}
         lines = [f"✗ {name}: {', '.join(kinds)}" for name, kinds in mistakes.items() if kinds]
         self._right, self._asked = self._right + (not lines), self._asked + 1
-        self.verdict.setText("\n".join(map(printable, lines)) or "✓ Right")
-        self.verdict.show()
+        self.verdict.show_text("\n".join(map(printable, lines)) or "✓ Right", "warning" if lines else "good")
         self.count.setText(f"{self._right} of {self._asked} right")
         self.choices.setEnabled(False)
         self.go_on.setText("Next (Enter)")
-        return not lines
 
     def show_scores(self) -> None:
         self._load()
         ScoresDialog(self).open()
 
     def _load(self) -> None:
-        try:
+        with errors_to(self.problem.emit):
             self.scores = load_scores()
-        except RtpcgError as error:
-            self.problem.emit(str(error))
 
 
-class ScoresDialog(QDialog):
+class ScoresDialog(Dialog):
     def __init__(self, quiz: QuizPanel) -> None:
-        super().__init__(quiz)
-        self._quiz, self.table, self.news = quiz, QTableWidget(0, 4), PlainLabel(wrap=True)
-        self.setWindowTitle("Scores")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(560, 440)
+        super().__init__(quiz, "Scores", size=QSize(560, 440))
+        self._quiz, self.outcome = quiz, PlainLabel(wrap=True)
+        self.table = configure(QTableWidget(0, 4), editTriggers=QTableWidget.NoEditTriggers, showGrid=False)
         self.table.setHorizontalHeaderLabels(("Sound", "Played", "Named", "Named wrongly"))
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setShowGrid(False)
         columns, rows = self.table.horizontalHeader(), self.table.verticalHeader()
         if columns is not None and rows is not None:
             columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -148,14 +129,12 @@ class ScoresDialog(QDialog):
         self.export = Button("Export as CSV…", "export-variant", self._export)
         self.clear = Button("Clear", "delete-outline", lambda: confirm(self, "Scores", question, "Clear", self._clear))
         buttons = row(self.export, self.clear, None, Button("Close", does=self.accept, role="primary"))
-        self.setLayout(column(self.table, self.news, buttons, margin=10))
+        self.setLayout(column(self.table, self.outcome, buttons, margin=10))
         self._fill()
 
     def _fill(self) -> None:
         """The weakest first."""
-        ranked = sorted(
-            self._quiz.scores.items(), key=lambda own: own[1].named / (own[1].played + own[1].wrongly_named or 1)
-        )
+        ranked = sorted(self._quiz.scores.items(), key=lambda item: item[1].accuracy)
         self.table.setRowCount(len(ranked))
         for at, (kind, score) in enumerate(ranked):
             named = f"{score.named} ({score.named / score.played:.0%})" if score.played else ""
@@ -165,16 +144,12 @@ class ScoresDialog(QDialog):
     def _export(self) -> None:
         name, _ = QFileDialog.getSaveFileName(self, "Export the scores", str(Path.home() / "scores.csv"), "CSV (*.csv)")
         if name:
-            try:
+            with errors_to(self.outcome.setText):
                 write_atomically(Path(name), scores_as_csv(self._quiz.scores))
-                self.news.setText(f"Saved {printable(name)}")
-            except RtpcgError as error:
-                self.news.setText(str(error))
+                self.outcome.setText(f"Saved {printable(name)}")
 
     def _clear(self) -> None:
-        try:
+        with errors_to(self.outcome.setText):
             save_scores({})
             self._quiz.scores = {}
-        except RtpcgError as error:
-            self.news.setText(str(error))
         self._fill()

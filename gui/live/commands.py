@@ -1,9 +1,8 @@
 """The menus, keys and buttons of the Listen page."""
 
-from collections.abc import Callable
 from functools import partial
 
-from PyQt5.QtWidgets import QAction, QActionGroup, QMenu
+from PyQt5.QtWidgets import QAction
 
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.replay import FileSource
@@ -12,14 +11,14 @@ from rtpcg.simulation.simulators import SIMULATORS
 from rtpcg.text import clock
 
 from ..widgets.controls import Button, Segments, row
-from ..widgets.ecg import EcgMenu
-from ..widgets.page import add_command
+from ..widgets.menus import Menu
 from .page import LivePage
 
 
 class LiveCommands:
     def __init__(self, page: LivePage) -> None:
         self._page = page
+        self._ecg_channels: dict[int | None, QAction] = {}
         listen, sound, view = map(page.add_menu, ("Listen", "Input", "View"))
         self._fill_listen(listen)
         self._fill_input(sound)
@@ -28,8 +27,8 @@ class LiveCommands:
         self.organ_buttons = Segments(
             Button("Heart", "heart-outline", self.organs["heart"]), Button("Lungs", "lungs", self.organs["lung"])
         )
-        self.record_button = Button("Record", "record", self.record, role="record")
-        self.record_button.setMinimumWidth(104)  # its timer must not push the others about
+        # It is wide enough for its timer, which must not push the others about.
+        self.record_button = Button("Record", "record", self.record, role="record", minimumWidth=104)
         buttons = (
             self.record_button,
             Button("Keep 30 s", "history", self.keep),
@@ -56,11 +55,15 @@ class LiveCommands:
         self.organs[page.settings.organ].setChecked(True)
         for action in self.organs.values():
             action.setEnabled(not examining)
-        self.ecg.offer(choices := page.inputs.ecg_choices(), engine.options.get("ecg_channel"))
+        if [None, *(choices := page.inputs.ecg_choices())] != [*self._ecg_channels]:
+            self.ecg.clear()
+            names = {None: "None"} | {channel: f"In channel {channel + 1}" for channel in choices}
+            self._ecg_channels = self.ecg.add_choice({c: (name, "") for c, name in names.items()}, page.inputs.set_ecg)
+        self._ecg_channels[engine.options.get("ecg_channel")].setChecked(True)
         self.ecg.setEnabled(bool(choices) and not (examining or recorder))
 
-    def _fill_listen(self, menu: QMenu) -> None:
-        page, add = self._page, partial(add_command, self._page, menu)
+    def _fill_listen(self, menu: Menu) -> None:
+        page, add = self._page, menu.add
         add("Patient…", "N", page.ask_for_patient)
         self.exam = add("Start or leave an exam", "E", page.toggle_exam)
         add("Go on with the exam, or play and pause a replay", "Space", page.advance)
@@ -72,32 +75,26 @@ class LiveCommands:
         add("Back 5 seconds", "Left", partial(page.skip, -1))
         add("Forward 5 seconds", "Right", partial(page.skip, 1))
 
-    def _fill_input(self, menu: QMenu) -> None:
-        page = self._page
-        self.organs = self._choice(menu, {"heart": ("Heart", "H"), "lung": ("Lungs", "U")}, page.inputs.set_organ)
-        self.ecg = EcgMenu(menu)
-        self.ecg.chosen.connect(page.inputs.set_ecg)
-        menu.addMenu(self.ecg)
-        add_command(page, menu, "Look for new devices", "F5", page.look_for_devices)
+    def _fill_input(self, menu: Menu) -> None:
+        inputs = self._page.inputs
+        self.organs = menu.add_choice({"heart": ("Heart", "H"), "lung": ("Lungs", "U")}, inputs.set_organ)
+        self.ecg = menu.add_submenu("ECG")
+        menu.add("Look for new devices", "F5", inputs.look_for_devices)
         self.patients: dict[tuple[str, str], QAction] = {}
         for organ, simulator in SIMULATORS.items():
-            menu.addMenu(own := QMenu(f"Simulated {organ_title(organ).lower()}", menu))
+            add = menu.add_submenu(f"Simulated {organ_title(organ).lower()}").add
             for name, patient in simulator.plain.items():
-                simulate = partial(page.inputs.open_patient, name, organ)
-                self.patients[organ, name] = add_command(page, own, patient.description, "", simulate)
+                self.patients[organ, name] = add(patient.description, "", partial(inputs.open_patient, name, organ))
 
-    def _fill_view(self, menu: QMenu) -> None:
-        page, settings, advanced = self._page, self._page.settings, QMenu("Advanced", menu)
+    def _fill_view(self, menu: Menu) -> None:
+        page, settings = self._page, self._page.settings
 
-        def switch(within: QMenu, text: str, key: str, name: str) -> None:
-            def flip() -> None:
-                page.show_as(**{name: not getattr(settings, name)})
+        def switch(within: Menu, text: str, key: str, name: str) -> None:
+            within.add(text, key, lambda: page.set_view(**{name: not getattr(settings, name)}), getattr(settings, name))
 
-            add_command(page, within, text, key, flip, getattr(settings, name))
-
-        self.freeze = add_command(page, menu, "Freeze", "F", page.toggle_freeze, False)
-        add_command(page, menu, "Zoom in", "+ =", partial(page.zoom, -1))
-        add_command(page, menu, "Zoom out", "-", partial(page.zoom, 1))
+        self.freeze = menu.add("Freeze", "F", page.toggle_freeze, False)
+        menu.add("Zoom in", "+ =", partial(page.zoom, -1))
+        menu.add("Zoom out", "-", partial(page.zoom, 1))
         menu.addSeparator()
         switch(menu, "Hide findings", "X", "hide_findings")
         switch(menu, "S1 and S2", "B", "heart_sounds")
@@ -105,19 +102,9 @@ class LiveCommands:
         switch(menu, "Sweep, as on a monitor", "S", "sweep")
         menu.addSeparator()
         scales = {"linear": ("Spectrogram", "1"), "off": ("No spectrogram", "0"), "mel": ("Mel spectrogram", "2")}
-        spectrograms = self._choice(menu, scales, lambda scale: page.show_as(spectrogram=scale))
+        spectrograms = menu.add_choice(scales, lambda scale: page.set_view(spectrogram=scale))
         spectrograms[settings.spectrogram].setChecked(True)
         menu.removeAction(spectrograms["mel"])
-        advanced.addAction(spectrograms["mel"])
+        (advanced := menu.add_submenu("Advanced")).addAction(spectrograms["mel"])
         switch(advanced, "Raw signal", "W", "raw")
         switch(advanced, "Decibels", "", "decibels")
-        menu.addMenu(advanced)
-
-    def _choice(
-        self, menu: QMenu, options: dict[str, tuple[str, str]], does: Callable[[str], object]
-    ) -> dict[str, QAction]:
-        group, add = QActionGroup(self._page), partial(add_command, self._page, menu)
-        actions = {value: add(*names, partial(does, value), False) for value, names in options.items()}
-        for action in actions.values():
-            group.addAction(action)
-        return actions

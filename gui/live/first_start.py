@@ -4,11 +4,11 @@ from collections import deque
 from statistics import median
 
 from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QLineEdit, QProgressBar
+from PyQt5.QtWidgets import QProgressBar
 
 from rtpcg.files.settings import Settings
 
-from ..widgets.controls import Button, Card, column, row
+from ..widgets.controls import Button, Card, column, configure, line_edit, row
 from ..widgets.labels import Heading, PlainLabel, Title
 from .session import Session
 from .source_picker import SourcePicker
@@ -27,28 +27,24 @@ _BACKGROUND_FRAMES = 60
 class FirstStart(Card):
     ended = pyqtSignal()
 
-    def __init__(self, session: Session, settings: Settings) -> None:
+    def __init__(self, session: Session, settings: Settings, picker: SourcePicker) -> None:
         super().__init__()
         self._session, self._settings = session, settings
         self._step, self._tapped_s = 0, 0.0
         self._peaks: deque[float] = deque(maxlen=_BACKGROUND_FRAMES)
         self.count, self.title, self.text = Heading(""), Title(), PlainLabel(wrap=True)
-        self.picker, self.taps, self.outcome = SourcePicker(), QProgressBar(), PlainLabel(wrap=True, role="faint")
-        self.examiner, self.clinic = QLineEdit(), QLineEdit()
+        self.taps = configure(QProgressBar(), maximum=_TAPS, format="%v of %m taps")
+        self.picker, self.outcome = picker, PlainLabel(wrap=True, role="faint")
+        self.examiner, self.clinic = line_edit("Examiner's name"), line_edit("Clinic")
         self.next = Button("Next", does=lambda: self.show_step(self._step + 1), role="primary")
         self.previous = Button("Back", does=lambda: self.show_step(self._step - 1))
         self.skip = Button("Skip", does=self.end, role="flat")
-        self.taps.setRange(0, _TAPS)
-        self.taps.setFormat("%v of %m taps")
-        for line, name in ((self.examiner, "Examiner's name"), (self.clinic, "Clinic")):
-            line.setPlaceholderText(name)
-            line.setAccessibleName(name)
-            line.returnPressed.connect(self.next.click)
-        self.picker.returnPressed.connect(self.next.click)
+        for field in (self.picker, self.examiner, self.clinic):
+            configure(field, returnPressed=self.next.click)
         fields = self.picker, self.taps, self.outcome, self.examiner, self.clinic
         buttons = row(self.next, self.previous, None, self.skip)
         self.setLayout(column(self.count, self.title, self.text, *fields, buttons, None, spacing=10, margin=14))
-        session.advanced.connect(self._hear)
+        session.advanced.connect(self._detect_tap)
         self.hide()
 
     def begin(self) -> None:
@@ -83,7 +79,7 @@ class FirstStart(Card):
         self.hide()
         self.ended.emit()
 
-    def _hear(self) -> None:
+    def _detect_tap(self) -> None:
         if self.isHidden() or (engine := self._session.engine) is None:
             return
         peak, apart = self._session.peak, abs(engine.seconds - self._tapped_s) >= _TAPS_APART_S

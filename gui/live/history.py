@@ -2,9 +2,7 @@
 
 from collections import deque
 
-from rtpcg.arrays import FloatArray
 from rtpcg.dsp.ring import Ring
-from rtpcg.dsp.spectrogram import Scale, Spectrogram
 from rtpcg.heart.findings import HeartStatus
 from rtpcg.organs import organ_named
 from rtpcg.pipeline import Pipeline
@@ -32,8 +30,6 @@ class History:
         self.per_minute: float | None = None  # beats, or breaths
         self.channel = int(self.ecg_channel == 0)  # the one that is heard best
         self._new_marks = [NewMarks() for _ in range(self.channels)]
-        self._spectra: tuple[Spectrogram, Ring, int] | None = None  # and the channel
-        self._spectra_from = self._spectra_to = 0
         self.forget_status()
 
     @property
@@ -41,13 +37,17 @@ class History:
         return self.filtered.written / self.rate
 
     @property
+    def oldest_sample(self) -> int:
+        return max(self.filtered.written - self.filtered.capacity, 0)
+
+    @property
     def status(self) -> Status:
         return self._statuses[self.channel]
 
-    def borne_out(self, channel: int) -> list[Event]:
-        """The channel's events, less those that its latest status does not stand by."""
-        bears_out, status = organ_named(self.organ).bears_out, self._statuses[channel]
-        return [event for event in self.events if event.channel == channel and bears_out(status, event.kind)]
+    def supported_events(self, channel: int) -> list[Event]:
+        """The channel's events, less those that the verdicts of its latest status do not support."""
+        supports, status = organ_named(self.organ).supports, self._statuses[channel]
+        return [event for event in self.events if event.channel == channel and supports(status, event.kind)]
 
     def add(self, update: Update) -> None:
         self.raw.write(update.raw.reshape(-1, self.channels))
@@ -58,9 +58,8 @@ class History:
         self.events += update.events
         self.breaths += update.breaths
         self.r_peaks += update.r_peaks
-        self.revision += any(
-            (update.sounds, update.spikes, update.events, update.breaths, update.r_peaks, update.statuses)
-        )
+        marks = update.sounds, update.spikes, update.events, update.breaths, update.r_peaks
+        self.revision += any((*marks, update.statuses))
         for status in update.statuses:
             self._statuses[status.channel] = status
             if isinstance(status, HeartStatus):
@@ -76,21 +75,3 @@ class History:
         """The sound has stopped, so a rate from before must not stay on screen."""
         self._statuses = [Status(channel=channel, time=0) for channel in range(self.channels)]
         self.per_minute = None
-
-    def spectra(self, scale: Scale, from_s: float, to_s: float) -> tuple[Spectrogram, FloatArray, float]:
-        """The best channel's spectrogram around that stretch: its stage, its frames and the first one's time."""
-        oldest = max(self.filtered.written - self.filtered.capacity, 0)
-        if (
-            not self._spectra
-            or (self._spectra[0].scale, self._spectra[2]) != (scale, self.channel)
-            or self._spectra_to < oldest
-        ):
-            stage = Spectrogram(self.rate, scale)
-            self._spectra = stage, Ring(round(KEPT_S / stage.hop_s), (len(stage.frequencies_hz),), "f4"), self.channel
-            self._spectra_from = self._spectra_to = oldest
-        stage, ring, channel = self._spectra
-        ring.write(stage.process(self.filtered.read(self._spectra_to, self.filtered.written)[:, channel]))
-        self._spectra_to = self.filtered.written
-        start_s = self._spectra_from / self.rate
-        first = max(int((from_s - start_s) / stage.hop_s) - 1, ring.written - ring.capacity, 0)
-        return stage, ring.read(first, int((to_s - start_s) / stage.hop_s) + 3), start_s + first * stage.hop_s

@@ -1,8 +1,11 @@
 """Changes what the session listens to, and how."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from PyQt5.QtCore import QObject, pyqtSignal
 
 from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
@@ -15,7 +18,8 @@ from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.live.sources.source import Source
 
-from .board_opener import BoardOpener
+from ..widgets.controls import errors_to
+from ..widgets.job import Job
 from .session import Session
 
 _SIMULATED = "simulated:"
@@ -25,17 +29,19 @@ def _name_of(source: Source) -> str:
     return _SIMULATED if isinstance(source, SimulatedSource) else source.name
 
 
-class Inputs:
-    """What fails is told through the session's `problem`."""
+class Inputs(QObject):
+    """What fails is reported through the session's `problem`."""
+
+    changed = pyqtSignal()  # the inputs on offer, or the one in use, may have changed
 
     def __init__(self, session: Session, settings: Settings) -> None:
+        super().__init__(session)
         self._session, self._settings = session, settings
         self._boards: dict[str, Board] = {}  # as the command line described them
         self._ecg_channels: dict[str, int | None] = {}  # by the input's name
         self._patients: dict[str, str] = {}  # the last simulated one of each organ
-        self._opener = BoardOpener(session)
-        self._opener.opened.connect(self._run_board)
-        self._opener.failed.connect(session.problem)
+        self._opening: set[str] = set()  # the addresses of the boards that are being opened
+        self._wanted: str | None = None  # the one of them that is to be used, unless another input is chosen first
         session.started.connect(self._on_started)
 
     def open_device(self, name: str) -> None:
@@ -49,7 +55,8 @@ class Inputs:
         if self._open(lambda: open_input(name, channels)):
             self._settings.device = name
 
-    def open_patient(self, name: str, organ: str) -> None:
+    def open_patient(self, name: str = "normal", organ: str = "") -> None:
+        organ = organ or self._settings.organ
         ecg = self._ecg_channels.get(_SIMULATED) is not None
         self._open(lambda: SimulatedSource(name, organ=organ, ecg=ecg), organ=organ)
 
@@ -75,10 +82,6 @@ class Inputs:
         else:
             engine.switch(ecg_channel=channel)
 
-    def open_usual(self) -> None:
-        """The remembered input, for a window that was opened on a file."""
-        self.open_device(self._settings.device)
-
     def replay(self, path: Path, reading: Reading = AS_STATED) -> None:
         self._open(lambda: FileSource(path, reading=reading))
 
@@ -90,12 +93,11 @@ class Inputs:
             return
         if device:
             self._session.stop()
-        try:
+        with errors_to(self._session.problem.emit):
             devices.refresh()
-        except RtpcgError as error:
-            self._session.problem.emit(str(error))
         if device:
             self._open(lambda: open_input(device.name, device.channels))
+        self.changed.emit()
 
     def set_organ(self, organ: str) -> None:
         if self._source(SimulatedSource):
@@ -111,24 +113,37 @@ class Inputs:
             self._switch(self._settings.organ)
 
     def _open_board(self, address: str) -> None:
+        """On another thread, since finding its rate takes seconds."""
         if self._session.running and (playing := self._source(BoardSource)) and playing.board.address == address:
-            self._opener.cancel()
-        else:
-            self._session.message.emit(f"Listening to {address}, to learn how it sends its samples.")
-            self._opener.open(self._boards.get(address, Board(address)))
+            self._wanted = None
+            return
+        self._session.message.emit(f"Listening to {address}, to learn how it sends its samples.")
+        self._wanted, ended = address, partial(self._on_board_opened, address)
+        if address not in self._opening:
+            self._opening.add(address)
+            board = self._boards.get(address, Board(address))
+            Job(self._session, ended, ended, daemon=True).start(partial(BoardSource, board))
 
-    def _run_board(self, source: BoardSource) -> None:
-        if self._open(lambda: source) and source.board == Board(source.board.address):
-            self._settings.device = BOARD + source.board.address
+    def _on_board_opened(self, address: str, outcome: BoardSource | str) -> None:
+        """`outcome` is the source, or the error in words."""
+        self._opening.discard(address)
+        if isinstance(outcome, str):
+            if address == self._wanted:
+                self._session.problem.emit(outcome)
+        elif address != self._wanted:
+            outcome.close()
+        elif self._open(lambda: outcome) and outcome.board == Board(outcome.board.address):
+            self._settings.device = BOARD + outcome.board.address
 
     def _on_started(self) -> None:
-        self._opener.cancel()
+        self._wanted = None
         if engine := self._session.engine:
             self._ecg_channels[_name_of(engine.source)] = engine.options.get("ecg_channel")
         if simulated := self._source(SimulatedSource):
             self._patients[simulated.organ] = simulated.patient
         if source := self._source(BoardSource):
             self._boards[source.board.address] = source.board
+        self.changed.emit()
 
     def _source(self, kind: type[Any]) -> Any:
         engine = self._session.engine
@@ -144,12 +159,10 @@ class Inputs:
             self._session.problem.emit(str(error))
 
     def _open(self, make_source: Callable[[], Source], **asked: Any) -> bool:
-        try:
+        with errors_to(self._session.problem.emit):
             source = make_source()
             if source.live and (channel := self._ecg_channels.get(_name_of(source))) in range(source.channels):
                 asked["ecg_channel"] = channel
             self._session.run(engine_for(source, self._settings, **asked))
-        except RtpcgError as error:
-            self._session.problem.emit(str(error))
-            return False
-        return True
+            return True
+        return False

@@ -8,8 +8,9 @@ from PyQt5.QtGui import QColor, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QWidget
 
 from rtpcg.dsp.intake import CLIPPING_LEVEL
+from rtpcg.files.settings import Settings
 
-from ..widgets.theme import DARK, Theme
+from ..widgets.theme import current_theme
 
 _RANGE_DB = 60.0
 _FALL_DB_PER_S = 15.0
@@ -17,13 +18,11 @@ _WARNING_S = 2.0
 
 
 class LevelMeter(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.setFixedHeight(32)
         self.setAccessibleName("Input level")
-        self.theme: Theme = DARK
-        self.level_db = -_RANGE_DB
-        self.clipping = self.decibels = False
+        self._settings, self.level_db, self.clipping = settings, -_RANGE_DB, False
         self._shown: object = None
         self._seen_at = self._clipped_at = -math.inf
 
@@ -35,12 +34,12 @@ class LevelMeter(QWidget):
         if peak >= CLIPPING_LEVEL:
             self._clipped_at = now
         self.clipping = now - self._clipped_at < _WARNING_S
-        if (shown := (round(self.level_db), self.clipping, self.decibels, self.theme)) != self._shown:
+        if (shown := (round(self.level_db), self.clipping, self._settings.decibels)) != self._shown:
             self._shown = shown
             self.update()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
-        painter, theme = QPainter(self), self.theme
+        painter, theme = QPainter(self), current_theme()
         bar, caption = QRectF(0, 24, self.width(), 5), QRectF(0, 0, self.width(), 20)
         painter.fillRect(bar, QColor(theme.grid))
         bar.setWidth(self.width() * min(1 + self.level_db / _RANGE_DB, 1))
@@ -48,5 +47,5 @@ class LevelMeter(QWidget):
         painter.setPen(QColor(theme.faint))
         painter.drawText(caption, Qt.AlignmentFlag.AlignLeft, "Input level")
         painter.setPen(QColor(theme.alert if self.clipping else theme.faint))
-        reading = "CLIPPING" if self.clipping else f"{self.level_db:.0f} dB" * self.decibels
+        reading = "CLIPPING" if self.clipping else f"{self.level_db:.0f} dB" * self._settings.decibels
         painter.drawText(caption, Qt.AlignmentFlag.AlignRight, reading)

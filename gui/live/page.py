@@ -22,16 +22,16 @@ from rtpcg.records.subject import Subject
 
 from ..exam.panel import ExamPanel
 from ..library import Library
-from ..widgets.controls import Card, column, row
+from ..widgets.controls import Card, column, configure, row
 from ..widgets.labels import PlainLabel, SimulatedBanner
 from ..widgets.page import Page
-from ..widgets.theme import Theme
+from ..widgets.viewport import KEY_PAN, KEY_ZOOM, WHEEL_GESTURE
 from .first_start import FirstStart
 from .history import History
 from .inputs import Inputs
 from .patient_bar import PatientBar
 from .plot.frozen import FrozenLayer
-from .recording import RecordingControls
+from .recording import SAVED, RecordingControls
 from .session import Session
 from .source_picker import SourcePicker
 from .transport import Transport
@@ -40,7 +40,6 @@ from .vitals import Vitals
 
 _SPANS_S = (2, 3, 4, 6, 10, 15, 30)
 _SKIP_S = 5
-_PAN, _ZOOM = 0.25, 1.6  # of a frozen picture
 _PANEL_PIXELS = 262
 _FROZEN_HINT = "Frozen. Drag to measure; the wheel or + and - zoom; Left and Right go back up to 30 seconds. F goes on."
 
@@ -53,7 +52,7 @@ class LivePage(Page):
     gestures = (
         ("Space, twice", "In an exam: back to the last site"),
         ("Drag", "When frozen: measure"),
-        ("Wheel", "When frozen: zoom; with Shift, pan"),
+        ("Wheel", f"When frozen: {WHEEL_GESTURE}"),
         ("Drop a file", "Open it"),
     )
 
@@ -61,13 +60,12 @@ class LivePage(Page):
         super().__init__()
         self.settings, self.session = library.settings, Session(self)
         self.inputs = Inputs(self.session, self.settings)
-        self.view, self.vitals, self.transport, self.picker = LiveView(), Vitals(), Transport(), SourcePicker()
-        self.exam, self.first_start = ExamPanel(library), FirstStart(self.session, self.settings)
+        self.view, self.vitals, self.transport = LiveView(), Vitals(self.settings), Transport()
+        self.picker, first_picker = (SourcePicker(self.inputs, self.session) for _ in range(2))
+        self.exam, self.first_start = ExamPanel(library), FirstStart(self.session, self.settings, first_picker)
         self.patient_bar, self.frozen_layer = PatientBar(library), FrozenLayer(self.view)
         self.banner, self.losses = SimulatedBanner(), PlainLabel(role="warning")
-        self.recording = RecordingControls(
-            self.session, library, self.patient_bar, self.exam, self.notice, self.open_requested.emit
-        )
+        self.recording = RecordingControls(self, self.session, library, self.patient_bar, self.exam)
         self.frozen: History | None = None
         self._replayed: str | None = None  # whose sound a replay is
         self._spans_s: dict[str, int] = {}  # of the organs that are not being listened to
@@ -76,7 +74,7 @@ class LivePage(Page):
         library.in_use = self._being_written
         self._lay_out()
         self._connect()
-        self.show_as()
+        self.set_view()
 
     def toggle_recording(self) -> None:
         self.recording.toggle_recording()
@@ -124,10 +122,8 @@ class LivePage(Page):
 
         whose = f" of {exam.subject.label}" if exam.subject.label else ""
         message = f"The exam{whose} on {when(local_time(exam.start_time))} was cut off. Its sound is saved."
-        self.notice.offer(
-            f"{self.notice.text()} {message}".strip(),
-            {"Resume": partial(self.begin_exam, exam.folder), "Leave it": leave},
-        )
+        resume = partial(self.begin_exam, exam.folder)
+        self.notice.offer(f"{self.notice.text()} {message}".strip(), {"Resume": resume, "Leave it": leave})
 
     def replay(self, path: Path, reading: Reading = AS_STATED) -> None:
         before = self.session.engine
@@ -137,70 +133,66 @@ class LivePage(Page):
 
     def skip(self, step: int) -> None:
         """Back or forward: in the frozen picture, or else in a replay."""
-        self.frozen_layer.pan(step * _PAN) if self.frozen else self.transport.skip(step * _SKIP_S)
+        self.frozen_layer.pan(step * KEY_PAN) if self.frozen else self.transport.skip(step * _SKIP_S)
 
     def advance(self) -> None:
         self.exam.advance() if self.exam.guide else self.transport.toggle()
-
-    def look_for_devices(self) -> None:
-        self.inputs.look_for_devices()
-        self._show_source()
 
     def toggle_freeze(self) -> None:
         self.frozen = None if self.frozen else deepcopy(self.session.history)
         self._show_frozen()
         if history := self.frozen:
-            oldest = history.origin + max(history.now - history.filtered.capacity / history.rate, 0)
+            oldest = history.origin + history.oldest_sample / history.rate
             self.frozen_layer.freeze(oldest, history.origin + history.now, self.settings.span_s)
         self._show_controls()
-        self._draw()
+        self.redraw()
 
-    def show_as(self, **choices: object) -> None:
+    def set_view(self, **choices: object) -> None:
         for name, value in choices.items():
             setattr(self.settings, name, value)
         self.session.set_smooth(self.settings.sweep)
-        self.vitals.decibels, self.vitals.concealed = self.settings.decibels, self.settings.hide_findings
         self.set_hidden("findings" if self.settings.hide_findings else "")
-        self._draw()
+        self.redraw()
 
     def zoom(self, step: int) -> None:
         if self.frozen:
-            self.frozen_layer.zoom(_ZOOM**step)
+            self.frozen_layer.zoom(KEY_ZOOM**step)
             return
         nearest = min(range(len(_SPANS_S)), key=lambda i: abs(_SPANS_S[i] - self.settings.span_s))
-        self.show_as(span_s=_SPANS_S[min(max(nearest + step, 0), len(_SPANS_S) - 1)])
+        self.set_view(span_s=_SPANS_S[min(max(nearest + step, 0), len(_SPANS_S) - 1)])
 
-    def set_theme(self, theme: Theme) -> None:
-        for part in (self.view, self.vitals, self.exam):
-            part.set_theme(theme)
-        self.frozen_layer.theme = theme
-        self._draw()
+    def redraw(self) -> None:
+        if history := self.frozen or self.session.history:
+            guide = self.exam.guide
+            site = (guide.site.key if guide.site else "") if guide else self.patient_bar.site
+            self.vitals.show_history(history, self.session.connected, site, self.session.preparing)
+            self.view.draw(history, self.settings, self.frozen_layer.viewport if self.frozen else None)
 
     def enter(self) -> None:
         self.exam.take_focus() if self.exam.guide else self.view.setFocus()
         if self.session.engine is None:
-            self._show_source()
-            self.inputs.open_usual()
-        self.listen_bar.hold(False)
+            self.inputs.changed.emit()
+            self.inputs.open_device(self.settings.device)
+        self.listen_bar.set_suspended(False)
 
     def leave(self) -> None:
-        self.listen_bar.hold(True)
+        self.listen_bar.set_suspended(True)
 
-    def catch_up(self) -> None:
+    def reload(self) -> None:
         """Nothing is drawn while the page is out of sight, and no more sound may come."""
         self._show_controls()
         if self.isVisible() and not self.frozen and not ((window := self.window()) and window.isMinimized()):
             self.vitals.meter.show_peak(self.session.peak)
-            self._draw()
+            self.redraw()
 
     def showEvent(self, _: QShowEvent | None) -> None:
-        self.catch_up()
+        self.reload()
 
     def shut_down(self) -> None:
         self.exam.end()
         self.session.stop()
         super().shut_down()
-        self._suit(Settings.organ)  # the span that is stored is that of the organ which every run starts on
+        self._adapt_to_organ(Settings.organ)  # the span that is stored is that of the organ which every run starts on
 
     def _lay_out(self) -> None:
         for panel in (self.exam, self.first_start):
@@ -217,29 +209,17 @@ class LivePage(Page):
         self.setFocusProxy(self.view)
 
     def _connect(self) -> None:
-        session = self.session
-        session.started.connect(self._on_started)
-        session.advanced.connect(self.catch_up)
-        session.glided.connect(self._on_glided)
-        for news in (session.message, self.exam.message):
-            news.connect(self.notice.tell)
-        session.problem.connect(self.notice.warn)
-        for picker in (self.picker, self.first_start.picker):
-            picker.device_chosen.connect(self.inputs.open_device)
-            picker.patient_chosen.connect(lambda: self.inputs.open_patient("normal", self.settings.organ))
-            picker.search_chosen.connect(self.look_for_devices)
+        session, exam, notice = self.session, self.exam, self.notice
+        configure(session, started=self._on_started, advanced=self.reload, interpolated=self._draw_between_blocks)
+        configure(session, message=notice.inform, problem=notice.warn)
+        configure(self.transport, review_requested=self.open_requested, played=self.listen_bar.make_audible)
+        configure(exam, message=notice.inform, changed=self._show_controls, site_ended=self._play_chime)
+        configure(exam, closed=self._on_panel_closed, finished=self.open_requested, organ_needed=self.inputs.set_organ)
+        exam.organ_needed.connect(self._show_controls)
+        exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
         self.patient_bar.edit.clicked.connect(lambda: self.ask_for_patient())
-        self.transport.review_requested.connect(self.open_requested)
-        self.transport.played.connect(self.listen_bar.make_audible)
-        self.frozen_layer.moved.connect(self._draw)
+        self.frozen_layer.moved.connect(self.redraw)
         self.first_start.ended.connect(self._on_panel_closed)
-        self.exam.finished.connect(self.open_requested)
-        self.exam.changed.connect(self._show_controls)
-        self.exam.organ_needed.connect(self.inputs.set_organ)
-        self.exam.organ_needed.connect(self._show_controls)
-        self.exam.site_ended.connect(self._sound_the_tone)
-        self.exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
-        self.exam.closed.connect(self._on_panel_closed)
 
     def _being_written(self) -> tuple[Path | None, Path | None]:
         recorder = self.session.engine.recorder if self.session.engine else None
@@ -253,34 +233,29 @@ class LivePage(Page):
             self.view.setFocus()
         self._show_controls()
 
-    def _sound_the_tone(self) -> None:
+    def _play_chime(self) -> None:
         if self.settings.site_tone:
-            play_chime(self.listen_bar.device, self.listen_bar.volume)
+            play_chime(self.listen_bar.options.device or "", self.listen_bar.options.volume)
 
     def _show_frozen(self) -> None:
         self.frozen_layer.setVisible(self.frozen is not None)
-        self.notice.hint = _FROZEN_HINT if self.frozen else ""
+        self.notice.set_hint(_FROZEN_HINT if self.frozen else "")
 
-    def _show_source(self) -> None:
-        for picker in (self.picker, self.first_start.picker):
-            picker.show_source(self.session.engine.source.name if self.session.engine else "")
-
-    def _suit(self, organ: str) -> None:
+    def _adapt_to_organ(self, organ: str) -> None:
         """Each organ has its own span and listening mode."""
         if organ != (before := self.patient_bar.organ):
             self._spans_s[before] = self.settings.span_s
             self.settings.span_s = self._spans_s.get(organ, organ_named(organ).looks.span_s)
             self.patient_bar.set_organ(organ)
-            self.listen_bar.suit(organ)
+            self.listen_bar.set_organ(organ)
 
     def _on_started(self) -> None:
         engine = self.session.engine
         assert engine is not None
         source = engine.source
-        if not self.notice.text().startswith("Saved"):
+        if self.notice.topic != SAVED:
             self.notice.dismiss()
         self.banner.setVisible(source.simulated)
-        self._show_source()
         self.transport.set_source(source if isinstance(source, FileSource) else None)
         self.sound = "this recording" if source.replayed else "the stethoscope"
         self.play_from(engine)
@@ -294,9 +269,9 @@ class LivePage(Page):
             self.view.site_names = names
         self.frozen = None
         self._show_frozen()
-        self.catch_up()
+        self.reload()
 
-    def _on_glided(self) -> None:
+    def _draw_between_blocks(self) -> None:
         if self.session.history and not self.frozen:
             self.view.draw(self.session.history, self.settings)
 
@@ -304,10 +279,10 @@ class LivePage(Page):
         if (engine := self.session.engine) is None:
             return
         self.settings.organ = engine.options.get("organ", "heart")
-        self._suit(self.settings.organ)
+        self._adapt_to_organ(self.settings.organ)
         self.recording.follow_subject()
         examined, guide = self.exam.subject, self.exam.guide
-        self.patient_bar.show_instead(self._replayed if examined is None else examined.described())
+        self.patient_bar.set_override(self._replayed if examined is None else examined.described())
         self.patient_bar.edit.setEnabled(self._replayed is None)
         self.transport.lead_s = self.settings.span_s
         lost_s = engine.dropped_samples / engine.source.sample_rate
@@ -319,10 +294,3 @@ class LivePage(Page):
         if (capturing := bool(engine.recorder or (guide and guide.listening))) != self._capturing:
             self._capturing = capturing
             self.recording_changed.emit(capturing)
-
-    def _draw(self) -> None:
-        if history := self.frozen or self.session.history:
-            guide = self.exam.guide
-            site = (guide.site.key if guide.site else "") if guide else self.patient_bar.site
-            self.vitals.show_history(history, self.session.connected, site, self.session.preparing)
-            self.view.draw(history, self.settings, self.frozen_layer.stretch if self.frozen else None)

@@ -3,11 +3,12 @@
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QWidget
 
+from rtpcg.records.origin import Assignment
 from rtpcg.records.sites import site_with, sites_of
 from rtpcg.records.subject import NOBODY, Subject
 
 from ..library import Library
-from ..patients.dialog import Details, PatientDialog
+from ..patients.dialog import PatientDialog
 from ..widgets.controls import Button, row
 from ..widgets.labels import Title
 
@@ -21,7 +22,7 @@ class PatientBar(QWidget):
         super().__init__()
         self._library = library
         self.subject, self.site, self.organ = NOBODY, "", "heart"
-        self._instead: str | None = None
+        self._override: str | None = None
         self.label = Title()
         self.edit = Button("Patient…", "account-outline", tip="Say whose sound this is (N)")
         self.clear = Button("", "close", self.forget, role="flat", tip="Clear the patient")
@@ -30,16 +31,16 @@ class PatientBar(QWidget):
         self._show()
 
     def ask(self) -> None:
-        if self._instead is None:
-            before, sites = Details(self.subject, self.site), sites_of(self.organ)
-            PatientDialog(self, self._library, "the next recordings", before, self._take, sites=sites, stored=False)
+        if self._override is None:
+            before, sites = Assignment(self.subject, self.site), sites_of(self.organ)
+            PatientDialog(self, self._library, "the next recordings", before, self._set, sites=sites, stored=False)
 
     def forget(self) -> None:
-        self._take(Details(NOBODY))
+        self._set(Assignment(NOBODY))
 
-    def show_instead(self, title: str | None) -> None:
-        if title != self._instead:
-            self._instead = title
+    def set_override(self, title: str | None) -> None:
+        if title != self._override:
+            self._override = title
             self._show()
 
     def set_organ(self, organ: str) -> None:
@@ -49,9 +50,9 @@ class PatientBar(QWidget):
 
     def _on_renamed(self, old: Subject, new: Subject) -> None:
         if old.key == self.subject.key:
-            self._take(Details(new, self.site))
+            self._set(Assignment(new, self.site))
 
-    def _take(self, details: Details) -> None:
+    def _set(self, details: Assignment) -> None:
         self.subject, self.site = details.subject, details.site or ""
         self._show()
         self.changed.emit()
@@ -59,5 +60,5 @@ class PatientBar(QWidget):
     def _show(self) -> None:
         site = site_with(self.site)
         own = " · ".join(filter(None, (self.subject.described(), site.name if site else "")))
-        self.label.setText((own if self._instead is None else self._instead) or "No patient")
-        self.clear.setVisible(self._instead is None and bool(own))
+        self.label.setText((own if self._override is None else self._override) or "No patient")
+        self.clear.setVisible(self._override is None and bool(own))

@@ -2,25 +2,27 @@
 
 from collections import deque
 
-from PyQt5.QtCore import QObject, Qt, QTimer, pyqtSignal
+from PyQt5.QtCore import QObject, Qt, pyqtSignal
 
 from rtpcg.live.engine import Engine
 from rtpcg.live.events import Disconnected, Finished, News, Preparing, Problem, Processed, Ready, Reconnected, Restarted
 from rtpcg.live.sources.replay import FileSource
 
+from ..widgets.controls import timer
 from .history import History
 
 _FRAME_MS = 32
-_GLIDING_FRAMES = 4  # a sweep goes on for so long after the last sound came
+_INTERPOLATED_FRAMES = 4  # a sweep goes on for so long after the last sound came
 _BACKLOG = 20_000  # events: minutes of a window that has stopped drawing
 
 
 class Session(QObject):
     started = pyqtSignal()
     advanced = pyqtSignal()
-    glided = pyqtSignal()  # with `smooth`, between two of those: only the plot need be drawn
+    interpolated = pyqtSignal()  # with `smooth`, between two `advanced`: only the plot need be drawn
     message = pyqtSignal(str)
     problem = pyqtSignal(str)
+    recording_saved = pyqtSignal(object)  # its path, when a stop has ended it
     completed = pyqtSignal()  # the engine has run for as long as it was asked to
 
     def __init__(self, parent: QObject) -> None:
@@ -32,15 +34,13 @@ class Session(QObject):
         self._gaps = 0
         self.preparing = ""  # what to say while the analysis gets ready
         self._events: deque[News] = deque(maxlen=_BACKLOG)
-        self._timer = QTimer(self)
-        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self._tick)
-        self._timer.start(_FRAME_MS)
-        self._smooth = self._between = self._taken = False
-        self._idle_frames = _GLIDING_FRAMES
+        self._timer = timer(self, _FRAME_MS, self._tick, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.start()
+        self._smooth = self._odd_frame = self._unannounced = False
+        self._idle_frames = _INTERPOLATED_FRAMES
 
     def set_smooth(self, smooth: bool) -> None:
-        """Twice as many frames."""
+        """Twice as many frames, for a sweep. Every other one is `interpolated`."""
         if smooth != self._smooth:
             self._smooth = smooth
             self._timer.start(_FRAME_MS // 2 if smooth else _FRAME_MS)
@@ -70,32 +70,32 @@ class Session(QObject):
             if recorder and self.engine.error:
                 self.problem.emit(str(self.engine.error))
             elif recorder:
-                self.message.emit(f"Saved {recorder.path}")
+                self.recording_saved.emit(recorder.path)
             self.advanced.emit()
 
     def poll(self) -> None:
-        self._take_waiting()
-        if self._taken:
-            self._taken = False
+        self._drain_events()
+        if self._unannounced:
+            self._unannounced = False
             self.advanced.emit()
 
     def _tick(self) -> None:
-        self._between = self._smooth and not self._between
+        self._odd_frame = self._smooth and not self._odd_frame
         self._idle_frames = 0 if self._events else self._idle_frames + 1
-        if not self._between and (self._events or self._taken):
+        if not self._odd_frame and (self._events or self._unannounced):
             self.poll()
-        elif self._smooth and self._idle_frames < _GLIDING_FRAMES:
-            self._take_waiting()
-            self.glided.emit()
+        elif self._smooth and self._idle_frames < _INTERPOLATED_FRAMES:
+            self._drain_events()
+            self.interpolated.emit()
 
-    def _take_waiting(self) -> None:
-        if self._events and not self._taken:
-            self.peak, self._taken = 0.0, True
+    def _drain_events(self) -> None:
+        if self._events and not self._unannounced:
+            self.peak, self._unannounced = 0.0, True
         for _ in range(len(self._events)):
             if self._events and self.engine and self.history:  # a slot may have stopped the session
-                self._take(self._events.popleft(), self.engine, self.history)
+                self._handle(self._events.popleft(), self.engine, self.history)
 
-    def _take(self, event: News, engine: Engine, history: History) -> None:
+    def _handle(self, event: News, engine: Engine, history: History) -> None:
         match event:
             case Processed():
                 history.add(event.update)

@@ -2,32 +2,26 @@
 
 from contextlib import suppress
 
-from PyQt5.QtCore import pyqtSignal
-
 from rtpcg.errors import DeviceError
 from rtpcg.live.setup import BOARD
 from rtpcg.live.sources.board.ports import serial_ports
 from rtpcg.live.sources.devices import input_devices
 
 from ..widgets.controls import Choice
+from .inputs import Inputs
+from .session import Session
 
 
 class SourcePicker(Choice):
-    device_chosen = pyqtSignal(str)
-    patient_chosen = pyqtSignal()
-    search_chosen = pyqtSignal()
-
-    def __init__(self) -> None:
-        super().__init__("Stethoscope")
-        self.setToolTip("The stethoscope, or other input")
-        self.setMinimumWidth(150)
-        self.setMaximumWidth(260)
+    def __init__(self, inputs: Inputs, session: Session) -> None:
+        super().__init__("Stethoscope", toolTip="The stethoscope, or other input", minimumWidth=150, maximumWidth=260)
+        self._inputs, self._session = inputs, session
         self.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
-        self._current = ""
         self.activated.connect(self._choose)
+        inputs.changed.connect(self.refresh)
 
-    def show_source(self, name: str) -> None:
-        self._current = name
+    def refresh(self) -> None:
+        name = self._session.engine.source.name if self._session.engine else ""
         self.clear()
         with suppress(DeviceError):
             for device in dict.fromkeys(device.name for device in input_devices()):
@@ -44,13 +38,11 @@ class SourcePicker(Choice):
         self.setCurrentText(name or "Choose a stethoscope")
 
     def _choose(self, index: int) -> None:
-        kind, text = self.itemData(index), self.itemText(index)
-        if kind == "device":
-            self.device_chosen.emit(text)
-        elif kind and kind.startswith(BOARD):
-            self.device_chosen.emit(kind)
+        kind = self.itemData(index) or ""
+        if kind == "device" or kind.startswith(BOARD):
+            self._inputs.open_device(self.itemText(index) if kind == "device" else kind)
         elif kind == "patient":
-            self.patient_chosen.emit()
+            self._inputs.open_patient()
         elif kind == "search":
-            self.search_chosen.emit()
-        self.show_source(self._current)  # what is really playing, whether or not the choice worked
+            self._inputs.look_for_devices()
+        self.refresh()  # to what is really playing, whether or not the choice worked

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QComboBox, QSlider, QWidget
+from PyQt5.QtWidgets import QSlider, QWidget
 
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.text import clock
 
-from ..widgets.controls import Button, row
+from ..widgets.controls import Button, combo_box, configure, row
 from ..widgets.labels import PlainLabel
 
 _STEPS_PER_S = 10
@@ -22,13 +22,10 @@ class Transport(QWidget):
         super().__init__()
         self._source: FileSource | None = None
         self.lead_s = 0.0  # how much sound a seek in a pause puts on show
-        self.button, self.speed = Button("Pause", does=self.toggle), QComboBox()
+        self.button = Button("Pause", does=self.toggle, minimumWidth=68, maximumWidth=68)
+        self.speed = combo_box({}, accessibleName="Speed", activated=self._set_speed)
         self.review = Button("Open", does=self._ask_for_review, tip="To measure, edit and export this recording")
-        self.button.setFixedWidth(68)
-        self.speed.setAccessibleName("Speed")
-        self.speed.activated.connect(self._set_speed)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setPageStep(5 * _STEPS_PER_S)
+        self.slider = configure(QSlider(Qt.Orientation.Horizontal), pageStep=5 * _STEPS_PER_S)
         self.slider.actionTriggered.connect(lambda _: self.seek(self.slider.sliderPosition() / _STEPS_PER_S))
         self.time = PlainLabel()
         self.setLayout(row(self.button, self.speed, (self.slider, 1), self.time, self.review))

@@ -8,18 +8,20 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from rtpcg.files.settings import Settings
 
-from ..widgets.theme import DARK, Theme, tint
+from ..widgets.theme import current_theme
+from ..widgets.viewport import Viewport
 from .history import History
-from .plot.lanes import OVERLAP, AxisLane, EcgLane, Lane, SoundLane, SpectrumLane
-from .plot.paper import Columns, Paper, merged
+from .plot.lanes import OVERLAP, AxisLane, EcgLane, Lane, SoundLane, SpectrumLane, TraceLane
+from .plot.ring_pixmap import Columns, RingPixmap, merged
 from .plot.scene import Scene
+from .plot.spectra import LiveSpectra
 
 _LATE_S = 0.045  # the envelope and the spectrogram come up to this long after the waveform
 _WIPE_PIXELS = 16  # the blank ahead of a sweep
 _SPACING_PIXELS = 2
 _CAPTION_PIXELS = 13
 # Sound comes in blocks that are longer than a sweep's frames, so each frame shows this share of what is waiting.
-_GLIDE, _LONGEST_GLIDE_S = 0.6, 0.2
+_INTERPOLATION_SHARE, _LONGEST_INTERPOLATED_S = 0.6, 0.2
 
 
 class LiveView(QWidget):
@@ -29,17 +31,16 @@ class LiveView(QWidget):
         self.ecg: EcgLane | None = None
         self.spectrogram: SpectrumLane | None = None
         self.site_names: Sequence[str] = ()  # by channel
-        self.frames = 0  # that showed something new
-        self._theme = DARK
+        self.spectra = LiveSpectra(self, self._redraw)
         self._lanes: list[Lane] = []
-        self._captions: list[tuple[QRect, str, str]] = []
-        self._asked: tuple[History, Settings, tuple[float, float] | None] | None = None
+        self._captions: list[tuple[QRect, str]] = []
+        self._request: tuple[History, Settings, Viewport | None] | None = None
         self._scene: Scene | None = None
-        self._paper = Paper(1, 1)
+        self._pixmap = RingPixmap(1, 1)
         self._layout: Hashable = None
-        self._look: Hashable = None
+        self._appearance: Hashable = None
         self._shown: Columns = (0, 0)
-        self._head_s, self._sound_s, self._marked = 0.0, 0.0, -1
+        self._head_s, self._sound_s, self._marks_revision = 0.0, 0.0, -1
         self._sweeps = self._stale = False
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
@@ -53,50 +54,34 @@ class LiveView(QWidget):
             return 0.0, 0.0
         return scene.history.origin + scene.left_s, scene.history.origin + self._shown[1] / scene.per_s
 
-    def set_theme(self, theme: Theme) -> None:
-        self._theme = theme
+    def draw(self, history: History, settings: Settings, viewport: Viewport | None = None) -> None:
+        """Show the newest sound, or else the `viewport`, which is in seconds of the source."""
+        self._request = history, settings, viewport
+        self._redraw()
 
-    def draw(self, history: History, settings: Settings, stretch: tuple[float, float] | None = None) -> None:
-        """Show the newest sound, or the `stretch` with this start, in seconds of the source, and this length."""
-        self._asked = history, settings, stretch
+    def _redraw(self) -> None:
         window = self.window()
         handle = window.windowHandle() if window else None
         self._stale = not (window and handle and self.isVisible() and handle.isExposed() and not window.isMinimized())
         if not self._stale:
             self._advance()
 
-    def x_of(self, seconds: float) -> float:
-        """Where a time of the source lies in the widget."""
-        if not (scene := self._scene):
-            return 0.0
-        column = (seconds - scene.history.origin) * scene.per_s
-        return (column % self._paper.width if self._sweeps else column - self._shown[0]) / scene.unit
-
-    def time_at(self, x: float) -> float:
-        if not (scene := self._scene):
-            return 0.0
-        first, column = self._shown[0], x * scene.unit
-        return (
-            scene.history.origin
-            + (first + ((column - first) % self._paper.width if self._sweeps else column)) / scene.per_s
-        )
-
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        if self._asked and (self._stale or self._size() != (self._paper.width, self._paper.height)):
+        if self._request and (self._stale or self._size() != (self._pixmap.width, self._pixmap.height)):
             self._stale = False
             self._advance()
         with QPainter(self) as painter:
             first, stop = self._shown
-            if self._sweeps or stop - first < self._paper.width or not self._scene:
-                painter.fillRect(self.rect(), QColor(self._theme.plot))
+            if self._sweeps or stop - first < self._pixmap.width or not self._scene:
+                painter.fillRect(self.rect(), QColor(current_theme().plot))
             if scene := self._scene:
                 painter.scale(1 / scene.unit, 1 / scene.unit)
-                self._paper.show(painter, self._shown, self._x)
+                self._pixmap.show(painter, self._shown, self._x)
                 painter.setFont(scene.font(_CAPTION_PIXELS))
-                for box, text, colour in self._captions:
+                painter.setPen(QColor(scene.theme.text))
+                for box, text in self._captions:
                     if not event or event.rect().left() * scene.unit <= box.right():
-                        painter.fillRect(box, tint("black" if QColor(colour).lightness() > 127 else "white", 0.6))
-                        painter.setPen(QColor(colour))
+                        painter.fillRect(box, scene.theme.caption_background)
                         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _size(self) -> tuple[int, int]:
@@ -104,54 +89,57 @@ class LiveView(QWidget):
         return max(round(self.width() * unit), 2 * round(_WIPE_PIXELS * unit)), max(round(self.height() * unit), 1)
 
     def _x(self, column: int) -> int:
-        return column % self._paper.width if self._sweeps else column - self._shown[0]
+        return column % self._pixmap.width if self._sweeps else column - self._shown[0]
 
     def _advance(self) -> None:
-        before, scene = self._shown, self._frame()
-        look = (
+        """Draw the columns that have changed. While the spectrogram is being computed, the picture stays as it is."""
+        assert self._request
+        history, scale = self._request[0], self._request[1].spectrogram
+        if scale != "off" and not self.spectra.update(history, "mel" if scale == "mel" else "linear"):
+            return
+        before, scene = self._shown, self._next_scene(*self._request)
+        appearance = (
             (id(scene.history), scene.theme, scene.per_s, self._sweeps, self._lay_out(scene)),
             tuple(lane.follow(scene) for lane in self._lanes),
         )
         changed: list[Columns] = []
-        if anew := look != self._look or self._shown[0] < before[0]:
-            self._look, self._marked, changed = look, -1, [self._shown]
+        if from_scratch := appearance != self._appearance or self._shown[0] < before[0]:
+            self._appearance, self._marks_revision, changed = appearance, -1, [self._shown]
             self._place_captions(scene)
             for lane in self._lanes:
                 lane.shading.places.clear()
         elif self._shown != before or self._sound_s != scene.history.now:
             changed.append((min(before[1], scene.column(self._sound_s - _LATE_S)) - OVERLAP, self._shown[1]))
-        if self._marked != scene.history.revision:
+        if self._marks_revision != scene.history.revision:
             for lane in self._lanes:
                 changed += lane.shading.set_marks(lane.wanted_marks(scene), scene)
-        self._scene, self._sound_s, self._marked = scene, scene.history.now, scene.history.revision
+        self._scene, self._sound_s, self._marks_revision = scene, scene.history.now, scene.history.revision
         changed = merged(changed, self._shown)
-        self._paper.draw(changed, lambda painter, first, stop: self._paint(painter, scene, first, stop))
-        self.frames += self._shown != before
-        if anew or (not self._sweeps and (changed or self._shown != before)):
+        self._pixmap.draw(changed, lambda painter, first, stop: self._paint(painter, scene, first, stop))
+        if from_scratch or (not self._sweeps and (changed or self._shown != before)):
             self.update()
         elif self._sweeps:
             for stretch in (*changed, (before[0], self._shown[0])):
-                for first, stop in self._paper.pieces(*stretch):
+                for first, stop in self._pixmap.pieces(*stretch):
                     area = QRectF(self._x(first) / scene.unit, 0, (stop - first) / scene.unit, self.height())
                     self.update(area.toAlignedRect())
 
-    def _frame(self) -> Scene:
+    def _next_scene(self, history: History, settings: Settings, viewport: Viewport | None) -> Scene:
         """Decide which columns are on show."""
-        assert self._asked
-        (history, settings, stretch), width, unit = self._asked, self._size()[0], self.devicePixelRatioF()
-        self._sweeps, same = settings.sweep and not stretch, self._scene and self._scene.history is history
-        span_s = stretch[1] if stretch else settings.span_s
+        width, unit = self._size()[0], self.devicePixelRatioF()
+        self._sweeps, same = settings.sweep and not viewport, self._scene and self._scene.history is history
+        span_s = viewport.span if viewport else settings.span_s
         per_s, waiting_s = width / span_s, history.now - self._head_s
-        glides = self._sweeps and same and 1 / per_s < waiting_s < _LONGEST_GLIDE_S
-        self._head_s = self._head_s + max(_GLIDE * waiting_s, 1 / per_s) if glides else history.now
+        interpolates = self._sweeps and same and 1 / per_s < waiting_s < _LONGEST_INTERPOLATED_S
+        self._head_s = self._head_s + max(_INTERPOLATION_SHARE * waiting_s, 1 / per_s) if interpolates else history.now
         stop = max(int((self._head_s - 2 / history.rate) * per_s), 0)  # a column needs the samples at both its edges
-        if stretch:
-            first = round((stretch[0] - history.origin) * per_s)
+        if viewport:
+            first = round((viewport.start - history.origin) * per_s)
         else:
             first = max(stop - width + self._sweeps * round(_WIPE_PIXELS * unit), 0)
         self._shown = first, max(min(stop, first + width), first)
-        still = bool(stretch) or not same
-        return Scene(history, settings, self._theme, per_s, unit, first / per_s, first / per_s + span_s, still)
+        still = bool(viewport) or not same
+        return Scene(history, settings, current_theme(), per_s, unit, first / per_s, first / per_s + span_s, still)
 
     def _lay_out(self, scene: Scene) -> Hashable:
         history, size = scene.history, self._size()
@@ -160,10 +148,11 @@ class LiveView(QWidget):
             sounds = [channel for channel in range(history.channels) if channel != history.ecg_channel]
             self._layout, self.plots = layout, [SoundLane(channel, max(5 // len(sounds), 2)) for channel in sounds]
             self.ecg = None if history.ecg_channel is None else EcgLane(history.ecg_channel, 3)
-            self.spectrogram = None if layout[2] else SpectrumLane({plot.channel: plot for plot in self.plots})
+            traces: dict[int, TraceLane] = {plot.channel: plot for plot in self.plots}
+            self.spectrogram = None if scene.settings.spectrogram == "off" else SpectrumLane(traces, self.spectra)
             self._lanes = [lane for lane in (self.ecg, *self.plots, self.spectrogram, AxisLane()) if lane]
-        if size != (self._paper.width, self._paper.height):
-            self._paper = Paper(*size)
+        if size != (self._pixmap.width, self._pixmap.height):
+            self._pixmap = RingPixmap(*size)
         *rows, axis = self._lanes
         axis.height, spacing, top = round(AxisLane.PIXELS * scene.unit), round(_SPACING_PIXELS * scene.unit), 0
         share = (size[1] - axis.height - spacing * len(self._lanes)) / sum(lane.weight for lane in rows)
@@ -181,15 +170,15 @@ class LiveView(QWidget):
         metrics, margin = QFontMetrics(scene.font(_CAPTION_PIXELS)), round(3 * scene.unit)
         tall, self._captions = round((_CAPTION_PIXELS + 2) * scene.unit), []
         for lane in self._lanes:
-            for y, text, colour in lane.captions(scene):
+            for y, text in lane.captions(scene):
                 top = lane.top + max(min(round(y - tall / 2), lane.height - tall), 0)
                 box = QRect(margin, top, metrics.horizontalAdvance(text) + 2 * margin, tall)
                 if not (self._captions and box.intersects(self._captions[-1][0])):
-                    self._captions.append((box, text, colour))
+                    self._captions.append((box, text))
 
     def _paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
-        painter.setClipRect(0, 0, stop - first, self._paper.height)
-        painter.fillRect(0, 0, stop - first, self._paper.height, QColor(scene.theme.plot))
+        painter.setClipRect(0, 0, stop - first, self._pixmap.height)
+        painter.fillRect(0, 0, stop - first, self._pixmap.height, QColor(scene.theme.plot))
         for lane in self._lanes:
             painter.translate(0, lane.top)
             painter.setClipRect(0, 0, stop - first, lane.height)

@@ -1,31 +1,22 @@
-"""The deliberate way to say, or to change, whose sound something is."""
+"""The dialog that assigns a recording or an exam to a patient, or changes the patient's details."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
 
-from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PyQt5.QtWidgets import QDialogButtonBox, QLayout, QLineEdit, QWidget
 
-from rtpcg.errors import RtpcgError
+from rtpcg.records.origin import Assignment
 from rtpcg.records.sites import Site
-from rtpcg.records.subject import Subject
 
 from ..library import Library
-from ..widgets.frame import confirm
+from ..widgets.controls import combo_box, configure, errors_to, form, select
+from ..widgets.dialogs import Dialog, confirm
 from ..widgets.labels import PlainLabel
 from .form import PatientForm
 
 
-class Details(NamedTuple):
-    """What is None is not asked for."""
-
-    subject: Subject
-    site: str | None = None
-    examiner: str | None = None
-
-
-class PatientDialog(QDialog):
-    """`save` may raise RtpcgError, which is shown. Stored sound leaves its patient only after a second question.
+class PatientDialog(Dialog):
+    """`save` may raise RtpcgError, which is shown. Stored sound changes its patient only after a confirmation.
 
     Args:
         what: such as "this exam".
@@ -38,69 +29,41 @@ class PatientDialog(QDialog):
         parent: QWidget,
         library: Library,
         what: str,
-        before: Details,
-        save: Callable[[Details], object],
+        before: Assignment,
+        save: Callable[[Assignment], object],
         *,
         sites: Sequence[Site] = (),
         stored: bool = True,
         renames: bool = False,
     ) -> None:
-        super().__init__(parent)
+        super().__init__(parent, "Patient", QDialogButtonBox.Save | QDialogButtonBox.Cancel, minimumWidth=380)
         self._library, self._what, self._before, self._save, self._stored = library, what, before, save, stored
-        self.setWindowTitle("Patient")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.setMinimumWidth(380)
-        self.form, self.site, self.examiner = PatientForm(library), QComboBox(), QLineEdit(before.examiner or "")
-        self.error = PlainLabel(wrap=True, role="warning")
-        self.form.besides = before.subject.key if renames else ""
+        self.form = configure(PatientForm(library, before.subject.key if renames else ""), minimumWidth=360)
         self.form.show_subject(before.subject)
-        self.site.addItem("Not stated", "")
-        for site in sites:
-            self.site.addItem(site.name, site.key)
-        if before.site and self.site.findData(before.site) < 0:  # of another organ
-            self.site.addItem(before.site.replace("_", " ").capitalize(), before.site)
-        self.site.setCurrentIndex(self.site.findData(before.site or ""))
-        buttons = QDialogButtonBox(QDialogButtonBox.Save | QDialogButtonBox.Cancel)
-        buttons.accepted.connect(self._check)
-        buttons.rejected.connect(self.reject)
-        rows = QFormLayout(self)
-        rows.setSizeConstraint(QFormLayout.SizeConstraint.SetMinimumSize)
-        rows.addRow(PlainLabel(f"Change the details in {what}." if renames else f"The patient of {what}:", wrap=True))
-        rows.addRow(self.form)
-        if before.site is not None:
-            rows.addRow("Site", self.site)
-        if before.examiner is not None:
-            rows.addRow("Examiner", self.examiner)
-        rows.addRow(self.error)
-        rows.addRow(buttons)
-        self.form.setMinimumWidth(360)
+        self.site = combo_box({"": "Not stated"} | {site.key: site.name for site in sites})
+        key, self.examiner = before.site or "", QLineEdit(before.examiner or "")
+        select(self.site, key, key.replace("_", " ").capitalize())  # it may be another organ's
+        site_row = [("Site", self.site)] * (before.site is not None)
+        heading = PlainLabel(f"Change the details in {what}." if renames else f"The patient of {what}:", wrap=True)
+        examiner_row = [("Examiner", self.examiner)] * (before.examiner is not None)
+        rows = form(heading, self.form, *site_row, *examiner_row, self.error, self.buttons)
+        self.setLayout(configure(rows, sizeConstraint=QLayout.SizeConstraint.SetMinimumSize))
         self.form.setFocus()
         library.refresh()
         self.open()
 
-    def _check(self) -> None:
-        before = self._before
-        try:
-            after = Details(
-                self.form.subject(),
-                None if before.site is None else self.site.currentData(),
-                None if before.examiner is None else self.examiner.text().strip(),
-            )
-        except RtpcgError as error:
-            self.error.setText(str(error))
-            return
-        old, new = before.subject, after.subject
-        if self._stored and old.key and (old.key != new.key or old.contradicts(new)):
-            text = f"In {self._what}, change\n\n{old.described()}\n\nto\n\n{new.described() or 'no patient'}?"
-            confirm(self, "Change the patient", text, "Change", lambda: self._finish(after))
-        else:
-            self._finish(after)
+    def submit(self) -> None:
+        site = None if self._before.site is None else self.site.currentData()
+        examiner = None if self._before.examiner is None else self.examiner.text().strip()
+        with errors_to(self.error.setText):
+            old, new = self._before.subject, self.form.subject()
+            finish = partial(self._finish, Assignment(new, site, examiner))
+            if self._stored and old.key and (old.key != new.key or old.contradicts(new)):
+                text = f"In {self._what}, change\n\n{old.described()}\n\nto\n\n{new.described() or 'no patient'}?"
+                confirm(self, "Change the patient", text, "Change", finish)
+            else:
+                finish()
 
-    def _finish(self, after: Details) -> None:
-        try:
-            self._save(after)
-        except RtpcgError as error:
-            self.error.setText(str(error))
-        else:
-            self.accept()
+    def _finish(self, after: Assignment) -> None:
+        self.accept_after(partial(self._save, after))
         self._library.refresh()

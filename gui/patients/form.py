@@ -8,7 +8,7 @@ from rtpcg.records.catalogue.visits import Person, matching, recognise
 from rtpcg.records.subject import SEXES, Subject
 
 from ..library import Library
-from ..widgets.controls import Choice, column, row
+from ..widgets.controls import Choice, column, line_edit, row, select
 from ..widgets.labels import PlainLabel
 
 _MOST_OFFERED = 12
@@ -17,34 +17,27 @@ _WIDEST_OFFER = 600
 
 class PatientForm(QWidget):
     entered = pyqtSignal()  # Enter was pressed, or a patient on file was chosen
-    changed = pyqtSignal()
 
-    def __init__(self, library: Library) -> None:
+    def __init__(self, library: Library, edited_key: str = "") -> None:
+        """`edited_key` is that of a patient whose details are being changed, and whose ID is therefore free."""
         super().__init__()
-        self._library = library
-        self.besides = ""  # the key of a patient who is being edited, and so is not "somebody else"
+        self._library, self._edited_key = library, edited_key
         self._offered: list[Person] = []
-        self.name, self.id, self.born, self.sex = QLineEdit(), QLineEdit(), QLineEdit(), Choice("Sex")
         self.status = PlainLabel(pixels=11, wrap=True, role="faint")
-        self.sex.addItem("Sex", "")
-        for sex in SEXES:
-            self.sex.addItem(sex.capitalize(), sex)
+        self.name, self.id, self.born = (
+            line_edit(text, acceptDrops=False, textChanged=self._show_status, returnPressed=self._on_return)
+            for text in ("Name", "ID", "Born: 1980-03-24")
+        )
+        sexes = {"": "Sex"} | {sex: sex.capitalize() for sex in SEXES}
+        self.sex = Choice("Sex", sexes, currentIndexChanged=self._show_status, returnPressed=self.entered)
         self.born.setToolTip("The date of birth as year-month-day, or the year alone")
         self._names = QStringListModel(self)
         self.completer = QCompleter(self._names, self)
         self.completer.setCompletionMode(QCompleter.CompletionMode.UnfilteredPopupCompletion)
         self.completer.activated[QModelIndex].connect(lambda index: self.choose(self._offered[index.row()].subject))
         self.setLayout(column(self.name, self.id, row((self.born, 1), self.sex, spacing=4), self.status, spacing=4))
-        for line, text in ((self.name, "Name"), (self.id, "ID"), (self.born, "Born: 1980-03-24")):
-            line.setPlaceholderText(text)
-            line.setAccessibleName(text)
-            line.setAcceptDrops(False)
-            line.textChanged.connect(self._show_status)
-            line.returnPressed.connect(self._on_return)
         for line in (self.name, self.id):
             line.textEdited.connect(lambda _, line=line: self._offer(line))
-        self.sex.currentIndexChanged.connect(self._show_status)
-        self.sex.returnPressed.connect(self.entered)
         self.setFocusProxy(self.name)
         library.changed.connect(self._show_status)
 
@@ -56,7 +49,7 @@ class PatientForm(QWidget):
         self.name.setText(subject.name)
         self.id.setText(subject.id)
         self.born.setText(subject.born)
-        self.sex.setCurrentIndex(self.sex.findData(subject.sex))
+        select(self.sex, subject.sex)
         self._show_status()
 
     def choose(self, subject: Subject) -> None:
@@ -64,11 +57,11 @@ class PatientForm(QWidget):
         self.entered.emit()
 
     def _people(self) -> list[Person]:
-        return [each for each in self._library.people if each.subject.key != self.besides]
+        return [each for each in self._library.people if each.subject.key != self._edited_key]
 
     def _recognised(self) -> tuple[Subject, str]:
         typed = Subject.typed(self.name.text(), self.id.text(), self.born.text(), self.sex.currentData())
-        return (typed, "") if typed.key == self.besides else recognise(typed, self._people())
+        return (typed, "") if typed.key == self._edited_key else recognise(typed, self._people())
 
     def _show_status(self) -> None:
         try:
@@ -76,7 +69,6 @@ class PatientForm(QWidget):
         except InputError as error:
             typing = self.born.hasFocus() and len(self.born.text()) < 10
             self.status.setText(" " if typing else str(error))
-        self.changed.emit()
 
     def _on_return(self) -> None:
         popup = self.completer.popup()

@@ -6,22 +6,21 @@ from datetime import date
 from PyQt5.QtCore import QItemSelection, QItemSelectionModel, QStringListModel, Qt
 from PyQt5.QtWidgets import QHeaderView, QLineEdit, QListView, QTableView
 
-from rtpcg.errors import RtpcgError
 from rtpcg.records.catalogue.entries import Entry, search
 from rtpcg.records.catalogue.removal import move_to_trash
 from rtpcg.records.catalogue.visits import Person, rename
-from rtpcg.records.origin import assign, origin_of
+from rtpcg.records.origin import Assignment, assign, origin_of
 from rtpcg.records.sites import sites_of
 from rtpcg.records.subject import NOBODY
 from rtpcg.text import counted, printable
 
 from ..library import Library
-from ..widgets.controls import Button, column, row
-from ..widgets.frame import confirm
+from ..widgets.controls import NO_SIDEWAYS_SCROLLING, Button, column, configure, errors_to, line_edit, row
+from ..widgets.dialogs import confirm
 from ..widgets.icons import icon
 from ..widgets.labels import Title
-from ..widgets.page import Page, add_command
-from .dialog import Details, PatientDialog
+from ..widgets.page import Page
+from .dialog import PatientDialog
 from .table import COLUMNS, Rows
 
 _WIDTHS = (122, 150, 160, 48)  # the findings get the rest
@@ -34,7 +33,9 @@ class PatientsPage(Page):
     def __init__(self, library: Library) -> None:
         super().__init__()
         self._library = library
-        self.search, self.subjects, self.table, self.rows = QLineEdit(), QListView(), QTableView(), Rows()
+        self.search = line_edit("Search", placeholderText="Name, ID, date or finding", clearButtonEnabled=True)
+        self.subjects = configure(QListView(), uniformItemSizes=True, editTriggers=QListView.NoEditTriggers)
+        self.table, self.rows = configure(QTableView(), showGrid=False, wordWrap=False, tabKeyNavigation=False), Rows()
         self.title, self.traits = Title(), Title(pixels=13, bold=False, role="faint")
         self.chosen = [Title(pixels=12, bold=False, role=role) for role in ("", "faint", "faint")]
         self.new_exam = Button("New exam", "plus", self._begin_exam, role="primary", tip="New exam (Ctrl+N)")
@@ -69,39 +70,28 @@ class PatientsPage(Page):
     def enter(self) -> None:
         self.search.setFocus()
         self._library.set_analysing(True)
-        self.catch_up()
+        self.reload()
 
     def leave(self) -> None:
         self._library.set_analysing(False)
 
-    def catch_up(self) -> None:
+    def reload(self) -> None:
         self._library.refresh()
         self._show_count()
 
     def _lay_out(self) -> None:
-        self.search.setPlaceholderText("Name, ID, date or finding")
-        self.search.setAccessibleName("Search")
         self.search.addAction(icon("magnify", "faint"), QLineEdit.ActionPosition.LeadingPosition)
-        self.search.setClearButtonEnabled(True)
         self.search.setAcceptDrops(False)
-        self.subjects.setUniformItemSizes(True)
-        self.subjects.setEditTriggers(QListView.NoEditTriggers)
         for part in (self.search, self.subjects):
             part.setFixedWidth(220)
         for view, name in ((self.subjects, "Patients"), (self.table, "Visits")):
-            view.setProperty("role", "card")
-            view.setAccessibleName(name)
-            view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            configure(view, accessibleName=name, **NO_SIDEWAYS_SCROLLING).setProperty("role", "card")
         self.table.setSelectionBehavior(QTableView.SelectRows)
-        self.table.setShowGrid(False)
-        self.table.setWordWrap(False)
-        self.table.setTabKeyNavigation(False)
         if numbers := self.table.verticalHeader():
             numbers.hide()
             numbers.setDefaultSectionSize(self.fontMetrics().height() + 14)
-        self._header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        configure(self._header, defaultAlignment=Qt.AlignmentFlag.AlignLeft, stretchLastSection=True)
         self._header.setSectionsClickable(True)
-        self._header.setStretchLastSection(True)
         self._header.setSortIndicatorShown(True)
         self._header.setSortIndicator(0, Qt.SortOrder.DescendingOrder)
         scale = self.fontMetrics().horizontalAdvance("2026-03-04 09:30  ") / _WIDTHS[0]
@@ -116,10 +106,8 @@ class PatientsPage(Page):
         self.lay_out((row(column(self.search, self.subjects), (visits, 1), spacing=10), 1))
 
     def _connect(self) -> None:
-        self._library.changed.connect(self._show)
-        self._library.failed.connect(self.notice.warn)
-        self.search.textChanged.connect(self._show)
-        self.search.returnPressed.connect(self.subjects.setFocus)
+        configure(self._library, changed=self._show, failed=self.notice.warn)
+        configure(self.search, textChanged=self._show, returnPressed=self.subjects.setFocus)
         self._header.sortIndicatorChanged.connect(self._show)
         if choice := self.subjects.selectionModel():
             choice.currentRowChanged.connect(lambda index: self._on_subject(index.row()))
@@ -127,9 +115,9 @@ class PatientsPage(Page):
         self._selection.selectionChanged.connect(self._on_selected)
         self.table.activated.connect(self.open.click)
         menu = self.add_menu("Patients")
-        add_command(self, menu, "Search", "Ctrl+F", self.search.setFocus)
-        add_command(self, menu, "New exam", "Ctrl+N", self.new_exam.click)
-        add_command(self, menu, "Move to trash", "Del", self.delete.click)
+        menu.add("Search", "Ctrl+F", self.search.setFocus)
+        menu.add("New exam", "Ctrl+N", self.new_exam.click)
+        menu.add("Move to trash", "Del", self.delete.click)
 
     def _go_to_visits(self) -> None:
         self.table.setFocus()
@@ -162,7 +150,7 @@ class PatientsPage(Page):
         library, pending = self._library, len(self._library.pending)
         count = "Reading" if library.reading else f"{len(library.entries):,}" if library.entries else "Nothing yet"
         wait = f"{pending:,} still being analysed, which a search for a finding misses. " * bool(pending)
-        self.notice.hint = printable(f"{wait}{count} in {library.catalogue.folder}")
+        self.notice.set_hint(printable(f"{wait}{count} in {library.catalogue.folder}"))
 
     def _on_subject(self, at: int) -> None:
         if at >= 0 and self._keys[at] != self._key:
@@ -171,12 +159,12 @@ class PatientsPage(Page):
 
     def _on_selected(self) -> None:
         chosen, person = self.selected, self.person
-        sound = [entry for entry in chosen if not entry.problem]
-        one = len(chosen) == len(sound) == 1
+        readable = [entry for entry in chosen if not entry.problem]
+        one = len(chosen) == len(readable) == 1
         self.open.setEnabled(one)
-        self.resume.setEnabled(one and sound[0].unfinished)
-        self.compare.setEnabled(len(chosen) == len(sound) == 2 and sound[0].is_exam == sound[1].is_exam)
-        self.assign.setEnabled(bool(sound) and len(sound) == len(chosen))
+        self.resume.setEnabled(one and readable[0].unfinished)
+        self.compare.setEnabled(len(chosen) == len(readable) == 2 and readable[0].is_exam == readable[1].is_exam)
+        self.assign.setEnabled(bool(readable) and len(readable) == len(chosen))
         self.delete.setEnabled(bool(chosen))
         self.rename.setVisible(person is not None)
         self.title.setText(person.subject.label if person else "All visits" if self._key is None else "No patient")
@@ -205,16 +193,15 @@ class PatientsPage(Page):
         if len(named) > 1:
             self.notice.warn("These belong to different patients. Move one patient's visits at a time.")
             return
-        before = Details(next(iter(named.values()), first.subject))
+        before = Assignment(next(iter(named.values()), first.subject))
         if not (several or first.is_exam):
-            origin = origin_of(first.path)
-            before = Details(first.subject, origin.site.key if origin.site else "", origin.examiner)
+            before = origin_of(first.path).assignment._replace(subject=first.subject)
 
-        def save(details: Details) -> None:
+        def save(details: Assignment) -> None:
             if details.site is None:
                 rename(chosen, details.subject)
             else:
-                assign(first.path, details.subject, site=details.site, examiner=details.examiner, seen=before)
+                assign(first.path, *details, seen=before)
 
         what = f"these {len(chosen)}" if several else "this exam" if first.is_exam else "this recording"
         PatientDialog(self, self._library, what, before, save, sites=sites_of(first.organs[0]))
@@ -223,12 +210,12 @@ class PatientsPage(Page):
         if (person := self.person) is None:
             return
 
-        def save(details: Details) -> None:
+        def save(details: Assignment) -> None:
             rename(person.visits, details.subject)
             self._library.renamed.emit(person.subject, details.subject)
 
         what = f"this patient's {counted(len(person.visits), 'visit')}"
-        PatientDialog(self, self._library, what, Details(person.subject), save, renames=True)
+        PatientDialog(self, self._library, what, Assignment(person.subject), save, renames=True)
 
     def _delete(self) -> None:
         chosen = self.selected
@@ -243,11 +230,8 @@ class PatientsPage(Page):
 
     def _trash(self, entries: list[Entry]) -> None:
         self.table.clearSelection()
-        try:
+        with errors_to(self.notice.warn):
             for entry in entries:
                 move_to_trash(entry.path)
-        except RtpcgError as error:
-            self.notice.warn(str(error))
-        else:
-            self.notice.tell(f"Moved {entries[0].name if len(entries) == 1 else len(entries)} to the trash.")
+            self.notice.inform(f"Moved {entries[0].name if len(entries) == 1 else len(entries)} to the trash.")
         self._library.refresh()

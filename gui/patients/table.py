@@ -27,9 +27,8 @@ class Rows(QAbstractTableModel):
     def show_entries(self, entries: list[Entry], column: int, descending: bool) -> bool:
         """`entries` come newest first. True if the rows are others than before, so that the selection is lost."""
         if column or not descending:
-            entries = sorted(
-                entries, key=lambda e: _CELLS[column](e).casefold() if column else e.time, reverse=descending
-            )
+            key = (lambda entry: _CELLS[column](entry).casefold()) if column else (lambda entry: entry.time)
+            entries = sorted(entries, key=key, reverse=descending)
         if [entry.name for entry in entries] == [entry.name for entry in self.entries]:
             self.entries = entries
             self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, len(_CELLS) - 1))
@@ -50,8 +49,5 @@ class Rows(QAbstractTableModel):
         return printable(_CELLS[index.column()](self.entries[index.row()])) if shown else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        return (
-            [*COLUMNS][section]
-            if (orientation, role) == (Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole)
-            else None
-        )
+        titled = (orientation, role) == (Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole)
+        return [*COLUMNS][section] if titled else None

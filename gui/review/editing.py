@@ -1,21 +1,23 @@
-"""The commands that change a pane's marks and notes."""
+"""The commands that change a pane's marks and notes. Their caller draws the pane again."""
 
 from bisect import bisect_left, bisect_right
 
 from PyQt5.QtWidgets import QInputDialog
 
-from rtpcg.records.review.edits import Edits, Note
+from rtpcg.records.review.editor import Editor
+from rtpcg.records.review.edits import Note
 from rtpcg.results import Sound
 
+from ..widgets.controls import configure
 from .pane import Pane
 from .plots import precise_clock
 
 _USUAL_LENGTH_S = {"S1": 0.12, "S2": 0.09}
 _LONGEST_MARK_S = 0.4
-_HEARD_HALF_S = 0.05
+_SIGN_MARK_HALF_S = 0.05
 
 
-def label(pane: Pane, kind: str) -> None:
+def label_sound(pane: Pane, kind: str) -> None:
     """Relabel the selected mark; or else add one, between the calipers if they are close, or at the playhead."""
     cursors = pane.cursors
     if cursors.mark:
@@ -26,22 +28,19 @@ def label(pane: Pane, kind: str) -> None:
     else:
         # Not selected, so that marks can be tapped in one after another while the sound plays.
         pane.opened.place(kind, *pane.opened.free_around(cursors.playhead, _USUAL_LENGTH_S[kind]))
-    pane.draw()
 
 
 def mark_sign(pane: Pane, sign: str) -> None:
     """Say that `sign` is heard between the calipers, or else at the playhead."""
     cursors, opened = pane.cursors, pane.opened
-    start, end = cursors.calipers or (cursors.playhead - _HEARD_HALF_S, cursors.playhead + _HEARD_HALF_S)
-    opened.change(lambda edits: edits.with_heard(sign, max(start, 0.0), min(end, opened.duration), opened.channel))
+    start, end = cursors.calipers or (cursors.playhead - _SIGN_MARK_HALF_S, cursors.playhead + _SIGN_MARK_HALF_S)
+    opened.change(lambda edits: edits.with_sign_mark(sign, max(start, 0.0), min(end, opened.duration), opened.channel))
     cursors.calipers = None
-    pane.draw()
 
 
 def move(pane: Pane, mark: Sound, moved: Sound) -> None:
     if moved != mark:
         pane.cursors.mark = pane.opened.place(mark.kind, moved.start, moved.end, mark)
-    pane.draw()
 
 
 def nudge(pane: Pane, seconds: float) -> None:
@@ -51,7 +50,7 @@ def nudge(pane: Pane, seconds: float) -> None:
             move(pane, mark, Sound(mark.kind, mark.start + shift, mark.end + shift, 1.0, mark.channel))
 
 
-def deletable(pane: Pane) -> list[Sound]:
+def _selected_sounds(pane: Pane) -> list[Sound]:
     """The selected mark, or else the marks between the calipers."""
     if pane.cursors.mark or not pane.cursors.calipers:
         return [pane.cursors.mark] if pane.cursors.mark else []
@@ -59,35 +58,44 @@ def deletable(pane: Pane) -> list[Sound]:
     return [sound for sound in pane.opened.sounds_between(start, end) if start <= sound.centre <= end]
 
 
+def can_delete(pane: Pane) -> bool:
+    return bool(pane.cursors.note or pane.cursors.sign_mark or _selected_sounds(pane))
+
+
+def undo(pane: Pane) -> None:
+    pane.opened.use_editor(Editor.undo)
+
+
+def redo(pane: Pane) -> None:
+    pane.opened.use_editor(Editor.redo)
+
+
+def restore_detected(pane: Pane) -> None:
+    pane.opened.change(lambda edits: edits.as_detected(pane.opened.channel))
+
+
 def delete(pane: Pane) -> None:
     if note := pane.cursors.note:
         pane.opened.change(lambda edits: edits.without_note(note))
-    elif heard := pane.cursors.heard:
-        pane.opened.change(lambda edits: edits.without_heard([heard]))
-    elif sounds := deletable(pane):
-        pane.opened.delete(sounds)
+    elif sign_mark := pane.cursors.sign_mark:
+        pane.opened.change(lambda edits: edits.without_sign_mark(sign_mark))
+    elif sounds := _selected_sounds(pane):
+        pane.opened.change(lambda edits: edits.without_marks(sounds))
         pane.message.emit(f"Deleted {len(sounds)} marks. Undo brings them back." if len(sounds) > 1 else "")
-    pane.draw()
 
 
 def write_note(pane: Pane) -> None:
     """Reword the selected note, or add one at the playhead."""
     old = pane.cursors.note
     time = old.time if old else round(pane.cursors.playhead, 3)
-    dialog = QInputDialog(pane)
-    dialog.setWindowTitle("Note")
+    dialog = configure(QInputDialog(pane), windowTitle="Note")
     dialog.setLabelText(f"Note at {precise_clock(time)}:")
     dialog.setTextValue(old.text if old else "")
     dialog.resize(480, dialog.sizeHint().height())
     if dialog.exec():
         new = [Note(time, text)] if (text := dialog.textValue().strip()) else []
-
-        def reword(edits: Edits) -> Edits:
-            return (edits.without_note(old) if old else edits).with_notes(new)
-
-        pane.opened.change(reword)
+        pane.opened.change(lambda edits: (edits.without_note(old) if old else edits).with_notes(new))
         pane.cursors.note = None
-        pane.draw()
     dialog.deleteLater()
 
 
@@ -118,9 +126,8 @@ def set_caliper(pane: Pane, side: int) -> None:
     else:
         start, end = start if start < cursors.playhead else 0.0, cursors.playhead
     cursors.calipers = (start, end) if end > start else None
-    pane.refresh()
 
 
 def deselect(pane: Pane) -> None:
-    pane.cursors.calipers = pane.cursors.mark = pane.cursors.note = pane.cursors.heard = None
-    pane.refresh()
+    pane.cursors.calipers = None
+    pane.cursors.select()

@@ -9,29 +9,27 @@ from PyQt5.QtWidgets import QWidget
 
 from rtpcg.records.review.opened import OpenedRecording
 
-from ..widgets.theme import tint
+from ..widgets.controls import configure
+from ..widgets.theme import current_theme, tint
 from .cursors import Cursors
-from .plots import Look
 
 _QUALITY_PIXELS = 3
 _NARROWEST_FRAME = 6
+_TIP = "The whole recording: click or drag to move.\nThe line below is green where the signal is good."
 
 
 class Overview(QWidget):
-    touched = pyqtSignal()
-    range_asked = pyqtSignal(float, float)
+    activated = pyqtSignal()
+    range_requested = pyqtSignal(float, float)
 
-    def __init__(self, opened: OpenedRecording, cursors: Cursors, look: Look) -> None:
+    def __init__(self, opened: OpenedRecording, cursors: Cursors) -> None:
         super().__init__()
-        self.opened, self.cursors, self.look = opened, cursors, look
+        self.opened, self.cursors = opened, cursors
         self._outline: list[QLineF] = []
         self._qualities: list[tuple[float, float, str]] = []
         self._grip_s = 0.0
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setAccessibleName("Overview")
-        self.setToolTip(
-            "The whole recording: click or drag to move.\nThe line below is green where the signal is good."
-        )
+        configure(self, accessibleName="Overview", toolTip=_TIP)
 
     def draw(self) -> None:
         """Trace the recording again. A plain `update` is enough when only the cursors have moved."""
@@ -49,7 +47,7 @@ class Overview(QWidget):
         self.draw()
 
     def paintEvent(self, _: QPaintEvent | None) -> None:
-        painter, theme, cursors, height = QPainter(self), self.look.theme, self.cursors, self.height()
+        painter, theme, cursors, height = QPainter(self), current_theme(), self.cursors, self.height()
 
         def band(start: float, end: float, top: float = 0) -> QRectF:
             return QRectF(self._x(start), top, self._x(end) - self._x(start), height - top)
@@ -75,14 +73,14 @@ class Overview(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         assert event is not None
-        self.touched.emit()
+        self.activated.emit()
         offset = self._time(event.x()) - self.cursors.start
         self._grip_s = offset if 0 <= offset <= self.cursors.span else self.cursors.span / 2
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         assert event is not None
-        self.range_asked.emit(self._time(event.x()) - self._grip_s, self.cursors.span)
+        self.range_requested.emit(self._time(event.x()) - self._grip_s, self.cursors.span)
 
     def _x(self, time: float) -> float:
         return time / (self.opened.duration or 1) * self.width()

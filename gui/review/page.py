@@ -4,34 +4,32 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QPoint, Qt, pyqtSignal
+from PyQt5.QtCore import QPoint, pyqtSignal
 from PyQt5.QtWidgets import QAction, QMessageBox
 
-from rtpcg.errors import RtpcgError
 from rtpcg.files.places import record_header
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.files.sidecar import recorded_options
-from rtpcg.records.origin import assign, reassigned
+from rtpcg.records.origin import Assignment, assign, changed_fields
 from rtpcg.records.sites import sites_of
-from rtpcg.records.subject import mismatch
+from rtpcg.records.subject import mismatch_warning
 from rtpcg.text import clock, printable
 
 from ..library import Library
-from ..patients.dialog import Details, PatientDialog
-from ..widgets.controls import column, row
-from ..widgets.file_dialog import ask_for_recording
+from ..patients.dialog import PatientDialog
+from ..widgets.controls import column, configure, errors_to, row
+from ..widgets.dialogs import ask_for_recording, message_box
 from ..widgets.labels import PlainLabel, WarningBanner
-from ..widgets.page import Page
+from ..widgets.page import PlaybackPage
 from ..widgets.reading_dialog import open_asking
-from ..widgets.theme import Theme
+from ..widgets.viewport import WHEEL_GESTURE
 from . import editing
+from .exports import RecordingExporter
 from .pane import Pane
-from .playback import Playback
-from .plots import Look, precise_clock
-from .sharing import Sharing
+from .plots import PlotOptions, precise_clock
 
 
-class ReviewPage(Page):
+class ReviewPage(PlaybackPage):
     """Opens at once, and fills in as the recording is read.
 
     `organ` is by default the one that the file was recorded as, or else "heart".
@@ -41,32 +39,30 @@ class ReviewPage(Page):
     """
 
     refreshed = pyqtSignal()
-    menu_asked = pyqtSignal(QPoint)
+    menu_requested = pyqtSignal(QPoint)
     reread_requested = pyqtSignal(Path)
     gestures = (
         ("Click", "Place the playhead, or select a mark or a note"),
         ("Drag", "Measure or select; move a selected mark or its edge"),
         ("Right-click", "Mark what you hear there"),
-        ("Wheel", "Zoom; with Shift, pan"),
+        ("Wheel", WHEEL_GESTURE[0].upper() + WHEEL_GESTURE[1:]),
     )
 
     def __init__(self, library: Library, path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> None:
-        look = Look(envelope=library.settings.envelope, heart_sounds=library.settings.heart_sounds)
-        first = Pane(Path(path).absolute(), organ or recorded_options(Path(path)).get("organ", "heart"), look, reading)
+        options = PlotOptions(envelope=library.settings.envelope, heart_sounds=library.settings.heart_sounds)
+        first = Pane(
+            Path(path).absolute(), organ or recorded_options(Path(path)).get("organ", "heart"), options, reading
+        )
         super().__init__()
-        self._library, self.look, self.pane = library, look, first  # the active one
+        self._library, self.options, self.pane = library, options, first  # the active one
         self.panes: list[Pane] = []
         self.commands: dict[str, QAction] = {}  # by their plain names
-        self.playback, self.sharing = Playback(self), Sharing(self, self.panes, library.settings)
+        self.exporter = RecordingExporter(self, self.panes, library.settings)
         self.warning, self.time, self.looped = WarningBanner(), PlainLabel(role="faint"), False
         self.tools, self._column = row(self.back_button(), spacing=2), column(spacing=4)
         self.lay_out(self.tools, self.warning, (self._column, 1), row(self.listen_bar, None))
-        self.playback.advanced.connect(self._follow)
-        self.playback.ended.connect(self.refresh)
+        configure(self.playback, advanced=self._follow, ended=self.refresh)
         self.listen_bar.toggled.connect(lambda _: self.refresh())
-        self.sharing.message.connect(self.notice.tell)
-        for trouble in (self.sharing.failed, self.playback.problem):
-            trouble.connect(self.notice.warn)
         self._add(first)
 
     def shows(self, path: Path) -> bool:
@@ -77,48 +73,37 @@ class ReviewPage(Page):
             pane.show_site(key)
 
     def enter(self) -> None:
-        self.setFocus()
-        self.catch_up()
+        super().enter()
+        self.reload()
 
     def leave(self) -> None:
-        self.playback.pause()
-        self.listen_bar.button.setChecked(False)
+        super().leave()
         for pane in self.panes:
             pane.sidebar.conclusion.commit()
 
-    def catch_up(self) -> None:
+    def reload(self) -> None:
         for pane in self.panes:
             pane.reload()
 
     def may_close(self) -> bool:
-        return all(map(self._may_let_go, self.panes)) and self._exports_may_stop()
+        return all(map(self._may_close_pane, self.panes)) and self._exports_may_stop()
 
     def shut_down(self) -> None:
         super().shut_down()
-        self.playback.close()
         while self.panes:
-            self.panes.pop().shut()
-
-    def set_theme(self, theme: Theme) -> None:
-        self.look.theme = theme
-        for pane in self.panes:
-            pane.restyle()
-        self._show_roles()
+            self.panes.pop().shut_down()
 
     def compare_with(self, path: Path) -> None:
         """Show `path` under the first recording, in place of any other. A file that cannot be opened is reported."""
-        try:
-            path = Path(path).absolute()
-            pane = open_asking(self, path, partial(Pane, path, self.pane.opened.organ, self.look))
-        except RtpcgError as error:
-            self.notice.warn(str(error))
-            return
+        path, pane = Path(path).absolute(), None
+        with errors_to(self.notice.warn):
+            pane = open_asking(self, path, partial(Pane, path, self.pane.opened.organ, self.options))
         if pane is None:
             return
         if len(self.panes) > 1:
             self.remove(self.panes[1])
         if len(self.panes) > 1:
-            pane.shut()
+            pane.shut_down()
             return
         pane.set_range(0, self.pane.cursors.span)
         self._add(pane)
@@ -129,30 +114,33 @@ class ReviewPage(Page):
 
     def ask_for_patient(self) -> None:
         """A take's patient is that of its whole exam. Any other recording's is one of its edits, and can be undone."""
-        self.catch_up()
+        self.reload()
         pane, origin = self.pane, self.pane.origin
-        seen = Details(origin.subject, None if origin.exam else pane.opened.editor.edits.site, origin.examiner)
+        seen = Assignment(origin.subject, None if origin.exam else pane.opened.editor.edits.site, origin.examiner)
 
-        def save(new: Details) -> None:
+        def save(new: Assignment) -> None:
             if origin.exam:
-                assign(origin.exam, new.subject, examiner=new.examiner, seen=seen)
+                assign(origin.exam, *new, seen=seen)
             else:
-                pane.opened.change(lambda edits: replace(edits, **reassigned(edits, new, seen)))
-            self.catch_up()
+                pane.opened.change(lambda edits: replace(edits, **changed_fields(edits, new, seen)))
+            self.reload()
 
-        site = None if origin.exam else origin.site.key if origin.site else ""
+        site = None if origin.exam else origin.assignment.site
         examiner = None if pane.opened.editor.locked else origin.examiner or self._library.settings.examiner
-        what, before = "this whole exam" if origin.exam else "this recording", Details(origin.subject, site, examiner)
+        what, before = (
+            "this whole exam" if origin.exam else "this recording",
+            Assignment(origin.subject, site, examiner),
+        )
         PatientDialog(self, self._library, what, before, save, sites=sites_of(pane.opened.organ))
 
     def remove(self, pane: Pane) -> None:
         """Close one of two recordings, unless the user would rather not lose something."""
-        if not (self._exports_may_stop() and self._may_let_go(pane)):
+        if not (self._exports_may_stop() and self._may_close_pane(pane)):
             return
         self.panes.remove(pane)
         self.activate(self.panes[0])
         self._show_roles()
-        pane.shut()
+        pane.shut_down()
         pane.hide()
         pane.deleteLater()
 
@@ -172,12 +160,8 @@ class ReviewPage(Page):
         else:
             if self.playback.engine is None:
                 self._connect_sound()
-            self.listen_bar.make_audible()
-            self.playback.play(self.pane.cursors.playhead)
+            self.play(self.pane.cursors.playhead)
         self.refresh()
-
-    def save_copy(self, pane: Pane) -> bool:
-        return self.sharing.save_copy(pane.opened) is not None
 
     def redraw(self) -> None:
         for pane in self.panes:
@@ -190,25 +174,21 @@ class ReviewPage(Page):
         self.refreshed.emit()
         self.playback.set_loop((pane.cursors.calipers or (0.0, pane.opened.duration)) if self.looped else None)
         self.listen_bar.listener.channel = pane.opened.channel
-        self.listen_bar.suit(pane.opened.organ)
-        self.notice.hint = self._hint()
-        self.warning.say(mismatch(*(each.origin.subject for each in self.panes)) if len(self.panes) == 2 else "")
+        self.listen_bar.set_organ(pane.opened.organ)
+        self.notice.set_hint(self._hint())
+        upper, lower = (self.panes[at].origin.subject for at in (0, -1))
+        self.warning.show_text(mismatch_warning(upper, lower))
         self._show_time()
 
     def _add(self, pane: Pane) -> None:
         self._column.addWidget(pane, 1)
         self.panes.append(pane)
-        pane.touched.connect(partial(self.activate, pane))
-        pane.touched.connect(self.notice.dismiss)
-        pane.changed.connect(self.refresh)
-        pane.message.connect(self.notice.tell)
-        pane.zoomed.connect(self._match_zoom)
-        pane.sought.connect(self.playback.seek)
+        configure(pane, activated=partial(self.activate, pane), changed=self.refresh, message=self.notice.inform)
+        configure(pane, activated=self.notice.dismiss, zoomed=self._match_zoom, seek_requested=self.playback.seek)
         pane.close_button.clicked.connect(partial(self.remove, pane))
-        pane.view.mark_dropped.connect(partial(editing.move, pane))
-        pane.view.menu_asked.connect(self.menu_asked)
+        configure(pane.view, mark_dropped=partial(pane.edit, editing.move), menu_requested=self.menu_requested)
         for part in (pane.view, pane.sidebar):
-            part.note_opened.connect(partial(editing.write_note, pane))
+            part.note_opened.connect(partial(pane.edit, editing.write_note))
         if pane is self.pane:
             self._connect_sound()
         self._show_roles()
@@ -248,7 +228,7 @@ class ReviewPage(Page):
         if mark := cursors.mark:
             length = f"{mark.kind} at {precise_clock(mark.start, 3)}, {1000 * (mark.end - mark.start):.0f} ms long"
             return f"{length}. Drag it or its edges; 1 or 2 relabels it; Delete removes it."
-        if cursors.heard:
+        if cursors.sign_mark:
             return "Delete removes this mark of yours."
         if cursors.note:
             return "N rewords this note; Delete removes it."
@@ -257,32 +237,25 @@ class ReviewPage(Page):
         marking = "Click a mark to change it; 1 or 2 adds one at the playhead. " if opened.editable else ""
         return f"Drag to measure or to mark; the wheel zooms. {marking}N adds a note."
 
-    def _may_let_go(self, pane: Pane) -> bool:
+    def _may_close_pane(self, pane: Pane) -> bool:
         pane.sidebar.conclusion.commit()
         editor = pane.opened.editor
         editor.save()
         while editor.unsaved:
             text = f"Your edits of {pane.opened.path.name} are not saved. {editor.problem}"
-            answer = self._ask(text, QMessageBox.Save | QMessageBox.Discard | QMessageBox.Cancel)
+            answer = self._ask(text, {QMessageBox.Save: "Save a copy…", QMessageBox.Discard: ""})
             if answer != QMessageBox.Save:
                 return bool(answer == QMessageBox.Discard)
-            if self.save_copy(pane):
+            if self.exporter.save_copy(pane.opened):
                 break
         return True
 
     def _exports_may_stop(self) -> bool:
         question = "An export is still being written. Give it up?"
-        if self.sharing.busy and self._ask(question, QMessageBox.Abort | QMessageBox.Cancel) != QMessageBox.Abort:
+        if self.exporter.busy and self._ask(question, {QMessageBox.Abort: ""}) != QMessageBox.Abort:
             return False
-        self.sharing.cancel()
+        self.exporter.cancel()
         return True
 
-    def _ask(self, text: str, buttons: QMessageBox.StandardButtons) -> int:
-        box = QMessageBox(QMessageBox.Warning, "rtpcg", "", buttons, self)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setText(printable(text))
-        if save := box.button(QMessageBox.Save):
-            save.setText("Save a copy…")
-        answer = box.exec()
-        box.deleteLater()
-        return answer
+    def _ask(self, text: str, buttons: dict[QMessageBox.StandardButton, str]) -> int:
+        return message_box(self, QMessageBox.Warning, "rtpcg", printable(text), buttons).exec()

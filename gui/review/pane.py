@@ -1,25 +1,26 @@
 """One recording on the page: its heading, overview, plots and sidebar, and where the view lies."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from PyQt5.QtCore import Qt, QTimer, pyqtSignal
+from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
-from PyQt5.QtWidgets import QComboBox, QSizePolicy, QToolButton, QWidget
+from PyQt5.QtWidgets import QSizePolicy, QToolButton, QWidget
 
 from rtpcg.ecg.wording import undeclared
-from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.organs import ORGANS, organ_named
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.origin import origin_of
+from rtpcg.records.review.editor import Editor
 from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import OpenedRecording
 
-from ..widgets.controls import Card, column, row, slot
+from ..widgets.controls import Card, column, combo_box, configure, errors_to, row, select, set_style, slot, timer
 from ..widgets.labels import PlainLabel, SimulatedBanner, Title
 from .cursors import Cursors
 from .overview import Overview
-from .plots import SCALE_AROUND_S, Look
+from .plots import SCALE_AROUND_S, PlotOptions
 from .sidebar import Sidebar
 from .view import View
 
@@ -30,44 +31,38 @@ _LEAD = 0.05  # of the view: where the playhead is put when a page turns
 
 
 class Pane(QWidget):
-    touched = pyqtSignal()
+    activated = pyqtSignal()
     changed = pyqtSignal()  # anything that the page's controls depend on
     zoomed = pyqtSignal(float)
-    sought = pyqtSignal(float)
+    seek_requested = pyqtSignal(float)
     message = pyqtSignal(str)
 
-    def __init__(self, path: Path, organ: str, look: Look, reading: Reading = AS_STATED) -> None:
+    def __init__(self, path: Path, organ: str, options: PlotOptions, reading: Reading = AS_STATED) -> None:
         opened = OpenedRecording(path, organ, reading=reading)
         super().__init__()
-        self.opened, self.look = opened, look
-        self.origin, self._origin_edits = origin_of(opened.path), opened.editor.edits
+        self.opened, self._read_s = opened, 0.0
+        self._read_origin()
         if self.origin.channel is not None:
             opened.choose_channel(self.origin.channel)
         self.cursors = Cursors(span=min(organ_named(organ).looks.span_s, self._widest))
-        self.view, self.overview = View(opened, self.cursors, look), Overview(opened, self.cursors, look)
-        self.sidebar = Sidebar(self._conclude)
-        self.title = Title(pixels=14)
-        self.banner = SimulatedBanner()
-        self.warning = PlainLabel(wrap=True, role="warning")
-        self.organ, self.channel, self.close_button = QComboBox(), QComboBox(), QToolButton()
+        self.view, self.overview = View(opened, self.cursors, options), Overview(opened, self.cursors)
+        self.sidebar = configure(Sidebar(self._conclude), note_chosen=self.go_to_note)
+        self.title, self.banner = Title(pixels=14), SimulatedBanner()
+        self.warning = PlainLabel(wrap=True, role="warning", margin=3)
+        self.organ = combo_box({name: name.capitalize() for name in ORGANS})
+        self.channel = combo_box({n: self.origin.channel_name(n) for n in opened.traces.sound_channels})
+        self.close_button = configure(QToolButton(), text="Close")
         self._lay_out()
-        for part in (self.view, self.overview):
-            part.touched.connect(self.touched)
-            part.range_asked.connect(self.show_range)
-        self.view.zoom_asked.connect(self.zoom)
-        self.view.clicked.connect(self.seek)
-        self.view.measured.connect(self.refresh)
-        self.view.resized.connect(self.draw)
-        self.sidebar.note_chosen.connect(self.go_to_note)
-        self.sidebar.conclusion.overtaken.connect(self.message)
-        self.touched.connect(slot(self.sidebar.conclusion.commit))
-        self.organ.activated.connect(lambda index: self.set_organ([*ORGANS][index]))
-        self.channel.activated.connect(lambda index: self.set_channel(self.opened.traces.sound_channels[index]))
-        self._read_s = 0.0
-        self._loading = QTimer(self)
-        self._loading.timeout.connect(self._poll)
-        self._loading.start(_LOADING_MS)
-        self.restyle()
+        configure(self.view, activated=self.activated, clicked=self.seek, measured=self.refresh, resized=self.draw)
+        configure(self.view, zoom_requested=self.zoom, pan_requested=self.pan, problem=self.message)
+        configure(self.overview, activated=self.activated, range_requested=self.show_range)
+        self.sidebar.conclusion.conflict.connect(self.message)
+        self.activated.connect(slot(self.sidebar.conclusion.commit))
+        self.organ.activated.connect(lambda: self.set_organ(self.organ.currentData()))
+        self.channel.activated.connect(lambda: self.set_channel(self.channel.currentData()))
+        self._loading = timer(self, _LOADING_MS, self._poll)
+        self._loading.start()
+        self.draw()
 
     @property
     def loading(self) -> bool:
@@ -77,9 +72,14 @@ class Pane(QWidget):
     def _widest(self) -> float:
         return max(self.opened.duration, _NARROWEST_S)
 
+    def edit(self, change: Callable[..., object], *arguments: object) -> None:
+        """Call `change` with this pane and the `arguments`, and show what came of it."""
+        change(self, *arguments)
+        self.draw()
+
     def reload(self) -> None:
-        self.opened.reload()
-        self.origin = origin_of(self.opened.path, self.opened.editor.edits)
+        self.opened.use_editor(Editor.reload)
+        self._read_origin()
         self.draw()
 
     def show_site(self, key: str) -> None:
@@ -89,30 +89,27 @@ class Pane(QWidget):
                 self.opened.choose_channel(channel)
         self.draw()
 
-    def shut(self) -> None:
+    def shut_down(self) -> None:
         self._loading.stop()
         self.view.resized.disconnect()
+        self.view.spectrogram_job.cancel()
         self.overview.hide()
         self.opened.close()
 
-    def restyle(self) -> None:
-        self.view.restyle()
-        self.sidebar.set_theme(self.look.theme)
-        self.draw()
-
     def show_role(self, *, active: bool, compared: bool) -> None:
-        theme = self.look.theme
-        lit = f"background: {theme.selected}; border-radius: 4px" if active and compared else ""
-        self.title.setStyleSheet(f"{lit}; padding: 3px".lstrip("; "))
+        set_style(self.title, "active", active and compared)
         self.close_button.setVisible(compared)
         self.overview.setFixedHeight(24 if compared else 36)
         self.sidebar.compact = compared
         self.draw()
 
     def draw(self) -> None:
-        """Everything, after the recording, the look or the size has changed."""
+        """Everything, after the recording, the options or the size has changed."""
         if self.opened.busy and not self.loading:  # an edit has the findings worked out again
             self._loading.start()
+        if self._origin_edits is not self.opened.editor.edits:
+            self._read_origin()
+        self.opened.exam_conclusion = self.origin.exam_conclusion
         self.overview.draw()
         self.view.draw(self.opened)
         self.refresh()
@@ -120,20 +117,21 @@ class Pane(QWidget):
     def refresh(self) -> None:
         """All but the traces."""
         opened, cursors = self.opened, self.cursors
-        if (mark := cursors.mark) and not self.view.held and mark not in opened.sounds_between(mark.start, mark.end):
+        if (
+            (mark := cursors.mark)
+            and not self.view.dragging
+            and mark not in opened.sounds_between(mark.start, mark.end)
+        ):
             cursors.mark = None
         if cursors.note not in opened.notes:
             cursors.note = None
-        if cursors.heard not in opened.heard or cursors.mark or cursors.note:
-            cursors.heard = None
-        if self._origin_edits is not opened.editor.edits:
-            self.origin, self._origin_edits = origin_of(opened.path, opened.editor.edits), opened.editor.edits
+        if cursors.sign_mark not in opened.sign_marks or cursors.mark or cursors.note:
+            cursors.sign_mark = None
         self.title.setText(" · ".join(filter(None, (self.origin.title(opened.channel), opened.path.name))))
         self.sidebar.show_recording(opened, cursors.note, self.origin.site_on(opened.channel))
-        self.channel.setCurrentIndex(opened.traces.sound_channels.index(opened.channel))
-        self.organ.setCurrentIndex([*ORGANS].index(opened.organ))
-        self.warning.setText(warning := self._warning())
-        self.warning.setVisible(bool(warning))
+        select(self.channel, opened.channel)
+        select(self.organ, opened.organ)
+        self.warning.show_text(self._warning())
         self.view.draw_cursors()
         self.overview.update()
         self.changed.emit()
@@ -145,7 +143,7 @@ class Pane(QWidget):
             self.zoomed.emit(self.cursors.span)
 
     def set_range(self, start: float, span: float) -> None:
-        """Like `show_range`, and unheard by the other pane. The span may exceed a recording that is the shorter."""
+        """As `show_range`, without `zoomed`. The span may exceed a recording that is the shorter."""
         self.cursors.span = span
         self.cursors.start = max(min(start, self._widest - span), 0.0)
         self.view.draw(self.opened)
@@ -157,8 +155,7 @@ class Pane(QWidget):
         if anchor is None:
             in_view = cursors.start < cursors.playhead < cursors.end
             anchor = cursors.playhead if in_view else cursors.start + cursors.span / 2
-        span = min(max(cursors.span * factor, _NARROWEST_S), max(self._widest, cursors.span))
-        self.show_range(anchor - (anchor - cursors.start) * span / cursors.span, span)
+        self.show_range(*cursors.zoomed(factor, anchor, _NARROWEST_S, max(self._widest, cursors.span)))
 
     def fit(self) -> None:
         """Fill the view with the selection, or with the whole recording."""
@@ -176,28 +173,27 @@ class Pane(QWidget):
         """Move the playhead, and the view if it has to."""
         cursors = self.cursors
         cursors.playhead = min(max(time, 0.0), self.opened.duration)
-        if not cursors.start <= cursors.playhead <= cursors.end:
+        if cursors.playhead not in cursors:
             self.show_range(cursors.playhead - cursors.span / 2, cursors.span)
-        self.sought.emit(cursors.playhead)
+        self.seek_requested.emit(cursors.playhead)
         self.refresh()
 
     def follow(self, time: float) -> None:
         """Playback has reached `time`. The page turns, unless the user has moved the view elsewhere."""
         cursors = self.cursors
-        was_in_view = cursors.start <= cursors.playhead <= cursors.end
-        cursors.playhead = time
-        if was_in_view and not cursors.start <= time <= cursors.end and not self.view.held:
+        was_in_view, cursors.playhead = cursors.playhead in cursors, time
+        if was_in_view and time not in cursors and not self.view.dragging:
             self.show_range(time - _LEAD * cursors.span, cursors.span)
         self.view.draw_cursors()
         self.overview.update()
 
     def go_to_note(self, note: Note) -> None:
-        self.touched.emit()
+        self.activated.emit()
         self.cursors.note, self.cursors.mark = note, None
         self.seek(note.time)
 
     def set_channel(self, channel: int) -> None:
-        self.touched.emit()
+        self.activated.emit()
         self.opened.choose_channel(channel)
         self.draw()
 
@@ -206,29 +202,29 @@ class Pane(QWidget):
         self.set_channel(channels[(channels.index(self.opened.channel) + 1) % len(channels)])
 
     def set_organ(self, organ: str) -> None:
-        self.touched.emit()
+        self.activated.emit()
         before = self.opened
         if organ != before.organ:
-            try:
-                self.opened = self.view.opened = self.overview.opened = OpenedRecording(
-                    before.path, organ, before.editor, before.reading
-                )
-            except RtpcgError as error:
-                self.message.emit(str(error))
-            else:
-                self.opened.choose_channel(before.channel)
+            with errors_to(self.message.emit):
+                opened = OpenedRecording(before.path, organ, before.editor, before.reading)
+                self.opened = self.view.opened = self.overview.opened = opened
+                opened.choose_channel(before.channel)
                 before.close()
                 self._read_s = 0.0
                 self._loading.start()
         self.draw()
 
     def mousePressEvent(self, _: QMouseEvent | None) -> None:
-        self.touched.emit()
+        self.activated.emit()
+
+    def _read_origin(self) -> None:
+        self._origin_edits = self.opened.editor.edits
+        self.origin = origin_of(self.opened.path, self._origin_edits)
 
     def _conclude(self, seen: Conclusion, own: Conclusion) -> Conclusion:
         channel = self.opened.channel
         self.opened.change(lambda edits: edits.with_conclusion(own.merged(seen, edits.conclusion_on(channel)), channel))
-        self.refresh()
+        self.draw()
         return self.opened.editor.edits.conclusion_on(channel)
 
     def _poll(self) -> None:
@@ -259,21 +255,14 @@ class Pane(QWidget):
         return self.opened.problem or " ".join(undeclared(analysis.channels if analysis else (), _NAME_THE_ECG))
 
     def _lay_out(self) -> None:
-        self.warning.setMargin(3)
         self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)
-        self.organ.addItems(organ.capitalize() for organ in ORGANS)
-        self.channel.addItems(map(self.origin.channel_name, self.opened.traces.sound_channels))
-        self.close_button.setText("Close")
         heading = row((self.title, 1), self.banner, spacing=4)
         for control, name in (
             (self.channel, "Channel (C)"),
             (self.organ, "Listen as a heart or a lung (H)"),
             (self.close_button, "Close this recording"),
         ):
-            control.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            control.setToolTip(name)
-            control.setAccessibleName(name)
-            heading.addWidget(control)
+            heading.addWidget(configure(control, focusPolicy=Qt.FocusPolicy.NoFocus, toolTip=name, accessibleName=name))
         plots = column(heading, self.warning, self.overview, (self.view, 1), spacing=3, margin=5)
         self.setLayout(row((Card(plots), 1), self.sidebar, spacing=8))
         self.banner.setVisible(self.opened.simulated)

@@ -14,54 +14,52 @@ from rtpcg.records.review.edits import Note
 from rtpcg.records.review.opened import SHORTEST_MARK_S, OpenedRecording
 from rtpcg.results import Sound
 
-from .cursors import LABEL_ROW_PIXELS, Cursors
-from .plots import DETAIL_S, Look, Plots
-
-_GRIP_PIXELS = 4
-_NOTCH = 120  # of a wheel, in Qt's units
-_ZOOM_A_NOTCH = 1.25
-_PAN_A_NOTCH = 0.1  # of the view
+from ..widgets.marks import LABEL_ROW_PIXELS
+from ..widgets.viewport import GRIP_PIXELS, follow_wheel
+from .cursors import Cursors
+from .plots import DETAIL_S, PlotOptions, Plots
 
 _Drag = Callable[[float], None]
 
 
 class View(Plots):
-    touched = pyqtSignal()
+    activated = pyqtSignal()
     clicked = pyqtSignal(float)
-    range_asked = pyqtSignal(float, float)  # start and span
-    zoom_asked = pyqtSignal(float, float)  # a factor on the span, and the time that stays in place
+    pan_requested = pyqtSignal(float)  # a share of the span
+    zoom_requested = pyqtSignal(float, float)  # a factor on the span, and the time that stays in place
     measured = pyqtSignal()
     mark_dropped = pyqtSignal(Sound, Sound)  # as it was, and where it was let go
     note_opened = pyqtSignal()
-    menu_asked = pyqtSignal(QPoint)
+    menu_requested = pyqtSignal(QPoint)
 
-    def __init__(self, opened: OpenedRecording, cursors: Cursors, look: Look) -> None:
-        super().__init__(cursors, look)
+    def __init__(self, opened: OpenedRecording, cursors: Cursors, options: PlotOptions) -> None:
+        super().__init__(cursors, options)
         self.opened = opened
         self._pressed_at = QPoint()
         self._drag: _Drag | None = None
         self._moved = False
-        self._held: Sound | None = None
+        self._dragged_mark: Sound | None = None
 
     @property
-    def held(self) -> bool:
+    def dragging(self) -> bool:
         """A mouse button is down, so the view must not move by itself."""
         return self._drag is not None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.touched.emit()
+        self.activated.emit()
         if self._drag:
             return
-        self._pressed_at, self._moved, self._held = event.pos(), False, None
+        self._pressed_at, self._moved, self._dragged_mark = event.pos(), False, None
         if event.button() == Qt.MouseButton.MiddleButton:
-            self._drag = self._pan_from(event.x())
+            grabbed = self.time_at(event.x())
+            self._drag = lambda x: self.pan_requested.emit((grabbed - self.time_at(x)) / self.cursors.span)
         elif event.button() == Qt.MouseButton.LeftButton:
-            self._drag = self._take_hold(event.pos())
+            self._drag = self._start_drag(event.pos())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._drag is None:
             self.viewport().setCursor(self._pointer_at(event.pos()))
-        elif self._moved or abs(event.x() - self._pressed_at.x()) >= _GRIP_PIXELS:
+        elif self._moved or abs(event.x() - self._pressed_at.x()) >= GRIP_PIXELS:
             self._moved = True
             self._drag(event.x())
             self.draw_cursors()
@@ -73,8 +71,8 @@ class View(Plots):
         if not self._moved:
             if event.button() == Qt.MouseButton.LeftButton:
                 self._select_at(event.pos())
-        elif self._held and self.cursors.mark:
-            self.mark_dropped.emit(self._held, self.cursors.mark)
+        elif self._dragged_mark and self.cursors.mark:
+            self.mark_dropped.emit(self._dragged_mark, self.cursors.mark)
         elif event.button() == Qt.MouseButton.LeftButton:
             if self.cursors.calipers and self.cursors.calipers[1] - self.cursors.calipers[0] < 0.001:
                 self.cursors.calipers = None
@@ -88,41 +86,33 @@ class View(Plots):
             self.mousePressEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        self.touched.emit()
+        self.activated.emit()
         calipers = self.cursors.calipers
         if not (calipers and calipers[0] <= self.time_at(event.x()) <= calipers[1]):
             self._select_at(event.pos())
-        self.menu_asked.emit(event.globalPos())
+        self.menu_requested.emit(event.globalPos())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        across, up = event.angleDelta().x() / _NOTCH, event.angleDelta().y() / _NOTCH
-        if abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            notches = max(across, up, key=abs)
-            self.range_asked.emit(self.cursors.start - notches * _PAN_A_NOTCH * self.cursors.span, self.cursors.span)
-        else:
-            self.zoom_asked.emit(_ZOOM_A_NOTCH**-up, self.time_at(event.position().x()))
+        at = self.time_at(event.position().x())
+        follow_wheel(event, self.pan_requested.emit, lambda factor: self.zoom_requested.emit(factor, at))
 
-    def _inside(self, x: float) -> float:
+    def _clamped_time(self, x: float) -> float:
         return min(max(self.time_at(x), 0.0), self.opened.duration)
-
-    def _near(self, x: float, time: float) -> bool:
-        return abs(x - self.x_of(time)) <= _GRIP_PIXELS
 
     def _mark_at(self, x: float) -> Sound | None:
         if self.cursors.span > DETAIL_S:
             return None
-        near = self.opened.sounds_between(self.time_at(x - _GRIP_PIXELS), self.time_at(x + _GRIP_PIXELS))
+        near = self.opened.sounds_between(self.time_at(x - GRIP_PIXELS), self.time_at(x + GRIP_PIXELS))
         return min(near, key=lambda sound: abs(sound.centre - self.time_at(x)), default=None)
 
     def _note_at(self, point: QPoint) -> Note | None:
         return next((note for box, note in self.layers[0].note_boxes if box.contains(point)), None)
 
     def _select_at(self, point: QPoint) -> None:
-        note = self.cursors.note = self._note_at(point)
-        own = (mark for box, mark in self.layers[0].heard_boxes if box.contains(point) and not note)
-        self.cursors.heard = next(own, None)
-        self.cursors.mark = None if note or self.cursors.heard else self._mark_at(point.x())
-        self.clicked.emit(note.time if note else self._inside(point.x()))
+        note = self._note_at(point)
+        own = next((mark for box, mark in self.layers[0].sign_mark_boxes if box.contains(point) and not note), None)
+        self.cursors.select(None if note or own else self._mark_at(point.x()), note, own)
+        self.clicked.emit(note.time if note else self._clamped_time(point.x()))
 
     def _movable_at(self, point: QPoint) -> tuple[Sound, str] | None:
         """The mark that a drag from here would change, and which part of it: "start", "end" or "both"."""
@@ -132,7 +122,7 @@ class View(Plots):
         if mark != self.cursors.mark:
             return None
         left, right = self.x_of(mark.start), self.x_of(mark.end)
-        grip = min(_GRIP_PIXELS, (right - left) / 4)
+        grip = min(GRIP_PIXELS, (right - left) / 4)
         return mark, "start" if point.x() <= left + grip else "end" if point.x() >= right - grip else "both"
 
     def _pointer_at(self, point: QPoint) -> Qt.CursorShape:
@@ -140,20 +130,19 @@ class View(Plots):
             return Qt.CursorShape.PointingHandCursor
         if movable := self._movable_at(point):
             return Qt.CursorShape.OpenHandCursor if movable[1] == "both" else Qt.CursorShape.SizeHorCursor
-        on_caliper = any(self._near(point.x(), time) for time in self.cursors.calipers or ())
+        on_caliper = self.cursors.opposite_caliper(point.x(), self.x_of) is not None
         return Qt.CursorShape.SizeHorCursor if on_caliper else Qt.CursorShape.CrossCursor
 
-    def _take_hold(self, point: QPoint) -> _Drag:
+    def _start_drag(self, point: QPoint) -> _Drag:
         if movable := self._movable_at(point):
-            self._held = movable[0]
+            self._dragged_mark = movable[0]
             return self._move_mark(*movable, self.time_at(point.x()))
-        anchor = self._inside(point.x())
-        if calipers := self.cursors.calipers:
-            anchor = next((other for one, other in (calipers, calipers[::-1]) if self._near(point.x(), one)), anchor)
+        opposite = self.cursors.opposite_caliper(point.x(), self.x_of)
+        anchor = self._clamped_time(point.x()) if opposite is None else opposite
 
         def measure(x: float) -> None:
-            self.cursors.calipers = min(anchor, self._inside(x)), max(anchor, self._inside(x))
-            self.cursors.mark = self.cursors.note = self.cursors.heard = None
+            self.cursors.calipers = min(anchor, self._clamped_time(x)), max(anchor, self._clamped_time(x))
+            self.cursors.select()
 
         return measure
 
@@ -172,7 +161,3 @@ class View(Plots):
             self.cursors.mark, self.cursors.note = replace(mark, start=start, end=end), None
 
         return move
-
-    def _pan_from(self, taken_x: float) -> _Drag:
-        taken_at = self.time_at(taken_x)
-        return lambda x: self.range_asked.emit(self.cursors.start + taken_at - self.time_at(x), self.cursors.span)

@@ -2,45 +2,39 @@
 
 from collections.abc import Callable
 
-from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtWidgets import QLabel, QLineEdit, QTextBrowser
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QTextBrowser
 
-from rtpcg.errors import RtpcgError
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.note import AUTOMATIC, RECORDINGS, ClinicalNote, Line
 
 from ..widgets.conclusion_form import ConclusionForm
-from ..widgets.controls import Button, Card, Scroller, boxed, column, row, slot
+from ..widgets.controls import Button, Card, Scroller, boxed, column, configure, errors_to, line_edit, row, slot
 from ..widgets.labels import Heading
 from ..widgets.text_box import TextBox
-from ..widgets.theme import Theme
-from .rich_text import lines_html, note_html
+from ..widgets.theme import current_theme
+from .rich_text import LinesLabel, note_html
 
 
 class NotePane(Card):
-    problem = pyqtSignal(str)
+    not_saved = pyqtSignal(str)
     saved = pyqtSignal(Exam)
 
     def __init__(self, exam: Exam, examiner: str) -> None:
-        super().__init__()
-        self._folder = exam.folder
+        super().__init__(width=390)
+        self._folder, self._html = exam.folder, ""
         self.form, self.notes = ConclusionForm(self._save_conclusion), TextBox("Notes", "History and circumstances", 1)
-        self.singles_heading, self.singles = Heading(RECORDINGS), QLabel()
-        self.text, self.author = QTextBrowser(), QLineEdit(examiner)
+        self.singles_heading, self.singles = Heading(RECORDINGS), LinesLabel()
+        self.text = configure(QTextBrowser(), accessibleName="The final note")
+        self.author = line_edit("Author of the addendum", examiner, placeholderText="Your name")
         self.addendum = TextBox("Addendum", "A later change or addition", 2)
         self.add = Button("Add addendum", "plus", self._add_addendum)
-        self.singles.setTextFormat(Qt.TextFormat.RichText)
-        self.singles.setWordWrap(True)
-        self.text.setAccessibleName("The final note")
-        self.author.setPlaceholderText("Your name")
-        self.author.setAccessibleName("Author of the addendum")
         parts = (self.form, 3), self.singles_heading, self.singles, Heading("Notes"), (self.notes, 1)
         self.draft = Scroller(column(*parts, spacing=4, margin=8))
         self.final = boxed(column((self.text, 1), self.addendum, row((self.author, 1), self.add), margin=8))
         self.setLayout(column(self.draft, self.final, margin=2))
-        self.form.overtaken.connect(self.problem)
-        self.notes.paused.connect(slot(self._save_notes))
+        self.notes.typing_paused.connect(slot(self._save_notes))
         self.show_exam(exam)
 
     def show_exam(self, exam: Exam) -> None:
@@ -55,17 +49,13 @@ class NotePane(Card):
         if not self.notes.unsaved:
             self.notes.show_stored(exam.notes)
 
-    def show_note(self, note: ClinicalNote | None, timed_notes: list[tuple[str, str]], theme: Theme) -> None:
+    def show_note(self, note: ClinicalNote | None, timed_notes: list[tuple[str, str]]) -> None:
         lines = [*note.section(RECORDINGS), *(Line(*each, "typed") for each in timed_notes)] if note else []
-        self.singles.setText(lines_html(lines, theme))
+        self.singles.show_lines(lines)
         for part in (self.singles_heading, self.singles):
             part.setVisible(bool(lines))
-        if (
-            note
-            and not self.final.isHidden()
-            and (html := note_html(note, theme, AUTOMATIC)) != self.text.property("shown")
-        ):
-            self.text.setProperty("shown", html)  # setting the same again would scroll it to the top
+        if note and not self.final.isHidden() and (html := note_html(note, current_theme(), AUTOMATIC)) != self._html:
+            self._html = html  # setting the same again would scroll it to the top
             self.text.setHtml(html)
 
     def commit(self) -> bool:
@@ -89,10 +79,8 @@ class NotePane(Card):
                 bar.setValue(bar.maximum())
 
     def _save(self, change: Callable[[Exam], None]) -> Exam | None:
-        try:
+        with errors_to(lambda why: self.not_saved.emit(f"NOT saved. {why}")):
             change(exam := Exam.load(self._folder))
-        except RtpcgError as error:
-            self.problem.emit(f"NOT saved. {error}")
-            return None
-        self.saved.emit(exam)
-        return exam
+            self.saved.emit(exam)
+            return exam
+        return None

@@ -4,46 +4,42 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PyQt5.QtWidgets import QMenu
-
 from rtpcg.errors import RtpcgError
 from rtpcg.records.catalogue.visits import previous_exam
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.note import RECORDINGS, note_of
-from rtpcg.records.origin import assign, local_time, when
+from rtpcg.records.origin import Assignment, assign, local_time, when
 from rtpcg.records.results import SIMULATED, Results
 from rtpcg.records.sites import Site
-from rtpcg.records.sketches import Sketched, sketch_exam
-from rtpcg.records.subject import NOBODY, mismatch
+from rtpcg.records.subject import NOBODY, mismatch_warning
+from rtpcg.records.thumbnails import VisitPreview, preview_exam
 
 from ..exam.start import SITE_GROUPS
 from ..library import Library
-from ..patients.dialog import Details, PatientDialog
-from ..review.playback import Playback
-from ..widgets.controls import Button, column, row
+from ..patients.dialog import PatientDialog
+from ..widgets.controls import Button, column, configure, row
 from ..widgets.job import Job
 from ..widgets.labels import SimulatedBanner, Title, WarningBanner
-from ..widgets.page import Page, add_command
-from ..widgets.theme import LIGHT, Theme
+from ..widgets.page import PlaybackPage
+from .exports import NoteExporter
 from .finalise import FinaliseDialog
 from .note_pane import NotePane
 from .recordings import Recordings
-from .sharing import NoteSharing
 from .site_card import SiteCard
 
 _HINT = "Click a strip to hear it. Automatic findings are no diagnosis."
-_NOTE_PIXELS = 390
+_UNSAVED = "unsaved"  # the topic of a notice that the next successful save ends
 
 
-class VisitPage(Page):
+class VisitPage(PlaybackPage):
     """Raises RtpcgError for a folder that is not an exam."""
 
     def __init__(self, library: Library, folder: Path) -> None:
         exam = Exam.load(folder)
         super().__init__()
-        self.exam, self._library, self._theme = exam, library, LIGHT
-        self.own: Sketched | None = None
-        self.other: Sketched | None = None
+        self.exam, self._library = exam, library
+        self.own: VisitPreview | None = None
+        self.other: VisitPreview | None = None
         self.playing: SiteCard | None = None
         self._earlier: Path | None = None
         self._chosen = False  # the earlier visit was named, and is not simply the previous one
@@ -51,10 +47,11 @@ class VisitPage(Page):
         self.title, self.subtitle = Title(pixels=16), Title(pixels=12, bold=False, role="faint")
         self.banner, self.warning = SimulatedBanner(), WarningBanner()
         self.note, self.recordings = NotePane(exam, library.settings.examiner), Recordings()
-        self.playback, self._loading, self._loading_other = Playback(self), Job(self), Job(self)
+        self._loading = Job(self, self._on_loaded, self._on_failed)
+        self._loading_other = Job(self, self._on_other_loaded, self.notice.warn)
         self._add_commands()
         self._connect()
-        self.notice.hint = _HINT
+        self.notice.set_hint(_HINT)
         self.recordings.show_text("Analysing…")
         self._show_exam(exam)
 
@@ -77,15 +74,14 @@ class VisitPage(Page):
         before = self.playing
         self.playback.pause()
         self._on_ended()
-        if card and card is not before and card.sketch and card.site.path and card.site.result:
+        if card and card is not before and card.thumbnail and card.site.path and card.site.result:
             self.playback.open(card.site.path)
-            self.listen_bar.suit(card.site.organ)
+            self.listen_bar.set_organ(card.site.organ)
             self.play_from(self.playback.engine)
             self.listen_bar.listener.channel = card.site.result.channel
-            self.listen_bar.make_audible()
-            self.playback.play(card.sketch.start)
+            self.play(card.thumbnail.start)
             self.playing = card
-            card.show_playhead(card.sketch.start)
+            card.show_playhead(card.thumbnail.start)
             self.recordings.ensureWidgetVisible(card, 0, 0)
 
     def enter(self) -> None:
@@ -96,44 +92,42 @@ class VisitPage(Page):
 
     def leave(self) -> None:
         self.note.commit()
-        self.toggle_play(None)
-        self.listen_bar.button.setChecked(False)
+        super().leave()
+        self._on_ended()
 
-    def catch_up(self) -> None:
+    def reload(self) -> None:
         takes = self.exam.sites, self.exam.takes
         if self._read_exam() and takes != (self.exam.sites, self.exam.takes):
             self._analyse()
 
     def may_close(self) -> bool:
-        """Text that cannot be saved, or an addendum that was not added, holds the page open once."""
+        """Text that cannot be saved, or an addendum that was not added, keeps the page open once."""
         saved, boxes = self.note.commit(), (self.note.form.words, self.note.notes, self.note.addendum)
         warned, self._warned_of = self._warned_of, tuple(box.toPlainText() for box in boxes)
         if (saved and not self.note.addendum.toPlainText().strip()) or warned == self._warned_of:
             return True
         if saved:
-            self.notice.warn("Your addendum is NOT saved. Press Add addendum, or leave again to discard it.")
+            self._warn_unsaved("Your addendum is NOT saved. Press Add addendum, or leave again to discard it.")
         return False
 
     def shut_down(self) -> None:
         for job in (self._loading, self._loading_other):
             job.cancel()
         super().shut_down()
-        self.playback.close()
 
-    def set_theme(self, theme: Theme) -> None:
-        self._theme = theme
+    def redraw(self) -> None:
         self._show_recordings()
         self._show_exam(self.exam)
 
     def _add_commands(self) -> None:
-        menu, export, self._more = self.add_menu("Visit"), self.add_menu("Export"), QMenu("Record more", self)
-        add = partial(add_command, self, menu)
-        self.sharing = NoteSharing(self, export, self._current)
+        menu, export = self.add_menu("Visit"), self.add_menu("Export")
+        add = menu.add
+        self.exporter = NoteExporter(self, export, self._current)
         self.finalise = add("Finalise the note…", "Ctrl+Return Ctrl+Enter", self._finalise)
         self.patient = add("Patient and examiner…", "Ctrl+U", self._ask_for_patient)
         self.previous = add("Show the previous visit", "V", self._load_other, False)
         self.next_patient = add("Next patient", "Ctrl+N", partial(self.exam_requested.emit, NOBODY))
-        menu.addMenu(self._more)
+        self._more = configure(menu.add_submenu("Record more"), aboutToShow=self._offer_sites)
         add("Play the next site", ".", partial(self._play_next, 1))
         add("Play the previous site", ",", partial(self._play_next, -1))
         add("Play or stop", "Space", lambda: self.toggle_play(None) if self.playing else self._play_next(1))
@@ -142,39 +136,33 @@ class VisitPage(Page):
         self.finalise_button = Button("Finalise", "lock-outline", self.finalise, role="primary")
         self.next_button = Button("Next patient", "account-plus-outline", self.next_patient, role="primary")
         self.more_button = Button("Record more", "plus", self._more, role="flat")
-        self.note.setFixedWidth(_NOTE_PIXELS)
+        edit = Button("", "pencil-outline", self.patient, role="flat")
+        heading = self.back_button(), column(self.title, self.subtitle, spacing=0), edit
+        exports = (
+            Button("Copy", "content-copy", self.exporter.copy),
+            Button("Print", "printer-outline", self.exporter.print),
+            Button("Export", "export-variant", export),
+        )
+        previous = Button("Previous visit", "history", self.previous, role="flat")
         self.lay_out(
-            row(
-                self.back_button(),
-                column(self.title, self.subtitle, spacing=0),
-                Button("", "pencil-outline", self.patient, role="flat"),
-                None,
-                Button("Copy", "content-copy", self.sharing.copy),
-                Button("Print", "printer-outline", self.sharing.print),
-                Button("Export", "export-variant", export),
-                self.finalise_button,
-                self.next_button,
-            ),
+            row(*heading, None, *exports, self.finalise_button, self.next_button),
             self.banner,
             self.warning,
             (row(self.note, (self.recordings, 1), spacing=8), 1),
-            row(
-                self.listen_bar, None, self.more_button, Button("Previous visit", "history", self.previous, role="flat")
-            ),
+            row(self.listen_bar, None, self.more_button, previous),
         )
 
     def _connect(self) -> None:
         self._library.changed.connect(self._find_previous)
-        self._loading.done.connect(self._on_loaded)
-        self._loading.failed.connect(self._on_failed)
-        self._loading_other.done.connect(self._on_other_loaded)
-        self._more.aboutToShow.connect(self._offer_sites)
-        self.note.saved.connect(self._on_saved)
-        self.recordings.asked.connect(self._on_asked)
+        configure(self.note, saved=self._on_saved, not_saved=self._warn_unsaved)
+        self.note.form.conflict.connect(self.notice.warn)
+        configure(self.recordings, play_requested=self.toggle_play, retake_requested=self._retake)
+        self.recordings.open_requested.connect(self._open_site)
         self.playback.advanced.connect(lambda time: self.playing.show_playhead(time) if self.playing else None)
         self.playback.ended.connect(self._on_ended)
-        for trouble in (self.note.problem, self.playback.problem, self._loading_other.failed):
-            trouble.connect(self.notice.warn)
+
+    def _warn_unsaved(self, message: str) -> None:
+        self.notice.warn(message, topic=_UNSAVED)
 
     def _read_exam(self) -> bool:
         with suppress(RtpcgError):
@@ -184,20 +172,20 @@ class VisitPage(Page):
 
     def _analyse(self) -> None:
         """Takes whose files and beats are as they were are not analysed again."""
-        self._loading.start(partial(sketch_exam, self.exam.folder))
+        self._loading.start(partial(preview_exam, self.exam.folder))
 
     def _current(self) -> Results | None:
         if not self.note.commit():
             return None
-        self.catch_up()
+        self.reload()
         if self._loading.running or self.own is None:
-            self.notice.tell("The recordings are not analysed yet. Try again in a moment.")
+            self.notice.inform("The recordings are not analysed yet. Try again in a moment.")
             return None
         return self.results
 
     def _on_saved(self, exam: Exam) -> None:
         takes, self.exam = (self.exam.sites, self.exam.takes), exam
-        if self.notice.text().startswith(("NOT saved", "Your addendum")):
+        if self.notice.topic == _UNSAVED:
             self.notice.dismiss()
         self._show_note()
         if takes != (exam.sites, exam.takes):
@@ -209,11 +197,9 @@ class VisitPage(Page):
         self.title.setText(exam.subject.label or "No patient")
         parts = state, when(time), exam.subject.traits(time)
         self.subtitle.setText(" · ".join(filter(None, parts)))
-        self.banner.setText(self.own.results.banner if self.own else SIMULATED * exam.simulated)
-        self.banner.setVisible(bool(self.banner.text()))
-        self.finalise.setEnabled(exam.signature is None)
-        self._more.setEnabled(exam.signature is None)
-        for button in (self.finalise_button, self.more_button):
+        self.banner.show_text(self.own.results.banner if self.own else SIMULATED * exam.simulated)
+        for action, button in ((self.finalise, self.finalise_button), (self._more, self.more_button)):
+            action.setEnabled(exam.signature is None)
             button.setVisible(exam.signature is None)
         self.next_button.setVisible(exam.signature is not None)
         self.note.show_exam(exam)
@@ -223,18 +209,18 @@ class VisitPage(Page):
 
     def _show_note(self) -> None:
         results = self.results
-        self.note.show_note(note_of(results) if results else None, results.timed_notes if results else [], self._theme)
+        self.note.show_note(note_of(results) if results else None, results.timed_notes if results else [])
         if results:
-            self.recordings.show_note(results, self._theme)
+            self.recordings.show_note(results)
 
     def _show_recordings(self) -> None:
         if self.own and (results := self.results):
             self.toggle_play(None)
             visits = [self.own._replace(results=results), *filter(None, [self.other])]
-            self.recordings.show_visits(visits, self._theme)
-            self.warning.say(mismatch(results.subject, self.other.results.subject) if self.other else "")
+            self.recordings.show_visits(visits)
+            self.warning.show_text(mismatch_warning(results.subject, self.other.results.subject) if self.other else "")
 
-    def _on_loaded(self, own: Sketched) -> None:
+    def _on_loaded(self, own: VisitPreview) -> None:
         self.own = own
         self._show_recordings()
         self._read_exam()
@@ -259,36 +245,36 @@ class VisitPage(Page):
     def _load_other(self) -> None:
         self._loading_other.cancel()
         if self._earlier and self.previous.isChecked():
-            self._loading_other.start(partial(sketch_exam, self._earlier))
+            self._loading_other.start(partial(preview_exam, self._earlier))
         else:
             self._on_other_loaded(None)
 
-    def _on_other_loaded(self, other: Sketched | None) -> None:
+    def _on_other_loaded(self, other: VisitPreview | None) -> None:
         self.other = other
         self.note.setVisible(other is None)  # each visit's summary has the clinician's words instead
         self._show_recordings()
 
     def _play_next(self, step: int) -> None:
-        if cards := [card for own in self.recordings.cards[:1] for card in own.values() if card.sketch]:
+        if cards := [card for own in self.recordings.cards[:1] for card in own.values() if card.thumbnail]:
             at = cards.index(self.playing) + step if self.playing in cards else min(step, 0)
             self.toggle_play(cards[at % len(cards)])
 
-    def _on_asked(self, what: str, card: SiteCard) -> None:
-        self.toggle_play(card if what == "Play" else None)
-        if (site := card.site.site) and what == "Retake":
-            self._record([site])
-        elif site and what != "Play":
+    def _retake(self, card: SiteCard) -> None:
+        self.toggle_play(None)
+        self._record([site] if (site := card.site.site) else [])
+
+    def _open_site(self, card: SiteCard) -> None:
+        self.toggle_play(None)
+        if site := card.site.site:
             pair = card, self.recordings.cards[0].get(site)
             self.compare_requested.emit([*{each.site.path: 0 for each in pair if each and each.site.path}], site.key)
 
     def _offer_sites(self) -> None:
         self._more.clear()
-        missing = {name: [s for s in sites if not self.exam.take_of(s)] for name, sites in SITE_GROUPS.items()}
-        for name, sites in missing.items():
-            if sites and (action := self._more.addAction(name)):
-                action.triggered.connect(lambda _, sites=sites: self._record(sites))
-        if action := self._more.addAction("A position or manoeuvre"):
-            action.triggered.connect(lambda: self._record(self.exam.sites[:1]))
+        for name, sites in SITE_GROUPS.items():
+            if missing := [site for site in sites if not self.exam.take_of(site)]:
+                self._more.add(name, "", partial(self._record, missing))
+        self._more.add("A position or manoeuvre", "", partial(self._record, self.exam.sites[:1]))
 
     def _record(self, sites: list[Site]) -> None:
         self.resume_requested.emit(self.exam.folder, sites)
@@ -314,14 +300,14 @@ class VisitPage(Page):
             cautions = ["No patient is named."] * (not exam.subject.label)
             cautions += ["You have marked no finding."] * (not exam.conclusion.opinions)
             cautions += [f"{line.text}." for line in note.section(RECORDINGS) if line.style == "warning"]
-            FinaliseDialog(self, note, cautions, settings.examiner or exam.examiner, self._theme, sign)
+            FinaliseDialog(self, note, cautions, settings.examiner or exam.examiner, sign)
 
     def _ask_for_patient(self) -> None:
-        def save(details: Details) -> None:
-            assign(self.exam.folder, details.subject, examiner=details.examiner, seen=before)
+        def save(details: Assignment) -> None:
+            assign(self.exam.folder, *details, seen=before)
             self._read_exam()
             self._show_recordings()
 
         self._read_exam()
-        before = Details(self.exam.subject, None, None if self.exam.signature else self.exam.examiner)
+        before = Assignment(self.exam.subject, None, None if self.exam.signature else self.exam.examiner)
         PatientDialog(self, self._library, "this exam", before, save)

@@ -2,13 +2,26 @@
 
 from html import escape
 
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QLabel
+
 from rtpcg.records.note import DISCLAIMER, ClinicalNote, Line
 from rtpcg.text import printable
 
-from ..widgets.theme import Theme
+from ..widgets.controls import configure
+from ..widgets.theme import Theme, current_theme
 
 
-def lines_html(lines: list[Line], theme: Theme) -> str:
+class LinesLabel(QLabel):
+    def __init__(self) -> None:
+        super().__init__()
+        configure(self, textFormat=Qt.TextFormat.RichText, wordWrap=True)
+
+    def show_lines(self, lines: list[Line]) -> None:
+        self.setText(_lines_html(lines, current_theme()))
+
+
+def _lines_html(lines: list[Line], theme: Theme) -> str:
     styles = {"headline": "font-weight: bold", "warning": f"font-weight: bold; color: {theme.alert}"}
     rows = (
         f'<tr><td style="color: {theme.faint}; white-space: pre">{_text(where and f"{where}   ")}</td>'
@@ -33,7 +46,7 @@ def note_html(note: ClinicalNote, theme: Theme, without: str = "") -> str:
     for heading, lines in note.sections:
         if heading != without:
             style = f"color: {theme.accent}; font-size: small; font-weight: bold; margin-top: 12px"
-            parts += [paragraph(heading.upper(), style), lines_html(lines, theme)]
+            parts += [paragraph(heading.upper(), style), _lines_html(lines, theme)]
     small_print = f"{DISCLAIMER} Automatic findings are no diagnosis." * (not without)
     return "".join([*parts, paragraph(small_print, f"color: {theme.faint}; font-size: small; margin-top: 12px")])
 

@@ -11,7 +11,7 @@ from rtpcg.records.conclusion import DESCRIPTORS, Conclusion, Opinion, descripto
 from rtpcg.records.results import signs_of
 from rtpcg.records.sites import organ_title
 
-from .controls import Button, Choice, Segments, boxed, column, row, slot
+from .controls import Button, Choice, Segments, boxed, column, row, select, slot
 from .labels import Heading, PlainLabel
 from .text_box import TextBox
 
@@ -38,28 +38,24 @@ class FindingRow(QWidget):
         grid.setContentsMargins(0, 0, 0, 4)
         grid.setSpacing(4)
         for place, (field, values) in enumerate(DESCRIPTORS.get(sign.key, {}).items()):
-            box = self.choices[field] = Choice(f"{sign.name}: {_PROMPTS[field]}")
-            box.setToolTip(_PROMPTS[field])
+            prompt, items = _PROMPTS[field], {value: _choice_text(field, value) for value in (None, *values)}
+            box = self.choices[field] = Choice(f"{sign.name}: {prompt}", items, toolTip=prompt, activated=self.changed)
             box.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Fixed)
-            for value in (None, *values):
-                box.addItem(_choice_text(field, value), value)
-            box.activated.connect(self.changed)
             grid.addWidget(box, *divmod(place, 2))
         self._details, name = boxed(grid), PlainLabel(sign.name)
         heading = column(name, self.states, spacing=2) if narrow else row((name, 1), self.states)
         self.setLayout(column(heading, self._details, spacing=4))
 
     def mark(self, conclusion: Conclusion, sign: str) -> Conclusion:
-        heard = next(state for state, b in zip(_STATES.values(), self.states.buttons, strict=True) if b.isChecked())
+        heard = [*_STATES.values()][self.states.index]
         return conclusion.marked(sign, heard, **{field: box.currentData() for field, box in self.choices.items()})
 
     def show_opinion(self, opinion: Opinion | None) -> None:
         self.states.buttons[[*_STATES.values()].index(opinion and opinion.heard)].setChecked(True)
         self._details.setVisible(self.present.isChecked())
         for field, box in self.choices.items() if opinion and opinion.heard else ():
-            if (value := getattr(opinion, field)) and box.findData(value) < 0:  # from another release
-                box.addItem(_choice_text(field, value), value)
-            box.setCurrentIndex(box.findData(value) if value else 0)
+            value = getattr(opinion, field)  # which another release may have stored, and this one does not offer
+            select(box, value, _choice_text(field, value)) if value else box.setCurrentIndex(0)
 
 
 def _choice_text(field: str, value: str | int | None) -> str:
@@ -76,7 +72,7 @@ class ConclusionForm(QWidget):
     None if nothing could be, in which case typed words stay.
     """
 
-    overtaken = pyqtSignal(str)
+    conflict = pyqtSignal(str)
 
     def __init__(self, save: Callable[[Conclusion, Conclusion], Conclusion | None], narrow: bool = False) -> None:
         super().__init__()
@@ -84,7 +80,7 @@ class ConclusionForm(QWidget):
         self._shown, self._organs = Conclusion(), list[str]()
         self.rows: dict[str, FindingRow] = {}
         self.words = TextBox("Conclusion", "Your impression, and what should follow", 2 if narrow else 3)
-        self.words.paused.connect(slot(self.commit))
+        self.words.typing_paused.connect(slot(self.commit))
         self._findings = QWidget()
         self._column = column(self._findings, Heading("Conclusion"), (self.words, 1), spacing=4)
         self.setLayout(self._column)
@@ -109,7 +105,7 @@ class ConclusionForm(QWidget):
         if (stored := self._save(self._shown, made)) is not None:
             self.words.show_stored(stored.words)
             if stored != made:
-                self.overtaken.emit(CHANGED_ELSEWHERE)
+                self.conflict.emit(CHANGED_ELSEWHERE)
         self.show_conclusion(self._organs, self._shown if stored is None else stored)
 
     def _add_rows(self, organs: Sequence[str]) -> None:

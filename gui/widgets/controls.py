@@ -1,34 +1,46 @@
-"""Buttons, lists of choices, and the rows and cards that hold them."""
+"""Buttons, fields and lists of choices, and the layouts and cards that hold them."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
-from PyQt5.QtCore import QEvent, QObject, QSize, Qt, pyqtSignal
+from PyQt5 import QtWidgets
+from PyQt5.QtCore import QEvent, QObject, QSize, Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QKeyEvent, QWheelEvent
-from PyQt5.QtWidgets import (
-    QAction,
-    QBoxLayout,
-    QButtonGroup,
-    QComboBox,
-    QFrame,
-    QHBoxLayout,
-    QLayout,
-    QMenu,
-    QPushButton,
-    QScrollArea,
-    QVBoxLayout,
-    QWidget,
-)
+from PyQt5.QtWidgets import QAction, QBoxLayout, QComboBox, QFormLayout, QFrame, QLayout, QLineEdit, QMenu, QWidget
+
+from rtpcg.errors import RtpcgError
 
 from .icons import icon
 
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None  # perhaps with its stretch; None is a stretching gap
-_Box = TypeVar("_Box", bound=QBoxLayout)
+NO_SIDEWAYS_SCROLLING = {"horizontalScrollBarPolicy": Qt.ScrollBarPolicy.ScrollBarAlwaysOff}
+_Object = TypeVar("_Object", bound=QObject)
 _ARROWS: dict[int, int] = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 _PRESSING_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-def _filled(box: _Box, parts: Sequence[Part], spacing: int, margin: int) -> _Box:
+def configure(target: _Object, **properties: Any) -> _Object:
+    """Set Qt properties and connect signals by name, as PyQt's constructors can, though its type stubs omit that."""
+    target.pyqtConfigure(**properties)
+    return target
+
+
+def timer(parent: QObject, interval_ms: int, timeout: Any, **properties: Any) -> QTimer:
+    """It is not started yet."""
+    return configure(QTimer(parent), interval=interval_ms, timeout=timeout, **properties)
+
+
+@contextmanager
+def errors_to(show: Callable[[str], object]) -> Iterator[None]:
+    """An RtpcgError ends the block, and its message goes to `show`."""
+    try:
+        yield
+    except RtpcgError as error:
+        show(str(error))
+
+
+def _filled(box: QBoxLayout, parts: Sequence[Part], spacing: int, margin: int) -> QBoxLayout:
     box.setContentsMargins(margin, margin, margin, margin)
     box.setSpacing(spacing)
     for part in parts:
@@ -42,12 +54,45 @@ def _filled(box: _Box, parts: Sequence[Part], spacing: int, margin: int) -> _Box
     return box
 
 
-def row(*parts: Part, spacing: int = 6, margin: int = 0) -> QHBoxLayout:
-    return _filled(QHBoxLayout(), parts, spacing, margin)
+def row(*parts: Part, spacing: int = 6, margin: int = 0) -> QBoxLayout:
+    return _filled(QtWidgets.QHBoxLayout(), parts, spacing, margin)
 
 
-def column(*parts: Part, spacing: int = 6, margin: int = 0) -> QVBoxLayout:
-    return _filled(QVBoxLayout(), parts, spacing, margin)
+def column(*parts: Part, spacing: int = 6, margin: int = 0) -> QBoxLayout:
+    return _filled(QtWidgets.QVBoxLayout(), parts, spacing, margin)
+
+
+def form(*rows: QWidget | tuple[str, QWidget]) -> QFormLayout:
+    """Each row is a label and its field, or a widget that takes the whole width."""
+    layout = QFormLayout()
+    for each in rows:
+        layout.addRow(*each) if isinstance(each, tuple) else layout.addRow(each)
+    return layout
+
+
+def line_edit(name: str, text: str = "", **properties: Any) -> QLineEdit:
+    """`name` is also its placeholder, unless the `properties` have another."""
+    return configure(QLineEdit(text), **{"accessibleName": name, "placeholderText": name} | properties)
+
+
+def combo_box(items: Mapping[Any, str], box: QComboBox | None = None, **properties: Any) -> QComboBox:
+    """Fill `box`, or a new one. `items` has the text of each value."""
+    box = QComboBox() if box is None else box
+    for value, text in items.items():
+        box.addItem(text, value)
+    return configure(box, **properties)
+
+
+def select(box: QComboBox, value: object, text_if_new: str | None = None) -> None:
+    """Choose the item that has `value`. One that is not on offer is added, if it has a text."""
+    if text_if_new and box.findData(value) < 0:
+        box.addItem(text_if_new, value)
+    box.setCurrentIndex(box.findData(value))
+
+
+def fit_popup(box: QComboBox) -> None:
+    if view := box.view():
+        view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
 
 
 def slot(does: Callable[[], object]) -> Callable[[], None]:
@@ -74,22 +119,22 @@ def set_style(widget: QWidget, name: str, value: str | bool) -> None:
 
 
 class Card(QFrame):
-    def __init__(self, layout: QLayout | None = None) -> None:
+    def __init__(self, layout: QLayout | None = None, width: int = 0) -> None:
         super().__init__()
         self.setProperty("role", "card")
+        if width:
+            self.setFixedWidth(width)
         if layout:
             self.setLayout(layout)
 
 
-class Scroller(QScrollArea):
+class Scroller(QtWidgets.QScrollArea):
     """Scrolls up and down only, and shows what lies behind it."""
 
     def __init__(self, layout: QLayout | None = None) -> None:
         super().__init__()
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
+        configure(self, widgetResizable=True, frameShape=QFrame.Shape.NoFrame, **NO_SIDEWAYS_SCROLLING)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         if layout:
             self.fill(layout)
 
@@ -100,7 +145,7 @@ class Scroller(QScrollArea):
         self.setWidget(page)
 
 
-class Button(QPushButton):
+class Button(QtWidgets.QPushButton):
     """A click leaves the keys with the page. Once Tab has reached it, Space and Enter press it.
 
     Args:
@@ -116,12 +161,11 @@ class Button(QPushButton):
         *,
         role: str = "",
         tip: str = "",
+        **properties: Any,
     ) -> None:
         super().__init__(text)
         self.setProperty("role", role)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setAutoDefault(False)
-        self.setIconSize(QSize(18, 18))
+        configure(self, focusPolicy=Qt.FocusPolicy.TabFocus, autoDefault=False, iconSize=QSize(18, 18), **properties)
         self.setToolTip(tip or (does.toolTip() if isinstance(does, QAction) else ""))
         self.setAccessibleName("" if text else self.toolTip())
         self.set_symbol(symbol)
@@ -141,6 +185,11 @@ class Button(QPushButton):
             checked = {"color_on": "white"} if role == "record" else {}
             self.setIcon(icon(symbol, {"primary": "on_accent", "record": "#d0202a"}.get(role, "accent"), **checked))
 
+    def show_playing(self, playing: bool) -> None:
+        """For a button that plays and pauses."""
+        self.setText("Pause" if playing else "Play")
+        self.set_symbol("pause" if playing else "play")
+
     def event(self, event: QEvent | None) -> bool:
         if isinstance(event, QKeyEvent) and event.key() in _PRESSING_KEYS:
             if event.type() == QEvent.Type.ShortcutOverride:
@@ -159,13 +208,13 @@ class Button(QPushButton):
 
 
 class Segments(QWidget):
-    """Joined buttons, of which one is down. The arrow keys move between them."""
+    """Joined buttons, of which one is checked. The arrow keys move between them."""
 
     chosen = pyqtSignal(int)
 
     def __init__(self, *buttons: Button) -> None:
         super().__init__()
-        self.buttons, self._group = buttons, QButtonGroup(self)
+        self.buttons, self._group = buttons, configure(QtWidgets.QButtonGroup(self), idClicked=self.chosen)
         for number, button in enumerate(buttons):
             button.setProperty("role", "segment")
             button.setProperty("end", {0: "first", len(buttons) - 1: "last"}.get(number, ""))
@@ -173,22 +222,25 @@ class Segments(QWidget):
             self._group.addButton(button, number)
             self._on_toggled(number, button.isChecked())
             button.installEventFilter(self)
-        self._group.idClicked.connect(self.chosen)
         self._group.idToggled.connect(self._on_toggled)
         self.setLayout(row(*buttons, spacing=0))
+
+    @property
+    def index(self) -> int:
+        return self._group.checkedId()
 
     def eventFilter(self, _: QObject | None, event: QEvent | None) -> bool:
         if not (isinstance(event, QKeyEvent) and (step := _ARROWS.get(event.key()))):
             return False
         if event.type() == QEvent.Type.KeyPress:
-            (button := self.buttons[min(max(self._group.checkedId() + step, 0), len(self.buttons) - 1)]).setFocus()
+            (button := self.buttons[min(max(self.index + step, 0), len(self.buttons) - 1)]).setFocus()
             button.click()
         event.accept()
         return True
 
-    def _on_toggled(self, number: int, down: bool) -> None:
-        """Tab stops once, at the one that is down."""
-        self.buttons[number].setFocusPolicy(Qt.FocusPolicy.TabFocus if down else Qt.FocusPolicy.NoFocus)
+    def _on_toggled(self, number: int, checked: bool) -> None:
+        """Tab stops once, at the one that is checked."""
+        self.buttons[number].setFocusPolicy(Qt.FocusPolicy.TabFocus if checked else Qt.FocusPolicy.NoFocus)
 
 
 class Choice(QComboBox):
@@ -196,16 +248,14 @@ class Choice(QComboBox):
 
     returnPressed = pyqtSignal()
 
-    def __init__(self, name: str = "") -> None:
+    def __init__(self, name: str, items: Mapping[Any, str] | None = None, **properties: Any) -> None:
         super().__init__()
-        self.setAccessibleName(name)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.setMaxVisibleItems(16)
         self.currentIndexChanged.connect(lambda _: set_style(self, "unset", not self.currentData()))
+        configure(self, accessibleName=name, focusPolicy=Qt.FocusPolicy.TabFocus, maxVisibleItems=16)
+        combo_box(items or {}, self, **properties)
 
     def showPopup(self) -> None:
-        if view := self.view():
-            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        fit_popup(self)
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:

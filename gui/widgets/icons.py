@@ -6,7 +6,7 @@ from typing import Any
 
 from PyQt5.QtGui import QIcon
 
-from .theme import INKS, LIGHT
+from .theme import ICON_COLOURS, LIGHT
 
 
 @cache
@@ -20,8 +20,9 @@ def _font() -> Any:
 
 
 def icon(name: str, colour: str = "text", **options: Any) -> QIcon:
-    """`colour` is a key of INKS, or a colour that stays in every theme."""
-    made: QIcon = _font().icon(f"mdi6.{name}", color=INKS.get(colour, colour), color_disabled=INKS["grid"], **options)
+    """`colour` is a key of ICON_COLOURS, or a colour that stays in every theme."""
+    colours = {"color": ICON_COLOURS.get(colour, colour), "color_disabled": ICON_COLOURS["grid"]}
+    made: QIcon = _font().icon(f"mdi6.{name}", **colours, **options)
     return made
 
 

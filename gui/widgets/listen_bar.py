@@ -1,45 +1,33 @@
 """The controls for listening: one row of a toolbar."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QCloseEvent
-from PyQt5.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QHBoxLayout,
-    QMenu,
-    QSlider,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-    QWidgetAction,
-)
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QMenu, QSlider, QToolButton, QVBoxLayout, QWidget, QWidgetAction
 
-from rtpcg.enhancement.options import MODES
+from rtpcg.enhancement.options import MODES, ListenOptions
 from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
-from rtpcg.live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
+from rtpcg.live.listening.listener import FEEDBACK_WARNING, Listener
 from rtpcg.live.sources.devices import output_devices
 from rtpcg.organs import ORGANS, organ_named
 
-from .frame import confirm
+from .controls import combo_box, configure, fit_popup, row, select
+from .dialogs import confirm
+from .icons import icon
 
 _STEPS = 100
+_REDUCE_TIP = "Turns down what is not the heart, or the lungs. Check a faint finding with it off"
+_SMALL_TIP = "Raises the pitch, so that a laptop's speaker can play heart sounds"
+_EVEN_TIP = "Brings every patient and mode to the chosen volume. Turn it off to compare sites"
 _FIRST_ORGAN = next(iter(ORGANS))  # every run starts on it, so its mode is the one that is remembered
 
 
 class _OutputPicker(QComboBox):
     """Lists the outputs only when it is opened, so that a window need not load PortAudio."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.addItem("Default", "")
-
-    def choose(self, name: str) -> None:
-        self._include(name)
-        self.setCurrentIndex(self.findData(name))
 
     def list_outputs(self) -> None:
         with suppress(DeviceError):
@@ -48,151 +36,95 @@ class _OutputPicker(QComboBox):
                 if index != self.currentIndex() and self.itemData(index) not in names:
                     self.removeItem(index)
             for name in names:
-                self._include(name)
+                if self.findData(name) < 0:
+                    self.addItem(name, name)
 
     def showPopup(self) -> None:
         self.list_outputs()
-        if view := self.view():
-            view.setMinimumWidth(view.sizeHintForColumn(0) + 24)
+        fit_popup(self)
         super().showPopup()
-
-    def _include(self, name: str) -> None:
-        if self.findData(name) < 0:
-            self.addItem(name, name)
 
 
 class ListenBar(QWidget):
-    """Starts off. `mode`, `device`, `volume` and `small_speaker` can be read and set, to remember them."""
+    """Starts switched off."""
 
     message = pyqtSignal(str)
     toggled = pyqtSignal(bool)
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.listener = Listener(on_message=self._tell)
+    def __init__(self) -> None:
+        super().__init__()
+        self.listener = Listener(on_message=self._on_message)
         self._engine: Engine | None = None
-        self._organ, self._modes = _FIRST_ORGAN, dict[str, str]()
-        self._warned = self._silenced = self._held = False
-        self.button = QToolButton()
-        self.button.setText("Listen")
-        self.button.setCheckable(True)
-        self.button.setToolTip(FEEDBACK_WARNING)
-        self.modes = QComboBox()
-        for index, (mode, (low_hz, high_hz)) in enumerate(MODES.items()):
-            self.modes.addItem(mode.capitalize(), mode)
+        self._organ, self._modes = _FIRST_ORGAN, dict[str, str]()  # the last mode of each organ
+        self._warned = self._muted_by_user = self._suspended = False
+        self.button = configure(QToolButton(), text="Listen", checkable=True, icon=icon("headphones", "accent"))
+        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.modes = combo_box({mode: mode.capitalize() for mode in MODES})
+        for index, (low_hz, high_hz) in enumerate(MODES.values()):
             self.modes.setItemData(index, f"{low_hz} to {high_hz} Hz", Qt.ItemDataRole.ToolTipRole)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setRange(0, _STEPS)
-        self.slider.setFixedWidth(66)
-        self.outputs = _OutputPicker()
-        self.outputs.setFixedWidth(220)
-        self.small = QCheckBox("Small speaker")
-        self.small.setToolTip("Raises the pitch, so that a laptop's speaker can play heart sounds")
-        self.even = QCheckBox("Even loudness")
-        self.even.setToolTip("Brings every patient and mode to the chosen volume. Turn it off to compare sites")
-        self.reduce, self.more = QToolButton(), QToolButton()
-        self.reduce.setText("Reduce noise")
-        self.reduce.setCheckable(True)
-        self.reduce.setToolTip("Turns down what is not the heart, or the lungs. Check a faint finding with it off")
-        self.more.setText("Output ")
-        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        menu, panel = QMenu(self), QWidget()
-        (action := QWidgetAction(menu)).setDefaultWidget(panel)
-        menu.addAction(action)
-        self.more.setMenu(menu)
-        row, column = QHBoxLayout(self), QVBoxLayout(panel)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(4)
-        for layout, widget, name in (
-            (row, self.button, "Listen"),
-            (row, self.modes, "Listening mode"),
-            (row, self.slider, "Volume"),
-            (row, self.reduce, "Reduce noise"),
-            (row, self.more, "Output device, small speaker and even loudness"),
-            (column, self.outputs, "Output device"),
-            (column, self.small, "Small speaker"),
-            (column, self.even, "Even loudness"),
-        ):
-            widget.setAccessibleName(name)
-            widget.setToolTip(widget.toolTip() or name)
-            widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            layout.addWidget(widget)
-        self._show(self.listener.options)
-        self.button.toggled.connect(self._switch)
-        self.button.pressed.connect(self._on_pressed)
-        for signal in (self.modes.currentIndexChanged, self.outputs.currentIndexChanged, self.slider.valueChanged):
+        self.slider = configure(QSlider(Qt.Orientation.Horizontal), maximum=_STEPS, minimumWidth=66, maximumWidth=66)
+        self.outputs = configure(_OutputPicker(), minimumWidth=220, maximumWidth=220)
+        self.outputs.addItem("Default", "")
+        self.small, self.even = QCheckBox("Small speaker"), QCheckBox("Even loudness")
+        self.reduce = configure(QToolButton(), text="Reduce noise", checkable=True)
+        self.more = configure(QToolButton(), text="Output ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._lay_out()
+        self.show_options(self.listener.options)
+        configure(self.button, toggled=self._switch, pressed=self._on_pressed)
+        choices = self.modes.currentIndexChanged, self.outputs.currentIndexChanged, self.slider.valueChanged
+        for signal in (*choices, self.small.toggled, self.even.toggled, self.reduce.toggled):
             signal.connect(self._apply)
-        for switch in (self.small, self.even, self.reduce):
-            switch.toggled.connect(self._apply)
 
     @property
     def on(self) -> bool:
         return self.listener.on
 
     @property
-    def mode(self) -> str:
-        return str(self.modes.currentData())
+    def options(self) -> ListenOptions:
+        """As the controls stand."""
+        mode, device, volume = self.modes.currentData(), self.outputs.currentData(), self.slider.value() / _STEPS
+        switches = self.small.isChecked(), self.reduce.isChecked(), self.even.isChecked()
+        return ListenOptions(mode, device or None, volume, *switches)
 
-    @mode.setter
-    def mode(self, mode: str) -> None:
-        if mode in MODES:
-            self.modes.setCurrentIndex(self.modes.findData(mode))
-
-    @property
-    def device(self) -> str:
-        """An output's name; empty for the default one."""
-        return str(self.outputs.currentData())
-
-    @device.setter
-    def device(self, name: str) -> None:
-        self.outputs.choose(name)
-
-    @property
-    def volume(self) -> float:
-        return self.slider.value() / _STEPS
-
-    @volume.setter
-    def volume(self, volume: float) -> None:
-        self.slider.setValue(round(ListenOptions(volume=volume).volume * _STEPS))
-
-    @property
-    def small_speaker(self) -> bool:
-        return self.small.isChecked()
-
-    @small_speaker.setter
-    def small_speaker(self, on: bool) -> None:
-        self.small.setChecked(on)
+    def show_options(self, options: ListenOptions) -> None:
+        select(self.modes, options.mode)
+        select(self.outputs, options.device or "", options.device)
+        self.slider.setValue(round(options.volume * _STEPS))
+        self.small.setChecked(options.small_speaker)
+        self.reduce.setChecked(options.reduce_noise)
+        self.even.setChecked(options.automatic_gain)
 
     def restore(self, settings: Settings) -> None:
-        self._modes[_FIRST_ORGAN], self.device = settings.listen_mode, settings.listen_device
-        self.mode = self._modes.get(self._organ, self.mode)
-        self.volume, self.small_speaker = settings.listen_volume, settings.small_speaker
-        self.reduce.setChecked(settings.reduce_noise)
-        self.even.setChecked(settings.automatic_gain)
+        self._modes[_FIRST_ORGAN] = settings.listen_mode
+        mode = stored if (stored := self._modes.get(self._organ)) in MODES else self.options.mode
+        switches = settings.small_speaker, settings.reduce_noise, settings.automatic_gain
+        self.show_options(ListenOptions(mode, settings.listen_device, settings.listen_volume, *switches))
 
     def remember(self, settings: Settings) -> None:
-        self._modes[self._organ] = self.mode
-        settings.listen_mode, settings.listen_device = self._modes[_FIRST_ORGAN], self.device
-        settings.listen_volume, settings.small_speaker = self.volume, self.small_speaker
-        settings.reduce_noise, settings.automatic_gain = self.reduce.isChecked(), self.even.isChecked()
+        options = self.options
+        self._modes[self._organ] = options.mode
+        settings.listen_mode, settings.listen_device = self._modes[_FIRST_ORGAN], options.device or ""
+        settings.listen_volume, settings.small_speaker = options.volume, options.small_speaker
+        settings.reduce_noise, settings.automatic_gain = options.reduce_noise, options.automatic_gain
 
-    def suit(self, organ: str) -> None:
-        """Go to the mode in which `organ` was last heard, or else to its own."""
+    def set_organ(self, organ: str) -> None:
+        """Go to the mode in which `organ` was last heard, or else to its default."""
         if organ != self._organ:
-            self._modes[self._organ], self._organ = self.mode, organ
-            self.mode = self._modes.get(organ, organ_named(organ).looks.listen_mode)
+            self._modes[self._organ], self._organ = self.options.mode, organ
+            if (mode := self._modes.get(organ, organ_named(organ).looks.listen_mode)) in MODES:
+                self.show_options(replace(self.options, mode=mode))
 
     def attach(self, engine: Engine | None) -> None:
-        """What was switched on for a recording does not carry over to a stethoscope that could howl."""
+        """What was switched on for a recording does not carry over to a stethoscope, which could feed back."""
         self._engine = engine
-        if self._may_howl():
-            self.button.setChecked(False)
+        if self._needs_feedback_warning():
+            self.switch_off()
         self.listener.attach(engine)
 
     def start(self, options: ListenOptions) -> None:
         """As asked on the command line, so the warning needs no answer."""
-        self._show(options)
-        if self._may_howl():
+        self.show_options(options)
+        if self._needs_feedback_warning():
             self._warned = True
             self.message.emit(FEEDBACK_WARNING)
         self.button.setChecked(True)
@@ -200,62 +132,72 @@ class ListenBar(QWidget):
     def toggle(self) -> None:
         self.button.click()
 
+    def switch_off(self) -> None:
+        self.button.setChecked(False)
+
     def make_audible(self) -> None:
         """For Play: switch on, unless the user has switched off."""
-        if not self._silenced:
+        if not self._muted_by_user:
             self.button.setChecked(True)
 
-    def hold(self, held: bool) -> None:
-        """Be silent while another window plays, and come back after it."""
-        if held and self.on:
-            self._held = True
-            self.button.setChecked(False)
-        elif self._held and not held:
-            self._held = False
-            self.button.setChecked(True)
+    def set_suspended(self, suspended: bool) -> None:
+        """Be silent while another page is on show, and come back after it."""
+        if self.on if suspended else self._suspended:
+            self._suspended = suspended
+            self.button.setChecked(not suspended)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
-        self.button.setChecked(False)
+        self.switch_off()
         self.attach(None)
         super().closeEvent(event)
 
-    def _show(self, options: ListenOptions) -> None:
-        self.mode, self.device = options.mode, options.device or ""
-        self.volume, self.small_speaker = options.volume, options.small_speaker
-        self.reduce.setChecked(options.reduce_noise)
-        self.even.setChecked(options.automatic_gain)
+    def _lay_out(self) -> None:
+        menu, panel = QMenu(self), QWidget()
+        (action := QWidgetAction(menu)).setDefaultWidget(panel)
+        menu.addAction(action)
+        self.more.setMenu(menu)
+        self.setLayout(bar := row(spacing=4))
+        in_menu = QVBoxLayout(panel)
+        for layout, widget, name, tip in (
+            (bar, self.button, "Listen", FEEDBACK_WARNING),
+            (bar, self.modes, "Listening mode", ""),
+            (bar, self.slider, "Volume", ""),
+            (bar, self.reduce, "Reduce noise", _REDUCE_TIP),
+            (bar, self.more, "Output device, small speaker and even loudness", ""),
+            (in_menu, self.outputs, "Output device", ""),
+            (in_menu, self.small, "Small speaker", _SMALL_TIP),
+            (in_menu, self.even, "Even loudness", _EVEN_TIP),
+        ):
+            configure(widget, accessibleName=name, toolTip=tip or name, focusPolicy=Qt.FocusPolicy.TabFocus)
+            layout.addWidget(widget)
 
     def _apply(self) -> None:
         self.reduce.setText("Noise reduced" if self.reduce.isChecked() else "Reduce noise")
-        switches = self.small_speaker, self.reduce.isChecked(), self.even.isChecked()
-        self.listener.options = ListenOptions(self.mode, self.device or None, self.volume, *switches)
+        self.listener.options = self.options
 
     def _on_pressed(self) -> None:
-        self._silenced, self._held = self.on, False
+        self._muted_by_user, self._suspended = self.on, False
 
-    def _may_howl(self) -> bool:
+    def _needs_feedback_warning(self) -> bool:
         return not self._warned and self._engine is not None and self._engine.source.live
 
-    def _go_ahead(self) -> None:
+    def _accept_warning(self) -> None:
         self._warned = True
         self.button.setChecked(True)
 
     def _switch(self, on: bool) -> None:
-        if not on:
-            self.listener.stop()
-        elif self._may_howl():
-            self.button.setChecked(False)
-            confirm(self, "Listen", FEEDBACK_WARNING, "Listen", self._go_ahead)
+        if on and self._needs_feedback_warning():
+            self.switch_off()
+            confirm(self, "Listen", FEEDBACK_WARNING, "Listen", self._accept_warning)
             return
+        try:
+            self.listener.start() if on else self.listener.stop()
+        except DeviceError as error:
+            self.switch_off()
+            self.message.emit(f"Cannot listen. {error}")
         else:
-            try:
-                self.listener.start()
-            except DeviceError as error:
-                self.button.setChecked(False)
-                self.message.emit(f"Cannot listen. {error}")
-                return
-        self.toggled.emit(on)
+            self.toggled.emit(on)
 
-    def _tell(self, text: str) -> None:
+    def _on_message(self, text: str) -> None:
         with suppress(RuntimeError):  # the listener's thread may outlive the widget
             self.message.emit(text)

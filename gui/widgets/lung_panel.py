@@ -1,70 +1,48 @@
-"""A lung's findings: a card for each, lit where the sound is heard."""
+"""A lung's findings: a card for each, highlighted where the sound is heard. Their colours are in style.qss."""
 
 from PyQt5.QtWidgets import QFrame, QWidget
 
 from rtpcg.lung.results import FINDINGS, LungResult
-from rtpcg.lung.wording import Statement, statements
+from rtpcg.lung.wording import Statement, statements, with_remedies_once
 from rtpcg.results import Status
 
-from .controls import column
+from .controls import column, set_style
 from .labels import PlainLabel
-from .theme import DARK, Theme
 
-# The sign changes as well as the colour.
-_SIGNS = {"present": "▲", "absent": "–", "unknown": "?"}
+# For each verdict: a symbol, so that colour is not the only cue, and the roles of the headline and the note.
+_STYLES = {"present": ("▲", "inverse", "inverse"), "absent": ("–", "faint", "faint"), "unknown": ("?", "", "faint")}
 
 
-class _Card(QFrame):
+class FindingCard(QFrame):
     def __init__(self) -> None:
         super().__init__()
-        self.setObjectName("card")
         self.headline, self.note = PlainLabel(pixels=14, wrap=True), PlainLabel(pixels=12, wrap=True)
         self.setLayout(column(self.headline, self.note, spacing=0, margin=5))
+        self.hide()
 
-    def show_statement(self, said: Statement, theme: Theme, with_remedy: bool) -> None:
-        lit = said.verdict == "present"
-        edge = {"present": theme.finding, "absent": theme.grid, "unknown": theme.poor}[said.verdict]
-        self.setStyleSheet(
-            f"#card {{ background: {theme.finding if lit else theme.window}; border-left: 4px solid {edge}; }}"
-        )
-        font = self.headline.font()
-        font.setBold(lit)
+    def show_statement(self, statement: Statement) -> None:
+        symbol, headline_role, note_role = _STYLES[statement.verdict]
+        set_style(self, "verdict", statement.verdict)
+        (font := self.headline.font()).setBold(statement.verdict == "present")
         self.headline.setFont(font)
-        self.headline.setText(f"{_SIGNS[said.verdict]} {said.headline}")
-        self.headline.set_colour(theme.plot if lit else theme.faint if said.verdict == "absent" else theme.text)
-        note = said.note[:1].upper() + said.note[1:]
-        self.note.setText(f"{note}. {said.remedy}" if with_remedy else note)
-        self.note.set_colour(theme.plot if lit else theme.faint)
-        self.note.setVisible(bool(note))
+        self.headline.show_text(f"{symbol} {statement.headline}", headline_role)
+        note = statement.note[:1].upper() + statement.note[1:]
+        self.note.show_text(f"{note}. {statement.remedy}" if statement.remedy else note, note_role)
 
 
 class LungPanel(QWidget):
+    result_type = LungResult
+
     def __init__(self) -> None:
         super().__init__()
-        self._theme = DARK
-        self._said: list[Statement] = []
-        self.cards = [_Card() for _ in FINDINGS]
+        self._statements: list[Statement] = []
+        self.cards = [FindingCard() for _ in FINDINGS]
         self.setLayout(column(*self.cards, None, spacing=4))
-        for card in self.cards:
-            card.hide()
 
-    def text(self) -> str:
-        return "\n".join(f"{said.headline} {said.note}".strip() for said in self._said)
-
-    def set_theme(self, theme: Theme) -> None:
-        self._theme = theme
-        self._fill()
-
-    def show_result(self, heard: Status | LungResult | None) -> None:
-        said = statements(heard) if heard else []
-        if said != self._said:  # styling is too slow to do for each frame
-            self._said = said
-            self._fill()
-
-    def _fill(self) -> None:
-        told = {""}
-        for card, said in zip(self.cards, self._said, strict=False):
-            card.show_statement(said, self._theme, said.remedy not in told)
-            told.add(said.remedy)
-        for card in self.cards:
-            card.setVisible(bool(self._said))
+    def show_result(self, result: Status | LungResult | None) -> None:
+        if (new := with_remedies_once(statements(result)) if result else []) != self._statements:
+            self._statements = new  # styling is too slow to do for each frame
+            for card, statement in zip(self.cards, new, strict=False):
+                card.show_statement(statement)
+            for card in self.cards:
+                card.setVisible(bool(new))

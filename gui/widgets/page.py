@@ -1,39 +1,20 @@
 """What the window asks of each of its pages."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtGui import QKeySequence
-from PyQt5.QtWidgets import QAction, QLayout, QMenu, QScrollArea, QTabWidget, QWidget
+from PyQt5.QtWidgets import QLayout, QScrollArea, QTabWidget, QWidget
 
 from rtpcg.live.engine import Engine
 from rtpcg.remote.broadcast import Hidden
 
-from .controls import Button, Part, column, slot
-from .icons import icon
+from .controls import Button, Part, column
 from .listen_bar import ListenBar
+from .menus import Menu
 from .notice import Notice
-from .theme import Theme
-
-_REPEATING_KEYS = ("Left", "Right", "Up", "Down", "PgUp", "PgDown", "+", "-", ".", ",", "Z")
-
-
-def add_command(
-    owner: QWidget, menu: QMenu, text: str, keys: str, does: Callable[[], object], checked: bool | None = None
-) -> QAction:
-    """The `keys`, with spaces between them, work while `owner` is on show."""
-    action, name = QAction(text, owner), text.removesuffix("…")
-    action.setShortcuts([QKeySequence(key) for key in keys.split()])
-    action.setAutoRepeat(keys.partition(" ")[0].endswith(_REPEATING_KEYS))
-    action.setToolTip(f"{name} ({action.shortcut().toString(QKeySequence.NativeText)})" if keys else name)
-    action.setCheckable(checked is not None)
-    action.setChecked(bool(checked))
-    action.triggered.connect(slot(does))
-    menu.addAction(action)
-    owner.addAction(action)
-    return action
+from .playback import Playback
 
 
 def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
@@ -69,16 +50,14 @@ class Page(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.notice, self.listen_bar = Notice(), ListenBar()
-        self.menus: list[QMenu] = []
+        self.menus: list[Menu] = []
         self.engine: Engine | None = None
         self.hidden: Hidden = ""
-        self.listen_bar.button.setIcon(icon("headphones", "accent"))
-        self.listen_bar.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.listen_bar.message.connect(self.notice.tell)
+        self.listen_bar.message.connect(self.notice.inform)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
-    def add_menu(self, title: str) -> QMenu:
-        self.menus.append(menu := QMenu(title, self))
+    def add_menu(self, title: str) -> Menu:
+        self.menus.append(menu := Menu(title, self))
         return menu
 
     def play_from(self, engine: Engine | None) -> None:
@@ -109,7 +88,7 @@ class Page(QWidget):
 
     def leave(self) -> None: ...
 
-    def catch_up(self) -> None:
+    def reload(self) -> None:
         """Show what another program may have stored meanwhile."""
 
     def may_close(self) -> bool:
@@ -120,4 +99,26 @@ class Page(QWidget):
         """End all of its work. It asks the user nothing."""
         self.listen_bar.close()
 
-    def set_theme(self, theme: Theme) -> None: ...
+    def redraw(self) -> None:
+        """Draw again what keeps the theme's colours, such as plots and rich text."""
+
+
+class PlaybackPage(Page):
+    """A page that plays files through an engine of its own, so the stethoscope is left as it is."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.playback = Playback(self)
+        self.playback.problem.connect(self.notice.warn)
+
+    def play(self, start: float) -> None:
+        self.listen_bar.make_audible()
+        self.playback.play(start)
+
+    def leave(self) -> None:
+        self.playback.pause()
+        self.listen_bar.switch_off()
+
+    def shut_down(self) -> None:
+        super().shut_down()
+        self.playback.close()

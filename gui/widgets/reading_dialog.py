@@ -5,15 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from PyQt5.QtCore import QRegularExpression
+from PyQt5.QtCore import QRegularExpression, Qt
 from PyQt5.QtGui import QRegularExpressionValidator
-from PyQt5.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PyQt5.QtWidgets import QComboBox, QDialogButtonBox, QSpinBox, QWidget
 
 from rtpcg.dsp.limits import MAX_CHANNELS
 from rtpcg.files.reading import AS_STATED, RAW_FORMATS, Reading, UnstatedError
 from rtpcg.files.tables import number
 from rtpcg.text import printable
 
+from .controls import configure, form
+from .dialogs import Dialog
 from .labels import PlainLabel
 
 _Opened = TypeVar("_Opened")
@@ -22,35 +24,28 @@ _RATE = r"([1-9]\d{0,5}([.,]\d{0,6})?)?"
 _AS_STATED = "As the file says"
 
 
-class ReadingDialog(QDialog):
-    """Shows the fields that `lack` calls for, and those already given. Without a lack, it shows all."""
+class ReadingDialog(Dialog):
+    """Shows the fields for what is `missing`, and those already given. With nothing `missing`, it shows all."""
 
-    def __init__(self, parent: QWidget | None, path: Path, given: Reading, lack: UnstatedError | None) -> None:
-        super().__init__(parent)
-        self._given, self._needs = given, lack.needs if lack else None
-        self.setWindowTitle(f"Open {printable(path.name)}")
-        self.setMinimumWidth(440)
-        self.rate, self.raw, self.channels, self.column = QComboBox(), QComboBox(), QSpinBox(), QComboBox()
-        self.ecg = QSpinBox()
-        self._fill(lack.choices if lack else ())
-        form = QFormLayout(self)
-        question = lack.question if lack else "Fill in what the file lacks, or states wrongly."
+    def __init__(self, parent: QWidget | None, path: Path, given: Reading, missing: UnstatedError | None) -> None:
+        buttons = QDialogButtonBox.Open | QDialogButtonBox.Cancel
+        super().__init__(parent, f"Open {printable(path.name)}", buttons, minimumWidth=440)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)  # it is read after it has closed
+        self._given, self._needs = given, missing.needs if missing else None
+        self.rate, self.raw, self.column = QComboBox(), QComboBox(), QComboBox()
+        self.channels, self.ecg = QSpinBox(), QSpinBox()
+        self._fill(missing.choices if missing else ())
+        question = missing.question if missing else "Fill in what the file lacks, or states wrongly."
         self.question = PlainLabel(printable(question.replace(str(path), path.name)), wrap=True)
-        form.addRow(self.question)
         bare = self._needs in (None, "raw") or given.raw is not None
-        for label, field, shown in (
+        fields = (
             ("&Column", self.column, self._needs in (None, "column") or given.column is not None),
             ("Sample &rate, Hz", self.rate, bare or self._needs == "sample_rate" or given.sample_rate is not None),
             ("C&oding", self.raw, bare),
             ("C&hannels", self.channels, bare),
             ("&ECG in channel", self.ecg, self._needs is None or given.ecg_channel is not None),
-        ):
-            if shown:
-                form.addRow(label, field)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.Open | QDialogButtonBox.Cancel)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        form.addRow(self.buttons)
+        )
+        self.setLayout(form(self.question, *((label, field) for label, field, shown in fields if shown), self.buttons))
         for box in (self.rate, self.raw, self.column):
             box.currentTextChanged.connect(self._check)
         (self.column if self._needs in (None, "column") else self.rate).setFocus()
@@ -83,11 +78,9 @@ class ReadingDialog(QDialog):
         self.raw.addItems([_AS_STATED] * (needs != "raw") + list(RAW_FORMATS))
         self.raw.setCurrentText(given.raw or ("s16le" if needs == "raw" else _AS_STATED))
         self.raw.setToolTip("Signed, unsigned or float; the bits; little or big-endian. Most boards write s16le.")
-        self.channels.setRange(int(needs == "raw"), MAX_CHANNELS)
-        self.channels.setSpecialValueText("" if needs == "raw" else _AS_STATED)
+        for count, needed in ((self.channels, needs == "raw"), (self.ecg, False)):
+            configure(count, minimum=int(needed), maximum=MAX_CHANNELS, specialValueText="" if needed else _AS_STATED)
         self.channels.setValue(given.channels or 0)
-        self.ecg.setRange(0, MAX_CHANNELS)
-        self.ecg.setSpecialValueText(_AS_STATED)
         self.ecg.setValue(0 if given.ecg_channel is None else given.ecg_channel + 1)
 
     def _check(self) -> None:
@@ -97,9 +90,9 @@ class ReadingDialog(QDialog):
 
 
 def ask_for_reading(
-    parent: QWidget | None, path: Path, given: Reading = AS_STATED, lack: UnstatedError | None = None
+    parent: QWidget | None, path: Path, given: Reading = AS_STATED, missing: UnstatedError | None = None
 ) -> Reading | None:
-    dialog = ReadingDialog(parent, path, given, lack)
+    dialog = ReadingDialog(parent, path, given, missing)
     reading = dialog.reading if dialog.exec() else None
     dialog.deleteLater()
     return reading
@@ -108,11 +101,11 @@ def ask_for_reading(
 def open_asking(
     parent: QWidget | None, path: Path, open_as: Callable[[Reading], _Opened], given: Reading = AS_STATED
 ) -> _Opened | None:
-    """Calls `open_as` until the user has told all that it lacks. None if the user gives up. Other errors pass."""
+    """Calls `open_as` until the user has given all that the file lacks. None on Cancel. Other errors pass."""
     reading: Reading | None = given
     while reading is not None:
         try:
             return open_as(reading)
-        except UnstatedError as lack:
-            reading = ask_for_reading(parent, path, reading, lack)
+        except UnstatedError as missing:
+            reading = ask_for_reading(parent, path, reading, missing)
     return None

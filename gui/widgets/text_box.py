@@ -1,27 +1,23 @@
 """A box for text that is saved as it is typed, and that another program may be writing too."""
 
-from PyQt5.QtCore import QSize, QTimer, pyqtSignal
+from PyQt5.QtCore import QSize, pyqtSignal
 from PyQt5.QtGui import QTextCursor
 from PyQt5.QtWidgets import QPlainTextEdit
+
+from .controls import configure, timer
 
 _SAVE_AFTER_MS = 500  # of no typing
 
 
 class TextBox(QPlainTextEdit):
-    paused = pyqtSignal()  # typing has, so it is time to save
+    typing_paused = pyqtSignal()  # so it is time to save
 
     def __init__(self, name: str, prompt: str, lines: int) -> None:
         super().__init__()
         self.seen = ""  # the stored text that this was made from
-        self.setAccessibleName(name)
-        self.setPlaceholderText(prompt)
-        self.setTabChangesFocus(True)
-        self.setAcceptDrops(False)
+        configure(self, accessibleName=name, placeholderText=prompt, tabChangesFocus=True, acceptDrops=False)
         self.setMinimumHeight(lines * self.fontMetrics().lineSpacing() + 20)
-        self._timer = QTimer(self)
-        self._timer.setSingleShot(True)
-        self._timer.timeout.connect(self.paused)
-        self.textChanged.connect(lambda: self._timer.start(_SAVE_AFTER_MS))
+        self.textChanged.connect(timer(self, _SAVE_AFTER_MS, self.typing_paused, singleShot=True).start)
 
     def sizeHint(self) -> QSize:
         return self.minimumSize()

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from string import Template
 
-from PyQt5.QtGui import QColor, QPalette
+from PyQt5.QtGui import QColor, QFont, QPalette
 from PyQt5.QtWidgets import QApplication, QWidget
 
 
@@ -29,8 +29,13 @@ class Theme:
     poor: str
     alert: str
 
-    def of_quality(self, quality: str) -> str:
-        return {"good": self.good, "poor": self.poor}.get(quality, self.faint)
+    @property
+    def caption_background(self) -> QColor:
+        """Behind text that lies over a plot."""
+        return tint("black" if self is DARK else "white", 0.6)
+
+    def of_sound(self, kind: str) -> str:
+        return self.s1 if kind == "S1" else self.s2
 
 
 DARK = Theme(
@@ -47,7 +52,28 @@ LIGHT = Theme(
 )  # fmt: skip
 
 # Icons keep these objects, so they follow a change of theme.
-INKS = {name: QColor() for name in ("text", "faint", "grid", "accent", "on_accent")}
+ICON_COLOURS = {name: QColor() for name in ("text", "faint", "grid", "accent", "on_accent")}
+_PALETTE_ROLES = {
+    "text": (QPalette.WindowText, QPalette.Text, QPalette.ButtonText),
+    "plot": (QPalette.Base,),
+    "window": (QPalette.AlternateBase,),
+    "accent": (QPalette.Highlight,),
+    "on_accent": (QPalette.HighlightedText,),
+    "faint": (QPalette.PlaceholderText,),
+}
+_current = LIGHT
+
+
+def current_theme() -> Theme:
+    """Like Qt's palette, it is the whole application's. What is painted by hand reads it each time."""
+    return _current
+
+
+def sized_font(pixels: int, bold: bool = False) -> QFont:
+    font = QFont()
+    font.setPixelSize(pixels)
+    font.setBold(bold)
+    return font
 
 
 def tint(colour: str, opacity: float) -> QColor:
@@ -58,20 +84,14 @@ def tint(colour: str, opacity: float) -> QColor:
 
 def apply_theme(window: QWidget, theme: Theme) -> None:
     """The style sheet is the window's own: on the application, a change of it takes seconds."""
-    for name, ink in INKS.items():
-        ink.setNamedColor(getattr(theme, name))
+    global _current
+    _current = theme
+    for name, colour in ICON_COLOURS.items():
+        colour.setNamedColor(getattr(theme, name))
     palette = QPalette(QColor(theme.window), QColor(theme.window))
-    for role, colour in (
-        (QPalette.WindowText, theme.text),
-        (QPalette.Text, theme.text),
-        (QPalette.ButtonText, theme.text),
-        (QPalette.Base, theme.plot),
-        (QPalette.AlternateBase, theme.window),
-        (QPalette.Highlight, theme.accent),
-        (QPalette.HighlightedText, theme.on_accent),
-        (QPalette.PlaceholderText, theme.faint),
-    ):
-        palette.setColor(role, QColor(colour))
+    for name, roles in _PALETTE_ROLES.items():
+        for role in roles:
+            palette.setColor(role, QColor(getattr(theme, name)))
     QApplication.setPalette(palette)
     folder = Path(__file__).parent
     sheet = Template((folder / "style.qss").read_text("utf-8"))

@@ -49,7 +49,7 @@ _QUIET_PEAK = 10 ** (-50 / 20)
 
 
 class Assessment(NamedTuple):
-    """How a stretch of either organ was heard. `advice` is a key of ADVICE."""
+    """The signal quality of a stretch of either organ's sound. `advice` is a key of ADVICE."""
 
     quality: Quality
     snr_db: float | None
@@ -67,7 +67,7 @@ def advice_text(key: str | None, site: str | None = None) -> str:
 
 
 def promise(advice: str | None) -> int:
-    """Which of channels of equal quality to attend to: any with a signal, then a silent one, and an ECG last."""
+    """Ranks channels of equal quality: one with a signal is highest, then a silent one, and an ECG lowest."""
     return 0 if advice in NOT_SOUND else 1 if advice == "no_signal" else 2
 
 

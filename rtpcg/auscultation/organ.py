@@ -9,12 +9,12 @@ from ..dsp.front_end import FrontEnd, InputHealth, Prepared
 from ..dsp.hum import Notch
 from ..dsp.limits import MIN_SAMPLE_RATE, check_format
 from ..errors import InputError
-from ..results import Sound, Status
+from ..results import Quality, Sound, Status
 from .summing import Summing
 
 
 class Chain(Protocol):
-    """Hears an organ live. `process` takes (samples, channels) that do not run past a whole second."""
+    """Analyses an organ's sound live. `process` takes (samples, channels) that do not run past a whole second."""
 
     def reset(self) -> None: ...
     def mark_gap(self, time: float) -> None: ...
@@ -52,7 +52,7 @@ class Guided(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Looks:
+class DisplayOptions:
     """How an organ's sound is first played and drawn."""
 
     listen_mode: str
@@ -62,13 +62,15 @@ class Looks:
     tick_hz: int
     spectrum_of: Literal["raw", "filtered"]
     marks_on_spectrum: bool
+    averaged_beat: bool = False  # a report has room for one beside each strip
+    prints_details: bool = False  # a report lists them as measurements
     own_band: bool = True  # the user may choose the band that is drawn
 
 
 @dataclass(frozen=True, kw_only=True)
 class Organ:
     name: str
-    rate: int  # at which it is heard
+    rate: int  # the sample rate at which it is analysed
     pass_share: float
     band_hz: tuple[float, float]
     order: int  # at each edge
@@ -80,17 +82,25 @@ class Organ:
     describe: Callable[[Any], list[str]]  # the findings of a status or a result, in plain words
     details: Callable[[Any], list[str]] = lambda _: []  # the measurements behind them
     reported: Callable[[Any], list[str]] | None = None  # as `describe`, less what to try, if that has any
-    # Whether a status lets marks of this kind be drawn beside it.
-    bears_out: Callable[[Status, str], bool] = lambda _status, _kind: True
+    # Whether the verdicts of a status support events of this kind. Live, only such events are drawn.
+    supports: Callable[[Status, str], bool] = lambda _status, _kind: True
     per_minute: Callable[[Any], float | None]  # the rate of either
     unit: str
-    long_unit: str
-    unheard: str
-    looks: Looks
+    cycle: str  # what its rate counts: "beat" or "breath"
+    unheard: str  # the wording for a signal quality of "none"
+    sound_kinds: tuple[str, ...] = ()  # those of a result's `sounds`, which a reviewer can edit
+    looks: DisplayOptions
     summing: Summing
     has_beats: bool  # its results hold S1 and S2, which can be edited, averaged and shared between channels
     guided: Guided | None = None
     rehearsal: str  # a simulated patient that reaches all of its stages
+
+    @property
+    def long_unit(self) -> str:
+        return f"{self.cycle}s a minute"
+
+    def describe_quality(self, quality: Quality) -> str:
+        return {"good": "Good signal", "poor": "Poor signal", "none": self.unheard}[quality]
 
     def front_end(self, sample_rate: float, channels: int, notch: Notch = "auto") -> FrontEnd:
         check_format(sample_rate, channels)

@@ -1,4 +1,4 @@
-"""How an organ's results are summed up: as signs that a listener can judge too, and over the sites of an exam."""
+"""Summaries of an organ's results: as clinical signs, for one recording and over the sites of an exam."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ Sites = Sequence[tuple[str, Any]]  # each site's name and result; None where the
 
 @dataclass(frozen=True)
 class Sign:
-    """Something that is heard, or is not. `key` is stored in users' files."""
+    """A clinical sign, with its wording when present and when absent. `key` is stored in users' files."""
 
     key: str
     name: str
@@ -33,12 +33,12 @@ class Summing:
 
 
 def over_sites(verdicts: Sequence[Verdict]) -> Verdict:
-    """A sign at any site counts."""
+    """Present at any site is present; failing that, absent at any site is absent."""
     return "present" if "present" in verdicts else "absent" if "absent" in verdicts else "unknown"
 
 
 def clear_at(statement: str, names: Sequence[str], of: int) -> str:
-    """That nothing was heard at these sites, in words that cannot be read as something heard at the others."""
+    """A negative `statement` for the sites in `names`, out `of` so many. The others are called not assessed."""
     if (others := of - len(names)) == 0:
         return statement
     return f"{statement}: {places(names, of)}. {counted(others, 'other site')} not assessed"

@@ -1,6 +1,6 @@
 """The heart, as the pipeline and the review see it."""
 
-from ..auscultation.organ import Guided, Looks, Organ
+from ..auscultation.organ import DisplayOptions, Guided, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
@@ -23,9 +23,10 @@ ORGAN = Organ(
     reported=lambda heard: describe(heard, coach=False) if heard.quality != "none" else [],
     per_minute=lambda heard: heard.heart_rate,
     unit="bpm",
-    long_unit="beats a minute",
+    cycle="beat",
     unheard="No heart heard",
-    looks=Looks(
+    sound_kinds=("S1", "S2"),
+    looks=DisplayOptions(
         listen_mode="extended",
         span_s=6,
         paper_mm_per_s=25.0,
@@ -33,6 +34,8 @@ ORGAN = Organ(
         tick_hz=200,
         spectrum_of="raw",  # the band-pass would hide the pitch of a murmur
         marks_on_spectrum=False,
+        averaged_beat=True,
+        prints_details=True,
     ),
     summing=SUMMING,
     has_beats=True,

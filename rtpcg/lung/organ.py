@@ -1,12 +1,12 @@
 """The lungs, as the pipeline and the review see them."""
 
-from ..auscultation.organ import Looks, Organ
+from ..auscultation.organ import DisplayOptions, Organ
 from .chain import LungChain
 from .features import BAND_HZ, LOWEST_INPUT_RATE, ORDER, PASS_SHARE, RATE
 from .results import LungResult
 from .review import LungReview
 from .summing import SUMMING
-from .wording import bears_out, describe, details, reported
+from .wording import describe, details, reported, supports
 
 ORGAN = Organ(
     name="lung",
@@ -22,12 +22,12 @@ ORGAN = Organ(
     describe=describe,
     details=details,
     reported=reported,
-    bears_out=bears_out,
+    supports=supports,
     per_minute=lambda heard: getattr(heard, "respiratory_rate", None),
     unit="breaths/min",
-    long_unit="breaths a minute",
+    cycle="breath",
     unheard="No breathing heard",
-    looks=Looks(
+    looks=DisplayOptions(
         listen_mode="lung",
         span_s=15,
         paper_mm_per_s=10.0,

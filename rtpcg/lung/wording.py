@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import NamedTuple
 
-from ..results import Status
+from ..results import Event, Mark, Status
 from .results import COARSE_CRACKLE, FINDING_OF, FINDINGS, FINE_CRACKLE, Finding, LungResult, Verdict
 
 _PHASES = {"inspiration": "on inspiration", "expiration": "on expiration", "both": "on inspiration and expiration"}
-# Why a finding cannot be told, and what to try.
+# Why a finding is indeterminate, and what to try.
 REASONS = {
     "no_breathing": ("no breathing heard", "Ask for deep breaths by mouth."),
     "too_short": ("too few breaths", "Listen for longer."),
@@ -25,7 +25,7 @@ class Statement(NamedTuple):
     name: str
     verdict: Verdict
     headline: str
-    note: str  # where it falls in the breath, or why it cannot be told
+    note: str  # where it falls in the breath, or why it is indeterminate
     remedy: str
 
 
@@ -50,31 +50,42 @@ def _statement(name: str, title: str, finding: Finding) -> Statement:
     return Statement(name, "present", f"{title} heard", ", ".join(filter(None, notes)), "")
 
 
-def bears_out(status: Status, kind: str) -> bool:
-    """Whether an event of this kind agrees with what is said of the status."""
+def as_mark(event: Event) -> Mark:
+    """An event as it is shaded on a trace, with its kind in words."""
+    return Mark(event.start, event.end, event.kind.replace("_", " "))
+
+
+def supports(status: Status, kind: str) -> bool:
+    """Whether an event of this kind belongs to a finding that the status reports as present."""
     return getattr(status, FINDING_OF[kind], Finding()).verdict == "present"
 
 
-def _line(said: Statement) -> str:
-    return f"{said.headline}{':' * (said.verdict == 'unknown')} {said.note}" if said.note else said.headline
+def _line(statement: Statement) -> str:
+    return (
+        f"{statement.headline}{':' * (statement.verdict == 'unknown')} {statement.note}"
+        if statement.note
+        else statement.headline
+    )
 
 
 def reported(heard: Status | LungResult) -> list[str]:
-    """A line for each finding, with no coaching or rate. The first is a headline, so what is heard leads."""
+    """A line for each finding, with no advice or rate. The first is a headline, so what is heard leads."""
     order = ("present", "unknown", "absent")
-    return [_line(said) for said in sorted(statements(heard), key=lambda said: order.index(said.verdict))]
+    return [_line(each) for each in sorted(statements(heard), key=lambda each: order.index(each.verdict))]
+
+
+def with_remedies_once(found: list[Statement]) -> list[Statement]:
+    """A remedy that several findings share stays only with the first."""
+    remedies = [statement.remedy for statement in found]
+    return [each._replace(remedy="") if each.remedy in remedies[:at] else each for at, each in enumerate(found)]
 
 
 def describe(heard: Status | LungResult) -> list[str]:
-    """A line for each finding in a fixed order, with what to try, said once."""
-    lines, told = [], {""}
-    for said in statements(heard):
-        lines.append(_line(said) if said.remedy in told else f"{_line(said)}. {said.remedy}")
-        told.add(said.remedy)
-    return lines
+    """A line for each finding in a fixed order, with what to try."""
+    return [". ".join(filter(None, (_line(each), each.remedy))) for each in with_remedies_once(statements(heard))]
 
 
 def details(heard: Status | LungResult) -> list[str]:
     """The probability of each finding."""
-    probabilities = ((said.name, getattr(heard, said.name).probability) for said in statements(heard))
+    probabilities = ((each.name, getattr(heard, each.name).probability) for each in statements(heard))
     return [f"Probability of {name}: {min(chance, 0.99):.2f}" for name, chance in probabilities if chance is not None]

@@ -46,7 +46,7 @@ def descriptor_text(field: str, value: str | int) -> str:
 
 
 class Opinion(NamedTuple):
-    """A sign is present or absent. One that was not assessed has no opinion."""
+    """The clinician's verdict on one sign: present or absent. A sign that was not assessed has none."""
 
     sign: str  # the key of one of an organ's signs
     heard: bool
@@ -110,7 +110,7 @@ class Conclusion:
         return replace(self, opinions=tuple(sorted(opinions, key=lambda opinion: opinion.sign)))
 
     def merged(self, seen: "Conclusion", stored: "Conclusion") -> Self:
-        """What this has changed in `seen`, applied to `stored`, sign by sign."""
+        """A three-way merge, sign by sign: the changes from `seen` to this one, applied to `stored`."""
         signs = sorted({opinion.sign for opinion in (*self.opinions, *stored.opinions)})
         opinions = (merged(seen.on(sign), self.on(sign), stored.on(sign)) for sign in signs)
         words = merged_text(seen.words, self.words, stored.words)

@@ -8,19 +8,19 @@ from typing import TypeVar
 _T = TypeVar("_T")
 
 
-def clashes(seen: object, own: object, stored: object) -> bool:
+def conflicts(seen: object, own: object, stored: object) -> bool:
     """Both have changed it, and differently."""
     return seen != own != stored != seen
 
 
 def merged(seen: _T, own: _T, stored: _T) -> _T:
-    """Where they clash, what is stored stands."""
+    """In a conflict, what is stored stands."""
     return own if stored == seen else stored
 
 
 def merged_text(seen: str, own: str, stored: str, separator: str = "\n") -> str:
-    """Where they clash, the words of both are kept."""
-    if not clashes(seen, own, stored):
+    """In a conflict, the words of both are kept."""
+    if not conflicts(seen, own, stored):
         return merged(seen, own, stored)
     added = own.removeprefix(seen) if stored.startswith(seen) else own
     return separator.join(filter(None, (stored, added.strip())))

@@ -85,7 +85,7 @@ def note_of(results: Results, anonymous: bool = False) -> ClinicalNote:
 
 
 def without_names(results: Results) -> Results:
-    """Nor dates, nor typed words, since they may name the patient. That there are addenda is still told."""
+    """Without names, dates or typed words, which may identify the patient. The number of addenda is kept."""
     return replace(
         results,
         subject=NOBODY,
@@ -138,10 +138,10 @@ def _findings(results: Results, conclusion: Conclusion) -> Iterator[Line]:
         lines = [Line("", text, "headline") for opinion, text in marked if opinion.heard]
         lines += [Line("", text) for opinion, text in marked if not opinion.heard]
         lines += [Line("", f"Not assessed: {unassessed}")] * bool(unassessed)
-        yield from _under(organ, lines, results)
+        yield from _with_organ_heading(organ, lines, results)
 
 
-def _under(organ: str, lines: list[Line], results: Results) -> list[Line]:
+def _with_organ_heading(organ: str, lines: list[Line], results: Results) -> list[Line]:
     where = organ_title(organ) if len(results.organs) > 1 else ""
     return [line._replace(where=where * (row == 0)) for row, line in enumerate(lines)]
 
@@ -153,13 +153,16 @@ def _single_recordings(results: Results) -> Iterator[Line]:
 
 
 def _heard_in(site: SiteResult, sign: str) -> bool | None:
-    """By the clinician, in this one recording."""
+    """Whether the clinician heard the sign in this one recording. None if it was not assessed there."""
     opinion = site.conclusion.on(sign)
     return opinion.heard if opinion else any(mark.kind == sign for mark in site.marked) or None
 
 
 def _contradictions(results: Results) -> Iterator[Line]:
-    """A sign that is present need not be so everywhere: only where it is said to be loudest, and somewhere."""
+    """Warns where the visit's conclusion and a recording's differ.
+
+    A sign that is present for the visit may be absent at some sites, but not at all of them, nor at its loudest.
+    """
     for organ in results.organs:
         sites = [site for site in results.sites if site.organ == organ and site.result]
         for sign in signs_of([organ]):
@@ -181,9 +184,9 @@ def _addendum(addendum: Addendum) -> Line:
 
 
 def _automatic(results: Results, leads: bool) -> Iterator[Line]:
-    """They stand out only where the clinician has said nothing."""
+    """The automatic findings. Their first line is a headline only if it `leads`: the clinician has said nothing."""
     for organ, (first, *rest) in ((organ, lines) for organ, lines in results.automatic.items() if lines):
         lines = [Line("", first, "headline" if leads else "plain"), *(Line("", line) for line in rest)]
-        yield from _under(organ, lines, results)
+        yield from _with_organ_heading(organ, lines, results)
     if results.gap_warning:
         yield Line("Gaps" * (len(results.organs) > 1), results.gap_warning, "warning")

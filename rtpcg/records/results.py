@@ -3,7 +3,6 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -11,18 +10,19 @@ from pathlib import Path
 from ..analysis import ChannelResult
 from ..analysis.result import gaps_of
 from ..auscultation.advice import NOT_SOUND, advice_text
+from ..auscultation.organ import Organ
 from ..auscultation.summing import Sign, Verdict, places
 from ..ecg.wording import describe_ecg
 from ..errors import InputError
 from ..files.reading import AS_STATED, Reading
 from ..files.sidecar import read_sidecar, recorded_options
-from ..lung.results import FINDING_OF
 from ..organs import organ_named
-from ..results import Event, Mark
+from ..results import Event
 from ..text import counted, in_sentence
 from .conclusion import Conclusion
 from .exam.store import STATE_WORDS, Addendum, Exam, Signature
-from .origin import local_time, origin_of
+from .origin import is_replayed, local_time, origin_of
+from .overruling import overruled_signs, without_overruled
 from .review.edits import Note
 from .review.reviewed import Reviewed, reviewed
 from .sites import Site
@@ -31,7 +31,6 @@ from .subject import NOBODY, Subject
 SIMULATED = "SIMULATED: this is not a real patient"
 REPLAYED = "REPLAYED: recorded from a file, not captured live"
 _LISTED_GAPS = 5
-_SIGN_OF_MARK = {"murmur": "murmur", "premature": "irregular", "pause": "irregular"}  # any other is an extra sound
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,8 @@ class SiteResult:
     accepted: bool = False  # by the exam or the examiner, so no retake is asked for
 
     @property
-    def gap_count(self) -> str:
-        return counted(len(self.gaps), "gap") if self.gaps else ""
+    def _organ(self) -> Organ:
+        return organ_named(self.organ)
 
     @property
     def gap_times(self) -> str:
@@ -62,28 +61,18 @@ class SiteResult:
         return f"at {times} s" + f" and {len(self.gaps) - _LISTED_GAPS} more" * (len(self.gaps) > _LISTED_GAPS)
 
     @property
-    def rate(self) -> str:
-        if self.result is None:
-            return ""
-        organ = organ_named(self.organ)
-        return f"{rate:.0f} {organ.unit}" if (rate := organ.per_minute(self.result)) else "No rate"
-
-    @property
-    def quality(self) -> str:
-        if self.result is None:
-            return ""
-        nothing = organ_named(self.organ).unheard
-        return {"good": "Good signal", "poor": "Poor signal", "none": nothing}[self.result.quality]
+    def per_minute(self) -> float | None:
+        """The heart rate, or the respiratory rate."""
+        return self._organ.per_minute(self.result) if self.result else None
 
     @property
     def findings(self) -> list[str]:
         """Without advice on what to try, which is of no use once the patient has left."""
-        organ = organ_named(self.organ)
         if self.result is None:
             return []
         if self.result.advice in NOT_SOUND:
             return [advice_text(self.result.advice)]
-        return (organ.reported or organ.describe)(self.result) or [organ.unheard]
+        return (self._organ.reported or self._organ.describe)(self.result) or [self._organ.unheard]
 
     @property
     def details(self) -> list[str]:
@@ -91,60 +80,62 @@ class SiteResult:
             return []
         snr_db = self.result.snr_db if self.result.quality == "good" else None  # as on the live page
         snr = [] if snr_db is None else [f"Signal to noise {round(snr_db)} dB"]
-        return organ_named(self.organ).details(self.result) + snr + describe_ecg(self.result)
+        return self._organ.details(self.result) + snr + describe_ecg(self.result)
 
     @property
     def advice(self) -> str:
-        """What to try in a retake: for the signal if that is at fault, or else for what could not be told."""
+        """What to try in a retake: for the signal if that is at fault, or else for an indeterminate finding."""
         if self.result is None:
             return ""
         if self.result.quality != "good" and self.result.advice:
             return advice_text(self.result.advice, self.site.key if self.site else None)
-        lines = zip(organ_named(self.organ).describe(self.result), self.findings, strict=False)
-        remedies = (coached.removeprefix(plain).lstrip(".: ") for coached, plain in lines)
+        lines = zip(self._organ.describe(self.result), self.findings, strict=False)
+        remedies = (advised.removeprefix(plain).lstrip(".: ") for advised, plain in lines)
         return " ".join(dict.fromkeys(text[0].upper() + text[1:] for text in remedies if text))
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
-        summing = organ_named(self.organ).summing
+        summing = self._organ.summing
         return summing.verdicts(self.result) if self.result else {sign.key: "unknown" for sign in summing.signs}
 
     @property
     def heard(self) -> list[str]:
-        return organ_named(self.organ).summing.heard(self.result) if self.result else []
+        return self._organ.summing.heard(self.result) if self.result else []
 
     @property
-    def weak(self) -> bool:
-        """A sign cannot be told here."""
-        return "unknown" in self.verdicts.values() and not (
-            self.heard and self.result and self.result.quality == "good"
-        )
+    def indeterminate(self) -> bool:
+        """Some sign is unknown here, and no other was heard in a good signal."""
+        positive = self.heard and self.result and self.result.quality == "good"
+        return "unknown" in self.verdicts.values() and not positive
 
     @property
     def needs_retake(self) -> bool:
-        return self.weak and not self.accepted
+        return self.indeterminate and not self.accepted
 
     @property
     def facts(self) -> str:
-        """On the recording, and not on what was found in it."""
-        facts = self.rate, self.quality, self.remark, self.gap_count, "Beats edited" * self.edited
+        """The rate, the signal quality and the state of the recording, in one line."""
+        facts = [self.remark, counted(len(self.gaps), "gap") * bool(self.gaps), "Beats edited" * self.edited]
+        if self.result:
+            rate = f"{self.per_minute:.0f} {self._organ.unit}" if self.per_minute else "No rate"
+            facts = [rate, self._organ.describe_quality(self.result.quality), *facts]
         return " · ".join(dict.fromkeys(filter(None, facts)))
 
     @property
     def summary(self) -> str:
-        """The findings in a few words: what was heard; or else that all was clear, or what could not be told."""
+        """The findings in a few words: what was heard; or else that all was clear, or what is indeterminate."""
         if self.heard or self.result is None:
             words = self.heard
-        elif self.weak:
+        elif self.indeterminate:
             words = [line.removesuffix(".") for line in self.findings]
         else:
-            words = [organ_named(self.organ).summing.clear]
+            words = [self._organ.summing.clear]
         return "; ".join(filter(None, (*words, self.remark)))
 
     @property
     def marks(self) -> str:
         """The clinician's, in words."""
-        signs, counts = organ_named(self.organ).summing.signs, Counter(mark.kind for mark in self.marked)
+        signs, counts = self._organ.summing.signs, Counter(mark.kind for mark in self.marked)
         marks = ", ".join(f"{sign.name.lower()} ×{counts[sign.key]}" for sign in signs if counts[sign.key])
         return marks and f"Marked: {marks}"
 
@@ -195,13 +186,10 @@ class Results:
         lost = {site.name: site.gap_times for site in self.sites if site.gaps}
         if not lost:
             return ""
-        if self.is_exam:
-            where = "; ".join(f"{in_sentence(name)} {times}" for name, times in lost.items())
-            where = f"({where})"
-        else:
-            where = next(iter(lost.values()))
-        unit = " or ".join("beat" if organ_named(organ).has_beats else "breath" for organ in self.organs)
-        return f"Sound was lost {where}. There, a {unit} may seem early, late or missing when it was not."
+        by_site = "; ".join(f"{in_sentence(name)} {times}" for name, times in lost.items())
+        where = f"({by_site})" if self.is_exam else next(iter(lost.values()))
+        cycle = " or ".join(organ_named(organ).cycle for organ in self.organs)
+        return f"Sound was lost {where}. There, a {cycle} may seem early, late or missing when it was not."
 
     @property
     def automatic(self) -> dict[str, list[str]]:
@@ -211,44 +199,30 @@ class Results:
         """
         if self.signature:
             return self.signature.automatic
-        return {organ: [*self._findings(organ), *filter(None, [self._disputed(organ)])] for organ in self.organs}
+        return {organ: [*self._findings(organ), *filter(None, [self._disagreement(organ)])] for organ in self.organs}
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
         """Of every sign, over all sites."""
-        each = (organ_named(organ).summing.exam_verdicts(self._named(organ)) for organ in self.organs)
+        each = (organ_named(organ).summing.exam_verdicts(self._results_by_site(organ)) for organ in self.organs)
         return {sign: verdict for verdicts in each for sign, verdict in verdicts.items()}
 
-    def _disputed(self, organ: str) -> str:
+    def _disagreement(self, organ: str) -> str:
         """A line on the signs where the clinician and the program differ; empty if there are none."""
-        judged = [(self.conclusion, self.verdicts), *((site.conclusion, site.verdicts) for site in self.sites)]
+        pairs = [(self.conclusion, self.verdicts), *((site.conclusion, site.verdicts) for site in self.sites)]
         names = [
             sign.name.lower()
             for sign in signs_of([organ])
-            if any(own.contradicts(sign.key, verdicts.get(sign.key, "unknown")) for own, verdicts in judged)
+            if any(own.contradicts(sign.key, verdicts.get(sign.key, "unknown")) for own, verdicts in pairs)
         ]
         return f"The examiner found otherwise on: {', '.join(names)}" if names else ""
 
-    def overruled(self, site: SiteResult) -> set[str]:
-        """The signs that the clinician has marked absent, in the whole visit or else in this recording."""
-        opinions = {each.sign: each for each in (*site.conclusion.opinions, *self.conclusion.opinions)}
-        return {sign for sign, opinion in opinions.items() if not opinion.heard}
-
     def as_drawn(self, site: SiteResult) -> SiteResult:
-        """Without the shading of findings that are `overruled`."""
-        if (result := site.result) is None or not (gone := self.overruled(site)):
-            return site
+        """`site` without the shading of findings that the clinician has overruled."""
+        overruled = overruled_signs(site.conclusion, self.conclusion)
+        return replace(site, result=site.result and without_overruled(site.result, overruled))
 
-        def kept(marks: Sequence[Mark]) -> list[Mark]:
-            return [mark for mark in marks if _SIGN_OF_MARK.get(mark.label, "extra_sound") not in gone]
-
-        events, beat = [event for event in result.events if FINDING_OF[event.kind] not in gone], result.averaged_beat
-        if beat and "murmur" in gone:
-            beat = copy(beat)
-            beat.murmur_envelope = []
-        return replace(site, result=replace(result, marks=kept(result.marks), events=events, averaged_beat=beat))
-
-    def _named(self, organ: str) -> list[tuple[str, ChannelResult | None]]:
+    def _results_by_site(self, organ: str) -> list[tuple[str, ChannelResult | None]]:
         return [(site.name, site.result) for site in self.sites if site.organ == organ]
 
     def _findings(self, organ: str) -> list[str]:
@@ -259,12 +233,11 @@ class Results:
         for site in (site for site in sites if not site.result):
             missing.setdefault(site.remark, []).append(site.name)
         recorded = any(site.result for site in sites)
-        unsaid = {f"{name}: not recorded." for names in missing.values() for name in names}  # `missing` says why
-        lines = [
-            line for line in described.summing.describe_exam(self._named(organ)) if recorded and line not in unsaid
-        ]
+        redundant = {f"{name}: not recorded." for names in missing.values() for name in names}  # `missing` says why
+        over_sites = described.summing.describe_exam(self._results_by_site(organ))
+        lines = [line for line in over_sites if recorded and line not in redundant]
         lines += [f"{why}: {places(names, len(sites))}" for why, names in missing.items()]
-        if rates := sorted({round(rate) for s in sites if s.result and (rate := described.per_minute(s.result))}):
+        if rates := sorted({round(site.per_minute) for site in sites if site.per_minute}):
             lines.append(f"Rate {' to '.join(dict.fromkeys(map(str, (rates[0], rates[-1]))))} {described.unit}")
         return [line.removesuffix(".") for line in lines]
 
@@ -288,13 +261,13 @@ def recording_results(path: Path, organ: str | None = None, reading: Reading = A
     return Results(
         path=path,
         is_exam=False,
-        sites=[_site(name, origin.site_on(c), "", path, review, c) for c, name in names.items()],
+        sites=[_site_result(name, origin.site_on(c), path, review, c) for c, name in names.items()],
         simulated=bool(sidecar and sidecar.simulated),
         time=origin.time,
         start_time=sidecar.start_time if sidecar else "",
         subject=origin.subject,
         examiner=origin.examiner,
-        timed_notes=_placed("", review.edits.notes),
+        timed_notes=_timed_notes("", review.edits.notes),
         problems=[review.problem] if review.problem else [],
     )
 
@@ -314,7 +287,7 @@ def exam_results(exam: Exam) -> Results:
         try:
             if path not in reviews:
                 reviews[path] = review = reviewed(path, site.organ)
-                notes += _placed("All sites" if take.together else site.name, review.edits.notes)
+                notes += _timed_notes("All sites" if take.together else site.name, review.edits.notes)
                 problems += [review.problem] if review.problem else []
             if take.channel >= len(reviews[path].analysis.channels):
                 raise InputError(f"{path} has no channel {take.channel + 1}.")
@@ -326,7 +299,8 @@ def exam_results(exam: Exam) -> Results:
             # A crash comes before it is known which of an input's channels the one chest piece was on.
             unknown = take.state == "interrupted" and not take.together
             channel = reviews[path].analysis.channel if unknown else take.channel
-            sites.append(replace(_site(site.name, site, remark, path, reviews[path], channel), accepted=accepted))
+            analysed = _site_result(site.name, site, path, reviews[path], channel)
+            sites.append(replace(analysed, remark=remark, accepted=accepted))
     return Results(
         path=exam.folder,
         is_exam=True,
@@ -339,23 +313,22 @@ def exam_results(exam: Exam) -> Results:
     ).with_note_of(exam)
 
 
-def _site(name: str, site: Site | None, remark: str, path: Path, review: Reviewed, channel: int) -> SiteResult:
+def _site_result(name: str, site: Site | None, path: Path, review: Reviewed, channel: int) -> SiteResult:
     analysis, edits = review.analysis, review.edits
     return SiteResult(
         name,
         analysis.organ,
         site,
-        remark,
-        path,
-        analysis.channels[channel],
-        analysis.duration,
-        organ_named(analysis.organ).has_beats and edits.touches(channel),
-        edits.conclusion_on(channel),
-        [mark for mark in edits.heard if mark.channel == channel],
-        gaps_of(analysis),
-        bool((sidecar := read_sidecar(path)) and sidecar.replayed),
+        path=path,
+        result=analysis.channels[channel],
+        duration=analysis.duration,
+        edited=edits.changes_sounds(analysis.organ, channel),
+        conclusion=edits.conclusion_on(channel),
+        marked=[mark for mark in edits.sign_marks if mark.channel == channel],
+        gaps=gaps_of(analysis),
+        replayed=is_replayed(path),
     )
 
 
-def _placed(site: str, notes: Sequence[Note]) -> list[tuple[str, str]]:
+def _timed_notes(site: str, notes: Sequence[Note]) -> list[tuple[str, str]]:
     return [(f"{site}, {note.time:.1f} s" if site else f"{note.time:.1f} s", note.text) for note in notes]

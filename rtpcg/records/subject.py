@@ -65,8 +65,8 @@ class Subject:
     def key(self) -> str:
         """Equal for one person: the ID, or without one the name and birth year. Empty if it names nobody."""
         if self.id.strip():
-            return f"id {_plain(self.id)}"
-        return f"name {_plain(self.name)} {self.birth_year or ''}" if self.name.strip() else ""
+            return f"id {_normalised(self.id)}"
+        return f"name {_normalised(self.name)} {self.birth_year or ''}" if self.name.strip() else ""
 
     @property
     def label(self) -> str:
@@ -104,15 +104,15 @@ class Subject:
     def contradicts(self, other: "Subject") -> bool:
         """A part that both have differs."""
         pairs = [(getattr(self, part), getattr(other, part)) for part in ("birth_year", "birth_date", "sex")]
-        pairs.append((_plain(self.name), _plain(other.name)))
+        pairs.append((_normalised(self.name), _normalised(other.name)))
         return any(own and others and own != others for own, others in pairs)
 
 
 NOBODY = Subject()
 
 
-def mismatch(one: Subject, other: Subject) -> str:
-    """What must be said when the two are compared; empty for one person, or if neither is named."""
+def mismatch_warning(one: Subject, other: Subject) -> str:
+    """The warning for a comparison of two subjects' sound; empty for one person, or if neither is named."""
     if one.key == other.key:
         differ = one.key and one.contradicts(other)
         return f"The details differ: {one.described()} and {other.described()}." if differ else ""
@@ -121,5 +121,5 @@ def mismatch(one: Subject, other: Subject) -> str:
     return f"Only one of the two is known to be of {one.label or other.label}."
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())

@@ -8,7 +8,7 @@ from ..organs import organ_named
 from ..records import note
 from ..records.results import SiteResult
 from ..records.review.traces import Traces
-from . import plots as plots
+from . import plots
 from .content import details_of
 from .plots import AXIS_ROOM, Box
 from .sheet import ACCENT, FAINT, INK, LEFT, WIDTH, Align, Line, Sheet, line_height
@@ -67,7 +67,7 @@ def line_blocks(sheet: Sheet, lines: Sequence[note.Line]) -> Iterator[Block]:
 
 def strip_seconds(site: SiteResult, alone: bool) -> float:
     organ = organ_named(site.organ)
-    return (_BESIDE_STRIP if organ.has_beats and not alone else WIDTH - _AXIS) / organ.looks.paper_mm_per_s
+    return (_BESIDE_STRIP if organ.looks.averaged_beat and not alone else WIDTH - _AXIS) / organ.looks.paper_mm_per_s
 
 
 def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> Block:
@@ -86,7 +86,7 @@ def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plo
             sheet.put(line, LEFT, y + 7 + row * line_height(6.5), 6.5, colour=FAINT)
         box = Box(LEFT + _AXIS, y + head, span_s * organ.looks.paper_mm_per_s, plots_mm, start, start + span_s)
         plots.draw_sound(sheet, box, site, traces)
-        if organ.has_beats:
+        if organ.looks.averaged_beat:
             x = box.x + box.width + 4
             plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result)
 

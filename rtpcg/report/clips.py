@@ -73,7 +73,7 @@ def _silences(strip: Strip, start: float, end: float) -> list[tuple[float, float
 
 def _with_silences(sound: FloatArray, silences: Sequence[tuple[float, float]]) -> FloatArray:
     """Each piece fades in and out, since a step would be heard as a click."""
-    first, *others = map(_faded, np.split(sound, [round(time * RATE) for time, _ in silences]))
+    first, *others = map(_with_fades, np.split(sound, [round(time * RATE) for time, _ in silences]))
     pauses = (np.zeros(round(length * RATE)) for _, length in silences)
     return np.concatenate([first, *chain.from_iterable(zip(pauses, others, strict=True))])
 
@@ -92,7 +92,7 @@ def _read(strip: Strip, start: int, end: float) -> FloatArray | None:
     return without_offset.process(np.concatenate([*pieces, resampler.flush()]))[:, 0]
 
 
-def _faded(sound: FloatArray) -> FloatArray:
+def _with_fades(sound: FloatArray) -> FloatArray:
     edge = np.minimum(np.arange(len(sound)), np.arange(len(sound))[::-1])
     faded: FloatArray = sound * np.minimum(edge / (_FADE_S * RATE), 1)
     return faded

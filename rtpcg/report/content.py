@@ -19,6 +19,8 @@ from ..results import QUALITY_RANK
 from ..text import clock
 
 CREATOR = f"rtpcg {__version__}"
+CLOCK_FROM_S = 600  # a longer time is written in minutes and seconds
+_CHANNELS_DRAWN, _CHANNELS_DRAWN_OF_MANY = 4, 2  # the findings of more than four leave less room
 
 
 class Strip(NamedTuple):
@@ -75,19 +77,20 @@ def open_report(
 
 def details_of(site: SiteResult) -> str:
     """The measurements behind its findings."""
-    length = f"{site.duration:.1f} s" if site.duration < 600 else clock(site.duration)
-    details = site.details if organ_named(site.organ).has_beats else []  # a lung's are probabilities
+    length = f"{site.duration:.1f} s" if site.duration < CLOCK_FROM_S else clock(site.duration)
+    details = site.details if organ_named(site.organ).looks.prints_details else []
     return f"Measured: {'; '.join([f'{length} of sound', *details])}."
 
 
 def _sites_to_draw(results: Results) -> list[SiteResult]:
     """All of an exam's; of a recording's channels, the best that one page has room for."""
 
-    def merit(site: SiteResult) -> tuple[int, float]:
+    def rank(site: SiteResult) -> tuple[int, float]:
         return (QUALITY_RANK[site.result.quality], site.result.snr_db or 0) if site.result else (0, 0)
 
     recorded = [site for site in results.sites if site.result]
-    best = sorted(recorded, key=merit, reverse=True)[: 4 if len(results.sites) <= 4 else 2]
+    room = _CHANNELS_DRAWN if len(results.sites) <= _CHANNELS_DRAWN else _CHANNELS_DRAWN_OF_MANY
+    best = sorted(recorded, key=rank, reverse=True)[:room]
     return [site for site in recorded if results.is_exam or site.name in [each.name for each in best]]
 
 

@@ -26,8 +26,7 @@ _HL7 = "http://terminology.hl7.org/CodeSystem"
 _RATES = {"heart": ("8867-4", "Heart rate"), "lung": ("9279-1", "Respiratory rate")}  # LOINC
 
 
-def is_own(contents: bytes) -> bool:
-    """Not once it has been edited."""
+def is_unedited_report(contents: bytes) -> bool:
     with suppress(ValueError, RecursionError):
         if isinstance(bundle := json.loads(contents), dict):
             return bool(bundle.pop("id", None) == _digest(bundle))
@@ -99,7 +98,7 @@ class _Bundle:
         return self._practitioners.get(name)
 
     def add_opinions(self, conclusion: Conclusion, site: SiteResult | None) -> list[Element]:
-        """Without a `site`, they are on the whole visit, and a final note also tells what was not assessed."""
+        """Without a `site`, they are on the whole visit, and a final note also states what was not assessed."""
         added = []
         for sign in signs_of([site.organ] if site else self._results.organs):
             if opinion := conclusion.on(sign.key):
@@ -135,7 +134,7 @@ class _Bundle:
                 added.append(automatic({"text": sign.name}, valueCodeableConcept={"text": words}))
             else:
                 added.append(automatic({"text": sign.name}, dataAbsentReason={"text": "Cannot tell"}))
-        if site.result and (rate := organ.per_minute(site.result)):
+        if rate := site.per_minute:
             value = {"value": round(rate), "unit": organ.unit, "system": "http://unitsofmeasure.org"}
             added.append(
                 automatic(

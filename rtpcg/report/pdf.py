@@ -6,7 +6,7 @@ from itertools import chain
 
 from ..organs import organ_named
 from ..records.note import DISCLAIMER
-from . import blocks as blocks
+from . import blocks
 from .blocks import Block
 from .content import CREATOR, Report
 from .sheet import BOTTOM, FAINT, INK, LEFT, TOP, WIDTH, Sheet, line_height
@@ -21,8 +21,8 @@ _CUT_SHORT = f"The note goes on. It is attached to this PDF in full, as {ATTACHM
 _Pages = list[list[tuple[float, Block]]]
 
 
-def is_own(contents: bytes) -> bool:
-    """Not once it has been signed or annotated, which adds a second ending."""
+def is_unedited_report(contents: bytes) -> bool:
+    """False too once it has been signed or annotated, which adds a second ending."""
     ours = contents.startswith(b"%PDF-") and re.search(rb"/Creator \(rtpcg \d", contents)
     return bool(ours) and contents.count(b"%%EOF") == 1 and b"/Annots" not in contents
 
@@ -71,7 +71,7 @@ def _note(sheet: Sheet, report: Report) -> Iterator[Block]:
 
 def _plan(sheet: Sheet, report: Report, top: float) -> tuple[_Pages, bool]:
     """The roomiest of the layouts with the fewest pages, and whether it holds the whole note."""
-    pages, whole = _flow(_note(sheet, report), top, _MOST_NOTE_PAGES)
+    pages, whole = _paginate(_note(sheet, report), top, _MOST_NOTE_PAGES)
     note = [block for page in pages for _, block in page]
     note += [] if whole else blocks.text_blocks(sheet, _CUT_SHORT, 9, bold=True)
     placed = [(*each, report.start_of(each, blocks.strip_seconds(each.site, report.alone))) for each in report.strips]
@@ -81,10 +81,10 @@ def _plan(sheet: Sheet, report: Report, top: float) -> tuple[_Pages, bool]:
             return blocks.recording_blocks(sheet, *placed[0], 80 * scale)
         return [blocks.site_block(sheet, *each, 50 * scale) for each in placed]
 
-    return min((_flow(chain(note, figures(scale)), top)[0] for scale in _SCALES), key=len), whole
+    return min((_paginate(chain(note, figures(scale)), top)[0] for scale in _SCALES), key=len), whole
 
 
-def _flow(parts: Iterable[Block], top: float, most_pages: int | None = None) -> tuple[_Pages, bool]:
+def _paginate(parts: Iterable[Block], top: float, most_pages: int | None = None) -> tuple[_Pages, bool]:
     pages: _Pages = [[]]
     y = top
     for block in parts:

@@ -10,7 +10,7 @@ from PIL import Image
 from ..analysis import ChannelResult
 from ..analysis.bands import COLOURS, FINDING_COLOUR, Band, bands_of
 from ..arrays import FloatArray
-from ..auscultation.organ import Looks
+from ..auscultation.organ import DisplayOptions
 from ..organs import organ_named
 from ..records.results import SiteResult
 from ..records.review.edits import examiners_label
@@ -18,6 +18,7 @@ from ..records.review.stretch import strip_peak
 from ..records.review.traces import Traces
 from ..results import Event
 from ..text import clock
+from .content import CLOCK_FROM_S
 from .drawing import Drawing
 from .sheet import FAINT, INK, Align, Sheet, line_height
 
@@ -27,7 +28,11 @@ _SMALL = 6.0
 _COLUMNS_PER_MM = 10
 _ENVELOPE_SHARE = 0.33  # of the averaged beat's height
 _ECG_SHARE = 0.26  # of a figure's height
+_STRIP_SHARE = 0.56  # of what the waveform and the spectrogram have together
+_PEAK_SHARE = 0.65  # of half a plot's height, that the usual peak reaches
+_GRID_MM, _SPACING_MM = 5, 0.8
 _RANGE_DB = 50.0
+_TOP_QUANTILE, _TOP_FROM_HZ, _LOWEST_TOP_DB = 0.998, 45, -120.0  # of the level that is drawn darkest
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
 _GAP_LABEL, _GAP_COLOUR = "sound lost", "#c00000"
 _GRID, _SECONDS = "#d3d9df", "#9aa5b1"
@@ -43,7 +48,15 @@ class Box(NamedTuple):
     start: float
     end: float
 
-    def across(self, time: float) -> float:
+    @property
+    def right(self) -> float:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.y + self.height
+
+    def x_of(self, time: float) -> float:
         return self.x + self.width * min(max((time - self.start) / (self.end - self.start), 0), 1)
 
 
@@ -53,10 +66,15 @@ def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> Non
     looks = organ_named(site.organ).looks
     if traces.ecg_channel is not None:
         lead = traces.lead(box.start, box.end, round(box.width * _COLUMNS_PER_MM))
-        box = _draw_ecg(sheet, box, 5 / looks.paper_mm_per_s, *lead)
-    strip = box._replace(height=box.height * 0.56)
-    below = box._replace(y=box.y + strip.height + 0.8, height=box.height - strip.height - 0.8)
-    draw_strip(sheet, strip, traces, site, looks)
+        box = _draw_ecg(sheet, box, _GRID_MM / looks.paper_mm_per_s, *lead)
+    strip = box._replace(height=box.height * _STRIP_SHARE)
+    below = box._replace(y=box.y + strip.height + _SPACING_MM, height=box.height - strip.height - _SPACING_MM)
+    _grid(sheet, strip, _GRID_MM / looks.paper_mm_per_s)
+    _bands(sheet, strip, bands_of(site.result))
+    _wave(sheet, strip, traces, site.result.channel, strip_peak(traces, site.result, box.start, box.end))
+    _examiners_marks(sheet, strip, site.marked)
+    draw_gaps(sheet, strip, site.gaps)
+    _frame(sheet, strip)
     draw_spectrogram(sheet, below, traces, site.result.channel, looks)
     draw_times(sheet, below)
 
@@ -68,42 +86,30 @@ def _draw_ecg(sheet: Canvas, box: Box, grid_s: float, times: FloatArray, lead: F
     _trace(sheet, own, times, lead, peak / 1.3)
     _frame(sheet, own)
     _label(sheet, "ECG", own.x + 0.8, own.y, "L")
-    return box._replace(y=box.y + own.height + 0.8, height=box.height - own.height - 0.8)
-
-
-def draw_strip(sheet: Canvas, box: Box, traces: Traces, site: SiteResult, looks: Looks) -> None:
-    assert site.result is not None
-    _grid(sheet, box, 5 / looks.paper_mm_per_s)
-    _bands(sheet, box, bands_of(site.result))
-    _wave(sheet, box, traces, site.result.channel, strip_peak(traces, site.result, box.start, box.end))
-    _listeners_marks(sheet, box, site.marked)
-    draw_gaps(sheet, box, site.gaps)
-    _frame(sheet, box)
+    return box._replace(y=box.y + own.height + _SPACING_MM, height=box.height - own.height - _SPACING_MM)
 
 
 def draw_gaps(sheet: Canvas, box: Box, gaps: Sequence[float]) -> None:
     width, free = sheet.measure(_GAP_LABEL, _SMALL, bold=True), box.x
-    for x in sorted({round(box.across(time), 1) for time in gaps if box.start <= time <= box.end}):
+    for x in sorted({round(box.x_of(time), 1) for time in gaps if box.start <= time <= box.end}):
         with sheet.local_context(fill_color=_GAP_COLOUR):
             sheet.rect(x - 0.2, box.y, 0.4, box.height, "F")
-        if (left := x + 0.6 if x + 0.6 + width < box.x + box.width else x - 0.6 - width) >= free:
-            sheet.put(
-                _GAP_LABEL, left, box.y + box.height - 2 * line_height(_SMALL), _SMALL, colour=_GAP_COLOUR, bold=True
-            )
+        if (left := x + 0.6 if x + 0.6 + width < box.right else x - 0.6 - width) >= free:
+            sheet.put(_GAP_LABEL, left, box.bottom - 2 * line_height(_SMALL), _SMALL, colour=_GAP_COLOUR, bold=True)
             free = left + width
 
 
 def draw_overview(sheet: Canvas, box: Box, traces: Traces, channel: int, shown: tuple[float, float]) -> None:
     """The whole recording, with the stretch of the strip shaded."""
     sheet.set_fill_color("#d5e6f5")
-    left, right = map(box.across, shown)
+    left, right = map(box.x_of, shown)
     sheet.rect(left, box.y, max(right - left, 0.5), box.height, "F")
     _wave(sheet, box, traces, channel, traces.usual_peak(channel, box.start, box.end))
     _frame(sheet, box)
     draw_times(sheet, box)
 
 
-def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, looks: Looks) -> None:
+def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, looks: DisplayOptions) -> None:
     top_hz = min(looks.top_hz, traces.sample_rate / 2)
     columns = round(box.width * _COLUMNS_PER_MM / 2)
     levels, first, hop_s, hz = traces.spectrogram(channel, box.start, box.end, columns, trace=looks.spectrum_of)
@@ -111,7 +117,7 @@ def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, look
     frames = np.round((times[times < traces.duration] - first) / hop_s).astype(int)
     if len(levels) and len(frames):
         levels = levels[frames.clip(0, len(levels) - 1)][:, hz <= top_hz]
-        top_db = max(float(np.quantile(levels[:, hz[hz <= top_hz] >= 45], 0.998)), -120.0)
+        top_db = max(float(np.quantile(levels[:, hz[hz <= top_hz] >= _TOP_FROM_HZ], _TOP_QUANTILE)), _LOWEST_TOP_DB)
         shade = (levels.T[::-1] - top_db) / _RANGE_DB + 1
         stops = np.linspace(0, 1, len(_SHADES))
         pixels = np.stack([np.interp(shade, stops, part) for part in zip(*_SHADES, strict=True)], axis=-1)
@@ -140,33 +146,31 @@ def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], 
         box = _draw_ecg(sheet, box, 0.1, lead[0], lead[1], float(np.abs(lead[1]).max()))
     _grid(sheet, box, 0.1)
     for kind, time in (("S1", 0.0), ("S2", beat.s2_s - beat.s1_s)):
-        sheet.put(kind, box.across(time), box.y, _SMALL, align="C", colour=COLOURS[kind], bold=True)
+        sheet.put(kind, box.x_of(time), box.y, _SMALL, align="C", colour=COLOURS[kind], bold=True)
     _trace(sheet, box, times, beat.samples, float(np.abs(beat.samples).max()) / 1.1)
     for murmur_times, heights in beat.murmur_envelope:
         ys = box.y + box.height * (0.5 - _ENVELOPE_SHARE * heights)
         with sheet.local_context(stroke_join_style="round", draw_color=FINDING_COLOUR, line_width=0.35):
-            sheet.polyline(list(zip(map(box.across, murmur_times.tolist()), ys.tolist(), strict=True)))
+            sheet.polyline(list(zip(map(box.x_of, murmur_times.tolist()), ys.tolist(), strict=True)))
     if beat.murmur_envelope:
-        foot = box.y + box.height - 2 * line_height(_SMALL)
-        sheet.put(
-            "Murmur's envelope, enlarged", box.x + box.width - 0.8, foot, _SMALL, align="R", colour=FINDING_COLOUR
-        )
+        foot = box.bottom - 2 * line_height(_SMALL)
+        sheet.put("Murmur's envelope, enlarged", box.right - 0.8, foot, _SMALL, align="R", colour=FINDING_COLOUR)
     _frame(sheet, box)
     step = 0.2 if box.width / (box.end - box.start) > 40 else 0.4
     for time in np.arange(0, box.end - 0.06, step):
-        _label(sheet, f"{time:.1f}" if time else "0 s", box.across(time), box.y + box.height + 0.3, "C")
+        _label(sheet, f"{time:.1f}" if time else "0 s", box.x_of(time), box.bottom + 0.3, "C")
     caption = f"Average of {beat.beats} beats"
-    _label(sheet, caption, box.x + box.width - 0.8, box.y + box.height - line_height(_SMALL), "R")
+    _label(sheet, caption, box.right - 0.8, box.bottom - line_height(_SMALL), "R")
 
 
 def draw_times(sheet: Canvas, box: Box) -> None:
     mm_per_s = box.width / (box.end - box.start)
     step = next((s for s in (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800) if s * mm_per_s >= 14), 3600)
     for time in range(math.ceil(box.start / step) * step, int(box.end) + 1, step):
-        x = box.across(time)
-        sheet.line(x, box.y + box.height, x, box.y + box.height + 0.6)
-        text = f"{time} s" if box.end < 600 else clock(time)
-        _label(sheet, text, x, box.y + box.height + 0.4, "R" if x > box.x + box.width - 2 else "C")
+        x = box.x_of(time)
+        sheet.line(x, box.bottom, x, box.bottom + 0.6)
+        text = f"{time} s" if box.end < CLOCK_FROM_S else clock(time)
+        _label(sheet, text, x, box.bottom + 0.4, "R" if x > box.right - 2 else "C")
 
 
 def _label(sheet: Canvas, text: str, x: float, y: float, align: Align) -> None:
@@ -183,49 +187,48 @@ def _grid(sheet: Canvas, box: Box, step_s: float) -> None:
     sheet.set_line_width(0.1)
     for n in range(math.ceil(box.start / step_s), math.floor(box.end / step_s) + 1):
         sheet.set_draw_color(_GRID if n * step_s % 1 > 1e-6 else _SECONDS)
-        sheet.line(box.across(n * step_s), box.y, box.across(n * step_s), box.y + box.height)
+        sheet.line(box.x_of(n * step_s), box.y, box.x_of(n * step_s), box.bottom)
     sheet.set_draw_color(_GRID)
-    sheet.line(box.x, box.y + box.height / 2, box.x + box.width, box.y + box.height / 2)
+    sheet.line(box.x, box.y + box.height / 2, box.right, box.y + box.height / 2)
 
 
 def _bands(sheet: Canvas, box: Box, bands: Sequence[Band]) -> None:
     free = {False: box.x, True: box.x}  # where each row of labels has room again
     for band in (band for band in bands if band.end > box.start and band.start < box.end):
-        left, right = box.across(band.start), box.across(band.end)
+        left, right = box.x_of(band.start), box.x_of(band.end)
         with sheet.local_context(fill_opacity=0.2 if right - left > 0.5 else 0.5, fill_color=band.colour):
             sheet.rect(left, box.y, max(right - left, 0.25), box.height, "F")
         width = sheet.measure(band.label, _SMALL, bold=True)
-        x = min(max((left + right - width) / 2, box.x), box.x + box.width - width)
+        x = min(max((left + right - width) / 2, box.x), box.right - width)
         if x >= free[band.below]:
             y = box.y + (box.height - line_height(_SMALL)) * band.below
             sheet.put(band.label, x, y, _SMALL, colour=band.colour, bold=True)
             free[band.below] = x + width + 0.3
 
 
-def _listeners_marks(sheet: Canvas, box: Box, marks: Sequence[Event]) -> None:
+def _examiners_marks(sheet: Canvas, box: Box, marks: Sequence[Event]) -> None:
     """As bars in ink, so that they are never taken for the automatic shading."""
     y, free = box.y + line_height(_SMALL) + 0.4, box.x
     for mark in (mark for mark in marks if mark.end > box.start and mark.start < box.end):
-        left, right = box.across(mark.start), box.across(mark.end)
+        left, right = box.x_of(mark.start), box.x_of(mark.end)
         with sheet.local_context(fill_color=INK):
             sheet.rect(left, y, max(right - left, 0.4), 0.5, "F")
         label = examiners_label(mark)
         width = sheet.measure(label, _SMALL)
-        if (x := min(left, box.x + box.width - width)) >= free:
+        if (x := min(left, box.right - width)) >= free:
             sheet.put(label, x, y + 0.4, _SMALL)
             free = x + width + 0.5
 
 
 def _wave(sheet: Canvas, box: Box, traces: Traces, channel: int, peak: float) -> None:
-    times, low, high = traces.extremes("filtered", channel, box.start, box.end, round(box.width * _COLUMNS_PER_MM))
-    _trace(sheet, box, times.repeat(2), np.column_stack((low, high)).ravel(), peak)
+    _trace(sheet, box, *traces.line("filtered", channel, box.start, box.end, round(box.width * _COLUMNS_PER_MM)), peak)
 
 
 def _trace(sheet: Canvas, box: Box, times: FloatArray, values: FloatArray, peak: float) -> None:
     inside = (times >= box.start) & (times <= box.end)
     reach = box.height / 2
     xs = box.x + (times[inside] - box.start) * box.width / (box.end - box.start)
-    ys = box.y + reach - np.clip(values[inside] * 0.65 * reach / max(peak, 1e-7), -reach, reach)
+    ys = box.y + reach - np.clip(values[inside] * _PEAK_SHARE * reach / max(peak, 1e-7), -reach, reach)
     if len(xs) > 1:
         with sheet.local_context(stroke_join_style="round", draw_color=INK, line_width=0.12):
             sheet.polyline(list(zip(xs.tolist(), ys.tolist(), strict=True)))

@@ -15,7 +15,7 @@ from .fonts import JOINERS, Font, base_font, choose_fonts, coverage, is_invisibl
 
 LEFT, TOP, WIDTH, BOTTOM = 14.0, 12.0, 182.0, 274.0  # the footer still fits on US Letter, which ends at 279
 INK, FAINT, RULE, ACCENT = "#14181d", "#55606c", "#c3cad2", "#0b6b8a"
-_MM_PER_POINT = 25.4 / 72
+MM_PER_POINT = 25.4 / 72
 _LEADING = 1.4  # room for the marks above and below Thai and Devanagari
 _BASE = "base"
 Align = Literal["L", "C", "R"]
@@ -30,7 +30,7 @@ class Line(NamedTuple):
 
 
 def line_height(size: float) -> float:
-    return size * _MM_PER_POINT * _LEADING
+    return size * MM_PER_POINT * _LEADING
 
 
 class Sheet(FPDF):

@@ -14,7 +14,7 @@ from ..records.exam.store import EXAM_FILE
 from .content import open_report
 
 FHIR_SUFFIX = ".json"
-# Each module has `render(report) -> (bytes, warnings)`, and `is_own(contents) -> bool` for a file that it rendered.
+# Each module has `render(report) -> (bytes, warnings)` and `is_unedited_report(contents) -> bool`.
 FORMATS = {".pdf": "rtpcg.report.pdf", ".html": "rtpcg.report.html", FHIR_SUFFIX: "rtpcg.report.fhir"}
 _LARGEST_OWN_BYTES = 2**30
 
@@ -46,7 +46,7 @@ def write_report(
         raise InputError(f"rtpcg keeps its records under names like {out.name}. Choose another name.")
     if out.exists() and (not replace or out.suffix.lower() == FHIR_SUFFIX):
         size = out.stat().st_size
-        if not out.is_file() or size > _LARGEST_OWN_BYTES or (size and not module.is_own(out.read_bytes())):
+        if not out.is_file() or size > _LARGEST_OWN_BYTES or (size and not module.is_unedited_report(out.read_bytes())):
             raise StorageError(f"{out} is not a report as rtpcg wrote it, so it is left as it is. Choose another name.")
     with open_report(Path(path), organ, anonymous, reading, clinic) as report:
         contents, warnings = module.render(report)

@@ -61,7 +61,7 @@ def simulate_ecg(
     premature: float = 0.0,
     seed: int = 0,
 ) -> tuple[FloatArray, FloatArray]:
-    """The ECG and the times of its R peaks. `unrest` sizes the changes that do not come from breathing."""
+    """The ECG and the times of its R peaks. `unrest` scales the variability that does not come from breathing."""
     rng = np.random.default_rng(seed)
     time = np.arange(round(seconds * fs)) / fs
     ecg = noise * rng.standard_normal(len(time)) + 0.2 * np.sin(2 * np.pi * 0.05 * time)

@@ -8,8 +8,10 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from ..files.labels import format_tsv, sounds_of
 from ..results import DIASTOLE, S1, S2, SYSTOLE, Label, Mark
 from .heart_patients import MAX_BPM, MIN_BPM, Murmur, Patient
+from .loop import Annotation, Loop
 
 SIMULATED_RATE = 4000
 FIRST_BEAT_S = 0.06
@@ -30,6 +32,15 @@ class Simulation:
     labels: list[Label]
     taps: list[float]  # seconds
     marks: list[Mark]  # of the murmurs and the extra sounds, labelled as findings are
+
+    def label_text(self) -> str:
+        """In CirCor's format."""
+        return format_tsv(self.labels)
+
+    def loop(self) -> Loop:
+        starts = [label.start for label in self.labels if label.state == S1]
+        samples = self.samples[: round((starts[-1] - FIRST_BEAT_S) * self.sample_rate)]
+        return Loop(samples, starts, Annotation(sounds_of(self.labels), self.marks))
 
 
 class Beat(NamedTuple):
@@ -117,7 +128,7 @@ def beats_of(patient: Patient, seconds: float, rng: np.random.Generator) -> list
     return beats
 
 
-def _heart(
+def _heart_sounds(
     patient: Patient, beats: list[Beat], length: int, rate: int, rng: np.random.Generator
 ) -> tuple[FloatArray, list[Mark]]:
     signal, marks = np.zeros(length), []
@@ -154,7 +165,7 @@ def _heart(
     return signal, sorted(mark for mark in marks if mark.end * rate <= length)
 
 
-def _room(patient: Patient, length: int, rate: int, rng: np.random.Generator) -> FloatArray:
+def _background(patient: Patient, length: int, rate: int, rng: np.random.Generator) -> FloatArray:
     time = np.arange(length) / rate
     sound = patient.noise * band_noise(rng, length, (10, 250), rate)
     if patient.breathing:
@@ -174,8 +185,8 @@ def simulate(patient: Patient, seconds: float, *, seed: int = 0, sample_rate: in
     rng = np.random.default_rng(seed)
     length = round(seconds * sample_rate)
     beats = beats_of(patient, seconds, rng)
-    signal, marks = _heart(patient, beats, length, sample_rate, rng)
-    signal += _room(patient, length, sample_rate, rng)
+    signal, marks = _heart_sounds(patient, beats, length, sample_rate, rng)
+    signal += _background(patient, length, sample_rate, rng)
     taps = sorted(rng.uniform(0, seconds, round(patient.taps_per_minute * seconds / 60)).tolist())
     for time in taps:
         add_at(signal, rng.uniform(5, 8) * tap_sound(rng, sample_rate), time, sample_rate)

@@ -8,14 +8,17 @@ from ..arrays import FloatArray
 from ..errors import InputError
 from ..lung.events import crackle_kind, tone_kind
 from ..lung.results import BREATH
+from ..lung.wording import as_mark
 from ..results import Event
-from .heart import SIMULATED_RATE, add_at, band_noise, simulate, tap_sound
+from .heart import FIRST_BEAT_S, SIMULATED_RATE, add_at, band_noise, simulate, tap_sound
 from .heart_patients import Patient
+from .loop import Annotation, Loop
 from .lung_patients import MAX_BREATHS, MIN_BREATHS, Crackles, LungPatient, Phase, Tone
 
 FIRST_BREATH_S = 0.1
 _FULL_SCALE = 0.04  # the RMS of breathing in, which leaves room for crackles
 _CRACKLE_CYCLES = 3.0
+_RESTING_CYCLE_S = 0.8  # of the beats that an ECG beside the lung sound shows
 _Span = tuple[float, float]
 
 
@@ -25,6 +28,17 @@ class LungSimulation:
     sample_rate: int
     breaths: list[Event]  # each runs to the start of the next
     events: list[Event]
+
+    def label_text(self) -> str:
+        """The breaths and the adventitious sounds as an Audacity label track."""
+        events = sorted(self.breaths + self.events, key=lambda event: event.start)
+        return "".join(f"{event.start:.4f}\t{event.end:.4f}\t{event.kind}\n" for event in events)
+
+    def loop(self) -> Loop:
+        end = self.breaths[-1].start - FIRST_BREATH_S
+        starts = (FIRST_BEAT_S + np.linspace(0, end, round(end / _RESTING_CYCLE_S) + 1)).tolist()
+        annotation = Annotation(marks=[*map(as_mark, self.events)], breaths=self.breaths)
+        return Loop(self.samples[: round(end * self.sample_rate)], starts, annotation)
 
 
 def tone_sound(rng: np.random.Generator, tone: Tone, duration_s: float, rate: int) -> FloatArray:
@@ -108,9 +122,3 @@ def simulate_lung(
         add_at(signal, rng.uniform(12, 24) * tap_sound(rng, rate), time, rate)
     inside = [replace(e, end=min(e.end, seconds)) for e in sorted(events, key=lambda e: e.start) if e.start < seconds]
     return LungSimulation(np.clip(_FULL_SCALE * signal, -1, 1), rate, breaths, inside)
-
-
-def format_events(made: LungSimulation) -> str:
-    """The breaths and the added sounds as an Audacity label track."""
-    events = sorted(made.breaths + made.events, key=lambda event: event.start)
-    return "".join(f"{event.start:.4f}\t{event.end:.4f}\t{event.kind}\n" for event in events)

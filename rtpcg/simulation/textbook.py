@@ -15,6 +15,9 @@ Point = tuple[float, float]
 AORTIC, PULMONIC, ERB, TRICUSPID, APEX = (-0.2, 0.37), (0.2, 0.37), (0.2, 0.49), (0.2, 0.61), (0.54, 0.75)
 _CM = (17.0, 34.0)  # in a unit of each coordinate
 _SILENT = 1e-9  # a muted sound still draws its random numbers, so that the others stay as they are
+_AUDIBLE_GAIN = 0.08  # against the best site: a fainter finding is not marked
+_AUDIBLE_P2 = 0.2  # against A2: with less, S2 is not marked as split
+_VARIATION = 0.87, 1.15  # of pitches and rates, from take to take
 HEART_SOUNDS, BREATH_SOUNDS = "S1 and S2", "Breath sounds"
 
 
@@ -41,6 +44,7 @@ class Finding:
     field: str  # of Patient or LungPatient
     sound: float | Murmur | Tone | Crackles  # where it is loudest; a number is a level
     radiation: Radiation
+    labels: tuple[str, ...]  # of the simulator's marks of it
 
 
 @dataclass(frozen=True)
@@ -68,13 +72,20 @@ class TextbookPatient:
         usual = HEART_SOUNDS if self.organ == "heart" else BREATH_SOUNDS
         return usual, *dict.fromkeys(finding.kind for finding in self.findings)
 
-    def heard(self, seed: int = 0, at: Point | None = None, muted: Collection[str] = ()) -> Any:
+    def audible_labels(self, at: Point | None = None, muted: Collection[str] = ()) -> set[str]:
+        """Those of the marks whose sounds can be heard `at` a point, without the `muted` parts."""
+        at = at or self.site
+        audible = (f for f in self.findings if f.kind not in muted and f.radiation.gain(at) > _AUDIBLE_GAIN)
+        split = isinstance(self.base, Patient) and self.base.p2 * _P2.gain(at) > _AUDIBLE_P2
+        return {label for finding in audible for label in finding.labels} | ({"split S2"} if split else set())
+
+    def as_heard(self, seed: int = 0, at: Point | None = None, muted: Collection[str] = ()) -> Any:
         """The Patient or LungPatient of take `seed`, as heard `at` a point, without the `muted` parts."""
         rng, at = np.random.default_rng(seed), at or self.site
-        pitch, usual = rng.uniform(0.87, 1.15), _SILENT if self.parts[0] in muted else 1.0
+        pitch, usual = rng.uniform(*_VARIATION), _SILENT if self.parts[0] in muted else 1.0
         base, changes = self.base, dict[str, Any](description=self.title)
-        changes["breaths_per_minute"] = base.breaths_per_minute * rng.uniform(0.87, 1.15)
-        changes["bpm"] = base.bpm * rng.uniform(0.87, 1.15)
+        changes["breaths_per_minute"] = base.breaths_per_minute * rng.uniform(*_VARIATION)
+        changes["bpm"] = base.bpm * rng.uniform(*_VARIATION)
         if isinstance(base, Patient):
             changes |= {
                 "s1": base.s1 * _S1.gain(at) * rng.uniform(0.85, 1.15) * usual,

@@ -16,13 +16,17 @@ _EVERYWHERE = Radiation(((0, 0.5),), reach_cm=60)
 
 def _murmur(kind: str, level: float, band_hz: tuple[float, float], radiation: Radiation, *envelope: Point) -> Finding:
     phase: Any = "diastolic" if "diastolic" in kind else "systolic"
-    return Finding(kind, "murmurs", Murmur(phase, level=level, band_hz=band_hz, order=6, envelope=envelope), radiation)
+    murmur = Murmur(phase, level=level, band_hz=band_hz, order=6, envelope=envelope)
+    return Finding(kind, "murmurs", murmur, radiation, ("murmur",))
 
 
 def _wheeze(pitch_hz: float, level: float, span: tuple[float, float]) -> Finding:
-    return Finding(
-        "Wheeze", "tones", Tone(pitch_hz, level, span=span, overtones=0.1, roughness=0.15, swell=0.8), _EVERYWHERE
-    )
+    tone = Tone(pitch_hz, level, span=span, overtones=0.1, roughness=0.15, swell=0.8)
+    return Finding("Wheeze", "tones", tone, _EVERYWHERE, ("wheeze", "rhonchi"))
+
+
+def _crackles(kind: str, crackles: Crackles, radiation: Radiation) -> Finding:
+    return Finding(kind, "crackles", crackles, radiation, ("fine crackle", "coarse crackle"))
 
 
 _HEART = Patient(s1_hz=68, s2_hz=92, s2=1.0, breathing=0.0015, noise=0.002)
@@ -86,7 +90,7 @@ TEXTBOOK = {
         APEX,
         replace(_HEART, s1=1.6, bpm=66),
         (
-            Finding("Opening snap", "snap", 0.6, Radiation((APEX, TRICUSPID), 0.9, 6)),
+            Finding("Opening snap", "snap", 0.6, Radiation((APEX, TRICUSPID), 0.9, 6), ("snap",)),
             _murmur(
                 "Mid-diastolic murmur",
                 0.45,
@@ -111,7 +115,7 @@ TEXTBOOK = {
         APEX,
         replace(_HEART, bpm=66),
         (
-            Finding("Click", "click", 0.65, Radiation((APEX, TRICUSPID))),
+            Finding("Click", "click", 0.65, Radiation((APEX, TRICUSPID)), ("click",)),
             _murmur("Late systolic murmur", 0.16, (180, 440), _AT_THE_APEX, (0.62, 0), (0.72, 0.7), (1, 1), (1.1, 0)),
         ),
     ),
@@ -154,7 +158,7 @@ TEXTBOOK = {
         "the three sounds make a gallop. Rest the bell lightly on the apex: the diaphragm hides it.",
         APEX,
         replace(_HEART, bpm=92, s1=0.75, sinus_arrhythmia=0.01, breaths_per_minute=20),
-        (Finding("S3", "s3", 0.5, _AT_THE_APEX),),
+        (Finding("S3", "s3", 0.5, _AT_THE_APEX, ("S3",)),),
     ),
     "atrial-fibrillation": TextbookPatient(
         "Atrial fibrillation",
@@ -185,7 +189,7 @@ TEXTBOOK = {
         "They are heard at both bases, and fade higher up. The breaths are quick and shallow.",
         _RIGHT_BASE,
         replace(_LUNGS, breaths_per_minute=22),
-        (Finding("Fine crackles", "crackles", Crackles(560, 20, 6), Radiation((_RIGHT_BASE, _LEFT_BASE), 1, 6)),),
+        (_crackles("Fine crackles", Crackles(560, 20, 6), Radiation((_RIGHT_BASE, _LEFT_BASE), 1, 6)),),
     ),
     "pneumonia": TextbookPatient(
         "Pneumonia",
@@ -193,7 +197,7 @@ TEXTBOOK = {
         "Coarse crackles come with it. Compare the same level on the left.",
         _RIGHT_BASE,
         replace(_LUNGS, breaths_per_minute=22, in_share=0.36, out_share=0.48),
-        (Finding("Coarse crackles", "crackles", Crackles(250, 9, 8, span=(0.15, 0.9)), Radiation((_RIGHT_BASE,))),),
+        (_crackles("Coarse crackles", Crackles(250, 9, 8, span=(0.15, 0.9)), Radiation((_RIGHT_BASE,))),),
         ("Bronchial breathing",),
         consolidation=Radiation((_RIGHT_BASE,), reach_cm=6),
     ),

@@ -4,18 +4,18 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 from ..errors import InputError
 from ..files.labels import read_labels, read_notes, sounds_of
-from ..results import LONGEST_CYCLE_S, Event, Mark, Sound
-from ..simulation.heart import FIRST_BEAT_S, SIMULATED_RATE, simulate
-from ..simulation.lung import FIRST_BREATH_S, simulate_lung
+from ..results import LONGEST_CYCLE_S, Mark, Sound
+from ..simulation.heart import SIMULATED_RATE
+from ..simulation.loop import Annotation
 from ..simulation.saving import save_simulation
+from ..simulation.simulators import SIMULATORS
 from ..simulation.textbook import Point, TextbookPatient
 
 _TAKE_S = 40
-_AUDIBLE = 0.08  # of its level at the best site: a fainter finding is not marked
+_LONGEST_LABEL = 40  # characters
 # What an answer's words say of its place: the phase, and from what share of it to what share.
 _PLACES = {
     r"presystolic|\bS4\b|fourth": ("diastole", 0.75, 1),
@@ -35,42 +35,23 @@ _PLACES = {
 }
 
 
-class Annotation(NamedTuple):
-    sounds: Sequence[Sound] = ()
-    marks: Sequence[Mark] = ()
-    breaths: Sequence[Event] = ()
-
-
 def save_take(
     path: Path, patient: TextbookPatient, seed: int, at: Point | None = None, muted: Collection[str] = ()
 ) -> Annotation:
     """Write a take, cut so that it loops. Its beats keep their times wherever it is heard, and whatever is muted."""
-    heard, gains = (
-        patient.heard(seed, at, muted),
-        {f.kind: f.radiation.gain(at or patient.site) for f in patient.findings},
-    )
-    fields = {f.field for f in patient.findings if f.kind not in muted and gains[f.kind] > _AUDIBLE}
-    if patient.organ == "heart":
-        heart = simulate(heard, _TAKE_S, seed=seed)
-        sounds = sounds_of(heart.labels)
-        end = max(sound.start for sound in sounds if sound.kind == "S1") - FIRST_BEAT_S
-        labels = {field.removesuffix("s") for field in fields} | ({"split s2"} if heard.p2 > 0.2 else set())
-        samples, found = heart.samples, Annotation(sounds, [m for m in heart.marks if m.label.lower() in labels])
-    else:
-        lung = simulate_lung(heard, _TAKE_S, seed=seed)
-        marks = [Mark(event.start, event.end, event.kind.replace("_", " ")) for event in lung.events if fields]
-        samples, end, found = lung.samples, lung.breaths[-1].start - FIRST_BREATH_S, Annotation((), marks, lung.breaths)
+    samples, _, known = SIMULATORS[patient.organ].simulate(patient.as_heard(seed, at, muted), _TAKE_S, seed=seed).loop()
     # The file's name and sidecar do not name the patient, so that neither gives a quiz away.
-    save_simulation(path, samples[: round(end * SIMULATED_RATE)], SIMULATED_RATE, "a lesson", {})
-    return found
+    save_simulation(path, samples, SIMULATED_RATE, "a lesson", {})
+    audible = patient.audible_labels(at, muted)
+    return known._replace(marks=[mark for mark in known.marks if mark.label in audible])
 
 
-def labelled(recording: Path) -> Annotation:
+def read_annotation(recording: Path) -> Annotation:
     """What a label file beside it says: CirCor's, or a teacher's from Audacity."""
     for path in filter(Path.is_file, map(recording.with_suffix, (".tsv", ".txt"))):
         notes = []
         with suppress(InputError):
-            notes = [Mark(time, time, text[:40]) for time, text in read_notes(path)]
+            notes = [Mark(time, time, text[:_LONGEST_LABEL]) for time, text in read_notes(path)]
             return Annotation(sounds_of(read_labels(path)), notes)
         if notes:
             return Annotation((), notes)

@@ -39,7 +39,7 @@ class _Entry(NamedTuple):
     organ: str = ""
 
 
-def _key(name: str) -> str:
+def _normalised(name: str) -> str:
     """A spreadsheet drops the leading zeros of a name that is a number."""
     plain = unicodedata.normalize("NFKC", name).casefold().replace("\\", "/").removeprefix("./")
     return plain.lstrip("0") or "0" if plain.isdigit() else plain
@@ -53,13 +53,13 @@ class _Recordings:
         for recording in find_recordings([folder]):
             self.paths.append(recording.path)
             names = recording.name, recording.name.with_suffix("")
-            for name in {_key(form) for own in names for form in (own.as_posix(), own.name)}:
+            for name in {_normalised(form) for own in names for form in (own.as_posix(), own.name)}:
                 self._named[name].append(recording.path)
 
     def named(self, name: str) -> list[Path]:
         """Failing that, by its last part: a name may be a whole path on the teacher's computer."""
-        last = _key(name).rpartition("/")[2]
-        return next(filter(None, map(self._named.get, (_key(name), last, last.rpartition(".")[0]))), [])
+        last = _normalised(name).rpartition("/")[2]
+        return next(filter(None, map(self._named.get, (_normalised(name), last, last.rpartition(".")[0]))), [])
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -86,7 +86,7 @@ def _tables(folder: Path, recordings: _Recordings, problems: list[str]) -> Itera
 
 
 def _circor(table: Table, recordings: _Recordings) -> Iterator[_Entry]:
-    """Left out are the patients whom the labeller could not judge, and the sites to which a murmur did not carry."""
+    """Patients labelled Unknown are left out, and so are the sites to which a murmur did not radiate."""
     patients = {row[0]: dict(zip(map(str.casefold, table.header or ()), row, strict=False)) for row in table.rows}
     for path in recordings.paths:
         patient, site, *_ = (*path.stem.split("_"), "")
@@ -177,7 +177,9 @@ def _cases(entries: Sequence[_Entry]) -> list[Case]:
         rows_of[entry.path].append(entry)
     cases = []
     for path, rows in rows_of.items():
-        answer = tuple(dict.fromkeys(spellings.setdefault(_key(kind), kind) for row in rows for kind in row.answer))
+        answer = tuple(
+            dict.fromkeys(spellings.setdefault(_normalised(kind), kind) for row in rows for kind in row.answer)
+        )
         organ = next((row.organ for row in rows if row.organ), "lung" if _LUNG_WORDS.search(str(answer)) else "heart")
         notes = " ".join(word for own in dict.fromkeys(row.notes for row in rows) for word in own.split())
         cases.append(Case(path.stem, answer, notes, organ, path))

@@ -22,6 +22,10 @@ class Score:
     wrongly_named: int = 0  # when it was not
     streak: int = 0  # of right answers since the last mistake
 
+    @property
+    def accuracy(self) -> float:
+        return self.named / (self.played + self.wrongly_named or 1)
+
 
 Scores = Mapping[str, Score]
 

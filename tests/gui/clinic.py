@@ -79,8 +79,9 @@ class Clinic:
             return str(out), ""
 
         self._monkeypatch.setattr(QFileDialog, "getSaveFileName", choose)
-        with self.qtbot.waitSignal(page.sharing.written, timeout=120_000):
-            page.sharing.exports[out.suffix].trigger()
+        page.exporter.exports[out.suffix].trigger()
+        self.until(lambda: not page.exporter.busy)
+        assert page.notice.text().startswith(f"Saved {out}")
         return " ".join(" ".join(pdf_pages(out)).split()) if out.suffix == ".pdf" else out.read_text("utf-8")
 
 

@@ -1,6 +1,7 @@
 """Lessons and quizzes through the real window, and what a class hears of them."""
 
 import csv
+import threading
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ import soundfile
 from PyQt5.QtCore import QPointF, Qt
 from PyQt5.QtWidgets import QApplication, QFileDialog, QLabel
 
+from rtpcg.records.review import opened
+from rtpcg.records.review.traces import Traces
 from rtpcg.remote.address import Address
 from rtpcg.remote.share import Share
 from rtpcg.results import Sound
@@ -53,12 +56,26 @@ def test_a_lesson_plays_and_leaves_the_stethoscope_alone(clinic, learn):
     clinic.until(lambda: bool(clinic.phones.streams) and np.abs(clinic.phones.stream.take(400)).max() > 0.01)
     assert "aortic stenosis" in words(learn) and learn.banner.isVisible() and labels(learn) == {"S1", "S2", "murmur"}
     clinic.click(learn.speeds.buttons[1])
-    assert learn.player.playback.source.pacer.speed == 0.5 and clinic.live.session.engine is clinic.engine
+    assert learn.playback.source.pacer.speed == 0.5 and clinic.live.session.engine is clinic.engine
     take = learn.player.opened.path
     clinic.type("1", modifier=Qt.ControlModifier)
-    assert not (learn.player.playback.playing or learn.listen_bar.on) and clinic.live.session.running
+    assert not (learn.playback.playing or learn.listen_bar.on) and clinic.live.session.running
     clinic.window.close()
     assert not take.parent.exists()
+
+
+def test_the_case_changes_while_the_last_one_is_still_being_compiled_and_none_is_analysed(learn, monkeypatch):
+    compiled, filled, analysed = threading.Event(), [], []
+    monkeypatch.setattr(Traces, "fill", lambda *_: filled.append(compiled.wait(60)))
+    monkeypatch.setattr(opened, "analyze_file", lambda *given, **_: analysed.append(given))
+    try:
+        for title in ("Aortic stenosis", "Mitral stenosis"):
+            choose(learn, title)
+        assert learn.title.text() == "Mitral stenosis" and not filled
+    finally:
+        compiled.set()
+    learn.player.shut_down()
+    assert filled == [True, True] and not analysed
 
 
 def test_a_student_mutes_isolates_moves_and_switches_to_normal(clinic, learn):
@@ -72,7 +89,7 @@ def test_a_student_mutes_isolates_moves_and_switches_to_normal(clinic, learn):
     assert np.std(whole - muted - murmur) < 0.15 * np.std(murmur)  # only the room is in both
 
     def level_at(x, y):
-        clinic.qtbot.mouseClick(panel.chest, Qt.LeftButton, pos=panel.chest._placing().map(QPointF(x, y)).toPoint())
+        clinic.qtbot.mouseClick(panel.chest, Qt.LeftButton, pos=panel.chest._to_pixels().map(QPointF(x, y)).toPoint())
         return np.std(sound(learn))
 
     assert level_at(0.88, 0.66) > 0.5 * np.std(murmur) > 5 * level_at(-0.5, 0.25)
@@ -134,7 +151,7 @@ def test_listeners_hear_what_the_page_on_show_plays_and_no_more_than_the_teacher
         assert guest.next("status", state="live", replay=None) and "the stethoscope" in bar.label.text()
         clinic.type("x")
         guest.next("status", hidden="findings")
-        assert not clinic.live.vitals.findings.isVisible()
+        assert not clinic.live.vitals.heart.isVisible()
         window.go_to(window.patients)
         assert guest.next("status", state="no_input") and bar.isVisible() and "nothing" in bar.label.text()
         review = window.open(tmp_path / "a.wav")

@@ -161,7 +161,7 @@ from rtpcg.records.review.edits import Note
 editor = Editor(Path(sys.argv[1]))
 print(flush=True)
 for n in range(60):
-    editor.change(lambda edits: edits.with_note(Note(n / 100, "theirs")))
+    editor.change(lambda edits: edits.with_notes([Note(n / 100, "theirs")]))
 sys.exit(editor.unsaved)
 """
 
@@ -172,7 +172,7 @@ def test_two_programs_that_edit_one_recording_lose_nothing(clinic, other_program
     with subprocess.Popen([sys.executable, "-c", _WRITES_NOTES, path], stdout=subprocess.PIPE) as child:
         child.stdout.readline()
         for n in range(60):
-            one.opened.change(lambda edits, n=n: edits.with_note(Note(n / 100, "ours")))
+            one.opened.change(lambda edits, n=n: edits.with_notes([Note(n / 100, "ours")]))
     assert child.returncode == 0 and len(read_edits(path).notes) == 120
     clinic.until(lambda: not (one.loading or two.loading))
     one.sidebar.conclusion.rows["murmur"].present.click()
@@ -186,13 +186,13 @@ def test_two_programs_that_edit_one_recording_lose_nothing(clinic, other_program
 
 @needs_pdftotext
 def test_the_clinicians_words_come_first_and_an_overruled_finding_is_not_drawn(clinic, tmp_path, monkeypatch):
-    def with_findings(*arguments, real=results_module._site):
+    def with_findings(*arguments, real=results_module._site_result):
         site, murmur = real(*arguments), Murmur("present", 0.52, "systolic", "holo", level_db=-30.0, grade=1)
         marks = [Mark(second + 0.5, second + 0.6, "S4") for second in range(12)]
         found = {"murmur": murmur, "extra_sounds": ["S4"], "rhythm": "regular", "marks": marks}
         return replace(site, result=replace(site.result, **found))
 
-    monkeypatch.setattr(results_module, "_site", with_findings)
+    monkeypatch.setattr(results_module, "_site_result", with_findings)
     page = clinic.visit(save_exam(clinic.folder / "exam", {"mitral": heart(seconds=12)}).folder)
     summary, rows, strip = (
         page.recordings.summaries[0],
@@ -207,7 +207,7 @@ def test_the_clinicians_words_come_first_and_an_overruled_finding_is_not_drawn(c
     clinic.qtbot.keyClicks(rows["murmur"].choices["grade"], "3")
     pdf, html = (clinic.export(page, tmp_path / name) for name in ("a.pdf", "a.html"))
     assert re.findall('class="headline"[^>]*>([^<]*)', html) == [own := "Murmur heard: grade 3/6"]
-    page.sharing.copy.trigger()
+    page.exporter.copy.trigger()
     for text in (QApplication.clipboard().text(), pdf, re.sub('base64,[^"]*', "", html)):
         assert text.index(own) < text.index("Holosystolic murmur heard") < text.index("otherwise on: extra sound")
         assert text.count("Holosystolic") == text.count("S4") == 1
@@ -215,7 +215,7 @@ def test_the_clinicians_words_come_first_and_an_overruled_finding_is_not_drawn(c
 
 
 @needs_pdftotext
-def test_gaps_are_told_drawn_and_played_at_their_length(clinic, tmp_path):
+def test_gaps_are_reported_drawn_and_played_at_their_length(clinic, tmp_path):
     whole, at, lost = heart(seconds=12), 3 * RATE, RATE // 4
     folder = save_exam(clinic.folder / "exam", {"mitral": np.delete(whole, slice(at, at + lost))[: 5 * RATE]}).folder
     replace(read_sidecar(take := folder / "mitral_1.wav"), gaps=[Gap(at, lost, "overflow")]).save(take)
@@ -241,7 +241,7 @@ def test_clear_leaves_no_name_on_the_screen(clinic):
     listen(clinic, heart(), 2)
     clinic.commands.keep.trigger()
     assert A.name in window.notice.text()
-    window.notice.tell("News, which covers the offer")
+    window.notice.inform("News, which covers the offer")
     clinic.click(clinic.live.patient_bar.clear)
     window.notice._timer.timeout.emit()  # the news fades
     assert not [label.text() for label in window.findChildren(QLabel) if label.isVisible() and A.name in label.text()]

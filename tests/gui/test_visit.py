@@ -135,11 +135,12 @@ def test_one_visit_holds_heart_and_lungs_an_added_site_and_a_manoeuvre(clinic):
     exam.manoeuvre.setFocus()
     clinic.type(Qt.Key_Down)
     clinic.take(heart())
-    assert (exam.site.text(), clinic.engine.options["organ"], live.listen_bar.mode) == ("Left upper", "lung", "lung")
+    mode = live.listen_bar.options.mode
+    assert (exam.site.text(), clinic.engine.options["organ"], mode) == ("Left upper", "lung", "lung")
     clinic.take(lung("wheeze"))
     clinic.click(exam.note)
     page = clinic.visit()
-    assert [name for name, card in cards(page).items() if card.sketch] == ["Axilla (supine)", "Left upper"]
+    assert [name for name, card in cards(page).items() if card.thumbnail] == ["Axilla (supine)", "Left upper"]
     assert "Wheeze heard: left upper" in automatic(page) and {"murmur", "wheeze"} <= page.note.form.rows.keys()
     assert [path.name for path in clinic.folder.glob("[!.]*")] == [page.exam.folder.name]
     assert clinic.window.settings.heart_and_lungs
@@ -157,7 +158,7 @@ def test_a_site_that_stalls_can_be_used_as_it_is_and_asks_for_no_retake(clinic):
     clinic.click(exam.go)
     clinic.click(exam.note)
     aortic, pulmonic, *_ = cards(clinic.visit()).values()
-    assert aortic.site.weak and not aortic.buttons["Retake"].text() and not aortic.advice.isVisible()
+    assert aortic.site.indeterminate and not aortic.buttons["Retake"].text() and not aortic.advice.isVisible()
     assert pulmonic.buttons["Retake"].text() == "Record"
 
 
@@ -177,19 +178,19 @@ def test_a_final_note_takes_only_addenda_and_is_copied_and_printed(clinic, tmp_p
     clinic.window.back()
     assert clinic.window.page is page and "NOT saved" in page.notice.text()
     clinic.click(page.note.add)
-    page.sharing.copy.trigger()
+    page.exporter.copy.trigger()
     texts = [page.note.text.toPlainText(), QApplication.clipboard().text()]
     if shutil.which("pdftotext"):
         out = tmp_path / "printed.pdf"
         monkeypatch.setattr(QPrintDialog, "exec", lambda own: own.printer().setOutputFileName(str(out)) or 1)
-        page.sharing.print.trigger()
+        page.exporter.print.trigger()
         texts.append(" ".join(pdf_pages(out)[0].split()))
     for text in texts:
         assert text.index("Test Clinic") < text.index("Finalised by E-2") < text.index("<b>Normal</b>")
         assert text.index("<b>Normal</b>") < text.index("Seen <i>again</i>")
 
     cards(page)["Aortic"].buttons["Open"].click()
-    (pane := clinic.window.page.pane).opened.change(lambda edits: edits.with_heard("murmur", 1, 2))
+    (pane := clinic.window.page.pane).opened.change(lambda edits: edits.with_sign_mark("murmur", 1, 2))
     pane.draw()
     assert read_edits(pane.opened.path) == Edits() and "final" in pane.warning.text()
     assert not pane.sidebar.conclusion.isEnabled()
@@ -213,7 +214,7 @@ def test_words_typed_while_another_program_finalises_are_kept_for_an_addendum(cl
     clinic.qtbot.keyClicks(page.note.form.words, "Too late")
     exam.finalise("E-2", "", {})
     assert not page.note.commit()
-    page.catch_up()
+    page.reload()
     assert page.note.addendum.toPlainText() == "Too late" and not Exam.load(exam.folder).conclusion
     page.note.addendum.clear()
 
@@ -256,7 +257,7 @@ def test_after_a_crash_the_exam_is_offered_once_and_goes_on_where_it_was(clinic)
     exam = save_exam(clinic.folder / "2025-03-04_09-30-00_heart-exam", {"aortic": IN_THE_AIR}, subject_id="S-5")
     exam.amend(takes=[*exam.takes, Take("pulmonic", "pulmonic_1.wav")], under_way=True)
     clinic.live.offer_to_resume()
-    clinic.live.notice.tell("Saved a.wav")
+    clinic.live.notice.inform("Saved a.wav")
     clinic.live.notice._timer.timeout.emit()  # news fades
     assert "S-5" in clinic.live.notice.text()
     clinic.live.notice.buttons["Resume"].click()

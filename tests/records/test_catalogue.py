@@ -26,7 +26,7 @@ def list_entries(folder):
 def folder(tmp_path):
     save_exam(tmp_path / "one", {"aortic": IN_THE_AIR}, subject_name="Zoë Test", subject_id="A-17", notes="Supine")
     save_recording(tmp_path / "ward" / "exam.wav", IN_THE_AIR, simulated=True, start_time="2025-06-01T08:00:00+00:00")
-    write_edits(tmp_path / "ward" / "exam.wav", Edits().with_note(Note(1.0, "after exercise")))
+    write_edits(tmp_path / "ward" / "exam.wav", Edits().with_notes([Note(1.0, "after exercise")]))
     return tmp_path
 
 
@@ -113,7 +113,7 @@ def test_a_search_for_a_finding_finds_where_it_was_heard_by_the_program_or_the_c
     for name, patient in (("a", "murmur"), ("b", "normal"), ("c", "normal")):
         save_recording(tmp_path / f"{name}.wav", heart(patient, seconds=12))
     write_edits(tmp_path / "b.wav", Edits().with_conclusion(Conclusion().marked("murmur", False)))
-    write_edits(tmp_path / "c.wav", Edits().with_heard("murmur", 1, 1.2))
+    write_edits(tmp_path / "c.wav", Edits().with_sign_mark("murmur", 1, 1.2))
     catalogue = Catalogue(tmp_path)
     for entry in catalogue.refresh():
         catalogue.analyse(entry, threading.Event())

@@ -103,7 +103,7 @@ def test_nobody_signs_what_they_have_not_seen(exam):
     assert json.loads((exam.folder / "exam.json").read_bytes())["signature"] is None
 
 
-def test_an_anonymous_note_names_nobody_and_tells_of_its_addenda(exam):
+def test_an_anonymous_note_names_nobody_and_counts_its_addenda(exam):
     exam.finalise("Secret", "Secret", {})
     exam.add_addendum("Secret", "Secret")
     text = note_of(without_names(exam_results(exam)), anonymous=True).text()

@@ -15,19 +15,19 @@ def test_what_was_heard_heads_the_verdict_even_without_a_murmur(tmp_path):
     ]
 
 
-def test_a_weak_site_says_what_to_try_even_where_its_signal_is_good(tmp_path):
+def test_an_indeterminate_site_says_what_to_try_even_where_its_signal_is_good(tmp_path):
     clear = heart(seconds=12)
     sounds = {"aortic": IN_THE_AIR, "tricuspid": clear + np.random.default_rng(0).normal(0, 0.08, len(clear))}
     silent, _, masked, good = exam_results(save_exam(tmp_path / "exam", sounds | {"mitral": clear})).sites
-    assert silent.weak and silent.advice.startswith("Too quiet")
-    assert masked.weak and "Ask for quiet" in masked.advice and "Ask" not in masked.summary
-    assert not good.weak and not good.advice
+    assert silent.indeterminate and silent.advice.startswith("Too quiet")
+    assert masked.indeterminate and "Ask for quiet" in masked.advice and "Ask" not in masked.summary
+    assert not good.indeterminate and not good.advice
 
 
 def test_a_take_is_analysed_once_until_it_or_its_beats_change(tmp_path):
     exam = save_exam(tmp_path / "exam", {"aortic": IN_THE_AIR})
     first, take = exam_results(exam).sites[0], exam.folder / "aortic_1.wav"
-    write_edits(take, Edits().with_note(Note(1, "Sitting")))
+    write_edits(take, Edits().with_notes([Note(1, "Sitting")]))
     assert exam_results(exam).sites[0].result is first.result
     write_edits(take, Edits().with_mark("S1", 1, 1.1))
     assert len(exam_results(exam).sites[0].result.sounds) == len(first.result.sounds) + 1

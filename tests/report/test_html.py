@@ -31,7 +31,7 @@ def sounds(page):
     return [soundfile.read(io.BytesIO(base64.b64decode(text))) for text in found]
 
 
-def likeness(sound, source):
+def correlation(sound, source):
     samples, rate = sound
     return np.corrcoef(samples, signal.resample_poly(source, rate, RATE))[0, 1]
 
@@ -51,7 +51,7 @@ def test_anonymous_keeps_each_sites_sound_at_its_own_loudness_and_no_typed_word(
     assert not warnings and not re.search("Zoë|MRN|Quill|Ames|longlong|2025-03|_1.wav", words)
     assert "murmur heard: mitral" in words and "not a medical device" in words
     heard = sounds(page)
-    assert all(likeness(sound, source) > 0.99 for sound, source in zip(heard, sources, strict=True))
+    assert all(correlation(sound, source) > 0.99 for sound, source in zip(heard, sources, strict=True))
     assert heard[0][0].std() / heard[1][0].std() == pytest.approx(sources[0].std() / sources[1].std(), rel=0.02)
 
 
@@ -60,7 +60,7 @@ def test_an_ecg_is_not_playable(tmp_path):
     lead = ecg_at(list(np.arange(0.2, 6, 0.75)), len(sound), RATE)
     _, page = report(save_recording(tmp_path / "a.wav", np.column_stack((lead, sound)), ecg_channel=0))
     [heard] = sounds(page)
-    assert likeness(heard, sound) > 0.99
+    assert correlation(heard, sound) > 0.99
 
 
 def test_a_long_recording_gives_a_stretch_and_says_so_and_only_an_unedited_report_is_replaced(tmp_path, monkeypatch):
@@ -74,7 +74,7 @@ def test_a_long_recording_gives_a_stretch_and_says_so_and_only_an_unedited_repor
     [warning], page = report(path)
     start = int(re.search(r"stretch: 0:0(\d) to", page)[1])
     assert "3 s" in warning and "SIMULATED" in page and start >= 3
-    assert likeness(sounds(page)[0], source[start * RATE : (start + 3) * RATE]) > 0.99
+    assert correlation(sounds(page)[0], source[start * RATE : (start + 3) * RATE]) > 0.99
     (tmp_path / "out.html").write_text(page.replace("</main>", "My opinion</main>"), "utf-8")
     with pytest.raises(StorageError):
         report(path)

@@ -29,7 +29,7 @@ def rates(text):
 
 def test_a_recording_is_one_page_with_all_that_a_reader_needs(tmp_path):
     path = save_recording(tmp_path / "a.wav", heart("murmur", seconds=12), simulated=True)
-    write_edits(path, Edits().with_note(Note(3.2, "Louder <b>on</b> standing")))
+    write_edits(path, Edits().with_notes([Note(3.2, "Louder <b>on</b> standing")]))
     warnings, (page,) = report(path)
     assert warnings == []
     assert rates(page) == [pytest.approx(80, abs=3)]
@@ -78,8 +78,8 @@ def test_the_marks_and_the_rate_follow_the_edits(tmp_path):
 
 def test_an_anonymous_report_holds_no_name_date_or_note_even_out_of_sight(tmp_path):
     notes = "Secretnote " * 3000
-    told = {"subject_id": "Secretid", "examiner": "Secretexaminer", "conclusion": Conclusion(words="Secretwords")}
-    save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Secretname", notes=notes, **told)
+    typed = {"subject_id": "Secretid", "examiner": "Secretexaminer", "conclusion": Conclusion(words="Secretwords")}
+    save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Secretname", notes=notes, **typed)
     for path in (tmp_path / "e", save_recording(tmp_path / "Secretfile.wav", IN_THE_AIR)):
         _, (page,) = report(path, anonymous=True)
         assert "Secret" not in page
@@ -91,7 +91,7 @@ def test_notes_that_cannot_fit_are_attached_whole_and_the_page_says_so(tmp_path,
     monkeypatch.setattr(pdf, "_MOST_NOTE_PAGES", 1)
     path = save_recording(tmp_path / "a.wav", IN_THE_AIR)
     text = " ".join(f"word{n}" for n in range(20_000))
-    write_edits(path, Edits().with_note(Note(1, text)))
+    write_edits(path, Edits().with_notes([Note(1, text)]))
     warnings, pages = report(path)
     assert "attached" in warnings[0]
     assert "attached to this PDF in full" in "".join(pages[-2:])
@@ -144,7 +144,7 @@ def test_the_patient_and_the_examiners_words_are_named_apart_from_the_findings_a
     subject = Subject("Zoë Test", "S-1", 1980, "female")
     sounds = {"aortic": IN_THE_AIR, "mitral": heart(seconds=12)}
     save_exam(tmp_path / "e", sounds, subject=subject, examiner="E-7", conclusion=concluded)
-    write_edits(tmp_path / "e" / "mitral_1.wav", Edits().with_heard("murmur", 8, 8.2))
+    write_edits(tmp_path / "e" / "mitral_1.wav", Edits().with_sign_mark("murmur", 8, 8.2))
     text = " ".join(" ".join(report(tmp_path / "e")[1]).split())
     own, _, automatic = text.partition("AUTOMATIC FINDINGS")
     for words in ("Aortic: cannot tell", "Not recorded: pulmonic", "examiner: murmur"):

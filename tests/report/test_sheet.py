@@ -69,7 +69,7 @@ def test_a_character_without_a_font_is_spelled_out_with_a_warning(tmp_path, monk
     (broken := tmp_path / "broken.ttf").write_text("not a font")
     monkeypatch.setattr(report_fonts, "system_font_files", lambda: [broken])
     path = save_recording(tmp_path / "a.wav", IN_THE_AIR)
-    write_edits(path, Edits().with_note(Note(1, "a心b \x1b")))
+    write_edits(path, Edits().with_notes([Note(1, "a心b \x1b")]))
     (warning,) = write_report(path, tmp_path / "a.pdf")
     assert "U+5FC3" in warning
     assert r"a[U+5FC3]b \x1b" in pdf_pages(tmp_path / "a.pdf")[0]

@@ -12,7 +12,7 @@ CAROTID, AXILLA = (-0.17, 0.06), (0.9, 0.66)
 
 def sound_of(name, seed=0, **options):
     patient = TEXTBOOK[name]
-    return (simulate if patient.organ == "heart" else simulate_lung)(patient.heard(seed, **options), 6, seed=seed)
+    return (simulate if patient.organ == "heart" else simulate_lung)(patient.as_heard(seed, **options), 6, seed=seed)
 
 
 def level_db(name, kind, at):
@@ -41,13 +41,13 @@ def test_a_sound_carries_where_the_textbooks_say(name, kind, louder, softer):
 
 
 def test_s1_is_the_louder_at_the_apex_and_s2_at_the_base():
-    apex, base = (TEXTBOOK["normal-heart"].heard(at=at) for at in (APEX, AORTIC))
+    apex, base = (TEXTBOOK["normal-heart"].as_heard(at=at) for at in (APEX, AORTIC))
     assert apex.s1 > apex.s2 and base.s2 > base.s1
 
 
 @pytest.mark.parametrize("name", TEXTBOOK)
 def test_takes_differ_and_do_not_clip(name):
-    takes = [TEXTBOOK[name].heard(seed) for seed in range(3)]
+    takes = [TEXTBOOK[name].as_heard(seed) for seed in range(3)]
     assert len({take.bpm for take in takes}) == 3
     assert 0.05 < np.abs(sound_of(name).samples).max() < 1
     assert SimulatedSource(name).simulated and SimulatedSource(name).organ == TEXTBOOK[name].organ
@@ -71,7 +71,7 @@ def test_a_continuous_murmur_runs_through_s2():
 
 def test_a_normal_split_opens_and_closes_and_a_fixed_one_stays():
     def share_split(name):
-        made = simulate(TEXTBOOK[name].heard(at=PULMONIC), 20)
+        made = simulate(TEXTBOOK[name].as_heard(at=PULMONIC), 20)
         return sum(mark.label == "split S2" for mark in made.marks) / sum(label.state == 3 for label in made.labels)
 
     assert 0.15 < share_split("normal-heart") < 0.5 and share_split("atrial-septal-defect") > 0.95

@@ -14,22 +14,22 @@ from PyQt5.QtGui import QColor, QImage, QPainter, QPen
 
 from rtpcg.arrays import FloatArray
 from rtpcg.dsp.ring import Ring
-from rtpcg.dsp.spectrogram import Scale
+from rtpcg.lung.wording import as_mark
 from rtpcg.organs import organ_named
 
-from ...widgets.marks import Mark
-from ...widgets.spectrogram_plot import RANGE_DB, shades
+from ...widgets.marks import LABEL_ROW_PIXELS, Mark, marks_between
+from ...widgets.plots import colour_indexes, colour_map, frequency_ticks
 from ...widgets.theme import Theme
-from ..scale import SteadyScale
-from . import marking
+from .scale import SteadyScale
 from .scene import Scene
-from .shading import ROW_PIXELS, Shading
+from .shading import Shading
+from .spectra import LiveSpectra
 
 _SCALE_S = 6  # the scale looks at least this far back, to span a few slow beats
 _RESCALE_S = 0.1
 _HEADROOM = 1.12  # keeps the trace clear of the labels
 _SPECTRUM_BELOW_PEAK_DB = 14  # of a sound's strongest bin, against its highest sample
-_TICKS_HZ = (100, 200, 400, 600, 800, 1200, 1600)
+_LABEL_REACH_S = 2.0  # a label may reach into view from a mark that has left it
 OVERLAP = 4  # columns: a line is drawn from this far outside a stretch, so that no seam shows
 
 
@@ -38,7 +38,6 @@ class Caption(NamedTuple):
 
     y: float  # of its middle, in the lane
     text: str
-    colour: str
 
 
 class Lane(ABC):
@@ -47,10 +46,6 @@ class Lane(ABC):
     def __init__(self) -> None:
         self.top = self.height = 0
         self.shading = Shading()
-
-    @property
-    def marks(self) -> list[Mark]:
-        return sorted(self.shading.places)
 
     def follow(self, scene: Scene) -> Hashable:
         """Adapt to the newest sound. When the result changes, the whole plot is drawn again."""
@@ -87,17 +82,14 @@ class TraceLane(Lane):
         if self._scale.moving or abs(end_s - self._scaled_at) >= _RESCALE_S:
             start_s, self._scaled_at = min(scene.left_s, end_s - _SCALE_S), end_s
             samples = self._ring(scene).read(round(start_s * rate), round(end_s * rate))[:, self.channel]
-            if (
-                self._raw
-                and len(samples)
-                and abs((mean := float(samples.mean())) - self._middle) > self._scale.limit / 10
-            ):
+            mean = float(samples.mean()) if self._raw and len(samples) else self._middle
+            if abs(mean - self._middle) > self._scale.limit / 10:
                 self._middle = mean
             self._scale.follow(np.abs(samples - self._middle), len(samples) / rate, at_once=scene.still)
         return self._raw, self._middle, self.limit, self.name
 
     def captions(self, scene: Scene) -> list[Caption]:
-        return [Caption(1.5 * ROW_PIXELS * scene.unit, self.name, scene.theme.text)] if self.name else []
+        return [Caption(1.5 * LABEL_ROW_PIXELS * scene.unit, self.name)] if self.name else []
 
     def _ring(self, scene: Scene) -> Ring:
         return scene.history.raw if self._raw else scene.history.filtered
@@ -124,9 +116,9 @@ class TraceLane(Lane):
         for extreme in (np.maximum, np.minimum):
             within = np.where(np.diff(starts) > 0, extreme.reduceat(samples, starts)[:-1], crossing[1:])
             ends.append(self._y(extreme(within, extreme(crossing[:-1], crossing[1:])) - self._middle).astype(int))
-        thickness, ink = max(round(scene.unit), 1), QColor(colour)
+        thickness, brush = max(round(scene.unit), 1), QColor(colour)
         for x, (high, low) in enumerate(zip(ends[0].tolist(), ends[1].tolist(), strict=True), skipped):
-            painter.fillRect(x, high, 1, low - high + thickness, ink)
+            painter.fillRect(x, high, 1, low - high + thickness, brush)
 
     def _y(self, values: FloatArray) -> FloatArray:
         return np.asarray(self.height / 2 * (1 - np.minimum(np.maximum(values / self.limit, -1), 1) / _HEADROOM))
@@ -139,7 +131,14 @@ class SoundLane(TraceLane):
         return super().follow(scene), scene.settings.envelope, scene.settings.heart_sounds, scene.settings.hide_findings
 
     def wanted_marks(self, scene: Scene) -> list[Mark]:
-        return marking.of_sound(scene, self.channel)
+        history, since = scene.history, scene.left_s - _LABEL_REACH_S
+        if scene.settings.hide_findings:
+            return marks_between(since, math.inf, gaps=history.gaps)
+        sounds = (sound for sound in history.sounds if sound.channel == self.channel and scene.settings.heart_sounds)
+        spikes = (spike for spike in history.spikes if spike.channel == self.channel)
+        breaths = (breath for breath in history.breaths if breath.channel == self.channel)
+        marks = marks_between(since, math.inf, sounds=sounds, spikes=spikes, breaths=breaths, gaps=history.gaps)
+        return marks + _finding_marks(scene, self.channel)
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
         self.shading.paint(painter, scene, first, stop, self.height)
@@ -153,18 +152,24 @@ class SoundLane(TraceLane):
 
 class EcgLane(TraceLane):
     def wanted_marks(self, scene: Scene) -> list[Mark]:
-        return marking.of_ecg(scene)
+        since = scene.left_s - _LABEL_REACH_S
+        return [Mark(time, time, "R", scene.theme.envelope) for time in scene.history.r_peaks if time > since]
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
         self.shading.paint(painter, scene, first, stop, self.height)
         self._draw_wave(painter, scene, first, stop, scene.theme.envelope)
 
 
+def _finding_marks(scene: Scene, channel: int) -> list[Mark]:
+    events = () if scene.settings.hide_findings else scene.history.supported_events(channel)
+    return marks_between(scene.left_s - _LABEL_REACH_S, math.inf, findings=map(as_mark, events))
+
+
 def _draw_thick(painter: QPainter, x: int, heights: list[int], thickness: int, colour: str) -> None:
     """A line through one height in each column. Qt's own wide pen is many times slower."""
-    ink = QColor(colour)
+    brush = QColor(colour)
     for at, (here, then) in enumerate(pairwise(heights), x - thickness // 2):
-        painter.fillRect(at, min(here, then) - thickness // 2, thickness, abs(here - then) + thickness, ink)
+        painter.fillRect(at, min(here, then) - thickness // 2, thickness, abs(here - then) + thickness, brush)
 
 
 class SpectrumLane(Lane):
@@ -172,35 +177,32 @@ class SpectrumLane(Lane):
 
     weight = 3
 
-    def __init__(self, traces: dict[int, TraceLane]) -> None:
+    def __init__(self, traces: dict[int, TraceLane], spectra: LiveSpectra) -> None:
         super().__init__()
-        self._traces = traces
+        self._traces, self._spectra = traces, spectra
 
     def follow(self, scene: Scene) -> Hashable:
-        return scene.settings.spectrogram, scene.history.channel
+        return self._spectra.stage
 
     def wanted_marks(self, scene: Scene) -> list[Mark]:
         if not organ_named(scene.history.organ).looks.marks_on_spectrum:
             return []
-        return [mark._replace(label="") for mark in marking.findings(scene, scene.history.channel)]  # named above
+        return [mark._replace(label="") for mark in _finding_marks(scene, scene.history.channel)]  # named above
 
     def captions(self, scene: Scene) -> list[Caption]:
-        bins_hz = scene.history.spectra(_scale(scene), 0, 0)[0].frequencies_hz
-        heights = self.height * (1 - (np.arange(len(bins_hz)) + 0.5) / len(bins_hz))
-        ticks = (hz for hz in _TICKS_HZ if hz < bins_hz[-1])
-        return [Caption(float(np.interp(hz, bins_hz, heights)), f"{hz} Hz", scene.theme.text) for hz in ticks]
+        ticks = frequency_ticks(self._spectra.stage.frequencies_hz)
+        return [Caption(self.height * (1 - height), text) for height, text in ticks]
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
         times = np.arange(first, stop + 1) / scene.per_s
-        stage, frames, start_s = scene.history.spectra(_scale(scene), times[0], times[-1])
-        edges = np.floor((times - start_s) / stage.hop_s + 0.5 + 1e-6).astype(int)
+        frames, start_s = self._spectra.between(times[0], times[-1])
+        edges = np.floor((times - start_s) / self._spectra.stage.hop_s + 0.5 + 1e-6).astype(int)
         skipped, end = np.searchsorted(edges, (0, len(frames)))
         if end - skipped > 1:
             top_db = 20 * math.log10(self._traces[scene.history.channel].limit) - _SPECTRUM_BELOW_PEAK_DB
-            loudest = np.maximum.reduceat(frames, edges[skipped:end])[:-1]
-            levels = np.minimum(np.maximum((loudest - (top_db - RANGE_DB)) * (255 / RANGE_DB), 0), 255)
+            levels = colour_indexes(np.maximum.reduceat(frames, edges[skipped:end])[:-1], top_db)
             bins = (np.arange(self.height)[::-1] + 0.5) * (frames.shape[1] / self.height)
-            pixels = np.ascontiguousarray(_pixels(scene.theme)[levels.astype(np.uint8).T[bins.astype(int)]])
+            pixels = np.ascontiguousarray(_pixels(scene.theme)[levels.T[bins.astype(int)]])
             image = QImage(pixels.tobytes(), pixels.shape[1], self.height, QImage.Format_RGB32)
             painter.drawImage(int(skipped), 0, image)
         self.shading.paint(painter, scene, first, stop, self.height)
@@ -208,11 +210,7 @@ class SpectrumLane(Lane):
 
 @cache
 def _pixels(theme: Theme) -> NDArray[np.uint32]:
-    return np.array([QColor(*rgb).rgb() for rgb in shades(theme)], "u4")
-
-
-def _scale(scene: Scene) -> Scale:
-    return "mel" if scene.settings.spectrogram == "mel" else "linear"
+    return np.array([QColor(*rgb).rgb() for rgb in colour_map(theme)], "u4")
 
 
 class AxisLane(Lane):

@@ -7,7 +7,7 @@ from PyQt5.QtGui import QFont
 
 from rtpcg.files.settings import Settings
 
-from ...widgets.theme import Theme
+from ...widgets.theme import Theme, sized_font
 from ..history import History
 
 
@@ -19,7 +19,7 @@ class Scene:
     settings: Settings
     theme: Theme
     per_s: float
-    unit: float  # of those pixels to one of Qt's
+    unit: float  # the device pixel ratio
     left_s: float
     right_s: float
     still: bool  # no next frame is to come
@@ -28,7 +28,4 @@ class Scene:
         return math.floor(seconds * self.per_s)
 
     def font(self, pixels: int, bold: bool = False) -> QFont:
-        font = QFont()
-        font.setPixelSize(round(pixels * self.unit))
-        font.setBold(bold)
-        return font
+        return sized_font(round(pixels * self.unit), bold)

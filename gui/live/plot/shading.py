@@ -5,13 +5,10 @@ from typing import NamedTuple
 from PyQt5.QtCore import QRect, Qt
 from PyQt5.QtGui import QFontMetrics, QPainter
 
-from ...widgets.marks import Mark
+from ...widgets.marks import LABEL_PIXELS, LABEL_ROW_PIXELS, SHADE_OPACITY, Mark
 from ...widgets.theme import tint
-from .paper import Columns
+from .ring_pixmap import Columns
 from .scene import Scene
-
-ROW_PIXELS = 20
-_LABEL_PIXELS = 14
 
 
 class _Place(NamedTuple):
@@ -30,21 +27,22 @@ class Shading:
         """Returns what has to be drawn again."""
         changed = [self.places.pop(mark).whole for mark in self.places.keys() - set(marks)]
         if new := sorted(set(marks) - self.places.keys()):
-            metrics = QFontMetrics(scene.font(_LABEL_PIXELS, bold=True))
+            metrics = QFontMetrics(scene.font(LABEL_PIXELS, bold=True))
             for mark in new:
                 self.places[mark] = self._place(mark, metrics.horizontalAdvance(mark.label) + 2, scene)
                 changed.append(self.places[mark].whole)
         return changed
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int, height: int) -> None:
-        row = round(ROW_PIXELS * scene.unit)
+        row = round(LABEL_ROW_PIXELS * scene.unit)
         for mark in sorted(m for m, place in self.places.items() if place.whole[0] < stop and first < place.whole[1]):
             (left, right), label, _ = self.places[mark]
             left, right = max(left, first), min(right, stop)
             if left < right:
-                painter.fillRect(left - first, 0, right - left, height, tint(mark.colour, 0.24 * mark.strength))
+                shade = tint(mark.colour, SHADE_OPACITY * mark.strength)
+                painter.fillRect(left - first, 0, right - left, height, shade)
             if label:
-                painter.setFont(scene.font(_LABEL_PIXELS, bold=True))
+                painter.setFont(scene.font(LABEL_PIXELS, bold=True))
                 painter.setPen(tint(mark.colour, mark.strength))
                 box = QRect(label[0] - first, height - row if mark.below else 0, label[1] - label[0], row)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, mark.label)

@@ -15,7 +15,7 @@ from ...files.sound.audio_file import AudioFile
 from ...text import clock, folded, in_sentence
 from ..conclusion import Conclusion
 from ..exam.store import Exam
-from ..origin import local_time, origin_of
+from ..origin import is_replayed, local_time, origin_of
 from ..results import Results, signs_of
 from ..review.edits import Edits, read_edits
 from ..sites import organs_title
@@ -63,9 +63,9 @@ class Entry:
         several = len(results.sites) > 1
         lines = [own[0] for own in results.automatic.values()] if several else [results.sites[0].summary]
         heard = [words for site in results.sites for words in site.heard]
-        untold = ["cannot tell"] * any(site.weak for site in results.sites if site.result)
+        indeterminate = ["cannot tell"] * any(site.indeterminate for site in results.sites if site.result)
         findings = ". ".join(line.removesuffix(".") for line in lines)
-        return replace(self, findings=findings, found=" ".join(dict.fromkeys(heard + untold)))
+        return replace(self, findings=findings, found=" ".join(dict.fromkeys(heard + indeterminate)))
 
 
 def search(entries: Iterable[Entry], query: str) -> list[Entry]:
@@ -86,11 +86,11 @@ def exam_entry(folder: Path, name: str) -> Entry:
     unfinished = bool(exam.remaining) and not exam.signature
     files = [exam.folder / file for file in sorted({take.file for take in takes})]
     edits = [_edits_of(file) for file in files]
-    conclusion, words = _concluded(exam.organs, exam.conclusion, edits)
+    conclusion, words = _conclusion_texts(exam.organs, exam.conclusion, edits)
     return Entry(
         folder,
         name,
-        f"{organs_title(exam.organs)} exam" + ", replayed" * any(map(_is_replayed, files)),
+        f"{organs_title(exam.organs)} exam" + ", replayed" * any(map(is_replayed, files)),
         _time(local_time(exam.start_time), exam.folder),
         f"{done} of {len(exam.sites)} sites" + ", unfinished" * unfinished,
         exam.subject,
@@ -110,7 +110,7 @@ def recording_entry(folder: Path, name: str) -> Entry:
     sidecar, edits = read_sidecar(path), _edits_of(path)
     origin = origin_of(path, edits)
     organ = str((sidecar.detection_options() if sidecar else {}).get("organ", "heart"))
-    conclusion, words = _concluded([organ], Conclusion(), [edits])
+    conclusion, words = _conclusion_texts([organ], Conclusion(), [edits])
     entry = Entry(
         folder,
         name,
@@ -142,14 +142,10 @@ def _extent(path: Path, sidecar: Sidecar | None) -> tuple[float, int]:
 
 
 def _time(known: datetime | None, path: Path) -> str:
-    """Where it is not known, that of the file's last change."""
+    """The `known` time as text, or else that of the file's last change."""
     with suppress(OSError, ValueError, OverflowError):
         return (known or datetime.fromtimestamp(path.stat().st_mtime)).isoformat(" ", "seconds")
     return ""
-
-
-def _is_replayed(recording: Path) -> bool:
-    return bool((sidecar := read_sidecar(recording)) and sidecar.replayed)
 
 
 def _edits_of(recording: Path) -> Edits:
@@ -158,12 +154,12 @@ def _edits_of(recording: Path) -> Edits:
     return Edits()
 
 
-def _concluded(organs: list[str], overall: Conclusion, edits: list[Edits]) -> tuple[str, str]:
+def _conclusion_texts(organs: list[str], overall: Conclusion, edits: list[Edits]) -> tuple[str, str]:
     """The conclusion in a line, and the words to find it by. Signs that were heard at any site are added."""
     signs = signs_of(organs)
     own = [conclusion for each in edits for _, conclusion in each.conclusions]
     keys = {opinion.sign for conclusion in (overall, *own) for opinion in conclusion.opinions if opinion.heard}
-    keys |= {mark.kind for each in edits for mark in each.heard}
+    keys |= {mark.kind for each in edits for mark in each.sign_marks}
     heard = [sign.present for sign in signs if sign.key in keys]
     heard += [o.line(s) for each in (overall, *own) for s in signs if (o := each.on(s.key)) and o.heard]
     whole = overall or (own[0] if len(own) == len(edits) == 1 else Conclusion())

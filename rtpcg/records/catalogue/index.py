@@ -1,6 +1,6 @@
 """Lists a folder quickly, from an SQLite index beside its recordings.
 
-The files are the truth. A row counts only while its files keep their sizes and times, and an index that is lost,
+The index is only a cache. A row counts only while its files keep their sizes and times, and an index that is lost,
 damaged or of another version is built again. Where it is locked, or none can be written, the catalogue does without.
 """
 
@@ -39,17 +39,17 @@ class Catalogue:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._rows: dict[str, _Row] = {}
-        self._in_step = False  # the index holds these rows
+        self._in_sync = False  # the index holds these rows
         self._lock = threading.Lock()
 
     def refresh(self) -> list[Entry]:
         """Newest first, from every depth. An exam's own recordings are listed only if the exam is damaged."""
         with self._lock:
-            stored = self._rows if self._in_step else self._load()
+            stored = self._rows if self._in_sync else self._load()
             self._rows = rows = dict(self._scan(self._rows | (stored or {}))) if self.folder.is_dir() else {}
             if stored is not None:
                 changed = [row for name, row in rows.items() if row is not stored.get(name)]
-                self._in_step = self._store(changed, stored.keys() - rows.keys())
+                self._in_sync = self._store(changed, stored.keys() - rows.keys())
         return sorted((entry for _, entry in rows.values()), key=lambda entry: (entry.time, entry.name), reverse=True)
 
     def analyse(self, entry: Entry, stop: threading.Event) -> Entry:
@@ -59,7 +59,7 @@ class Catalogue:
         with self._lock:
             if (row := self._rows.get(entry.name)) and row[1] == entry:
                 self._rows[entry.name] = row[0], analysed
-                self._in_step = self._in_step and self._store([(row[0], analysed)], ())
+                self._in_sync = self._in_sync and self._store([(row[0], analysed)], ())
         return analysed
 
     def _scan(

@@ -1,13 +1,12 @@
 """The catalogue by subject: who is in it, their earlier visits, and changing their details."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, RtpcgError, StorageError
 from ...text import counted, folded
-from ..origin import assign
+from ..origin import Assignment, assign
 from ..subject import Subject
 from .entries import Entry
 
@@ -22,23 +21,18 @@ def people(entries: Iterable[Entry]) -> list[Person]:
     visits: dict[str, list[Entry]] = {}
     for entry in entries:
         visits.setdefault(entry.subject.key, []).append(entry)
-    found = [Person(_fullest([visit.subject for visit in own]), own) for key, own in visits.items() if key]
+    found = [Person(_completed([visit.subject for visit in own]), own) for key, own in visits.items() if key]
     return sorted(found, key=lambda person: folded(person.subject.label))
 
 
-def _fullest(subjects: Sequence[Subject]) -> Subject:
-    subject = subjects[0]
-    for earlier in subjects[1:]:
-        if earlier != subject:
-            subject = replace(
-                subject,
-                name=subject.name or earlier.name,
-                birth_year=subject.birth_year or earlier.birth_year,
-                sex=subject.sex or earlier.sex,
-                birth_date=subject.birth_date
-                or earlier.birth_date * (subject.birth_year in (None, earlier.birth_year)),
-            )
-    return subject
+def _completed(subjects: Sequence[Subject]) -> Subject:
+    """The first, with its empty fields filled in from the others."""
+    first, *others = subjects
+    name, year, sex, day = first.name, first.birth_year, first.sex, first.birth_date
+    for other in others:
+        day = day or other.birth_date * (year in (None, other.birth_year))
+        name, year, sex = name or other.name, year or other.birth_year, sex or other.sex
+    return Subject(name, first.id, year, sex, day)
 
 
 def matching(known: Iterable[Person], typed: str) -> list[Person]:
@@ -58,9 +52,8 @@ def recognise(typed: Subject, known: Iterable[Person]) -> tuple[Subject, str]:
         return typed, "New patient" if typed.key else ""
     if typed.contradicts(person.subject):
         raise InputError(f"This is on file as {person.subject.described()}. Choose them, or give another ID.")
-    return _fullest(
-        [typed, person.subject]
-    ), f"{counted(len(person.visits), 'visit')}, last {person.visits[0].when[:10]}"
+    history = f"{counted(len(person.visits), 'visit')}, last {person.visits[0].when[:10]}"
+    return _completed([typed, person.subject]), history
 
 
 def previous_exam(entries: Sequence[Entry], exam: Path) -> Entry | None:
@@ -78,7 +71,7 @@ def rename(visits: Sequence[Entry], subject: Subject) -> None:
     errors = []
     for visit in visits:
         try:
-            assign(visit.path, subject, seen=(visit.subject, None, None))
+            assign(visit.path, subject, seen=Assignment(visit.subject))
         except RtpcgError as error:
             errors.append(error)
     if errors:

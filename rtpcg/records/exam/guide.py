@@ -16,14 +16,14 @@ from ...live.events import Finished, News, Processed, Restarted
 from ...live.sources.source import Block
 from ...results import Status, Update
 from ..sites import SITES, Site, in_order
+from .active_take import ActiveTake, progress_rank
 from .store import FINAL, Exam, TakeState
-from .taking import Taking, merit
-from .tally import NEEDS, Need, Tally
+from .tally import NEEDS, Requirement, Tally
 
 LONGEST_TAKE_S = 60.0
 STALLED_AFTER_S = 15.0
 _SHORTEST_ACCEPTED_S = 5.0  # a take that has just started afresh holds too little to keep
-_AT_ONCE = SITES["heart"]  # the sites that four chest pieces can take together
+_VALVE_SITES = SITES["heart"]  # the sites that four chest pieces can take together
 
 
 def organ_of(engine: Engine) -> str:
@@ -32,36 +32,36 @@ def organ_of(engine: Engine) -> str:
 
 
 class Guide:
-    """Takes `exam` from `engine`. `tell` gets a line whenever something happens that the user did not ask for.
+    """Takes `exam` from `engine`. `notify` gets a line whenever something happens that the user did not ask for.
 
     Attributes:
         site: the one to take now; None when all are done or skipped.
-        ended_by_itself: how many takes have, so that the examiner can be told to move on.
+        automatic_ends: how many takes have ended without a key, so that the examiner can be told to move on.
         four_channels: the heart's routine sites are captured at once, each on its channel in `channels`.
     """
 
-    def __init__(self, exam: Exam, engine: Engine, tell: Callable[[str], None] = lambda _: None) -> None:
+    def __init__(self, exam: Exam, engine: Engine, notify: Callable[[str], None] = lambda _: None) -> None:
         self.check(exam, engine)
-        self.exam, self.engine, self._tell = exam, engine, tell
+        self.exam, self.engine, self._notify = exam, engine, notify
         self.site: Site | None = next(iter(exam.remaining), None)
         self.input_ended = False
-        self.ended_by_itself = 0
+        self.automatic_ends = 0
         free = (channel for channel in count() if channel != engine.options.get("ecg_channel"))
-        self.channels = {site.key: next(free) for site in _AT_ONCE}
+        self.channels = {site.key: next(free) for site in _VALVE_SITES}
         earlier = {take.site: take.channel for take in exam.takes if take.together}
         if earlier and set(earlier.values()) <= set(self.sound_channels):
             self.channels = earlier
         done = [site for site in exam.sites if site not in exam.remaining]
         self._previous: Site | None = done[-1] if done else None
-        self._taking: Taking | None = None
+        self._active: ActiveTake | None = None
         self._recording = threading.Lock()
         self._events: deque[News] = deque()
         self._spent_s = 0.0  # at this site, in takes that were started afresh
         self._was_same_heart = bool(engine.options.get("same_heart"))
         self.four_channels = False
-        engine.on_block.append(self._on_block)
+        engine.on_block.append(self._record_block)
         engine.on_event.append(self._events.append)
-        self.set_together(bool(earlier) or not any(map(exam.takes_at, _AT_ONCE)))
+        self.set_together(bool(earlier) or not any(map(exam.takes_at, _VALVE_SITES)))
 
     @staticmethod
     def check(exam: Exam, engine: Engine) -> None:
@@ -74,29 +74,29 @@ class Guide:
             raise InputError("This exam is of a real patient. Choose a stethoscope as the input, then resume it.")
 
     @property
-    def need(self) -> Need:
+    def requirement(self) -> Requirement:
         return NEEDS[self.site.organ if self.site else organ_of(self.engine)]
 
     @property
     def together(self) -> bool:
         """The current site is one of four that are taken at once."""
-        return self.four_channels and self.site in _AT_ONCE
+        return self.four_channels and self.site in _VALVE_SITES
 
     @property
     def stalled(self) -> bool:
         """The site has gone on for so long that the examiner may `accept` the take as it is."""
-        seconds = self._taking.recorder.seconds if self._taking else 0.0
+        seconds = self._active.recorder.seconds if self._active else 0.0
         return seconds >= _SHORTEST_ACCEPTED_S and self._spent_s + seconds >= STALLED_AFTER_S
 
     @property
     def heard(self) -> bool:
         """The take under way has found a heart, or breathing."""
-        return bool(self._taking and any(tally.heard for tally in self._taking.tallies))
+        return bool(self._active and any(tally.heard for tally in self._active.tallies))
 
     @property
     def has_sound(self) -> bool:
         """The exam has a take besides the one under way."""
-        under_way = self._taking.takes if self._taking else []
+        under_way = self._active.takes if self._active else []
         return any(take and take not in under_way for take in map(self.exam.take_of, self.exam.sites))
 
     @property
@@ -110,7 +110,7 @@ class Guide:
 
     @property
     def listening(self) -> bool:
-        return self._taking is not None
+        return self._active is not None
 
     @property
     def sound_channels(self) -> list[int]:
@@ -119,34 +119,34 @@ class Guide:
 
     @property
     def can_take_together(self) -> bool:
-        return {*_AT_ONCE} <= {*self.exam.sites} and len(self.sound_channels) >= len(_AT_ONCE)
+        return {*_VALVE_SITES} <= {*self.exam.sites} and len(self.sound_channels) >= len(_VALVE_SITES)
 
     @property
     def channel_names(self) -> list[str]:
         """The site on each of the source's channels; empty where there is none."""
-        names = {self.channels[site.key]: site.name for site in _AT_ONCE} if self.together else {}
+        names = {self.channels[site.key]: site.name for site in _VALVE_SITES} if self.together else {}
         return [names.get(channel, "") for channel in range(self.engine.source.channels)]
 
     @property
     def current(self) -> list[Site]:
         """The sites that are being captured, or that the key would start."""
-        return [] if self.site is None else list(_AT_ONCE) if self.together else [self.site]
+        return [] if self.site is None else list(_VALVE_SITES) if self.together else [self.site]
 
     @property
     def slowest(self) -> Tally | None:
         """The tally that the take is waiting for."""
         tallies = [tally for tally in map(self.tally_of, self.current) if tally]
-        return min(tallies, key=merit, default=None)
+        return min(tallies, key=progress_rank, default=None)
 
     def tally_of(self, site: Site) -> Tally | None:
-        return self._taking.tally_of(site) if self._taking else None
+        return self._active.tally_of(site) if self._active else None
 
     def set_together(self, together: bool) -> None:
         together = together and self.can_take_together
         if together != self.four_channels:
             self._finish("discarded")
             self.four_channels = together
-        self._share_beats()
+        self._update_same_heart()
 
     def include(self, sites: Sequence[Site], wanted: bool = True) -> None:
         """Add `sites` to the exam; or take out those that hold no sound, if any site is left."""
@@ -186,7 +186,7 @@ class Guide:
         self.channels[site.key] = channel
 
     def advance(self) -> None:
-        """The one key: start this site or, while listening, move on with what has been heard."""
+        """What the space bar does: start this site or, while listening, move on with what has been heard."""
         listening = self.listening
         self.poll()
         if listening != self.listening:  # the site finished just before the key, which must not start the next
@@ -224,26 +224,26 @@ class Guide:
     def go_to(self, site: Site | None) -> None:
         self._finish("discarded")
         self.site = site
-        self._share_beats()
+        self._update_same_heart()
 
     def poll(self) -> None:
         """Act on what the engine has given since the last call. Raises StorageError if the disk fails."""
         while self._events:
             event = self._events.popleft()
             if isinstance(event, Processed):
-                self._hear(event.update)
+                self._count(event.update)
             elif isinstance(event, Restarted):
-                if self._taking and self._taking.tallies:
+                if self._active and self._active.tallies:
                     self._finish("interrupted")
-                    self._tell("The sound jumped or its settings changed, so this site was stopped. Start it again.")
+                    self._notify("The sound jumped or its settings changed, so this site was stopped. Start it again.")
             elif isinstance(event, Finished):
                 self.input_ended = True
                 self._finish("interrupted")
-        if self._taking and self._taking.recorder.error:
+        if self._active and self._active.recorder.error:
             self._finish("interrupted")
 
     def close(self) -> None:
-        """Let go of the engine. A take under way is kept, as interrupted."""
+        """Detach from the engine. A take under way is kept, as interrupted."""
         try:
             self.poll()
             self._finish("interrupted")
@@ -252,14 +252,14 @@ class Guide:
             self.exam.remove_if_empty()
         finally:
             with suppress(ValueError):
-                self.engine.on_block.remove(self._on_block)
+                self.engine.on_block.remove(self._record_block)
                 self.engine.on_event.remove(self._events.append)
                 self.set_together(False)
 
-    def _on_block(self, block: Block) -> None:
+    def _record_block(self, block: Block) -> None:
         with self._recording:
-            if self._taking:
-                self._taking.recorder.write(block)
+            if self._active:
+                self._active.recorder.write(block)
 
     def _start(self) -> None:
         if self.site is None or self.input_ended:
@@ -268,20 +268,20 @@ class Guide:
         if (organ := self.site.organ) != organ_of(self.engine):
             raise InputError(f"This is a {organ} site. Switch to {organ} sounds to go on with it.")
         channels = {site: self.channels[site.key] if self.together else self.sound_channels[0] for site in self.current}
-        self._taking = Taking(self.exam, self.engine, channels, self.together)
+        self._active = ActiveTake(self.exam, self.engine, channels, self.together)
 
-    def _share_beats(self) -> None:
-        """Channels agree on their beats only while they lie on one heart."""
+    def _update_same_heart(self) -> None:
+        """The pipeline may share beats between channels only while all their chest pieces lie on one heart."""
         if (same_heart := self.together or self._was_same_heart) != bool(self.engine.options.get("same_heart")):
             self.engine.switch(same_heart=same_heart)
 
-    def _hear(self, update: Update) -> None:
-        if self._taking:
-            self._taking.hear(update)
+    def _count(self, update: Update) -> None:
+        if self._active:
+            self._active.add(update)
             if update.statuses:
-                self._decide(update.statuses[-1])
+                self._end_take_if_due(update.statuses[-1])
 
-    def _decide(self, status: Status) -> None:
+    def _end_take_if_due(self, status: Status) -> None:
         slowest = self.slowest
         assert slowest is not None
         spent_s = self._spent_s + status.time - slowest.start
@@ -292,22 +292,24 @@ class Guide:
         elif spent_s >= LONGEST_TAKE_S and self.heard:
             self._finish("partial")
             self._move_on()
-            self._tell(f"Too few good {self.need.unit} in a minute. What was heard is kept; you can retake it.")
+            self._notify(
+                f"Too few good {self.requirement.unit} in a minute. What was heard is kept; you can retake it."
+            )
         elif spent_s >= LONGEST_TAKE_S:
             self._finish("discarded")
-            self._tell(f"No steady {self.need.unit} were heard in a minute. Try this site again, or skip it.")
+            self._notify(f"No steady {self.requirement.unit} were heard in a minute. Try this site again, or skip it.")
         elif lifted:
             # The chest piece may come down somewhere else, so neither the count nor the file may go on.
             self._finish("discarded")
             self._spent_s = spent_s
             self._start()
-        self.ended_by_itself += not self.listening
+        self.automatic_ends += not self.listening
 
     def _finish(self, state: TakeState) -> None:
         with self._recording:
-            taking, self._taking = self._taking, None
-        if taking:
-            taking.finish(state)
+            active, self._active = self._active, None
+        if active:
+            active.finish(state)
 
     def _move_on(self) -> None:
         if self.site is None:

@@ -21,7 +21,7 @@ EXAM_FORMAT = 3
 EXAM_FILE = "exam.json"
 FINAL = "This note is final, so it cannot be changed. Write an addendum."
 
-# A take is stored as "interrupted" before its first sample, so a crash leaves the truth behind.
+# A take is stored as "interrupted" before its first sample, so that its state is right after a crash.
 TakeState = Literal["complete", "accepted", "partial", "interrupted", "discarded"]
 SiteState = Literal["complete", "accepted", "partial", "interrupted", "skipped", "pending"]
 FINISHED = ("complete", "accepted", "partial")
@@ -33,9 +33,9 @@ STATE_WORDS: dict[SiteState, str] = {
     "skipped": "Skipped",
     "pending": "Not recorded",
 }
-# What people say of an exam, in any window.
-_TYPED = ("subject", "examiner", "clinic", "notes", "conclusion", "signature", "addenda")
-_OPEN_WHEN_FINAL = ("subject", "addenda", "under_way")
+# What people write in an exam, from any window.
+_NOTE_FIELDS = ("subject", "examiner", "clinic", "notes", "conclusion", "signature", "addenda")
+_AMENDABLE_WHEN_FINAL = ("subject", "addenda", "under_way")
 _T = TypeVar("_T")
 
 
@@ -56,7 +56,7 @@ class Take:
 
 
 class Signature(NamedTuple):
-    """It keeps the automatic findings that the examiner saw, since a later release may find otherwise."""
+    """Who finalised a note and when, and the automatic findings then, which a later release may not repeat."""
 
     examiner: str
     time: str  # ISO 8601, with the offset from UTC
@@ -160,7 +160,7 @@ class Exam:
                 stored = Exam.load(self.folder)
                 if stored.signature:
                     raise StorageError(FINAL)
-                for name in _TYPED:
+                for name in _NOTE_FIELDS:
                     setattr(self, name, getattr(stored, name))
                 self.takes = _merged_takes(self._seen_takes, self.takes, stored.takes)
                 theirs = [s for s in stored.sites if s not in self._seen_sites or self.takes_at(s)]
@@ -176,13 +176,13 @@ class Exam:
             stored = self.stored()
             changed = replace(stored, **changes)
             if stored.signature:
-                if replace(changed, **{name: getattr(stored, name) for name in _OPEN_WHEN_FINAL}) != stored:
+                if replace(changed, **{name: getattr(stored, name) for name in _AMENDABLE_WHEN_FINAL}) != stored:
                     raise StorageError(FINAL)
                 if changed.subject != stored.subject:
                     changed.addenda += (Addendum("", _now(), _correction(stored.subject, changed.subject)),)
             if changed != stored:
                 changed.save()
-        for name in (*_TYPED, *changes):
+        for name in (*_NOTE_FIELDS, *changes):
             setattr(self, name, getattr(changed, name))
 
     def finalise(self, examiner: str, clinic: str, automatic: dict[str, list[str]]) -> None:
@@ -305,7 +305,7 @@ def _now() -> str:
 
 
 def _correction(old: Subject, new: Subject) -> str:
-    """It does not give the old details, which may be another person's."""
+    """The addendum for a corrected patient. It leaves out the old details, which may be another person's."""
     parts = {"name": "name", "id": "ID", "born": "date of birth", "sex": "sex"}
     changed = (words for part, words in parts.items() if getattr(old, part) != getattr(new, part))
     return f"The patient's details were corrected: {', '.join(changed)}."

@@ -16,23 +16,19 @@ LONG_S = 300.0
 _POLL_S = 0.05
 
 
-class Job(Generic[_Result]):
+class Worker(Generic[_Result]):
     """Runs `work` on a thread. It is given an event, and should return soon after that is set."""
 
-    def __init__(self, name: str, work: Callable[[threading.Event], _Result], daemon: bool = True) -> None:
+    def __init__(self, name: str, work: Callable[[threading.Event], _Result]) -> None:
         self.result: _Result | None = None
         self.problem: str | None = None
         self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(work,), name=name, daemon=daemon)
+        self._thread = threading.Thread(target=self._run, args=(work,), name=name, daemon=True)
         self._thread.start()
 
     @property
     def done(self) -> bool:
         return not self._thread.is_alive()
-
-    def abandon(self) -> None:
-        """Ask the work to stop, without waiting."""
-        self._stop.set()
 
     def cancel(self) -> None:
         """Ask the work to stop, and wait until it has."""

@@ -28,7 +28,7 @@ class Editor:
         self.locked = False
         self._undo: deque[Edits] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[Edits] = deque()
-        self._catch_up()
+        self.reload()
 
     @property
     def unsaved(self) -> bool:
@@ -52,14 +52,11 @@ class Editor:
                 self._redo.clear()
                 self.edits = changed
 
-    def reload(self) -> None:
-        self._catch_up()
-
     def undo(self) -> None:
-        self._travel(self._undo, self._redo)
+        self._step_through_history(self._undo, self._redo)
 
     def redo(self) -> None:
-        self._travel(self._redo, self._undo)
+        self._step_through_history(self._redo, self._undo)
 
     def save(self) -> None:
         """Write the edits, if they differ from the file."""
@@ -76,7 +73,7 @@ class Editor:
                 busy = str(error)
             else:
                 busy = ""
-            self._catch_up()
+            self.reload()
             yield
             if self.unsaved and busy:
                 self.problem = busy
@@ -95,14 +92,14 @@ class Editor:
         else:
             self._stored, self.problem = self.edits, None
 
-    def _travel(self, source: deque[Edits], target: deque[Edits]) -> None:
+    def _step_through_history(self, source: deque[Edits], target: deque[Edits]) -> None:
         with self._saving():
             self.refused = self.locked
             if source and not self.locked:
                 target.append(self.edits)
                 self.edits = source.pop()
 
-    def _catch_up(self) -> None:
+    def reload(self) -> None:
         """Take over what another window has saved. Undoing past that would erase it, so the history ends here."""
         self.locked = is_final(self.recording.parent)
         try:

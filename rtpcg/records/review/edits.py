@@ -20,6 +20,7 @@ from ...analysis.edits import (
 from ...files.locking import locked
 from ...files.sidecar import edits_path
 from ...files.storage import write_json
+from ...organs import organ_named
 from ...results import Event, Sound
 from ..conclusion import Conclusion
 from ..subject import NOBODY, Subject
@@ -35,11 +36,15 @@ class Note(NamedTuple):
 @dataclass(frozen=True)
 class Edits(BeatEdits):
     notes: tuple[Note, ...] = ()
-    heard: tuple[Event, ...] = ()  # where the person heard a sign, such as a murmur; its kind is the sign's key
+    sign_marks: tuple[Event, ...] = ()  # where the person heard a sign, such as a murmur; its kind is the sign's key
     conclusions: tuple[tuple[int, Conclusion], ...] = ()  # by channel
     subject: Subject = NOBODY  # these three count only for a recording that is not part of an exam
     site: str = ""
     examiner: str = ""
+
+    def changes_sounds(self, organ: str, channel: int) -> bool:
+        """Whether these edits alter the channel's sounds, when it is analysed as `organ`."""
+        return bool(organ_named(organ).sound_kinds) and self.touches(channel)
 
     def with_mark(self, kind: str, start: float, end: float, channel: int = 0) -> Self:
         """Add a mark, which takes the place of any own mark that it overlaps."""
@@ -50,7 +55,7 @@ class Edits(BeatEdits):
     def without_marks(self, sounds: Iterable[Sound]) -> Self:
         """Delete own marks or detected sounds."""
         gone = set(sounds)
-        cleared = {*self.cleared, *map(_place_of, gone)}
+        cleared = {*self.cleared, *map(_span_around, gone)}
         return replace(self, marks=tuple(m for m in self.marks if m not in gone), cleared=tuple(sorted(cleared)))
 
     def with_only(self, sounds: Iterable[Sound], duration: float, channel: int = 0) -> Self:
@@ -77,13 +82,12 @@ class Edits(BeatEdits):
     def without_note(self, note: Note) -> Self:
         return replace(self, notes=tuple(other for other in self.notes if other != note))
 
-    def with_heard(self, sign: str, start: float, end: float, channel: int = 0) -> Self:
+    def with_sign_mark(self, sign: str, start: float, end: float, channel: int = 0) -> Self:
         new = Event(sign, round(start, 3), round(end, 3), channel)
-        return replace(self, heard=tuple(sorted({*self.heard, new}, key=_heard_order)))
+        return replace(self, sign_marks=tuple(sorted({*self.sign_marks, new}, key=_event_order)))
 
-    def without_heard(self, marks: Iterable[Event]) -> Self:
-        gone = set(marks)
-        return replace(self, heard=tuple(mark for mark in self.heard if mark not in gone))
+    def without_sign_mark(self, mark: Event) -> Self:
+        return replace(self, sign_marks=tuple(other for other in self.sign_marks if other != mark))
 
     def conclusion_on(self, channel: int) -> Conclusion:
         return dict(self.conclusions).get(channel, Conclusion())
@@ -94,16 +98,16 @@ class Edits(BeatEdits):
 
 
 def examiners_label(mark: Event) -> str:
-    """What one of `Edits.heard` is called beside the automatic marks."""
+    """What one of `Edits.sign_marks` is called beside the automatic marks."""
     return f"examiner: {mark.kind.replace('_', ' ')}"
 
 
-def _place_of(sound: Sound) -> Span:
+def _span_around(sound: Sound) -> Span:
     start, end = min(sound.start, sound.centre - _SAME_SOUND_S), max(sound.end, sound.centre + _SAME_SOUND_S)
     return Span(round(max(start, 0.0), 3), round(end, 3), sound.channel)
 
 
-def _heard_order(mark: Event) -> tuple[float, float, str, int]:
+def _event_order(mark: Event) -> tuple[float, float, str, int]:
     return mark.start, mark.end, mark.kind, mark.channel
 
 
@@ -115,18 +119,16 @@ def read_edits(recording: Path) -> Edits:
     with parsing_edits(recording):
         notes = [Note(stored_seconds(note["time"]), _text(note["text"])) for note in stored["notes"]]
         edits = Edits(beats.marks, beats.cleared, tuple(sorted(notes)))
-        return edits if stored["format"] < 2 else _with_opinions(edits, stored)
+        return edits if stored["format"] < 2 else _with_format_2_fields(edits, stored)
 
 
-def _with_opinions(edits: Edits, stored: dict[str, Any]) -> Edits:
-    """What format 2 added."""
+def _with_format_2_fields(edits: Edits, stored: dict[str, Any]) -> Edits:
     for each in stored["conclusions"]:
         edits = edits.with_conclusion(Conclusion.read(each), stored_channel(each["channel"]))
+    marks = (Event(_text(mark["sign"]), *stored_span(mark)) for mark in stored["heard"])
     return replace(
         edits,
-        heard=tuple(
-            sorted((Event(_text(mark["sign"]), *stored_span(mark)) for mark in stored["heard"]), key=_heard_order)
-        ),
+        sign_marks=tuple(sorted(marks, key=_event_order)),
         subject=Subject.read(stored["subject"]),
         site=_text(stored["site"]),
         examiner=_text(stored["examiner"]),
@@ -146,7 +148,7 @@ def write_edits(recording: Path, edits: Edits) -> None:
         "marks": [{"kind": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.marks],
         "cleared": [span._asdict() for span in edits.cleared],
         "notes": [note._asdict() for note in edits.notes],
-        "heard": [{"sign": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.heard],
+        "heard": [{"sign": m.kind, "start": m.start, "end": m.end, "channel": m.channel} for m in edits.sign_marks],
         "conclusions": [{"channel": channel} | conclusion.stored() for channel, conclusion in edits.conclusions],
         "subject": edits.subject.stored(),
         "site": edits.site,

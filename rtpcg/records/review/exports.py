@@ -22,7 +22,8 @@ from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
 from ...files.storage import name_beside, put_in_place, remove_partials
-from ...results import Event
+from ...lung.wording import as_mark
+from ...results import Event, Mark
 from .edits import Edits, examiners_label, write_edits
 from .traces import Traces
 
@@ -53,14 +54,16 @@ def _same_file(one: Path, other: Path) -> bool:
 
 def format_events(events: Iterable[Event], notes: Iterable[tuple[float, str]] = ()) -> str:
     """A lung's breaths and added sounds, then the notes, as an Audacity label track."""
-    rows = sorted((event.start, event.end, event.kind.replace("_", " ")) for event in events)
-    return "".join(f"{start:.6f}\t{end:.6f}\t{kind}\n" for start, end, kind in rows) + format_audacity([], notes)
+    return _label_track(sorted(map(as_mark, events))) + format_audacity([], notes)
 
 
-def format_heard(marks: Iterable[Event], plain: bool = True) -> str:
-    """The listener's marks as an Audacity label track. Beside automatic ones they must not be `plain`."""
-    names = ((mark, mark.kind.replace("_", " ") if plain else examiners_label(mark)) for mark in marks)
-    return "".join(f"{mark.start:.6f}\t{mark.end:.6f}\t{name}\n" for mark, name in names)
+def format_sign_marks(marks: Iterable[Event], attributed: bool = False) -> str:
+    """The examiner's marks as an Audacity label track. Beside automatic ones they must be `attributed`."""
+    return _label_track(Mark(m.start, m.end, examiners_label(m)) if attributed else as_mark(m) for m in marks)
+
+
+def _label_track(marks: Iterable[Mark]) -> str:
+    return "".join(f"{start:.6f}\t{end:.6f}\t{label}\n" for start, end, label in marks)
 
 
 def write_sound(
@@ -79,7 +82,7 @@ def write_sound(
     start, end = span or (0.0, traces.seconds)
     source = read_sidecar(traces.path)
     simulated = source is not None and source.simulated
-    _check_neighbours(out, simulated)
+    _check_sidecars(out, simulated)
     _, low, high = traces.extremes("filtered", channel, start, end, 1)
     gain = _HIGHEST_PEAK / max(-low.min(initial=0), high.max(initial=0), _HIGHEST_PEAK)
 
@@ -89,7 +92,9 @@ def write_sound(
 
     with _workplace(out) as partial:
         with closing(WavWriter(partial, EXPORT_RATE, 1, listen.description if listen else "")) as writer:
-            for piece in _heard(traces, channel, listen, start, end) if listen else _pieces(convert, start, end):
+            for piece in (
+                _listening_sound(traces, channel, listen, start, end) if listen else _pieces(convert, start, end)
+            ):
                 if stop and stop.is_set():
                     return
                 writer.write(piece[:, None])
@@ -99,7 +104,7 @@ def write_sound(
         put_in_place(partial, out)
 
 
-def _check_neighbours(out: Path, simulated: bool) -> None:
+def _check_sidecars(out: Path, simulated: bool) -> None:
     """New sound must not inherit another recording's sidecar or edits, nor replace them."""
     earlier = read_sidecar(out)
     repeated = simulated and earlier is not None and earlier.device == _SIMULATED_EXPORT
@@ -112,7 +117,7 @@ def _check_neighbours(out: Path, simulated: bool) -> None:
 def _workplace(out: Path) -> Iterator[Path]:
     """An unused name near `out`, for a file too large to build in memory. What is left under it is removed."""
     try:
-        out.parent.stat()  # a folder that is not there is a slip, and is not made
+        out.parent.stat()  # a folder that is not there is a typing error, and is not made
         remove_partials(out.parent)
         with name_beside(out) as partial:
             yield partial
@@ -120,7 +125,9 @@ def _workplace(out: Path) -> Iterator[Path]:
         raise StorageError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
 
 
-def _heard(traces: Traces, channel: int, options: ListenOptions, start: float, end: float) -> Iterator[FloatArray]:
+def _listening_sound(
+    traces: Traces, channel: int, options: ListenOptions, start: float, end: float
+) -> Iterator[FloatArray]:
     """From the file, since a heart's traces end below the highest modes."""
     with AudioFile(traces.path, traces.reading) as file:
         file.seek((origin := max(int(start) - _LEAD_IN_S, 0)) * file.sample_rate)

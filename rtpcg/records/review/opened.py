@@ -18,7 +18,9 @@ from ...files.reading import AS_STATED, Reading
 from ...files.sidecar import read_sidecar
 from ...organs import organ_named
 from ...results import Event, Sound
-from .background import LONG_S, Job, in_child_process
+from ..conclusion import Conclusion
+from ..overruling import overruled_signs, without_overruled
+from .background import LONG_S, Worker, in_child_process
 from .editor import Editor
 from .edits import Edits, Note
 from .traces import Traces
@@ -33,12 +35,14 @@ _OTHER_KIND = {"S1": "S2", "S2": "S1"}
 class OpenedRecording:
     """Opens at once, and reads on two threads. Call `poll` now and then, and `close` at the end.
 
+    With `analyse` false, it only ever has its traces.
+
     Raises:
         RtpcgError: for a file that is not audio, or that cannot hold this organ's sounds.
     """
 
     def __init__(
-        self, path: Path, organ: str = "heart", editor: Editor | None = None, reading: Reading = AS_STATED
+        self, path: Path, organ: str, editor: Editor | None = None, reading: Reading = AS_STATED, analyse: bool = True
     ) -> None:
         path = record_header(path) or path
         self.path, self.organ, self.reading = path, organ, reading
@@ -48,15 +52,17 @@ class OpenedRecording:
         self.gaps = self.traces.gaps
         self.editor = editor or Editor(path)
         self.channel = self.traces.sound_channels[0]
+        self.exam_conclusion = Conclusion()  # for a take of an exam, the caller keeps it up to date
         self.analysis: Analysis | None = None  # with the edits applied
-        self._found: Analysis | None = None
+        self._detected: Analysis | None = None
         self._beats: Beats = {}  # as edited
-        self._refound: tuple[Beats, Analysis] | None = None  # the analysis that rests on the last edited beats
-        self._refinding: tuple[Beats, Job[Analysis | None]] | None = None
-        self._refinding_problem: str | None = None
+        self._reanalysed: tuple[Beats, Analysis] | None = None  # the analysis that rests on the last edited beats
+        self._reanalysis: tuple[Beats, Worker[Analysis | None]] | None = None
+        self._reanalysis_problem: str | None = None
+        self._drawn: tuple[ChannelResult, frozenset[str], ChannelResult] | None = None  # the last is of the other two
         self._channel_chosen = False
-        self._reading = Job("review traces", self.traces.fill)
-        self._analysing = Job("review analysis", self.stoppable(partial(analyze_file, path, organ, reading)))
+        self._reading = Worker("review traces", self.traces.fill)
+        self._analysing = self._start_analysis() if analyse else Worker("review analysis", lambda _: None)
 
     @property
     def duration(self) -> float:
@@ -64,26 +70,36 @@ class OpenedRecording:
 
     @property
     def busy(self) -> bool:
-        return not (self._reading.done and self._analysing.done) or self._refinding is not None
+        return not (self._reading.done and self._analysing.done) or self._reanalysis is not None
 
     @property
     def stale(self) -> bool:
         """The findings do not rest on the edited beats yet."""
-        return bool(self._beats) and not (self._refound and self._refound[0] == self._beats)
+        return bool(self._beats) and not (self._reanalysed and self._reanalysed[0] == self._beats)
 
     @property
-    def heard(self) -> list[Event]:
-        """The listener's marks of this organ's signs, in the channel."""
+    def sign_marks(self) -> list[Event]:
+        """The examiner's marks of this organ's signs, in the channel."""
         keys = {sign.key for sign in organ_named(self.organ).summing.signs}
-        return [mark for mark in self.editor.edits.heard if mark.channel == self.channel and mark.kind in keys]
+        return [mark for mark in self.editor.edits.sign_marks if mark.channel == self.channel and mark.kind in keys]
 
     @property
     def problem(self) -> str | None:
-        return self._reading.problem or self._analysing.problem or self._refinding_problem
+        return self._reading.problem or self._analysing.problem or self._reanalysis_problem
 
     @property
     def result(self) -> ChannelResult | None:
         return self.analysis.channels[self.channel] if self.analysis else None
+
+    @property
+    def drawn_result(self) -> ChannelResult | None:
+        """`result` without the shading of what the clinician has overruled, here or in the recording's exam."""
+        if (result := self.result) is None:
+            return None
+        overruled = overruled_signs(self.editor.edits.conclusion_on(self.channel), self.exam_conclusion)
+        if not (self._drawn and self._drawn[0] is result and self._drawn[1] == overruled):
+            self._drawn = result, overruled, without_overruled(result, overruled)
+        return self._drawn[2]
 
     @property
     def sounds(self) -> list[Sound]:
@@ -96,30 +112,30 @@ class OpenedRecording:
     @property
     def editable(self) -> bool:
         """Whether marks can be changed. Notes always can."""
-        return organ_named(self.organ).has_beats and self.analysis is not None
+        return bool(organ_named(self.organ).sound_kinds) and self.analysis is not None
 
     @property
     def edited(self) -> bool:
-        return organ_named(self.organ).has_beats and self.editor.edits.touches(self.channel)
+        return self.editor.edits.changes_sounds(self.organ, self.channel)
 
     def stoppable(self, work: Callable[[], _Result]) -> Callable[[threading.Event], _Result | None]:
-        """`work` on the whole recording, in the form for a Job."""
+        """`work` on the whole recording, in the form for a Worker."""
         long = self.traces.duration * self.traces.channels > LONG_S
         return partial(in_child_process, work) if long else lambda _: work()
 
     def poll(self) -> None:
-        if self._found is None and (found := self._analysing.result):
-            self._found, self.gaps = found, gaps_of(found)
+        if self._detected is None and (found := self._analysing.result):
+            self._detected, self.gaps = found, gaps_of(found)
             self.channel = self.channel if self._channel_chosen else found.channel
-            self._apply()
-        if self._refinding and self._refinding[1].done:
-            (beats, job), self._refinding = self._refinding, None
-            self._refound, self._refinding_problem = (beats, job.result) if job.result else None, job.problem
-            self._apply()
+            self._apply_edits()
+        if self._reanalysis and self._reanalysis[1].done:
+            (beats, job), self._reanalysis = self._reanalysis, None
+            self._reanalysed, self._reanalysis_problem = (beats, job.result) if job.result else None, job.problem
+            self._apply_edits()
 
     def close(self) -> None:
-        if self._refinding:
-            self._refinding[1].cancel()
+        if self._reanalysis:
+            self._reanalysis[1].cancel()
         self._reading.cancel()
         self._analysing.cancel()
         self.traces.close()
@@ -130,10 +146,8 @@ class OpenedRecording:
             self.channel, self._channel_chosen = channel, True
 
     def sounds_between(self, start: float, end: float) -> list[Sound]:
-        sounds = self.sounds
-        return sounds[
-            bisect_right(sounds, start, key=lambda s: s.end) : bisect_left(sounds, end, key=lambda s: s.start)
-        ]
+        first = bisect_right(self.sounds, start, key=lambda sound: sound.end)
+        return self.sounds[first : bisect_left(self.sounds, end, key=lambda sound: sound.start)]
 
     def room_around(self, sound: Sound) -> tuple[float, float]:
         """How far a mark can go without covering its neighbours."""
@@ -146,9 +160,8 @@ class OpenedRecording:
         """Where a new mark of `length` at `time` should lie: it gives way to marks on either side."""
         start, end = time - length / 2, time + length / 2
         near = self.sounds_between(start, end)
-        return max([start, *(s.end for s in near if s.end < time)]), min(
-            [end, *(s.start for s in near if s.start > time)]
-        )
+        before, after = [s.end for s in near if s.end < time], [s.start for s in near if s.start > time]
+        return max([start, *before]), min([end, *after])
 
     def place(self, kind: str, start: float, end: float, instead_of: Sound | None = None) -> Sound:
         """Add a mark, or move or relabel `instead_of`. Marks that lie under it go."""
@@ -157,9 +170,6 @@ class OpenedRecording:
         gone += [instead_of] if instead_of else []
         self.change(lambda edits: edits.without_marks(gone).with_mark(kind, new.start, new.end, new.channel))
         return new
-
-    def delete(self, sounds: list[Sound]) -> None:
-        self.change(lambda edits: edits.without_marks(sounds))
 
     def swap_kinds(self) -> None:
         """Call every S1 an S2, and every S2 an S1."""
@@ -175,41 +185,36 @@ class OpenedRecording:
         sounds: list[Sound] = []
         for sound in labelled:
             start, end = max(sound.start, sounds[-1].end if sounds else 0.0), min(sound.end, self.duration)
-            if end - start >= 0.001:
+            if end - start >= _ROUNDING_S:
                 sounds.append(replace(sound, start=start, end=end))
         if not sounds:
             raise InputError(f"{path} marks no S1 or S2 within this recording. Choose the labels that belong to it.")
         notes = [Note(round(time, 3), text) for time, text in read_notes(path) if time <= self.duration]
         self.change(lambda edits: edits.with_only(sounds, self.duration, self.channel).with_notes(notes))
         left_out = len(labelled) - len(sounds)
-        return f"Imported {len(sounds)} marks from {path.name}." + (
-            f" {left_out} more lay past the end of the recording or inside another." if left_out else ""
-        )
+        remark = f" {left_out} more lay past the end of the recording or inside another." if left_out else ""
+        return f"Imported {len(sounds)} marks from {path.name}.{remark}"
 
     def change(self, step: Callable[[Edits], Edits]) -> None:
-        self.editor.change(step)
-        self._apply()
+        self.use_editor(lambda editor: editor.change(step))
 
-    def reload(self) -> None:
-        """Take over edits that another window has saved."""
-        self.editor.reload()
-        self._apply()
+    def use_editor(self, action: Callable[[Editor], None]) -> None:
+        """Such as `Editor.undo`. The analysis follows."""
+        action(self.editor)
+        self._apply_edits()
 
-    def undo(self) -> None:
-        self.editor.undo()
-        self._apply()
-
-    def redo(self) -> None:
-        self.editor.redo()
-        self._apply()
-
-    def _apply(self) -> None:
-        """Sounds and rate follow an edit at once, and the findings when they have been worked out again."""
-        if self._found is None:
+    def _apply_edits(self) -> None:
+        """Sounds and rate follow an edit at once, and the findings after a new analysis."""
+        if self._detected is None:
             return
-        self._beats = beats = self.editor.edits.sounds_in(self._found)
-        basis = self._refound[1] if self._refound and self._refound[0].keys() == beats.keys() else self._found
+        self._beats = beats = self.editor.edits.sounds_in(self._detected)
+        basis = (
+            self._reanalysed[1] if self._reanalysed and self._reanalysed[0].keys() == beats.keys() else self._detected
+        )
         self.analysis = with_sounds(basis, beats)
-        if self.stale and not (self._refinding or self._refinding_problem):
-            work = partial(analyze_file, self.path, self.organ, self.reading, given=beats)
-            self._refinding = beats, Job("review analysis", self.stoppable(work))
+        if self.stale and not (self._reanalysis or self._reanalysis_problem):
+            self._reanalysis = beats, self._start_analysis(beats)
+
+    def _start_analysis(self, beats: Beats | None = None) -> Worker[Analysis | None]:
+        work = partial(analyze_file, self.path, self.organ, self.reading, given=beats)
+        return Worker("review analysis", self.stoppable(work))

@@ -15,7 +15,7 @@ from ...files.reading import AS_STATED, Reading
 from ...files.sidecar import sidecar_path
 from .edits import Edits, read_edits
 
-_REMEMBERED, _REMEMBERED_BYTES = 40, 2**24  # the takes of two whole visits
+_CACHED, _LARGEST_CACHED_BYTES = 40, 2**24  # the takes of two whole visits
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,12 @@ def reviewed(path: Path, organ: str = "heart", reading: Reading = AS_STATED) -> 
         logging.getLogger(__name__).warning("%s", error)
         edits, problem = Edits(), str(error)
     stamp, beats = file_stamp(map(str, (path, sidecar_path(path)))), BeatEdits(edits.marks, edits.cleared)
-    analyse = _remembered if _is_short(path) else _remembered.__wrapped__
+    analyse = _cached_analysis if _is_short(path) else _cached_analysis.__wrapped__
     return Reviewed(analyse(path, organ, reading, beats, stamp), edits, problem)
 
 
 def file_stamp(paths: Iterable[str]) -> str:
-    """It changes when one of the files does, and with the release, since another may find otherwise in them."""
+    """A cache key. It changes when one of the files does, and with the release, whose findings may differ."""
     parts = [__version__]
     for path in paths:
         try:
@@ -53,10 +53,10 @@ def file_stamp(paths: Iterable[str]) -> str:
 
 
 def _is_short(path: Path) -> bool:
-    return path.suffix == ".wav" and path.is_file() and path.stat().st_size < _REMEMBERED_BYTES
+    return path.suffix == ".wav" and path.is_file() and path.stat().st_size < _LARGEST_CACHED_BYTES
 
 
-@lru_cache(_REMEMBERED)
-def _remembered(path: Path, organ: str, reading: Reading, beats: BeatEdits, _stamp: str) -> Analysis:
+@lru_cache(_CACHED)
+def _cached_analysis(path: Path, organ: str, reading: Reading, beats: BeatEdits, _stamp: str) -> Analysis:
     """So the list of visits, a visit's page and its reports all rest on one analysis of each take."""
     return analyze_edited(path, organ, reading, beats)

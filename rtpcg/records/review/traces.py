@@ -26,6 +26,7 @@ _BLOCK_S = 4  # of all channels together: short, so that a reader never waits lo
 _FINEST_HOP_S = 0.004
 _LEAD_SCALE_S = 5
 _SETTLE_S = 0.05  # half a spectrogram's window, and more
+_USUAL_PEAK_QUANTILE = 0.85  # of the seconds' peaks
 
 
 class Traces:
@@ -111,14 +112,18 @@ class Traces:
         if not len(low):
             return 0.0
         middle = np.median(low + high) / 2 if trace == "raw" else 0.0
-        return float(np.quantile(np.maximum(middle - low, high - middle), 0.85, method="nearest"))
+        return float(np.quantile(np.maximum(middle - low, high - middle), _USUAL_PEAK_QUANTILE, method="nearest"))
+
+    def line(self, trace: Trace, channel: int, start: float, end: float, columns: int) -> tuple[FloatArray, FloatArray]:
+        """The `extremes` as one line to draw: its times, and each column's lowest and highest value in turn."""
+        times, low, high = self.extremes(trace, channel, start, end, columns)
+        return times.repeat(2), np.column_stack((low, high)).ravel()
 
     def lead(self, start: float, end: float, columns: int) -> tuple[FloatArray, FloatArray, float]:
-        """The ECG as a line to draw: its times, its values, and the size that it reaches around there."""
+        """The ECG's `line`, and the size that it reaches around there."""
         assert self.ecg_channel is not None
-        times, low, high = self.extremes("filtered", self.ecg_channel, start, end, columns)
         peak = self.usual_peak(self.ecg_channel, start - _LEAD_SCALE_S, end + _LEAD_SCALE_S)
-        return times.repeat(2), np.column_stack((low, high)).ravel(), peak
+        return *self.line("filtered", self.ecg_channel, start, end, columns), peak
 
     def spectrogram(
         self, channel: int, start: float, end: float, columns: int, scale: Scale = "linear", trace: Trace = "filtered"
@@ -128,12 +133,8 @@ class Traces:
         hop = round(stage.hop_s * self.rate)
         first = max(int((start - _SETTLE_S) * self.rate) // hop, 0) * hop
         last = round((min(end, self.seconds) + _SETTLE_S) * self.rate)
-        return (
-            stage.process(self.read(trace, channel, first, last)),
-            first / self.rate,
-            stage.hop_s,
-            stage.frequencies_hz,
-        )
+        frames = stage.process(self.read(trace, channel, first, last))
+        return frames, first / self.rate, stage.hop_s, stage.frequencies_hz
 
     def _add(self, update: Update, last: bool = False) -> None:
         shaped = [getattr(update, trace).reshape(-1, self.channels) for trace in _TRACES]

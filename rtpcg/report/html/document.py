@@ -27,10 +27,9 @@ class _Markup(str):
     """Text that is safe as it stands."""
 
 
-def is_own(contents: bytes) -> bool:
-    """Not once it has been edited."""
+def is_unedited_report(contents: bytes) -> bool:
     body, _, _ = contents.rpartition(b"<!-- ")
-    return contents == _sealed(body)
+    return contents == _with_checksum(body)
 
 
 def render(report: Report) -> tuple[bytes, list[str]]:
@@ -40,7 +39,7 @@ def render(report: Report) -> tuple[bytes, list[str]]:
     policy = "default-src 'none'; img-src data:; media-src data: blob:; base-uri 'none'; form-action 'none'; "
     head = (
         _tag("meta", charset="utf-8"),
-        _tag("meta", http_equiv="Content-Security-Policy", content=policy + _allowed(style=style, script=script)),
+        _tag("meta", http_equiv="Content-Security-Policy", content=policy + _hash_sources(style=style, script=script)),
         _tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         _tag("meta", name="generator", content=CREATOR),
         _tag("title", report.note.title),
@@ -58,7 +57,7 @@ def render(report: Report) -> tuple[bytes, list[str]]:
     page = _tag("html", _tag("head", *head), _tag("body", banner, main, _tag("script", _Markup(script))), lang="en")
     cut = [clip.end - clip.start for clip in clips if _is_cut(clip)]
     warnings = [f"The report holds only the clearest {cut[0]:.0f} s of a longer recording."] if cut else []
-    return _sealed(f"<!doctype html>\n{page}\n".encode()), warnings
+    return _with_checksum(f"<!doctype html>\n{page}\n".encode()), warnings
 
 
 def _note(report: Report) -> Iterator[str]:
@@ -150,10 +149,10 @@ def _escaped(parts: Iterable[str]) -> str:
     return "".join(part if isinstance(part, _Markup) else plain(part) for part in parts)
 
 
-def _allowed(**texts: str) -> str:
+def _hash_sources(**texts: str) -> str:
     digests = {kind: base64.b64encode(hashlib.sha256(text.encode()).digest()).decode() for kind, text in texts.items()}
     return "; ".join(f"{kind}-src 'sha256-{digest}'" for kind, digest in digests.items())
 
 
-def _sealed(body: bytes) -> bytes:
+def _with_checksum(body: bytes) -> bytes:
     return body + f"<!-- rtpcg {hashlib.sha256(body).hexdigest()} -->\n".encode()

@@ -28,8 +28,8 @@ def panel(qtbot, tmp_path, clock):
     panel = ExamPanel(Library(Settings(folder=str(tmp_path))))
     qtbot.addWidget(panel)
     QShortcut(Qt.Key_Space, panel, panel.advance)
-    panel.told = []
-    panel.message.connect(panel.told.append)
+    panel.messages = []
+    panel.message.connect(panel.messages.append)
     panel.resize(260, 480)
     with qtbot.waitActive(panel):
         panel.show()
@@ -121,7 +121,7 @@ def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel
 def test_a_resumed_exam_keeps_its_subject_and_a_new_one_does_not_inherit_it(panel, tmp_path):
     exam = save_exam(tmp_path / "e", {"aortic": IN_THE_AIR}, subject_name="Zoë Test", notes="Supine")
     assert not panel.begin(engine_on(IN_THE_AIR, simulated=True), exam.folder)
-    assert "real patient" in panel.told[0]
+    assert "real patient" in panel.messages[0]
     assert panel.begin(engine_on(IN_THE_AIR), exam.folder)
     assert (panel.site.text(), panel.subject.name) == ("Pulmonic", "Zoë Test")
     panel.begin(engine_on(IN_THE_AIR))
@@ -147,5 +147,5 @@ def test_a_folder_that_cannot_be_written_gets_a_message(panel, space, tmp_path):
     panel._settings.folder = str(tmp_path / "file")
     panel.begin(engine_on(IN_THE_AIR))
     space()
-    assert "Cannot create" in panel.told[0]
+    assert "Cannot create" in panel.messages[0]
     assert panel.go.text() == "Start"

@@ -12,8 +12,21 @@ def array_of(pixmap):
     return pixels.reshape(image.height(), image.width(), 4)[..., :3]
 
 
-def picture(widget):
-    return array_of(widget.grab())
+def picture(view):
+    view.spectra.job.wait()
+    return array_of(view.grab())
+
+
+def marks_in(lane):
+    return sorted(lane.shading.places)
+
+
+def x_of(view, seconds):
+    """Where a time of the source lies in the plot: a sweep wraps around, and any other starts at the left."""
+    scene = view._scene
+    if view._sweeps:
+        return (seconds - scene.history.origin) * scene.per_s % view.width()
+    return (seconds - view.seen[0]) * scene.per_s
 
 
 def has_colour(pixels, lane, colour):

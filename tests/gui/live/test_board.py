@@ -24,7 +24,7 @@ def board(audio, quick, tmp_path):
 def window(qtbot, board, tmp_path):
     window = Window(Settings(folder=str(tmp_path / "saved")))
     qtbot.addWidget(window)
-    window.live.picker.show_source("")
+    window.live.picker.refresh()
     window.live.picker.activated.emit(window.live.picker.findText(f"{board.address} (Arduino Uno)"))
     yield window
     window.close()
@@ -47,6 +47,6 @@ def test_board_from_the_picker_is_shown_remembered_recorded_and_waited_for(qtbot
 
 def test_a_later_choice_wins_and_the_port_is_let_go(qtbot, window, board):
     window.live.inputs.open_patient("normal", "heart")
-    qtbot.waitUntil(lambda: not window.live.inputs._opener._opening, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: not window.live.inputs._opening, timeout=PATIENCE_MS)
     assert window.live.session.engine.source.simulated
     serial.Serial(board.address, exclusive=True).close()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 from PyQt5.QtCore import QPoint, Qt, QTimer
-from PyQt5.QtWidgets import QDialog
+from PyQt5.QtWidgets import QApplication, QDialog
 
 from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings, load_settings
@@ -21,11 +21,11 @@ from rtpcg.pipeline import Pipeline
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from rtpcg_gui.app import show_error
-from rtpcg_gui.live.scale import SteadyScale
-from rtpcg_gui.widgets.frame import KeysDialog
+from rtpcg_gui.live.plot.scale import SteadyScale
+from rtpcg_gui.widgets.dialogs import KeysDialog
 from rtpcg_gui.widgets.theme import DARK
 from rtpcg_gui.window import Window
-from tests.gui.live.pixels import painting, picture, rows_with
+from tests.gui.live.pixels import marks_in, painting, picture, rows_with, x_of
 from tests.live.stand_in import break_port_listing
 from tests.records.bedside import STEP_S, engine_on, heart
 from tests.systems import MARKUP
@@ -76,7 +76,8 @@ def play(window, patient="normal", **options):
 
 
 def shown(window):
-    return {mark.label for plot in window.live.view.plots for mark in plot.marks}
+    window.live.view.spectra.job.wait()
+    return {mark.label for plot in window.live.view.plots for mark in marks_in(plot)}
 
 
 def has_rate(window):
@@ -131,13 +132,11 @@ def test_lung_switch_shows_breaths_and_wheezes(window, until, press):
     press("u")
     until(lambda: window.live.vitals.unit.text() == "breaths a minute")
     play(window, "wheeze")
-    until(
-        lambda: (
-            has_rate(window) and "wheeze" in shown(window) and "Wheeze heard" in window.live.vitals.lung_findings.text()
-        )
-    )
-    wheezes = {mark.start for mark in window.live.view.plots[0].marks if mark.label == "wheeze"}
-    assert wheezes <= {mark.start for mark in window.live.view.spectrogram.marks}
+    card = window.live.vitals.lung.cards[0]
+    until(lambda: has_rate(window) and "wheeze" in shown(window) and "Wheeze heard" in card.headline.text())
+    assert card.isVisible() and not window.live.vitals.heart.isVisible()
+    wheezes = {mark.start for mark in marks_in(window.live.view.plots[0]) if mark.label == "wheeze"}
+    assert wheezes <= {mark.start for mark in marks_in(window.live.view.spectrogram)}
 
 
 def test_switching_organ_does_not_interrupt_a_file(window, until, press, tmp_path):
@@ -181,7 +180,7 @@ def test_the_last_thirty_seconds_can_be_kept(window, until, press, tmp_path):
     assert soundfile.info(path).duration == pytest.approx(30, abs=0.1)
 
 
-def test_a_folder_that_cannot_be_written_is_told_at_once(window, press, tmp_path):
+def test_a_folder_that_cannot_be_written_is_reported_at_once(window, press, tmp_path):
     (tmp_path / "saved").write_text("a file in the way")
     play(window)
     press("r")
@@ -192,7 +191,8 @@ def test_freeze_holds_the_picture_and_raw_redraws_it(qtbot, window, until, press
     play(window, "noisy")
     until(lambda: has_rate(window))
     press("f")
-    qtbot.wait(50)
+    window.live.view.spectra.job.wait()
+    QApplication.processEvents()
     view, frozen_at = window.live.view, window.live.session.history.now
     seen, cleaned = view.seen, picture(view)
     painted = painting(view)
@@ -201,7 +201,7 @@ def test_freeze_holds_the_picture_and_raw_redraws_it(qtbot, window, until, press
     press("w")
     assert view.seen == seen and not np.array_equal(picture(view), cleaned)
     press("f")
-    assert view.seen[1] > seen[1]
+    until(lambda: view.seen[1] > seen[1])
 
 
 @pytest.mark.parametrize("away", ["showMinimized", "hide"])
@@ -209,9 +209,9 @@ def test_nothing_is_drawn_while_out_of_sight_and_the_newest_on_return(window, un
     source = play(window)
     until(lambda: window.live.session.history.now > 1)
     getattr(window, away)()
-    drawn, at = window.live.view.frames, window.live.session.history.now
+    drawn, at = window.live.view.seen, window.live.session.history.now
     until(lambda: window.live.session.history.now > at + 2)
-    assert window.live.view.frames == drawn
+    assert window.live.view.seen == drawn
     source.change = lambda _: None
     window.showNormal()
     until(lambda: window.live.view.seen[1] == pytest.approx(window.live.session.history.now, abs=0.02))
@@ -236,16 +236,17 @@ def test_a_frozen_picture_is_zoomed_and_measured_and_help_lists_the_keys(qtbot, 
     play(window)
     until(lambda: window.live.session.history.now > 12)
     press("f")
+    window.live.view.spectra.job.wait()
     layer, (start, end) = window.live.frozen_layer, window.live.view.seen
     for key in ("+", "+", Qt.Key_Left):
         press(key)
     left, right = window.live.view.seen
     assert start < left < right < end and right - left == pytest.approx(6 / 1.6**2, abs=0.05)
-    first, second = (layer.mapTo(window, QPoint(round(window.live.view.x_of(left + at)), 60)) for at in (0.5, 1.3))
+    first, second = (layer.mapTo(window, QPoint(round(x_of(window.live.view, left + at)), 60)) for at in (0.5, 1.3))
     qtbot.mousePress(window.windowHandle(), Qt.LeftButton, pos=first)
     qtbot.mouseMove(window.windowHandle(), second)
     qtbot.mouseRelease(window.windowHandle(), Qt.LeftButton, pos=second)
-    assert layer.calipers == pytest.approx((left + 0.5, left + 1.3), abs=0.01)
+    assert layer.viewport.calipers == pytest.approx((left + 0.5, left + 1.3), abs=0.01)
     press(Qt.Key_F1)
     assert window.findChild(KeysDialog).table.findItems("F", Qt.MatchRecursive)[0].text(1) == "Freeze"
 
@@ -285,7 +286,7 @@ def test_a_lost_input_clears_the_rate_and_its_return_marks_the_gap(window, until
     until(lambda: has_rate(window))
 
 
-def test_clipping_and_silence_are_told(window, until):
+def test_clipping_and_silence_are_reported(window, until):
     source = play(window)
     source.change = lambda block: Block(np.clip(20 * block.samples, -1, 1))
     until(lambda: window.live.vitals.meter.clipping and "Clipping" in window.live.vitals.advice.text())
@@ -325,7 +326,7 @@ def test_settings_are_applied_and_remembered(window, until, press):
     dialog.numbers["high_hz"].setValue(250)
     dialog.accept()
     assert window.live.session.engine.options["band"] == (25, 250)
-    window.live.listen_bar.mode = "bell"
+    window.live.listen_bar.modes.setCurrentText("Bell")
     window.close()
     stored = load_settings()
     assert (stored.dark, stored.spectrogram, stored.span_s, stored.raw) == (False, "mel", 10, True)
@@ -350,7 +351,7 @@ def test_an_ecg_is_chosen_from_the_menu_and_stays_for_the_next_patient(window, u
     assert window.live.view.ecg is None and not window.live.vitals.ecg.isVisible()
     window.commands.ecg.actions()[1].trigger()
     window.live.inputs.open_patient("s3", "heart")
-    until(lambda: "Q to S1" in window.live.vitals.findings.words.details.text())
+    until(lambda: "Q to S1" in window.live.vitals.heart.words.details.text())
     assert (
         window.live.view.ecg
         and len(window.live.view.plots) == 1
@@ -376,8 +377,8 @@ def test_it_says_that_it_is_getting_ready_until_beats_are_marked(window, until, 
 
 def test_inputs_are_offered_though_the_serial_ports_cannot_be_listed(window, monkeypatch):
     break_port_listing(monkeypatch)
-    window.live.picker.show_source("USB <b>stethoscope")
-    assert window.live.picker.currentData() == "device" and window.live.picker.findText("A simulated patient") > 0
+    window.live.picker.refresh()
+    assert window.live.picker.itemData(0) == "device" and window.live.picker.findText("A simulated patient") > 0
 
 
 def test_a_simulated_exam_goes_from_the_heart_to_the_lungs_and_back(window, press):

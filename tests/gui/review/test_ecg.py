@@ -24,9 +24,9 @@ def test_the_ecg_lies_above_the_sound_on_its_time_axis_and_is_no_channel_to_choo
     assert view.ecg.viewRange()[0] == view.trace.viewRange()[0]
     times, lead = view.ecg.wave.getData()
     assert np.abs(both[1] - times[lead.argmax()]).min() < 0.015
-    assert sidebar.ecg.text().startswith("ECG good") and "Q to S1 (EMAT)" in sidebar.findings.words.details.text()
-    sidebar.findings.tabs.setCurrentIndex(1)
-    times, lead = sidebar.findings.beat.ecg.wave.getData()
+    assert sidebar.ecg.text().startswith("ECG good") and "Q to S1 (EMAT)" in sidebar.heart.words.details.text()
+    sidebar.heart.setCurrentIndex(1)
+    times, lead = sidebar.heart.beat.ecg.wave.getData()
     assert -0.1 < times[lead.argmax()] < 0  # the R wave comes just before S1
 
 

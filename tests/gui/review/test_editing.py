@@ -129,16 +129,16 @@ def test_a_murmur_is_marked_exported_deleted_and_brought_back(review, recording,
     user = review(recording)
     user.drag(1.0, 1.5)
     user.press("3")
-    (mark,) = read_edits(recording).heard
+    (mark,) = read_edits(recording).sign_marks
     assert (mark.kind, mark.start, mark.end) == ("murmur", pytest.approx(1, abs=0.02), pytest.approx(1.5, abs=0.02))
     user.choose("Your marks, as labels", out := tmp_path / "marks.txt")
     assert out.read_text() == f"{mark.start:.6f}\t{mark.end:.6f}\tmurmur\n"
-    user.wait(lambda: user.pane.view.layers[0].heard_boxes)
-    user.click(user.point(1.25, y=round(user.pane.view.layers[0].heard_boxes[0][0].center().y())))
+    user.wait(lambda: user.pane.view.layers[0].sign_mark_boxes)
+    user.click(user.point(1.25, y=round(user.pane.view.layers[0].sign_mark_boxes[0][0].center().y())))
     user.press("Del")
     assert read_edits(recording) == Edits()
     user.press("Ctrl+Z")
-    assert read_edits(recording).heard == (mark,)
+    assert read_edits(recording).sign_marks == (mark,)
 
 
 def test_a_finding_is_marked_with_undo_and_findings_follow_swapped_beats(review, recording):

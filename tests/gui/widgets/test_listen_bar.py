@@ -48,10 +48,10 @@ def test_it_starts_off_warns_of_feedback_and_its_controls_change_the_sound(qtbot
     until(lambda: bar.listener._playing)
     assert level() == pytest.approx(1, abs=0.1)
     qtbot.keyClicks(bar.modes, "B")
-    assert bar.mode == "bell" and level() < 0.02
-    bar.mode = "lung"
+    assert bar.options.mode == "bell" and level() < 0.02
+    bar.modes.setCurrentText("Lung")
     qtbot.keyClick(bar.slider, Qt.Key.Key_Home)
-    assert bar.volume == level() == 0
+    assert bar.options.volume == level() == 0
     bar.toggle()
     until(lambda: not phones.streams[0].active)
     assert not bar.on
@@ -62,7 +62,7 @@ def test_start_shows_the_options_and_another_output_can_be_picked(audio, bar):
     audio.plug(Card("USB"), speaker, phones)
     bar.attach(Engine(DeviceSource()))
     bar.start(ListenOptions("bell", "Speaker", 0.3, True))
-    assert (bar.on, bar.mode, bar.device, bar.volume, bar.small_speaker) == (True, "bell", "Speaker", 0.3, True)
+    assert bar.on and bar.options == ListenOptions("bell", "Speaker", 0.3, True)
     assert speaker.stream.active
     bar.outputs.list_outputs()
     bar.outputs.setCurrentText("<b>Phones</b>")
@@ -90,8 +90,8 @@ def test_without_an_output_it_says_so_and_stays_off(bar):
 
 
 def test_stored_choices_that_make_no_sense_are_passed_over_and_the_row_is_narrow(bar):
-    bar.mode, bar.volume, bar.device = "loud", float("inf"), "A very long name of an output " * 5
-    assert (bar.on, bar.mode, bar.volume) == (False, "extended", 1)
+    bar.restore(Settings(listen_mode="loud", listen_volume=float("inf"), listen_device="A long name " * 12))
+    assert (bar.on, bar.options.mode, bar.options.volume) == (False, "extended", 1)
     assert bar.sizeHint().width() <= 520
 
 

@@ -20,9 +20,9 @@ from tests.records.bedside import IN_THE_AIR, RATE, engine_on, heart, listen, lu
 STEP_24_BITS = 2**-23
 
 
-def guide_on(tmp_path, *sounds, tell=lambda _: None, **options):
+def guide_on(tmp_path, *sounds, notify=lambda _: None, **options):
     engine = engine_on(*sounds, **options)
-    return Guide(Exam.new(tmp_path, engine.pipeline.organ), engine, tell)
+    return Guide(Exam.new(tmp_path, engine.pipeline.organ), engine, notify)
 
 
 def states(guide):
@@ -75,11 +75,11 @@ def test_lifting_the_chest_piece_starts_the_count_and_the_file_afresh(tmp_path):
 
 
 def test_silence_never_finishes_a_site_and_is_given_up_after_a_minute(tmp_path):
-    told = []
-    guide = guide_on(tmp_path, IN_THE_AIR, tell=told.append)
+    messages = []
+    guide = guide_on(tmp_path, IN_THE_AIR, notify=messages.append)
     assert take_site(guide) == pytest.approx(LONGEST_TAKE_S, abs=2)
     assert (guide.site.key, states(guide)[0]) == ("aortic", "pending")
-    assert "No steady beats" in told[0]
+    assert "No steady beats" in messages[0]
 
 
 def test_the_key_skips_a_silent_site_and_keeps_one_that_was_heard(tmp_path):

@@ -37,7 +37,7 @@ def beats(count, cycle=1.0, shift=0.0):
 
 
 def note(text):
-    return lambda edits: edits.with_note(Note(1.0, text))
+    return lambda edits: edits.with_notes([Note(1.0, text)])
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_the_later_formats_open_and_edits_are_written_in_the_form_of_the_newest(
     for version, timing in ((2, None), (3, "holosystolic")):
         shutil.copy(sample := SAMPLE.with_name(f"edits-{version}.json"), edits_path(tmp_path / "a.wav"))
         edits = read_edits(tmp_path / "a.wav")
-        assert (edits.subject.id, edits.site, edits.heard[0].kind) == ("S-1", "mitral", "murmur")
+        assert (edits.subject.id, edits.site, edits.sign_marks[0].kind) == ("S-1", "mitral", "murmur")
         assert edits.conclusion_on(0).on("murmur")[:4] == ("murmur", True, 3, timing)
     write_edits(tmp_path / "b.wav", edits)
     assert json.loads(edits_path(tmp_path / "b.wav").read_bytes()) == json.loads(sample.read_bytes())

@@ -8,7 +8,7 @@ import soundfile
 
 from rtpcg import Pipeline, RtpcgError
 from rtpcg.files.sound.audio_file import AudioFile
-from rtpcg.records.review.background import Job, in_child_process
+from rtpcg.records.review.background import Worker, in_child_process
 from rtpcg.records.review.traces import Traces
 
 RATE = 4000
@@ -77,6 +77,6 @@ def test_a_child_process_answers_and_can_be_given_up(tmp_path):
     assert in_child_process(partial(divmod, 7, 2), threading.Event()) == (3, 1)
     with pytest.raises(RtpcgError, match=r"missing\.wav"):
         in_child_process(partial(AudioFile, tmp_path / "missing.wav"), threading.Event())
-    job = Job("endless", partial(in_child_process, partial(time.sleep, 3600)))
+    job = Worker("endless", partial(in_child_process, partial(time.sleep, 3600)))
     job.cancel()
     assert (job.done, job.result, job.problem) == (True, None, None)

@@ -12,16 +12,16 @@ from .store import Exam, Take, TakeState
 from .tally import NEEDS, Tally
 
 _SETTLE_S = 0.5  # more than the traces trail the input by, so nothing from before the key counts
-_WORTH_KEEPING_S = 4.0  # a discarded take that is shorter was a slip of the finger
+_SHORTEST_KEPT_S = 4.0  # a discarded take that is shorter was started by accident
 
 
-class Taking:
+class ActiveTake:
     """Starts to record the sites in `channels`. Raises StorageError, and leaves the exam as it was, if it cannot."""
 
     def __init__(self, exam: Exam, engine: Engine, channels: dict[Site, int], together: bool) -> None:
         self._exam, self._source, self._together = exam, engine.source, together
         first, simulated = next(iter(channels)), engine.source.simulated
-        file, self._need = exam.unused_file("all" if together else first.key), NEEDS[first.organ]
+        file, self._requirement = exam.unused_file("all" if together else first.key), NEEDS[first.organ]
         self.takes = [Take(s.key, file, n, together, simulated, manoeuvre=s.manoeuvre) for s, n in channels.items()]
         self.tallies: list[Tally] = []
         exam.takes += self.takes
@@ -33,9 +33,9 @@ class Taking:
             self._withdraw()
             raise
 
-    def hear(self, update: Update) -> None:
+    def add(self, update: Update) -> None:
         if not self.tallies:
-            self.tallies = [Tally(c, update.start + _SETTLE_S, self._need) for c in range(self._source.channels)]
+            self.tallies = [Tally(c, update.start + _SETTLE_S, self._requirement) for c in range(self._source.channels)]
         for tally in self.tallies:
             tally.add(update)
 
@@ -44,7 +44,7 @@ class Taking:
         take = next((take for take in self.takes if take.is_of(site)), None)
         if take is None or not self.tallies:
             return None
-        return self.tallies[take.channel] if self._together else max(self.tallies, key=merit)
+        return self.tallies[take.channel] if self._together else max(self.tallies, key=progress_rank)
 
     def finish(self, state: TakeState) -> None:
         exam, recorder = self._exam, self.recorder
@@ -56,11 +56,11 @@ class Taking:
             take.state = "interrupted" if recorder.error else "complete" if enough else state
             if take.state != "discarded" and site in exam.skipped:
                 exam.skipped.remove(site)
-        slip = not recorder.seconds or (state == "discarded" and recorder.seconds < _WORTH_KEEPING_S)
-        if slip:
+        accidental = not recorder.seconds or (state == "discarded" and recorder.seconds < _SHORTEST_KEPT_S)
+        if accidental:
             self._withdraw()
         exam.save_progress()
-        if slip:
+        if accidental:
             for path in (recorder.path, sidecar_path(recorder.path)):
                 with suppress(OSError):
                     path.unlink()
@@ -71,5 +71,6 @@ class Taking:
         self._exam.takes = [take for take in self._exam.takes if take not in self.takes]
 
 
-def merit(tally: Tally) -> tuple[float, int, bool, bool, float]:
+def progress_rank(tally: Tally) -> tuple[float, int, bool, bool, float]:
+    """Sorts channels by how near they are to finishing the site."""
     return tally.progress, tally.count, tally.heard, tally.lost, (tally.status and tally.status.snr_db) or 0.0

@@ -10,16 +10,16 @@ from rtpcg.ecg.wording import timings
 from rtpcg.heart.findings import Findings, describe, details
 from rtpcg.heart.findings.wording import describe_intervals
 from rtpcg.heart.summing import SUMMING
+from rtpcg.results import Sound
 
-from .controls import Scroller, column, row
-from .ecg import EcgPlot
+from .controls import Scroller, column, configure, row
 from .labels import PlainLabel
-from .marks import Mark
-from .spectrogram_plot import SpectrogramPlot
-from .theme import DARK, Theme
-from .trace_plot import TimePlot, TracePlot, findings_of
+from .marks import marks_between
+from .plots import Canvas, EcgPlot, SpectrogramPlot, TimePlot, TracePlot
+from .theme import Theme, current_theme
 
 _WAITING = "Findings appear after about five clear beats."
+_HEADLINE_ROLES = {"present": "finding", "absent": "", "unknown": "faint"}
 _HIGHEST_HZ = 650
 _SOUND_HALF_S = 0.04
 _LEAST_SPAN_MS = 200  # so that a steady rhythm looks steady
@@ -27,76 +27,53 @@ _MOST_DOTS = 300
 _ECG_PIXELS = 70
 
 
-class _Words(Scroller):
+class _WordsTab(Scroller):
     def __init__(self) -> None:
         super().__init__()
         self.headline, self.details = PlainLabel(pixels=15, bold=True, wrap=True), PlainLabel(pixels=13, wrap=True)
-        self.more, self.measured = QToolButton(), PlainLabel(pixels=12, wrap=True)
-        self.more.setText("Details")
-        self.more.setCheckable(True)
-        self.more.setAutoRaise(True)
+        self.measured = PlainLabel(pixels=12, wrap=True, role="faint", visible=False)
+        self.more = configure(QToolButton(), text="Details", checkable=True, autoRaise=True, iconSize=QSize(8, 8))
         self.more.setArrowType(Qt.ArrowType.RightArrow)
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.more.setIconSize(QSize(8, 8))
         self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click must not take the space bar from the window
-        self.more.toggled.connect(self._unfold)
-        self.measured.hide()
+        self.more.toggled.connect(self._expand)
         parts = column(self.headline, self.details, row(self.more, None), self.measured, None)
         parts.setContentsMargins(0, 8, 0, 0)
         self.fill(parts)
 
-    def draw(self, found: Findings | None, theme: Theme) -> None:
+    def draw(self, found: Findings | None) -> None:
         first, *rest = [_WAITING] if found is None else describe(found)
         rest += timings(getattr(found, "ecg", None))
         headline, _, advice = first.partition(". ")
-        self.headline.setText(headline.removesuffix("."))
-        self.details.setText("\n".join([advice, *rest] if advice else rest))
-        colours = {"present": theme.finding, "absent": theme.text, "unknown": theme.faint}
         verdicts = SUMMING.verdicts(found) if found else {"murmur": "unknown"}
-        self.headline.set_colour(colours["present" if "present" in verdicts.values() else verdicts["murmur"]])
+        verdict = "present" if "present" in verdicts.values() else verdicts["murmur"]
+        self.headline.show_text(headline.removesuffix("."), _HEADLINE_ROLES[verdict])
+        self.details.setText("\n".join([advice, *rest] if advice else rest))
         self.measured.setText("\n".join(details(found) if found else ()))
-        self.measured.set_colour(theme.faint)
         self.more.setVisible(bool(self.measured.text()))
 
-    def _unfold(self, shown: bool) -> None:
+    def _expand(self, shown: bool) -> None:
         self.more.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         self.measured.setVisible(shown)
 
 
-class _PlotPage(QWidget):
+class _PlotTab(QWidget):
     def __init__(self, *plots: TimePlot) -> None:
         super().__init__()
-        self._plots = plots
-        self._theme: Theme | None = None
-        self.canvas, self.caption = pg.GraphicsLayoutWidget(), PlainLabel(pixels=12, wrap=True)
+        self.canvas, self.caption = Canvas(*plots, spacing=2), PlainLabel(pixels=12, wrap=True, role="faint")
         self.canvas.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Ignored)  # or it asks for 480 pixels
-        self.canvas.ci.setContentsMargins(2, 2, 2, 0)
-        self.canvas.ci.setSpacing(2)
-        for place, plot in enumerate(plots):
-            self.canvas.addItem(plot, place, 0)
         self.setLayout(column((self.canvas, 1), self.caption, spacing=2, margin=2))
 
-    def _dress(self, theme: Theme) -> None:
-        if theme is not self._theme:
-            self._theme = theme
-            self.canvas.setBackground(theme.plot)
-            self.caption.set_colour(theme.faint)
-            for plot in self._plots:
-                plot.set_theme(theme)
 
-
-class _BeatPage(_PlotPage):
+class _BeatTab(_PlotTab):
     def __init__(self) -> None:
-        self.trace, self.spectrogram = trace, spectrogram = TracePlot(), SpectrogramPlot()
-        self.ecg = EcgPlot()
-        super().__init__(self.ecg, trace, spectrogram)
-        self.envelope = pg.PlotCurveItem(connect="finite")
-        trace.addItem(self.envelope, ignoreBounds=True)
-        trace.hideAxis("bottom")
-        spectrogram.getAxis("bottom").setTickSpacing(levels=[(0.2, 0)])
+        self.ecg, self.trace, self.spectrogram = EcgPlot(), TracePlot(time_axis=False), SpectrogramPlot()
+        super().__init__(self.ecg, self.trace, self.spectrogram)
+        self.envelope = self.trace.add(pg.PlotCurveItem(connect="finite"))
+        self.spectrogram.getAxis("bottom").setTickSpacing(levels=[(0.2, 0)])
 
-    def draw(self, found: Findings | None, theme: Theme) -> None:
-        self._dress(theme)
+    def draw(self, found: Findings | None) -> None:
+        self.canvas.follow_theme()
         beat = found.averaged_beat if found else None
         for plot in (self.trace, self.spectrogram):
             plot.setVisible(beat is not None)
@@ -111,91 +88,83 @@ class _BeatPage(_PlotPage):
         caption = f"{beat.beats} beats averaged; s from S1" if beat.beats > 1 else "One beat"
         self.caption.setText(caption + "\nLine: the murmur's envelope, enlarged" * bool(beat.murmur_envelope))
         pieces = [np.column_stack((piece, (np.nan, np.nan))) for piece in beat.murmur_envelope]
-        self.envelope.setData(*np.hstack(pieces or [np.empty((2, 0))]), pen=pg.mkPen(theme.finding, width=2))
+        self.envelope.setData(*np.hstack(pieces or [np.empty((2, 0))]), pen=pg.mkPen(current_theme().finding, width=2))
         times = np.arange(len(beat.samples)) / beat.sample_rate - beat.s1_s
         self.trace.wave.setData(times, beat.samples / (np.abs(beat.samples).max() or 1))
         self.trace.setYRange(-1.5, 1.5, padding=0)  # room for the labels
-        sounds = ((0.0, "S1", theme.s1), (beat.s2_s - beat.s1_s, "S2", theme.s2))
-        marks = [Mark(at - _SOUND_HALF_S, at + _SOUND_HALF_S, kind, colour) for at, kind, colour in sounds]
-        self.trace.show_marks(marks + findings_of(beat.marks, theme, -beat.s1_s))
-        shown = beat.frequencies_hz <= _HIGHEST_HZ
-        self.spectrogram.show_frames(beat.spectrogram_db[:, shown], times[0], beat.hop_s, beat.frequencies_hz[shown])
+        centres = {"S1": 0.0, "S2": beat.s2_s - beat.s1_s}
+        sounds = [Sound(kind, at - _SOUND_HALF_S, at + _SOUND_HALF_S, 1.0) for kind, at in centres.items()]
+        findings = [(start - beat.s1_s, end - beat.s1_s, label) for start, end, label in beat.marks]
+        self.trace.marks.set_marks(
+            marks_between(-np.inf, np.inf, sounds=sounds) + marks_between(-np.inf, np.inf, findings=findings)
+        )
+        levels_db = beat.spectrogram_db[:, (shown := beat.frequencies_hz <= _HIGHEST_HZ)]
+        self.spectrogram.show_frames(levels_db, times[0], beat.hop_s, beat.frequencies_hz[shown], levels_db.max())
         for plot in (self.ecg, self.trace, self.spectrogram):
             plot.setXRange(times[0], times[-1], padding=0)
 
 
-class _RhythmPage(_PlotPage):
+class _RhythmTab(_PlotTab):
+    """A tachogram, with premature beats and pauses as triangles."""
+
     def __init__(self) -> None:
         self.plot = plot = TimePlot()
         super().__init__(plot)
-        self.line, self.dots, self.odd = pg.PlotCurveItem(), pg.ScatterPlotItem(), pg.ScatterPlotItem()
-        for item in (self.line, self.dots, self.odd):
-            plot.addItem(item, ignoreBounds=True)
+        self.line = plot.add(pg.PlotCurveItem())
+        self.dots, self.ectopic = plot.add(pg.ScatterPlotItem()), plot.add(pg.ScatterPlotItem())
         plot.showAxis("left")
         plot.getAxis("left").setStyle(maxTickLevel=1, tickFont=self.caption.font())
         plot.getAxis("left").setWidth(38)
 
-    def draw(self, found: Findings | None, theme: Theme) -> None:
-        self._dress(theme)
-        intervals = found.intervals if found else None
+    def draw(self, found: Findings | None) -> None:
+        self.canvas.follow_theme()
+        intervals, theme = found.intervals if found else None, current_theme()
         self.plot.setVisible(intervals is not None)
         if intervals is None:
             self.caption.setText("Too few clear beats to time.")
             return
-        self.plot.getAxis("left").setPen(theme.faint)
-        self.plot.getAxis("left").setTextPen(theme.faint)
         times, lengths = np.array(intervals.times), np.array(intervals.lengths_ms)
         # The line breaks where beats were left out.
         joined = np.append(np.diff(times) < lengths[1:] / 1000 + 0.1, False)
-        self.line.setData(times, lengths, connect=joined, pen=pg.mkPen(theme.faint))
+        self.line.setData(times, lengths, connect=joined, pen=theme.faint)
         dotted = slice(None if len(times) <= _MOST_DOTS else 0)
         self.dots.setData(times[dotted], lengths[dotted], size=5, pen=None, brush=theme.envelope)
         early, late = np.isin(times, intervals.premature_beats), np.isin(times, intervals.pauses)
         odd = early | late
         symbols = ["t" if is_early else "t1" for is_early in early[odd]]
-        self.odd.setData(times[odd], lengths[odd], symbol=symbols or "t", size=12, pen=None, brush=theme.finding)
+        self.ectopic.setData(times[odd], lengths[odd], symbol=symbols or "t", size=12, pen=None, brush=theme.finding)
         middle, half = (lengths.max() + lengths.min()) / 2, max(float(np.ptp(lengths)), _LEAST_SPAN_MS) / 2
         self.plot.setRange(xRange=(times[0], times[-1]), yRange=(middle - half, middle + half), padding=0.08)
         key = "Beat to beat, ms" + "  ▼ premature" * bool(early.any()) + "  ▲ pause" * bool(late.any())
         self.caption.setText("\n".join([key, *describe_intervals(intervals)[-1:]]))
 
 
-class FindingsPanel(QWidget):
-    """Only the page in view is drawn, and only when it is out of date: an averaged beat is computed on demand."""
+class HeartPanel(QTabWidget):
+    """Only the tab in view is drawn, and only when it is out of date: an averaged beat is computed on demand."""
+
+    result_type = Findings
 
     def __init__(self) -> None:
         super().__init__()
-        self._theme = DARK
         self._found: Findings | None = None
-        self.words, self.beat, self.rhythm = self._pages = _Words(), _BeatPage(), _RhythmPage()
-        self._drawn: set[int] = set()
-        self.tabs = QTabWidget()
-        self.tabs.setUsesScrollButtons(False)
-        self.tabs.setFont(self.words.details.font())
-        for page, title in zip(self._pages, ("Findings", "Beat", "Rhythm"), strict=True):
-            self.tabs.addTab(page, title)
-        self.tabs.currentChanged.connect(self._draw)
-        self.setLayout(column(self.tabs))
-        self._draw()
-
-    def set_theme(self, theme: Theme) -> None:
-        self._theme = theme
-        self._drawn.clear()
+        self._drawn: dict[int, Theme] = {}  # by tab, for these findings
+        self.words, self.beat, self.rhythm = self._tabs = _WordsTab(), _BeatTab(), _RhythmTab()
+        for tab, title in zip(self._tabs, ("Findings", "Beat", "Rhythm"), strict=True):
+            self.addTab(tab, title)
+        configure(self, usesScrollButtons=False, font=self.words.details.font(), currentChanged=self._draw)
         self._draw()
 
     def show_result(self, result: object) -> None:
         """Take a live heart status or the result of a review. Anything else, such as None, clears the panel."""
-        found = result if isinstance(result, Findings) else None
-        if found is not self._found:
-            self._found = found
-            self._drawn.clear()
-            self._draw()
+        if (found := result if isinstance(result, Findings) else None) is not self._found:
+            self._found, self._drawn = found, {}
+        self._draw()
 
-    def showEvent(self, event: QShowEvent | None) -> None:
+    def showEvent(self, _: QShowEvent | None) -> None:
         self._draw()
 
     def _draw(self) -> None:
-        index = self.tabs.currentIndex()
-        if index not in self._drawn and (self.isVisible() or index == 0):
-            self._drawn.add(index)
-            self._pages[index].draw(self._found, self._theme)
+        index = self.currentIndex()
+        if self._drawn.get(index) is not current_theme() and (self.isVisible() or index == 0):
+            self._drawn[index] = current_theme()
+            self._tabs[index].draw(self._found)

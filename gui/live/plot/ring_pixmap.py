@@ -1,4 +1,4 @@
-"""A loop of paper as wide as the plot. A frame draws only the columns that are new, and copies the rest."""
+"""A ring buffer of pixel columns, as wide as the plot. A frame draws only the new ones, and copies the rest."""
 
 from collections.abc import Callable, Iterator
 
@@ -17,13 +17,13 @@ def merged(stretches: list[Columns], within: Columns) -> list[Columns]:
     return joined
 
 
-class Paper:
+class RingPixmap:
     def __init__(self, width: int, height: int) -> None:
         self.width, self.height = width, height
-        self._sheet = QPixmap(width, height)
+        self._pixmap = QPixmap(width, height)
 
     def pieces(self, first: int, stop: int) -> Iterator[Columns]:
-        """These columns, cut where the loop closes."""
+        """These columns, cut where the ring wraps around."""
         while first < stop:
             end = min(stop, first - first % self.width + self.width)
             yield first, end
@@ -31,7 +31,7 @@ class Paper:
 
     def draw(self, stretches: list[Columns], paint: Callable[[QPainter, int, int], None]) -> None:
         """`paint` gets the first column and the stop, and a painter that has the first at x = 0."""
-        with QPainter(self._sheet) as painter:
+        with QPainter(self._pixmap) as painter:
             for stretch in stretches:
                 for first, stop in self.pieces(*stretch):
                     painter.resetTransform()
@@ -40,4 +40,4 @@ class Paper:
 
     def show(self, painter: QPainter, columns: Columns, x_of: Callable[[int], int]) -> None:
         for first, stop in self.pieces(*columns):
-            painter.drawPixmap(x_of(first), 0, self._sheet, first % self.width, 0, stop - first, self.height)
+            painter.drawPixmap(x_of(first), 0, self._pixmap, first % self.width, 0, stop - first, self.height)

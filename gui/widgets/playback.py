@@ -1,15 +1,16 @@
-"""Plays the active recording through an engine, and reports where it has got to."""
+"""Plays a recording through an engine, and reports where it has got to."""
 
 from collections import deque
 from pathlib import Path
 
-from PyQt5.QtCore import QObject, QTimer, pyqtSignal
+from PyQt5.QtCore import QObject, pyqtSignal
 
-from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.live.engine import Engine
 from rtpcg.live.events import Finished, News, Problem, Processed, Restarted
 from rtpcg.live.sources.replay import FileSource
+
+from .controls import errors_to, timer
 
 SPEEDS = {"1×": 1.0, "½×": 0.5, "¼×": 0.25}
 _FRAME_MS = 33
@@ -28,9 +29,7 @@ class Playback(QObject):
         self._speed = 1.0
         self._seeking = False
         self._events: deque[News] = deque()
-        self._timer = QTimer(self)
-        self._timer.setInterval(_FRAME_MS)
-        self._timer.timeout.connect(self._poll)
+        self._timer = timer(self, _FRAME_MS, self._poll)
 
     @property
     def playing(self) -> bool:
@@ -39,15 +38,12 @@ class Playback(QObject):
     def open(self, path: Path, reading: Reading = AS_STATED) -> None:
         """Get ready to play `path`, paused."""
         self.close()
-        try:
+        with errors_to(self.problem.emit):
             source = FileSource(path, self._speed, linger=True, reading=reading)
-        except RtpcgError as error:
-            self.problem.emit(str(error))
-            return
-        source.paused = True
-        self.source, self.engine = source, Engine(source)
-        self.engine.on_event.append(self._take)
-        self.engine.start()
+            source.paused = True
+            self.source, self.engine = source, Engine(source)
+            self.engine.on_event.append(self._queue)
+            self.engine.start()
 
     def close(self) -> None:
         self._timer.stop()
@@ -84,7 +80,7 @@ class Playback(QObject):
         if self.source:
             self.source.loop = loop
 
-    def _take(self, event: News) -> None:
+    def _queue(self, event: News) -> None:
         if not isinstance(event, Processed):  # the review has its own results
             self._events.append(event)
 

@@ -1,4 +1,4 @@
-"""An exam's results with a small drawing of each site, light enough to keep on screen without its files."""
+"""An exam's results with a thumbnail of each site's trace, light enough to keep on screen without its files."""
 
 from contextlib import closing
 from dataclasses import dataclass
@@ -14,11 +14,11 @@ from .results import Results, SiteResult, exam_results
 from .review.stretch import best_start, strip_peak
 from .review.traces import Traces
 
-_COLUMNS_A_SPAN = 1200
+_COLUMNS_PER_SPAN = 1200
 
 
 @dataclass(frozen=True, eq=False)
-class Sketch:
+class Thumbnail:
     times: FloatArray
     low: FloatArray  # of each column, where the usual peak is 1
     high: FloatArray
@@ -26,26 +26,26 @@ class Sketch:
     span: float
 
 
-class Sketched(NamedTuple):
+class VisitPreview(NamedTuple):
     results: Results
-    sketches: dict[str, Sketch]  # by the site's name
+    sketches: dict[str, Thumbnail]  # by the site's name
 
 
-def sketch_exam(folder: Path) -> Sketched:
+def preview_exam(folder: Path) -> VisitPreview:
     results = exam_results(Exam.load(folder))
-    sketches: dict[str, Sketch] = {}
+    sketches: dict[str, Thumbnail] = {}
     for path, organ in {(site.path, site.organ) for site in results.sites if site.path}:
         with closing(Traces(path, organ=organ)) as traces:
             traces.fill()
-            sketches |= {site.name: _sketch(site, traces) for site in results.sites if site.path == path}
-    return Sketched(results, sketches)
+            sketches |= {site.name: _thumbnail(site, traces) for site in results.sites if site.path == path}
+    return VisitPreview(results, sketches)
 
 
-def _sketch(site: SiteResult, traces: Traces) -> Sketch:
+def _thumbnail(site: SiteResult, traces: Traces) -> Thumbnail:
     result, span = site.result, organ_named(site.organ).looks.span_s
     assert result is not None
     start = best_start([result], traces, span, site.marked)
-    columns = round(_COLUMNS_A_SPAN * traces.duration / span)
+    columns = round(_COLUMNS_PER_SPAN * traces.duration / span)
     times, low, high = traces.extremes("filtered", result.channel, 0, traces.duration, columns)
     peak = max(strip_peak(traces, result, start, start + span), float(np.finfo(np.float32).eps))
-    return Sketch(times, low / peak, high / peak, start, span)
+    return Thumbnail(times, low / peak, high / peak, start, span)

@@ -7,10 +7,12 @@ from rtpcg.arrays import FloatArray
 _HEADROOM = 1.35
 _SMALLEST = 1e-6
 _EASE = 0.25  # of the way to a new scale, in each frame
+_LEAST_FILL, _MOST_FILL = 0.35, 0.95  # of the plot, by the usual peaks
+_SETTLED = 0.02  # of the target
 
 
 class SteadyScale:
-    """Stays put while the usual peaks fill between 35% and 95% of the plot, so it never pumps with the beat."""
+    """An automatic scale with hysteresis, so that it never pumps with the beat."""
 
     def __init__(self) -> None:
         self.limit = self._target = 0.0
@@ -25,8 +27,8 @@ class SteadyScale:
             # The second highest of the seconds' peaks: one tap does not flatten the beats.
             peaks = sorted(float(part.max(initial=0)) for part in np.array_split(sizes, max(round(seconds), 1)))
             usual = max(peaks[-2 if len(peaks) > 3 else -1], _SMALLEST)
-            if not 0.35 * self._target < usual < 0.95 * self._target:
+            if not _LEAST_FILL * self._target < usual < _MOST_FILL * self._target:
                 self._target = _HEADROOM * usual
-            near = at_once or not self.limit or abs(self._target / self.limit - 1) < 0.02
+            near = at_once or not self.limit or abs(self._target / self.limit - 1) < _SETTLED
             self.limit = self._target if near else self.limit * (self._target / self.limit) ** _EASE
         return self.limit or 1.0

@@ -1,5 +1,6 @@
 import multiprocessing
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,9 +10,13 @@ from PyQt5.QtGui import QWheelEvent
 from PyQt5.QtWidgets import QApplication
 
 from rtpcg.errors import RtpcgError
+from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review import opened
-from rtpcg_gui.review.cursors import reading
+from rtpcg.records.review.traces import Traces
+from rtpcg.results import Mark
 from rtpcg_gui.widgets.theme import LIGHT
+from rtpcg_gui.widgets.viewport import caliper_text
+from tests.records.bedside import save_exam
 from tests.systems import MARKUP
 
 
@@ -65,7 +70,7 @@ def test_calipers_measure_from_mark_to_mark_without_moving_them(review, marked):
     assert user.marks == before
     user.press("Esc")
     assert user.pane.cursors.calipers is None
-    assert [reading(pair) for pair in ((1.3, 2.1), (0, 0.04), (0, 90))] == ["800 ms · 75 bpm", "40 ms", "90.0 s"]
+    assert [caliper_text(pair) for pair in ((1.3, 2.1), (0, 0.04), (0, 90))] == ["800 ms · 75 bpm", "40 ms", "90.0 s"]
 
 
 def test_playback_starts_at_the_click_stops_at_the_end_and_starts_again(review, recording):
@@ -159,6 +164,34 @@ def test_a_recording_of_a_twentieth_of_a_second_opens(review, tmp_path):
     assert user.pane.sidebar.rate.text() == "--" and user.pane.opened.problem is None
 
 
+def test_the_spectrogram_is_computed_on_another_thread(review, recording, monkeypatch):
+    threads, compute = [], Traces.spectrogram
+    monkeypatch.setattr(Traces, "spectrogram", lambda *given: threads.append(threading.get_ident()) or compute(*given))
+    view = review(recording).pane.view
+    view.spectrogram_job.wait()
+    assert view.spectrogram.image.image.any() and threading.get_ident() not in threads
+
+
+def test_a_finding_that_the_clinician_overruled_is_not_shaded(review, heart, tmp_path, monkeypatch):
+    def with_findings(*given, analyse=opened.analyze_file, **options):
+        found = analyse(*given, **options)
+        return replace(found, channels=[replace(found.channels[0], marks=[Mark(1, 1.2, "murmur"), Mark(2, 2.1, "S3")])])
+
+    def shaded():
+        return {mark.label for mark in user.pane.view.trace.marks.marks} & {"murmur", "S3"}
+
+    monkeypatch.setattr(opened, "analyze_file", with_findings)
+    exam = save_exam(tmp_path / "exam", {"mitral": heart.samples})
+    user = review(exam.folder / "mitral_1.wav")
+    assert shaded() == {"murmur", "S3"}
+    user.pane.sidebar.conclusion.rows["murmur"].absent.click()
+    assert shaded() == {"S3"}
+    user.press("Ctrl+Z")
+    exam.amend(conclusion=Conclusion().marked("extra_sound", False))
+    user.page.reload()
+    assert shaded() == {"murmur"}
+
+
 def test_the_overview_follows_the_windows_width(review, recording):
     user = review(recording)
     overview, before = user.pane.overview, user.pane.overview.width()
@@ -168,10 +201,10 @@ def test_the_overview_follows_the_windows_width(review, recording):
 
 
 @pytest.mark.parametrize("page", ["beat", "rhythm"])
-def test_a_plot_in_the_sidebar_leaves_the_rate_in_view_on_a_small_screen(qtbot, review, recording, page):
+def test_a_plot_in_the_sidebar_leaves_the_rate_in_view_on_a_small_screen(review, recording, page):
     user = review(recording)
     user.window.resize(1016, 564)
     sidebar = user.pane.sidebar
-    sidebar.findings.tabs.setCurrentWidget(getattr(sidebar.findings, page))
-    qtbot.wait(50)
+    sidebar.heart.setCurrentWidget(getattr(sidebar.heart, page))
+    QApplication.processEvents()
     assert not sidebar.quality.visibleRegion().isEmpty() and user.window.height() == 564
