@@ -35,9 +35,18 @@ def log_warning(message: object) -> None:
 
 @contextmanager
 def without_warnings() -> Iterator[None]:
-    """Drop those of this thread."""
+    """Drop the warnings that this thread logs within the block."""
     token = _QUIET.set(True)
     try:
         yield
     finally:
         _QUIET.reset(token)
+
+
+@contextmanager
+def damage_reported(message: str) -> Iterator[None]:
+    """Raise InputError(message) if stored values turn out to be missing, or of the wrong type or size."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(message) from error

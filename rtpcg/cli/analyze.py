@@ -71,7 +71,7 @@ def analyze(
     from ..batch.progress import Progress
     from ..batch.run import run_batch
     from ..files.places import record_header
-    from ..files.search import find_recordings, warn_of
+    from ..files.search import find_recordings, warn_of_skipped
     from ..organs import organ_named
     from .analyze_view import BatchView
 
@@ -94,9 +94,9 @@ def analyze(
     ):  # a slip of the keys must not replace summary.csv
         raise InputError(f"There is no file or folder {paths[0]}. Check the name.")
     chosen = Options(organ or "heart", segmenter, reading, follow_edits, beats)
-    passed_over: list[Path] = []
-    progress = Progress(sum(1 for _ in find_recordings(paths, reading, passed_over)))
-    warn_of(passed_over)
+    skipped: list[Path] = []
+    progress = Progress(sum(1 for _ in find_recordings(paths, reading, skipped)))
+    warn_of_skipped(skipped)
     if not progress.total:
         where = paths[0] if len(paths) == 1 else "those folders"
         raise InputError(f"There are no recordings in {where}. A file with an unusual ending must be named outright.")

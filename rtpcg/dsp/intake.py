@@ -10,14 +10,14 @@ from ..arrays import FloatArray, Samples
 from ..errors import InputError
 from .clicks import ClickWatch
 from .kernel import kernel
+from .limits import MAX_MAGNITUDE
 from .wrapping import WrapGuard
 
 CLIPPING_LEVEL = 0.99
-_ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
 _GAP_S = 0.01  # of NaN. Less moves no beat, and is bridged
 # A rail holds this many times the samples of the value next to it. A rounded crest holds at most 2.4 times.
 _PILED = 4
-_FEWEST_STEPS = 8  # between the rails; a converter that flickers over fewer is silent, not clipped
+_MIN_STEPS = 8  # between the rails; a converter that flickers over fewer is silent, not clipped
 _RESTING_SHARE = 0.9  # of a second: a value that holds more is where the signal rests
 # What is kept of a second, for its top and, negated, for its bottom: the furthest value and the next, and their counts.
 _FURTHEST, _NEXT, _AT_FURTHEST, _AT_NEXT, _AT_FULL_SCALE = range(5)
@@ -52,7 +52,7 @@ def _inspect(block: FloatArray, last: FloatArray, ends: FloatArray) -> int:
         for n in range(len(part)):
             if floor < part[n] < ceiling:  # so most samples cost one test
                 continue
-            if not abs(part[n]) < _ABSURD:
+            if not abs(part[n]) < MAX_MAGNITUDE:
                 part[n] = part[n - 1] if n else last[channel]
                 bad += 1
                 continue
@@ -78,7 +78,7 @@ def _level_of(ends: list[list[float]], count: int) -> InputLevel:
     clipped = 0.0
     for furthest, following, at_furthest, at_next, at_full_scale in ends:
         piled = _PILED * at_next <= at_furthest < _RESTING_SHARE * count
-        clipped += max(at_full_scale, at_furthest if piled and _FEWEST_STEPS * (furthest - following) <= span else 0)
+        clipped += max(at_full_scale, at_furthest if piled and _MIN_STEPS * (furthest - following) <= span else 0)
     return InputLevel(span / 2, clipped / count)
 
 
@@ -122,7 +122,7 @@ class Intake:
                 levels.append([self._level(channel) for channel in range(self._channels)])
                 self._ends[:], self._wraps.counts[:] = _NOTHING_YET, 0
         if bad or self._bad_since:
-            self._find_gaps(~(np.abs(to_float(block)) < _ABSURD))
+            self._find_gaps(~(np.abs(to_float(block)) < MAX_MAGNITUDE))
         self._taken += len(floats)
         return floats, levels
 

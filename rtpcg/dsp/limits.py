@@ -6,6 +6,7 @@ from ..errors import InputError
 
 MIN_SAMPLE_RATE, MAX_SAMPLE_RATE = 250, 384_000
 MAX_CHANNELS = 16
+MAX_MAGNITUDE = 1e12  # of a sample: beyond floats that are scaled like 32-bit integers. More is treated like NaN
 
 
 def check_format(sample_rate: float, channels: int) -> None:

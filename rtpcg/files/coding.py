@@ -27,8 +27,8 @@ class Coding:
 
     @property
     def name(self) -> str:
-        mine = Coding(self.kind, 1) if self.width == 1 else self
-        return next(name for name in RAW_FORMATS if Coding.named(name) == mine)
+        plain = Coding(self.kind, 1) if self.width == 1 else self
+        return next(name for name in RAW_FORMATS if Coding.named(name) == plain)
 
     def decode(self, stored: bytes) -> FloatArray:
         """A flat array of the whole samples in `stored`. Integers have full scale at 1; floats are as they were."""

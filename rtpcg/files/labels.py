@@ -42,10 +42,10 @@ def read_notes(path: Path) -> list[tuple[float, str]]:
 
 
 def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
-    """A number is a state only in a file of such numbers. Among words it is a note, such as a pulse of 72."""
+    """Start, end, state and text. A number is a state only if most labels are; else it is a note, such as a pulse."""
     table = read_table(path, max_bytes=MAX_LABEL_BYTES)
     rows = list(_timed_rows(table))
-    texts = Counter(_plain(text) for *_, text in rows if text)
+    texts = Counter(_normalised(text) for *_, text in rows if text)
     codes = Counter[int]()
     for text, count in texts.items():
         if (code := number(text)) in _NAMES:
@@ -55,7 +55,7 @@ def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
     for line, start, end, text in rows:
         code = number(text) if coded else None
         if code is None:
-            state = _STATE_OF_NAME.get(_plain(text)) if start >= 0 else None
+            state = _STATE_OF_NAME.get(_normalised(text)) if start >= 0 else None
         elif code in _NAMES or start == end:
             state = int(code) if code in _NAMES and end >= 0 else None
         else:
@@ -63,7 +63,7 @@ def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
         yield max(start, 0.0), max(end, 0.0), state, text
 
 
-def _plain(text: str) -> str:
+def _normalised(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().removesuffix(".")
 
 
@@ -127,4 +127,4 @@ def format_audacity(labels: Iterable[Label], notes: Iterable[tuple[float, str]] 
 
 def _reads_as_state(text: str) -> bool:
     bare = text.strip('" \ufeff')
-    return _plain(bare) in _STATE_OF_NAME or number(bare) is not None
+    return _normalised(bare) in _STATE_OF_NAME or number(bare) is not None

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import StorageError
 
-PATIENCE_S = 5.0
+TIMEOUT_S = 5.0
 _RETRY_S = 0.01
 _HELD: ContextVar[frozenset[Path]] = ContextVar("held", default=frozenset())
 
@@ -42,7 +42,7 @@ else:
 
 
 def is_held(folder: Path) -> bool:
-    """By this thread."""
+    """Whether this thread holds the folder's lock."""
     return folder in _HELD.get()
 
 
@@ -50,12 +50,12 @@ def is_held(folder: Path) -> bool:
 def locked(folder: Path, *, wait: bool = True) -> Iterator[None]:
     """Hold the folder's lock, which leaves no file behind. It may be nested, and ends with its process.
 
-    A folder that cannot be locked, being missing, read-only or on some network disks, is used without.
+    A folder that cannot be locked, being missing, read-only or on some network disks, is used without a lock.
 
     Raises:
-        StorageError: if another keeps the lock.
+        StorageError: if another program keeps the lock.
     """
-    handle = None if is_held(folder) else _wait_for(folder, PATIENCE_S * wait)
+    handle = None if is_held(folder) else _wait_for(folder, TIMEOUT_S * wait)
     token = _HELD.set(_HELD.get() if handle is None else _HELD.get() | {folder})
     try:
         yield
@@ -65,14 +65,14 @@ def locked(folder: Path, *, wait: bool = True) -> Iterator[None]:
             os.close(handle)
 
 
-def _wait_for(folder: Path, patience_s: float) -> int | None:
+def _wait_for(folder: Path, timeout_s: float) -> int | None:
     began = time.monotonic()
     while True:
         waited_s = time.monotonic() - began
         try:
             return _acquire(folder, waited_s)
         except BlockingIOError:
-            if waited_s >= patience_s:
+            if waited_s >= timeout_s:
                 raise StorageError(f"Another program is saving in {folder}. Try again, or close it.") from None
         except OSError:
             return None

@@ -1,10 +1,12 @@
-"""Tells from the name of a column, a variable or a signal what it holds."""
+"""Infers from the name of a column, a variable or a signal what it holds."""
 
 import re
 from collections.abc import Sequence
 
 _SOUND = re.compile(r"pcg|phono|sound|audio|steth|\bmic(rophone)?\d*\b|\bwav(e|edata)?\b")
-_PLAIN = re.compile(r"(|column|val(ue)?s?|amp(litude)?|adc|a|analog|raw|sig(nal)?|data|x|y|v|volt(age|s)?|ch(annel)?)")
+_GENERIC = re.compile(
+    r"(|column|val(ue)?s?|amp(litude)?|adc|a|analog|raw|sig(nal)?|data|x|y|v|volt(age|s)?|ch(annel)?)"
+)
 # The likeliest first.
 _LEADS = (r"^(ml|lead ?)?ii\b", r"e[ck]g", r"^(ml|lead ?)?(iii|av[rlf]|mcl\d?)\b", r"^(ml|lead ?)(i|v\d)\b")
 _LEADS_AMONG_LEADS = r"^(i|v\d?)\b"  # elsewhere these are an index and a value, or a current and a voltage
@@ -43,9 +45,9 @@ def is_sound(name: str) -> bool:
     return bool(_SOUND.search(_words(name))) and not (is_rate(name) or re.search(r"\b(time|t)\b", _words(name)))
 
 
-def is_plain(name: str) -> bool:
-    """Whether it says no more than that these are samples, as "value" and "ch1" do."""
-    return bool(_PLAIN.fullmatch(re.sub(r"[\d ]+$", "", _words(without_unit(name)))))
+def is_generic(name: str) -> bool:
+    """Whether the name could be that of any signal, as "value" and "ch1" could."""
+    return bool(_GENERIC.fullmatch(re.sub(r"[\d ]+$", "", _words(without_unit(name)))))
 
 
 def is_clock(name: str) -> bool:
@@ -60,13 +62,13 @@ def is_rate(name: str) -> bool:
     return bool(_RATE.search(_words(name))) and not re.search(r"[=:] ?\d", name)
 
 
-def per_second(name: str) -> float | None:
+def units_per_second(name: str) -> float | None:
     """How many of the unit of time in `name` make a second."""
     return next((unit for pattern, unit in _UNITS.items() if re.search(rf"\b({pattern})\b", _words(name))), None)
 
 
 def unknown_unit(name: str) -> str | None:
-    found = None if per_second(name) else _SOME_UNIT.search(_words(name))
+    found = None if units_per_second(name) else _SOME_UNIT.search(_words(name))
     return found[1] or found[2] if found else None
 
 

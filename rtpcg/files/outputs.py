@@ -25,8 +25,3 @@ class Outputs:
             raise StorageError(f"{path} is an input, and is left as it is. Choose another name for the output.")
         if not path.is_file() or not is_earlier_output(path):
             raise StorageError(f"{path} exists, and this command did not write it. Choose another name, or move it.")
-
-
-def beginning_of(path: Path, size: int = 8192) -> bytes:
-    with path.open("rb") as file:
-        return file.read(size)

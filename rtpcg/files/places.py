@@ -8,7 +8,7 @@ from pathlib import Path
 
 import platformdirs
 
-from .outputs import beginning_of
+from .storage import read_head
 
 
 def recordings_folder() -> Path:
@@ -32,10 +32,10 @@ def record_header(path: Path) -> Path | None:
 
 
 def record_files(path: Path) -> list[Path]:
-    """The files that a record's header names, as far as they are there. None for any other recording."""
+    """The files that a record's header names, if they exist. Empty for any other recording."""
     header = record_header(path)
     try:
-        lines = beginning_of(header, 2**20).decode(errors="replace").splitlines() if header else []
+        lines = read_head(header, 2**20).decode(errors="replace").splitlines() if header else []
     except OSError:
         return []
     names = {found[1] for line in lines if (found := re.match(r"\s*([-\w]+\.\w+)\s", line))}

@@ -1,4 +1,4 @@
-"""What a user says about a file that does not say it itself. Light to import, to keep --help quick."""
+"""The user's overrides for how a file is read. Light to import, to keep --help quick."""
 
 import math
 import re
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ..dsp.limits import MAX_CHANNELS
+from ..dsp.limits import check_channels
 from ..errors import InputError
 
 # As ffmpeg names them.
@@ -31,11 +31,11 @@ class Reading:
             raise InputError(f"The sample rate must be more than 0, not {self.sample_rate}.")
         if self.raw is not None and self.raw not in RAW_FORMATS:
             raise InputError(f'"{self.raw}" is no format of samples. Use one of: {", ".join(RAW_FORMATS)}.')
-        if self.channels is not None and not 1 <= self.channels <= MAX_CHANNELS:
-            raise InputError(f"There must be 1 to {MAX_CHANNELS} channels, not {self.channels}.")
+        if self.channels is not None:
+            check_channels(self.channels)
 
 
-AS_STATED = Reading()  # the file's own word on everything
+AS_STATED = Reading()  # no overrides
 
 
 class UnstatedError(InputError):

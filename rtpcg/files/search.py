@@ -3,11 +3,12 @@
 import os
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
-from itertools import count, takewhile
+from functools import cache
+from itertools import count, starmap, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import log_warning
 from ..text import counted
@@ -16,7 +17,6 @@ from .places import record_header
 from .reading import AS_STATED, Reading
 
 _SYSTEM_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
-_Listing = Callable[[Path], tuple[list[str], list[str]]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,30 +32,48 @@ class Recording:
         return folder / f"{self.stem}{suffix}"
 
 
+class _Listing(NamedTuple):
+    folder: Path
+    recordings: list[str]
+    folders: Sequence[str] = ()
+    readable: bool = True
+
+
 def find_recordings(
-    paths: Iterable[Path], reading: Reading = AS_STATED, passed_over: list[Path] | None = None
+    paths: Iterable[Path], reading: Reading = AS_STATED, skipped: list[Path] | None = None
 ) -> Iterator[Recording]:
     """Each recording once, in a fixed order, holding only one folder's names in memory at a time.
 
     Folders are searched at every depth, without their hidden files. Names are relative to the folder that was
     given; where two would clash, all are relative to the folder that `paths` share. A path that is missing or
     cannot be listed is given out too, so that opening it reports the cause. A folder's tables and arrays count only
-    if they hold sound; `passed_over` gets those that may, but cannot be opened with this `reading`.
+    if they hold sound; `skipped` gets those that may, but cannot be opened with this `reading`.
     """
-    listing = partial(_listing, reading, [] if passed_over is None else passed_over)
+
+    def walk(listing: _Listing, prefix: Path, above: frozenset[Path], keep_suffix: bool = False) -> Iterator[Recording]:
+        if (real := _absolute(listing.folder)) in above:  # a link back up the tree
+            return
+        if not listing.readable:
+            name = prefix if prefix.name else Path(real.name)
+            yield Recording(listing.folder, name, name)
+        for file, stem in _unique_stems(listing.recordings, keep_suffix):
+            yield Recording(listing.folder / file, prefix / file, prefix / stem)
+        for child in listing.folders:
+            yield from walk(_list(listing.folder / child, reading, skipped), prefix / child, above | {real})
+
     folders, files = _roots(paths, reading)
-    tops = [(folder, *listing(folder)) for folder in folders] + [(parent, names, []) for parent, names in files.items()]
-    prefixes = _prefixes([top[0] for top in tops]) if _clash(tops) else [Path()] * len(tops)
-    for n, ((folder, names, inner), prefix) in enumerate(zip(tops, prefixes, strict=True)):
-        # A file that a folder's search passes over, such as a.dat, may lie beside an a.wav that it finds.
-        beside = n >= len(folders) and any(_absolute(folder).is_relative_to(_absolute(f)) for f in folders)
-        yield from _walk(listing, folder, prefix, names, inner, frozenset(), keep_suffix=beside)
+    tops = [_list(folder, reading, skipped) for folder in folders] + list(starmap(_Listing, files.items()))
+    prefixes = _prefixes([top.folder for top in tops]) if _names_clash(tops) else [Path()] * len(tops)
+    for n, (top, prefix) in enumerate(zip(tops, prefixes, strict=True)):
+        # A file that a folder's search skips, such as a.dat, may lie beside an a.wav that it finds.
+        beside = n >= len(folders) and any(_absolute(top.folder).is_relative_to(_absolute(f)) for f in folders)
+        yield from walk(top, prefix, frozenset(), keep_suffix=beside)
 
 
 def list_folder(folder: Path) -> tuple[list[str], list[str]]:
     """The names of the recordings and of the sub-folders that a search finds directly in `folder`."""
-    names, inner = _listing(AS_STATED, [], folder)
-    return list(filter(None, names)), inner
+    listing = _list(folder, AS_STATED)
+    return listing.recordings, list(listing.folders)
 
 
 def _absolute(path: Path) -> Path:
@@ -63,7 +81,7 @@ def _absolute(path: Path) -> Path:
 
 
 def _roots(paths: Iterable[Path], reading: Reading) -> tuple[list[Path], dict[Path, list[str]]]:
-    """The folders, and the names of the files by folder, without what another of them takes in."""
+    """The folders, and the names of the files by folder, less those that the search of another folder finds."""
     folders: dict[Path, Path] = {}
     parents: dict[Path, Path] = {}
     files: dict[Path, dict[str, None]] = defaultdict(dict)
@@ -78,7 +96,7 @@ def _roots(paths: Iterable[Path], reading: Reading) -> tuple[list[Path], dict[Pa
         ways = (path.relative_to(up).parts for up in path.parents if up in folders)
         return any(not any(map(_is_hidden, parts)) for parts in ways) and os.path.lexists(path)
 
-    names_in = cache(lambda folder: set(_listing(reading, [], folder)[0]))
+    names_in = cache(lambda folder: set(_list(folder, reading).recordings))
 
     def listed(path: Path) -> bool:
         return _is_audio(path.name) or path.name in names_in(path.parent)
@@ -98,11 +116,8 @@ def _is_audio(name: str) -> bool:
     return name.lower().endswith(AUDIO_SUFFIXES)
 
 
-def _listing(reading: Reading, passed_over: list[Path], folder: Path) -> tuple[list[str], list[str]]:
-    """The names of a folder's recordings, and of its sub-folders. One that cannot be listed holds only itself."""
-    names: list[str] = []
-    inner: list[str] = []
-    data: list[str] = []
+def _list(folder: Path, reading: Reading, skipped: list[Path] | None = None) -> _Listing:
+    names, inner, data = list[str](), list[str](), list[str]()
     try:
         with os.scandir(folder) as entries:
             for entry in entries:
@@ -115,7 +130,7 @@ def _listing(reading: Reading, passed_over: list[Path], folder: Path) -> tuple[l
                 elif entry.name.lower().endswith(DATA_SUFFIXES):
                     data.append(entry.name)
     except OSError:
-        return [""], []
+        return _Listing(folder, [], readable=False)
     # What shares a recording's name is its labels, its header or a copy; a record is found by its header.
     sounds = {_key(_stem(name)) for name in names}
     records = {_key(_stem(name)) for name in data if name.endswith(".hea")}
@@ -125,14 +140,14 @@ def _listing(reading: Reading, passed_over: list[Path], folder: Path) -> tuple[l
 
             if verdict := holds_sound(folder / name, reading):
                 names.append(name)
-            elif verdict is None:
-                passed_over.append(folder / name)
-    return sorted(names), sorted(inner)
+            elif verdict is None and skipped is not None:
+                skipped.append(folder / name)
+    return _Listing(folder, sorted(names), sorted(inner))
 
 
-def warn_of(passed_over: Sequence[Path]) -> None:
-    if passed_over:
-        some = f"{counted(len(passed_over), 'file')} that may hold sound, such as {passed_over[0]}"
+def warn_of_skipped(skipped: Sequence[Path]) -> None:
+    if skipped:
+        some = f"{counted(len(skipped), 'file')} that may hold sound, such as {skipped[0]}"
         log_warning(f"Passed over {some}. Name it by itself to see what it needs: --sample-rate, --column or --raw.")
 
 
@@ -145,10 +160,11 @@ def _stem(name: str) -> str:
     return name.rpartition(".")[0] or name
 
 
-def _clash(tops: Sequence[tuple[Path, list[str], list[str]]]) -> bool:
+def _names_clash(tops: Sequence[_Listing]) -> bool:
     seen: set[str] = set()
-    for _, names, inner in tops if len(tops) > 1 else ():
-        keys = {_key(form) for name in names for form in (name, _stem(name))} | {f"{_key(name)}/" for name in inner}
+    for top in tops if len(tops) > 1 else ():
+        names = top.recordings if top.readable else [""]
+        keys = {_key(form) for name in names for form in (name, _stem(name))} | {f"{_key(n)}/" for n in top.folders}
         if keys & seen:
             return True
         seen |= keys
@@ -162,22 +178,8 @@ def _prefixes(folders: Sequence[Path]) -> list[Path]:
     return [Path(*own[shared:]) for own in parts]
 
 
-def _walk(
-    listing: _Listing,
-    folder: Path,
-    prefix: Path,
-    names: list[str],
-    inner: list[str],
-    above: frozenset[Path],
-    keep_suffix: bool = False,
-) -> Iterator[Recording]:
-    real = _absolute(folder)
-    if real in above:  # a link back up the tree
-        return
-    if names == [""]:
-        name = prefix if prefix.name else Path(real.name)
-        yield Recording(folder, name, name)
-        return
+def _unique_stems(names: list[str], keep_suffix: bool) -> Iterator[tuple[str, str]]:
+    """Each name with its stem. Where two would share one, each keeps its ending, with a number if need be."""
     uses = Counter(_key(_stem(name)) for name in names)
     taken: set[str] = set()
     for file in names:
@@ -186,6 +188,4 @@ def _walk(
             forms = (file if n == 1 else f"{file}-{n}" for n in count(1))
             stem = next(form for form in forms if _key(form) not in taken and _key(form) not in uses)
             taken.add(_key(stem))
-        yield Recording(folder / file, prefix / file, prefix / stem)
-    for child in inner:
-        yield from _walk(listing, folder / child, prefix / child, *listing(folder / child), above | {real})
+        yield file, stem

@@ -11,8 +11,7 @@ from .. import __version__
 from ..errors import InputError, log_warning
 from ..organs import ORGANS
 from .limits import AUDIO_SUFFIXES, MAX_SIDECAR_BYTES
-from .outputs import beginning_of
-from .storage import read_json, write_json
+from .storage import read_head, read_json, write_json
 
 SIDECAR_FORMAT = 1
 EDITS_SUFFIX = ".edits.json"
@@ -69,25 +68,25 @@ def edits_path(recording: Path) -> Path:
 
 
 def _in_any_case(recording: Path, stem: str, suffix: str) -> Path:
-    """A memory card or an archive may change a name's case. That of another recording's own file is not taken."""
+    """The file beside `recording`, in any letter case, which a memory card may change; but not another recording's."""
     endings = dict.fromkeys((suffix, suffix.upper(), suffix.title(), suffix.replace("json", "JSON")))
     for form, ending in product(dict.fromkeys(case(stem) for case in _CASES), endings):
         if os.path.lexists(f"{recording.parent}/{form}{ending}"):
-            twin = recording.with_name(form + recording.name[len(stem) :])
-            if form == stem or not os.path.lexists(twin):
+            other_recording = recording.with_name(form + recording.name[len(stem) :])
+            if form == stem or not os.path.lexists(other_recording):
                 return recording.with_name(form + ending)
     return recording.with_name(stem + suffix)
 
 
-def _count(value: Any, needed: bool = True) -> Any:
-    if (needed or value is not None) and (type(value) is not int or not 0 <= value < 2**63):
+def _checked_count(value: Any, required: bool = True) -> Any:
+    if (required or value is not None) and (type(value) is not int or not 0 <= value < 2**63):
         raise ValueError(value)
     return value
 
 
-def _is_ours(path: Path) -> bool:
-    """Data sets keep JSON of their own beside recordings. What begins as no JSON does may be a damaged sidecar."""
-    start = beginning_of(path).lower().replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+def _is_sidecar(path: Path) -> bool:
+    """False for a data set's own JSON beside a recording. A file that is not JSON counts as a damaged sidecar."""
+    start = read_head(path).lower().replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if re.search(rb'"format"\s*:\s*\d', start):
         return b'"duration"' not in start or _OWN_KEYS[0] in start  # or else it is an analysis, which may be large
     return sum(key in start for key in _OWN_KEYS) > 1 or not re.match(rb'\[|\{\s*(\}|"[^"]*"\s*:)', start)
@@ -97,7 +96,7 @@ def read_sidecar(recording: Path) -> Sidecar | None:
     """None where we wrote none. One that cannot be read gets a warning, and never blocks the audio."""
     path = sidecar_path(recording)
     try:
-        if not path.is_file() or not _is_ours(path):
+        if not path.is_file() or not _is_sidecar(path):
             return None
         stored = read_json(path, SIDECAR_FORMAT, MAX_SIDECAR_BYTES, lambda own: {k.lower(): own[k] for k in own})
         if "start_time" not in stored:  # an analysis of the same name
@@ -105,12 +104,15 @@ def read_sidecar(recording: Path) -> Sidecar | None:
         return Sidecar(
             str(stored["start_time"]),
             str(stored["device"]),
-            _count(stored["sample_rate"]),
-            _count(stored["channels"]),
+            _checked_count(stored["sample_rate"]),
+            _checked_count(stored["channels"]),
             bool(stored["simulated"]),
             {key: v.strip().lower() if key == "organ" else v for key, v in stored["settings"].items()},
-            [Gap(_count(g["sample"]), _count(g["lost_samples"], False), str(g["cause"])) for g in stored["gaps"]],
-            _count(stored["samples"], needed=False),
+            [
+                Gap(_checked_count(g["sample"]), _checked_count(g["lost_samples"], False), str(g["cause"]))
+                for g in stored["gaps"]
+            ],
+            _checked_count(stored["samples"], required=False),
             stream if isinstance(stream := stored.get("stream"), dict) else {},
         )
     except InputError as error:

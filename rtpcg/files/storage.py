@@ -1,4 +1,4 @@
-"""Writes files so that a crash leaves the old contents or the new, and reads versioned JSON."""
+"""Writes files so that a crash leaves the old contents or the new, and reads them within limits."""
 
 import json
 import os
@@ -14,7 +14,7 @@ from ..errors import InputError, StorageError
 from .locking import is_held, locked
 
 MAX_JSON_BYTES = 64 * 2**20
-_BYTES_PER_PART, _BYTES_PER_VALUE = 32, 8
+_BYTES_PER_CONTAINER, _BYTES_PER_VALUE = 32, 8  # of the limit. A parsed value takes 70 bytes, and may be stored in 3
 _RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3)  # a virus scanner or an indexer holds a file only for a moment
 _LOCKED_PARTIAL = ".rtpcg.partial"  # only the holder of the folder's lock writes it
 _PARTIAL = re.compile(r"\.[0-9a-f]{16}\.partial")
@@ -105,35 +105,56 @@ def write_atomically(path: Path, contents: str | bytes) -> None:
         with _partial(path, encoded) as partial:
             put_in_place(partial, path)
     except OSError as error:
-        raise StorageError(
-            f"Cannot write {path}: {error.strerror}. Choose another place, or free some space."
-        ) from error
+        advice = "Choose another place, or free some space."
+        raise StorageError(f"Cannot write {path}: {error.strerror}. {advice}") from error
 
 
 def write_json(path: Path, contents: dict[str, Any]) -> None:
     write_atomically(path, json.dumps(contents, indent=1, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES, keys: Any = None) -> dict[str, Any]:
-    """An object whose "format" is `newest_format` or older. `keys` may rewrite each object as it is read."""
+@contextmanager
+def read_errors_reported(path: Path) -> Iterator[None]:
     try:
-        stored = b"" if (too_large := path.stat().st_size > max_bytes) else path.read_bytes()
-        # Each list, object or word takes some 70 bytes, and may be written in 3.
-        too_large = too_large or stored.count(b"[") + stored.count(b"{") > max_bytes // _BYTES_PER_PART
-        too_large = too_large or stored.count(b",") > max_bytes // _BYTES_PER_VALUE
-        contents = None if too_large else json.loads(stored, object_hook=keys)
+        yield
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def read_head(path: Path, size: int = 8192) -> bytes:
+    with path.open("rb") as file:
+        return file.read(size)
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    with read_errors_reported(path):
+        if path.stat().st_size > max_bytes:
+            raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB. Split it into parts.")
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Name a text table, such as CSV.")
+        return path.read_bytes()
+
+
+def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES, keys: Any = None) -> dict[str, Any]:
+    """An object whose "format" is `newest_format` or older. `keys` may rewrite each object as it is read."""
+    with read_errors_reported(path):
+        stored = path.read_bytes() if path.stat().st_size <= max_bytes else None
+    if stored is None or _size_by_parts(stored) > max_bytes:
+        raise InputError(f"{path} is damaged: it is over {max_bytes // 2**20} MB, or has too many parts.")
+    try:
+        contents = json.loads(stored, object_hook=keys)
     except UnicodeDecodeError as error:
         raise InputError(f"{path} is damaged: it is not JSON in UTF-8. If you edited it, save it as UTF-8.") from error
     except json.JSONDecodeError as error:
         raise InputError(f"{path} is damaged: it is not JSON from line {error.lineno} on.") from error
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: it is not JSON.") from error
-    if too_large:
-        raise InputError(f"{path} is damaged: it is over {max_bytes // 2**20} MB, or has too many parts.")
     if not isinstance(contents, dict) or type(contents.get("format")) is not int:
         raise InputError(f"{path} is damaged: it has no format version.")
     if contents["format"] > newest_format:
         raise NewerFormatError(f"{path} was written by a newer rtpcg. Upgrade to read it; it is left as it is.")
     return contents
+
+
+def _size_by_parts(stored: bytes) -> int:
+    return max(_BYTES_PER_CONTAINER * (stored.count(b"[") + stored.count(b"{")), _BYTES_PER_VALUE * stored.count(b","))

@@ -24,7 +24,7 @@ from .warm_up import WarmUp
 
 STOP_TIMEOUT_S = 4.0
 _POLL_S = 0.1
-_MOST_EARLY_BLOCKS = round(60 / BLOCK_S)
+_MAX_EARLY_BLOCKS = round(60 / BLOCK_S)
 _Item = TypeVar("_Item")
 
 
@@ -57,7 +57,7 @@ class Engine:
         self.faults = 0
         self._warming = self._preparing = False
         self._held: deque[Block] = deque()  # of a source that is not live, while warming
-        self._unpreviewed: deque[Block] = deque(maxlen=_MOST_EARLY_BLOCKS)
+        self._unpreviewed: deque[Block] = deque(maxlen=_MAX_EARLY_BLOCKS)
         self._preview: Preview | None = None
         self._backlog: Backlog[News] = Backlog(source.sample_rate)
         self._capture = Capture(source, seconds, self._tell)
@@ -228,7 +228,7 @@ class Engine:
 
     def _step_early(self, warm_up: WarmUp) -> bool:
         """A file, too, is played while the analysis is slow to get ready."""
-        plays = self._preparing and len(self._held) < _MOST_EARLY_BLOCKS
+        plays = self._preparing and len(self._held) < _MAX_EARLY_BLOCKS
         self._tend(warm_up, 0 if plays else BLOCK_S)
         return self._take() if plays else True
 

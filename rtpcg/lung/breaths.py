@@ -18,7 +18,7 @@ from .results import BREATH, FINDING_OF, Breath, Phase
 
 _LONGEST_BREATH = 1.6  # periods; a breath ends here even if no other follows
 _FIRST_ONSET, _NEXT_ONSET, _RISE_SHARE = 0.9, (0.65, 1.45), 0.3  # in periods: where one is sought, and over what span
-_LEAST_RISE, _FOOT = 0.2, 0.2  # of the steepest rises; and of its own height, at which a breath begins
+_MIN_RISE, _FOOT = 0.2, 0.2  # of the steepest rises; and of its own height, at which a breath begins
 _LOUDNESS_WEIGHT = 0.7  # in finding where a breath begins, beside the chance of inspiration
 _WHEEZY, _PAUSE = 0.25, 0.3  # a mean chance of a tone; how far the envelope falls from expiration to the pause
 _IN_SHARE = (0.18, 0.62)  # of a breath
@@ -35,7 +35,7 @@ def _onsets_after(level: FloatArray, period_s: float, last: int | None, ended: b
     reach = round(_RISE_SHARE * period)
     sums = np.cumsum(np.pad(level, reach, constant_values=level.min()))
     rise = sums[2 * reach :] - 2 * sums[reach:-reach] + sums[: -2 * reach]
-    least, onsets = _LEAST_RISE * np.quantile(rise, 0.95), []
+    least, onsets = _MIN_RISE * np.quantile(rise, 0.95), []
     soonest, latest = (round(share * period) for share in _NEXT_ONSET)
     first, stop = (0, round(_FIRST_ONSET * period)) if last is None else (last + soonest, last + latest)
     while stop + reach <= len(level) or (ended and first + reach < len(level)):

@@ -22,10 +22,10 @@ _POWER = 0.2  # nearly a logarithm, but one that does not magnify a silent pause
 _CEILING = 0.82  # the quantile at which loudness is capped, so that a cough counts no more than a breath
 _SLOW_S, _SLOW_SHARE = 3.0, 0.4  # changes in depth over several breaths are weakened
 _RATIO, _MARGIN = 1.15, 0.02  # of the mismatch: nearly as good as the best
-_LEAST_CORRELATION, _FEWEST_CYCLES, _FEWEST_SECONDS = 0.22, 1.8, 5.5
+_MIN_CORRELATION, _MIN_CYCLES, _MIN_SECONDS = 0.22, 1.8, 5.5
 _EVIDENCE = 0.75  # Fisher's z of the correlation, times the root of the number of repeats
 _INSPIRING_WEIGHT = 1.5  # of the network's chance of inspiration, beside the bands
-_LEAST_PULSE_CORRELATION, _BASS_SHARE = 0.2, 0.1  # the least correlation; and share of their power below 110 Hz
+_MIN_PULSE_CORRELATION, _BASS_SHARE = 0.2, 0.1  # the least correlation; and share of their power below 110 Hz
 _PULSE_LIKE_S, _RESIDUAL_SHARE = 1.9, 0.3  # a shorter period may be a heart's; the share of power that says it is not
 _SURELY_INSPIRING = 3.0  # a pooled logit that no heart reaches, so that a fast breather keeps a rate
 _COUNTED_S = (1.6, 10.0)  # faster peaks may be those of breathing in and out, or of the heart
@@ -33,8 +33,8 @@ _SLACK, _LOOSE_RATIO, _LOOSE_MARGIN = 0.12, 1.6, 0.015  # of the period; and as 
 _LONGER_LAG_RATIO = 0.5  # a longer lag that matches this much better may be the period: wait for more sound
 _SURE_MARK, _LIKELY_MARK = 0.8, 0.6  # prominences of the chance of inspiration. Breathing out may reach the second
 _FAINT_MARK, _MARK_SMOOTH_S = 0.25, 0.3
-_FEWEST_GAPS, _EVEN_SHARE = 3, 0.75  # between marks; and the share of them that must be near the usual one
-_PEAK_HEIGHT, _PEAK_PROMINENCE, _FEWEST_LAGS = 0.1, 0.2, 1.5  # of a lag in the autocorrelation; and in the stretch
+_MIN_GAPS, _EVEN_SHARE = 3, 0.75  # between marks; and the share of them that must be near the usual one
+_PEAK_HEIGHT, _PEAK_PROMINENCE, _MIN_LAGS = 0.1, 0.2, 1.5  # of a lag in the autocorrelation; and in the stretch
 _SHORTER, _SUBHARMONIC_SHARE = 0.6, 0.8  # a lag under this share of another; and its correlation against that one's
 _PULSE_TOLERANCE, _PULSE_LIMIT = 0.13, 2.5  # of a multiple of the pulse's period; and of its log energy
 # Times the usual gap between such marks. Breathing out may be marked too, but no breath has three marks.
@@ -104,16 +104,16 @@ def breath_period(wave: FloatArray, marked_s: float | None = None, longest_s: fl
     """
     seconds = len(wave) * HOP_S
     wave = _moving_average(wave - _SLOW_SHARE * _moving_average(wave, _SLOW_S), _SMOOTH_S)
-    curve = autocorrelation(wave)[: round(min(_LONGEST_S, seconds / _FEWEST_LAGS) / HOP_S)]
+    curve = autocorrelation(wave)[: round(min(_LONGEST_S, seconds / _MIN_LAGS) / HOP_S)]
     lags = scipy.signal.find_peaks(curve, height=_PEAK_HEIGHT, prominence=_PEAK_PROMINENCE)[0]
     lags = lags[(lags >= _SEARCH_FROM_S / HOP_S) & (lags <= longest_s / HOP_S)]
-    if not len(lags) or seconds < _FEWEST_SECONDS:
+    if not len(lags) or seconds < _MIN_SECONDS:
         return None
     # A lag that leaves little overlap matches well by chance.
     peaks, cycles = np.minimum(curve[lags], 0.999), len(wave) / lags
     mismatch = (1 - peaks) * cycles / (cycles - 1)
-    credible = (np.arctanh(peaks) * np.sqrt(cycles - 1) >= _EVIDENCE) & (peaks >= _LEAST_CORRELATION)
-    credible &= cycles >= _FEWEST_CYCLES
+    credible = (np.arctanh(peaks) * np.sqrt(cycles - 1) >= _EVIDENCE) & (peaks >= _MIN_CORRELATION)
+    credible &= cycles >= _MIN_CYCLES
     if not credible.any() or 1 - peaks.max() < _LONGER_LAG_RATIO * (1 - peaks[credible].max()) - _MARGIN:
         return None
     lag = lags[np.argmax(credible & (mismatch <= _RATIO * mismatch[credible].min() + _MARGIN))]
@@ -141,7 +141,7 @@ def pulse_period(cardiac: FloatArray) -> float | None:
         : min(_PULSE_FRAMES[1], len(level) // 3)
     ]
     lags = np.arange(_PULSE_FRAMES[0], len(curve))
-    if not len(lags) or curve[lag := int(lags[curve[lags].argmax()])] < _LEAST_PULSE_CORRELATION:
+    if not len(lags) or curve[lag := int(lags[curve[lags].argmax()])] < _MIN_PULSE_CORRELATION:
         return None
     for part in (lag // 3, lag // 2):  # several beats may match better than one
         if part >= _PULSE_FRAMES[0] and curve[part : part + 2].max() > _SUBHARMONIC_SHARE * curve[lag]:
@@ -158,7 +158,7 @@ def _inspiration_gaps(inspiring: FloatArray, prominence: float) -> FloatArray:
 
 def _counted_period(inspiring: FloatArray) -> float | None:
     """Where speech or movement keeps the loudness from repeating: the time between inspirations, if it is even."""
-    if len(gaps := _inspiration_gaps(inspiring, _FAINT_MARK)) < _FEWEST_GAPS:
+    if len(gaps := _inspiration_gaps(inspiring, _FAINT_MARK)) < _MIN_GAPS:
         return None
     usual = float(np.median(gaps))
     even = (np.abs(gaps / usual - 1) < _NEAR_MARKED).mean() >= _EVEN_SHARE
@@ -179,7 +179,7 @@ def cycles_of(rows: FloatArray) -> Cycles:
     pulse_s, inspiring = pulse_period(rows[:, CARDIAC_ENERGY]), expit(rows[:, INSPIRING])
     wave = np.column_stack((breath_envelope(rows[:, LOUDNESS]), _INSPIRING_WEIGHT * (inspiring - inspiring.mean())))
     sure, likely = (_inspiration_gaps(inspiring, prominence) for prominence in (_SURE_MARK, _LIKELY_MARK))
-    longest_s = _THREE_MARKS * float(np.median(likely)) if len(likely) >= _FEWEST_GAPS else _LONGEST_S
+    longest_s = _THREE_MARKS * float(np.median(likely)) if len(likely) >= _MIN_GAPS else _LONGEST_S
     period_s = breath_period(wave, float(np.median(sure)) if len(sure) > 1 else None, longest_s)
     if pulse_s and _is_pulse_multiple(period_s, pulse_s, 3) and pooled(rows[:, INSPIRING]) < _SURELY_INSPIRING:
         # A mean over one heartbeat takes out all that keeps time with the heart, and leaves the breathing.

@@ -22,7 +22,7 @@ LAG_FRAMES = 16  # the output describes the frame this far back
 OUTPUTS = 6
 BREATHING, TONAL, CRACKLING, VOICED, NOISY, INSPIRING = range(OUTPUTS)
 ZONES = 3  # of pitch, in each of which the clearest ridge counts
-_TOP_SHARE, _FEWEST_FRAMES = 0.15, 24
+_TOP_SHARE, _MIN_FRAMES = 0.15, 24
 
 
 class Weights(NamedTuple):
@@ -49,7 +49,7 @@ def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
 
 def top_frames(frames: int) -> int:
     """How many frames are pooled: an adventitious sound fills only a part of each breath."""
-    return min(max(round(_TOP_SHARE * frames), _FEWEST_FRAMES), frames)
+    return min(max(round(_TOP_SHARE * frames), _MIN_FRAMES), frames)
 
 
 def pooled(logits: FloatArray) -> FloatArray:

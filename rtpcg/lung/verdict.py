@@ -20,15 +20,15 @@ from .results import FINDING_OF, FINDINGS, Breath, Crackles, Finding, LungStatus
 
 _NOISE_SHARE = 0.5  # of a stretch's frames
 _VOICE_MARGIN, _VOICE_LOGIT = 9, -3  # so many frames around a word are no wheeze either, and get at most this
-_SHORTEST_S, _FEWEST_BREATHS = 4.9, 1.2
-_TREBLE_BANDS, _LEAST_TREBLE = slice(3, 5), 10 ** (-27 / 10)  # 370 to 640 Hz, against the loudest band
+_SHORTEST_S, _MIN_BREATHS = 4.9, 1.2
+_TREBLE_BANDS, _MIN_TREBLE = slice(3, 5), 10 ** (-27 / 10)  # 370 to 640 Hz, against the loudest band
 _PRESENT, _PRESENT_IN_EVERY_BREATH = 0.5, 0.25
 # Soft crackles come with a deep breath, so it takes less to doubt their absence where none was heard.
 _ABSENT, _ABSENT_IF_SHALLOW, _DEEP_LOGIT = 0.2, 0.05, 4.5
 # How a tone's probability is divided. A pitch that 40% of the tonal frames have takes all of it for a wheeze.
 _LOW_WHEEZE_HZ, _LOW_WHEEZE_WEIGHT = 175.0, 0.35  # from here up, many listeners call a rhonchus a wheeze
 _PRIOR_HIGH_SHARE, _SHARE_GAIN, _RHONCHI_OFFSET = 0.4, 2.5, 0.5
-_LEAST_WHEEZE, _LEAST_RHONCHI = 0.08, 0.02
+_MIN_WHEEZE, _MIN_RHONCHI = 0.08, 0.02
 
 
 class Classification(NamedTuple):
@@ -72,7 +72,7 @@ def _probabilities(rows: FloatArray, events: Sequence[Event], cycles: Cycles, we
     )
     wheeze = _SHARE_GAIN * high + _LOW_WHEEZE_WEIGHT * (middle - high)
     rhonchi = _SHARE_GAIN * (1 - high) - _RHONCHI_OFFSET
-    return tonal * min(max(wheeze, _LEAST_WHEEZE), 1), tonal * min(max(rhonchi, _LEAST_RHONCHI), 1), crackling
+    return tonal * min(max(wheeze, _MIN_WHEEZE), 1), tonal * min(max(rhonchi, _MIN_RHONCHI), 1), crackling
 
 
 def _obstacle(rows: FloatArray, assessment: Assessment, cycles: Cycles) -> Reason | None:
@@ -86,7 +86,7 @@ def _obstacle(rows: FloatArray, assessment: Assessment, cycles: Cycles) -> Reaso
     clean = period_s and (assessment.snr_db or 0) >= CLEAN_SNR_DB
     if (logits[BREATHING] < CLEAR_LOGIT and not clean) or lacks_breaths(logits, cycles):
         return "faint"
-    few = seconds_of(rows) < _FEWEST_BREATHS * period_s if period_s else logits[INSPIRING] < CLEAR_LOGIT
+    few = seconds_of(rows) < _MIN_BREATHS * period_s if period_s else logits[INSPIRING] < CLEAR_LOGIT
     return "too_short" if few or seconds_of(rows) < _SHORTEST_S else None
 
 
@@ -94,7 +94,7 @@ def classify(
     rows: FloatArray, assessment: Assessment, events: Sequence[Event], cycles: Cycles, weights: Weights
 ) -> Classification:
     obstacle, power = _obstacle(rows, assessment, cycles), rows[:, LOUDNESS].mean(axis=0)
-    high = obstacle or ("narrow_band" if power[_TREBLE_BANDS].sum() < _LEAST_TREBLE * power.max() else None)
+    high = obstacle or ("narrow_band" if power[_TREBLE_BANDS].sum() < _MIN_TREBLE * power.max() else None)
     probabilities = _probabilities(rows, events, cycles, weights)
     return Classification(probabilities, (high, obstacle, high), float(pooled(rows[:, BREATHING])))
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 CONNECTIONS_PER_S = 40  # and so guesses at the link, since each connection gets one answer
 BURST = 120  # a class that scans the code at once: each needs the page, then the sound
 MAX_STRANGERS = 64  # open connections that are not listening; the oldest makes room
-PATIENCE_S = 10.0  # for a stranger to become a listener
+TIMEOUT_S = 10.0  # for a stranger to become a listener
 ALLOWANCE = 16_384  # bytes: one request, with a browser's cookies
 LISTENERS_ALLOWANCE = 128  # bytes, for pings and their answers
 _ALLOWANCE_PER_S = 16
@@ -96,7 +96,7 @@ class Door:
             inner = self._protocol()
             metered = _Metered(inner, allowance)
             visit = loop.create_task(self._visit(connection, inner, metered))
-            self._strangers[inner] = metered, visit, loop.call_later(PATIENCE_S, visit.cancel)
+            self._strangers[inner] = metered, visit, loop.call_later(TIMEOUT_S, visit.cancel)
             self._visits.add(visit)
             visit.add_done_callback(self._visits.discard)
 

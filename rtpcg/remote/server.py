@@ -19,7 +19,7 @@ MAX_LISTENERS = 50
 GUESS_DELAY_S = 1.0
 _PING_S = 10.0
 _QUEUE = 256  # messages
-_MOST_UNSENT = 16_384  # bytes, beyond the system's own buffer: two seconds of sound
+_MAX_UNSENT = 16_384  # bytes, beyond the system's own buffer: two seconds of sound
 _GOODBYE_S = 0.5
 WRONG_LINK = "This link is not valid, or no longer is. Ask whoever sent it for a new one."
 
@@ -46,7 +46,7 @@ class _Seat:
     async def _send(self) -> None:
         with suppress(ConnectionError):
             while (message := await self._queue.get()) is not None and not self._transport.is_closing():
-                if self._transport.get_write_buffer_size() > _MOST_UNSENT:
+                if self._transport.get_write_buffer_size() > _MAX_UNSENT:
                     self._transport.abort()
                     return
                 if isinstance(message, bytes):

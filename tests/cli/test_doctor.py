@@ -75,7 +75,7 @@ def test_no_name_of_a_person_or_a_machine_is_shown(audio, private_home, wanted):
 
 
 def test_neither_a_board_s_address_nor_what_it_says_is_shown(audio, monkeypatch):
-    monkeypatch.setattr(probe, "PATIENCE_S", 0.5)
+    monkeypatch.setattr(probe, "TIMEOUT_S", 0.5)
     with WirelessBoard([b"Joining SmithFamily\r\n"] * 9, 1000) as board:
         done = run("--serial", board.address)
     assert done.exit_code == 1 and "socket://* sends messages" in done.stdout

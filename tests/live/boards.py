@@ -130,7 +130,7 @@ def quick(monkeypatch):
     """Shorter waits, for tests that run the source in their own process."""
     monkeypatch.setattr(probe, "PROBE_S", 0.6)
     monkeypatch.setattr(clock, "SHORTEST_S", 0.1)
-    for name in ("NOISE_PATIENCE_S", "FIRST_DWELL_S", "DWELL_S"):
+    for name in ("NOISE_TIMEOUT_S", "FIRST_DWELL_S", "DWELL_S"):
         monkeypatch.setattr(probe, name, 0.25)
     monkeypatch.setattr(link, "RETRY_S", 0.02)
     monkeypatch.setattr(board_source, "WATCHDOG_S", 600)

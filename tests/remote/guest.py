@@ -11,7 +11,7 @@ import numpy as np
 
 from rtpcg.live.sources.source import Block, Source
 
-PATIENCE_S = 120
+TIMEOUT_S = 120
 
 
 class Frame(NamedTuple):
@@ -38,7 +38,7 @@ class Guest:
         self._link, self._options, self._runner = link, options, asyncio.Runner()
 
     def run(self, awaitable):
-        return self._runner.run(asyncio.wait_for(awaitable, PATIENCE_S))
+        return self._runner.run(asyncio.wait_for(awaitable, TIMEOUT_S))
 
     def __enter__(self):
         async def join():

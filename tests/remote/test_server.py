@@ -20,7 +20,7 @@ from rtpcg.remote import door, server
 from rtpcg.remote.address import Address
 from rtpcg.remote.share import Share
 from tests.live.stand_in import until
-from tests.remote.guest import PATIENCE_S, Guest, Handed
+from tests.remote.guest import TIMEOUT_S, Guest, Handed
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def share(monkeypatch):
 
 
 def connect(link):
-    return socket.create_connection(("127.0.0.1", urlsplit(link).port), PATIENCE_S)
+    return socket.create_connection(("127.0.0.1", urlsplit(link).port), TIMEOUT_S)
 
 
 def read_all(connection):
@@ -127,10 +127,10 @@ def test_a_flood_of_pings_is_cut_off(share):
 
 def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):
     monkeypatch.setattr(door, "MAX_STRANGERS", 2)
-    monkeypatch.setattr(door, "PATIENCE_S", 10 * PATIENCE_S)
+    monkeypatch.setattr(door, "TIMEOUT_S", 10 * TIMEOUT_S)
     with Guest(share.link) as guest, connect(share.link) as oldest, connect(share.link), connect(share.link):
         assert read_all(oldest) == b""
-        monkeypatch.setattr(door, "PATIENCE_S", 0.01)
+        monkeypatch.setattr(door, "TIMEOUT_S", 0.01)
         with connect(share.link) as idle:
             assert read_all(idle) == b""
         share.stop()
@@ -138,7 +138,7 @@ def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):
 
 
 def test_a_stalled_listener_is_cut_off_and_the_others_miss_nothing(share, monkeypatch):
-    monkeypatch.setattr(server, "_PING_S", 10 * PATIENCE_S)
+    monkeypatch.setattr(server, "_PING_S", 10 * TIMEOUT_S)
     share.attach(engine := Engine(source := Handed(4000)))
     with join_raw(share.link), Guest(share.link) as guest:
         until(lambda: share.listeners == 2)

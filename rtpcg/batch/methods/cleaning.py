@@ -12,10 +12,9 @@ import soundfile
 from ...arrays import FloatArray
 from ...enhancement.chain import LISTENING_RATE, render
 from ...enhancement.options import ListenOptions
-from ...files.outputs import beginning_of
 from ...files.reading import AS_STATED, Reading
 from ...files.sidecar import read_sidecar
-from ...files.storage import write_atomically
+from ...files.storage import read_head, write_atomically
 from ...methods.cleaning.denoisers import denoise
 from ...methods.cleaning.pcgcleaner import filter_band, homomorphic_envelope_with_hilbert, schmidt_spike_removal
 from ...methods.signals import as_signal
@@ -35,7 +34,7 @@ class Settings:
 
 
 def is_cleaned(path: Path) -> bool:
-    return _MARK.encode() in beginning_of(path)
+    return _MARK.encode() in read_head(path)
 
 
 def clean_file(path: Path, settings: Settings, out: Path | None, plot: Path | None) -> None:

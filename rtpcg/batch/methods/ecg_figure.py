@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ...files.outputs import Outputs, beginning_of
-from ...files.storage import write_atomically
+from ...files.outputs import Outputs
+from ...files.storage import read_head, write_atomically
 from ...methods.ecg.respiration import EcgRespiration
 from ...text import printable
 from .ecg_files import Ecg
@@ -25,7 +25,7 @@ def figure_format(path: Path) -> str:
 
 
 def _is_own(path: Path) -> bool:
-    contents = beginning_of(path, _LARGEST_BYTES)  # a PDF has its creator at the end
+    contents = read_head(path, _LARGEST_BYTES)  # a PDF has its creator at the end
     return not contents or _MARK.encode() in contents
 
 

@@ -10,7 +10,7 @@ from ...dsp.decimator import Decimator
 from ...errors import InputError
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.reading import Reading
-from ...files.signals.choosing import ecg_column, sampled
+from ...files.signals.choosing import ecg_column, read_columns
 from ...files.signals.columns import as_floats, check_count
 from ...files.signals.formats import open_signals
 from ...files.sound.audio_file import AudioFile
@@ -33,7 +33,7 @@ def read_ecg(path: Path, *, sample_rate: float | None = None, column: str | None
         return _read_channel(path, sample_rate, column)
     signals = open_signals(path)
     index = ecg_column(signals, column)
-    (samples,), rate, _ = sampled(signals, [index], sample_rate)
+    (samples,), rate, _ = read_columns(signals, [index], sample_rate)
     if sample_rate is None and not LOWEST_ECG_RATE <= round(rate) <= HIGHEST_ECG_RATE:
         raise InputError(f"The sample rate of {path} would be {rate:.3g} Hz. Give the right one with --sample-rate.")
     return Ecg(as_floats(samples), sample_rate or round(rate, 2), signals.names[index] or f"column {index + 1}")

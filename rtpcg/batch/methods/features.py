@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...arrays import FloatArray
-from ...files.outputs import beginning_of
 from ...files.reading import AS_STATED, Reading
+from ...files.storage import read_head
 from ...methods.features.cycles import CYCLE_FEATURES, cycle_features
 from ...methods.features.mel import mfcc_feature_names, mfcc_features
 from ...results import Sound
@@ -55,4 +55,4 @@ def format_table(feature_set: str, rows: Iterable[tuple[str, int, FloatArray]]) 
 
 def is_feature_table(path: Path) -> bool:
     """Not if someone has added a column to it."""
-    return beginning_of(path).startswith(tuple(_format_csv([_header(name)]).encode() for name in FEATURE_NAMES))
+    return read_head(path).startswith(tuple(_format_csv([_header(name)]).encode() for name in FEATURE_NAMES))

@@ -10,18 +10,18 @@ from ...arrays import FloatArray
 from ...dsp.decimator import Decimator
 from ...errors import InputError
 from ...files.reading import AS_STATED, Reading
-from ...files.search import Recording, find_recordings, warn_of
+from ...files.search import Recording, find_recordings, warn_of_skipped
 from ...files.sound.audio_file import AudioFile
 from ...text import clock
 
-_MOST_VALUES = 2**27  # samples times channels: a gigabyte, of which the methods hold several copies
+_MAX_VALUES = 2**27  # samples times channels: a gigabyte, of which the methods hold several copies
 _LONG_VALUES, _SEGMENTERS_RATE, _BLOCK = 2**22, 2000, 2**16
 
 
 def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recording]:
-    passed_over: list[Path] = []
-    recordings = list(find_recordings(paths, reading, passed_over))
-    warn_of(passed_over)
+    skipped: list[Path] = []
+    recordings = list(find_recordings(paths, reading, skipped))
+    warn_of_skipped(skipped)
     if not recordings:
         raise InputError(f"There are no recordings in {', '.join(map(str, paths))}. Name a file by itself to see why.")
     return recordings
@@ -54,7 +54,7 @@ def read_for_segmenter(path: Path, reading: Reading) -> tuple[FloatArray, int]:
 
 
 def _check_size(file: AudioFile, rate: int) -> None:
-    if file.length / file.sample_rate > (most_s := _MOST_VALUES / file.channels / rate):
+    if file.length / file.sample_rate > (most_s := _MAX_VALUES / file.channels / rate):
         raise InputError(
             f"{file.path}: These methods hold a whole recording in memory. Split it into parts under {clock(most_s)}."
         )

@@ -1,4 +1,4 @@
-"""Tells which columns are sound, an ECG or a clock, and reads them at their rate. What is open is asked for."""
+"""Decides which columns are sound, an ECG or a clock, and reads them at their rate. Ambiguity is an UnstatedError."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,40 +8,39 @@ from ...arrays import Samples
 from ...dsp.interpolation import values_at
 from ...dsp.limits import MAX_CHANNELS
 from ...errors import InputError, log_warning
-from .. import names as named
+from .. import names as naming
 from ..reading import Reading, UnstatedError
-from .clock import ClockError, Timing, counts_rows, runs_forward, timing_of
+from .clock import ClockError, Timing, counts_rows, infer_timing, is_increasing
 from .columns import Column, Signals, as_floats, check_count
 
 _GIVE_RATE = "Give it with --sample-rate."
-_AGREEMENT = 0.02  # between a stated rate and that of the times
-_MOST_LISTED = 24
+_RATE_TOLERANCE = 0.02  # between a stated rate and that of the times
+_MAX_LISTED = 24
 _CLOCK_PROBE = 2**16  # rows
 
 
 def _listed(labels: Sequence[str]) -> str:
-    return ", ".join(label[:40] for label in labels[:_MOST_LISTED]) + ", ..." * (len(labels) > _MOST_LISTED)
+    return ", ".join(label[:40] for label in labels[:_MAX_LISTED]) + ", ..." * (len(labels) > _MAX_LISTED)
 
 
-def _asking(signals: Signals, candidates: Iterable[int], question: str) -> UnstatedError:
-    """The choices are what --column takes for each."""
+def _ask_for_column(signals: Signals, candidates: Iterable[int], question: str) -> UnstatedError:
+    """An error whose choices are what --column takes for each candidate."""
     names = signals.names
     labels = [names[n] if names[n] and names.count(names[n]) == 1 else str(n + 1) for n in candidates]
     return UnstatedError(f"{question}: {_listed(labels)}.", "column", labels)
 
 
-def _which(signals: Signals, candidates: Sequence[int], what: str) -> UnstatedError:
-    return _asking(
-        signals, candidates, f"Cannot tell which column of {signals.path} is the {what}. Name one with --column"
-    )
+def _ambiguous_column(signals: Signals, candidates: Sequence[int], what: str) -> UnstatedError:
+    question = f"Cannot tell which column of {signals.path} is the {what}. Name one with --column"
+    return _ask_for_column(signals, candidates, question)
 
 
-def _named_by(signals: Signals, given: str) -> list[int]:
+def _columns_named(signals: Signals, given: str) -> list[int]:
     """The columns with these names or numbers from 1. A matrix's name stands for all of its columns."""
 
     def find(wanted: str) -> list[int]:
         for names in (signals.names, [column.group for column in signals.columns]):
-            for form in (str.strip, named.bare, named.without_unit):
+            for form in (str.strip, naming.bare, naming.without_unit):
                 if form(wanted) and (found := [n for n, name in enumerate(names) if form(name) == form(wanted)]):
                     return found
         number = int(wanted) if wanted.strip().isdecimal() and len(wanted) < 9 else 0
@@ -49,39 +48,43 @@ def _named_by(signals: Signals, given: str) -> list[int]:
 
     parts = [find(given)] if find(given) else [find(part) for part in given.split(",")]
     if not all(parts):
-        raise _asking(signals, range(len(signals.columns)), f'{signals.path} has no column "{given}". Choose one of')
+        raise _ask_for_column(
+            signals, range(len(signals.columns)), f'{signals.path} has no column "{given}". Choose one of'
+        )
     return [index for part in parts for index in part]
 
 
-def _clocks(signals: Signals) -> list[int]:
+def _clock_columns(signals: Signals) -> list[int]:
     """The columns that count time or rows: by their names, or by coming first and only ever rising."""
     columns = signals.columns
     if len(columns) == 1:
         return []
-    found = [n for n, column in enumerate(columns) if column.stamped or named.is_clock(column.name)]
-    found += [n for n, own in enumerate(columns) if n not in found and named.is_counter(own.name) and _rises(own)]
+    found = [n for n, column in enumerate(columns) if column.stamped or naming.is_clock(column.name)]
+    found += [
+        n for n, own in enumerate(columns) if n not in found and naming.is_counter(own.name) and _is_increasing(own)
+    ]
     for n, column in enumerate(columns[: min(3, len(columns) - 1)]):
         if n not in found:
-            if column.is_sound or not _rises(column):
+            if column.is_sound or not _is_increasing(column):
                 break
             found.append(n)
     return sorted(found)
 
 
-def _rises(column: Column) -> bool:
+def _is_increasing(column: Column) -> bool:
     try:
         values = column.values
     except InputError:
-        if column.name or column.length == 0:  # its words matter only if it is chosen
+        if column.name or column.length == 0:  # text in it is an error only if it is chosen
             return False
         raise
-    return all(runs_forward(as_floats(part)) for part in (values[:_CLOCK_PROBE], values[:: len(values) // 999 + 1]))
+    return all(is_increasing(as_floats(part)) for part in (values[:_CLOCK_PROBE], values[:: len(values) // 999 + 1]))
 
 
 def measured_columns(signals: Signals) -> list[int]:
-    """All but clocks, counters, rates and words."""
-    clocks, columns = _clocks(signals), signals.columns
-    found = [n for n, column in enumerate(columns) if n not in clocks and not named.is_rate(column.name)]
+    """All but clocks, counters, rates and text."""
+    clocks, columns = _clock_columns(signals), signals.columns
+    found = [n for n, column in enumerate(columns) if n not in clocks and not naming.is_rate(column.name)]
     # A few numbers beside a long signal are its settings or its marks.
     longest = max((columns[n].length or 0 for n in found), default=0)
     found = [n for n in found if (columns[n].length or longest) * 100 >= longest and columns[n].length != 0]
@@ -92,56 +95,58 @@ def measured_columns(signals: Signals) -> list[int]:
 
 def ecg_column(signals: Signals, column: str | None) -> int:
     if column is not None:
-        return _named_by(signals, column)[0]
+        return _columns_named(signals, column)[0]
     candidates = measured_columns(signals)
-    if leads := named.leads_among([signals.names[n] for n in candidates]):
+    if leads := naming.leads_among([signals.names[n] for n in candidates]):
         return candidates[leads[0]]
     others = [n for n in candidates if not signals.columns[n].is_sound]
     if not others:
         question = f"{signals.path} holds sound, not an ECG. Run rtpcg analyze on it, or if one is an ECG"
-        raise _asking(signals, candidates, f"{question}, name it with --column")
+        raise _ask_for_column(signals, candidates, f"{question}, name it with --column")
     if len(others) > 1:
-        raise _which(signals, others, "ECG")
+        raise _ambiguous_column(signals, others, "ECG")
     return others[0]
 
 
 def sound_columns(signals: Signals, reading: Reading) -> list[int]:
     """The sound, and with it the best lead of an ECG, in the file's order. With --column, those in its order."""
-    chosen = _named_by(signals, reading.column) if reading.column is not None else _likely_sound(signals, reading)
+    chosen = _columns_named(signals, reading.column) if reading.column is not None else _likely_sound(signals, reading)
     if len(chosen) > MAX_CHANNELS:
-        raise _which(signals, chosen, "sound")
+        raise _ambiguous_column(signals, chosen, "sound")
     return chosen
 
 
 def _likely_sound(signals: Signals, reading: Reading) -> list[int]:
     candidates, columns = measured_columns(signals), signals.columns
-    leads = [candidates[n] for n in named.leads_among([columns[n].name for n in candidates])]
+    leads = [candidates[n] for n in naming.leads_among([columns[n].name for n in candidates])]
     others = [n for n in candidates if n not in leads]
     if not others:
         question = f"{signals.path} holds an ECG, and no sound. Run rtpcg respiration on it, or if one is sound"
-        raise _asking(signals, leads, f"{question}, name it with --column")
+        raise _ask_for_column(signals, leads, f"{question}, name it with --column")
     sounds = [n for n in others if columns[n].is_sound]
     if not sounds:
         groups = {columns[n].group for n in others}
         if not (len(others) in (1, reading.channels) or (len(groups) == 1 and all(groups))):
-            raise _which(signals, others, "sound")
+            raise _ambiguous_column(signals, others, "sound")
         sounds = others
-    if not all(_last_alike(columns[sounds[0]], columns[n]) for n in sounds):
-        raise _which(signals, sounds, "sound")
-    beside = [n for n in leads if _last_alike(columns[sounds[0]], columns[n])]
+    if not all(_same_duration(columns[sounds[0]], columns[n]) for n in sounds):
+        raise _ambiguous_column(signals, sounds, "sound")
+    beside = [n for n in leads if _same_duration(columns[sounds[0]], columns[n])]
     return sorted(sounds + beside[: int(len(sounds) < MAX_CHANNELS)])
 
 
-def _last_alike(one: Column, other: Column) -> bool:
+def _same_duration(one: Column, other: Column) -> bool:
     if not (one.rate and other.rate and one.length and other.length):
         return one.length == other.length
     return abs(one.length / one.rate - other.length / other.rate) < 2 / min(one.rate, other.rate)
 
 
-def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) -> tuple[list[Samples], float, bool]:
+def read_columns(
+    signals: Signals, chosen: Sequence[int], sample_rate: float | None
+) -> tuple[list[Samples], float, bool]:
     """The columns, with NaN for what was lost; their rate, unless it is given; and whether a unit was guessed."""
     columns = [signals.columns[n] for n in chosen]
-    if not all(_last_alike(columns[0], column) for column in columns):
+    if not all(_same_duration(columns[0], column) for column in columns):
         raise InputError(f"The chosen columns of {signals.path} differ in length. Name one with --column.")
     fastest = max(columns, key=lambda column: column.rate or 0)
     check_count(signals.path, (fastest.length or 0) * len(columns))
@@ -150,25 +155,25 @@ def sampled(signals: Signals, chosen: Sequence[int], sample_rate: float | None) 
         stated = fastest.rate or _stated_rate(signals, columns[0])
         timing = _timing(signals, chosen, needed=stated is None)
         stated = timing.rate if timing and (signals.rounded or not stated) else stated or 0
-        if timing and abs(timing.rate / stated - 1) > _AGREEMENT:
-            raise _which_rate(signals, "one rate, and its times give another", [stated, timing.rate])
-        sample_rate = timing.rate if timing and timing.places is not None else stated
+        if timing and abs(timing.rate / stated - 1) > _RATE_TOLERANCE:
+            raise _ambiguous_rate(signals, "one rate, and its times give another", [stated, timing.rate])
+        sample_rate = timing.rate if timing and timing.positions is not None else stated
     if timing is None:
-        channels = [signals.with_blanks(_at_rate_of(column, fastest)) for column in columns]
+        channels = [signals.with_blanks(_resampled_like(column, fastest)) for column in columns]
     elif timing.length is None:
         channels = [column.values for column in columns]
     else:
         check_count(signals.path, timing.length * len(columns))
-        channels = [timing.placed(as_floats(column.values)) for column in columns]
+        channels = [timing.on_even_grid(as_floats(column.values)) for column in columns]
         if timing.gaps is not None and len(timing.gaps):
             lacks = f"{signals.path} lacks rows, first after row {timing.gaps[0] + 1}"
             log_warning(f"{lacks}. They count as lost samples, so later times are right.")
     if signals.breaks:
         log_warning(f"{signals.path} has {len(signals.breaks) + 1} blocks. They are joined, with a gap at each joint.")
-    return channels, sample_rate, bool(timing and timing.guessed)
+    return channels, sample_rate, bool(timing and timing.unit_guessed)
 
 
-def _at_rate_of(column: Column, fastest: Column) -> Samples:
+def _resampled_like(column: Column, fastest: Column) -> Samples:
     if not (column.rate and fastest.rate) or column.rate == fastest.rate:
         return column.values
     return values_at(as_floats(column.values), np.arange(fastest.length or 0) * column.rate / fastest.rate)
@@ -177,7 +182,7 @@ def _at_rate_of(column: Column, fastest: Column) -> Samples:
 def _stated_rate(signals: Signals, column: Column) -> float | None:
     rates = dict(signals.rates)
     for other in signals.columns:
-        if named.is_rate(other.name) and len(other.values):
+        if naming.is_rate(other.name) and len(other.values):
             rates[other.name] = float(other.values[0])
     rates = {name: rate for name, rate in rates.items() if 0 < rate < np.inf}
     # fs_pcg goes with pcg, and trial(2).fs with trial(2).sound.
@@ -186,32 +191,32 @@ def _stated_rate(signals: Signals, column: Column) -> float | None:
         rates = {name: rate for name, rate in rates.items() if belongs(name.casefold())} or rates
     choices = sorted(set(rates.values()))
     if len(choices) > 1:
-        raise _which_rate(signals, "several rates", choices)
+        raise _ambiguous_rate(signals, "several rates", choices)
     return next(iter(choices), None)
 
 
-def _which_rate(signals: Signals, what: str, rates: Sequence[float]) -> UnstatedError:
+def _ambiguous_rate(signals: Signals, what: str, rates: Sequence[float]) -> UnstatedError:
     choices = [f"{rate:g}" for rate in rates]
     message = f"{signals.path} states {what}: {_listed(choices)} Hz. Give the right one with --sample-rate."
     return UnstatedError(message, "sample_rate", choices)
 
 
 def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | None:
-    """From the best clock that tells a rate. The board's own comes before the computer's."""
+    """From the best clock column that gives a rate. A board's own time is preferred to the computer's time stamps."""
     columns, why, choices = signals.columns, "", []
-    clocks = [n for n in _clocks(signals) if n not in chosen and columns[n].length == columns[chosen[0]].length]
-    for n in sorted(clocks, key=lambda n: (columns[n].stamped, not named.is_clock(columns[n].name))):
-        column, unit = columns[n], 1 if columns[n].stamped else named.per_second(columns[n].name)
+    clocks = [n for n in _clock_columns(signals) if n not in chosen and columns[n].length == columns[chosen[0]].length]
+    for n in sorted(clocks, key=lambda n: (columns[n].stamped, not naming.is_clock(columns[n].name))):
+        column, unit = columns[n], 1 if columns[n].stamped else naming.units_per_second(columns[n].name)
         try:
             if len(column.values) > _CLOCK_PROBE and column.values.itemsize < 4:
                 raise ClockError("its numbers are too small to count so many rows")
-            if not column.stamped and (unknown := named.unknown_unit(column.name)):
+            if not column.stamped and (unknown := naming.unknown_unit(column.name)):
                 raise ClockError(f'its unit, "{unknown[:40]}", is not known')
             times = as_floats(column.values)
-            if named.is_counter(column.name) or (unit is None and counts_rows(times[:_CLOCK_PROBE])):
-                choices = [] if named.is_counter(column.name) else ["1000"]
+            if naming.is_counter(column.name) or (unit is None and counts_rows(times[:_CLOCK_PROBE])):
+                choices = [] if naming.is_counter(column.name) else ["1000"]
                 raise ClockError("it may count samples" + ", or milliseconds at 1000 Hz" * len(choices))
-            return timing_of(times, unit, time_of_day=column.stamped)
+            return infer_timing(times, unit, time_of_day=column.stamped)
         except ClockError as error:
             why = why or f"Cannot tell the sample rate from column {n + 1} of {signals.path}: {error}. {_GIVE_RATE}"
         except InputError as error:

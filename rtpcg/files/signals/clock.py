@@ -11,41 +11,44 @@ from ...dsp.interpolation import values_at
 
 _UNITS = (1, 1000, 1_000_000)  # to a second
 _LOWEST_GUESS_HZ, _HIGHEST_GUESS_HZ = 49, 49_000  # a thousandfold, so that just one unit fits
-_DAY_S, _COUNTER_TURN = 86_400, 2**32
+_DAY_S, _COUNTER_WRAP = 86_400, 2**32
 _BURST_S = 0.0015  # times that move in larger steps than this are not merely rounded
+_MIN_LOSS_S = 0.1  # a lasting delay of the lines that is shorter is not taken for a loss
 _CATCH_UP_S = 0.5  # lines that were only held up have arrived after this long
-_MOST_WANDER_S = 0.002  # about an even line; beyond it, samples are placed by their own times
+_MAX_DEVIATION_S = 0.002  # about an even line; beyond it, samples are placed by their own times
 _LONG = 2**20  # rows
-_MOST_GROWTH = 10  # by what is lost
+_MAX_GROWTH = 10  # times the rows, once the lost ones are put in
+_GAP_TICKS, _GAP_TICKS_IF_UNEVEN = 1.6, 2.5  # a longer step is a gap: rounding and jitter do not explain it
+_MAX_TIME = 1e20
 
 
 class ClockError(ValueError):
-    """Why a column tells no rate, as part of a sentence."""
+    """Why a column gives no rate, as part of a sentence."""
 
 
 @dataclass(frozen=True)
 class Timing:
     rate: float
-    guessed: bool  # that the times are in ms or µs
-    places: FloatArray | None = None  # of each row, in samples; None where each follows the one before
+    unit_guessed: bool  # the times were taken to be in ms or µs
+    positions: FloatArray | None = None  # of each row, in samples; None where each follows the one before
     gaps: IntArray | None = None  # the rows after which some are lost
 
     @property
     def length(self) -> int | None:
-        return None if self.places is None else round(self.places[-1]) + 1
+        return None if self.positions is None else round(self.positions[-1]) + 1
 
-    def placed(self, values: FloatArray) -> FloatArray:
+    def on_even_grid(self, values: FloatArray) -> FloatArray:
         """`values`, one for each row, at an even rate. What was lost is NaN."""
-        if self.places is None or self.gaps is None:
+        if self.positions is None or self.gaps is None:
             return values
-        rows = np.interp(np.arange(self.length or 0), self.places, np.arange(len(values)))
+        rows = np.interp(np.arange(self.length or 0), self.positions, np.arange(len(values)))
         samples = values_at(values, rows)
         before = rows.astype(np.int64)
         samples[np.isin(before, self.gaps) & (rows > before)] = np.nan
         return samples
 
 
-def runs_forward(values: FloatArray) -> bool:
+def is_increasing(values: FloatArray) -> bool:
     """Whether a column may be a clock or a counter, of which a few rows are spoiled."""
     steps = np.diff(values[np.isfinite(values)])
     rises = np.count_nonzero(steps > 0)
@@ -56,53 +59,55 @@ def counts_rows(values: FloatArray) -> bool:
     return len(values) > 1 and bool(np.mean(np.diff(values[np.isfinite(values)]) == 1) > 0.95)
 
 
-def timing_of(column: FloatArray, per_second: float | None, *, time_of_day: bool = False) -> Timing:
-    """`per_second` is None where the unit is not stated. Times may be rounded, or be those of arrival."""
-    if len(column) > _LONG and (even := _even_timing(column, per_second)):
+def infer_timing(column: FloatArray, units_per_second: float | None, *, time_of_day: bool = False) -> Timing:
+    """`units_per_second` is None where the unit is not stated. Times may be rounded, or be those of arrival."""
+    if len(column) > _LONG and (even := _even_timing(column, units_per_second)):
         return even
-    times = _mended(column, _DAY_S if time_of_day else _COUNTER_TURN)
-    usual = _usual_period(times)
-    unit = per_second or _unit_of(usual)
-    guessed, usual = per_second is None and unit > 1, usual / unit
+    times = _repaired_times(column, _DAY_S if time_of_day else _COUNTER_WRAP)
+    usual = _median_period(times)
+    unit = units_per_second or _likely_unit(usual)
+    unit_guessed, usual = units_per_second is None and unit > 1, usual / unit
     times /= unit
     steps = np.diff(times)
-    tick = float(np.quantile(steps[steps >= min(usual / 2, steps.max())], 0.9, method="lower"))
-    long = steps > 1.6 * tick  # longer than rounding and jitter make a step
-    in_bursts = _are_arrivals(steps, long, usual, tick)
+    tick = float(np.quantile(steps[steps >= min(usual / 2, steps.max())], 0.9, method="lower"))  # the clock's step
+    long = steps > _GAP_TICKS * tick
+    in_bursts = _are_arrival_times(steps, long, usual, tick)
     if in_bursts:
-        long &= _stays_late(times, tick)
+        long &= _delay_steps(times, _median_period(times), tick) > max(2 * tick, _MIN_LOSS_S)
     elif np.count_nonzero(long) > len(steps) / 100:
-        long &= steps > 2.5 * tick
+        long &= steps > _GAP_TICKS_IF_UNEVEN * tick
     gaps = np.flatnonzero(long)
-    period = _period(times, gaps)
-    rate = _roundest(1 / period, doubt=min(_doubt_s(steps[~long], tick) / (period * len(times)), 0.01))
+    period = _fitted_period(times, gaps)
+    jitter_s = min(float(np.ptp(steps[~long])), tick) + 1e-4 * tick  # how far a time may be off
+    rate = _rounded_rate(1 / period, tolerance=min(jitter_s / (period * len(times)), 0.01))
     moves = np.ones(len(steps))
-    moves[gaps] = np.maximum(np.round((_jumps(times, gaps, rate, tick) if in_bursts else steps[gaps]) * rate), 1)
-    places = np.concatenate(([0], np.cumsum(moves)))
-    if not in_bursts and np.ptp(times - places / rate) > _MOST_WANDER_S + 2 * tick:
+    gaps_s = _delay_steps(times, 1 / rate, tick)[gaps] + 1 / rate if in_bursts else steps[gaps]
+    moves[gaps] = np.maximum(np.round(gaps_s * rate), 1)
+    positions = np.concatenate(([0], np.cumsum(moves)))
+    if not in_bursts and np.ptp(times - positions / rate) > _MAX_DEVIATION_S + 2 * tick:
         # A loop with no timer runs faster and slower. Rows with one time share the stretch to the next.
         firsts = np.flatnonzero(np.concatenate(([True], steps > 0)))
-        places = np.interp(np.arange(len(times)), firsts, times[firsts]) * rate
+        positions = np.interp(np.arange(len(times)), firsts, times[firsts]) * rate
     elif not len(gaps):
-        return Timing(rate, guessed)
-    if places[-1] > _MOST_GROWTH * len(times):
+        return Timing(rate, unit_guessed)
+    if positions[-1] > _MAX_GROWTH * len(times):
         raise ClockError(f"the times jump by {steps.max():.6g} s after row {steps.argmax() + 1}")
-    return Timing(rate, guessed, places, gaps)
+    return Timing(rate, unit_guessed, positions, gaps)
 
 
-def _mended(column: FloatArray, turn: int) -> FloatArray:
+def _repaired_times(column: FloatArray, wrap: int) -> FloatArray:
     """Times from 0, past midnight or a counter's overflow. Empty ones, and those of cut lines, are filled in."""
-    rows = np.flatnonzero(np.abs(column) < 1e20)
+    rows = np.flatnonzero(np.abs(column) < _MAX_TIME)
     if len(rows) < 2:
         raise ClockError("it has too few times")
     times = column[rows]
     if (np.diff(times) < 0).any():
-        times[1:] += turn * np.cumsum(np.abs(np.diff(times) / turn + 1) < 0.01)
+        times[1:] += wrap * np.cumsum(np.abs(np.diff(times) / wrap + 1) < 0.01)
     if len(times) > 10:
-        sound = times == scipy.ndimage.median_filter(times, 3, mode="nearest")
+        valid = times == scipy.ndimage.median_filter(times, 3, mode="nearest")
         usual = 100 * np.quantile(np.abs(np.diff(times)), 0.99, method="lower") or math.inf
-        sound[[0, -1]] = 0 <= times[1] - times[0] <= usual, 0 <= times[-1] - times[-2] <= usual
-        rows, times = rows[sound], times[sound]
+        valid[[0, -1]] = 0 <= times[1] - times[0] <= usual, 0 <= times[-1] - times[-2] <= usual
+        rows, times = rows[valid], times[valid]
     if len(back := np.flatnonzero(np.diff(times) < 0)):
         raise ClockError(f"the times run backwards near row {rows[back[0]] + 1}")
     if len(times) < 2 or times[-1] - times[0] < 1e-9:
@@ -115,39 +120,39 @@ def _mended(column: FloatArray, turn: int) -> FloatArray:
     return np.asarray(times - times[0])
 
 
-def _usual_period(times: FloatArray) -> float:
+def _median_period(times: FloatArray) -> float:
     """Rounding, bursts and a few gaps leave this nearly right."""
     reach = max(len(times) // 20, 1)
     return float(np.median(times[reach:] - times[:-reach]) / reach) or float(times[-1] / (len(times) - 1))
 
 
-def _unit_of(period: float) -> int:
+def _likely_unit(period: float) -> int:
     return next((unit for unit in _UNITS if _LOWEST_GUESS_HZ <= unit / period < _HIGHEST_GUESS_HZ), 1)
 
 
-def _are_arrivals(steps: FloatArray, long: BoolArray, period: float, tick: float) -> bool:
-    """Whether the times tell when a computer got the lines, and not when a board took them: it waits and catches up."""
+def _are_arrival_times(steps: FloatArray, long: BoolArray, period: float, tick: float) -> bool:
+    """Whether these are the times at which a computer received the lines, which come in bursts, not sampling times."""
     if tick > 1.5 * period:
         return tick > _BURST_S or bool(long.mean() > 0.001)
     return bool(0 < np.count_nonzero(long) <= 2 * np.count_nonzero(steps < period / 2))
 
 
-def _even_timing(times: FloatArray, per_second: float | None) -> Timing | None:
-    """For a night's recording whose times are in order, without the copies that mending them takes."""
+def _even_timing(times: FloatArray, units_per_second: float | None) -> Timing | None:
+    """For a night's recording whose times are in order, without the copies that repairing them takes."""
     span = float(times[-1]) - float(times[0])
-    if not 0 < span < 1e20:
+    if not 0 < span < _MAX_TIME:
         return None
     period = span / (len(times) - 1)
-    unit = per_second or _unit_of(period)
+    unit = units_per_second or _likely_unit(period)
     for at in range(0, len(times), _LONG):
         part = times[at : at + _LONG]
-        if not np.abs(part - times[0] - period * np.arange(at, at + len(part))).max() < _MOST_WANDER_S * unit:
+        if not np.abs(part - times[0] - period * np.arange(at, at + len(part))).max() < _MAX_DEVIATION_S * unit:
             return None
-    return Timing(_roundest(unit / period, _MOST_WANDER_S * unit / span), per_second is None and unit > 1)
+    return Timing(_rounded_rate(unit / period, _MAX_DEVIATION_S * unit / span), units_per_second is None and unit > 1)
 
 
-def _lateness(times: FloatArray, period: float, tick: float) -> FloatArray:
-    """For each step, how much later the promptest line after it is than the promptest before."""
+def _delay_steps(times: FloatArray, period: float, tick: float) -> FloatArray:
+    """For each step, by how much the minimum delay of the lines after it exceeds that of the lines before it."""
     reach = min(max(round(max(_CATCH_UP_S, 2 * tick) / period), 1), len(times)) | 1
     late = times - period * np.arange(len(times))
     before = scipy.ndimage.minimum_filter1d(late, reach, mode="nearest", origin=reach // 2)
@@ -155,16 +160,8 @@ def _lateness(times: FloatArray, period: float, tick: float) -> FloatArray:
     return np.asarray(after[1:] - before[:-1])
 
 
-def _stays_late(times: FloatArray, tick: float) -> BoolArray:
-    return _lateness(times, _usual_period(times), tick) > max(2 * tick, 0.1)
-
-
-def _jumps(times: FloatArray, gaps: IntArray, rate: float, tick: float) -> FloatArray:
-    return _lateness(times, 1 / rate, tick)[gaps] + 1 / rate
-
-
-def _period(times: FloatArray, gaps: IntArray) -> float:
-    """The slope that fits best, with each stretch between gaps on a line of its own."""
+def _fitted_period(times: FloatArray, gaps: IntArray) -> float:
+    """The least-squares slope of the times, with each stretch between gaps on a line of its own."""
     starts = np.concatenate(([0], gaps + 1))
     lengths = np.diff(starts, append=len(times))
     centred = np.arange(len(times)) - np.repeat(starts + (lengths - 1) / 2, lengths)
@@ -174,12 +171,7 @@ def _period(times: FloatArray, gaps: IntArray) -> float:
     return period
 
 
-def _doubt_s(steps: FloatArray, tick: float) -> float:
-    """How far rounding and jitter may put a time off."""
-    return min(float(np.ptp(steps)), tick) + 1e-4 * tick
-
-
-def _roundest(rate: float, doubt: float) -> float:
+def _rounded_rate(rate: float, tolerance: float) -> float:
     """The roundest rate that differs from the measured one by less than this share."""
     rounded = (round(rate / step) * step for step in (1000, 100, 25, 5, 1))
-    return next((float(near) for near in rounded if abs(near / rate - 1) <= max(doubt, 1e-7)), rate)
+    return next((float(near) for near in rounded if abs(near / rate - 1) <= max(tolerance, 1e-7)), rate)

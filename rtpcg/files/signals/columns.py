@@ -13,7 +13,7 @@ from ...errors import InputError, RtpcgError
 from ..limits import MAX_SIGNAL_VALUES
 from ..names import is_sound
 
-MOST_COLUMNS = 1024
+MAX_COLUMNS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +38,13 @@ class Column:
 
 @dataclass(frozen=True)
 class Signals:
-    """`rates` has each rate that is stated, by its name. `with_blanks` puts NaN for the empty rows of a table."""
+    """A file's columns. `rates` has each stated rate, by name. `with_blanks` puts NaN for the empty rows of a table."""
 
     path: Path
     columns: Sequence[Column]
     rates: dict[str, float] = field(default_factory=dict)
     with_blanks: Callable[[Samples], Samples] = lambda values: values
-    rounded: bool = False  # its stated rate, so that times tell it better
+    rounded: bool = False  # the stated rate is rounded, so a column of times is more exact
     breaks: Sequence[float] = ()  # where the recording was stopped and started again, as shares of its length
 
     @property
@@ -52,7 +52,7 @@ class Signals:
         return [column.name for column in self.columns]
 
 
-def held(name: str, values: Samples, group: str = "", *, stamped: bool = False) -> Column:
+def loaded_column(name: str, values: Samples, group: str = "", *, stamped: bool = False) -> Column:
     """A column that is in memory, or mapped into it."""
     return Column(name, lambda: values, group, len(values), stamped=stamped)
 
@@ -64,8 +64,8 @@ def check_count(path: Path, values: float) -> None:
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
-    """Parsers raise every kind of error for a damaged file, Exception itself too."""
+def parser_errors_reported(path: Path) -> Iterator[None]:
+    """Raise InputError for any failure, since parsers raise every kind of error for a damaged file."""
     try:
         with np.errstate(all="ignore"):
             yield

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ...errors import InputError
 from ..tables.encoding import Text
 from ..tables.layout import is_filled
-from .header_rates import rates_in
+from .header_rates import find_rates
 
-_MOST_BLOCKS = 100_000
+_MAX_BLOCKS = 100_000
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _AROUND = ' \t,;|"'  # a cell, however a spreadsheet has saved it
 _LINE, _END = r"^\W{0,4}", rf"[{_AROUND}]*+\n"
@@ -22,16 +22,16 @@ class ExportError(InputError):
 
 
 class Export(NamedTuple):
-    """Patterns, in any letter case. The `names` are those of the table's last columns; "" is one to leave out."""
+    """A format, as patterns in any letter case. `names` gives those of the table's last columns; "" skips a column."""
 
     header: str  # matches up to the end of the first header
     rate: str  # the words that state it, with any group
     names: str | Callable[[str], list[str]]  # a group of cells, or a function of the header
-    later: str = "(?!)"  # a line of a later block's header
-    stops: bool = False  # between its blocks
+    later_header: str = "(?!)"  # a line of a later block's header
+    stops: bool = False  # the recording stops between its blocks
 
-    def stated(self, header: str) -> tuple[list[str], dict[str, float]]:
-        rates = rates_in(" ".join((found[0], *found.groups())) for found in re.finditer(self.rate, header, _FLAGS))
+    def names_and_rates(self, header: str) -> tuple[list[str], dict[str, float]]:
+        rates = find_rates(" ".join((found[0], *found.groups())) for found in re.finditer(self.rate, header, _FLAGS))
         if not isinstance(self.names, str):
             return self.names(header), rates
         line = re.sub("(?i)x_value", "time (s)", re.findall(self.names, header, _FLAGS)[0].strip(_AROUND))
@@ -63,14 +63,14 @@ _EXPORTS = {
         rf'{_LINE}interval=.*\n(?=(?:.*\n){{0,12}}?"?channeltitle=)(?:"?[a-z]+=.*\n|{_END})*+',
         rf"{_LINE}interval=.*",
         rf"{_LINE}channeltitle=(.*)",
-        later=r"\W?[a-z]+(=|\Z)",
+        later_header=r"\W?[a-z]+(=|\Z)",
         stops=True,
     ),
     "LabVIEW": Export(
         rf"\A(?s:.{{0,500}}?)labview measurement.*\n(?:(?!{_NUMBERS}).*\n)*?\W{{0,4}}x_value.*\n",
         rf"{_LINE}delta_x.*",
         rf"{_LINE}(x_value.*?)(?:\Wcomment)?{_END}",
-        later=r'"?(?!nan\b|inf\b)([^\W\d]|\*)',
+        later_header=r'"?(?!nan\b|inf\b)([^\W\d]|\*)',
     ),
     "OpenSignals": Export(
         r"\A(?s:.{0,500}?)opensignals text file(?s:.*?)endofheader.*\n", r"sampling rate\W+[\d.]+", _opensignals_names
@@ -100,13 +100,17 @@ def split_export(text: Text) -> tuple[Text, list[str], dict[str, float], list[fl
     export, first = next(known, (None, ""))
     if export is None:
         return None
-    stated, later, above = export.stated(first), re.compile(export.later, _FLAGS), first.count("\n")
+    stated, later_header, above = (
+        export.names_and_rates(first),
+        re.compile(export.later_header, _FLAGS),
+        first.count("\n"),
+    )
     body, header, rows, starts = bytearray(), "", 0, list[int]()
     for number, line in enumerate(text.lines(), 1):
-        if number > above and later.match(line):
+        if number > above and later_header.match(line):
             header += line
         elif number > above and is_filled(line):
-            if header and (len(starts) == _MOST_BLOCKS or export.stated(header) != stated):
+            if header and (len(starts) == _MAX_BLOCKS or export.names_and_rates(header) != stated):
                 raise ExportError(f"{text.path}, line {number}: its blocks differ, or are too many. Export one.")
             starts += [rows] * bool(header)
             header, rows = "", rows + 1

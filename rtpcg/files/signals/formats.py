@@ -4,11 +4,10 @@ import re
 from pathlib import Path
 
 from ...errors import InputError
-from ..limits import AUDIO_SUFFIXES, EDF_SUFFIXES, MAX_ARRAY_BYTES, MAX_TABLE_BYTES, TEXT_SUFFIXES
-from ..outputs import beginning_of
+from ..limits import AUDIO_SUFFIXES, EDF_SUFFIXES, MAX_TABLE_BYTES, TEXT_SUFFIXES
 from ..places import record_header
+from ..storage import read_bytes, read_errors_reported, read_head
 from ..tables.encoding import looks_like_text
-from ..tables.table import contents_of
 from .columns import Signals
 from .edf import edf_signals
 from .matlab import matlab_arrays
@@ -29,11 +28,11 @@ def array_signals(path: Path, head: bytes) -> Signals | None:
     if head[:8] in (b"0       ", b"\xffBIOSEMI") and (suffix in EDF_SUFFIXES or _EDF_START.match(head, 168)):
         return edf_signals(path, is_bdf=head[0] == 0xFF)
     if head.startswith(b"\x93NUMPY"):
-        return variable_signals(path, npy_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+        return variable_signals(path, npy_arrays)
     if head.startswith(b"PK") and b".npy" in head[:512]:
-        return variable_signals(path, npz_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+        return variable_signals(path, npz_arrays)
     if re.match(rb"MATLAB \d\.\d MAT-file", head) or (suffix == ".mat" and 0 in head[:128]):
-        return variable_signals(path, matlab_arrays(path, contents_of(path, MAX_ARRAY_BYTES)))
+        return variable_signals(path, matlab_arrays)
     if head.startswith(b"\x80") and suffix in (".npy", ".pkl", ".pickle"):
         raise InputError(f"{path} holds Python objects, which are never unpickled. Save an array with numpy.save.")
     return None
@@ -45,13 +44,11 @@ def is_text(path: Path, head: bytes) -> bool:
 
 
 def read_text(path: Path) -> Signals:
-    return text_signals(path, contents_of(path, MAX_TABLE_BYTES))
+    return text_signals(path, read_bytes(path, MAX_TABLE_BYTES))
 
 
 def open_signals(path: Path) -> Signals:
     """Any of these formats. A record may be named with or without its ending."""
-    try:
-        head = beginning_of(path, HEAD_BYTES) if path.is_file() else b""
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    with read_errors_reported(path):
+        head = read_head(path, HEAD_BYTES) if path.is_file() else b""
     return array_signals(path, head) or read_text(path)

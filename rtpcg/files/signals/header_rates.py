@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ..names import UNIT_OF_TIME, per_second
+from ..names import UNIT_OF_TIME, units_per_second
 from ..tables import number
 
 _NUMBER = r"(?P<number>\d{1,3}(?:[, ]\d{3})(?![\d,.e])|\d+(?:[.,]\d+(?!\.))?(?:e[-+]?\d+)?)"
@@ -21,19 +21,21 @@ _BARE = re.compile(rf"(?:^\W*|[(\[@] ?){_NUMBER} ?(?P<unit>k?hz)\W*$")
 _LONGEST_LINE = 4096
 
 
-def rates_in(lines: Iterable[str]) -> dict[str, float]:
+def find_rates(lines: Iterable[str]) -> dict[str, float]:
     """Such as `fs = 2000`, `Sampling Rate (Hz):= 2000.00`, `Interval= 0.5 ms` or `pcg (2 kHz)`."""
     rates = {}
     for line in lines:
         words = line[:_LONGEST_LINE].strip().casefold()
         for pattern in (_RATE, _PER_SECOND, _PERIOD, _PER_SAMPLE, _BARE):
             for found in pattern.finditer(words):
-                digits, unit = found["number"], found.groupdict().get("unit") or found.groupdict().get("before") or ""
-                is_period = pattern in (_PERIOD, _PER_SAMPLE)
-                in_thousands = not (unit == "khz" or is_period) and re.fullmatch(r"[1-9]\d*[, ]\d{3}", digits)
-                if (value := number(re.sub("[, ]", "", digits) if in_thousands else digits) or 0) > 0:
-                    rate = round(
-                        (per_second(unit) or 1) / value if is_period else value * (1000 if unit == "khz" else 1), 6
-                    )
+                if (rate := _matched_rate(found, is_period=pattern in (_PERIOD, _PER_SAMPLE))) is not None:
                     rates[f"{rate:g}"] = rate
     return rates
+
+
+def _matched_rate(found: re.Match[str], is_period: bool) -> float | None:
+    digits, unit = found["number"], found.groupdict().get("unit") or found.groupdict().get("before") or ""
+    in_thousands = not (unit == "khz" or is_period) and re.fullmatch(r"[1-9]\d*[, ]\d{3}", digits)
+    if (value := number(re.sub("[, ]", "", digits) if in_thousands else digits) or 0) <= 0:
+        return None
+    return round((units_per_second(unit) or 1) / value if is_period else value * (1000 if unit == "khz" else 1), 6)

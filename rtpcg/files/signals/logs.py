@@ -9,8 +9,8 @@ import numpy as np
 
 from ..tables import number
 from ..tables.encoding import Text
-from .columns import Signals, check_count, held
-from .header_rates import rates_in
+from .columns import Signals, check_count, loaded_column
+from .header_rates import find_rates
 
 _DATE = r"(?:(?:\d{1,4}[-/.]\d\d?[-/.]|\d\d?[- ][A-Za-z]{3,9}[- ])\d{1,4}[ T_]|\d{1,3} days? )?"
 _TIME = r"(?:(\d{1,3}):)?(\d\d?):(\d\d)(?:([.,:])(\d{1,9}))?(?: ?[AaPp][Mm]|Z|[-+]\d\d:\d\d)?"
@@ -22,7 +22,7 @@ _PROBE_LINES = 400
 _LONGEST_LINE = 1000
 
 
-def seconds_of(cell: str) -> float | None:
+def parse_time(cell: str) -> float | None:
     """The time of day, or the time elapsed, in a cell such as `2024-05-01 12:00:01.250` or `0:01.250`."""
     found = _STAMP.fullmatch(cell)
     return _seconds(found) if found else None
@@ -33,13 +33,13 @@ def _seconds(found: re.Match[str]) -> float:
     return 3600 * int(hours or 0) + 60 * int(minutes) + float(f"{seconds}.{fraction or 0}")
 
 
-def _parts(line: str) -> tuple[float, str]:
+def _split_stamp(line: str) -> tuple[float, str]:
     found = _STAMPED_LINE.match(line)
     return (_seconds(found), line[found.end() :].strip()) if found else (np.nan, line.strip())
 
 
 def _fields(words: str) -> tuple[tuple[str, ...], list[float]]:
-    """The labels and the values of a line. None of either for a message."""
+    """The labels and the values of a line. Both are empty for a message."""
     if words.isascii() and words.isdecimal():
         return ("",), [float(words)]
     labels, values, at = [], [], 0
@@ -54,7 +54,7 @@ def _fields(words: str) -> tuple[tuple[str, ...], list[float]]:
 
 def read_log(text: Text) -> Signals | None:
     """None for a plain table, whose lines have neither a monitor's time stamps nor labels."""
-    probe = [_parts(line) for line in islice(filter(str.strip, text.lines()), _PROBE_LINES)]
+    probe = [_split_stamp(line) for line in islice(filter(str.strip, text.lines()), _PROBE_LINES)]
     late = probe[len(probe) // 2 :]
     shapes = Counter(_fields(words)[0] for _, words in late)
     shape, count = shapes.most_common(1)[0] if late else ((), 0)
@@ -64,7 +64,7 @@ def read_log(text: Text) -> Signals | None:
     stored = array("d")
     titles: list[str] = []
     for line in text.lines():
-        time, words = _parts(line)
+        time, words = _split_stamp(line)
         labels, values = _fields(words)
         if labels == shape:
             stored.extend((time, *values))
@@ -77,5 +77,5 @@ def read_log(text: Text) -> Signals | None:
     times, *signals = np.frombuffer(stored).reshape(-1, 1 + len(shape)).T
     heading = re.split(r"\s*[,;\t]\s*", titles[-1]) if titles else []
     names = heading if not any(shape) and len(heading) == len(shape) > 1 else shape
-    columns = [held(name, values) for name, values in zip(names, signals, strict=True)]
-    return Signals(text.path, [held("time", times, stamped=True)] * stamped + columns, rates_in(titles))
+    columns = [loaded_column(name, values) for name, values in zip(names, signals, strict=True)]
+    return Signals(text.path, [loaded_column("time", times, stamped=True)] * stamped + columns, find_rates(titles))

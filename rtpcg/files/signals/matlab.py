@@ -1,6 +1,7 @@
 """The arrays of numbers and the text in a MATLAB file, of version 4 to 7, also those within structures and cells.
 
-SciPy's reader allocates whatever sizes a file claims, at any depth. Here every array is a view of bytes that are there.
+`scipy.io.loadmat` will not do: it allocates whatever sizes a file claims, so that 200 bytes can take 500 MB. Here every
+array is a view of bytes that are there.
 """
 
 import math
@@ -23,7 +24,7 @@ _OLD_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _ENCODINGS = {2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16"}
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0A00
-_DEEPEST, _MOST_ELEMENTS, _MOST_TEXT_BYTES = 8, 100_000, 2**14
+_MAX_DEPTH, _MAX_ELEMENTS, _MAX_TEXT_BYTES = 8, 100_000, 2**14
 
 
 def matlab_arrays(path: Path, contents: bytes) -> Arrays:
@@ -44,7 +45,7 @@ def _rows_of(text: str, rows: int) -> Samples:
 
 def _version_4(contents: memoryview) -> Arrays:
     order = "<" if struct.unpack_from("<I", contents)[0] < 1000 else ">"
-    for _ in range(_MOST_ELEMENTS):
+    for _ in range(_MAX_ELEMENTS):
         if not contents:
             return
         code, rows, columns, imaginary, name_size = struct.unpack_from(f"{order}5I", contents)
@@ -55,7 +56,7 @@ def _version_4(contents: memoryview) -> Arrays:
             raise ValueError(code)
         if not imaginary and not code % 10:
             yield _text(contents[20:start]), np.frombuffer(contents[start:end], kind).reshape(columns, rows).T
-        elif code % 10 == 1 and end - start < _MOST_TEXT_BYTES:
+        elif code % 10 == 1 and end - start < _MAX_TEXT_BYTES:
             codes = np.frombuffer(contents[start:end], kind).astype(np.uint8)
             yield _text(contents[20:start]), _rows_of(codes.tobytes().decode("latin-1"), rows)
         contents = contents[end:]
@@ -65,7 +66,7 @@ class _Version5:
     def __init__(self, path: Path, contents: bytes) -> None:
         self._path, self._body = path, memoryview(contents)[_HEADER:]
         self._order = {b"IM": "<", b"MI": ">"}[contents[_HEADER - 2 : _HEADER]]
-        self._elements_left = _MOST_ELEMENTS
+        self._elements_left = _MAX_ELEMENTS
 
     def arrays(self) -> Arrays:
         variables = list(self._elements(self._body))
@@ -99,7 +100,7 @@ class _Version5:
             data = data[8 + size + (-size % 8 if kind != _COMPRESSED else 0) :]
 
     def _matrix(self, data: memoryview, name: str | None, depth: int) -> Arrays:
-        if not data or depth > _DEEPEST:
+        if not data or depth > _MAX_DEPTH:
             return
         flags_part, *parts = self._elements(data)
         (flags,) = struct.unpack_from(f"{self._order}I", flags_part[1])
@@ -123,7 +124,7 @@ class _Version5:
         elif form != _CHAR:
             kind, values = parts[0]
             yield name, np.frombuffer(values, self._order + _TYPES[kind]).reshape(shape, order="F")
-        elif parts and parts[0][0] in _ENCODINGS and len(parts[0][1]) < _MOST_TEXT_BYTES:
+        elif parts and parts[0][0] in _ENCODINGS and len(parts[0][1]) < _MAX_TEXT_BYTES:
             encoding = _ENCODINGS[parts[0][0]].replace("16", "16-le" if self._order == "<" else "16-be")
             yield name, _rows_of(bytes(parts[0][1]).decode(encoding, "replace"), shape[0])
 

@@ -11,7 +11,7 @@ from numpy.lib import format as npy
 
 from ...errors import InputError
 from ..limits import MAX_ARRAY_BYTES
-from .columns import MOST_COLUMNS
+from .columns import MAX_COLUMNS
 from .variables import Arrays
 
 _LONGEST_HEADER = 2**14
@@ -37,7 +37,7 @@ def npy_arrays(path: Path, contents: bytes, name: str = "", alone: bool = True) 
 def npz_arrays(path: Path, contents: bytes) -> Arrays:
     archive = zipfile.ZipFile(io.BytesIO(contents))
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-    if len(members) > MOST_COLUMNS or sum(member.file_size for member in members) > MAX_ARRAY_BYTES:
+    if len(members) > MAX_COLUMNS or sum(member.file_size for member in members) > MAX_ARRAY_BYTES:
         raise InputError(f"{path} unpacks to more than {MAX_ARRAY_BYTES // 2**20} MB. Save the sound by itself.")
     for member in members:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without limit

@@ -14,16 +14,16 @@ from ...errors import InputError
 from ..tables import Table, number
 from ..tables.encoding import Text
 from ..tables.layout import MISSING
-from .clock import runs_forward
-from .columns import MOST_COLUMNS, Column, Signals, check_count, explained
+from .clock import is_increasing
+from .columns import MAX_COLUMNS, Column, Signals, check_count, parser_errors_reported
 from .exports import ExportError, split_export
-from .header_rates import rates_in
-from .logs import read_log, seconds_of
+from .header_rates import find_rates
+from .logs import parse_time, read_log
 
 _PROBE_ROWS = 200
 _LONG_ROW = 500  # a line with this many numbers is a signal, and not one sample of many
-_MOST_ROW_BYTES = 64 * 2**20
-_MOST_STRAY_ROWS, _LONGEST_SPACE = 10, 2  # so few empty rows are a matter of layout
+_MAX_ROW_BYTES = 64 * 2**20
+_MAX_STRAY_ROWS, _LONGEST_SPACE = 10, 2  # so few empty rows are a matter of layout
 _SIDES = ["left", "right"]
 _BIOSPPY_LABELS = re.compile(r"^labels:=\s*", re.IGNORECASE)
 
@@ -32,11 +32,11 @@ def text_signals(path: Path, contents: bytes) -> Signals:
     if 0 < contents.count(0, 0, 4096) < len(contents[:4096]) / 50:  # as a board sends while it starts
         contents = contents.replace(b"\0", b"")
     text = Text(path, contents)
-    with explained(path):
+    with parser_errors_reported(path):
         exported = split_export(text)
     if exported:
         return _export_signals(*exported)
-    text = _upright(text)
+    text = _rows_to_columns(text)
     return read_log(text) or _table_signals(Table(path, text))
 
 
@@ -47,30 +47,32 @@ def _table_signals(table: Table) -> Signals:
     if _are_labels(rows):
         raise InputError(f"{table.path} holds labels, from a start to an end. Name the recording that they belong to.")
     width = len(rows[0])
-    if width > MOST_COLUMNS:
+    if width > MAX_COLUMNS:
         raise InputError(f"{table.path} has {width} columns, which is no one recording. Save each in a file.")
     names = [_BIOSPPY_LABELS.sub("", name).strip("'") for name in table.header or ()]
     group = "sides" if [name.casefold() for name in names[-2:]] == _SIDES else ""
     columns = []
     for index, name in enumerate([*names, *[""] * width][:width]):
         cells = [row[index] for row in rows if row[index].lower() not in MISSING]
-        if 2 * sum(seconds_of(cell) is not None for cell in cells) > len(cells):
+        if 2 * sum(parse_time(cell) is not None for cell in cells) > len(cells):
             columns.append(Column(name, partial(_stamps, table, index), stamped=True))
         else:
             numeric = 2 * sum(number(cell) is not None for cell in cells) > len(cells) or (name and not cells)
             columns.append(Column(name, partial(_numbers, table, index), group, length=None if numeric else 0))
-    places = cache(partial(_lost_rows, table))
-    return Signals(table.path, columns, rates_in(table.titles), lambda values: _with_lost(table, values, *places()))
+    lost_rows = cache(partial(_lost_rows, table))
+    return Signals(
+        table.path, columns, find_rates(table.titles), lambda values: _with_lost(table, values, *lost_rows())
+    )
 
 
 def _export_signals(body: Text, names: list[str], rates: dict[str, float], breaks: list[float]) -> Signals:
-    """Comments may follow the numbers, and times or dates that the header does not name may precede them."""
+    """The columns that the header names. Unnamed times or dates may precede them, and comments may follow them."""
     table = Table(body.path, body)
     rows = (map(number, cells) for _, cells in islice(table.numbered_rows(), _PROBE_ROWS))
     probe = {n: own for n, own in enumerate(zip(*rows, strict=False)) if 2 * own.count(None) < len(own)}
     first = max(probe, default=-1) + 1 - len(names)
     unnamed = (np.array(probe[n], float) for n in probe if n < first)
-    if first < 0 or len(names) > MOST_COLUMNS or not all(map(runs_forward, unnamed)):
+    if first < 0 or len(names) > MAX_COLUMNS or not all(map(is_increasing, unnamed)):
         raise ExportError(f"{table.path} has other columns than its header names. Export it again.")
     columns = [Column(name, partial(_numbers, table, n)) for n, name in enumerate(names, first) if name and n in probe]
     return Signals(table.path, columns, rates, rounded=True, breaks=breaks)
@@ -84,28 +86,28 @@ def _are_labels(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _numbers(table: Table, index: int) -> FloatArray:
-    check_count(table.path, table.most_rows)
+    check_count(table.path, table.max_rows)
     return table.numbers(index)
 
 
 def _stamps(table: Table, index: int) -> FloatArray:
-    return np.fromiter((seconds_of(cells[index]) for _, cells in table.numbered_rows()), float)  # None becomes NaN
+    return np.fromiter((parse_time(cells[index]) for _, cells in table.numbered_rows()), float)  # None becomes NaN
 
 
 def _lost_rows(table: Table) -> tuple[Samples, Samples, int]:
     """Before which rows samples were lost, how many, and the number of rows.
 
-    A spreadsheet saves an empty cell of a single column as an empty line, which others put in for looks.
+    A spreadsheet saves an empty cell of a single column as an empty line, but empty lines may also be mere layout.
     """
     before, blank, quoted, rows = table.empty_rows()
     inner = (before > 0) & (before < rows)
     spacing = int(np.median(blank[inner])) if np.count_nonzero(inner) > rows / 2 else 0  # as in double-spaced text
     lost = np.maximum((blank + quoted - spacing) // (spacing + 1), quoted)
     short = inner & (quoted == 0) & (lost > 0) & (lost <= _LONGEST_SPACE)
-    if np.count_nonzero(short) <= _MOST_STRAY_ROWS or len(set(np.diff(before[short]))) == 1:
+    if np.count_nonzero(short) <= _MAX_STRAY_ROWS or len(set(np.diff(before[short]))) == 1:
         lost[short] = 0
-    lost[(before == 0) & (lost <= _MOST_STRAY_ROWS)] = quoted[(before == 0) & (lost <= _MOST_STRAY_ROWS)]
-    lost[before == rows] = quoted[before == rows]
+    margin = ((before == 0) & (lost <= _MAX_STRAY_ROWS)) | (before == rows)
+    lost[margin] = quoted[margin]
     return before, lost, rows
 
 
@@ -116,20 +118,20 @@ def _with_lost(table: Table, values: Samples, before: Samples, lost: Samples, ro
     return np.insert(values, np.repeat(before, lost).clip(max=len(values)), np.nan)
 
 
-def _upright(text: Text) -> Text:
-    """With a signal in each column, where it had one in each row, as MATLAB writes a row vector."""
+def _rows_to_columns(text: Text) -> Text:
+    """`text` transposed if it has a signal in each row, as MATLAB writes a row vector."""
     first = next((line for line in text.start.splitlines() if len(line) > 2 * _LONG_ROW), "")
     separator = next((mark for mark in "\t;, " if first.count(mark) > _LONG_ROW), None)
     if separator is None or any(number(cell) is None for cell in first.split(separator)[1:20] if cell.strip()):
         return text
-    if len(text.contents) > _MOST_ROW_BYTES:
+    if len(text.contents) > _MAX_ROW_BYTES:
         raise InputError(f"{text.path} has its samples in rows, and is too large for that. Save them in columns.")
     lines = [line.strip("[] \t\ufeff") for line in text.decoded().splitlines() if line.strip()]
     titles, rows = ([line for line in lines if (len(line) > _LONG_ROW) == long] for long in (False, True))
     if len(rows) > MAX_CHANNELS + 1:
         raise InputError(f"{text.path} has {len(rows)} long rows, which is no one recording. Save each in a file.")
     cell = re.compile(r"\S+" if separator == " " else rf"(?:^|(?<={separator}))[^{separator}]*")
-    turned = bytearray("".join(f"# {title}\n#\n" for title in titles).encode())
+    transposed = bytearray("".join(f"# {title}\n#\n" for title in titles).encode())
     for cells in zip_longest(*((found[0].strip() for found in cell.finditer(row)) for row in rows), fillvalue=""):
-        turned += "\t".join(cells).encode() + b"\t\n"
-    return Text(text.path, bytes(turned))
+        transposed += "\t".join(cells).encode() + b"\t\n"
+    return Text(text.path, bytes(transposed))

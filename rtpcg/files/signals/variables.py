@@ -1,7 +1,7 @@
 """Columns from the named variables of a MATLAB or NumPy file, also as Biopac's and LabChart's programs lay them out."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -9,57 +9,63 @@ import numpy as np
 
 from ...arrays import Samples
 from ...errors import InputError
-from ..names import is_rate, per_second
-from .columns import MOST_COLUMNS, Column, Signals, as_floats, check_count, explained, held
+from ..limits import MAX_ARRAY_BYTES
+from ..names import is_rate, units_per_second
+from ..storage import read_bytes
+from .columns import MAX_COLUMNS, Column, Signals, as_floats, check_count, loaded_column, parser_errors_reported
+
+_MAX_MATRIX_CHANNELS = 64
 
 Arrays = Iterator[tuple[str, Samples]]
 
 
-def variable_signals(path: Path, arrays: Arrays) -> Signals:
+def variable_signals(path: Path, parse: Callable[[Path, bytes], Arrays]) -> Signals:
     """A matrix is cut along its longer side. A number may be the rate, and rows of text the channels' names."""
     numbers, texts = list[tuple[str, Samples]](), dict[str, list[str]]()
-    with explained(path):
-        for name, array in arrays:
+    with parser_errors_reported(path):
+        for name, array in parse(path, read_bytes(path, MAX_ARRAY_BYTES)):
             if array.dtype.kind == "U":
                 texts.setdefault(re.sub(r"(_block1|\{\d+\})$", "", name), []).extend(array.tolist())
             else:
                 numbers.append((name, array))
         titles, named = texts.get("labels") or texts.get("titles") or [], dict(numbers)
         if {"data", "datastart", "dataend", "samplerate"} <= named.keys():
-            return _end_to_end(path, named, titles)
-    columns, rates, refusal = list[Column](), {}, f"{path} holds no row or column of numbers."
+            return _labchart_signals(path, named, titles)
+    columns, rates, reason_if_empty = list[Column](), {}, f"{path} holds no row or column of numbers."
     for name, array in ((name, array.squeeze()) for name, array in numbers):
         if array.size == 1 and is_rate(name):
             rates[name] = float(array.item())
         elif array.size == 1 and name == "isi" and array.item() > 0:  # the interval between samples
-            rates[name] = round((per_second("".join(texts.get("isi_units", ()))) or 0) / float(array.item()), 6)
-        elif array.ndim > 2 or (array.ndim == 2 and min(array.shape) > 64):
+            rates[name] = round((units_per_second("".join(texts.get("isi_units", ()))) or 0) / float(array.item()), 6)
+        elif array.ndim > 2 or (array.ndim == 2 and min(array.shape) > _MAX_MATRIX_CHANNELS):
             shape = " by ".join(map(str, array.shape))
-            refusal = f"{path} holds {shape} numbers, which is no one recording. Save each in a file of its own."
+            reason_if_empty = (
+                f"{path} holds {shape} numbers, which is no one recording. Save each in a file of its own."
+            )
         elif array.size > 1:
             columns += _columns_of(name, array, titles if name in ("data", "data_block1") else [])
-        if len(columns) > MOST_COLUMNS:
-            raise InputError(f"{path} holds over {MOST_COLUMNS} signals. Save each in a file of its own.")
+        if len(columns) > MAX_COLUMNS:
+            raise InputError(f"{path} holds over {MAX_COLUMNS} signals. Save each in a file of its own.")
     if not columns:
-        raise InputError(refusal)
+        raise InputError(reason_if_empty)
     return Signals(path, columns, rates)
 
 
 def _columns_of(name: str, array: Samples, titles: list[str]) -> list[Column]:
     rows = array[None] if array.ndim == 1 else array if array.shape[0] < array.shape[1] else array.T
     if len(titles) == len(rows):
-        return [held(title, row, name * (len(rows) == 1)) for title, row in zip(titles, rows, strict=True)]
+        return [loaded_column(title, row, name * (len(rows) == 1)) for title, row in zip(titles, rows, strict=True)]
     if array.ndim == 1:
-        return [held(name, array)]
-    return [held(f"{name}({n})" if name else "", row, name or "matrix") for n, row in enumerate(rows, 1)]
+        return [loaded_column(name, array)]
+    return [loaded_column(f"{name}({n})" if name else "", row, name or "matrix") for n, row in enumerate(rows, 1)]
 
 
-def _end_to_end(path: Path, named: dict[str, Samples], titles: list[str]) -> Signals:
-    """LabChart's: one vector, and for each channel and block its bounds from 1, which are -1 where it was off."""
+def _labchart_signals(path: Path, named: dict[str, Samples], titles: list[str]) -> Signals:
+    """LabChart stores one vector, and the bounds in it of each channel and block: from 1, or -1 where it was off."""
     starts, ends, rates = (as_floats(named[name]) for name in ("datastart", "dataend", "samplerate"))
     data, on = named["data"].ravel(), starts > 0
     counts = np.where(on, ends - starts + 1, 0)
-    if not (len(on) <= MOST_COLUMNS and max(ends.max(), np.abs(counts).sum()) <= len(data) and rates[on].min() > 0):
+    if not (len(on) <= MAX_COLUMNS and max(ends.max(), np.abs(counts).sum()) <= len(data) and rates[on].min() > 0):
         raise ValueError("its bounds do not fit its data")
     seconds = np.where(on, counts / rates, 0).max(axis=0)  # of each block
     gains, offsets = named.get("scaleunits", 1) * on, named.get("scaleoffset", 0) * on  # of the 16-bit export

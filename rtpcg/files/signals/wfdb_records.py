@@ -10,33 +10,33 @@ import numpy as np
 from ...arrays import FloatArray
 from ...errors import InputError, MissingExtraError
 from ..limits import AUDIO_SUFFIXES
-from .columns import MOST_COLUMNS, Column, Signals, check_count, explained
+from .columns import MAX_COLUMNS, Column, Signals, check_count, parser_errors_reported
 
-_MOST_HEADER_BYTES, _LONGEST_LINE = 2**20, 500
+_MAX_HEADER_BYTES, _LONGEST_LINE = 2**20, 500
 _BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, "212": 1.5, "310": 4 / 3, "311": 4 / 3}
 _BYTES |= dict.fromkeys(("508", "516", "524"), 0.01)  # FLAC, at the least
 _DIFFERENCES = "8"  # can only be read from the start
 _ABSENT, _NULL = "~", "0"  # a segment that is left out; the format of a signal that has no samples
-_MOST_ABSENT = 10  # times what is there
+_MAX_ABSENT = 10  # times what is there
 _BLOCK_VALUES = 2**21
 
 
 def record_signals(header: Path) -> Signals:
     if not header.with_suffix(".hea").exists():
         raise InputError(f"{header} is a WFDB header, whose ending must be in lower case. Rename it to end in .hea.")
-    with explained(header):
+    with parser_errors_reported(header):
         record = _read_header(header)
         parts = [record]
         if hasattr(record, "seg_name"):
             parts = [_read_header(header.with_name(f"{name}.hea")) for name in set(record.seg_name) - {_ABSENT}]
-            held = sum(_frames(header, part) for part in parts if part.sig_len != 0)  # 0 only lists the signals
+            held = sum(_frame_count(header, part) for part in parts if part.sig_len != 0)  # 0 only lists the signals
             frames = record.sig_len or sum(record.seg_len)
-            if max(frames, sum(record.seg_len)) > _MOST_ABSENT * held:
+            if max(frames, sum(record.seg_len)) > _MAX_ABSENT * held:
                 raise ValueError(f"it claims {frames:,} samples, and its parts hold {held:,}")
             first = next(name for name in record.seg_name if name != _ABSENT)
             described = _read_header(header.with_name(f"{first}.hea"))
         else:
-            frames, described = _frames(header, record), record
+            frames, described = _frame_count(header, record), record
         widest = max(sum(part.samps_per_frame) for part in parts)
         in_blocks = record.sig_len and not any(_DIFFERENCES in part.fmt for part in parts)
         step = max(_BLOCK_VALUES // widest, 1) if in_blocks else max(frames, 1)
@@ -58,7 +58,7 @@ def _library() -> Any:
     return wfdb
 
 
-def _name(header: Path) -> str:
+def _record_name(header: Path) -> str:
     return str(header.absolute().with_suffix(""))  # an absolute path is never taken for a URL
 
 
@@ -70,19 +70,19 @@ def _size(path: Path) -> int:
 
 
 def _read_header(header: Path) -> Any:
-    if _size(header) > _MOST_HEADER_BYTES:
+    if _size(header) > _MAX_HEADER_BYTES:
         raise ValueError("its header is over 1 MB")
     if any(len(line) > _LONGEST_LINE and not line.startswith(b"#") for line in header.read_bytes().splitlines()):
         raise ValueError("its header has a line that is too long")
-    record = _library().rdheader(_name(header))
-    if not 0 < record.n_sig <= MOST_COLUMNS:
+    record = _library().rdheader(_record_name(header))
+    if not 0 < record.n_sig <= MAX_COLUMNS:
         raise ValueError(f"it has {record.n_sig} signals")
     if not hasattr(record, "seg_name") and (record.n_sig != len(record.fmt or ()) or 0 in record.samps_per_frame):
         raise ValueError("its header does not describe each signal")
     return record
 
 
-def _frames(header: Path, record: Any) -> int:
+def _frame_count(header: Path, record: Any) -> int:
     """The length of a record of one segment, if its files hold that much. One of 0 is not stated."""
     per_frame: Counter[str] = Counter()
     for file, each in zip(record.file_name, record.samps_per_frame, strict=True):
@@ -99,14 +99,14 @@ def _frames(header: Path, record: Any) -> int:
 
 
 def _load(header: Path, record: Any, channel: int, frames: int, step: int, per_frame: int) -> FloatArray:
-    """rdrecord takes a length of 0 at its word, and cannot measure a record that begins with a null signal."""
-    with explained(header):
+    """One signal. Without a stated length it is decoded directly: rdrecord fails on a length of 0 or a null signal."""
+    with parser_errors_reported(header):
         if record.sig_len:
             values = np.empty(frames * per_frame)
             for start in range(0, frames, step):
                 # Smoothing would average away the sound in a signal that has several samples to a frame.
                 end = min(start + step, frames)
-                part = _library().rdrecord(_name(header), start, end, [channel], smooth_frames=False)
+                part = _library().rdrecord(_record_name(header), start, end, [channel], smooth_frames=False)
                 values[start * per_frame : end * per_frame] = part.e_p_signal[0]
             return values
         if hasattr(record, "seg_name"):

@@ -12,7 +12,7 @@ import soundfile
 
 from ...arrays import FloatArray
 from ...dsp.interpolation import REACH, values_at
-from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels, check_ecg_channel
+from ...dsp.limits import MAX_MAGNITUDE, MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels, check_ecg_channel
 from ...errors import InputError, log_warning
 from ...text import clock
 from ..limits import MAX_HOURS
@@ -20,13 +20,14 @@ from ..names import leads_among
 from ..places import record_header
 from ..reading import AS_STATED, Reading, UnstatedError
 from ..sidecar import read_sidecar
+from ..storage import read_errors_reported
 from .formats import open_reader
 from .readers import Reader
 
-_ABSURD = 1e12  # beyond floats that are scaled like 32-bit integers; treated like NaN
-_PROBES, _PROBE_VALUES = 128, 2**13  # the scale of floats is judged on this much, spread over the file
+_PROBES, _PROBE_VALUES = 128, 2**13  # the scale of floats is estimated from this much, spread over the file
 _HEADROOM = 2.0  # lossy decoders and filters overshoot full scale, by less than this
-_MOST_DRIFT_S = 0.001  # by the end of a file, from rounding its rate
+_MAX_DRIFT_S = 0.001  # by the end of a file, from rounding its rate
+_OUTLIER_SHARE = 0.001
 _INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)
 
 
@@ -46,8 +47,8 @@ class AudioFile:
         self._reader = reader = _open(path, reading)
         try:
             rate = _usable_rate(reading.sample_rate or reader.sample_rate, reading)
-            self._chosen = _channels_named(None if reader.names else reading.column, reader.channels)
-            self.sample_rate, self.channels = round(rate), len(self._chosen)
+            self._selected = _channels_named(None if reader.names else reading.column, reader.channels)
+            self.sample_rate, self.channels = round(rate), len(self._selected)
             self.names, self.likely_coding = reader.names or ("",) * self.channels, reader.likely_coding
             check_channels(self.channels)
             check_ecg_channel(reading.ecg_channel, self.channels)
@@ -59,10 +60,10 @@ class AudioFile:
             raise
         self.ecg_channel = self._stated_ecg() if reading.ecg_channel is None else reading.ecg_channel
         # The pipeline needs a whole rate. Another is resampled to it, so that no time drifts.
-        drifts = abs(reader.length / rate - reader.length / self.sample_rate) > _MOST_DRIFT_S
+        drifts = abs(reader.length / rate - reader.length / self.sample_rate) > _MAX_DRIFT_S
         self._step = rate / self.sample_rate if drifts else 1
         self.length = math.floor(reader.length / self._step)
-        self._full_scale, self._warned = self._scale() if reader.holds_floats else 1.0, False
+        self._full_scale, self._warned = self._find_full_scale() if reader.holds_floats else 1.0, False
         self.seek(0)
 
     def read(self, count: int) -> FloatArray:
@@ -78,7 +79,7 @@ class AudioFile:
         if len(samples) < count:
             raise self._damaged()
         self._position += count
-        return self._mend(samples) if self._reader.holds_floats else samples
+        return self._repaired(samples) if self._reader.holds_floats else samples
 
     def gaps(self) -> list[float]:
         """The times at which samples were lost, by the sidecar, or at which the recording was stopped."""
@@ -110,7 +111,7 @@ class AudioFile:
             first, last = max(int(places[0]) - REACH, 0), min(int(places[-1]) + REACH + 1, self._reader.length)
             samples = self._reader.read(first, last - first)
             samples = values_at(samples, places - first) if len(samples) == last - first else samples[:0]
-        return samples if self._chosen == range(self._reader.channels) else samples.take(self._chosen, axis=1)
+        return samples if self._selected == range(self._reader.channels) else samples.take(self._selected, axis=1)
 
     def _stated_ecg(self) -> int | None:
         sidecar = read_sidecar(self.path) if self.channels > 1 else None
@@ -118,23 +119,23 @@ class AudioFile:
         leads = [stored] if type(stored) is int and 0 <= stored < self.channels else leads_among(self.names)
         return leads[0] if leads and self.channels > 1 else None
 
-    def _scale(self) -> float:
+    def _find_full_scale(self) -> float:
         """What to divide floats by. Some programs store them scaled like integers, or in units of their own."""
         count = _PROBE_VALUES // self.channels
         starts = range(0, self.length, max(count, self.length // _PROBES))
         sizes = np.abs(np.concatenate([[], *(self._read(at, min(count, self.length - at)).ravel() for at in starts)]))
-        sizes = sizes[(sizes > 0) & (sizes < _ABSURD)]
-        # A few wild samples must not turn down the whole recording.
-        if np.count_nonzero(sizes > _HEADROOM) <= len(sizes) / 1000:
+        sizes = sizes[(sizes > 0) & (sizes < MAX_MAGNITUDE)]
+        # A few outliers must not turn down the whole recording.
+        if np.count_nonzero(sizes > _HEADROOM) <= _OUTLIER_SHARE * len(sizes):
             return 1.0
-        peak = float(sizes[sizes <= 100 * np.quantile(sizes, 0.999)].max())
+        peak = float(sizes[sizes <= 100 * np.quantile(sizes, 1 - _OUTLIER_SHARE)].max())
         if peak > 2**7 or np.array_equal(sizes, sizes.round()):
             return next((scale for scale in _INTEGER_SCALES if peak <= scale), _HEADROOM * peak)
         return 2.0 ** math.ceil(math.log2(_HEADROOM * peak))
 
-    def _mend(self, samples: FloatArray) -> FloatArray:
+    def _repaired(self, samples: FloatArray) -> FloatArray:
         """Bring floats to full scale, and hold the last good sample through NaN: a zero would click."""
-        good = np.abs(samples) < _ABSURD
+        good = np.abs(samples) < MAX_MAGNITUDE
         if not good.all():
             if not self._warned:
                 log_warning(f"{self.path} has samples that are missing or not numbers; they are bridged.")
@@ -151,23 +152,21 @@ class AudioFile:
 
 
 def _open(path: Path, reading: Reading) -> Reader:
-    try:
-        path = record_header(path) or path
-        mode = path.stat().st_mode
-        if stat.S_ISDIR(mode):
-            next(path.iterdir(), None)  # one that may not be listed is reported as that
-            raise InputError("This is a folder. Name a recording in it.")
-        if not stat.S_ISREG(mode):
-            raise InputError("This is a pipe or a device. Save the sound as a file first.")
-        return open_reader(path, reading)
-    except (FileNotFoundError, NotADirectoryError) as error:
-        raise InputError(f"There is no file {path}. Check the name.") from error
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    except InputError as error:
-        if not re.search(rf"(^| ){re.escape(str(path))}[ ,:.]", str(error)):
-            error.args = (f"{path}: {error}",)
-        raise
+    with read_errors_reported(path := record_header(path) or path):
+        try:
+            mode = path.stat().st_mode
+            if stat.S_ISDIR(mode):
+                next(path.iterdir(), None)  # one that may not be listed is reported as that
+                raise InputError("This is a folder. Name a recording in it.")
+            if not stat.S_ISREG(mode):
+                raise InputError("This is a pipe or a device. Save the sound as a file first.")
+            return open_reader(path, reading)
+        except (FileNotFoundError, NotADirectoryError) as error:
+            raise InputError(f"There is no file {path}. Check the name.") from error
+        except InputError as error:
+            if not re.search(rf"(^| ){re.escape(str(path))}[ ,:.]", str(error)):
+                error.args = (f"{path}: {error}",)
+            raise
 
 
 def _usable_rate(rate: float, reading: Reading) -> float:

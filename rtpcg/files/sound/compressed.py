@@ -1,4 +1,4 @@
-"""Decodes lossy and damaged files once, into a nameless temporary file.
+"""Decodes lossy and damaged files once, into an anonymous temporary file.
 
 Their headers often give a wrong length, and their decoders do not seek to the sample.
 """
@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,7 +20,7 @@ from .headers import Layout, find_layout
 from .readers import LibraryReader, PlainReader
 
 _BLOCK = 2**16
-_FFMPEG_PATIENCE_S = 600
+_FFMPEG_TIMEOUT_S = 600
 # Playlists are left out, as they make ffmpeg open other files.
 _FFMPEG_FORMATS = "mov,aac,amr,asf,matroska,mp3,ogg,flac,wav,aiff,caf"
 _ID3V1_SIZE = 128
@@ -31,16 +31,12 @@ _MP3_SIZE_RATIO = 40  # of the largest frame to the smallest
 def _scratch(path: Path) -> Iterator[IO[bytes]]:
     """A temporary file, which stays open unless there is an error."""
     try:
-        scratch = tempfile.TemporaryFile()  # noqa: SIM115
-        try:
-            yield scratch
-        except BaseException:
-            scratch.close()
-            raise
+        with ExitStack() as on_error:
+            yield on_error.enter_context(tempfile.TemporaryFile())
+            on_error.pop_all()
     except OSError as error:
-        raise StorageError(
-            f"Cannot decode {path} in the temporary folder: {error.strerror}. Free some space, or convert it to WAV."
-        ) from error
+        advice = "Free some space, or convert it to WAV."
+        raise StorageError(f"Cannot decode {path} in the temporary folder: {error.strerror}. {advice}") from error
 
 
 def _check_size(size: int) -> None:
@@ -51,14 +47,13 @@ def _check_size(size: int) -> None:
 def decode_with_library(path: Path, reader: LibraryReader) -> PlainReader:
     """All that `reader` can decode from its start. It is closed."""
     with closing(reader), _scratch(path) as scratch:
-        while len(block := reader.salvage(_BLOCK)):
+        while len(block := reader.read_until_damage(_BLOCK)):
             scratch.write(block.astype("<f4", copy=False).tobytes())
             _check_size(scratch.tell())
             if len(block) < _BLOCK:
                 break
-        return PlainReader(
-            scratch, Layout(reader.sample_rate, reader.channels, Coding("f", 4), 0, scratch.tell(), None)
-        )
+        layout = Layout(reader.sample_rate, reader.channels, Coding("f", 4), 0, scratch.tell(), None)
+        return PlainReader(scratch, layout)
 
 
 def states_its_length(mp3: Path) -> bool:
@@ -69,11 +64,11 @@ def states_its_length(mp3: Path) -> bool:
     return b"Xing" in first_frame or b"Info" in first_frame
 
 
-class OverstatedFile(io.FileIO):
-    """An MP3 file that claims to be far longer than it is.
+class PaddedMp3File(io.FileIO):
+    """An MP3 file that reports a far greater size than it has.
 
     Where an MP3 does not state its length, libsndfile guesses it from the first frame and the size of the file,
-    and stops there: with a variable bit rate, that can be halfway. Misled like this, it reads to the true end.
+    and stops there: with a variable bit rate, that can be halfway. Given this size, it reads to the true end.
     """
 
     def __init__(self, path: Path, start: int = 0, size: int = 0) -> None:
@@ -115,9 +110,9 @@ def decode_with_ffmpeg(path: Path, kind: str) -> PlainReader:
     ]
     with _scratch(path) as scratch:
         try:
-            done = subprocess.run(command, stdout=scratch, stderr=subprocess.PIPE, timeout=_FFMPEG_PATIENCE_S)
+            done = subprocess.run(command, stdout=scratch, stderr=subprocess.PIPE, timeout=_FFMPEG_TIMEOUT_S)
         except subprocess.TimeoutExpired as error:
-            raise InputError(f"ffmpeg did not finish it in {_FFMPEG_PATIENCE_S} s. Convert it to WAV.") from error
+            raise InputError(f"ffmpeg did not finish it in {_FFMPEG_TIMEOUT_S} s. Convert it to WAV.") from error
         _check_size(scratch.seek(0, os.SEEK_END))
         layout = find_layout(scratch)
         if done.returncode or layout is None or not layout.size:

@@ -13,7 +13,7 @@ from ..coding import Coding
 from ..limits import RAW_SUFFIXES
 from ..reading import RAW_FORMATS, Reading, UnstatedError
 from ..signals.formats import HEAD_BYTES, array_signals, is_text, read_text
-from .compressed import OverstatedFile, decode_with_ffmpeg, decode_with_library, states_its_length
+from .compressed import PaddedMp3File, decode_with_ffmpeg, decode_with_library, states_its_length
 from .from_columns import ColumnReader
 from .headers import Layout, find_layout, find_parts, mp3_in_wav
 from .miscoding import likely_coding
@@ -53,31 +53,31 @@ def open_reader(path: Path, reading: Reading) -> Reader:
         kind = next((name for at, mark, name in _SIGNATURES if head.startswith(mark, at)), None)
         layout = find_layout(file)
         named_raw = path.suffix.lower() in RAW_SUFFIXES
-        bare = kind is None or (kind == "AAC" and named_raw)  # two bytes may be a sample
-        if layout is None and bare:
+        headerless = kind is None or (kind == "AAC" and named_raw)  # two bytes may be a sample
+        if layout is None and headerless:
             if is_text(path, head) and not (reading.raw and named_raw):
                 return ColumnReader(read_text(path), reading)
-            layout = _bare_layout(path, reading)
+            layout = _raw_layout(path, reading)
         if layout:
             reader = _open_uncompressed(path, file, layout, reading)
             closer.pop_all()
             return reader
         frames = mp3_in_wav(file) if kind == "WAV" else None
     try:
-        if bare and named_raw and head.startswith(b"\xff"):  # which libsndfile takes for the start of an MP3
+        if headerless and named_raw and head.startswith(b"\xff"):  # which libsndfile takes for the start of an MP3
             raise soundfile.SoundFileError
         return _open_mp3_in_wav(path, *frames) if frames else _open_with_library(path)
     except (soundfile.SoundFileError, TypeError) as error:
         if kind is None and path.suffix.lower() == ".mp3" and head:  # an MP3 may begin anywhere in a frame
             kind = "MP3"
-        if bare and head and (named_raw or not any(head[:_SHORTEST_HEADER])):
+        if headerless and head and (named_raw or not any(head[:_SHORTEST_HEADER])):
             raise UnstatedError(_NO_HEADER, "raw", RAW_FORMATS) from error
         if kind is None or len(head) < _SHORTEST_HEADER:
-            raise InputError(_why_not_audio(head, kind)) from error
+            raise InputError(_rejection_reason(head, kind)) from error
     return decode_with_ffmpeg(path, kind)
 
 
-def _bare_layout(path: Path, reading: Reading) -> Layout | None:
+def _raw_layout(path: Path, reading: Reading) -> Layout | None:
     if reading.raw is None:
         return None
     if reading.sample_rate is None:
@@ -98,16 +98,16 @@ def _open_uncompressed(path: Path, file: IO[bytes], first: Layout, reading: Read
         log_warning(f"{path} is {len(parts)} WAV files, joined end to end. They are read as one.")
     elif stated.claimed_size is not None:
         rate = reading.sample_rate or stated.sample_rate
-        _compare_length(path, reader.length, stated.claimed_size // stated.frame_size, rate)
+        _warn_of_length(path, reader.length, stated.claimed_size // stated.frame_size, rate)
     return reader
 
 
 def _open_mp3_in_wav(path: Path, start: int, size: int) -> Reader:
     """libsndfile's length for these is a guess, so only the size of the file can tell that it was cut."""
-    with OverstatedFile(path, start, size) as file:
+    with PaddedMp3File(path, start, size) as file:
         decoded = decode_with_library(path, LibraryReader(file))
     if (held := path.stat().st_size - start) < size:
-        _compare_length(path, decoded.length, decoded.length * size // max(held, 1), decoded.sample_rate)
+        _warn_of_length(path, decoded.length, decoded.length * size // max(held, 1), decoded.sample_rate)
     return decoded
 
 
@@ -122,7 +122,7 @@ def _open_with_library(path: Path) -> Reader:
                 return reader
             decoded = decode_with_library(path, LibraryReader(path))  # afresh, as a failed seek spoils the decoder
         elif reader.format == "MP3" and not states_its_length(path):
-            with OverstatedFile(path) as file:
+            with PaddedMp3File(path) as file:
                 return decode_with_library(path, LibraryReader(file))
         else:
             decoded = decode_with_library(path, reader)
@@ -130,7 +130,7 @@ def _open_with_library(path: Path) -> Reader:
         decoded.close()
         raise soundfile.SoundFileError("nothing was decoded")
     if decoded.length < reader.length < _UNKNOWN_LENGTH:
-        _compare_length(path, decoded.length, reader.length, decoded.sample_rate)
+        _warn_of_length(path, decoded.length, reader.length, decoded.sample_rate)
     return decoded
 
 
@@ -142,14 +142,14 @@ def _is_whole(reader: LibraryReader) -> bool:
         return False
 
 
-def _compare_length(path: Path, held: int, claimed: int, rate: float) -> None:
+def _warn_of_length(path: Path, held: int, claimed: int, rate: float) -> None:
     if claimed != held and MIN_SAMPLE_RATE <= rate <= MAX_SAMPLE_RATE:
         cause = "is cut short or damaged" if claimed > held else "was not finished by its recorder"
         used = f"The {held / rate:.1f} s that it holds are used."
         log_warning(f"{path} {cause}: its header says {claimed / rate:.1f} s. {used}")
 
 
-def _why_not_audio(head: bytes, kind: str | None) -> str:
+def _rejection_reason(head: bytes, kind: str | None) -> str:
     if not head:
         return "The file is empty. Copy or record it again."
     if kind:

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...arrays import FloatArray, Samples
 from ..reading import Reading
-from ..signals.choosing import sampled, sound_columns
+from ..signals.choosing import read_columns, sound_columns
 from ..signals.columns import Signals, as_floats
 from .readers import Reader
 
 _PROBE = 2**18
 _CONVERTER_BITS = (8, 10, 12, 14, 16, 18, 24, 32)
-_FAINT = 2.0**-10  # a swing below this is in a unit of its own, and no quiet recording
-_CUT_LINE = 10  # times the largest step nearby
+_MIN_SWING = 2.0**-10  # a swing below this is in a unit of its own, not a quiet recording
+_CUT_LINE = 10  # a first step of this many times the largest nearby comes from a line that was cut
 
 
 class ColumnReader(Reader):
@@ -21,24 +21,24 @@ class ColumnReader(Reader):
 
     def __init__(self, signals: Signals, reading: Reading) -> None:
         chosen = sound_columns(signals, reading)
-        self._columns, self.sample_rate, _ = sampled(signals, chosen, reading.sample_rate)
+        self._columns, self.sample_rate, _ = read_columns(signals, chosen, reading.sample_rate)
         self.names, self.breaks = tuple(signals.names[n] for n in chosen), signals.breaks
         self.channels, self.length = len(chosen), min(map(len, self._columns))
         for column in self._columns:
-            _mend_ends(column)
-        self._centres, self._fulls = np.array([_scale_of(column) for column in self._columns]).T
+            _repair_ends(column)
+        self._centres, self._full_scales = np.array([_centre_and_scale(column) for column in self._columns]).T
 
     def read(self, start: int, count: int) -> FloatArray:
         block = np.column_stack([as_floats(column[: self.length][start : start + count]) for column in self._columns])
         with np.errstate(all="ignore"):
-            return np.asarray((block - self._centres) / self._fulls)
+            return np.asarray((block - self._centres) / self._full_scales)
 
     def close(self) -> None:
         self._columns = [np.empty(0)] * self.channels
 
 
-def _mend_ends(column: Samples) -> None:
-    """A capture of text begins and ends within a line, and 12 for 512 would ring like a beat."""
+def _repair_ends(column: Samples) -> None:
+    """Replace a first or last value that was cut, as in a serial capture: 12 for 512 would ring like a beat."""
     if column.flags.writeable and len(column) > 100:
         for end in (column, column[::-1]):
             with np.errstate(all="ignore"):
@@ -47,14 +47,14 @@ def _mend_ends(column: Samples) -> None:
                     end[0] = end[1]
 
 
-def _scale_of(column: Samples) -> tuple[float, float]:
+def _centre_and_scale(column: Samples) -> tuple[float, float]:
     """The centre and full scale. Whole numbers get those of the smallest converter that fits, to show clipping."""
     values = as_floats(column[:: len(column) // _PROBE + 1])
     values = values[np.abs(values) < 1e100]
     if not len(values):
         return 0, 1
     low, high = np.quantile(values, (0.001, 0.999))
-    if low < high:  # a few wild values must not turn down the whole recording
+    if low < high:  # a few outliers must not turn down the whole recording
         values = values[(values >= low - 10 * (high - low)) & (values <= high + 10 * (high - low))]
     low, high = float(values.min()), float(values.max())
     if high > 1 and np.mean(values == values.round()) > 0.99:
@@ -63,7 +63,7 @@ def _scale_of(column: Samples) -> tuple[float, float]:
                 return half * (low >= 0), half
     if low == high:
         return low, 1
-    if low >= -1 and high <= 1 and high - low > _FAINT:
+    if low >= -1 and high <= 1 and high - low > _MIN_SWING:
         return 0, 1
     centre = float(np.median(values))
     return centre, 2.0 ** math.ceil(math.log2(2 * max(high - centre, centre - low)))

@@ -18,7 +18,7 @@ from ...errors import InputError
 from ...text import clock
 from ..coding import Coding
 
-_MOST_CHUNKS = 1000
+_MAX_CHUNKS = 1000
 _UNKNOWN_SIZE = 2**32 - 1  # written by programs that stream, and by RF64
 _TRAILING_JUNK = 512  # fewer bytes than this after the declared end are not taken for sound
 _TAGS = (b"LIST", b"id3 ", b"ID3", b"TAG", b"APET", b"cue ", b"bext", b"iXML", b"JUNK")
@@ -30,8 +30,8 @@ _WIDTHS = {"i": (1, 2, 3, 4), "u": (1,), "f": (4, 8), "alaw": (1,), "ulaw": (1,)
 _HEADER = re.compile(rb"RIFF....WAVE(?:fmt |JUNK|LIST|bext)", re.DOTALL)
 _HEADER_BYTES = 16
 _BLOCK = 2**20
-_FIRST_PART_BYTES = 2**24  # the next header is sought this far, where the first does not tell its length
-_MOST_PARTS = 100_000
+_FIRST_PART_BYTES = 2**24  # the next header is sought this far, where the first does not state its length
+_MAX_PARTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,9 @@ def find_parts(file: IO[bytes], first: Layout) -> list[Layout]:
         sought = first.offset, first.offset + _FIRST_PART_BYTES
     if next(_headers(file, *sought), None) is None:
         return [first]
-    starts = [0, *islice(_headers(file, first.offset, end), _MOST_PARTS), end]
-    if len(starts) > _MOST_PARTS + 1:
-        raise InputError(f"It is over {_MOST_PARTS:,} WAV files, joined end to end. Split it.")
+    starts = [0, *islice(_headers(file, first.offset, end), _MAX_PARTS), end]
+    if len(starts) > _MAX_PARTS + 1:
+        raise InputError(f"It is over {_MAX_PARTS:,} WAV files, joined end to end. Split it.")
     parts: list[Layout] = []
     for start, stop in pairwise(starts):
         part = find_layout(file, start, stop)
@@ -93,9 +93,8 @@ def find_parts(file: IO[bytes], first: Layout) -> list[Layout]:
             break
         if part is None or (part.sample_rate, part.channels) != (first.sample_rate, first.channels):
             time = sum(p.size for p in parts) / max(first.frame_size * first.sample_rate, 1)
-            raise InputError(
-                f"It is WAV files joined end to end, whose format changes at {clock(time)}. Split it there."
-            )
+            change = f"whose format changes at {clock(time)}"
+            raise InputError(f"It is WAV files joined end to end, {change}. Split it there.")
         parts.append(part)
     return parts or [first]
 
@@ -127,7 +126,7 @@ def _read(file: IO[bytes], at: int, count: int) -> bytes:
 def _chunks(file: IO[bytes], order: str, start: int = 0) -> Iterator[tuple[bytes, int, int]]:
     """The name, offset and claimed size of each chunk. Raises struct.error at the end of the file."""
     at = start + 12
-    for _ in range(_MOST_CHUNKS):
+    for _ in range(_MAX_CHUNKS):
         name, size = struct.unpack(f"{order}4sI", _read(file, at, 8))
         yield name, at + 8, size
         at += 8 + size + size % 2
@@ -163,20 +162,18 @@ def _aiff_layout(file: IO[bytes], end: int, compressed: bool) -> Layout | None:
         elif name == b"SSND":
             channels, _, bits, exponent, mantissa = struct.unpack_from(">HIHHQ", common)
             rate = round(math.ldexp(mantissa, exponent - 16383 - 63))  # an 80-bit float
-            coding = common[18:22] if compressed else b"NONE"
-            kind = _AIFF_KINDS.get(coding) or _AIFF_KINDS.get(coding.lower(), "")
+            tag = common[18:22] if compressed else b"NONE"
+            kind = _AIFF_KINDS.get(tag) or _AIFF_KINDS.get(tag.lower(), "")
             width = 1 if kind.endswith("law") else math.ceil(bits / 8)
             (skipped,) = struct.unpack(">I4x", _read(file, at, 8))
             start, claimed = min(at + 8 + skipped, end), max(size - 8 - skipped, 0)
-            order = "<" if coding == b"sowt" else ">"
-            return Layout(
-                rate, channels, Coding(kind, width, order), start, _true_size(file, start, claimed, end, ">"), claimed
-            )
+            coding = Coding(kind, width, "<" if tag == b"sowt" else ">")
+            return Layout(rate, channels, coding, start, _true_size(file, start, claimed, end, ">"), claimed)
     return None
 
 
 def _true_size(file: IO[bytes], start: int, claimed: int | None, end: int, order: str) -> int:
-    """The claimed size if tags or padding follow it; otherwise the rest of the file."""
+    """The size of the samples: the claimed size if tags or padding follow it; otherwise the rest of the file."""
     if claimed is None or start + claimed >= end:
         return end - start
     rest = end - start - claimed

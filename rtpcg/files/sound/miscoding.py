@@ -1,6 +1,6 @@
 """Finds the coding to suggest for samples that are unusable as their header states them. It overrides nothing.
 
-Sound moves little from one sample to the next. Read with the wrong sign, byte order or width, it leaps.
+Sound changes little from one sample to the next. Read with the wrong sign, byte order or width, it jumps.
 """
 
 from dataclasses import replace
@@ -12,15 +12,16 @@ from ...arrays import FloatArray
 from ..coding import Coding
 from .headers import Layout
 
-_PROBES, _PROBE_FRAMES, _FEWEST_FRAMES = 8, 1536, 3072
-_SMOOTH = 0.3  # a step over a sample's size. White noise has 1.41, and a heart at 2 kHz up to this
-_FEWEST_LEVELS = 8
-_FAR_SMALLER = 1 / 3
+_PROBES, _PROBE_FRAMES, _MIN_FRAMES = 8, 1536, 3072
+_SMOOTH = 0.3  # roughness: the mean step over the mean deviation. White noise has 1.41, and a heart at 2 kHz up to this
+_MIN_LEVELS = 8
+_FAR_SMALLER = 1 / 3  # another coding must shrink the steps to this share
+_INNER_LEVEL, _RAIL_LEVEL = 0.25, 0.75
 
 
 def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
-    """One of RAW_FORMATS that gives sound, where `layout` gives it in no channel."""
-    if (coding := layout.coding).kind.endswith("law") or layout.size < _FEWEST_FRAMES * layout.frame_size:
+    """One of RAW_FORMATS that gives sound, if `layout` gives noise in every channel."""
+    if (coding := layout.coding).kind.endswith("law") or layout.size < _MIN_FRAMES * layout.frame_size:
         return None
 
     def read_as(other: Coding, later: int = 0) -> FloatArray:
@@ -39,17 +40,19 @@ def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
     rough = as_stated == np.inf if coding.kind == "f" else as_stated > _SMOOTH  # any floats pass for integers
     if rough and _roughness(read_as(best)).max() < min(_FAR_SMALLER * as_stated, 1):
         # Every second or third sample of a high tone is smooth too, but alike from any start.
-        shifted = _steps(read_as(best, coding.width)).sum() / _steps(read_as(best)).sum()
+        shifted = _mean_step(read_as(best, coding.width)).sum() / _mean_step(read_as(best)).sum()
         return best.name if best.width == coding.width or not 0.5 < shifted < 2 else None
-    # With the wrong sign, each crossing of zero leaps from rail to rail. Clipped sound lies on the rails themselves.
+    # With the wrong sign, each crossing of zero jumps from rail to rail. Clipped sound lies on the rails themselves.
     inner = np.abs(stated[(stated > stated.min()) & (stated < stated.max())])
-    near_rails = np.count_nonzero(inner > 0.75) > 2 * np.count_nonzero(inner < 0.25)
+    near_rails = np.count_nonzero(inner > _RAIL_LEVEL) > 2 * np.count_nonzero(inner < _INNER_LEVEL)
     others = [replace(coding, kind="u" if coding.kind == "i" else "i")] * bool(coding.kind != "f" and near_rails)
     others += [Coding("ulaw", 1)] * bool(coding.width == 1 and 0.2 < np.mean(stated < 0) < 0.8 and as_stated < 1)
-    return next((one.name for one in others if (_steps(read_as(one)) < _FAR_SMALLER * _steps(stated)).all()), None)
+    return next(
+        (one.name for one in others if (_mean_step(read_as(one)) < _FAR_SMALLER * _mean_step(stated)).all()), None
+    )
 
 
-def _steps(samples: FloatArray) -> FloatArray:
+def _mean_step(samples: FloatArray) -> FloatArray:
     return np.asarray(np.abs(np.diff(samples, axis=1)).mean(axis=(0, 1)))
 
 
@@ -57,7 +60,7 @@ def _roughness(samples: FloatArray) -> FloatArray:
     """For each channel that is not silent. Integers that are read as floats are NaN, huge or denormal."""
     samples = samples[..., (samples != samples[0, 0]).any(axis=(0, 1))]
     sizes = np.abs(samples[samples != 0])
-    if len(np.unique(sizes)) < _FEWEST_LEVELS or not (sizes.max() < 1e12 and np.quantile(sizes, 0.01) > 1e-12):
+    if len(np.unique(sizes)) < _MIN_LEVELS or not (sizes.max() < 1e12 and np.quantile(sizes, 0.01) > 1e-12):
         return np.array([np.inf])
     swings = np.abs(samples - samples.mean(axis=1, keepdims=True)).mean(axis=(0, 1))
-    return np.asarray(_steps(samples) / (swings + 1e-30))
+    return np.asarray(_mean_step(samples) / (swings + 1e-30))

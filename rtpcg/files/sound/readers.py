@@ -1,4 +1,4 @@
-"""Ways to the samples of a file. Each knows its exact length, and reads from any sample."""
+"""Readers of a file's samples. Each knows its exact length, and reads from any sample."""
 
 import io
 import os
@@ -67,12 +67,12 @@ class LibraryReader(Reader):
     def __init__(self, source: Path | io.RawIOBase) -> None:
         # Given a name, libsndfile goes by its ending, and trips over a "._" file beside it.
         with ExitStack() as closer:
-            nameless: Any = source
+            handle: Any = source
             if isinstance(source, Path):
-                nameless = os.open(source, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+                handle = os.open(source, os.O_RDONLY | getattr(os, "O_BINARY", 0))
                 if os.name == "nt":  # there it cannot use Python's descriptors
-                    nameless = closer.enter_context(os.fdopen(nameless, "rb"))
-            self._file = closer.enter_context(_Sequential(nameless))
+                    handle = closer.enter_context(os.fdopen(handle, "rb"))
+            self._file = closer.enter_context(_Sequential(handle))
             self._closer = closer.pop_all()
         self.sample_rate, self.channels, self.length = self._file.samplerate, self._file.channels, self._file.frames
         self.format: str = self._file.format
@@ -86,7 +86,7 @@ class LibraryReader(Reader):
         self._position = start + len(samples)
         return samples
 
-    def salvage(self, count: int) -> FloatArray:
+    def read_until_damage(self, count: int) -> FloatArray:
         """The next samples in float32, as far as they are decoded before any damage."""
         samples = np.full((count, self.channels), np.nan, np.float32)
         try:

@@ -1,6 +1,6 @@
 """Reads text tables as people and spreadsheets save them.
 
-The encoding, the separator, the decimal mark and the rows above the data are told from the file itself.
+The encoding, the separator, the decimal mark and the rows above the data are inferred from the file itself.
 Where they cannot be, the error names the line and the value.
 """
 

@@ -1,4 +1,4 @@
-"""Tells how a text file is encoded, and gives its lines."""
+"""Detects how a text file is encoded, and gives its lines."""
 
 import codecs
 import io
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError, log_warning
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -17,11 +17,11 @@ _LONGEST_LINE = 2**20
 
 
 class Text:
-    """`start` is its beginning, decoded."""
+    """A text file's bytes, with their encoding. `start` is its beginning, decoded."""
 
     def __init__(self, path: Path, contents: bytes) -> None:
         self.path, self.contents = path, contents
-        self._encoding = _encoding_of(path, contents)
+        self._encoding = _find_encoding(path, contents)
         self.start = contents[: 2**15].decode(self._encoding, "replace")
 
     def decoded(self) -> str:
@@ -38,14 +38,14 @@ class Text:
 
 
 def looks_like_text(head: bytes) -> bool:
-    """Whether a file that begins like this is words and numbers. Quiet 8-bit samples may be letters, but no more."""
+    """Whether a file that begins like this is text. Quiet 8-bit samples may be printable, but lack digits and lines."""
     text = head.decode(_wide_encoding(head) or "utf-8", "replace")
     plain = sum(char in "\t\r\n" or " " <= char <= "~" for char in text)
     return plain > 0.9 * len(text) and any(map(str.isdigit, text)) and any(mark in text for mark in "\r\n,")
 
 
 def _wide_encoding(contents: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if contents.startswith(mark):
             return encoding
     head = contents[:4096]
@@ -55,7 +55,7 @@ def _wide_encoding(contents: bytes) -> str | None:
     return None
 
 
-def _encoding_of(path: Path, contents: bytes) -> str:
+def _find_encoding(path: Path, contents: bytes) -> str:
     if wide := _wide_encoding(contents):
         return wide
     if b"\0" in contents[:4096]:

@@ -1,4 +1,4 @@
-"""Tells a table's separator, its numbers and its header from the text."""
+"""Infers a table's separator, decimal mark and header from its text."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ from ...errors import InputError
 _ONE_COLUMN, _SPACES = "", " "
 MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _UNITS = ("s", "ms", "seconds", "mv", "uv", "µv", "a.u.", "-")
-_MARKS = ("", ";", "%", "//")  # of a comment, whose "#" is gone
+_COMMENT_MARKS = ("", ";", "%", "//")  # of a comment, whose "#" is gone
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
@@ -24,14 +24,14 @@ IsHeader = Callable[[list[str]], bool]
 
 def number(cell: str) -> float | None:
     """The value of a cell, with a decimal point or a decimal comma. None if it is no number."""
-    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", _joined(cell)).replace("−", "-")
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", _without_thousands_spaces(cell)).replace("−", "-")
     try:
         return None if "_" in plain else float(plain.replace(",", "."))
     except ValueError:
         return None
 
 
-def _joined(text: str) -> str:
+def _without_thousands_spaces(text: str) -> str:
     """Without the no-break spaces that some languages put between thousands."""
     return text if text.isascii() else _THOUSANDS_SPACE.sub("", text)
 
@@ -41,36 +41,41 @@ def is_filled(line: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
-    cells = _joined(line).split() if separator == _SPACES else line.split(separator) if separator else [line]
+    cells = (
+        _without_thousands_spaces(line).split()
+        if separator == _SPACES
+        else line.split(separator)
+        if separator
+        else [line]
+    )
     if '"' not in line:
         return cells
     trimmed = (cell.strip() for cell in cells)
     return [cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell for cell in trimmed]
 
 
-def separator_of(path: Path, lines: Sequence[str]) -> str:
-    # Titles come first, so the later lines tell best. What is quoted holds no separator.
-    late = [re.sub(r'"[^"]*"', "0", _joined(line)) for line in lines[len(lines) // 2 :]]
+def find_separator(path: Path, lines: Sequence[str]) -> str:
+    # Titles come first, so the later lines are the best evidence. What is quoted holds no separator.
+    late = [re.sub(r'"[^"]*"', "0", _without_thousands_spaces(line)) for line in lines[len(lines) // 2 :]]
 
-    def usual(found: Iterable[bool]) -> bool:
+    def mostly(found: Iterable[bool]) -> bool:
         return 2 * sum(found) > len(late)
 
     for separator in "\t;|":
-        if usual(separator in line for line in late):
+        if mostly(separator in line for line in late):
             return separator
-    if usual(len(words := line.split()) > 1 and None not in map(number, words[:2]) for line in late) and not usual(
-        ", " in line or " ," in line for line in late
-    ):
+    numbers_apart = mostly(len(words := line.split()) > 1 and None not in map(number, words[:2]) for line in late)
+    if numbers_apart and not mostly(", " in line or " ," in line for line in late):
         return _SPACES
     if not any("," in line for line in late):
         return _ONE_COLUMN
-    if all(_COMMA_DECIMAL.fullmatch(_joined(line.strip())) for line in lines[-len(late) :]):
-        return _comma_or_one_column(path, [_joined(line.strip()) for line in lines])
+    if all(_COMMA_DECIMAL.fullmatch(_without_thousands_spaces(line.strip())) for line in lines[-len(late) :]):
+        return _comma_or_one_column(path, [_without_thousands_spaces(line.strip()) for line in lines])
     return ","
 
 
 def _comma_or_one_column(path: Path, lines: Sequence[str]) -> str:
-    """Tells whether "12,5" is one number or two."""
+    """The separator of lines such as "12,5", which may be one number or two."""
     values = [line for line in lines if _COMMA_DECIMAL.fullmatch(line)]
     above = lines[: lines.index(values[0])]
     if any(re.search(r",0\d|^[-−]0,|[eE]", value) for value in values):
@@ -87,7 +92,7 @@ def _comma_or_one_column(path: Path, lines: Sequence[str]) -> str:
     raise InputError(f'{path}: "{values[0][:40]}" may be one number or two. Add a first row that names each column.')
 
 
-def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> tuple[list[str] | None, int, bool]:
+def find_header(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> tuple[list[str] | None, int, bool]:
     """The header, how many rows lie above the data, and whether any column holds numbers."""
     late = rows[len(rows) // 2 :]
     if not late:
@@ -101,9 +106,8 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
         if not filled:
             timed = any(c < len(row) and _TIME_OF_DAY.fullmatch(row[c]) for c in stamped)
             return timed or (len(row) >= width and not set(row) <= {"-", ""})
-        return 2 * sum(_has_number(row, c) or bool(re.fullmatch(SPREADSHEET_ERROR, row[c])) for c in filled) > len(
-            filled
-        )
+        values = sum(_has_number(row, c) or bool(re.fullmatch(SPREADSHEET_ERROR, row[c])) for c in filled)
+        return 2 * values > len(filled)
 
     if known := is_header and next((n + 1 for n, row in enumerate(rows) if is_header(row)), None):
         above, header = known, list(rows[known - 1]) or None
@@ -121,12 +125,12 @@ def layout_of(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> t
     return ([header[0].lstrip("# "), *header[1:]] if header else None), above, bool(numeric)
 
 
-def fitted(header: list[str] | None, width: int, separator: str) -> list[str] | None:
-    """Spaces and tabs that part the columns may also part a name from a comment's mark, and from its unit."""
+def aligned_header(header: list[str] | None, width: int, separator: str) -> list[str] | None:
+    """`header` with one name a column, where spaces or tabs also split off a comment mark or a name's unit."""
     if header is None or separator not in (_SPACES, "\t") or len(header) <= width:
         return header
     names: list[str] = []
-    for word in header[header[0] in _MARKS :]:
+    for word in header[header[0] in _COMMENT_MARKS :]:
         if names and word.startswith(("(", "[")):
             names[-1] += f" {word}"
         elif word.casefold() != "labels:=":  # BioSPPy's

@@ -15,11 +15,22 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...errors import InputError
 from ..limits import MAX_TABLE_BYTES
+from ..storage import read_bytes
 from .encoding import Text
-from .layout import MISSING, SPREADSHEET_ERROR, IsHeader, fitted, is_filled, layout_of, number, separator_of, split
+from .layout import (
+    MISSING,
+    SPREADSHEET_ERROR,
+    IsHeader,
+    aligned_header,
+    find_header,
+    find_separator,
+    is_filled,
+    number,
+    split,
+)
 
-_SAMPLE_ROWS = 200  # the layout is told from this many
-_MOST_COLUMNS = 2**14  # as in a spreadsheet
+_SAMPLE_ROWS = 200  # the layout is inferred from this many
+_MAX_COLUMNS = 2**14  # as in a spreadsheet
 _COMMENT = re.compile(rf"(?!(#N/A|{SPREADSHEET_ERROR})$)#")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
 
@@ -32,13 +43,12 @@ class Table:
     def __init__(self, path: Path, contents: bytes | Text, is_header: IsHeader | None = None) -> None:
         self.path = path
         self._text = contents if isinstance(contents, Text) else Text(path, contents)
-        self._separator = separator_of(path, list(islice(filter(is_filled, self._text.lines()), _SAMPLE_ROWS)))
+        self._separator = find_separator(path, list(islice(filter(is_filled, self._text.lines()), _SAMPLE_ROWS)))
         sample = list(islice(self._all_rows(), _SAMPLE_ROWS))
-        header, above, self._numeric = layout_of([cells for _, cells in sample], is_header)
-        self._above = above
-        self._lines_above = sample[above - 1][0] if above else 0
-        width = max((len(cells) for _, cells in sample[above:]), default=len(header or ()))
-        self.header = fitted(header, width, self._separator)
+        header, self._rows_above, self._numeric = find_header([cells for _, cells in sample], is_header)
+        self._lines_above = sample[self._rows_above - 1][0] if self._rows_above else 0
+        width = max((len(cells) for _, cells in sample[self._rows_above :]), default=len(header or ()))
+        self.header = aligned_header(header, width, self._separator)
         self._width = max(width, len(self.header or ()))
 
     @property
@@ -47,7 +57,7 @@ class Table:
         return list(islice(filter(is_filled, islice(self._text.lines(), self._lines_above)), _SAMPLE_ROWS))
 
     @property
-    def most_rows(self) -> int:
+    def max_rows(self) -> int:
         return 1 + max(map(self._text.contents.count, (b"\n", b"\r")))
 
     @cached_property
@@ -57,7 +67,7 @@ class Table:
 
     def numbered_rows(self) -> Iterator[Row]:
         """Each row with the number of its line, one at a time."""
-        for line, cells in islice(self._all_rows(), self._above, None):
+        for line, cells in islice(self._all_rows(), self._rows_above, None):
             if not (self._numeric and _COMMENT.match(cells[0])):
                 yield line, cells + [""] * (self._width - len(cells))
 
@@ -71,7 +81,7 @@ class Table:
         if (plain := self._plain_numbers(index % (self._width or 1))) is not None and not _may_be_thousands(plain):
             return plain
         values = array("d")
-        marks: dict[str, tuple[int, str]] = {}  # where each was first met
+        marks: dict[str, tuple[int, str]] = {}  # the first line and cell with each decimal mark
         surely_decimal = hundreds = False
         for line, cells in self.numbered_rows():
             cell = cells[index]
@@ -88,21 +98,15 @@ class Table:
             values.append(value)
         if len(marks) > 1 or (marks and hundreds and not surely_decimal):
             line, cell = marks[mark := min(marks)]
-            raise self.error(
-                line,
-                f'the {mark} in "{cell[:40]}" may mark decimals or thousands. '
-                "Save the column with one decimal mark, and no thousands separators.",
-            )
+            advice = "Save the column with one decimal mark, and no thousands separators."
+            raise self.error(line, f'the {mark} in "{cell[:40]}" may mark decimals or thousands. {advice}')
         return np.array(values)
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {message}")
 
     def empty_rows(self) -> tuple[IntArray, IntArray, IntArray, int]:
-        """For each run of empty lines: the row that it lies before, and how many are blank and how many read `""`.
-
-        Last comes the number of rows.
-        """
+        """For each run of empty lines: the next row, its blank lines, its lines of `""`. Then the number of rows."""
         runs, rows = array("q"), 0
         for line in islice(self._text.lines(), self._lines_above, None):
             if is_filled(line):
@@ -138,8 +142,8 @@ class Table:
             for line, cells in rows:
                 if line > last + 1 and cells[-1].endswith("\n") and cells[-1].count("\n") == line - last:
                     raise self.error(last + 1, "a quotation mark is never closed. Close it, or remove it.")
-                if len(cells) > _MOST_COLUMNS:
-                    raise self.error(line, f"it has over {_MOST_COLUMNS:,} columns. Save one record a line.")
+                if len(cells) > _MAX_COLUMNS:
+                    raise self.error(line, f"it has over {_MAX_COLUMNS:,} columns. Save one record a line.")
                 last, trimmed = line, [cell.strip() for cell in cells]
                 while trimmed and not trimmed[-1]:
                     trimmed.pop()
@@ -150,23 +154,12 @@ class Table:
 
 
 def _may_be_thousands(values: FloatArray) -> bool:
-    """As where 987 is followed by 1.012."""
+    """Whether the points may separate thousands, as where 987 is followed by 1.012."""
     sizes = np.abs(values[: 2**16])
-    large, broken = sizes >= 100, sizes > np.floor(sizes)
-    return bool(large.any() and broken.any() and not (large & broken).any())
+    large, fractional = sizes >= 100, sizes > np.floor(sizes)
+    return bool(large.any() and fractional.any() and not (large & fractional).any())
 
 
 def read_table(path: Path, *, max_bytes: int = MAX_TABLE_BYTES, is_header: IsHeader | None = None) -> Table:
     """The first row for which `is_header` holds is the header. Raises InputError for what is no table, or too large."""
-    return Table(path, contents_of(path, max_bytes), is_header)
-
-
-def contents_of(path: Path, max_bytes: int) -> bytes:
-    try:
-        if path.stat().st_size > max_bytes:
-            raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB. Split it into parts.")
-        if not path.is_file():
-            raise InputError(f"{path} is not a file. Name a text table, such as CSV.")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    return Table(path, read_bytes(path, max_bytes), is_header)

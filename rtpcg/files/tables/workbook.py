@@ -10,7 +10,7 @@ from ...errors import InputError
 from .layout import IsHeader
 from .table import Table
 
-_MOST_ROWS, _MOST_COLUMNS = 50_000, 64
+_MAX_ROWS, _MAX_COLUMNS = 50_000, 64
 
 
 def read_workbook(path: Path, *, max_bytes: int, is_header: IsHeader | None = None) -> list[Table]:
@@ -22,13 +22,13 @@ def read_workbook(path: Path, *, max_bytes: int, is_header: IsHeader | None = No
             too_large = sum(part.file_size for part in archive.infolist()) > max_bytes
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):  # about styles that it does not know
             sheets = [] if too_large else openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-            found = [list(s.iter_rows(1, _MOST_ROWS + 1, 1, _MOST_COLUMNS, values_only=True)) for s in sheets]
+            found = [list(s.iter_rows(1, _MAX_ROWS + 1, 1, _MAX_COLUMNS, values_only=True)) for s in sheets]
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{path} is damaged, or has a password. Save it again, or as CSV.") from error
-    if too_large or any(any(row) for rows in found for row in rows[_MOST_ROWS:]):
-        raise InputError(f"{path} is over {max_bytes // 2**20} MB unpacked, or over {_MOST_ROWS:,} rows. Split it.")
+    if too_large or any(any(row) for rows in found for row in rows[_MAX_ROWS:]):
+        raise InputError(f"{path} is over {max_bytes // 2**20} MB unpacked, or over {_MAX_ROWS:,} rows. Split it.")
     tables = []
     for rows in found:
         cells = (["" if cell is None else " ".join(str(cell).split()) for cell in row] for row in rows)

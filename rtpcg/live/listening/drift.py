@@ -11,7 +11,7 @@ _LOOK_S = 0.25
 _MEMORY_S = 3.0
 _SETTLING_S = 5.0  # after a start or a dropout, even a small excess is cut and not eased away
 _CORRECTION_PER_S = 0.5  # of speed, for each second of error: 2 ms makes 1,000 parts in a million
-_MOST_CORRECTION = 0.005  # 9 cents, which is not heard in a heart; a board's clock can be 0.3% off
+_MAX_CORRECTION = 0.005  # 9 cents, which is not heard in a heart; a board's clock can be 0.3% off
 _FADE_S = 0.004
 
 
@@ -96,7 +96,7 @@ class DriftBuffer:
         excess = min(self._lows) - self._margin
         cut = min(int(excess), self._low) if excess > self._margin * (0.5 if self._settling > 0 else 1) else 0
         correction = _CORRECTION_PER_S * (excess - cut) / self._rate
-        self._step = 1 + min(max(correction, -_MOST_CORRECTION), _MOST_CORRECTION)
+        self._step = 1 + min(max(correction, -_MAX_CORRECTION), _MAX_CORRECTION)
         # What is remembered moves with the steering, or one bad moment would be corrected again and again.
         change = cut + (self._step - 1) * self._looked
         self._lows = deque((low - change for low in self._lows), self._lows.maxlen)

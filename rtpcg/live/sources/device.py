@@ -26,7 +26,7 @@ WATCHDOG_S = 1.5
 RETRY_S = 1.0
 FIRST_SOUND_S = 4.0  # a device may take longer to wake than to go on
 _CALLBACK_S = 0.01
-_LEAST_LOSS_S, _CONFIRM_LOSS_S = 0.015, 0.25
+_MIN_LOSS_S, _CONFIRM_LOSS_S = 0.015, 0.25
 _OTHER_RATES = (48_000, 44_100, 32_000, 22_050, 16_000, 11_025, 8_000, 4_000, 96_000)
 _WRONG_FORMAT = (-9998, -9997, -9994)  # paInvalidChannelCount, paInvalidSampleRate, paSampleFormatNotSupported
 _TOP_24_BITS = np.int32(-256)  # what a recording keeps, so that its replay is given the very same numbers
@@ -62,7 +62,7 @@ class DeviceSource(Source):
             self._ways = self._ways_of(self._device)
             self.sample_rate = self._open(None)
         self._side = LiveSide(self.sample_rate)
-        self._clock = LossWatch(self.sample_rate, _LEAST_LOSS_S, _CONFIRM_LOSS_S)
+        self._clock = LossWatch(self.sample_rate, _MIN_LOSS_S, _CONFIRM_LOSS_S)
 
     def start(self) -> None:
         while True:

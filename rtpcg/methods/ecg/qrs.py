@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..signals import as_signal, butterworth, check_duration, is_silent, to_unit_peak
 
 LOWEST_ECG_RATE, HIGHEST_ECG_RATE = 50, 50_000
-_FEWEST_JUDGED = 3
+_MIN_JUDGED = 3
 _REACH_S = 0.07  # from the middle of a complex to its R peak
 
 
@@ -46,7 +46,7 @@ def hamilton_tompkins(ecg: ArrayLike, fs: float) -> IntArray:
     """
     signal = checked_ecg(ecg, fs)
     waves = [] if is_silent(signal) else review_lead(signal, round(fs))
-    believed = [wave.time for wave in waves if wave.quality != "none" or len(waves) < _FEWEST_JUDGED]
+    believed = [wave.time for wave in waves if wave.quality != "none" or len(waves) < _MIN_JUDGED]
     beats, reach = np.round(np.array(believed) * round(fs)).astype(int), round(_REACH_S * fs)
     if not len(beats):
         return np.zeros(0, int)

@@ -29,7 +29,7 @@ _LIKE_USUAL = 0.85  # the correlation of a sound complex with the usual one
 _NEIGHBOURS = 60  # beats that share a usual complex
 _PREMATURE = 0.2
 _LONGEST_INTERVAL_S = 3.0
-_LEAST_COVERED = 0.7
+_MIN_COVERED = 0.7
 _SHORTEST_WINDOW_S = 20
 _SEGMENT_S = 32
 _RANGE_HZ = (0.09, 1.02)  # 6 to 60 a minute
@@ -111,7 +111,7 @@ def _wave(beat_times: FloatArray, values: FloatArray, times: FloatArray) -> Floa
 def _spectrum(wave: FloatArray, highest_hz: float) -> tuple[FloatArray, FloatArray] | None:
     """The frequencies that breathing can have, and each one's share of the power."""
     known = np.isfinite(wave)
-    if known.mean() < _LEAST_COVERED or np.nanstd(wave) < 3e-4 * np.nanmean(wave):
+    if known.mean() < _MIN_COVERED or np.nanstd(wave) < 3e-4 * np.nanmean(wave):
         return None
     filled = np.interp(np.arange(len(wave)), np.flatnonzero(known), wave[known])
     length = min(_SEGMENT_S * WAVE_RATE, len(wave))
@@ -186,7 +186,7 @@ def ecg_respiration(ecg: ArrayLike, fs: float, *, method: str | None = None, win
         inside = slice(*np.searchsorted(ends, (start, end)))
         spans = intervals[inside][intervals[inside] <= _LONGEST_INTERVAL_S]
         heart_rate = rate = None
-        if spans.sum() >= _LEAST_COVERED * (end - start) and beats.usual[1:][inside].mean() >= 0.5:
+        if spans.sum() >= _MIN_COVERED * (end - start) and beats.usual[1:][inside].mean() >= 0.5:
             heart_rate = round(60 / float(spans.mean()), 1)
         if heart_rate and end - start >= _SHORTEST_WINDOW_S:
             part = slice(round(start * WAVE_RATE), round(end * WAVE_RATE))

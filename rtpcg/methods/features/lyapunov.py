@@ -11,7 +11,7 @@ from ...errors import InputError
 from ..signals import as_signal, check_positive
 
 DELAY_S, DIMENSION, STEPS = 0.005, 3, 5
-_MOST_SAMPLES = 50_000  # the search for neighbours is quadratic
+_MAX_SAMPLES = 50_000  # the search for neighbours is quadratic
 
 
 @allocating_kernel
@@ -63,8 +63,8 @@ def lyapunov_exponent(
     """
     samples = as_signal(signal)
     check_positive(fs=fs, delay_s=delay_s, dimension=dimension, steps=steps)
-    if len(samples) > _MOST_SAMPLES:
-        raise InputError(f"Give at most {_MOST_SAMPLES} samples, such as one heart sound, not {len(samples)}.")
+    if len(samples) > _MAX_SAMPLES:
+        raise InputError(f"Give at most {_MAX_SAMPLES} samples, such as one heart sound, not {len(samples)}.")
     rate = divergence_rate(np.ascontiguousarray(samples), max(round(delay_s * fs), 1), int(dimension), int(steps))
     if math.isnan(rate):
         raise InputError("The signal is too short or too flat to have a Lyapunov exponent.")

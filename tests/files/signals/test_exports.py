@@ -124,7 +124,7 @@ def test_blocks_that_differ_or_are_too_many_are_refused(opened, monkeypatch):
         opened(labchart(2000, True) + labchart(1000, True))
     with pytest.raises(InputError, match="different rates"):
         opened([line.replace("500\t0.000500", "500\t0.001000") for line in labview(2000, False)])
-    monkeypatch.setattr(exports, "_MOST_BLOCKS", 2)
+    monkeypatch.setattr(exports, "_MAX_BLOCKS", 2)
     with pytest.raises(InputError, match="too many"):
         opened(labchart(2000, True) * 4)
 
@@ -320,5 +320,5 @@ def test_a_folders_exports_are_found_and_one_in_decibels_is_told_of(tmp_path):
     (tmp_path / "a.edf").write_bytes(european())
     (tmp_path / "b.mat").write_bytes(matlab(end_to_end([(LEAD, None, SOUND)])))
     (tmp_path / "decibels.txt").write_text("[-inf]\n-6.0\n" * 300)
-    found = list(find_recordings([tmp_path], passed_over=(passed_over := [])))
-    assert len(found) == len(PROGRAMS) + 2 and passed_over == [tmp_path / "decibels.txt"]
+    found = list(find_recordings([tmp_path], skipped=(skipped := [])))
+    assert len(found) == len(PROGRAMS) + 2 and skipped == [tmp_path / "decibels.txt"]

@@ -39,9 +39,9 @@ def folder(tmp_path_factory):
 
 
 def found(paths, **told):
-    passed_over = []
-    names = [recording.stem.name for recording in find_recordings(paths, Reading(**told), passed_over)]
-    return names, [path.stem for path in passed_over]
+    skipped = []
+    names = [recording.stem.name for recording in find_recordings(paths, Reading(**told), skipped)]
+    return names, [path.stem for path in skipped]
 
 
 def test_labels_and_results_are_not_taken_for_sound(folder):
@@ -49,8 +49,8 @@ def test_labels_and_results_are_not_taken_for_sound(folder):
 
 
 def test_what_the_user_tells_brings_in_the_rest(folder):
-    names, passed_over = found([folder], sample_rate=2000, raw="f32le")
-    assert (names, passed_over) == (["bare", "matlab", "rateless", "stated", "timed", "twin"], [])
+    names, skipped = found([folder], sample_rate=2000, raw="f32le")
+    assert (names, skipped) == (["bare", "matlab", "rateless", "stated", "timed", "twin"], [])
 
 
 def test_a_table_that_is_also_named_outright_comes_once(folder):

@@ -12,8 +12,8 @@ from rtpcg.batch.methods.ecg_files import read_ecg
 from rtpcg.errors import InputError
 from rtpcg.files.reading import Reading, UnstatedError
 from rtpcg.files.signals import columns
-from rtpcg.files.signals.choosing import sampled, sound_columns
-from rtpcg.files.signals.header_rates import rates_in
+from rtpcg.files.signals.choosing import read_columns, sound_columns
+from rtpcg.files.signals.header_rates import find_rates
 from rtpcg.files.signals.text import text_signals
 
 seeded = settings(max_examples=60, derandomize=True, database=None, deadline=None)
@@ -25,7 +25,7 @@ def read(text, encoding="utf-8", **told):
     """The names, the samples of the first channel, and the rate."""
     signals = text_signals(Path("a.csv"), (text if isinstance(text, str) else "\n".join(text)).encode(encoding))
     chosen = sound_columns(signals, Reading(**told))
-    channels, rate, _ = sampled(signals, chosen, told.get("sample_rate"))
+    channels, rate, _ = read_columns(signals, chosen, told.get("sample_rate"))
     return [signals.names[n] for n in chosen], channels[0], rate
 
 
@@ -97,7 +97,7 @@ def test_any_text_gives_samples_or_a_clear_error(pieces):
     ],
 )
 def test_a_rate_is_found_among_words(line, rate):
-    assert list(rates_in([line]).values()) == [rate] * bool(rate)
+    assert list(find_rates([line]).values()) == [rate] * bool(rate)
 
 
 @pytest.mark.parametrize(
@@ -237,4 +237,4 @@ def test_every_way_of_saving_gives_the_same_log(stamp_form, fields, encoding, ne
     case=st.sampled_from([str.lower, str.upper, str]),
 )
 def test_every_way_of_stating_a_rate_gives_it(rate, name, between, unit, case):
-    assert list(rates_in([case(f"{name}{between}{rate / unit[1]:g}{unit[0]}")]).values()) == [rate]
+    assert list(find_rates([case(f"{name}{between}{rate / unit[1]:g}{unit[0]}")]).values()) == [rate]

@@ -16,13 +16,13 @@ from .ports import is_socket
 
 USUAL_BAUD = 115_200
 PROBE_S = 2.0
-PATIENCE_S = 12.0  # an Uno restarts in 2 s, and an ESP32 may first join a network
-NOISE_PATIENCE_S = 4.0
+TIMEOUT_S = 12.0  # an Uno restarts in 2 s, and an ESP32 may first join a network
+NOISE_TIMEOUT_S = 4.0
 FIRST_DWELL_S, DWELL_S = 1.5, 0.4  # at the first baud rate, a boot message at another one must be waited out
 _OTHER_BAUDS = (230_400, 500_000, 921_600, 1_000_000, 460_800, 2_000_000, 250_000, 57_600, 9_600, 38_400, 19_200)
 _POLL_S = 0.05
 _KEPT_BYTES = 2**14
-_MOST_ROWS = 2**20
+_MAX_ROWS = 2**20
 _TEXT = bytes(range(32, 127)) + b"\t\r\n"
 
 Decoder = LineDecoder | FrameDecoder
@@ -47,7 +47,7 @@ def probe(link: Link, decoder: Decoder, *, find_baud: bool) -> Opening:
     count, size = len(runs[0][0]), 0
     rows_so_far, bytes_so_far = [(opening.last_arrival_s, count)], [(opening.last_arrival_s, 0)]
     deadline = opening.last_arrival_s + PROBE_S
-    while not opening.broken and count < _MOST_ROWS and opening.last_arrival_s < deadline:
+    while not opening.broken and count < _MAX_ROWS and opening.last_arrival_s < deadline:
         if (chunk := link.get(_POLL_S)) is None:
             if time.perf_counter() > deadline:
                 break
@@ -70,7 +70,7 @@ def probe(link: Link, decoder: Decoder, *, find_baud: bool) -> Opening:
 def _wait_for_samples(link: Link, decoder: Decoder, opening: Opening, find_baud: bool) -> list[FloatArray]:
     """The run that is still open. Those before it go into `opening`."""
     search = cycle((*_OTHER_BAUDS, link.baud)) if find_baud else None
-    deadline, dwell_s = time.perf_counter() + PATIENCE_S, FIRST_DWELL_S if find_baud else NOISE_PATIENCE_S
+    deadline, dwell_s = time.perf_counter() + TIMEOUT_S, FIRST_DWELL_S if find_baud else NOISE_TIMEOUT_S
     heard, noisy_since, gone = b"", None, False
     while not gone and (now := time.perf_counter()) < deadline:
         chunk = link.get(_POLL_S)

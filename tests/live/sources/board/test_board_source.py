@@ -150,7 +150,7 @@ def test_line_too_slow_for_a_heart_blames_the_baud_rate(tmp_path, monkeypatch):
     ids=["silence", "messages", "one endless line", "text taken for binary", "binary taken for text"],
 )
 def test_stream_with_no_samples_gets_its_cause(monkeypatch, pieces, raw, cause):
-    monkeypatch.setattr(probe, "PATIENCE_S", 0.5)
+    monkeypatch.setattr(probe, "TIMEOUT_S", 0.5)
     with WirelessBoard(pieces, 100_000) as board, pytest.raises(DeviceError, match=cause):
         BoardSource(Board(board.address, raw=raw))
 
