@@ -49,15 +49,15 @@ def _damage(sent: FloatArray, got: FloatArray) -> tuple[int, int]:
 
 
 def _row(sounds: list[FloatArray], name: str, raw: str | None, bits: int, rest: float, factor: int) -> list[str]:
-    rng, whole, hurt = np.random.default_rng(0), [], []
+    rng, whole, damaged = np.random.default_rng(0), [], []
     for sound in sounds:
         counts = np.round(2**bits * (rest + 0.4 * sound / np.abs(sound).max()) + rng.normal(0, 1, len(sound))) * factor
         data = _encode(counts, raw)
         clean = _decode(data, raw)
         whole.append(len(clean) >= len(counts) - RATE // 10 and np.array_equal(clean, counts[-len(clean) :]))
         at = int(rng.integers(len(data) // 4, 3 * len(data) // 4))
-        hurt.append(_damage(clean, _decode(data[:at] + data[at + 1 :], raw)))
-    missing, wrong = np.array(hurt).T
+        damaged.append(_damage(clean, _decode(data[:at] + data[at + 1 :], raw)))
+    missing, wrong = np.array(damaged).T
     shares = [f"{sum(flags)} of {len(sounds)}" for flags in (whole, wrong == 0)]
     return [name, *shares, f"{np.median(missing):.0f}, at most {missing.max()}", f"{wrong.max()}"]
 

@@ -56,7 +56,7 @@ def install(extra: str) -> None:
 
 
 def warm_up() -> None:
-    """Again after any change to the source. A failure here will be met again by the command, and told."""
+    """Again after any change to the source. A failure here will be met again by the command, and reported."""
     stamp, sources = VENV / "compiled", (VENV / "installed", *(ROOT / "rtpcg").rglob("*.py"))
     if not stamp.exists() or max(path.stat().st_mtime for path in sources) > stamp.stat().st_mtime:
         say("compiling the signal stages")

@@ -100,7 +100,7 @@ def test_a_changed_source_is_compiled_again(set_up, tmp_path):
     assert "rtpcg.live.warm_up" in (calls := set_up("share")) and "pip" not in calls
 
 
-def test_a_failed_installation_is_told_and_tried_again(set_up):
+def test_a_failed_installation_is_reported_and_tried_again(set_up):
     with pytest.raises(SystemExit, match="installing failed"):
         set_up("share", failing="--editable")
     assert "--editable" in set_up("share")

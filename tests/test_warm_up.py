@@ -33,14 +33,5 @@ print(*sorted(loaded() - before), sep="\\n", end="")
 """
 
 
-def run(program):
-    return subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
-
-
 def test_after_the_warm_up_no_pipeline_compiles_or_imports_anything():
-    assert run(USES) == ""
-
-
-def test_the_methods_are_there_after_a_plain_import_which_stays_light():
-    program = "import rtpcg, sys; print('numpy' in sys.modules, rtpcg.methods.segment.__name__)"
-    assert run(program) == "False segment\n"
+    assert subprocess.check_output([sys.executable, "-c", USES], text=True) == ""

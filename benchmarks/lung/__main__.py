@@ -21,7 +21,7 @@ from training.datasets.lung_corpus import icbhi, kauh, sprsound
 
 from ..pages import DOCS, arguments, put_table
 from . import scores
-from .scores import Heard, share
+from .scores import Analysed, share
 
 Rows = list[Sequence[str]]
 _SETS = {"Children (SPRSound)": sprsound, "Adults (KAUH)": kauh, "All ages (ICBHI)": icbhi}
@@ -38,7 +38,7 @@ def _lung(source: Path | FloatArray) -> LungResult:
 
 
 @cache
-def _heard(data: Path, name: str) -> Heard:
+def _analysed(data: Path, name: str) -> Analysed:
     return [(r, _lung(r.path)) for r in _SETS[name](data) if r.test and r.usable]
 
 
@@ -49,20 +49,22 @@ def _any_finding(result: LungResult) -> bool:
 def findings(data: Path) -> Rows:
     rows: Rows = [("Test recordings", "Sound", "AUC (95% interval)", "With it", "Without it")]
     for name in _SETS:
-        heard = _heard(data, name)
-        title = f"{name}: {len(heard)} of {len({r.person for r, _ in heard})} patients"
+        analysed = _analysed(data, name)
+        title = f"{name}: {len(analysed)} of {len({r.person for r, _ in analysed})} patients"
         for label, words in _LABELS.items():
-            said = (scores.verdicts(heard, label, there) for there in (True, False))
-            rows.append((title, words, scores.auc(heard, label), *said))
+            given = (scores.verdicts(analysed, label, labelled) for labelled in (True, False))
+            rows.append((title, words, scores.auc(analysed, label), *given))
             title = ""
     return rows
 
 
 def calibration(data: Path) -> Rows:
-    heard = [pair for name in _SETS for pair in _heard(data, name)]
+    analysed = [pair for name in _SETS for pair in _analysed(data, name)]
     rows: Rows = [("Probability given", *(f"{words}, as labelled" for words in _LABELS.values()))]
     for low, high in pairwise(_BINS):
-        inside = ([getattr(r, k) for r, result in heard if low < scores.chance(result, k) <= high] for k in _LABELS)
+        inside = (
+            [getattr(r, k) for r, result in analysed if low < scores.probability(result, k) <= high] for k in _LABELS
+        )
         rows.append((f"{low:g} to {high:g}", *map(share, inside)))
     return rows
 
@@ -70,9 +72,9 @@ def calibration(data: Path) -> Rows:
 def events(data: Path) -> Rows:
     rows: Rows = [("Test recordings", "Sound", "Breaths marked with it that hold an event", "Other breaths that do")]
     for name in _SETS:
-        if any(r.marks for r, _ in _heard(data, name)):
+        if any(r.marks for r, _ in _analysed(data, name)):
             for label, words in _LABELS.items():
-                held = (scores.breaths_with_events(_heard(data, name), label, marked) for marked in (True, False))
+                held = (scores.breaths_with_events(_analysed(data, name), label, marked) for marked in (True, False))
                 rows.append((name, words, *held))
     return rows
 
@@ -87,7 +89,7 @@ def _cut_rate(path: Path) -> float | None:
 
 
 def breathing(data: Path) -> Rows:
-    marked = _heard(data, "All ages (ICBHI)")
+    marked = _analysed(data, "All ages (ICBHI)")
     right = [(scores.rate_is_right(*pair), pair[1].respiratory_rate) for pair in marked]
     rows: Rows = [
         ("What", "Measured"),
@@ -99,12 +101,12 @@ def breathing(data: Path) -> Rows:
             share(near for pair in marked for near in scores.starts_at_marks(*pair)),
         ),
     ]
-    wheezy = (result for r, result in _heard(data, "Adults (KAUH)") if r.tonal)
+    wheezy = (result for r, result in _analysed(data, "Adults (KAUH)") if r.tonal)
     phases = [result.wheeze.phase or result.rhonchi.phase for result in wheezy]
     placed = " / ".join(str(phases.count(phase)) for phase in ("expiration", "both", "inspiration", None))
     rows.append(("KAUH's wheezes, nearly all expiratory: placed in expiration / both / inspiration / neither", placed))
-    rows += [(f"{name}: given a rate", share(r.respiratory_rate for _, r in _heard(data, name))) for name in _SETS]
-    pairs = [(result.respiratory_rate, _cut_rate(r.path)) for name in _SETS for r, result in _heard(data, name)]
+    rows += [(f"{name}: given a rate", share(r.respiratory_rate for _, r in _analysed(data, name))) for name in _SETS]
+    pairs = [(result.respiratory_rate, _cut_rate(r.path)) for name in _SETS for r, result in _analysed(data, name)]
     jumped = share(max(whole / cut, cut / whole) > 1.4 for whole, cut in pairs if whole and cut)
     rows.append((f"All three: the rate changes by over 40% when {_CUT_S} s is cut from the start", jumped))
     for name, found in (("CinC 2016", cinc2016(data)), ("CirCor, every third", circor(data)[::3])):
@@ -115,10 +117,10 @@ def breathing(data: Path) -> Rows:
 
 
 def noise(data: Path) -> Rows:
-    heard = [(noise.kind, _lung(noise.path)) for noise in noises(data) if noise.split == "test"]
+    analysed = [(noise.kind, _lung(noise.path)) for noise in noises(data) if noise.split == "test"]
     groups = {
-        "Crying (ESC-10)": [result for kind, result in heard if "cry" in kind],
-        "Other noise (ESC-10)": [result for kind, result in heard if "cry" not in kind],
+        "Crying (ESC-10)": [result for kind, result in analysed if "cry" in kind],
+        "Other noise (ESC-10)": [result for kind, result in analysed if "cry" not in kind],
         "Children, labelled Poor Quality": [_lung(r.path) for r in sprsound(data) if r.test and not r.usable],
     }
     rows: Rows = [("Test recordings", "A finding is present", "A finding is absent", "Named as a voice")]
@@ -129,8 +131,8 @@ def noise(data: Path) -> Rows:
 
 
 def _tally(name: str, results: list[LungResult]) -> Sequence[str]:
-    said = ([getattr(result, kind).verdict for result in results] for kind in FINDINGS)
-    return name, *(" / ".join(str(own.count(word)) for word in ("present", "unknown", "absent")) for own in said)
+    given = ([getattr(result, kind).verdict for result in results] for kind in FINDINGS)
+    return name, *(" / ".join(str(own.count(word)) for word in ("present", "unknown", "absent")) for own in given)
 
 
 def made(data: Path) -> Rows:

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 from rtpcg.lung.results import FINDING_OF, LungResult
 from training.datasets.lung_corpus import LungRecording
 
-Heard = Sequence[tuple[LungRecording, LungResult]]
+Analysed = Sequence[tuple[LungRecording, LungResult]]
 KINDS = {"tonal": ("wheeze", "rhonchi"), "crackles": ("crackles",)}
 _WORDS = {"tonal": ("Wheeze", "Rhonchi", "Stridor"), "crackles": ("Crackle",)}
 _NEAR = 3.0  # breaths a minute
@@ -20,35 +20,37 @@ def share(each: Iterable[object]) -> str:
     return f"{sum(flags)} of {len(flags)} ({np.mean(flags):.{int(0 < np.mean(flags) < 0.02)}%})" if flags else "none"
 
 
-def chance(result: LungResult, label: str) -> float:
+def probability(result: LungResult, label: str) -> float:
     return float(max(getattr(result, kind).probability or 0 for kind in KINDS[label]))
 
 
 def verdict(result: LungResult, label: str) -> str:
     """For a wheeze or rhonchi: present if either is, and absent only if both are."""
-    said = {getattr(result, kind).verdict for kind in KINDS[label]}
-    return "present" if "present" in said else "absent" if said == {"absent"} else "unknown"
+    given = {getattr(result, kind).verdict for kind in KINDS[label]}
+    return "present" if "present" in given else "absent" if given == {"absent"} else "unknown"
 
 
-def auc(heard: Heard, label: str) -> str:
-    """With a 95% interval, from drawing patients again."""
-    truth, chances = np.array([(getattr(r, label), chance(result, label)) for r, result in heard]).T
-    people, rng = np.array([r.person for r, _ in heard]), np.random.default_rng(0)
+def auc(analysed: Analysed, label: str) -> str:
+    """With a 95% interval, by a bootstrap over patients."""
+    truth, probabilities = np.array([(getattr(r, label), probability(result, label)) for r, result in analysed]).T
+    people, rng = np.array([r.person for r, _ in analysed]), np.random.default_rng(0)
     groups = [np.flatnonzero(people == person) for person in np.unique(people)]
     draws = (np.concatenate([groups[k] for k in rng.integers(len(groups), size=len(groups))]) for _ in range(200))
-    low, high = np.quantile([roc_auc_score(truth[d], chances[d]) for d in draws if np.ptp(truth[d])], (0.025, 0.975))
-    return f"{roc_auc_score(truth, chances):.2f} ({low:.2f} to {high:.2f})"
+    low, high = np.quantile(
+        [roc_auc_score(truth[d], probabilities[d]) for d in draws if np.ptp(truth[d])], (0.025, 0.975)
+    )
+    return f"{roc_auc_score(truth, probabilities):.2f} ({low:.2f} to {high:.2f})"
 
 
-def verdicts(heard: Heard, label: str, there: bool) -> str:
-    said = [verdict(result, label) for r, result in heard if getattr(r, label) == there]
-    return " / ".join(str(said.count(word)) for word in ("present", "unknown", "absent"))
+def verdicts(analysed: Analysed, label: str, labelled: bool) -> str:
+    given = [verdict(result, label) for r, result in analysed if getattr(r, label) == labelled]
+    return " / ".join(str(given.count(word)) for word in ("present", "unknown", "absent"))
 
 
-def breaths_with_events(heard: Heard, label: str, marked: bool) -> str:
+def breaths_with_events(analysed: Analysed, label: str, marked: bool) -> str:
     """Of the breaths that are, or are not, marked with the sound: those that hold one of its events."""
     held = []
-    for recording, result in heard:
+    for recording, result in analysed:
         times = [(e.start + e.end) / 2 for e in result.events if FINDING_OF[e.kind] in KINDS[label]]
         marks = (mark for mark in recording.marks if any(word in mark[2] for word in _WORDS[label]) == marked)
         held += [any(start <= time <= end for time in times) for start, end, _ in marks]

@@ -19,7 +19,7 @@ class Bench:
     data: Path
     cache: Path
 
-    def kept(
+    def cached(
         self, key: str, make: Callable[_Arguments, ArrayLike], *args: _Arguments.args, **kwargs: _Arguments.kwargs
     ) -> Samples:
         """What `make` gives, worked out only if the cache has nothing under `key`."""

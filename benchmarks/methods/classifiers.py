@@ -56,7 +56,7 @@ def mfcc_sets(bench: Bench) -> dict[str, tuple[FloatArray, Samples, Samples]]:
         rows = [row for row in corpus.read_table(bench.data / folder / "recordings.csv") if row[column] in meaning]
         sets[title] = (
             np.array(
-                [bench.kept(f"mfcc/{r['name']}", _mfcc_of, bench.data / folder / f"{r['name']}.flac") for r in rows]
+                [bench.cached(f"mfcc/{r['name']}", _mfcc_of, bench.data / folder / f"{r['name']}.flac") for r in rows]
             ),
             np.array([meaning[row[column]] for row in rows]),
             np.array([row["split"] == "test" for row in rows]),
@@ -68,8 +68,8 @@ def mfcc(bench: Bench) -> Rows:
     rows = [["Task (test recordings)", "Classifier", "Accuracy", "Sensitivity", "Specificity", "Always normal"]]
     for title, (features, ill, test) in mfcc_sets(bench).items():
         for name, model in (("SVM", methods.mfcc_svm()), ("Network", methods.mfcc_network())):
-            said = model.fit(features[~test], ill[~test]).predict(features[test])
-            scores = (*methods.diagnostic_scores(ill[test], said, normal=False), 1 - ill[test].mean())
+            predicted_labels = model.fit(features[~test], ill[~test]).predict(features[test])
+            scores = (*methods.diagnostic_scores(ill[test], predicted_labels, normal=False), 1 - ill[test].mean())
             rows.append([f"{title} ({test.sum()})", name, *(f"{value:.2f}" for value in scores)])
     return rows
 
@@ -102,7 +102,7 @@ def patients(bench: Bench) -> Patients:
     for recording in corpus.circor(bench.data):
         patient, site = recording.name.split("_")[:2]
         if recording.split != "test" and site in _SITES:
-            recordings[patient].append(bench.kept(f"cycles/{recording.name}", _cycle_features, recording))
+            recordings[patient].append(bench.cached(f"cycles/{recording.name}", _cycle_features, recording))
     rows = [row for row in corpus.read_table(bench.data / "circor/patients.csv") if row["Patient ID"] in recordings]
 
     def vectors() -> list[list[list[float]]]:
@@ -112,7 +112,7 @@ def patients(bench: Bench) -> Patients:
             for index in range(len(_SEGMENTATIONS))
         ]
 
-    return Patients(bench.kept("cycles/patients", vectors), rows)
+    return Patients(bench.cached("cycles/patients", vectors), rows)
 
 
 def _table(
@@ -123,23 +123,23 @@ def _table(
     persons = [row["person"] for row in people.rows]
     folds = list(StratifiedGroupKFold(10, shuffle=True, random_state=0).split(truth, truth, persons))
 
-    def predicted(classifier: str, reduction: str, index: int, slip: str) -> Samples:
+    def predicted(classifier: str, reduction: str, index: int, variant: str) -> Samples:
         make = methods.cost_weighted_svm if classifier == "SVM" else methods.boosted_trees
         model, features = make(costs, reduction="pca" if reduction == "pca" else "anova"), people.features[index]
-        if slip == _LEAK:
+        if variant == _LEAK:
             model, features = model[-1], model[:-1].fit_transform(features, truth)
-        elif slip == _UNSCALED:
+        elif variant == _UNSCALED:
             model.steps[1:3] = reversed(model.steps[1:3])
         return np.asarray(cross_val_predict(model, features, truth, cv=folds))
 
     rows = [[f"{len(truth)} patients", *(f"{name}: {who}" for name in _SEGMENTATIONS for who in ("paper", "here"))]]
     variants = [(*key, "") for key in _PAPER[target]] + [("SVM", "anova", _LEAK), ("SVM", "pca", _UNSCALED)]
-    for classifier, reduction, slip in variants:
-        rows.append([f"{classifier}, {reduction.upper()} {slip}".strip()])
+    for classifier, reduction, variant in variants:
+        rows.append([f"{classifier}, {reduction.upper()} {variant}".strip()])
         for index, paper in enumerate(_PAPER[target][classifier, reduction]):
-            key = f"fits/{target}-{classifier}-{reduction}-{index}-{bool(slip)}"
-            said = bench.kept(key, predicted, classifier, reduction, index, slip)
-            rows[-1] += ["" if slip else format(paper, style), format(measure(truth, said), style)]
+            key = f"fits/{target}-{classifier}-{reduction}-{index}-{bool(variant)}"
+            predicted_labels = bench.cached(key, predicted, classifier, reduction, index, variant)
+            rows[-1] += ["" if variant else format(paper, style), format(measure(truth, predicted_labels), style)]
     for answer in costs:
         if answer != "Unknown":
             value = format(measure(truth, np.full(len(truth), answer)), style)

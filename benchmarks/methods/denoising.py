@@ -42,7 +42,7 @@ def _measure(path: Path) -> list[FloatArray]:
 def clips(bench: Bench) -> tuple[FloatArray, Samples]:
     """Values shaped (clips, variants, 3 + features), and each clip's class."""
     paths = sorted(path for path in (bench.data / "yaseen2018").glob("*/*") if path.suffix in (".wav", ".flac"))
-    values = np.array([bench.kept(f"denoising/{path.stem}", _measure, path) for path in paths])
+    values = np.array([bench.cached(f"denoising/{path.stem}", _measure, path) for path in paths])
     return values, np.array([path.parent.name.removesuffix("_New") for path in paths])
 
 
@@ -58,7 +58,7 @@ def denoising(bench: Bench) -> Rows:
     values, classes = clips(bench)
     rows = [["Input", "SNR, dB", "PSNR, dB", "RMSE", "Accuracy", "Sensitivity", "Specificity", "Accuracy in blocks"]]
     for index, name in enumerate(_VARIANTS):
-        scores = bench.kept(f"fits/denoising-{index}", _classify, values[:, index, 3:], classes)
+        scores = bench.cached(f"fits/denoising-{index}", _classify, values[:, index, 3:], classes)
         snr, psnr, rmse = values[:, index, :3].mean(axis=0)
         cells = [f"{snr:.1f}", f"{psnr:.1f}", f"{rmse:.3f}", *(f"{value:.3f}" for value in scores)]
         for at, paper in enumerate(_PAPER.get(name, ())):

@@ -12,7 +12,7 @@ from rtpcg import methods
 from rtpcg.arrays import FloatArray
 from rtpcg.heart.scoring import Score, as_labels, score
 from rtpcg.methods.segmenters.by_name import SEGMENTERS
-from rtpcg.methods.segmenters.envelopes import LIU_RATE
+from rtpcg.methods.segmenters.liu import LIU_RATE
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, Label, Sound
 from training.datasets import corpus
 from training.datasets.corpus import Recording
@@ -51,7 +51,7 @@ def _runs(bench: Bench, name: str, recordings: Sequence[Recording]) -> FloatArra
     _run(name, recordings[0])  # compiling is not timed
     if name == LIVE:  # never from the cache, as its weights change
         return np.array([_run(name, recording) for recording in recordings])
-    return np.array([bench.kept(f"segmenters/{name}/{r.name}", _run, name, r) for r in recordings])
+    return np.array([bench.cached(f"segmenters/{name}/{r.name}", _run, name, r) for r in recordings])
 
 
 def _f1(counts: FloatArray) -> float:
@@ -110,7 +110,7 @@ def _by_coefficient(recording: Recording) -> list[list[tuple[int, ...]]]:
 def thresholds(bench: Bench) -> Rows:
     """F1 at 100 ms on validation recordings, against the one number that Liu et al. leave out."""
     recordings = [recording for recordings in _usable(bench, "validation") for recording in recordings]
-    totals = np.sum([bench.kept(f"thresholds/{r.name}", _by_coefficient, r) for r in recordings], axis=0)
+    totals = np.sum([bench.cached(f"thresholds/{r.name}", _by_coefficient, r) for r in recordings], axis=0)
     return [
         [f"F1 on {len(recordings)} recordings", *(f"{coefficient:g} × mean" for coefficient in _COEFFICIENTS)],
         *([f"`{name}`", *(f"{_f1(c):.3f}" for c in row)] for name, row in zip(_LIU_RATES, totals, strict=True)),
@@ -145,7 +145,7 @@ def _diagnose(recording: Recording) -> list[list[float]]:
 def causes(bench: Bench) -> Rows:
     """Where the segmenters lose, on validation recordings."""
     adults, children = _usable(bench, "validation")
-    runs = np.array([bench.kept(f"causes/{r.name}", _diagnose, r) for r in adults + children])
+    runs = np.array([bench.cached(f"causes/{r.name}", _diagnose, r) for r in adults + children])
     clean = runs[:, 0, -1] >= np.quantile(runs[:, 0, -1], 0.75)
     titles = (f"2016 ({len(adults)})", f"CirCor ({len(children)})", "Both, S1 and S2 not told apart")
     rows = [["Segmenter", *titles, "At 0.9 or more", "Likewise, the quarter with the best SNR"]]

@@ -1,4 +1,4 @@
-"""What listeners cost the host. A second host, which does not share, records the same stethoscope as a yardstick."""
+"""What listeners cost the host. A second host, which does not share, records the same stethoscope as a control."""
 
 import asyncio
 import socket
@@ -30,32 +30,35 @@ _MB = 2**20
 
 
 @dataclass
-class _Heard:
+class _Reception:
     kbit_per_s: float = 0.0
     missed: int = 0  # samples
     longest_wait_s: float = 0.0
 
 
-async def _listen(link: str, seconds: float) -> _Heard:
-    heard, expected = _Heard(), None
+async def _listen(link: str, seconds: float) -> _Reception:
+    reception, expected = _Reception(), None
     async with aiohttp.ClientSession() as session, session.ws_connect(link) as connection:
         began = last = time.monotonic()
         while last - began < seconds:
             message = await connection.receive()
             if message.type == aiohttp.WSMsgType.BINARY:
                 position = int(sound.HEADER.unpack_from(message.data)[0])
-                heard.missed += position - (position if expected is None else expected)
+                reception.missed += position - (position if expected is None else expected)
                 expected = position + (len(message.data) - sound.HEADER.size) // 2
-                heard.longest_wait_s, last = max(heard.longest_wait_s, time.monotonic() - last), time.monotonic()
+                reception.longest_wait_s, last = (
+                    max(reception.longest_wait_s, time.monotonic() - last),
+                    time.monotonic(),
+                )
             elif message.type != aiohttp.WSMsgType.TEXT:
                 raise SystemExit("A listener was cut off.")
         info = connection.get_extra_info("socket").getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
         received, packets = _TCP_INFO.unpack(info)
-        heard.kbit_per_s = 8 * (received + _PACKET_BYTES * packets) / (last - began) / 1000
-    return heard
+        reception.kbit_per_s = 8 * (received + _PACKET_BYTES * packets) / (last - began) / 1000
+    return reception
 
 
-async def _pester(link: str, kind: str) -> None:
+async def _misbehave(link: str, kind: str) -> None:
     """Again and again: join and never read, join and flood, or ask for a wrong link."""
     parts = urlsplit(link)
     request = (
@@ -75,10 +78,12 @@ async def _pester(link: str, kind: str) -> None:
             await asyncio.sleep(20 if kind == "stall" else 0)
 
 
-async def _watch(hosts: list[Host], seconds: float, with_pests: bool) -> tuple[list[_Heard], list[float], list[str]]:
+async def _measure_hosts(
+    hosts: list[Host], seconds: float, with_pests: bool
+) -> tuple[list[_Reception], list[float], list[str]]:
     listening = asyncio.gather(*(_listen(hosts[0].link, _SETTLING_S + seconds) for _ in range(LISTENERS)))
     kinds = ("stall", "flood", "guess") * _PESTS_OF_A_KIND * with_pests
-    pests = [asyncio.create_task(_pester(hosts[0].link, kind)) for kind in kinds]
+    pests = [asyncio.create_task(_misbehave(hosts[0].link, kind)) for kind in kinds]
     await asyncio.sleep(_SETTLING_S)
     began, before = time.monotonic(), [sum(host.process.cpu_times()[:2]) for host in hosts]
     sizes = [[host.process.memory_info().rss / _MB for host in hosts]]
@@ -123,14 +128,14 @@ def measure(seconds: float, *, with_pests: bool) -> list[list[str]]:
             hosting(folder / "b", server.env, "--record", str(recordings[1])) as alone,
         ):
             server.play(folder / "chest.wav")
-            heard, cores, sizes = asyncio.run(_watch([sharing, alone], seconds, with_pests))
+            reception, cores, sizes = asyncio.run(_measure_hosts([sharing, alone], seconds, with_pests))
         lost = [lost_samples(path, played.tobytes()) for path in recordings]
     return [
         [f"Over {seconds:.0f} s", f"{LISTENERS} listeners{' and the pests' * with_pests}", "Not sharing"],
         ["Cores used", f"{cores[0]:.3f} ({cores[0] - cores[1]:.3f} more)", f"{cores[1]:.3f}"],
         ["Memory at the start, middle and end", *sizes],
         ["Samples lost from the recording", *lost],
-        ["Sound that a listener missed, at most", f"{max(one.missed for one in heard) / sound.RATE:.1f} s", ""],
-        ["Longest wait between frames", f"{1000 * max(one.longest_wait_s for one in heard):.0f} ms", ""],
-        ["To each listener, with TCP and IP", f"{max(one.kbit_per_s for one in heard):.0f} kbit/s", ""],
+        ["Sound that a listener missed, at most", f"{max(one.missed for one in reception) / sound.RATE:.1f} s", ""],
+        ["Longest wait between frames", f"{1000 * max(one.longest_wait_s for one in reception):.0f} ms", ""],
+        ["To each listener, with TCP and IP", f"{max(one.kbit_per_s for one in reception):.0f} kbit/s", ""],
     ]

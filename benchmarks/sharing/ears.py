@@ -1,4 +1,4 @@
-"""From the chest to what Chromium plays: the delay, and the likeness to the source in the chosen band.
+"""From the chest to what Chromium plays: the delay, and the correlation with the source in the chosen band.
 
 The stethoscope is the left side of one PulseAudio sink, and the browser plays into its right side. So one recording
 holds both, on one clock, with every buffer on the way.
@@ -31,13 +31,15 @@ def chest_sound(seconds: float, rate: int) -> FloatArray:
     parts = []
     for patient in ("murmur", "crackles"):
         source = SimulatedSource(patient)
-        stretch = signal.resample_poly(source.stretch(30), rate, source.sample_rate)
+        stretch = signal.resample_poly(source.next_sound(30)[0], rate, source.sample_rate)
         parts.append(np.resize(stretch / np.abs(stretch).max(), round(seconds * rate)).astype(np.float32))
     sound: FloatArray = 0.3 * parts[0] + 0.1 * parts[1]
     return sound + 2e-4 * np.random.default_rng(0).standard_normal(len(sound), np.float32)
 
 
-def judge(chest: FloatArray, ears: FloatArray, mode: str, first: int, last: int) -> tuple[list[float], list[float]]:
+def delays_and_correlations(
+    chest: FloatArray, ears: FloatArray, mode: str, first: int, last: int
+) -> tuple[list[float], list[float]]:
     """The delay in ms and the correlation, for each two seconds."""
     for hz, kind in zip(MODES[mode], ("highpass", "lowpass"), strict=True):
         chest = signal.sosfilt(signal.butter(4, hz, kind, fs=RATE, output="sos"), chest)
@@ -77,7 +79,7 @@ def measure(seconds: float) -> list[list[str]]:
         both = np.fromfile(taken, np.float32)
     rows = [["Mode", "Delay, median", "Worst", "Correlation, median", "Worst", f"Gaps in {seconds:.0f} s"]]
     for mode, (first, last, gaps) in spans.items():
-        delays_ms, likeness = judge(both[0:-1:2], both[1::2], mode, first, last)
+        delays_ms, likeness = delays_and_correlations(both[0:-1:2], both[1::2], mode, first, last)
         figures = f"{np.median(delays_ms):.0f} ms", f"{max(delays_ms):.0f} ms", f"{np.median(likeness):.4f}"
         rows.append([f"`{mode}`", *figures, f"{min(likeness):.4f}", str(gaps)])
     return rows

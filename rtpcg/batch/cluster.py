@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-from ..errors import RtpcgError
+from ..errors import RtpcgError, log_warning
 from .job import release
 from .workers import Workers
 
 CONNECT_TIMEOUT_S = 10.0
-_SMALLEST_BACKLOG, _BACKLOG_PER_THREAD = 256, 16
+_MIN_BACKLOG, _BACKLOG_PER_THREAD = 256, 16
 
 
 @contextmanager
@@ -31,11 +31,10 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         try:
             client.__init__(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except Exception as error:  # its kind depends on how the address is wrong
-            raise RtpcgError(
-                f"Cannot reach a Dask scheduler at {address}. Check that it runs, and give it as tcp://HOST:PORT."
-            ) from error
+            advice = "Check that it runs, and give it as tcp://HOST:PORT."
+            raise RtpcgError(f"Cannot reach a Dask scheduler at {address}. {advice}") from error
         threads = _count_threads(client)
-        backlog = max(_SMALLEST_BACKLOG, _BACKLOG_PER_THREAD * threads)
+        backlog = max(_MIN_BACKLOG, _BACKLOG_PER_THREAD * threads)
         yield Workers(client.get_executor(pure=False), backlog, (KilledWorker,), remote=True)
 
 
@@ -51,13 +50,12 @@ def _count_threads(client: Any) -> int:
         releases = client.run(release, on_error="return")
         threads: int = sum(client.nthreads().values())
     except Exception as error:
-        raise RtpcgError(
-            f"The cluster cannot run rtpcg ({error}). Install the same version on its scheduler and every worker."
-        ) from error
+        advice = "Install the same version on its scheduler and every worker."
+        raise RtpcgError(f"The cluster cannot run rtpcg ({error}). {advice}") from error
     for worker, own in releases.items():
         if own != release() and not isinstance(own, OSError):  # one that has just gone does no harm
             has = f"has rtpcg {own}" if isinstance(own, str) else f"cannot load rtpcg ({own})"
             raise RtpcgError(f"The worker at {worker} {has}. Install {release()}, as on this machine.")
     if not threads:
-        logging.getLogger(__name__).warning("The cluster has no workers yet. Waiting for one; Ctrl-C stops.")
+        log_warning("The cluster has no workers yet. Waiting for one; Ctrl-C stops.")
     return threads

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from itertools import groupby
@@ -11,9 +12,16 @@ from typing import Any, NamedTuple
 
 from ..text import counted
 from .job import Cell
-from .site_names import exam_and_site
 
 EXAM_COLUMNS = ("exam", "murmur", "murmur_probability", "loudest_site", "sites", "recordings", "failed")
+_SITE_NAME = re.compile(r"(.+)_([^\W\d_][^\W_]*)(?:_\d+)?", re.DOTALL)
+
+
+def exam_and_site(name: Path) -> tuple[str, str]:
+    """`ward/17_AV_2.wav` is site AV of `ward/17`. A recording named otherwise is an exam by itself."""
+    match = _SITE_NAME.fullmatch(name.stem)
+    exam, site = match.groups() if match else (name.stem, "")
+    return (name.parent / exam).as_posix(), site
 
 
 class Exam(NamedTuple):

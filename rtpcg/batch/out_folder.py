@@ -23,21 +23,17 @@ from .job import Cell, Options, Outcome, release
 from .ledger import Ledger
 
 _WRITERS = 16  # each write waits for the disk, which would hold up the workers if they came one by one
-_UNREADABLE = "unreadable"  # in place of the digest of what is there, but is no file that can be read
-_LOCKED = "locked"  # and of a file that Windows lets only the program that has it open read
+_UNREADABLE = "unreadable"  # stands for the digest of something that is not a readable file
+_LOCKED = "locked"  # likewise, of a file that another program has open exclusively, on Windows
 _RUN_AGAIN = "run the same command again: the results so far are saved, and are not worked out twice"
 
 
 class ForeignFileError(StorageError):
-    def __init__(self, path: Path) -> None:
-        super().__init__(
-            f"{path} was not written by rtpcg analyze, or was changed since, so it is kept. "
-            "Choose another --out, or move it."
-        )
+    """A file in the way of a result, which no run wrote."""
 
 
 def is_full_disk(error: BaseException | None) -> bool:
-    """Whether that, or a full quota, lies behind an error."""
+    """Whether a full disk or a full quota caused the error."""
     if isinstance(error, sqlite3.Error):
         return getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
     if isinstance(error, OSError):
@@ -46,7 +42,7 @@ def is_full_disk(error: BaseException | None) -> bool:
 
 
 @contextmanager
-def naming_a_full_disk(folder: Path) -> Iterator[None]:
+def full_disk_reported(folder: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, StorageError, sqlite3.Error) as error:
@@ -69,16 +65,13 @@ class OutFolder:
         self._writers.shutdown()
         self._ledger.close()
 
-    def source_of(self, recording: Recording) -> str:
+    def input_digest(self, recording: Recording) -> str:
         """A digest of all that a result depends on. Take it before the recording is read."""
         path, sidecar = recording.path, sidecar_path(recording.path)
         folder, result = self._real(path.parent), recording.output(self._path, ".json")
         own_result = (folder, sidecar.name) == (self._real(result.parent), result.name)
-        inputs = (
-            _stamp(path),
-            None if own_result else _stamp(sidecar),
-            *map(_stamp, (edits_path(path), *record_files(path))),
-        )
+        others = map(_stamp, (edits_path(path), *record_files(path)))
+        inputs = (_stamp(path), None if own_result else _stamp(sidecar), *others)
         parts = release(), vars(self._options), recording.name.as_posix(), folder, inputs
         return _digest(ascii(parts).encode())
 
@@ -90,7 +83,7 @@ class OutFolder:
         files = {}
         for suffix, digest in entry["digests"].items():
             path = recording.output(self._path, suffix)
-            if _digest_on_disk(path) != digest:
+            if _file_digest(path) != digest:
                 return None
             files[suffix] = path.read_bytes().decode()
         return Outcome(entry["line"], entry["row"], entry["murmur"], files, entry["warnings"])
@@ -110,8 +103,8 @@ class OutFolder:
             refused.set_exception(error)
             return refused
         entry = {"line": outcome.line, "row": outcome.row, "murmur": outcome.murmur, "warnings": outcome.warnings}
-        self._ledger.note_written((stem + suffix, digests[suffix]) for suffix in changed)
-        self._ledger.note_entry(stem, source, entry | {"digests": digests})
+        self._ledger.record_written((stem + suffix, digests[suffix]) for suffix in changed)
+        self._ledger.record_entry(stem, source, entry | {"digests": digests})
 
         def write() -> None:
             for suffix in changed:
@@ -138,9 +131,9 @@ class OutFolder:
                 yield add
                 file.flush()
                 os.fsync(file.fileno())
-            digest = _digest_on_disk(partial) or ""
+            digest = _file_digest(partial) or ""
             if self._must_write(name, digest):
-                self._ledger.note_written([(name, digest)])
+                self._ledger.record_written([(name, digest)])
                 try:
                     put_in_place(partial, self._path / name)
                 except InUseError as error:
@@ -151,16 +144,17 @@ class OutFolder:
 
     def _must_write(self, name: str, digest: str | None) -> bool:
         """False if the file already has these contents. Raises ForeignFileError if it must be kept."""
-        present = _digest_on_disk(self._path / name)
+        present = _file_digest(self._path / name)
         if present == _LOCKED:
             raise InUseError(self._path / name, _RUN_AGAIN)
         if present not in (None, digest) and not self._ledger.wrote(name, present or ""):
-            raise ForeignFileError(self._path / name)
+            cause = "was not written by rtpcg analyze, or was changed since"
+            raise ForeignFileError(f"{self._path / name} {cause}, so it is kept. Choose another --out, or move it.")
         return present != digest
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:
-    """Copying keeps a file's time of modification, but on Unix not its time of change."""
+    """Size, mtime and ctime. Copying keeps a file's mtime, but on Unix not its ctime."""
     try:
         status = path.stat()
     except OSError:
@@ -172,8 +166,8 @@ def _digest(contents: bytes) -> str:
     return hashlib.sha256(contents).hexdigest()[:32]
 
 
-def _digest_on_disk(path: Path) -> str | None:
-    """None where there is nothing."""
+def _file_digest(path: Path) -> str | None:
+    """None if nothing has that name."""
     try:
         mode = path.lstat().st_mode
     except OSError:  # if the name itself is at fault, writing will say so

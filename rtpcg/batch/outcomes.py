@@ -1,7 +1,6 @@
 """The worker's side: analyses a recording, and puts the result in each form that is written or shown."""
 
 import json
-import logging
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from ..analysis.beats import format_beats
 from ..analysis.result import gaps_of
 from ..auscultation.advice import ADVICE, NOT_SOUND
 from ..ecg.wording import describe_ecg, undeclared
+from ..errors import log_warning
 from ..files.labels import format_tsv, labels_of
 from ..files.reading import Reading
 from ..heart.rate import cycles_of, rate_of
@@ -18,19 +18,20 @@ from ..organs import organ_named
 from .job import Cell, Options, Outcome
 
 
-def outcome_of(path: Path, name: str, options: Options) -> Outcome:
+def analyze_to_outcome(path: Path, name: str, options: Options) -> Outcome:
     result = analyze(path, organ=options.organ, follow_edits=options.follow_edits, **vars(options.reading))
     result = replace(result, file=name)
     for line in undeclared(result.channels if len(result.channels) > 1 else ()):
-        logging.getLogger(__name__).warning("%s: %s", path, line)
+        log_warning(f"{path}: {line}")
     if options.segmenter:
         result = _segmented_by(options.segmenter, path, options.reading, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
-    files = {".tsv": _labels(result), ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n"}
+    labels = format_tsv(labels_of(result.sounds, result.duration)) if "sounds" in plain else _event_labels(result)
+    files = {".tsv": labels, ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n"}
     if options.beats:
         files[".beats.csv"] = format_beats(beat for own in result.channels for beat in own.beats)
-    line = _line(result) + " Beats as edited." * (result.edits == "followed")
-    return Outcome(line, _row(plain, len(result.channels)), asdict(result.murmur), files)
+    line = _summary_line(result) + " Beats as edited." * (result.edits == "followed")
+    return Outcome(line, _summary_row(plain, len(result.channels)), asdict(result.murmur), files)
 
 
 def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis) -> Analysis:
@@ -51,14 +52,12 @@ def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis
     return replace(result, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)
 
 
-def _labels(result: Analysis) -> str:
-    if organ_named(result.organ).has_beats:
-        return format_tsv(labels_of(result.sounds, result.duration))
+def _event_labels(result: Analysis) -> str:
     events = sorted((event.start, event.end, event.kind) for event in (*result.breaths, *result.events))
     return "".join(f"{start:.3f}\t{end:.3f}\t{kind}\n" for start, end, kind in events)
 
 
-def _row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:
+def _summary_row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:
     """The JSON object's single values. A finding gives `murmur` for its verdict, and `murmur_phase` and so on."""
     row: dict[str, Cell] = {}
     for key, value in plain.items():
@@ -69,7 +68,7 @@ def _row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:
     return row | {"channels": channels, "extra_sounds": " ".join(plain.get("extra_sounds") or ())}
 
 
-def _line(result: Analysis) -> str:
+def _summary_line(result: Analysis) -> str:
     advice = ADVICE.get(result.advice or "", "")
     if result.quality == "none":
         advice = "Cannot tell. " * (result.advice == "hum") + advice  # by itself, that reads as if all were well
@@ -77,5 +76,5 @@ def _line(result: Analysis) -> str:
     organ = organ_named(result.organ)
     rate, heard = organ.per_minute(result), organ.describe(result)
     unit = organ.unit.replace("/min", " a minute")
-    pace = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
-    return " ".join(f"{part.removesuffix('.')}." for part in (*heard, pace, advice, *describe_ecg(result)) if part)
+    summary = f"{f'{rate:.0f} {unit}' if rate else 'Rate unknown'}, quality {result.quality}"
+    return " ".join(f"{part.removesuffix('.')}." for part in (*heard, summary, advice, *describe_ecg(result)) if part)

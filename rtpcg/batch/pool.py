@@ -1,7 +1,7 @@
 """Worker processes on this machine.
 
-The standard ProcessPoolExecutor fails every job when one process dies. Here each process has one job at a
-time, so a death fails that job alone, and the next job gets a new process.
+`ProcessPoolExecutor` will not do: when one process dies, it fails every job and takes no more. Here each process has
+one job at a time, so a death fails that job alone, and the next job gets a new process.
 """
 
 import math
@@ -16,18 +16,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 from ..dsp.threads import ONE_THREAD
 from .workers import WorkerDiedError, Workers
 
-_Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _BACKLOG_PER_WORKER = 64  # so that the others go on while one has a long recording
 
 
 def usable_cores() -> int:
-    """Those that this process may run on, within a container's quota."""
+    """The number of cores that this process may run on, within a container's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with suppress(OSError, ValueError):
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
@@ -78,9 +77,7 @@ class ProcessPool(ThreadPoolExecutor):
         self._lock = threading.Lock()
         self._stopped = False
 
-    def submit(
-        self, fn: Callable[_Arguments, _Result], /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
-    ) -> Future[_Result]:
+    def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
         return super().submit(self._call, partial(fn, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -117,9 +114,9 @@ def local_workers(count: int | None = None) -> Iterator[Workers]:
 
 
 def serve() -> None:
-    """A worker's life. It ends with its parent, whose end closes the pipes."""
+    """A worker's main loop. It ends when the parent exits, which closes the pipes."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that a library's chatter cannot spoil an answer
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that what a library prints cannot corrupt an answer
     with suppress(EOFError, BrokenPipeError), answers:
         while True:
             job = pickle.load(sys.stdin.buffer)

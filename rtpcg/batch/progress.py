@@ -26,7 +26,7 @@ class Progress:
             self._first = self._now()
 
     def seconds_left(self) -> float | None:
-        """At the pace since the first new result, as neither skipped files nor the workers' start tell it."""
+        """At the rate since the first new result, which leaves out skipped files and the workers' start."""
         timed = self.analysed + self.failed - 1
         if self._first is None or timed < 1:
             return None
@@ -37,7 +37,7 @@ class Progress:
         parts = f"{self.done:,} of {self.total:,}", self.failed and f"{self.failed:,} failed"
         return ", ".join(part for part in (*parts, left is not None and f"{clock(left + 0.5)} left") if part)
 
-    def tally(self) -> str:
+    def summary(self) -> str:
         counts = (self.analysed, "analysed"), (self.up_to_date, "up to date"), (self.failed, "failed")
         detail = ", ".join(f"{count:,} {word}" for count, word in counts if count)
         return f"{counted(self.done, 'recording')} in {clock(self._now() - self._began)}: {detail}."

@@ -12,7 +12,7 @@ from ..errors import RtpcgError, StorageError
 from ..files.search import Recording
 from .exams import EXAM_COLUMNS, ExamGroups, summarise
 from .job import Job, Options, Outcome, release
-from .out_folder import OutFolder, is_full_disk, naming_a_full_disk
+from .out_folder import OutFolder, full_disk_reported, is_full_disk
 from .work import run_job
 from .workers import WorkerDiedError, Workers
 
@@ -54,7 +54,7 @@ def run_batch(
     """
     with ExitStack() as stack:
         if out:
-            stack.enter_context(naming_a_full_disk(out))
+            stack.enter_context(full_disk_reported(out))
         folder = stack.enter_context(closing(OutFolder(out, options))) if out else None
         groups = stack.enter_context(closing(ExamGroups())) if exams else None
         add_exam = stack.enter_context(folder.table("exams.csv", EXAM_COLUMNS)) if folder and exams else None
@@ -85,7 +85,7 @@ def _results(
     work: Callable[[Job], Outcome],
 ) -> Iterator[Done]:
     def plan(recording: Recording) -> tuple[tuple[Recording, str, Outcome | None], Job | None]:
-        source = folder.source_of(recording) if folder else ""
+        source = folder.input_digest(recording) if folder else ""
         saved = folder.load(recording, source) if folder else None
         path = recording.path
         expected = release() if workers.remote and os.path.lexists(path) else None
@@ -95,19 +95,19 @@ def _results(
     for group in workers.in_order(work, map(plan, recordings)):
         saving = []
         for (recording, source, saved), result in group:
-            outcome = _death(recording, result) if isinstance(result, WorkerDiedError) else result or saved
+            outcome = _died_outcome(recording, result) if isinstance(result, WorkerDiedError) else result or saved
             assert outcome
             write = folder.save(recording, source, outcome) if folder and not saved and not outcome.error else None
             saving.append((Done(recording, outcome, saved is not None), write))
         for done, write in saving:
-            yield _unsaved(done, error) if write and (error := write.exception()) else done
+            yield _with_save_error(done, error) if write and (error := write.exception()) else done
 
 
-def _death(recording: Recording, error: WorkerDiedError) -> Outcome:
+def _died_outcome(recording: Recording, error: WorkerDiedError) -> Outcome:
     return Outcome(error=f"{recording.path}: Its worker died ({error}). Run again, perhaps with fewer jobs.")
 
 
-def _unsaved(done: Done, error: BaseException) -> Done:
+def _with_save_error(done: Done, error: BaseException) -> Done:
     if not isinstance(error, StorageError) or is_full_disk(error):
         raise error
     message = f"{done.recording.path}: Its result is not saved. {error}"

@@ -1,11 +1,12 @@
-"""Does one job on a worker, and gives back whatever goes wrong."""
+"""Does one job on a worker, and returns any failure as its outcome."""
 
 import logging
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from ..errors import RtpcgError
@@ -13,14 +14,14 @@ from .job import Job, Outcome, release
 
 
 def run_job(job: Job) -> Outcome:
-    """Analyse one recording. Whatever goes wrong with it is given back, not raised."""
+    """Analyse one recording. Any failure is returned, not raised."""
     with _collected_warnings() as warnings:
         try:
             if job.release:
                 _check_worker(job)
-            from .outcomes import outcome_of
+            from .outcomes import analyze_to_outcome
 
-            outcome = outcome_of(Path(job.path), job.name, job.options)
+            outcome = analyze_to_outcome(Path(job.path), job.name, job.options)
         except (RtpcgError, OSError) as error:
             outcome = Outcome(error=str(error))
         except MemoryError:
@@ -41,7 +42,7 @@ def _check_worker(job: Job) -> None:
 
 
 def _as_given(job: Job, message: str) -> str:
-    """Names the recording, and the files beside it, as the user did."""
+    """`message` with the paths of the recording, and of the files beside it, as the user wrote them."""
     return message.replace(job.path.removesuffix(Path(job.path).suffix), job.shown.removesuffix(Path(job.shown).suffix))
 
 
@@ -51,22 +52,16 @@ def _collected_warnings() -> Iterator[list[str]]:
     warnings: list[str] = []
     thread = threading.get_ident()
 
-    class Collector(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            if record.thread == thread and record.getMessage() not in warnings:
-                warnings.append(record.getMessage())
-
-    def from_elsewhere(record: logging.LogRecord) -> bool:
+    def divert(record: logging.LogRecord) -> bool:
+        if record.thread == thread and record.levelno >= logging.WARNING and record.getMessage() not in warnings:
+            warnings.append(record.getMessage())
         return record.thread != thread
 
-    logger, collector = logging.getLogger("rtpcg"), Collector(logging.WARNING)
-    others = list(logger.handlers)
-    for handler in others:
-        handler.addFilter(from_elsewhere)
+    logger, collector = logging.getLogger("rtpcg"), BufferingHandler(1)  # a worker may have no handler of its own
     logger.addHandler(collector)
-    try:
+    with ExitStack() as undo:
+        undo.callback(logger.removeHandler, collector)
+        for handler in logger.handlers:
+            handler.addFilter(divert)
+            undo.callback(handler.removeFilter, divert)
         yield warnings
-    finally:
-        logger.removeHandler(collector)
-        for handler in others:
-            handler.removeFilter(from_elsewhere)

@@ -4,17 +4,16 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 from ..errors import RtpcgError
 
-_Arguments = ParamSpec("_Arguments")
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
 _Tag = TypeVar("_Tag")
 # Windows delivers Ctrl-C only between waits.
 _WAIT_S = 0.5
-_LARGEST_GROUP = 32
+_MAX_GROUP = 32
 
 
 class WorkerDiedError(RtpcgError):
@@ -25,13 +24,13 @@ class WorkerDiedError(RtpcgError):
 class Workers:
     executor: Executor
     backlog: int  # how many jobs may be under way, or wait for an earlier one
-    deaths: tuple[type[Exception], ...] = (WorkerDiedError,)
-    remote: bool = False  # such a worker holds several jobs, so its death is blamed on them all
+    death_errors: tuple[type[Exception], ...] = (WorkerDiedError,)
+    remote: bool = False  # a remote worker holds several jobs, so its death fails them all
 
     def in_order(
         self, function: Callable[[_Job], _Result], jobs: Iterable[tuple[_Tag, _Job | None]]
     ) -> Iterator[list[tuple[_Tag, _Result | WorkerDiedError | None]]]:
-        """Each tag with its job's result, in groups of those that are ready together. No job gives None."""
+        """Each tag with its job's result, in groups of those that are ready together. A job of None gives None."""
         waiting: deque[tuple[_Tag, _Job | None, Future[_Result] | None]] = deque()
 
         def take() -> tuple[_Tag, _Result | WorkerDiedError | None]:
@@ -39,7 +38,7 @@ class Workers:
             if job is None or future is None:
                 return tag, None
             result = self._result(future)
-            if isinstance(result, WorkerDiedError) and self.remote:  # alone, it can only be its own fault
+            if isinstance(result, WorkerDiedError) and self.remote:  # retry it alone, to see if it was the cause
                 wait([other for _, _, other in waiting if other])
                 result = self._result(self._submit(function, job))
             return tag, result
@@ -49,7 +48,7 @@ class Workers:
 
         def take_group() -> list[tuple[_Tag, _Result | WorkerDiedError | None]]:
             group = [take()]
-            while len(group) < _LARGEST_GROUP and ready():
+            while len(group) < _MAX_GROUP and ready():
                 group.append(take())
             return group
 
@@ -71,7 +70,7 @@ class Workers:
             wait([future], _WAIT_S)
         try:
             return future.result()
-        except self.deaths as error:
+        except self.death_errors as error:
             return error if isinstance(error, WorkerDiedError) else WorkerDiedError("each one that tried it")
         except Exception as error:
             raise _lost(error) from error
@@ -85,9 +84,7 @@ def _lost(error: Exception) -> RtpcgError:
 class InThisProcess(Executor):
     """Runs each job as it is submitted."""
 
-    def submit(
-        self, fn: Callable[_Arguments, _Result], /, *args: _Arguments.args, **kwargs: _Arguments.kwargs
-    ) -> Future[_Result]:
+    def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
         future: Future[Any] = Future()
         future.set_result(fn(*args, **kwargs))
         return future

@@ -12,7 +12,7 @@ from ..errors import RtpcgError
 from .app import app
 from .console import WarningHandler, warn
 
-_LEFT_BEHIND = ("driver", "engine", "listener", "warm-up")  # threads that a stop does not wait for without end
+_ABANDONED_THREADS = ("driver", "engine", "listener", "warm-up")  # a stop waits for these only briefly
 
 
 def main() -> None:
@@ -22,8 +22,8 @@ def main() -> None:
     try:
         _run()
     except SystemExit as end:
-        # Python's own exit takes libraries apart, which can crash a thread that is still inside one of them.
-        if any(thread.name in _LEFT_BEHIND for thread in threading.enumerate()):
+        # Python's own exit unloads libraries, which can crash a thread that is still inside one of them.
+        if any(thread.name in _ABANDONED_THREADS for thread in threading.enumerate()):
             with suppress(OSError):
                 sys.stdout.flush()
             os._exit(end.code if isinstance(end.code, int) else int(end.code is not None))
@@ -37,13 +37,13 @@ def _run() -> None:
     except RtpcgError as error:
         warn(str(error))
         sys.exit(1)
-    except BrokenPipeError:  # the reader has had enough, as `head` does
-        nowhere = os.open(os.devnull, os.O_WRONLY)
-        os.dup2(nowhere, sys.stdout.fileno())
+    except BrokenPipeError:  # the reader has closed the pipe, as `head` does
+        null = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(null, sys.stdout.fileno())
         try:
             warn("Stopped, because the program that read the output closed it. What was saved so far is whole.")
         except BrokenPipeError:
-            os.dup2(nowhere, sys.stderr.fileno())
+            os.dup2(null, sys.stderr.fileno())
         sys.exit(1)
     except OSError as error:
         warn(f"{error.filename or 'Failed'}: {error.strerror}.")

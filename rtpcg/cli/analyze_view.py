@@ -14,7 +14,7 @@ _BAR_CELLS = 24
 
 
 class BatchView:
-    """A terminal gets one line that is drawn again and again; a log gets a line now and then."""
+    """A terminal gets a progress bar; a log gets a line of progress every _LOG_EVERY_S."""
 
     def __init__(self, progress: Progress, as_json: bool) -> None:
         self._progress, self._as_json = progress, as_json
@@ -26,7 +26,7 @@ class BatchView:
     def recording_done(self, done: Done) -> None:
         outcome = done.outcome
         self._progress.count(up_to_date=done.up_to_date, failed=outcome.error is not None)
-        self.clear()
+        self._erase()
         for warning in outcome.warnings:
             warn(warning)
         if outcome.files and self._as_json:
@@ -38,11 +38,14 @@ class BatchView:
         self._draw()
 
     def exam_done(self, line: str) -> None:
-        self.clear()
+        self._erase()
         if not self._as_json:
             say(line)
 
-    def clear(self) -> None:
+    def close(self) -> None:
+        self._erase()
+
+    def _erase(self) -> None:
         if self._drawn:
             print(" " * self._drawn, end="\r", file=sys.stderr, flush=True)
             self._drawn = 0

@@ -1,6 +1,7 @@
 """The table of commands."""
 
 import os
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,31 +9,20 @@ import typer
 from typer.core import TyperGroup
 
 from .. import __version__
-from . import (
-    analyze,
-    classify,
-    clean,
-    demo,
-    devices,
-    doctor,
-    features,
-    live,
-    record,
-    replay,
-    report,
-    respiration,
-    review,
-    score,
-    simulate,
-    teach,
-    train,
-)
 from .console import say
+from .groups import with_groups_expanded
+from .live import run_on_last_input
+
+# In the order of --help. Each is a function in the module of its name.
+_COMMANDS = (
+    *("live", "demo", "replay", "review", "teach", "record", "devices", "doctor", "simulate"),
+    *("analyze", "report", "clean", "respiration", "features", "train", "classify", "score"),
+)
 
 
 class _Commands(TyperGroup):
     def resolve_command(self, context: Any, words: list[str]) -> Any:
-        """A word that is no command, and is or looks like a path, is opened."""
+        """A word that is no command, and is or looks like a path, is opened for review."""
         word = words[0]
         exists = os.path.lexists(word) or os.path.lexists(f"{word}.hea")  # a WFDB record goes by its bare name
         if word not in self.commands and (exists or Path(word).suffix or os.sep in word):
@@ -41,26 +31,8 @@ class _Commands(TyperGroup):
 
 
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    live.live,
-    demo.demo,
-    replay.replay,
-    review.review,
-    teach.teach,
-    record.record,
-    devices.devices,
-    doctor.doctor,
-    simulate.simulate,
-    analyze.analyze,
-    report.report,
-    clean.clean,
-    respiration.respiration,
-    features.features,
-    train.train,
-    classify.classify,
-    score.score,
-):
-    app.command()(command)
+for name in _COMMANDS:
+    app.command()(with_groups_expanded(getattr(import_module(f".{name}", __package__), name)))
 
 
 @app.callback(invoke_without_command=True)
@@ -77,4 +49,4 @@ def rtpcg(
         say(f"rtpcg {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        live.usual_input()
+        run_on_last_input()

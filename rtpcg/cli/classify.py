@@ -6,18 +6,17 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..files.reading import Reading
 from . import options
 from .console import say, say_json, warn
-from .file_options import with_reading
+from .file_options import FileOptions
 
 
-@with_reading
 def classify(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
-    reading: Reading,
+    paths: options.Paths,
+    *,
     model: Annotated[Path, typer.Option(metavar="FILE.json", help="What rtpcg train wrote.")],
     json: options.Json = False,
+    reading: FileOptions,
 ) -> None:
     """Give each recording one of the classes of your own model.
 
@@ -31,9 +30,8 @@ def classify(
     for recording in recordings_in(paths, reading):
         name = recording.name.as_posix()
         try:
-            (label,) = saved.predict(
-                [loudest_channel_features(recording.path, saved.features, saved.segmenter, reading)]
-            )
+            features = loudest_channel_features(recording.path, saved.features, saved.segmenter, reading)
+            (label,) = saved.predict([features])
         except InputError as error:
             warn(str(error))
             failed = True

@@ -7,42 +7,33 @@ import typer
 
 from ..enhancement.options import MODES, ListenOptions
 from ..errors import InputError, StorageError
-from ..files.reading import Reading
 from . import options
-from .choices import DENOISERS, one_of
 from .console import say, warn
-from .file_options import with_reading
+from .file_options import FileOptions
+from .options import DENOISERS, choice
 
 _BAND_HZ, _ORDER = (25, 400), 2
 
 
-@with_reading
 def clean(
     path: Annotated[Path, typer.Argument(help="A recording, or a folder of them.")],
-    reading: Reading,
+    *,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE|DIR", help="The cleaned WAV or FLAC file; for a folder, a folder.")
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png|DIR", help="Draw raw, filtered, despiked and envelope.")
     ] = None,
-    denoise: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", callback=one_of(DENOISERS), help=f"Denoise first: {', '.join(DENOISERS)}."),
-    ] = None,
+    denoise: Annotated[str | None, choice(DENOISERS, "Denoise first: {}.")] = None,
     band: Annotated[tuple[float, float], typer.Option(metavar="LOW HIGH", help="The band in Hz.")] = _BAND_HZ,
     order: Annotated[
         int, typer.Option(min=1, max=12, help="The order of each filter, which is run both ways.")
     ] = _ORDER,
-    listen: Annotated[
-        str | None,
-        typer.Option(
-            metavar="MODE", callback=one_of(MODES), help=f"Write what headphones would get: {', '.join(MODES)}."
-        ),
-    ] = None,
+    listen: Annotated[str | None, choice(MODES, "Write what headphones would get: {}.", metavar="MODE")] = None,
     reduce_noise: options.ReduceNoise = False,
     fixed_gain: options.FixedGain = False,
     organ: options.Organ = None,
+    reading: FileOptions,
 ) -> None:
     """Band-pass recordings and remove their spikes, as PCGCleaner does; or write what a listener would hear."""
     if not listen and (reduce_noise or fixed_gain or organ):
@@ -59,15 +50,14 @@ def clean(
         if target and path.is_dir() and not target.is_dir() and (target.exists() or target.suffix.lower() in suffixes):
             raise typer.BadParameter(f"must be a folder, as {path} is one.", param_hint=option)
 
-    from ..batch.methods.cleaning import Settings, clean_file, is_cleaned, write_heard
+    from ..batch.methods.cleaning import clean_file, is_cleaned, write_listening_chain
     from ..batch.methods.recordings import recordings_in
-    from ..files.outputs import Outputs
+    from ..files.places import Outputs
 
     recordings = recordings_in([path], reading)
     if out and path.resolve() in out.resolve().parents:  # a second run must not clean the first one's outputs
-        recordings = [
-            r for r in recordings if not (r.path.resolve().is_relative_to(out.resolve()) and is_cleaned(r.path))
-        ]
+        inside = {r for r in recordings if r.path.resolve().is_relative_to(out.resolve())}
+        recordings = [r for r in recordings if not (r in inside and is_cleaned(r.path))]
     outputs, failed = Outputs(recording.path for recording in recordings), False
     for recording in recordings:
         sound, picture = (
@@ -80,9 +70,9 @@ def clean(
                 outputs.check(target, is_cleaned)
             if listen and sound:
                 heard = ListenOptions(listen, reduce_noise=reduce_noise, automatic_gain=not fixed_gain)
-                write_heard(recording.path, reading, heard, organ, sound)
+                write_listening_chain(recording.path, reading, heard, organ, sound)
             else:
-                clean_file(recording.path, Settings(band, order, denoise, reading), sound, picture)
+                clean_file(recording.path, reading, band, order, denoise, out=sound, plot=picture)
         except (InputError, StorageError) as error:
             warn(str(error))
             failed = True

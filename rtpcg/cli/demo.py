@@ -1,26 +1,24 @@
 """rtpcg demo."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from . import options
-from .session_options import with_session
-
-if TYPE_CHECKING:
-    from .session import Session
+from .session_options import SessionOptions
 
 
-@with_session
 def demo(
-    session: "Session",
+    *,
     patient: options.Patient = "normal",
     seconds: options.Seconds = None,
     ecg: Annotated[bool, typer.Option("--ecg", help="The patient has an ECG too, in a second channel.")] = False,
+    session: SessionOptions,
 ) -> None:
     """Listen to a simulated patient."""
     from ..live.sources.simulated import SimulatedSource
+    from .session import run_session
 
     source = SimulatedSource(patient, organ=session.organ, ecg=ecg)
-    replace(session, seconds=seconds, organ=source.organ).run(source)
+    run_session(replace(session, organ=source.organ), source, seconds=seconds)

@@ -31,7 +31,7 @@ def devices(
         ports = []
     try:
         if not serial:
-            _list_sound_devices(json, outputs, or_say_none=not ports)
+            _list_sound_devices(json, outputs, warn_if_none=not ports)
         elif not ports:
             warn("No serial port was found. Plug the board in, with a cable that carries data.")
     finally:  # a board needs no sound system
@@ -42,11 +42,11 @@ def devices(
                 say(f"     --serial {port.name}")
 
 
-def _list_sound_devices(json: bool, outputs: bool, *, or_say_none: bool) -> None:
+def _list_sound_devices(json: bool, outputs: bool, *, warn_if_none: bool) -> None:
     from ..live.sources.devices import NO_INPUT, NO_OUTPUT, input_devices, output_devices
 
     found = output_devices() if outputs else input_devices()
-    if or_say_none and not found:
+    if warn_if_none and not found:
         warn(NO_OUTPUT if outputs else NO_INPUT)
     for device in found:
         if json:

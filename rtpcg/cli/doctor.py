@@ -4,12 +4,15 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from . import file_options, input_options, options
+from ..errors import RtpcgError
 from .console import say, warn
+from .groups import Group
+from .input_options import Input
 
 if TYPE_CHECKING:
     from ..live.sources.source import Source
@@ -27,47 +30,39 @@ except RtpcgError as error:
 
 
 def doctor(
-    device: options.Device = None,
-    serial: input_options.Serial = None,
-    baud: input_options.Baud = None,
-    no_dtr_rts: input_options.NoDtrRts = False,
-    sample_rate: input_options.SampleRate = None,
-    raw: file_options.Raw = None,
-    channels: options.Channels = None,
+    given: Annotated[Input, Group(Input, without=("stdin", "ecg_channel"))],
     seconds: Annotated[int, typer.Option(min=3, max=60, help="How long to listen.")] = 5,
 ) -> None:
     """Check the set-up and the input's sound, in a form for a bug report. It shows no personal data."""
-    from ..errors import RtpcgError
     from ..files.settings import load_settings
     from ..live.doctor import machine
     from ..live.doctor.privacy import HIDDEN, masked, masked_message, masked_port
     from ..live.setup import BOARD
 
-    if device is None and serial is None:  # the one that the window would open
-        usual = load_settings().device
-        device, serial = (None, usual.removeprefix(BOARD)) if usual.startswith(BOARD) else (usual, None)
+    if given.device is None and given.serial is None:  # the one that the window would open
+        last = load_settings().device
+        device, port = (None, last.removeprefix(BOARD)) if last.startswith(BOARD) else (last, None)
+        given = replace(given, device=device, serial=port)
     for line in (*machine.versions(), masked_message(_try_window(), ()), "", *machine.devices(), ""):
         say(line)
     names = machine.device_names()
 
-    def tell(text: str) -> None:
-        say(masked_message(text, names, serial))
+    def say_masked(text: str) -> None:
+        say(masked_message(text, names, given.serial))
 
     warn(f"Listening for {seconds} seconds. Hold the chest piece still on the chest. Nothing is saved.")
     try:
-        source = input_options.open_input(
-            device, serial, False, baud, sample_rate, raw, channels, no_dtr_rts=no_dtr_rts, paced=False
-        )
+        source = given.open_quietly()
     except RtpcgError as error:
-        tell(f"Cannot listen: {error}")
+        say_masked(f"Cannot listen: {error}")
         raise typer.Exit(1) from error
-    enough = _examine(source, masked_port(serial) if serial else masked(source.name), seconds, tell)
+    enough = _examine(source, masked_port(given.serial) if given.serial else masked(source.name), seconds, say_masked)
     say(f"A {HIDDEN} stands for a word that might be personal.")
     raise typer.Exit(int(not enough))
 
 
 def _try_window() -> str:
-    """In another process, since a Qt that cannot start takes its process with it."""
+    """Whether Qt starts, as a line. It is tried in another process, since a failure ends the process."""
     command = (sys.executable, "-P", "-c", _START_QT)
     try:  # Qt's own words may hold paths, so they are left out
         done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, timeout=_QT_TIMEOUT_S)
@@ -79,25 +74,25 @@ def _try_window() -> str:
     return f"Window: Qt cannot start ({how}). {_QT_REMEDY}"
 
 
-def _examine(source: "Source", name: str, seconds: int, tell: Callable[[str], None]) -> bool:
-    """False if too little was heard."""
+def _examine(source: "Source", name: str, seconds: int, say_masked: Callable[[str], None]) -> bool:
+    """Listen to `source`, and print its levels and faults. False if too little was heard."""
     from ..live.doctor import checkup
 
-    heard = checkup.listen(source, seconds)
-    measured = f" ({heard.true_rate_hz:.0f} by the clock)" if heard.true_rate_hz else ""
-    say(f"Heard {heard.seconds:.1f} s of {name} at {source.sample_rate} Hz{measured}")
+    excerpt = checkup.listen(source, seconds)
+    measured = f" ({excerpt.true_rate_hz:.0f} by the clock)" if excerpt.true_rate_hz else ""
+    say(f"Heard {excerpt.seconds:.1f} s of {name} at {source.sample_rate} Hz{measured}")
     if details := source.summary or source.route:
-        tell(details)
-    faults = checkup.faults_of_stream(heard)
-    enough = heard.seconds > checkup.SHORTEST_S
-    for channel, samples in enumerate(heard.samples.T if enough else ()):
+        say_masked(details)
+    faults = checkup.stream_faults(excerpt)
+    enough = excerpt.seconds > checkup.SHORTEST_S
+    for channel, samples in enumerate(excerpt.samples.T if enough else ()):
         say(f"Channel {channel + 1}: {checkup.levels(samples)}")
         if channel != source.ecg_channel:
             which = f"Channel {channel + 1}. " * (source.channels > 1)
-            faults += (which + fault for fault in checkup.faults_of_sound(samples, source.sample_rate))
+            faults += (which + fault for fault in checkup.sound_faults(samples, source.sample_rate))
     say("")
     for fault in faults:
-        tell(f"- {fault}")
+        say_masked(f"- {fault}")
     if not faults:
         say("No fault was found in the input. That says nothing about the patient.")
     return enough

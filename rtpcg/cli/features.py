@@ -6,45 +6,30 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..files.reading import Reading
 from ..text import counted
-from .choices import FEATURE_SETS, SEGMENTERS, one_of
 from .console import say, warn
-from .file_options import with_reading
-from .options import FollowEdits
+from .file_options import FileOptions
+from .options import FEATURE_SETS, SEGMENTERS, FollowEdits, Paths, choice
 
 _OWN = "rtpcg"
+_SET_HELP = "26 statistics of MFCCs, or 118 measures of the heart cycle (from 3 s of sound or more)."
+_SEGMENTER_HELP = f"Finds the beats for cycle features: {_OWN} for those of rtpcg analyze, or {', '.join(SEGMENTERS)}."
 
 
-@with_reading
 def features(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
-    reading: Reading,
+    paths: Paths,
+    *,
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table: a row for each channel of each recording.")],
-    feature_set: Annotated[
-        str,
-        typer.Option(
-            "--set",
-            metavar="|".join(FEATURE_SETS),
-            callback=one_of(FEATURE_SETS),
-            help="26 statistics of MFCCs, or 118 measures of the heart cycle (from 3 s of sound or more).",
-        ),
-    ] = "mfcc",
-    segmenter: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            callback=one_of((_OWN, *SEGMENTERS)),
-            help=f"Finds the beats for cycle features: {_OWN} for those of rtpcg analyze, or {', '.join(SEGMENTERS)}.",
-        ),
-    ] = "springer",
+    feature_set: Annotated[str, choice(FEATURE_SETS, _SET_HELP, "--set", metavar="")] = "mfcc",
+    segmenter: Annotated[str, choice((_OWN, *SEGMENTERS), _SEGMENTER_HELP)] = "springer",
     follow_edits: FollowEdits = False,
+    reading: FileOptions,
 ) -> None:
     """Write a table of published features, for your own analysis."""
     from ..analysis import analyze
-    from ..batch.methods.features import features_of, format_table, is_feature_table
+    from ..batch.methods.features import extract_features, format_table, is_feature_table
     from ..batch.methods.recordings import read_channels, recordings_in
-    from ..files.outputs import Outputs
+    from ..files.places import Outputs
     from ..files.storage import write_atomically
 
     own = segmenter == _OWN
@@ -64,9 +49,8 @@ def features(
         for channel, signal in zip(channels, samples.T, strict=True):
             try:
                 sounds = found.channels[channel].sounds if found else None
-                rows.append(
-                    (recording.name.as_posix(), channel, features_of(signal, fs, feature_set, segmenter, sounds))
-                )
+                values = extract_features(signal, fs, feature_set, segmenter, sounds)
+                rows.append((recording.name.as_posix(), channel, values))
             except InputError as error:
                 warn(f"{recording.path}{f', channel {channel}' if samples.shape[1] > 1 else ''}: {error}")
                 failed = True

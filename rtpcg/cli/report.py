@@ -6,22 +6,21 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..files.reading import Reading
 from . import options
 from .console import say
-from .file_options import with_reading
+from .file_options import FileOptions
 
 
-@with_reading
 def report(
     path: Annotated[Path, typer.Argument(help="A recording, or an exam's folder.")],
     out: Annotated[
         Path, typer.Option(metavar="FILE.pdf|.html|.json", help="Replaces an earlier report, and no other file.")
     ],
-    reading: Reading,
+    *,
     organ: options.Organ = None,
     anonymous: Annotated[bool, typer.Option("--anonymous", help="Leave out names, dates and typed words.")] = False,
     fhir: Annotated[bool, typer.Option("--fhir", help="Write a FHIR R4 Bundle, to a .json file.")] = False,
+    reading: FileOptions,
 ) -> None:
     """Write a report of a recording or an exam: a PDF, one HTML file that also plays the sound, or a FHIR bundle.
 

@@ -7,14 +7,12 @@ import typer
 
 from ..errors import InputError, RtpcgError
 from ..files.places import record_header
-from ..files.reading import Reading
-from .file_options import with_reading
+from .file_options import FileOptions
+
+_Paths = Annotated[list[Path], typer.Argument(help="Recordings, or exams' folders.")]
 
 
-@with_reading
-def review(
-    paths: Annotated[list[Path], typer.Argument(help="Recordings, or exams' folders.")], reading: Reading
-) -> None:
+def review(paths: _Paths, reading: FileOptions) -> None:
     """Open a recording for review, or an exam's results. The word "review" may be left out."""
     import rtpcg_gui
 

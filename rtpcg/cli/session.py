@@ -1,10 +1,11 @@
 """Runs a source in the window, in the terminal, or as JSON lines."""
 
 import signal
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -12,95 +13,112 @@ from ..errors import DeviceError, RtpcgError
 from ..files.settings import Settings, load_settings
 from ..live.engine import Engine
 from ..live.events import News, Problem
-from ..live.listening.listener import FEEDBACK_WARNING, Listener, ListenOptions
+from ..live.listening.listener import FEEDBACK_WARNING, Listener
 from ..live.setup import engine_for
 from ..live.sources.source import Source
 from ..remote.address import Address
+from ..remote.qr import qr_for_terminal
+from ..remote.share import Share
 from .console import warn
-from .invitation import sharing
-from .json_lines import JsonLines
+from .session_options import Session
 from .terminal import TerminalView
+from .view import JsonLines
 
 
-@dataclass(frozen=True, kw_only=True)
-class Session:
-    """What the user asked for on the command line."""
+def run_session(
+    session: Session,
+    source: Source,
+    *,
+    seconds: float | None = None,
+    record: Path | None = None,
+    only_records: bool = False,
+    same_heart: bool = False,
+    notice: str = "",
+) -> None:
+    """With `only_records`, the run ends if the recording fails. The window shows the `notice`."""
+    given = {"organ": session.organ, "band": session.band, "order": session.order, "same_heart": same_heart}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value}
+    if session.notch:
+        options["notch"] = Settings(notch=session.notch).pipeline_options()["notch"]  # for this run only
+    if not (session.json or session.no_window):
+        import rtpcg_gui
 
-    no_window: bool = False
-    json: bool = False
-    seconds: float | None = None
-    record: Path | None = None
-    only_records: bool = False  # so there is no point in going on if the recording fails
-    listen: ListenOptions | None = None
-    share: Address | None = None
-    organ: str | None = None
-    same_heart: bool = False
-    band: tuple[float, float] | None = None
-    order: int | None = None
-    notch: str | None = None
-    notice: str = ""
+        if rtpcg_gui.has_display():
+            engine = engine_for(source, settings := load_settings(), seconds=seconds, **options)
+            with _sharing(session.address) as share:
+                rtpcg_gui.run_window(engine, settings, record, notice, session.listening, share=share)
+            return
+        warn("There is no display, so this is the terminal view.")
+    # Scripts get the same output whatever was last chosen in the window.
+    engine = engine_for(source, Settings(), seconds=seconds, **options)
+    _run_without_window(session, engine, record, only_records)
+    if record and isinstance(engine.error, DeviceError):
+        raise DeviceError(f"{engine.error} The {engine.seconds:.0f} s so far are saved in {record}.")
+    if engine.error:
+        raise engine.error
+    if record:
+        warn(f"Saved {record}" + f", with {engine.gaps} gap{'s' * (engine.gaps > 1)}" * bool(engine.gaps))
+    if engine.faults and not only_records:
+        raise RtpcgError("The results are incomplete, because of the failure above.")
 
-    def run(self, source: Source) -> None:
-        if not (self.json or self.no_window):
-            import rtpcg_gui
 
-            if rtpcg_gui.has_display():
-                settings = load_settings()
-                engine = self._engine(source, settings)
-                with sharing(self.share) as share:
-                    rtpcg_gui.run_window(engine, settings, self.record, self.notice, self.listen, share=share)
-                return
-            warn("There is no display, so this is the terminal view.")
-        # Scripts get the same output whatever was last chosen in the window.
-        engine = self._engine(source, Settings())
-        self._run_without_window(engine)
-        if self.record and isinstance(engine.error, DeviceError):
-            raise DeviceError(f"{engine.error} The {engine.seconds:.0f} s so far are saved in {self.record}.")
-        if engine.error:
-            raise engine.error
-        if self.record:
-            gaps = f", with {engine.gaps} gap{'s' * (engine.gaps > 1)}" if engine.gaps else ""
-            warn(f"Saved {self.record}{gaps}")
-        if engine.faults and not self.only_records:
-            raise RtpcgError("The results are incomplete, because of the failure above.")
+def _run_without_window(session: Session, engine: Engine, record: Path | None, only_records: bool) -> None:
+    reported: list[News] = []
 
-    def _engine(self, source: Source, settings: Settings) -> Engine:
-        asked = {name: value for name in ("organ", "band", "order", "same_heart") if (value := getattr(self, name))}
-        if self.notch:
-            asked["notch"] = Settings(notch=self.notch).pipeline_options()["notch"]  # for this run only
-        return engine_for(source, settings, seconds=self.seconds, **asked)
+    def stop_with_the_recording(event: News) -> None:
+        if only_records and engine.error and event == Problem(str(engine.error)):
+            reported.append(event)
+            engine.request_stop()
 
-    def _run_without_window(self, engine: Engine) -> None:
-        told: list[News] = []
+    with _stopping_on_signals(engine) as stopped, ExitStack() as undo:
+        undo.callback(engine.stop)
+        if share := undo.enter_context(_sharing(session.address)):
+            if engine.source.replayed:
+                warn("The recording starts when the first listener has joined.")
+                share.wait_for_listener(stopped)
+            share.attach(engine)
+        if session.listen:
+            listener = Listener(session.listening, warn)
+            listener.attach(engine)
+            if engine.source.live:
+                warn(FEEDBACK_WARNING)
+            listener.start()
+            undo.callback(listener.stop)
+        if record:
+            engine.start_recording(record)
+        engine.on_event.append(stop_with_the_recording)
+        with JsonLines(engine) if session.json else TerminalView(engine, share):
+            engine.start()
+            engine.wait()
+            engine.stop()
+    if reported:
+        raise typer.Exit(1)
 
-        def stop_with_the_recording(event: News) -> None:
-            if self.only_records and engine.error and event == Problem(str(engine.error)):
-                told.append(event)
-                engine.request_stop()
 
-        with _stopping_on_signals(engine) as stopped, ExitStack() as undo:
-            undo.callback(engine.stop)
-            if share := undo.enter_context(sharing(self.share)):
-                if engine.source.replayed:
-                    warn("The recording starts when the first listener has joined.")
-                    share.wait_for_listener(stopped)
-                share.attach(engine)
-            if self.listen:
-                listener = Listener(self.listen, warn)
-                listener.attach(engine)
-                if engine.source.live:
-                    warn(FEEDBACK_WARNING)
-                listener.start()
-                undo.callback(listener.stop)
-            if self.record:
-                engine.start_recording(self.record)
-            engine.on_event.append(stop_with_the_recording)
-            with JsonLines(engine) if self.json else TerminalView(engine, share):
-                engine.start()
-                engine.wait()
-                engine.stop()
-        if told:
-            raise typer.Exit(1)
+@contextmanager
+def _sharing(address: Address | None) -> Iterator[Share | None]:
+    """Share at `address`, if there is one, and print the link."""
+    if address is None:
+        yield None
+        return
+    share = Share(address, _warn_unless_closed)
+    try:
+        warn(share.link)
+        if sys.stderr.isatty() and not share.local:
+            with suppress(UnicodeEncodeError):
+                print(qr_for_terminal(share.link), file=sys.stderr, flush=True)
+        reach = " It opens on this computer only, or through a tunnel." * share.local
+        warn(f"Sharing is on. Whoever has that link can listen.{reach}")
+        for line in filter(None, (share.warning and f"Warning. {share.warning}", share.advice)):
+            warn(line)
+        yield share
+    finally:
+        share.stop()
+
+
+def _warn_unless_closed(message: str) -> None:
+    with suppress(OSError):  # whoever read the link may have closed the pipe
+        warn(message)
 
 
 @contextmanager

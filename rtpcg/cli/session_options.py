@@ -1,62 +1,61 @@
 """The options that live, demo and replay all take."""
 
-import inspect
-from collections.abc import Callable
-from functools import wraps
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
-from . import options
+from ..enhancement.options import MODES, ListenOptions
+from .groups import Group
+from .options import FixedGain, Json, Organ, ReduceNoise, choice
 
-if TYPE_CHECKING:
-    from .session import Session
-
-
-def _session(
-    no_window: options.NoWindow = False,
-    json: options.Json = False,
-    organ: options.Organ = None,
-    listen: options.Listen = None,
-    output_device: options.OutputDevice = None,
-    volume: options.Volume = None,
-    small_speaker: options.SmallSpeaker = False,
-    reduce_noise: options.ReduceNoise = False,
-    fixed_gain: options.FixedGain = False,
-    band: options.Band = None,
-    order: options.Order = None,
-    notch: options.Notch = None,
-    share: options.Share = None,
-    share_cert: options.ShareCert = None,
-    share_key: options.ShareKey = None,
-) -> "Session":
-    from ..enhancement.options import ListenOptions
-    from ..remote.address import Address
-    from .session import Session
-
-    if not listen and (output_device or small_speaker or reduce_noise or fixed_gain or volume is not None):
-        raise typer.BadParameter(
-            "--output-device, --volume, --small-speaker, --reduce-noise and --fixed-gain need --listen MODE."
-        )
-    if share is None and (share_cert or share_key):
-        raise typer.BadParameter("--share-cert and --share-key need --share HOST:PORT.")
-    address = None if share is None else Address.parse(share, share_cert, share_key)
-    level = ListenOptions.volume if volume is None else volume / 100
-    ears = ListenOptions(listen, output_device, level, small_speaker, reduce_noise, not fixed_gain) if listen else None
-    return Session(
-        no_window=no_window, json=json, organ=organ, listen=ears, band=band, order=order, notch=notch, share=address
-    )
+_OUTPUT_HELP = "For --listen, as rtpcg devices --outputs lists it."
+_SPEAKER_HELP = "For --listen: raise the pitch for a laptop."
+_BAND_HELP = "The waveform's band in Hz. 25 400 by default."
+_ORDER_HELP = "The filter's order at each edge. 2 by default."
+_NOTCHES = ("auto", "50", "60", "off")
+_SHARE_HELP = "Let others listen in a browser, at this address. Port 0 picks one."
+_CERT_HELP, _KEY_HELP = "For --share over HTTPS: the certificate, as PEM.", "The certificate's private key, as PEM."
 
 
-def with_session(command: Callable[..., None]) -> Callable[..., None]:
-    """Add those options to `command`, whose first argument gets them as a Session. Typer reads the signature."""
-    shared = inspect.signature(_session).parameters
-    _, *own = inspect.signature(command).parameters.values()
+@dataclass
+class Session:
+    """How a source is analysed, shown, played and shared. `address` is that of --share."""
 
-    @wraps(command, assigned=("__name__", "__doc__"))
-    def run(**given: Any) -> None:
-        command(_session(**{name: given.pop(name) for name in shared}), **given)
+    no_window: Annotated[bool, typer.Option("--no-window", help="Show a live view in the terminal.")] = False
+    json: Json = False
+    organ: Organ = None
+    listen: Annotated[str | None, choice(MODES, "Play the sound to headphones, through this band.", metavar="")] = None
+    output_device: Annotated[str | None, typer.Option(metavar="NAME|INDEX", help=_OUTPUT_HELP)] = None
+    volume: Annotated[int | None, typer.Option(min=0, max=100, help="For --listen. 50 by default.")] = None
+    small_speaker: Annotated[bool, typer.Option("--small-speaker", help=_SPEAKER_HELP)] = False
+    reduce_noise: ReduceNoise = False
+    fixed_gain: FixedGain = False
+    band: Annotated[tuple[float, float] | None, typer.Option(metavar="LOW HIGH", help=_BAND_HELP)] = None
+    order: Annotated[int | None, typer.Option(min=1, max=12, help=_ORDER_HELP)] = None
+    notch: Annotated[str | None, choice(_NOTCHES, "Removes mains hum. auto by default.", metavar="")] = None
+    share: Annotated[str | None, typer.Option(metavar="HOST:PORT", help=_SHARE_HELP)] = None
+    share_cert: Annotated[Path | None, typer.Option(metavar="FILE", help=_CERT_HELP)] = None
+    share_key: Annotated[Path | None, typer.Option(metavar="FILE", help=_KEY_HELP)] = None
 
-    run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *shared.values())}
-    return run
+    def __post_init__(self) -> None:
+        from ..remote.address import Address
+
+        for_listening = self.output_device or self.small_speaker or self.reduce_noise or self.fixed_gain
+        if not self.listen and (for_listening or self.volume is not None):
+            raise typer.BadParameter(
+                "--output-device, --volume, --small-speaker, --reduce-noise and --fixed-gain need --listen MODE."
+            )
+        if self.share is None and (self.share_cert or self.share_key):
+            raise typer.BadParameter("--share-cert and --share-key need --share HOST:PORT.")
+        self.address = None if self.share is None else Address.parse(self.share, self.share_cert, self.share_key)
+
+    @property
+    def listening(self) -> ListenOptions | None:
+        volume = ListenOptions.volume if self.volume is None else self.volume / 100
+        rest = self.output_device, volume, self.small_speaker, self.reduce_noise, not self.fixed_gain
+        return ListenOptions(self.listen, *rest) if self.listen else None
+
+
+SessionOptions = Annotated[Session, Group(Session)]

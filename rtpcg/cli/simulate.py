@@ -22,12 +22,12 @@ def simulate(
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same sound.")] = 0,
 ) -> None:
     """Write a simulated recording, with its true labels beside it."""
-    from ..live.sources.simulated import organ_of
+    from ..live.sources.simulated import organ_for_patient
     from ..simulation.heart import SIMULATED_RATE
     from ..simulation.saving import save_simulation
     from ..simulation.simulators import SIMULATORS
 
-    simulator = SIMULATORS[organ_of(patient, organ)]
+    simulator = SIMULATORS[organ_for_patient(patient, organ)]
     low, high = simulator.per_minute
     if bpm is not None and not low <= bpm <= high:
         raise typer.BadParameter(f"must be {low} to {high} {simulator.unit}.", param_hint="--bpm")

@@ -23,14 +23,10 @@ from .console import say
 from .view import View
 
 _COLUMN_S = 0.05
+_PEAK_DECAY = 0.97  # of the level meter, at each block
 _MAX_COLUMNS, _ROWS = 200, 5
 _BARS = " ▁▂▃▄▅▆▇█"
 _COLOURS = {"S1": "dark_orange", "S2": "deep_sky_blue1", "good": "green", "poor": "yellow", "none": "grey62"}
-
-
-def _headline(status: Status, organ: str) -> str:
-    rate = organ_named(organ).per_minute(status)
-    return f"{f'{rate:.0f}' if rate else '--':>3} {organ_named(organ).unit}  quality {status.quality}"
 
 
 class TerminalView(View):
@@ -43,7 +39,7 @@ class TerminalView(View):
         self._sounds: deque[Sound] = deque(maxlen=100)
         self._status = Status(channel=0, time=0)
         self._peak = 0.0
-        self._said: list[str] = []
+        self._printed_findings: list[str] = []
         self._lock = threading.Lock()  # Rich draws on a thread of its own
         self._title = ("SIMULATED  " if engine.source.simulated else "") + printable(engine.source.name)
         self._live = Live(console=self._console, refresh_per_second=10, get_renderable=self._draw)
@@ -71,20 +67,27 @@ class TerminalView(View):
         with self._lock:
             self._envelope.write(update.envelope.reshape(-1, self._engine.source.channels)[:, update.channel])
             self._sounds += (sound for sound in update.sounds if sound.channel == update.channel)
-        self._peak = max(event.peak, 0.97 * self._peak)
+        self._peak = max(event.peak, _PEAK_DECAY * self._peak)
         for status in update.statuses:
             if status.channel == update.channel:
                 self._status = status
                 if not self._console.is_terminal:
-                    self._say(status, event.origin)
+                    self._print_status(status, event.origin)
 
-    def _say(self, status: Status, origin: float) -> None:
+    def _headline(self, status: Status) -> str:
+        organ = organ_named(self._engine.pipeline.organ)
+        rate = organ.per_minute(status)
+        return f"{f'{rate:.0f}' if rate else '--':>3} {organ.unit}  quality {status.quality}"
+
+    def _findings(self, status: Status) -> list[str]:
+        return organ_named(self._engine.pipeline.organ).describe(status) + describe_ecg(status)
+
+    def _print_status(self, status: Status, origin: float) -> None:
         """Findings are added when they change by more than their figures."""
-        lines = organ_named(self._engine.pipeline.organ).describe(status) + describe_ecg(status)
-        gist = [re.sub(r"[-+\d.]+", "", line) for line in lines]
-        parts = [f"{clock(origin + status.time):>6}", "; ".join(lines) if gist != self._said else ""]
-        parts += [_headline(status, self._engine.pipeline.organ), ADVICE.get(status.advice or "", "")]
-        self._said = gist
+        lines = self._findings(status)
+        wording = [re.sub(r"[-+\d.]+", "", line) for line in lines]
+        changed, self._printed_findings = "; ".join(lines) if wording != self._printed_findings else "", wording
+        parts = f"{clock(origin + status.time):>6}", changed, self._headline(status), ADVICE.get(status.advice or "")
         say("  ".join(filter(None, parts)))
 
     def _draw(self) -> Group:
@@ -95,10 +98,9 @@ class TerminalView(View):
             chart = self._chart()
         return Group(
             Text(f"{self._title}  {clock(self._engine.seconds)}", "bold"),
-            *map(Text, organ_named(self._engine.pipeline.organ).describe(status)),
-            *map(Text, describe_ecg(status)),
+            *map(Text, self._findings(status)),
             Text.assemble(
-                (_headline(status, self._engine.pipeline.organ), f"bold {_COLOURS[status.quality]}"),
+                (self._headline(status), f"bold {_COLOURS[status.quality]}"),
                 f"  level {level}",
                 (f"  REC {clock(recorder.seconds)}" if recorder else "", "bold red"),
                 (f"  {gaps} gap{'s' * (gaps > 1)}" if gaps else "", "yellow"),

@@ -6,28 +6,25 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..files.reading import Reading
 from ..text import counted
 from . import options
-from .choices import CLASSIFIERS, CycleSegmenter, one_of
 from .console import say, say_json, warn
-from .file_options import with_reading
+from .file_options import FileOptions
+from .options import CLASSIFIERS, SEGMENTERS, choice
 
 
-@with_reading
 def train(
     folder: Annotated[Path, typer.Argument(help="Recordings: in a sub-folder for each class, or with a labels.csv.")],
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="The model, for rtpcg classify.")],
-    reading: Reading,
-    method: Annotated[
-        str, typer.Option(metavar="NAME", callback=one_of(CLASSIFIERS), help=f"One of: {', '.join(CLASSIFIERS)}.")
-    ] = "mfcc-svm",
+    *,
+    method: Annotated[str, choice(CLASSIFIERS, "One of: {}.")] = "mfcc-svm",
     labels: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="A table with columns file, label and, if known, patient.")
     ] = None,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The table's column with the classes.")] = None,
-    segmenter: CycleSegmenter = "springer",
+    segmenter: Annotated[str, choice(SEGMENTERS, "Finds the beats for cycle features: {}.")] = "springer",
     json: options.Json = False,
+    reading: FileOptions,
 ) -> None:
     """Train a published classifier on your own labelled recordings, and test it by patient."""
     import numpy as np
@@ -35,9 +32,9 @@ def train(
     from ..batch.methods.features import loudest_channel_features
     from ..batch.methods.labelled_folder import labelled_recordings
     from ..batch.methods.saved_model import SavedModel, is_model
-    from ..files.outputs import Outputs
+    from ..files.places import Outputs
     from ..methods.classifiers import fitting
-    from ..methods.extra import library
+    from ..methods.signals import library
 
     library("sklearn")
     found = labelled_recordings(folder, labels, column, reading)
@@ -53,31 +50,28 @@ def train(
             warn(f"Left out: {error}")
     fitting.check_classes([example.label for example in examples])
     if unknown := sum(example.patient is None for example in examples):
-        warn(
-            f"No patient is known for {counted(unknown, 'recording')}. If some share one, the test flatters the model."
-        )
+        some = counted(unknown, "recording")
+        warn(f"No patient is known for {some}. If some share one, the test flatters the model.")
     table, truth = np.array(rows), np.array([example.label for example in examples])
     patients = np.array([example.patient or str(example.path) for example in examples])
     warn("Fitting and testing.")
-    told = fitting.cross_validate(method, table, truth, patients)
+    predicted = fitting.cross_validate(method, table, truth, patients)
     SavedModel.of(fitting.fit(method, table, truth, patients), feature_set, segmenter).save(out)
-    report = {"model": str(out), "method": method} | fitting.report(truth, told, patients)
+    report = {"model": str(out), "method": method} | fitting.report(truth, predicted, patients)
     if json:
         say_json(report)
     else:
-        _describe(report, "recording" if unknown == len(examples) else "patient")
+        _print_report(report, "recording" if unknown == len(examples) else "patient")
     raise typer.Exit(int(len(examples) < len(found)))
 
 
-def _describe(report: dict[str, Any], unit: str) -> None:
+def _print_report(report: dict[str, Any], unit: str) -> None:
     if report["accuracy"] is None:
         sizes = ", ".join(f"{name} {result['recordings']}" for name, result in report["classes"].items())
         warn(f"The model is untested: that takes two or more {unit}s in each class. Recordings: {sizes}.")
     else:
-        say(
-            f"Cross-validated by {unit}: accuracy {report['accuracy']:.0%}, "
-            f"or {report['balanced_accuracy']:.0%} with all classes weighing the same"
-        )
+        balanced = f"{report['balanced_accuracy']:.0%} with all classes weighing the same"
+        say(f"Cross-validated by {unit}: accuracy {report['accuracy']:.0%}, or {balanced}")
         for name, result in report["classes"].items():
             say(f"  {name}: {result['right']} of {result['recordings']} right")
     say(f"Wrote {report['model']}, trained on all {report['recordings']} recordings")

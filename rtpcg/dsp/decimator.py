@@ -69,26 +69,6 @@ def _resample(
             history[channel, n] = left_over[n]
 
 
-def _resample_with_numpy(
-    block: FloatArray,
-    offset: FloatArray,
-    history: FloatArray,
-    table: FloatArray,
-    position: int,
-    step: int,
-    unit: int,
-    line: FloatArray,
-    _places: IntArray,
-    out: FloatArray,
-) -> None:
-    starts, rests = np.divmod(position + step * np.arange(len(out)), unit)
-    weights, kept = table[rests * len(table) // unit], history.shape[1]
-    for channel, first in enumerate(offset):
-        line[:kept], line[kept : kept + len(block)] = history[channel], block[:, channel] - first
-        out[:, channel] = np.einsum("kn,kn->k", weights, sliding_window_view(line, table.shape[1])[starts]) + first
-        history[channel] = line[len(block) : len(block) + kept]
-
-
 class Decimator:
     """A polyphase FIR between any two whole rates, flat up to `pass_share` of the lower Nyquist frequency.
 
@@ -124,10 +104,12 @@ class Decimator:
         # Where the next output's window starts in history + block, in 1 / output_rate of an input sample.
         position = self._given * self._input_rate - (self._taken - self._reach) * self._output_rate
         # Work space that a kernel makes for itself lengthens its compiling, and the first sound waits for this one.
-        work = np.zeros(len(block) + self._table.shape[1], np.float32), np.empty((2, count), np.int64)
-        rates = self._input_rate, self._output_rate
-        resample = _resample if self._compiled else _resample_with_numpy
-        resample(block, self._offset, self._history, self._table, position, *rates, *work, out)
+        line = np.zeros(len(block) + self._table.shape[1], np.float32)
+        if self._compiled:
+            rates, places = (self._input_rate, self._output_rate), np.empty((2, count), np.int64)
+            _resample(block, self._offset, self._history, self._table, position, *rates, line, places, out)
+        else:
+            self._resample_with_numpy(block, position, line, out)
         self._taken += len(block)
         self._given += count
         return out
@@ -137,3 +119,13 @@ class Decimator:
         if not self._reach or not self._taken:
             return np.empty((0, self._channels))
         return self.process(np.tile(self._history[:, -1] + self._offset, (self._reach, 1)))
+
+    def _resample_with_numpy(self, block: FloatArray, position: int, line: FloatArray, out: FloatArray) -> None:
+        """The kernel's `py_func` is 80 times slower than this, and `upfirdn` would wait a second for scipy.signal."""
+        starts, rests = np.divmod(position + self._input_rate * np.arange(len(out)), self._output_rate)
+        weights, kept = self._table[rests * len(self._table) // self._output_rate], self._history.shape[1]
+        for channel, first in enumerate(self._offset):
+            line[:kept], line[kept : kept + len(block)] = self._history[channel], block[:, channel] - first
+            windows = sliding_window_view(line, weights.shape[1])[starts]
+            out[:, channel] = np.einsum("kn,kn->k", weights, windows) + first
+            self._history[channel] = line[len(block) : len(block) + kept]

@@ -13,11 +13,8 @@ from .spike_guard import SpikeGuard
 class Display:
     def __init__(self, sos: FloatArray, rate: int, channels: int, guards_spikes: bool) -> None:
         self._rate, self._channels, self._guards = rate, channels, guards_spikes
-        self._band_pass, self._guard, self._envelope = (
-            CausalFilter(sos),
-            SpikeGuard(rate, channels),
-            Envelope(rate, channels),
-        )
+        self._band_pass, self._guard = CausalFilter(sos), SpikeGuard(rate, channels)
+        self._envelope = Envelope(rate, channels)
         self.reset()
 
     def reset(self) -> None:

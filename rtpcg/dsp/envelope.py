@@ -35,7 +35,7 @@ def _all_pass_pair(sample_rate: int) -> FloatArray:
 
 
 @kernel
-def _follow(
+def _envelope(
     block: FloatArray,
     pair: FloatArray,
     backward: FloatArray,
@@ -86,5 +86,5 @@ class Envelope:
 
     def process(self, block: FloatArray) -> FloatArray:
         levels, out = np.empty(self._past.shape[1] + len(block)), np.empty(block.shape)
-        _follow(block, self._pair, self._backward, self._states, self._past, levels, out)
+        _envelope(block, self._pair, self._backward, self._states, self._past, levels, out)
         return out

@@ -19,9 +19,8 @@ def band_pass(low_hz: float, high_hz: float, order: int, sample_rate: int) -> Fl
         raise InputError(f"The band must lie between 0 and {sample_rate / 2:g} Hz, not {low_hz:g} to {high_hz:g}.")
     if order not in range(1, MAX_ORDER + 1):
         raise InputError(f"The filter order must be from 1 to {MAX_ORDER}, not {order}.")
-    return np.vstack(
-        (butterworth(order, low_hz, "highpass", sample_rate), butterworth(order, high_hz, "lowpass", sample_rate))
-    )
+    high_pass = butterworth(order, low_hz, "highpass", sample_rate)
+    return np.vstack((high_pass, butterworth(order, high_hz, "lowpass", sample_rate)))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Notices mains hum, and notches it out."""
+"""Detects mains hum, and notches it out."""
 
 from functools import cache
 from typing import Literal

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..arrays import FloatArray, Samples
 from ..errors import InputError
-from .clicks import ClickWatch
+from .clicks import ClickDetector
 from .kernel import kernel
 from .limits import MAX_MAGNITUDE
 from .wrapping import WrapGuard
@@ -16,16 +16,16 @@ from .wrapping import WrapGuard
 CLIPPING_LEVEL = 0.99
 _GAP_S = 0.01  # of NaN. Less moves no beat, and is bridged
 # A rail holds this many times the samples of the value next to it. A rounded crest holds at most 2.4 times.
-_PILED = 4
+_RAIL_RATIO = 4
 _MIN_STEPS = 8  # between the rails; a converter that flickers over fewer is silent, not clipped
 _RESTING_SHARE = 0.9  # of a second: a value that holds more is where the signal rests
-# What is kept of a second, for its top and, negated, for its bottom: the furthest value and the next, and their counts.
+# A second's extremes, for its top and (negated) its bottom: the furthest value, the next, and the count of each.
 _FURTHEST, _NEXT, _AT_FURTHEST, _AT_NEXT, _AT_FULL_SCALE = range(5)
 _NOTHING_YET = (-math.inf, -math.inf, 0, 0, 0)
 
 
 class InputLevel(NamedTuple):
-    swing: float  # half the distance from the lowest sample to the highest
+    swing: float  # half the peak-to-peak amplitude
     clipped_share: float  # with the samples that wrapped round
     clicks: bool = False  # at a fixed spacing
 
@@ -44,8 +44,8 @@ def to_float(samples: Samples) -> FloatArray:
 
 
 @kernel
-def _inspect(block: FloatArray, last: FloatArray, ends: FloatArray) -> int:
-    """Holds `block` through bad samples, and counts them. `ends` is (channels, 2, 5)."""
+def _scan(block: FloatArray, last: FloatArray, ends: FloatArray) -> int:
+    """Replace bad samples by the last good one, and count them. Updates the extremes in `ends`, (channels, 2, 5)."""
     bad = 0
     for channel in range(block.shape[1]):
         part, floor, ceiling = block[:, channel], math.inf, -math.inf
@@ -77,8 +77,8 @@ def _level_of(ends: list[list[float]], count: int) -> InputLevel:
     span = max(ends[0][_FURTHEST] + ends[1][_FURTHEST], 0.0)
     clipped = 0.0
     for furthest, following, at_furthest, at_next, at_full_scale in ends:
-        piled = _PILED * at_next <= at_furthest < _RESTING_SHARE * count
-        clipped += max(at_full_scale, at_furthest if piled and _MIN_STEPS * (furthest - following) <= span else 0)
+        on_rail = _RAIL_RATIO * at_next <= at_furthest < _RESTING_SHARE * count
+        clipped += max(at_full_scale, at_furthest if on_rail and _MIN_STEPS * (furthest - following) <= span else 0)
     return InputLevel(span / 2, clipped / count)
 
 
@@ -94,7 +94,7 @@ class Intake:
     def reset(self) -> None:
         self._last = np.zeros(self._channels)
         self._ends = np.tile(_NOTHING_YET, (self._channels, 2, 1))
-        self._taken, self._clicks = 0, [ClickWatch() for _ in range(self._channels)]
+        self._taken, self._clicks = 0, [ClickDetector() for _ in range(self._channels)]
         self._wraps.reset()
         self._bad_since: dict[int, int] = {}  # by channel, while it lasts
         self._gaps: list[float] = []
@@ -114,7 +114,7 @@ class Intake:
         while at < len(floats):
             left = self._rate - (self._taken + at) % self._rate
             part = floats[at : at + left]
-            bad += _inspect(part, self._last, self._ends)
+            bad += _scan(part, self._last, self._ends)
             self._second[:, self._rate - left :][:, : len(part)] = part.T
             self._wraps.process(part)
             at += left
@@ -127,9 +127,9 @@ class Intake:
         return floats, levels
 
     def _level(self, channel: int) -> InputLevel:
-        swing, clipped, _ = _level_of(self._ends[channel].tolist(), self._rate)
+        half_range, clipped, _ = _level_of(self._ends[channel].tolist(), self._rate)
         clipped = max(clipped, float(self._wraps.counts[channel]) / self._rate)
-        return InputLevel(swing, clipped, self._clicks[channel].process(self._second[channel], swing))
+        return InputLevel(half_range, clipped, self._clicks[channel].process(self._second[channel], half_range))
 
     def _find_gaps(self, bad: NDArray[np.bool_]) -> None:
         first, end, found = self._taken, self._taken + len(bad), set()

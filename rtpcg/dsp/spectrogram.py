@@ -10,6 +10,7 @@ from scipy.fft import rfft, rfftfreq
 from ..arrays import FloatArray
 
 Scale = Literal["linear", "mel"]
+_WINDOW_S = 0.048
 _MEL_BANDS = 64
 _FLOOR = 1e-20
 
@@ -33,13 +34,11 @@ def mel_filters(bin_hz: FloatArray, bands: int, low_hz: float, high_hz: float) -
 class Spectrogram:
     """Power in dB through a Hann window. Frame k is centred on k * hop_s, and comes half a window later."""
 
-    def __init__(
-        self, sample_rate: int, scale: Scale = "linear", *, window_s: float = 0.048, hop_s: float = 0.01
-    ) -> None:
+    def __init__(self, sample_rate: int, scale: Scale = "linear", *, hop_s: float = 0.01) -> None:
         self.scale = scale
         self._hop = max(round(hop_s * sample_rate), 1)
         self.hop_s = self._hop / sample_rate
-        window = np.hanning(2 * round(window_s * sample_rate / 2) + 1)
+        window = np.hanning(2 * round(_WINDOW_S * sample_rate / 2) + 1)
         self._window = (window / window.sum()).astype(np.float32)
         self._size = 2 ** (2 * len(window) - 1).bit_length()
         self.frequencies_hz: FloatArray = rfftfreq(self._size, 1 / sample_rate)

@@ -5,7 +5,7 @@ zero crossings. Taken alone, that rule erases real heart sounds wherever most wi
 
 - the threshold is also at least twice what recently passed, and twice the maxima's upper quartile, which
   protects a slow heart and lets a heart that becomes louder through;
-- after silence, the guard stands down until it has heard two seconds of sound.
+- after silence, the guard is off until it has heard two seconds of sound.
 """
 
 import math
@@ -25,11 +25,11 @@ _TAIL_S = 0.03
 # Silence is both quiet and featureless: Gaussian noise peaks at under 6 times its mean size.
 _SILENT_PEAK, _SILENT_CREST = 0.02, 6.0
 _PEAK, _MEAN, _PASSED = range(3)
-_THRESHOLD, _SIGN, _WAVE_START, _CUTTING, _SPIKE_START, _SPIKE_END, _SPIKED, _LIVELY = range(8)
+_THRESHOLD, _SIGN, _WAVE_START, _CUTTING, _SPIKE_START, _SPIKE_END, _SPIKED, _ACTIVE_WINDOWS = range(8)
 
 
 @inner
-def _ranked(values: FloatArray, rank: int) -> float:
+def _nth_largest(values: FloatArray, rank: int) -> float:
     """The value with `rank` others above it."""
     best = 0.0
     for value in values:
@@ -51,13 +51,13 @@ def _close_window(windows: FloatArray, state: FloatArray) -> None:
         peak, mean = max(peak, windows[_PEAK, k]), max(mean, windows[_MEAN, k])
         passed = max(passed, windows[_PASSED, k])
     silent = peak < _SILENT_PEAK and peak <= _SILENT_CREST * mean + 1e-12
-    state[_LIVELY] = 0 if silent else min(state[_LIVELY] + 1, _WINDOWS)
-    count = int(state[_LIVELY])
+    state[_ACTIVE_WINDOWS] = 0 if silent else min(state[_ACTIVE_WINDOWS] + 1, _WINDOWS)
+    count = int(state[_ACTIVE_WINDOWS])
     state[_THRESHOLD] = math.inf
     if count >= _RECENT:
         maxima = windows[_PEAK, :count]
-        beats = max(passed, _ranked(maxima, (count - 1) // 4))
-        state[_THRESHOLD] = max(_RATIO * _ranked(maxima, (count - 1) // 2), _BEAT_RATIO * beats)
+        beats = max(passed, _nth_largest(maxima, (count - 1) // 4))
+        state[_THRESHOLD] = max(_RATIO * _nth_largest(maxima, (count - 1) // 2), _BEAT_RATIO * beats)
     for row in range(3):
         for k in range(_WINDOWS, 0, -1):
             windows[row, k] = windows[row, k - 1]
@@ -98,11 +98,7 @@ def _guard(
                 line[n, channel] = 0.0
                 state[_SPIKE_END], state[_SPIKED] = now + 1, 1
             elif in_spike and now >= state[_SPIKE_END] + tail:
-                spikes[found, 0], spikes[found, 1], spikes[found, 2] = (
-                    state[_SPIKE_END],
-                    channel,
-                    state[_SPIKE_START],
-                )
+                spikes[found, 0], spikes[found, 1], spikes[found, 2] = state[_SPIKE_END], channel, state[_SPIKE_START]
                 state[_SPIKE_START], found = -1, found + 1
             filled += 1
             if filled == window:
@@ -134,11 +130,8 @@ class SpikeGuard:
         self._held = line[len(block) :]
         cleaned = line[max(self._hold - self._taken, 0) : len(block)]
         self._taken += len(block)
-        if not found:
-            return cleaned, []
-        return cleaned, [
-            Spike(start / self._rate, end / self._rate, c) for end, c, start in sorted(spikes[:found].tolist())
-        ]
+        ended = sorted(spikes[:found].tolist())
+        return cleaned, [Spike(start / self._rate, end / self._rate, channel) for end, channel, start in ended]
 
     def flush(self) -> tuple[FloatArray, list[Spike]]:
         """The samples still held back, and any spike that the end of the input cut short."""

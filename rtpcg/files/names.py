@@ -4,9 +4,7 @@ import re
 from collections.abc import Sequence
 
 _SOUND = re.compile(r"pcg|phono|sound|audio|steth|\bmic(rophone)?\d*\b|\bwav(e|edata)?\b")
-_GENERIC = re.compile(
-    r"(|column|val(ue)?s?|amp(litude)?|adc|a|analog|raw|sig(nal)?|data|x|y|v|volt(age|s)?|ch(annel)?)"
-)
+_VAGUE = re.compile(r"(|column|val(ue)?s?|amp(litude)?|adc|a|analog|raw|sig(nal)?|data|x|y|v|volt(age|s)?|ch(annel)?)")
 # The likeliest first.
 _LEADS = (r"^(ml|lead ?)?ii\b", r"e[ck]g", r"^(ml|lead ?)?(iii|av[rlf]|mcl\d?)\b", r"^(ml|lead ?)(i|v\d)\b")
 _LEADS_AMONG_LEADS = r"^(i|v\d?)\b"  # elsewhere these are an index and a value, or a current and a voltage
@@ -45,9 +43,9 @@ def is_sound(name: str) -> bool:
     return bool(_SOUND.search(_words(name))) and not (is_rate(name) or re.search(r"\b(time|t)\b", _words(name)))
 
 
-def is_generic(name: str) -> bool:
+def is_vague(name: str) -> bool:
     """Whether the name could be that of any signal, as "value" and "ch1" could."""
-    return bool(_GENERIC.fullmatch(re.sub(r"[\d ]+$", "", _words(without_unit(name)))))
+    return bool(_VAGUE.fullmatch(re.sub(r"[\d ]+$", "", _words(without_unit(name)))))
 
 
 def is_clock(name: str) -> bool:

@@ -1,13 +1,15 @@
-"""Where recordings and settings go, and where the header of a WFDB record lies."""
+"""Where recordings, settings and outputs go, and where the header of a WFDB record lies."""
 
 import os
 import re
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
 import platformdirs
 
+from ..errors import StorageError
 from .storage import read_head
 
 
@@ -47,3 +49,21 @@ def new_recording_path(folder: Path) -> Path:
     stamp = datetime.now().strftime("%Y-%m-%d_%H-%M-%S")
     paths = (folder / f"{stamp}{f'_{n}' if n > 1 else ''}.wav" for n in count(1))
     return next(path for path in paths if not path.exists() and not path.with_suffix(".json").exists())
+
+
+def _identity(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_dev, status.st_ino
+
+
+class Outputs:
+    """An output may replace an earlier output of its kind, but never an input or any other file."""
+
+    def __init__(self, inputs: Iterable[Path]) -> None:
+        self._inputs = {_identity(path) for path in inputs if os.path.exists(path)}  # noqa: PTH110, as Path's may raise
+
+    def check(self, path: Path, is_earlier_output: Callable[[Path], bool]) -> None:
+        if path.exists() and _identity(path) in self._inputs:
+            raise StorageError(f"{path} is an input, and is left as it is. Choose another name for the output.")
+        if path.exists() and not (path.is_file() and is_earlier_output(path)):
+            raise StorageError(f"{path} exists, and this command did not write it. Choose another name, or move it.")

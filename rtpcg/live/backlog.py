@@ -10,20 +10,20 @@ import numpy as np
 from .sources.source import BLOCK_S, Block
 
 MAX_BACKLOG_S = 120.0
-_News = TypeVar("_News")
+_Event = TypeVar("_Event")
 
 
-class Backlog(Generic[_News]):
-    """Carries a live source's blocks, and news about it, from one thread to another in their order.
+class Backlog(Generic[_Event]):
+    """Carries a live source's blocks, and events about it, from one thread to another in their order.
 
-    Blocks are cut anew as a replay cuts them, so that both give the same updates. If the reader falls too far
-    behind, what waits is dropped, and the next block says where it lies.
+    Blocks are cut to the size that a replay uses, so that both give the same updates. If the reader falls too far
+    behind, the waiting blocks are dropped, and the next one carries its position.
     """
 
     def __init__(self, sample_rate: int) -> None:
         self._rate, self._size = sample_rate, round(BLOCK_S * sample_rate)
-        self._items: queue.SimpleQueue[Block | _News] = queue.SimpleQueue()
-        self._rest: Block | None = None
+        self._items: queue.SimpleQueue[Block | _Event] = queue.SimpleQueue()
+        self._remainder: Block | None = None
         self._sent = 0
 
     @property
@@ -33,22 +33,22 @@ class Backlog(Generic[_News]):
     def put(self, block: Block) -> None:
         if block.loss:
             self.flush()
-        if self._rest:
-            block = self._rest._replace(samples=np.concatenate((self._rest.samples, block.samples)))
+        if self._remainder:
+            block = self._remainder._replace(samples=np.concatenate((self._remainder.samples, block.samples)))
         while len(block.samples) >= self._size:
             self._send(block._replace(samples=block.samples[: self._size]))
             block = Block(block.samples[self._size :])
-        self._rest = block if len(block.samples) else None
+        self._remainder = block if len(block.samples) else None
 
-    def tell(self, news: _News) -> None:
-        self._items.put(news)
+    def put_event(self, event: _Event) -> None:
+        self._items.put(event)
 
     def flush(self) -> None:
-        if self._rest:
-            self._send(self._rest)
-            self._rest = None
+        if self._remainder:
+            self._send(self._remainder)
+            self._remainder = None
 
-    def get(self, timeout_s: float) -> Block | _News | None:
+    def get(self, timeout_s: float) -> Block | _Event | None:
         try:
             return self._items.get(timeout=timeout_s)
         except queue.Empty:
@@ -65,7 +65,7 @@ class Backlog(Generic[_News]):
         self._items.put(block)
 
 
-class Recent:
+class RecentBlocks:
     """The last `length` samples, with their gaps. One thread may add while another reads."""
 
     def __init__(self, length: int) -> None:

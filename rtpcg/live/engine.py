@@ -6,7 +6,6 @@ A live source is read on a second thread, so that its recording and the headphon
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any, TypeVar
 
 from ..dsp.kernel import on_compile
@@ -16,40 +15,40 @@ from ..pipeline import Pipeline
 from .backlog import Backlog
 from .capture import Capture
 from .events import Finished, News, Preparing, Problem, Ready, Restarted
-from .feed import Feed
+from .feed import PipelineFeed
 from .preview import Preview
-from .recorder import Recorder
 from .sources.source import BLOCK_S, Block, Source
 from .warm_up import WarmUp
 
 STOP_TIMEOUT_S = 4.0
 _POLL_S = 0.1
-_MAX_EARLY_BLOCKS = round(60 / BLOCK_S)
+_MAX_WARM_UP_BLOCKS = round(60 / BLOCK_S)
 _Item = TypeVar("_Item")
 
 
-class Engine:
+class Engine(Capture):
     """Runs `source` for `seconds`, or to its end. `options` go to the Pipeline.
 
     `on_block` gets each raw block, and then `on_event` its results, on the engine's thread. `on_capture` gets
     the same sound as early as can be, perhaps on another thread. None of them may wait. An exception in one of
     them, or in a stage, becomes a Problem and is counted in `faults`; the recording goes on.
 
-    Between `Preparing` and `Ready` the sound already flows, and waits for the pipeline. `on_preview` gets its bare
-    trace meanwhile, and at last a `Restarted`, after which `on_event` gets it all from the start. `Ready` comes
-    when the pipeline has caught up. A stage that is first needed later, as after a switch, is told of likewise.
+    Between `Preparing` and `Ready` the sound is captured, and waits for the pipeline. Meanwhile `on_preview` gets its
+    trace without marks, and finally a `Restarted`; then `on_event` gets it all from the start. `Ready` comes when
+    the pipeline has caught up. The same two events announce a stage that is compiled later, as after a switch.
     """
 
     def __init__(self, source: Source, *, seconds: float | None = None, **options: Any) -> None:
         if source.ecg_channel is not None:
             options.setdefault("ecg_channel", source.ecg_channel)
-        self.source, self.options = source, options
-        self.listening = ListenOptions()  # the host's choices, which listeners in a browser follow too
+        super().__init__(source, seconds, self._post, options)
+        self.listening = ListenOptions()  # the user's choices, which listeners in a browser follow too
         try:
-            self._feed = Feed(Pipeline(source.sample_rate, source.channels, **options), self._emit, self._report)
+            pipeline = Pipeline(source.sample_rate, source.channels, **options)
         except RtpcgError:
             source.close()
             raise
+        self._feed = PipelineFeed(pipeline, self._emit, self._report_fault)
         self.on_capture: list[Callable[[Block], None]] = []
         self.on_block: list[Callable[[Block], None]] = []
         self.on_event: list[Callable[[News], None]] = []
@@ -57,15 +56,14 @@ class Engine:
         self.faults = 0
         self._warming = self._preparing = False
         self._held: deque[Block] = deque()  # of a source that is not live, while warming
-        self._unpreviewed: deque[Block] = deque(maxlen=_MAX_EARLY_BLOCKS)
+        self._unpreviewed: deque[Block] = deque(maxlen=_MAX_WARM_UP_BLOCKS)
         self._preview: Preview | None = None
         self._backlog: Backlog[News] = Backlog(source.sample_rate)
-        self._capture = Capture(source, seconds, self._tell)
         self._problems: deque[Problem] = deque()
-        self._told: set[str] = set()
+        self._reported_faults: set[str] = set()
         self._error: RtpcgError | None = None
-        self._stopping = self._over = False
-        self._ending = threading.Lock()
+        self._stopping = self._finished = False
+        self._stop_lock = threading.Lock()
         self._thread: threading.Thread | None = None
 
     @property
@@ -73,44 +71,9 @@ class Engine:
         return self._feed.pipeline
 
     @property
-    def samples(self) -> int:
-        return self._capture.samples
-
-    @property
-    def seconds(self) -> float:
-        return self.samples / self.source.sample_rate
-
-    @property
-    def dropped_samples(self) -> int:
-        return self._capture.dropped_samples
-
-    @property
-    def gaps(self) -> int:
-        return self._capture.gaps
-
-    @property
-    def recorder(self) -> Recorder | None:
-        return self._capture.recorder
-
-    @property
     def error(self) -> RtpcgError | None:
         """Why the source or the last recording failed."""
-        return self._error or self._capture.recording_error
-
-    def start_recording(self, path: Path) -> None:
-        self._capture.start_recording(path, self.options)
-
-    def stop_recording(self) -> Path | None:
-        """Finish the recording, if there is one, and return its path. Raises StorageError if it failed."""
-        return self._capture.stop_recording()
-
-    def save_recent(self, path: Path) -> Path:
-        """Save the last 30 seconds as a new recording, also after the source has ended. Raises StorageError."""
-        return self._capture.save_recent(path, self.options)
-
-    def forget_recent(self) -> None:
-        """`save_recent` gets nothing from before now."""
-        self._capture.forget_recent()
+        return self._error or self.recording_error
 
     def switch(self, **options: Any) -> None:
         """Change these Pipeline options before the next block, and emit Restarted. Source and recording go on.
@@ -148,34 +111,35 @@ class Engine:
 
     def run(self) -> None:
         """Step until the end or a stop, then finish the recording and release the source."""
-        with on_compile(self._tell_preparing):
-            self._run()
+        with on_compile(self._announce_preparing):
+            self._warming, warm_up = True, WarmUp(self.source.channels, self.options)
+            if self._run_live(warm_up) if self.source.live else self._run_on_one_thread(warm_up):
+                self._feed.flush()
+                self._announce_ready()
+            self._emit_problems()
+            self._finish()
 
     def step(self) -> bool:
         """Take one block, if one comes soon. False at the end."""
-        going = self._take()
-        self._work(0)
-        self._tell_ready()
-        return going
+        more = self._capture_block()
+        self._drain_backlog(0)
+        self._announce_ready()
+        return more
 
-    def _run(self) -> None:
-        self._warming, warm_up = True, WarmUp(self.source.channels, self.options)
-        if self.source.live:
-            reader = threading.Thread(target=self._read_to_end, args=(self._take,), name="capture", daemon=True)
-            reader.start()
-            if ready := self._wait_for(warm_up):
-                while reader.is_alive() and not self._over:
-                    self._work(_POLL_S)
-                self._work(0)
-            reader.join()
-        else:
-            self._read_to_end(lambda: self._step_early(warm_up) if self._warming else self.step())
-            ready = self._wait_for(warm_up)
-        if ready:
-            self._feed.flush()
-            self._tell_ready()
-        self._emit_problems()
-        self._finish()
+    def _run_live(self, warm_up: WarmUp) -> bool:
+        """False if the run ended before the warm-up did."""
+        reader = threading.Thread(target=self._read_to_end, args=(self._capture_block,), name="capture", daemon=True)
+        reader.start()
+        if ready := self._wait_for(warm_up):
+            while reader.is_alive() and not self._finished:
+                self._drain_backlog(_POLL_S)
+            self._drain_backlog(0)
+        reader.join()
+        return ready
+
+    def _run_on_one_thread(self, warm_up: WarmUp) -> bool:
+        self._read_to_end(lambda: self._step_while_warming(warm_up) if self._warming else self.step())
+        return self._wait_for(warm_up)
 
     def _read_to_end(self, step: Callable[[], bool]) -> None:
         try:
@@ -188,13 +152,13 @@ class Engine:
             self._backlog.flush()
             self._release()
 
-    def _take(self) -> bool:
+    def _capture_block(self) -> bool:
         try:
-            block = self._capture.read(_POLL_S)
+            block = self.read(_POLL_S)
         except EOFError:
             return False
         if block is not None:
-            self._hand_out(self.on_capture, block)
+            self._dispatch(self.on_capture, block)
             if self._warming and self.on_preview:
                 self._unpreviewed.append(block)
             if self.source.live:
@@ -203,14 +167,14 @@ class Engine:
                 self._held.append(block)
             else:
                 self._process(block)
-        if self._capture.complete:
+        if self.complete:
             self._backlog.flush()
-        return not self._capture.complete
+        return not self.complete
 
-    def _work(self, timeout_s: float) -> None:
+    def _drain_backlog(self, timeout_s: float) -> None:
         self._feed.apply_switch()
         self._emit_problems()
-        while not self._over and (item := self._backlog.get(timeout_s)) is not None:
+        while not self._finished and (item := self._backlog.get(timeout_s)) is not None:
             if not isinstance(item, Block):
                 self._emit(item)
                 continue
@@ -219,56 +183,56 @@ class Engine:
             self._process(item)
             self._emit_problems()
             if self._backlog.empty:
-                self._tell_ready()
+                self._announce_ready()
 
     def _process(self, block: Block) -> None:
         self._feed.apply_switch()
-        self._hand_out(self.on_block, block)
+        self._dispatch(self.on_block, block)
         self._feed.process(block)
 
-    def _step_early(self, warm_up: WarmUp) -> bool:
-        """A file, too, is played while the analysis is slow to get ready."""
-        plays = self._preparing and len(self._held) < _MAX_EARLY_BLOCKS
-        self._tend(warm_up, 0 if plays else BLOCK_S)
-        return self._take() if plays else True
+    def _step_while_warming(self, warm_up: WarmUp) -> bool:
+        """If the warm-up is slow, a file is played and previewed meanwhile, as a live source is."""
+        plays = self._preparing and len(self._held) < _MAX_WARM_UP_BLOCKS
+        self._poll_warm_up(warm_up, 0 if plays else BLOCK_S)
+        return self._capture_block() if plays else True
 
     def _wait_for(self, warm_up: WarmUp) -> bool:
         while self._warming and not (self._stopping or self._error):
-            self._tend(warm_up, BLOCK_S)
+            self._poll_warm_up(warm_up, BLOCK_S)
         return not self._warming
 
-    def _tend(self, warm_up: WarmUp, timeout_s: float) -> None:
+    def _poll_warm_up(self, warm_up: WarmUp, timeout_s: float) -> None:
         self._emit_problems()
         if warm_up.wait(timeout_s):
             self._warming = False
             self._unpreviewed.clear()
             if self._preview:
-                self._hand_out(self.on_preview, Restarted(0.0))
+                self._dispatch(self.on_preview, Restarted(0.0))
             while self._held:
                 self._process(self._held.popleft())
         elif warm_up.slow:
-            self._tell_preparing()
+            self._announce_preparing()
             while self._unpreviewed:
-                self._show_early(self._unpreviewed.popleft())
+                self._show_preview(self._unpreviewed.popleft())
 
-    def _tell_preparing(self) -> None:
+    def _announce_preparing(self) -> None:
         if not self._preparing:
             self._preparing, kept = True, " No sound is lost meanwhile." * self.source.live
             self._emit(Preparing(f"Getting the analysis ready. The first run takes longest.{kept}"))
 
-    def _tell_ready(self) -> None:
+    def _announce_ready(self) -> None:
         if self._preparing:
             self._preparing = False
             self._emit(Ready())
 
-    def _show_early(self, block: Block) -> None:
+    def _show_preview(self, block: Block) -> None:
         if not self._preview or self._preview.options is not self.options:
             self._preview = Preview(self.source.sample_rate, self.source.channels, self.options)
-        for news in self._preview.process(block):
-            self._hand_out(self.on_preview, news)
+        for event in self._preview.process(block):
+            self._dispatch(self.on_preview, event)
 
     def _end_recording(self) -> None:
-        with self._ending:  # a stop must wait for a slow disk, though another thread began the closing
+        with self._stop_lock:  # a stop must wait for a slow disk, though another thread began the closing
             try:
                 self.stop_recording()
             except RtpcgError as error:
@@ -279,35 +243,35 @@ class Engine:
         self.source.close()
 
     def _finish(self) -> None:
-        if not self._over:
-            self._over = True
-            self._hand_out(self.on_event, Finished(self.error))
+        if not self._finished:
+            self._finished = True
+            self._dispatch(self.on_event, Finished(self.error))
 
-    def _tell(self, news: News) -> None:
+    def _post(self, event: News) -> None:
         """From any thread. A problem does not queue behind sound that is waiting for the pipeline."""
-        if isinstance(news, Problem):
-            self._problems.append(news)
+        if isinstance(event, Problem):
+            self._problems.append(event)
         else:
-            self._backlog.tell(news)
+            self._backlog.put_event(event)
 
     def _emit_problems(self) -> None:
         while self._problems:
             self._emit(self._problems.popleft())
 
     def _emit(self, event: News) -> None:
-        if not self._over:
-            self._hand_out(self.on_event, event)
+        if not self._finished:
+            self._dispatch(self.on_event, event)
 
-    def _hand_out(self, consumers: Sequence[Callable[[_Item], None]], item: _Item) -> None:
-        for take in tuple(consumers):
+    def _dispatch(self, consumers: Sequence[Callable[[_Item], None]], item: _Item) -> None:
+        for consumer in tuple(consumers):
             try:
-                take(item)
+                consumer(item)
             except Exception as error:
-                self._report("Part of the program", error)
+                self._report_fault("Part of the program", error)
 
-    def _report(self, what: str, error: Exception) -> None:
-        """Each kind of fault is told once, though it may come with every block."""
+    def _report_fault(self, what: str, error: Exception) -> None:
+        """Each kind of fault is reported once, though it may come with every block."""
         self.faults += 1
-        if (kind := f"{what} {type(error)}") not in self._told:
-            self._told.add(kind)
-            self._tell(Problem(f"{what} failed: {error!r}. Any recording goes on."))
+        if (kind := f"{what} {type(error)}") not in self._reported_faults:
+            self._reported_faults.add(kind)
+            self._post(Problem(f"{what} failed: {error!r}. Any recording goes on."))

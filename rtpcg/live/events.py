@@ -1,4 +1,4 @@
-"""What an engine tells its consumers."""
+"""The events that an engine sends to its consumers."""
 
 from dataclasses import dataclass
 
@@ -36,12 +36,12 @@ class Preparing:
 
 @dataclass(frozen=True)
 class Ready:
-    """The wait that `Preparing` told of is over, and the sound that waited has been analysed."""
+    """The wait that `Preparing` announced is over, and the sound that waited has been analysed."""
 
 
 @dataclass(frozen=True)
 class Disconnected:
-    """The device is gone, and is waited for. What is on show no longer holds."""
+    """The device is gone, and is waited for. The last results no longer hold."""
 
     message: str
 

@@ -12,10 +12,10 @@ from ..pipeline import Pipeline
 from .events import News, Problem, Processed, Restarted
 from .sources.source import Block
 
-_REST_AFTER_FAULT_S = 1.0
+_PAUSE_AFTER_FAULT_S = 1.0
 
 
-class Feed:
+class PipelineFeed:
     def __init__(
         self, pipeline: Pipeline, emit: Callable[[News], None], report: Callable[[str, Exception], None]
     ) -> None:
@@ -24,7 +24,7 @@ class Feed:
         self.switch_to = self._switches.append  # from any thread
         self._origin, self._since_origin = 0.0, 0  # seconds of the source, and samples after them
         self._resume_at: float | None = None
-        self._told: set[str] = set()
+        self._reported: set[str] = set()
 
     def apply_switch(self) -> None:
         if self._switches:
@@ -38,7 +38,7 @@ class Feed:
             self._restart(self._position)
         self._since_origin += len(block.samples)
         if self._resume_at is None:
-            with self._guarding_stages():
+            with self._pausing_on_error():
                 if block.loss:
                     self.pipeline.mark_gap()
                 samples = to_float(block.samples)
@@ -48,17 +48,17 @@ class Feed:
                 update = self.pipeline.process(samples)
                 self._emit(Processed(update, self._origin, peak))
                 if update.statuses and self.pipeline.channels > 1:  # for one channel, its advice says so
-                    self._tell_once(undeclared(update.statuses))
+                    for line in undeclared(update.statuses):
+                        self._warn_once(line)
 
-    def _tell_once(self, lines: list[str]) -> None:
-        for line in lines:
-            if line not in self._told:
-                self._told.add(line)
-                self._emit(Problem(line))
+    def _warn_once(self, line: str) -> None:
+        if line not in self._reported:
+            self._reported.add(line)
+            self._emit(Problem(line))
 
     def flush(self) -> None:
         if self._resume_at is None:
-            with self._guarding_stages():
+            with self._pausing_on_error():
                 self._emit(Processed(self.pipeline.flush(), self._origin, 0.0))
 
     @property
@@ -71,9 +71,9 @@ class Feed:
         self._emit(Restarted(origin))
 
     @contextmanager
-    def _guarding_stages(self) -> Iterator[None]:
+    def _pausing_on_error(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            self._resume_at = self._position + _REST_AFTER_FAULT_S
+            self._resume_at = self._position + _PAUSE_AFTER_FAULT_S
             self._report("The analysis", error)

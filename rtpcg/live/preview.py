@@ -24,18 +24,18 @@ class Preview:
         self._band_pass = CausalFilter(band_pass(*band_hz, order, organ.rate), compiled=False)
         self._lead = EcgTrace(options.get("ecg_channel"), organ.rate)
         self._channel = int(options.get("ecg_channel") == 0)
-        self._rate, self._origin, self._shown = organ.rate, 0.0, 0
+        self._rate, self._origin, self._given = organ.rate, 0.0, 0
 
     def process(self, block: Block) -> list[Processed | Restarted]:
-        news: list[Processed | Restarted] = []
+        events: list[Processed | Restarted] = []
         if block.jump_to is not None:
             for stage in (self._decimator, self._band_pass, self._lead):
                 stage.reset()
-            self._origin, self._shown = block.jump_to, 0
-            news.append(Restarted(block.jump_to))
+            self._origin, self._given = block.jump_to, 0
+            events.append(Restarted(block.jump_to))
         samples = np.nan_to_num(to_float(block.samples), copy=False, posinf=0, neginf=0)
         raw = self._decimator.process(samples)
-        traces = Traces(self._shown / self._rate, raw, self._band_pass.process(raw), np.zeros_like(raw), [])
+        traces = Traces(self._given / self._rate, raw, self._band_pass.process(raw), np.zeros_like(raw), [])
         update = Update(*self._lead.process(traces), [], [], None, "none", self._channel)
-        self._shown += len(raw)
-        return [*news, Processed(update, self._origin, float(np.abs(samples).max(initial=0)))]
+        self._given += len(raw)
+        return [*events, Processed(update, self._origin, float(np.abs(samples).max(initial=0)))]

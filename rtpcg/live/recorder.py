@@ -16,7 +16,7 @@ from ..files.sound.wav_writer import WavWriter
 from .sources.source import Block, Loss, Source
 
 MAX_WAITING_BYTES = 2**30  # over an hour of one channel; what a stalled disk leaves beyond it becomes a gap
-GIVE_UP_S = 10.0  # on closing, without any progress
+CLOSE_TIMEOUT_S = 10.0  # on closing, without any progress
 _WRITE_EVERY_S = 0.1
 _BLOCKS_AT_ONCE = 100
 
@@ -70,11 +70,10 @@ class Recorder:
         self._closing.set()
         while self._thread.is_alive():
             before = self._bytes_out
-            self._thread.join(GIVE_UP_S)
+            self._thread.join(CLOSE_TIMEOUT_S)
             if self._thread.is_alive() and self._bytes_out == before:
-                self.error = StorageError(
-                    f"The disk does not answer, so {self.path} may lack its last {self.waiting_s:.0f} seconds."
-                )
+                lack = f"may lack its last {self.waiting_s:.0f} seconds"
+                self.error = StorageError(f"The disk does not answer, so {self.path} {lack}.")
                 return
 
     def _create(self) -> WavWriter:
@@ -128,7 +127,7 @@ class Recorder:
                 raise StorageError(f"Recording stopped: {self.path} has been deleted. Record to another place.")
 
     def _save_sidecar(self) -> None:
-        """The sound matters more: it goes on if the folder has been renamed, or has become read-only."""
+        """A failure is raised only at the end: the recording goes on if its folder is renamed, or becomes read-only."""
         try:
             if self.path.exists():
                 self._sidecar.save(self.path)

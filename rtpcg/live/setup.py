@@ -1,4 +1,4 @@
-"""What the command and the window both make of the user's settings."""
+"""Makes a source and an engine from the user's settings, for the command and the window alike."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ def open_input(name: str | None, channels: int) -> Source:
 
 
 def engine_for(source: Source, settings: Settings, **asked: Any) -> Engine:
-    """What is `asked` for now beats what a file was recorded with, and that beats `settings`, whose organ follows."""
+    """`asked` overrides what a file was recorded with, which overrides `settings`. Sets `settings.organ` to match."""
     options = dict(source.recorded_options) | asked
     settings.organ = options.get("organ", settings.organ)
     return Engine(source, **settings.pipeline_options() | options)

@@ -1,17 +1,19 @@
 """Runs every stage once on simulated sound, so that none is compiled or loaded while a user is listening.
 
-`python -m rtpcg.live.warm_up` does so for every organ, which spares the first start its wait.
+`python -m rtpcg.live.warm_up` also runs the denoiser and the review, which spares the first start its wait.
 """
 
 import gc
 import sys
 import threading
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import numpy as np
 
+from ..arrays import FloatArray
 from ..dsp.decimator import Decimator
 from ..dsp.filters import CausalFilter, band_pass
 from ..dsp.kernel import on_compile
@@ -26,19 +28,22 @@ _SECONDS = 14  # enough beats for the findings
 _SWITCH_S = 0.001  # Numba is mostly Python, and the headphones cannot wait the usual 5 ms for their turn
 
 
+def _simulated_sound(organ: str) -> FloatArray:
+    return SimulatedSource(organ_named(organ).rehearsal, organ=organ).next_sound(_SECONDS)[0]
+
+
 def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:
     organ = organ_named(options.get("organ", "heart"))
     # First the two kernels that the headphones need. The simulated sound may already have the organ's rate.
     silence = Decimator(2 * organ.rate, organ.rate).process(np.zeros((organ.rate, 1)))
     CausalFilter(band_pass(*organ.band_hz, organ.order, organ.rate)).process(silence)
-    samples = SimulatedSource(organ.rehearsal, organ=organ.name).stretch(_SECONDS)
     pipeline = Pipeline(SIMULATED_RATE, channels, **options)
-    pipeline.process(np.tile(samples[:, None], channels))
+    pipeline.process(np.tile(_simulated_sound(organ.name)[:, None], channels))
     pipeline.flush()
 
 
 def warm_up_denoiser() -> None:
-    with ExitStack() as undo, on_compile(lambda: _spare_other_threads(undo)):
+    with _yielding_while_compiling():
         for organ in ORGANS:
             Denoiser(SIMULATED_RATE, organ=organ).process(np.zeros(1))
 
@@ -54,13 +59,13 @@ class WarmUp:
     """Warms up on a thread that a stop need not wait for."""
 
     def __init__(self, channels: int, options: dict[str, Any]) -> None:
-        self._slow_at = time.monotonic() + SLOW_START_S
+        self._began, self._compiling = time.monotonic(), threading.Event()
         self._thread = threading.Thread(target=self._run, args=(channels, options), name="warm-up", daemon=True)
         self._thread.start()
 
     @property
     def slow(self) -> bool:
-        return time.monotonic() > self._slow_at
+        return self._compiling.is_set() or time.monotonic() > self._began + SLOW_START_S
 
     def wait(self, timeout_s: float) -> bool:
         """True once it is over."""
@@ -68,34 +73,32 @@ class WarmUp:
         return not self._thread.is_alive()
 
     def _run(self, channels: int, options: dict[str, Any]) -> None:
-        def compiling() -> None:
-            self._slow_at = 0
-            _spare_other_threads(undo)
-
         # The real run will meet any fault too, and report it.
-        with suppress(Exception), ExitStack() as undo, on_compile(compiling):
+        with suppress(Exception), _yielding_while_compiling(), on_compile(self._compiling.set):
             warm_up_pipeline(channels, options)
 
 
-def _spare_other_threads(undo: ExitStack) -> None:
-    if gc.isenabled():  # a collection among the compiler's objects stops every thread for long
-        undo.callback(gc.enable)
-        gc.disable()
-    if (before := sys.getswitchinterval()) > _SWITCH_S:
-        undo.callback(sys.setswitchinterval, before)
-        sys.setswitchinterval(_SWITCH_S)
+@contextmanager
+def _yielding_while_compiling() -> Iterator[None]:
+    """If this thread has to compile, keep it from holding up the others until the block ends."""
 
+    def begin() -> None:
+        if gc.isenabled():  # a collection among the compiler's objects stops every thread for long
+            undo.callback(gc.enable)
+            gc.disable()
+        if (before := sys.getswitchinterval()) > _SWITCH_S:
+            undo.callback(sys.setswitchinterval, before)
+            sys.setswitchinterval(_SWITCH_S)
 
-def _warm_up_everything() -> None:
-    from ..analysis import analyze
-
-    gc.disable()
-    warm_up_denoiser()
-    for name in ORGANS:
-        warm_up_pipeline(1, {"organ": name})
-        patient = SimulatedSource(organ_named(name).rehearsal, organ=name)
-        analyze(patient.stretch(_SECONDS), SIMULATED_RATE, organ=name)
+    with ExitStack() as undo, on_compile(begin):
+        yield
 
 
 if __name__ == "__main__":
-    _warm_up_everything()
+    from ..analysis import analyze
+
+    gc.disable()
+    warm_up()
+    warm_up_denoiser()
+    for name in ORGANS:
+        analyze(_simulated_sound(name), SIMULATED_RATE, organ=name)

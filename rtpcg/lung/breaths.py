@@ -27,6 +27,7 @@ _CONTRAST = 0.12  # how much higher that chance must be before the turn than aft
 _LONG_TONE_S, _RUN = 0.25, 5
 _MOSTLY = 0.75  # of a sound lies in one phase, for that phase to be named
 _BREATH_SLACK, _PULSE_SLACK_S = 0.1, 0.03  # of the period; and in seconds
+_OFF_BREATH, _OFF_PULSE = (0.5, 0.75), 0.85  # of the period: the lags at which chance recurrence is measured
 
 
 def _onsets_after(level: FloatArray, period_s: float, last: int | None, ended: bool) -> list[int]:
@@ -93,9 +94,8 @@ class BreathFinder:
             stop = min(stop, start + round(_LONGEST_BREATH * period_s / HOP_S))
             turn = _expiration_onset(inspiring[start:stop], loudness[start:stop], tonal[start:stop])
             expiration = None if turn is None else (first + start + turn) * HOP_S
-            breaths.append(
-                Breath(BREATH, (first + start) * HOP_S, (first + stop) * HOP_S, self._channel, None, expiration)
-            )
+            span = (first + start) * HOP_S, (first + stop) * HOP_S
+            breaths.append(Breath(BREATH, *span, self._channel, expiration=expiration))
         return breaths
 
 
@@ -117,7 +117,7 @@ def in_every_breath(events: Sequence[Event], breaths: Sequence[Breath]) -> bool:
     return holding >= max(3, 0.8 * len(breaths))
 
 
-def phase_of(events: Sequence[Event], breaths: Sequence[Breath]) -> Phase | None:
+def breath_phase(events: Sequence[Event], breaths: Sequence[Breath]) -> Phase | None:
     """The phase in which the events fall, if they lie in two or more breaths whose phases are known."""
     starts, inward, outward, holding = [breath.start for breath in breaths], 0.0, 0.0, set()
     for event in events:
@@ -147,10 +147,9 @@ def recurrence(times: FloatArray, cycles: Cycles) -> float:
     score = 0.0
     if period_s := cycles.breath_s:
         slack_s = _BREATH_SLACK * period_s
-        by_chance = min(_recurring(times, share * period_s, slack_s) for share in (0.5, 0.75))
+        by_chance = min(_recurring(times, share * period_s, slack_s) for share in _OFF_BREATH)
         score += max(_recurring(times, period_s, slack_s) - by_chance, 0)
     if period_s := cycles.pulse_s:
-        score -= max(
-            _recurring(times, period_s, _PULSE_SLACK_S) - _recurring(times, 0.85 * period_s, _PULSE_SLACK_S), 0
-        )
+        by_chance = _recurring(times, _OFF_PULSE * period_s, _PULSE_SLACK_S)
+        score -= max(_recurring(times, period_s, _PULSE_SLACK_S) - by_chance, 0)
     return score

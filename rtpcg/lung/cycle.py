@@ -8,7 +8,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.special import expit
 
 from ..arrays import FloatArray, IntArray
-from .evidence import CARDIAC_ENERGY, LOUDNESS, seconds_of
+from .evidence import CARDIAC_ENERGY, LOUDNESS, evidence_seconds
 from .features import HOP_S
 from .network import INSPIRING, pooled
 
@@ -119,10 +119,8 @@ def breath_period(wave: FloatArray, marked_s: float | None = None, longest_s: fl
     lag = lags[np.argmax(credible & (mismatch <= _RATIO * mismatch[credible].min() + _MARGIN))]
     for shorter in lags[credible & (lags < _SHORTER * lag)].tolist():
         # By chance, uneven breaths can match better in pairs than singly.
-        if (
-            _loose_mismatch(wave, shorter, shorter)
-            <= _LOOSE_RATIO * _loose_mismatch(wave, lag, shorter) + _LOOSE_MARGIN
-        ):
+        as_single, as_several = (_loose_mismatch(wave, each, shorter) for each in (shorter, lag))
+        if as_single <= _LOOSE_RATIO * as_several + _LOOSE_MARGIN:
             lag = shorter
             break
     if not (lag := _supported_lag(lag, lags, curve, marked_s)):
@@ -137,9 +135,8 @@ def pulse_period(cardiac: FloatArray) -> float | None:
     if cardiac[:, :2].sum() < _BASS_SHARE * cardiac.sum():
         return None
     level = np.log(cardiac[:-2] + cardiac[1:-1] + cardiac[2:] + 1e-4 * cardiac.mean() + 1e-16)
-    curve = autocorrelation(np.clip(level - _moving_average(level, _SMOOTH_S), -_PULSE_LIMIT, _PULSE_LIMIT))[
-        : min(_PULSE_FRAMES[1], len(level) // 3)
-    ]
+    pulses = np.clip(level - _moving_average(level, _SMOOTH_S), -_PULSE_LIMIT, _PULSE_LIMIT)
+    curve = autocorrelation(pulses)[: min(_PULSE_FRAMES[1], len(level) // 3)]
     lags = np.arange(_PULSE_FRAMES[0], len(curve))
     if not len(lags) or curve[lag := int(lags[curve[lags].argmax()])] < _MIN_PULSE_CORRELATION:
         return None
@@ -150,9 +147,8 @@ def pulse_period(cardiac: FloatArray) -> float | None:
 
 
 def _inspiration_gaps(inspiring: FloatArray, prominence: float) -> FloatArray:
-    peaks = scipy.signal.find_peaks(
-        _moving_average(inspiring, _MARK_SMOOTH_S), prominence=prominence, distance=_SEARCH_FROM_S / HOP_S
-    )[0]
+    smooth = _moving_average(inspiring, _MARK_SMOOTH_S)
+    peaks = scipy.signal.find_peaks(smooth, prominence=prominence, distance=_SEARCH_FROM_S / HOP_S)[0]
     return np.asarray(np.diff(peaks) * HOP_S)
 
 
@@ -172,9 +168,9 @@ def _is_pulse_multiple(period_s: float | None, pulse_s: float, most_beats: int) 
     return any(abs(period_s / pulse_s / beats - 1) < _PULSE_TOLERANCE for beats in range(1, most_beats + 1))
 
 
-def cycles_of(rows: FloatArray) -> Cycles:
+def find_cycles(rows: FloatArray) -> Cycles:
     """From evidence without a gap."""
-    if seconds_of(rows) < 2:
+    if evidence_seconds(rows) < 2:
         return Cycles()
     pulse_s, inspiring = pulse_period(rows[:, CARDIAC_ENERGY]), expit(rows[:, INSPIRING])
     wave = np.column_stack((breath_envelope(rows[:, LOUDNESS]), _INSPIRING_WEIGHT * (inspiring - inspiring.mean())))
@@ -184,10 +180,7 @@ def cycles_of(rows: FloatArray) -> Cycles:
     if pulse_s and _is_pulse_multiple(period_s, pulse_s, 3) and pooled(rows[:, INSPIRING]) < _SURELY_INSPIRING:
         # A mean over one heartbeat takes out all that keeps time with the heart, and leaves the breathing.
         residual = _moving_average(wave, pulse_s)
-        period_s = (
-            breath_period(residual)
-            if (residual**2).sum() > _RESIDUAL_SHARE * (_moving_average(wave, _SMOOTH_S) ** 2).sum()
-            else None
-        )
+        remains = (residual**2).sum() > _RESIDUAL_SHARE * (_moving_average(wave, _SMOOTH_S) ** 2).sum()
+        period_s = breath_period(residual) if remains else None
         return Cycles(None if _is_pulse_multiple(period_s, pulse_s, 2) else period_s, pulse_s)
     return Cycles(period_s or _counted_period(inspiring), pulse_s)

@@ -8,14 +8,12 @@ from ..arrays import FloatArray
 from ..results import Event
 from .events import CRACKLE_CONTEXT, ToneFollower, crackles_in
 from .features import BANDS, HOP, HOP_S, LOUDNESS_LAG, RATE, TONE_LAG, Loudness, LungFeatures
-from .network import CRACKLING, LAG_FRAMES, OUTPUTS, STRIDE, TONAL, VOICED, Network, Weights
+from .network import CRACKLING, LAG_FRAMES, OUTPUTS, STRIDE, TONAL, VOICED, Network, Weights, load_weights
 
 # The columns of evidence that follow the network's logits:
 PITCH = OUTPUTS  # of the clearest tone, in Hz
 LOUDNESS = slice(PITCH + 1, PITCH + BANDS)  # the lasting energy of each band from 130 Hz up
-CARDIAC_ENERGY = slice(
-    LOUDNESS.stop, LOUDNESS.stop + 4
-)  # the energy of four bands from 25 to 270 Hz, in which a heart beats
+CARDIAC_ENERGY = slice(LOUDNESS.stop, LOUDNESS.stop + 4)  # of four bands from 25 to 270 Hz
 COLUMNS = CARDIAC_ENERGY.stop
 _TONE_LOGIT, _CRACKLE_LOGIT = -1.0, -1.3  # lenient, since an event is shown only once its finding is present
 
@@ -42,9 +40,13 @@ class _Queue:
 class EvidenceExtractor:
     """Takes the sound in steps of `step` samples, so that no result depends on the size of a block."""
 
-    def __init__(self, channel: int, weights: Weights, step: int) -> None:
+    def __init__(self, channel: int, step: int, weights: Weights | None = None) -> None:
         self._channel, self._step = channel, step
-        self._features, self._network, self._loudness_filter = LungFeatures(), Network(weights), Loudness()
+        self._features, self._network, self._loudness_filter = (
+            LungFeatures(),
+            Network(weights or load_weights()),
+            Loudness(),
+        )
         self._follower = ToneFollower(channel)
         self._logits, self._tones, self._loudness = _Queue(LAG_FRAMES), _Queue(TONE_LAG), _Queue(LOUDNESS_LAG)
         self._cardiac, self._sound = _Queue(0), _Queue(0)
@@ -75,9 +77,8 @@ class EvidenceExtractor:
         line, frames = np.concatenate((self._last, *self._waiting)), self.samples // HOP - self._frames
         more = LAG_FRAMES * HOP + -self.samples % (STRIDE * HOP)
         rows: list[FloatArray] = []
-        events = (
-            self._process_step(np.pad(line, (0, more), "reflect")[len(self._last) :], rows) + self._follower.flush()
-        )
+        events = self._process_step(np.pad(line, (0, more), "reflect")[len(self._last) :], rows)
+        events += self._follower.flush()
         end = self.samples / RATE
         return [rows[0][:frames]], [replace(event, end=min(event.end, end)) for event in events if event.start < end]
 
@@ -89,9 +90,8 @@ class EvidenceExtractor:
         self._cardiac.put(np.hstack((frames.bass, frames.energies[:, 1:3])))
         self._sound.put(frames.filtered)
         self._taken, self._frames = self._taken + len(signal), first + count
-        logits, tones, loudness, cardiac = (
-            queue.take(count) for queue in (self._logits, self._tones, self._loudness, self._cardiac)
-        )
+        queues = self._logits, self._tones, self._loudness, self._cardiac
+        logits, tones, loudness, cardiac = (queue.take(count) for queue in queues)
         rows.append(np.column_stack((logits, tones[:, 1], loudness, cardiac)).astype(np.float32))
         lung = logits[:, VOICED] < np.maximum(logits[:, TONAL], 0)
         events = self._follower.process(first, lung & (logits[:, TONAL] > _TONE_LOGIT), tones)
@@ -101,5 +101,5 @@ class EvidenceExtractor:
         return sorted(events, key=lambda event: event.start)
 
 
-def seconds_of(rows: FloatArray) -> float:
+def evidence_seconds(rows: FloatArray) -> float:
     return len(rows) * HOP_S

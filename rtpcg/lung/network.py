@@ -40,10 +40,10 @@ class Weights(NamedTuple):
 
 
 @cache
-def load_weights(path: Path = SHIPPED_WEIGHTS) -> Weights:
-    with np.load(path, allow_pickle=False) as arrays:
+def load_weights() -> Weights:
+    with np.load(SHIPPED_WEIGHTS, allow_pickle=False) as arrays:
         if arrays["format"] != WEIGHTS_FORMAT:
-            raise InputError(f"{path} holds weights for another version of rtpcg.")
+            raise InputError(f"{SHIPPED_WEIGHTS} holds weights for another version of rtpcg.")
         return Weights(*(arrays[name].astype(np.float32) for name in Weights._fields))
 
 

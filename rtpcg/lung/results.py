@@ -17,7 +17,7 @@ Reason = Literal["no_breathing", "too_short", "voice", "masked", "faint", "narro
 
 @dataclass(frozen=True, slots=True)
 class Breath(Event):
-    """In and out. Where the two can be told, it starts with inspiration, and `expiration` is the time of the turn."""
+    """In and out. Where the two are distinct, it starts with inspiration, and `expiration` is the time of the turn."""
 
     expiration: float | None = None
     crackles: int = 0  # how many of the events lie in it
@@ -31,7 +31,7 @@ def turns_of(breath: Event) -> list[tuple[float, str]]:
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """Whether one kind of adventitious sound is there. The probability is None where there is no signal to judge."""
+    """Whether one kind of adventitious sound is there. The probability is None where there is no signal to classify."""
 
     verdict: Verdict = "unknown"
     probability: float | None = None

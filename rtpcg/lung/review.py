@@ -14,14 +14,22 @@ from ..auscultation.advice import Assessment
 from ..dsp.front_end import InputHealth, Prepared
 from ..results import QUALITY_RANK, Event, Status
 from .breaths import BreathFinder, with_crackle_counts
-from .cycle import Cycles, cycles_of
+from .cycle import Cycles, find_cycles
 from .evidence import COLUMNS, EvidenceExtractor
 from .features import HOP_S, RATE
-from .network import Weights, load_weights
 from .quality import assess_quality
 from .results import FINDING_OF, FINDINGS, Breath, LungResult, LungStatus, Reason
-from .tracker import FINDING_FRAMES, FIRST_VERDICT_S, RATE_FRAMES
-from .verdict import Classification, LungFindings, classify, findings_of, indeterminate, status_of
+from .verdict import (
+    FINDING_FRAMES,
+    FIRST_VERDICT_S,
+    RATE_FRAMES,
+    Classification,
+    LungFindings,
+    classify,
+    decide_findings,
+    indeterminate,
+    make_status,
+)
 
 _STEP = 4 * RATE
 _FINDING_SHARE = 0.25  # of a long recording's windows: those with the highest probabilities decide
@@ -83,27 +91,34 @@ def _combined(each: Sequence[_Window]) -> Classification:
 
 
 class ChannelReview:
-    """All the evidence of one channel, with the input's health in each second."""
+    """Collects all the evidence of one channel, with the input's health in each second."""
 
-    def __init__(self, channel: int, rows: FloatArray, events: list[Event], health: Sequence[InputHealth]) -> None:
-        self._channel, self._rows, self._health = channel, rows, health
-        self._events = sorted(events, key=lambda event: event.start)
+    def __init__(self, channel: int) -> None:
+        self._channel, self._extractor = channel, EvidenceExtractor(channel, _STEP)
+        self._steps: list[FloatArray] = [np.empty((0, COLUMNS), np.float32)]
+        self._events, self._health = list[Event](), list[InputHealth]()
 
-    def result(self, gaps: Sequence[float], weights: Weights) -> LungResult:
+    def process(self, prepared: Prepared) -> None:
+        rows, events = self._extractor.process(prepared.signal[:, self._channel])
+        self._steps += rows
+        self._events += events
+        self._health += (second[self._channel] for second in prepared.health)
+
+    def finish(self, gaps: Sequence[float]) -> LungResult:
+        rows, events = self._extractor.flush()
+        self._rows, self._steps = np.concatenate(self._steps + rows), []
+        self._events = sorted(self._events + events, key=lambda event: event.start)
         if len(self._health) < FIRST_VERDICT_S:
-            statuses: list[Status] = [
-                LungStatus(channel=self._channel, time=second + 1.0, quality="none", snr_db=None, advice=None)
-                for second in range(len(self._health))
-            ]
+            statuses: list[Status] = [LungStatus(channel=self._channel, time=n + 1.0) for n in range(len(self._health))]
             return self._result(Assessment("none", None, "too_short"), None, indeterminate("too_short"), [], statuses)
         parts, cycles, rate, breaths = self._breathing(gaps)
         spans, each = windows(0, len(self._rows), FINDING_FRAMES), []
         for span, at in zip(spans, _nearest(parts, [(span.start + span.stop) / 2 for span in spans]), strict=True):
             assessment = self._assess(span, cycles[at])
-            classes = classify(self._rows[span], assessment, within(self._events, span), cycles[at], weights)
+            classes = classify(self._rows[span], assessment, within(self._events, span), cycles[at])
             each.append(_Window(span, cycles[at], assessment, classes))
         overall, breaths = _overall([window.assessment for window in each]), with_crackle_counts(breaths, self._events)
-        found = findings_of(_combined(each), self._events, breaths)
+        found = decide_findings(_combined(each), self._events, breaths)
         if overall.advice == "no_signal":
             found = indeterminate("no_breathing")
         if overall.quality == "none":
@@ -111,23 +126,18 @@ class ChannelReview:
         return self._result(overall, rate, found, breaths, self._statuses(each, breaths))
 
     def _result(
-        self,
-        assessment: Assessment,
-        rate: float | None,
-        found: LungFindings,
-        breaths: list[Breath],
-        statuses: list[Status],
+        self, quality: Assessment, rate: float | None, found: LungFindings, breaths: list[Breath], each: list[Status]
     ) -> LungResult:
         present = found.present
         events = [event for event in self._events if FINDING_OF[event.kind] in present]
         return LungResult(
             channel=self._channel,
-            **assessment._asdict(),
+            **quality._asdict(),
             respiratory_rate=rate,
             **found._asdict(),
             events=events,
             breaths=with_crackle_counts(breaths, events),
-            statuses=statuses,
+            statuses=each,
         )
 
     def _assess(self, frames: slice, cycles: Cycles) -> Assessment:
@@ -143,7 +153,7 @@ class ChannelReview:
         for start, stop in pairwise(cuts):
             for part in windows(start, stop, RATE_FRAMES) if (stop - start) * HOP_S >= FIRST_VERDICT_S else ():
                 parts.append(part)
-                cycles.append(cycles_of(self._rows[part]))
+                cycles.append(find_cycles(self._rows[part]))
                 if (period_s := cycles[-1].breath_s) and self._assess(part, cycles[-1]).quality != "none":
                     rates.append(60 / period_s)
                     end_s = stop * HOP_S if part.stop == stop else None
@@ -156,37 +166,25 @@ class ChannelReview:
         """Each second has the findings of the nearest window, and the quality of a shorter one."""
         frames = (np.arange(len(self._health)) + 0.5) / HOP_S
         spans, short = [window.frames for window in each], windows(0, len(self._rows), _STATUS_FRAMES)
-        found = [findings_of(w.classes, within(self._events, w.frames), within(breaths, w.frames)) for w in each]
+        found = [decide_findings(w.classes, within(self._events, w.frames), within(breaths, w.frames)) for w in each]
         around = _nearest(spans, [(part.start + part.stop) / 2 for part in short])
         assessment = [self._assess(part, each[at].cycles) for part, at in zip(short, around, strict=True)]
         nearest = enumerate(zip(_nearest(spans, frames), _nearest(short, frames), strict=True), 1)
-        return [status_of(self._channel, second, assessment[b], each[a].cycles, found[a]) for second, (a, b) in nearest]
+        return [
+            make_status(self._channel, second, assessment[b], each[a].cycles, found[a]) for second, (a, b) in nearest
+        ]
 
 
 class LungReview:
     """Takes a recording in blocks. It keeps 13 MB for each hour and channel."""
 
     def __init__(self, channels: int = 1) -> None:
-        self._weights = load_weights()
-        self._extractors = [EvidenceExtractor(channel, self._weights, _STEP) for channel in range(channels)]
-        self._rows: list[list[FloatArray]] = [[np.empty((0, COLUMNS), np.float32)] for _ in range(channels)]
-        self._events: list[list[Event]] = [[] for _ in range(channels)]
-        self._health: list[list[InputHealth]] = []
+        self._channels = [ChannelReview(channel) for channel in range(channels)]
 
     def process(self, prepared: Prepared) -> None:
-        for channel, extractor in enumerate(self._extractors):
-            self._keep(channel, *extractor.process(prepared.signal[:, channel]))
-        self._health += prepared.health
+        for channel in self._channels:
+            channel.process(prepared)
 
     def finish(self, gaps: Sequence[float] = ()) -> list[LungResult]:
         """A result for each channel. `gaps` are the times at which samples were lost."""
-        results = []
-        for channel, extractor in enumerate(self._extractors):
-            self._keep(channel, *extractor.flush())
-            rows, health = np.concatenate(self._rows[channel]), [second[channel] for second in self._health]
-            results.append(ChannelReview(channel, rows, self._events[channel], health).result(gaps, self._weights))
-        return results
-
-    def _keep(self, channel: int, rows: list[FloatArray], events: list[Event]) -> None:
-        self._rows[channel] += rows
-        self._events[channel] += events
+        return [channel.finish(gaps) for channel in self._channels]

@@ -10,14 +10,18 @@ from scipy.special import expit
 from ..arrays import FloatArray
 from ..auscultation.advice import Assessment
 from ..results import Event
-from .breaths import in_every_breath, phase_of, recurrence
+from .breaths import breath_phase, in_every_breath, recurrence
 from .cycle import Cycles, respiratory_rate
 from .events import RHONCHI_BELOW_HZ
-from .evidence import LOUDNESS, PITCH, seconds_of
-from .network import BREATHING, CRACKLING, INSPIRING, NOISY, OUTPUTS, TONAL, Weights, pooled
+from .evidence import LOUDNESS, PITCH, evidence_seconds
+from .features import HOP_S
+from .network import BREATHING, CRACKLING, INSPIRING, NOISY, OUTPUTS, TONAL, load_weights, pooled
 from .quality import CLEAN_SNR_DB, CLEAR_LOGIT, CRACKLE_LIKE_FAULTS, lacks_breaths, voiced
 from .results import FINDING_OF, FINDINGS, Breath, Crackles, Finding, LungStatus, Reason
 
+FINDING_FRAMES = round(15 / HOP_S)  # as long as the recordings that the probabilities were calibrated on
+RATE_FRAMES = round(24 / HOP_S)  # over two of the slowest breaths
+FIRST_VERDICT_S = 3
 _NOISE_SHARE = 0.5  # of a stretch's frames
 _VOICE_MARGIN, _VOICE_LOGIT = 9, -3  # so many frames around a word are no wheeze either, and get at most this
 _SHORTEST_S, _MIN_BREATHS = 4.9, 1.2
@@ -56,12 +60,12 @@ def predictors(rows: FloatArray, events: Sequence[Event], cycles: Cycles) -> tup
     logits = rows[:, [TONAL, CRACKLING]]
     tonal, crackling = pooled(np.where(spoken[:, None], np.minimum(logits, _VOICE_LOGIT), logits)).tolist()
     tones_s = sum(event.end - event.start for event in events if FINDING_OF[event.kind] != "crackles")
-    return [tonal, math.sqrt(tones_s / seconds_of(rows)), 1.0], [crackling, recurrence(crackles, cycles), 1.0]
+    return [tonal, math.sqrt(tones_s / evidence_seconds(rows)), 1.0], [crackling, recurrence(crackles, cycles), 1.0]
 
 
-def _probabilities(rows: FloatArray, events: Sequence[Event], cycles: Cycles, weights: Weights) -> tuple[float, ...]:
+def _probabilities(rows: FloatArray, events: Sequence[Event], cycles: Cycles) -> tuple[float, ...]:
     """Wheeze and rhonchi share that of a tone. The commoner pitch takes all of it, and the other a part."""
-    of_tones, of_crackles = predictors(rows, events, cycles)
+    (of_tones, of_crackles), weights = predictors(rows, events, cycles), load_weights()
     tonal, crackling = expit([weights.tonal_odds @ of_tones, weights.crackle_odds @ of_crackles]).tolist()
     if tonal < _PRESENT:  # too unsure of the tone to go by its pitch
         return tonal, tonal, crackling
@@ -86,20 +90,18 @@ def _obstacle(rows: FloatArray, assessment: Assessment, cycles: Cycles) -> Reaso
     clean = period_s and (assessment.snr_db or 0) >= CLEAN_SNR_DB
     if (logits[BREATHING] < CLEAR_LOGIT and not clean) or lacks_breaths(logits, cycles):
         return "faint"
-    few = seconds_of(rows) < _MIN_BREATHS * period_s if period_s else logits[INSPIRING] < CLEAR_LOGIT
-    return "too_short" if few or seconds_of(rows) < _SHORTEST_S else None
+    few = evidence_seconds(rows) < _MIN_BREATHS * period_s if period_s else logits[INSPIRING] < CLEAR_LOGIT
+    return "too_short" if few or evidence_seconds(rows) < _SHORTEST_S else None
 
 
-def classify(
-    rows: FloatArray, assessment: Assessment, events: Sequence[Event], cycles: Cycles, weights: Weights
-) -> Classification:
+def classify(rows: FloatArray, assessment: Assessment, events: Sequence[Event], cycles: Cycles) -> Classification:
     obstacle, power = _obstacle(rows, assessment, cycles), rows[:, LOUDNESS].mean(axis=0)
     high = obstacle or ("narrow_band" if power[_TREBLE_BANDS].sum() < _MIN_TREBLE * power.max() else None)
-    probabilities = _probabilities(rows, events, cycles, weights)
-    return Classification(probabilities, (high, obstacle, high), float(pooled(rows[:, BREATHING])))
+    breathing = float(pooled(rows[:, BREATHING]))
+    return Classification(_probabilities(rows, events, cycles), (high, obstacle, high), breathing)
 
 
-def findings_of(classes: Classification, events: Sequence[Event], breaths: Sequence[Breath]) -> LungFindings:
+def decide_findings(classes: Classification, events: Sequence[Event], breaths: Sequence[Breath]) -> LungFindings:
     """A sound is present only with events to show for it, and absent only where it could have been heard."""
     found = []
     for name, probability, obstacle in zip(FINDINGS, classes.probabilities, classes.obstacles, strict=True):
@@ -107,7 +109,7 @@ def findings_of(classes: Classification, events: Sequence[Event], breaths: Seque
         least = _PRESENT_IN_EVERY_BREATH if in_every_breath(own, breaths) else _PRESENT
         most = _ABSENT_IF_SHALLOW if name == "crackles" and classes.breathing < _DEEP_LOGIT else _ABSENT
         if probability >= least and own and obstacle in (None, "too_short", "narrow_band"):
-            found.append(Finding("present", probability, phase=phase_of(own, breaths)))
+            found.append(Finding("present", probability, phase=breath_phase(own, breaths)))
         elif probability < most and not obstacle:
             found.append(Finding("absent", probability))
         else:
@@ -123,7 +125,7 @@ def indeterminate(reason: Reason) -> LungFindings:
     return LungFindings(Finding(reason=reason), Finding(reason=reason), Crackles(reason=reason))
 
 
-def status_of(channel: int, second: int, assessment: Assessment, cycles: Cycles, found: LungFindings) -> LungStatus:
+def make_status(channel: int, second: int, assessment: Assessment, cycles: Cycles, found: LungFindings) -> LungStatus:
     """Live or in review. Where no breathing is heard, the rate and the findings are dropped."""
     rate = respiratory_rate(cycles)
     if assessment.quality == "none":

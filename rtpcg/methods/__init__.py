@@ -22,18 +22,20 @@ from .cleaning.pcgcleaner import (
     schmidt_spike_removal,
 )
 from .cleaning.preparation import lung_preprocess, sliding_windows
-from .ecg.respiration import EcgRespiration, RespirationWindow, ecg_respiration, hamilton_tompkins
-from .extra import library as _library
+from .ecg.qrs import hamilton_tompkins
+from .ecg.respiration import EcgRespiration, RespirationWindow, ecg_respiration
 from .features.cycles import CYCLE_FEATURES, cycle_features, patient_features
 from .features.lyapunov import lyapunov_exponent
 from .features.mel import mel_spectrogram, mfcc, mfcc_features
 from .segmenters.by_name import segment
-from .segmenters.envelopes import (
+from .segmenters.liu import (
     ar_spectrum,
+    dual_threshold,
     fahf_cutoff,
     fahf_envelope,
     hilbert_envelope,
     liu_preprocess,
+    liu_segment,
     shannon_energy_envelope,
 )
 from .segmenters.shannon import shannon_segment
@@ -45,8 +47,8 @@ from .segmenters.springer import (
     springer_segment,
     train_springer,
 )
-from .segmenters.thresholds import dual_threshold, liu_segment
 from .segmenters.wavelet_entropy import wavelet_entropy_segment
+from .signals import library as _library
 from .wavelets import wavelet_denoise
 
 if TYPE_CHECKING:

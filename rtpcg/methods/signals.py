@@ -1,7 +1,9 @@
-"""Checks and small steps that the methods share."""
+"""What the methods share: checks of their input, small steps, and the loading of optional libraries."""
 
 import math
 from fractions import Fraction
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +12,20 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from ..arrays import FloatArray
-from ..errors import InputError
+from ..errors import InputError, MissingExtraError
 
 _LONG = 2**19  # samples
 _LARGEST = 1e60  # fourth powers must not overflow
+_PACKAGES = {"pywt": "PyWavelets", "sklearn": "scikit-learn"}
+
+
+def library(module: str) -> Any:
+    """A module of the `methods` extra, such as "pywt" or "sklearn.svm"."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        needs = f"This method needs {_PACKAGES[module.partition('.')[0]]}"
+        raise MissingExtraError(f'{needs}. Install it with: pip install "rtpcg[methods]"') from error
 
 
 def as_signal(signal: ArrayLike, *, channels: bool = False) -> FloatArray:

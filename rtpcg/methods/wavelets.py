@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from .extra import library
-from .signals import as_signal, check_positive
+from .signals import as_signal, check_positive, library
 
 _MEDIAN_OF_ABS_NORMAL = 0.6745
 

@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 from aiohttp import WSCloseCode, web
 
+from .access import AccessControl
 from .broadcast import Broadcast, Message, encode
-from .door import Door
 from .page import assemble
 
 MAX_LISTENERS = 50
@@ -20,15 +20,15 @@ GUESS_DELAY_S = 1.0
 _PING_S = 10.0
 _QUEUE = 256  # messages
 _MAX_UNSENT = 16_384  # bytes, beyond the system's own buffer: two seconds of sound
-_GOODBYE_S = 0.5
+_CLOSE_S = 0.5
 WRONG_LINK = "This link is not valid, or no longer is. Ask whoever sent it for a new one."
 
-# What strangers send is not worth a line in the host's terminal, and a log of requests would hold the token.
+# What unknown clients send is not worth a line in the host's terminal, and a log of requests would hold the token.
 _QUIET = logging.Logger(__name__, logging.CRITICAL + 1)
 
 
-class _Seat:
-    """What waits for one listener. One who falls too far behind is cut off, and their page joins again."""
+class _Client:
+    """One listener's queue of messages. A listener who falls too far behind is cut off, and their page joins again."""
 
     def __init__(self, connection: web.WebSocketResponse, transport: asyncio.Transport) -> None:
         self._connection, self._transport = connection, transport
@@ -36,7 +36,7 @@ class _Seat:
         self.sender = asyncio.create_task(self._send())
 
     def offer(self, messages: Iterable[Message | None]) -> None:
-        """None says goodbye."""
+        """None closes the connection."""
         for message in messages:
             if self._queue.full():
                 self._transport.abort()
@@ -70,49 +70,49 @@ class Server:
             "X-Robots-Tag": "noindex",
             "Server": "rtpcg",
         }
-        self._seats: set[_Seat] = set()
-        self._taken = 0  # seats, with those still shaking hands
+        self._clients: set[_Client] = set()
+        self._admitted = 0  # clients, including those still in their handshake
         http = web.Server(
             self._answer, logger=_QUIET, access_log=None, handler_cancellation=True, auto_decompress=False
         )
-        self._door = Door(listening, tls, http)
-        self._accepting = asyncio.create_task(self._door.run())
+        self._access = AccessControl(listening, tls, http)
+        self._accepting = asyncio.create_task(self._access.run())
 
     @property
     def listeners(self) -> int:
-        return len(self._seats)
+        return len(self._clients)
 
     def send(self, messages: list[Message]) -> None:
-        for seat in self._seats:
-            seat.offer(messages)
+        for client in self._clients:
+            client.offer(messages)
 
-    async def say_goodbye(self) -> None:
+    async def shut_down(self) -> None:
         self._accepting.cancel()
-        for seat in self._seats:
-            seat.offer([encode("ended"), None])
-        await asyncio.wait([self._accepting, *(seat.sender for seat in self._seats)], timeout=_GOODBYE_S)
+        for client in self._clients:
+            client.offer([encode("ended"), None])
+        await asyncio.wait([self._accepting, *(client.sender for client in self._clients)], timeout=_CLOSE_S)
 
     async def _answer(self, request: web.BaseRequest) -> web.StreamResponse:
-        if not self._invited(request):
+        if not self._is_authorised(request):
             await asyncio.sleep(GUESS_DELAY_S)
             response = web.Response(status=404, text=WRONG_LINK, headers={"Server": ""})
         elif (connection := _websocket()).can_prepare(request):
-            await self._seat(request, connection)
+            await self._serve_listener(request, connection)
             return connection
         else:
             response = web.Response(body=self._page, content_type="text/html", charset="utf-8", headers=self._headers)
         response.force_close()
         return response
 
-    def _invited(self, request: web.BaseRequest) -> bool:
+    def _is_authorised(self, request: web.BaseRequest) -> bool:
         """Browsers say which page asks. Other programs do not, and need only the link."""
         path = request.raw_path.partition("?")[0].encode(errors="replace")  # mail and chat programs add a query
         origin = request.headers.get("Origin")
         same_origin = origin is None or _is_same_host(origin, request.headers.get("Host", ""))
         return hmac.compare_digest(path, self._path) and same_origin and request.method == "GET"
 
-    async def _seat(self, request: web.BaseRequest, connection: web.WebSocketResponse) -> None:
-        full, transport = self._taken >= MAX_LISTENERS, request.transport
+    async def _serve_listener(self, request: web.BaseRequest, connection: web.WebSocketResponse) -> None:
+        full, transport = self._admitted >= MAX_LISTENERS, request.transport
         if transport is None:
             raise ConnectionResetError
         if full:
@@ -120,20 +120,20 @@ class Server:
             await connection.send_str(encode("full", limit=MAX_LISTENERS))
             await connection.close(code=WSCloseCode.TRY_AGAIN_LATER)
             return
-        self._taken += 1
-        seat = _Seat(connection, transport)
+        self._admitted += 1
+        client = _Client(connection, transport)
         try:
             await connection.prepare(request)
-            self._door.admit(request.protocol)
-            seat.offer(self._broadcast.greeting())
-            self._seats.add(seat)
+            self._access.admit(request.protocol)
+            client.offer(self._broadcast.greeting())
+            self._clients.add(client)
             await connection.receive()  # a listener has nothing to say, so anything at all is the end
             await connection.close(code=WSCloseCode.POLICY_VIOLATION)
         finally:
-            self._taken -= 1
-            self._seats.discard(seat)
-            seat.sender.cancel()
-            asyncio.get_running_loop().call_later(_GOODBYE_S, transport.abort)
+            self._admitted -= 1
+            self._clients.discard(client)
+            client.sender.cancel()
+            asyncio.get_running_loop().call_later(_CLOSE_S, transport.abort)
 
 
 def _is_same_host(origin: str, host: str) -> bool:
@@ -146,4 +146,4 @@ def _is_same_host(origin: str, host: str) -> bool:
 
 
 def _websocket() -> web.WebSocketResponse:
-    return web.WebSocketResponse(timeout=_GOODBYE_S, heartbeat=_PING_S, compress=False, max_msg_size=256)
+    return web.WebSocketResponse(timeout=_CLOSE_S, heartbeat=_PING_S, compress=False, max_msg_size=256)

@@ -74,8 +74,8 @@ class Share:
 
     def follow(self, engine: Engine | None, channel: int | None = None, hidden: Hidden = "") -> None:
         """As `attach`, unless listeners hear it already. With no `channel`, they get the one that is heard best."""
-        self._broadcast.hidden, self._broadcast.tap.channel = hidden, channel
-        if engine is not self._broadcast.tap.engine:
+        self._broadcast.hidden, self._broadcast.channel = hidden, channel
+        if engine is not self._broadcast.engine:
             self.attach(engine)
 
     def wait_for_listener(self, cancelled: Callable[[], bool]) -> None:
@@ -87,7 +87,7 @@ class Share:
             waited_s = waited_s + _TICK_S if self.listeners else 0.0
 
     def stop(self) -> None:
-        """Tell the listeners, close the port and void the link. No later sound is sent."""
+        """Tell the listeners, close the port and invalidate the link. No later sound is sent."""
         self._broadcast.detach()
         self._stopping = True
         self._wake()
@@ -98,7 +98,7 @@ class Share:
             self._loop.call_soon_threadsafe(self._due.set)
 
     def _run(self, listening: socket.socket, tls: ssl.SSLContext | None, token: str) -> None:
-        self._loop.set_exception_handler(lambda *_: None)  # a stranger's broken connection is not the host's concern
+        self._loop.set_exception_handler(lambda *_: None)  # a client's broken connection is not the host's concern
         try:
             with listening, asyncio.Runner(loop_factory=lambda: self._loop) as runner:
                 runner.run(self._serve(listening, tls, token))
@@ -112,7 +112,7 @@ class Share:
         from .server import Server  # only now is aiohttp known to be there
 
         server = Server(listening, tls, token, self._broadcast)
-        told, told_at = 0, -_BETWEEN_COUNTS_S
+        reported, reported_at = 0, -_BETWEEN_COUNTS_S
         while not self._stopping:
             tick = self._loop.call_later(_TICK_S, self._due.set)
             await self._due.wait()
@@ -120,8 +120,8 @@ class Share:
             self._due.clear()
             server.send(self._broadcast.messages())
             self.listeners = server.listeners
-            if self.on and told != self.listeners and self._loop.time() - told_at >= _BETWEEN_COUNTS_S:
-                told, told_at = self.listeners, self._loop.time()
+            if self.on and reported != self.listeners and self._loop.time() - reported_at >= _BETWEEN_COUNTS_S:
+                reported, reported_at = self.listeners, self._loop.time()
                 self._on_message(self.summary)
         server.send(self._broadcast.messages())
-        await server.say_goodbye()
+        await server.shut_down()

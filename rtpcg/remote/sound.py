@@ -19,6 +19,7 @@ _PASS_SHARE = 0.9
 _OFFSET_HZ = 0.5  # an offset would thump at every gap; the lowest mode begins far above this
 _GAP_S = (0.1, 2.0)  # a gap is drawn as long as it was, within these
 _FULL_SCALE = 32_767
+_GAIN_STEP_DB = 0.25  # coarse, so that the gains seldom need sending
 # The position of the first sample, and the value of one step. Little-endian 16-bit samples follow.
 HEADER = struct.Struct("<df")
 
@@ -45,7 +46,7 @@ class SoundStream:
     """Counts its own samples, which only go forward. A jump in a frame's position is a gap.
 
     Each frame has its own scale, so a quiet input keeps all 16 bits. The delay is the resampler's 5 ms.
-    The listening chain runs here up to the choice of a mode, which is each page's own: it is told every mode's gain.
+    The listening chain runs here up to the choice of a mode, which is each page's own: it is sent every mode's gain.
     """
 
     def __init__(self) -> None:
@@ -93,11 +94,12 @@ class SoundStream:
     def loudness(self) -> dict[str, Any]:
         """The gain and the limiter's ceiling of each mode in dB, and the host's choices."""
         options = self._last.options if self._last else ListenOptions()
-        db = np.round(80 * np.log10(gain_and_ceiling(self._bands.tracker.levels, options.automatic_gain))) / 4
+        db = 20 * np.log10(gain_and_ceiling(self._bands.tracker.levels, options.automatic_gain))
+        db = np.round(db / _GAIN_STEP_DB) * _GAIN_STEP_DB
         modes = dict(zip(MODES, db.T.tolist(), strict=True))
         return {"modes": modes, "automatic": options.automatic_gain, "reduced": options.reduce_noise}
 
-    def place(self, source_s: float) -> float | None:
+    def stream_time(self, source_s: float) -> float | None:
         """Where a time of the source lies, in seconds of the stream. None if it was not sent."""
         for anchor in reversed(self._anchors):
             if source_s >= anchor.source_s:

@@ -25,7 +25,7 @@ def hang(started):
     threading.Event().wait()
 
 
-class Listener:
+class ListReporter:
     def __init__(self):
         self.done, self.exams = [], []
         self.recording_done, self.exam_done = self.done.append, self.exams.append

@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rtpcg.batch.exams import Exam, ExamGroups, summarise
-from rtpcg.batch.site_names import exam_and_site
+from rtpcg.batch.exams import Exam, ExamGroups, exam_and_site, summarise
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from rtpcg.batch.run import run_batch
 from rtpcg.batch.workers import InThisProcess, Workers
 from rtpcg.errors import RtpcgError, StorageError
 from rtpcg.files.search import find_recordings
-from tests.batch.stand_ins import Listener, echo
+from tests.batch.stand_ins import ListReporter, echo
 
 
 @pytest.fixture
@@ -29,11 +29,11 @@ def folder(tmp_path, monkeypatch):
 
 
 def run(out="out", work=echo, exams=False, **options):
-    listener, workers = Listener(), Workers(InThisProcess(), 4)
+    reporter, workers = ListReporter(), Workers(InThisProcess(), 4)
     run_batch(
-        find_recordings([Path("in")]), Options(**options), workers, listener, out=Path(out), work=work, exams=exams
+        find_recordings([Path("in")]), Options(**options), workers, reporter, out=Path(out), work=work, exams=exams
     )
-    return listener.done
+    return reporter.done
 
 
 def redone(**options):
@@ -212,7 +212,7 @@ def test_time_left_ignores_skipped_files_and_the_start():
     for now in range(30, 52, 2):
         progress.count(up_to_date=False, failed=now == 40)
     assert progress.status() == "60 of 100, 1 failed, 1:20 left"
-    assert progress.tally() == "60 recordings in 0:50: 10 analysed, 49 up to date, 1 failed."
+    assert progress.summary() == "60 recordings in 0:50: 10 analysed, 49 up to date, 1 failed."
 
 
 def test_a_summary_that_excel_has_open_is_kept_and_no_work_is_lost(monkeypatch):

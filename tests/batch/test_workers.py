@@ -13,17 +13,17 @@ from rtpcg.batch.work import run_job
 from rtpcg.batch.workers import WorkerDiedError, Workers
 from rtpcg.errors import RtpcgError
 from rtpcg.files.search import find_recordings
-from tests.batch.stand_ins import Listener, echo, hang
+from tests.batch.stand_ins import ListReporter, echo, hang
 
 
 def test_a_dead_worker_fails_only_the_file_that_killed_it(tmp_path):
     texts = ["fatal" if n in (1, 6) else str(n) for n in range(10)]
     for n, text in enumerate(texts):
         (tmp_path / f"{n}.wav").write_text(text)
-    listener = Listener()
+    reporter = ListReporter()
     with local_workers(2) as workers:
-        run_batch(find_recordings([tmp_path]), Options(), workers, listener, out=tmp_path / "out", work=echo)
-    assert [done.outcome.line or "fatal" for done in listener.done] == texts
+        run_batch(find_recordings([tmp_path]), Options(), workers, reporter, out=tmp_path / "out", work=echo)
+    assert [done.outcome.line or "fatal" for done in reporter.done] == texts
     assert (tmp_path / "out/summary.csv").read_text().count("worker died") == 2
 
 

@@ -13,7 +13,7 @@ def demo(flags):
 
 
 @pytest.fixture(autouse=True)
-def unhurried(monkeypatch):
+def unpaced(monkeypatch):
     monkeypatch.setattr(Pacer, "wait", lambda *_: True)
 
 

@@ -5,7 +5,6 @@ import pytest
 from typer.testing import CliRunner
 
 from rtpcg.cli.app import app
-from rtpcg.cli.session import Session
 from rtpcg.errors import DeviceError
 from rtpcg.files.settings import Settings
 from rtpcg.live.sources.simulated import SimulatedSource
@@ -69,7 +68,7 @@ def test_bare_command_takes_the_remembered_input_or_else_says_that_it_simulates(
     audio.plug(*map(Card, cards))
     Settings(device="Scope").save()
     sources = []
-    monkeypatch.setattr(Session, "run", lambda _, source: sources.append(source))
+    monkeypatch.setattr("rtpcg.cli.session.run_session", lambda _, source, **__: sources.append(source))
     done = run()
     assert sources[0].name == (name or SimulatedSource().name)
     assert ("simulated patient" in done.stderr) == (name is None)

@@ -51,9 +51,9 @@ def test_faults_are_named_for_their_channel(audio, monkeypatch):
     read = device_source.DeviceSource.read
     more = np.outer(heart(2), (1, 0))
     monkeypatch.setattr(device_source.DeviceSource, "read", lambda s, _: read(s, 0) or card.stream.send(more))
-    told = run("--channels", "2").stdout
-    assert "- Lost blocks: 1 gap (queue full: 1)" in told and "- Channel 2. Silence" in told
-    assert "Channel 1. " not in told and "No fault" not in told
+    reported = run("--channels", "2").stdout
+    assert "- Lost blocks: 1 gap (queue full: 1)" in reported and "- Channel 2. Silence" in reported
+    assert "Channel 1. " not in reported and "No fault" not in reported
 
 
 def test_input_that_stops_is_no_pass(audio, monkeypatch):
@@ -67,11 +67,11 @@ def test_input_that_stops_is_no_pass(audio, monkeypatch):
 def test_no_name_of_a_person_or_a_machine_is_shown(audio, private_home, wanted):
     audio.plug(Card("Zoë’s AirPods", sound=heart(5)), Card("AirPods von 张伟 0171555"), Card("Zoë TV", 0, 2))
     audio.ports = [serial_port("/dev/cu.usbserial-A50285BI", "FT232R USB UART", 1), serial_port("/dev/cu.ZoëPhone")]
-    told = run("--device", wanted).output
-    assert "* AirPods" in told and "/dev/cu.usbserial* FT232R USB UART" in told
+    reported = run("--device", wanted).output
+    assert "* AirPods" in reported and "/dev/cu.usbserial* FT232R USB UART" in reported
     secrets = {"Zo", "张伟", "0171555", "A50285BI", str(private_home)}
-    assert not [word for word in secrets if word in told]
-    assert not {getpass.getuser(), platform.node()} & set(told.split())
+    assert not [word for word in secrets if word in reported]
+    assert not {getpass.getuser(), platform.node()} & set(reported.split())
 
 
 def test_neither_a_board_s_address_nor_what_it_says_is_shown(audio, monkeypatch):

@@ -40,7 +40,7 @@ def test_the_flag_counts_from_one_and_the_json_from_zero(recording):
     assert r_peaks[-5:] == pytest.approx(result["ecg"]["r_peaks"][-5:], abs=0.004)
 
 
-def test_without_the_flag_the_user_is_told_of_it(recording):
+def test_without_the_flag_a_warning_suggests_it(recording):
     for done in (run("analyze", recording), run("replay", recording, "--json", "--speed", 0)):
         assert done.exit_code == 0 and done.stderr.count("--ecg-channel 1") == 1
 
@@ -57,7 +57,12 @@ def test_an_ecg_over_a_serial_port_is_recorded_raw_and_remembered(quick, tmp_pat
 @pytest.mark.parametrize("wished", [None, 0, 1])
 def test_an_ecg_is_never_played(recording, wished):
     played, engine = set(), Engine(FileSource(recording, 4, reading=Reading(ecg_channel=0)))
-    tap = Tap(lambda _engine, _block, channel, _speed: played.add(channel))
+
+    class Probe(Tap):
+        def hear(self, engine, block, channel, speed):
+            played.add(channel)
+
+    tap = Probe()
     tap.channel = wished
     tap.attach(engine)
     for _ in range(5):

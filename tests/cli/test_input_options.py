@@ -48,9 +48,9 @@ def test_pipe_is_analysed_and_recorded_to_its_last_sample(tmp_path):
     counts = adc(10, bits=16, rest=0).astype("<i2")
     flags = ["--stdin", "--sample-rate", "2000", "--raw", "s16le", "--json", "--record", tmp_path / "a.wav"]
     done = subprocess.run([sys.executable, "-m", "rtpcg", "live", *flags], input=counts.tobytes(), capture_output=True)
-    told = list(map(json.loads, done.stdout.splitlines()))
-    assert (done.returncode, told[-1]["seconds"]) == (0, 10)
-    assert [line["heart_rate"] for line in told if line["type"] == "status"][-1] == pytest.approx(72, abs=4)
+    reported = list(map(json.loads, done.stdout.splitlines()))
+    assert (done.returncode, reported[-1]["seconds"]) == (0, 10)
+    assert [line["heart_rate"] for line in reported if line["type"] == "status"][-1] == pytest.approx(72, abs=4)
     assert np.array_equal(soundfile.read(tmp_path / "a.wav", dtype="int16")[0], counts)
 
 

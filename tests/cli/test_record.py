@@ -37,7 +37,7 @@ def test_named_device_is_never_replaced(audio, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "message"), [("a.mp3", "Name it a.wav"), ("file/a.wav", "Cannot record to")])
-def test_place_that_cannot_be_used_is_told_at_once_and_the_device_released(audio, tmp_path, name, message):
+def test_place_that_cannot_be_used_is_reported_at_once_and_the_device_released(audio, tmp_path, name, message):
     card = audio.plug(Card("USB"))
     (tmp_path / "file").touch()
     with pytest.raises(StorageError, match=message):

@@ -10,9 +10,8 @@ import pytest
 import soundfile
 from typer.testing import CliRunner
 
-from rtpcg.cli import json_lines
+from rtpcg.cli import view
 from rtpcg.cli.app import app
-from rtpcg.cli.session import Session
 from rtpcg.errors import InputError, RtpcgError
 from rtpcg.files.sidecar import Gap, Sidecar
 from rtpcg.pipeline import Pipeline
@@ -68,7 +67,7 @@ def test_flags_reach_the_pipeline_and_win_over_the_sidecar(tmp_path, monkeypatch
     soundfile.write(path := tmp_path / "a.wav", np.zeros((100, 2)), RATE)
     Sidecar("", "USB", RATE, 2, settings={"notch": 50}).save(path)
     options = []
-    monkeypatch.setattr(Session, "_run_without_window", lambda _, engine: options.append(engine.options))
+    monkeypatch.setattr("rtpcg.cli.session._run_without_window", lambda _, engine, *__: options.append(engine.options))
     replay(path, "--json")
     replay(path, "--json", "--same-heart", "--notch", "off", "--band", "30", "300")
     assert options[0]["notch"] == 50 and not options[0].get("same_heart")
@@ -90,7 +89,7 @@ def test_wrong_usage_exits_with_two(wav, flags):
     assert replay(wav, "--json", *flags.split()).exit_code == 2
 
 
-def test_closed_pipe_is_told_in_one_line(wav):
+def test_closed_pipe_is_reported_in_one_line(wav):
     reader, writer = os.pipe()
     os.close(reader)
     with os.fdopen(writer) as closed:
@@ -109,7 +108,7 @@ def test_closed_pipe_ends_the_run(wav, monkeypatch, platform, number):
         raise OSError(number, os.strerror(number))
 
     monkeypatch.setattr("rtpcg.cli.console.sys", SimpleNamespace(platform=platform, stderr=sys.stderr))
-    monkeypatch.setattr(json_lines, "say_json", say)
+    monkeypatch.setattr(view, "say_json", say)
     with pytest.raises(BrokenPipeError):
         replay(wav, "--json")
     assert lines[-1]["seconds"] < 2

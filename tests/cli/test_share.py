@@ -21,7 +21,7 @@ def run(line):
 
 
 @pytest.fixture(autouse=True)
-def unhurried(monkeypatch):
+def unpaced(monkeypatch):
     monkeypatch.setattr(Pacer, "wait", lambda *_: True)
 
 
@@ -34,7 +34,8 @@ def test_the_link_goes_to_standard_error_and_the_port_is_closed_at_the_end():
 
 def test_a_replay_waits_for_its_first_listener_and_says_that_it_has_ended(tmp_path):
     soundfile.write(tmp_path / "a.wav", np.random.default_rng(0).normal(0, 0.05, 2000), 4000)
-    line = [sys.executable, "-m", "rtpcg", "replay", tmp_path / "a.wav", "--json", "--share", "127.0.0.1:0"]
+    program = "from rtpcg.remote import share; share.LEAD_IN_S = 0.1; from rtpcg.cli import main; main()"
+    line = [sys.executable, "-c", program, "replay", tmp_path / "a.wav", "--json", "--share", "127.0.0.1:0"]
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as host:
         try:
             with Guest(host.stderr.readline().strip()) as guest:

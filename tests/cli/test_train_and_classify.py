@@ -32,7 +32,7 @@ def folder(tmp_path, monkeypatch):
             write(f"own/{label}/{patient}_{site}.wav", label, 2 * patient + index)
 
 
-def test_model_is_tested_by_patient_and_classifies_new_recordings():
+def test_model_is_tested_by_patient_and_classifies_new_simulated_recordings():
     report = json.loads(run("train own --out model.json --json").stdout)
     assert (report["recordings"], report["patients"], report["accuracy"]) == (8, 4, 1)
     for label in PATIENTS:

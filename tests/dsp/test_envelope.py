@@ -9,7 +9,7 @@ from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Patient
 
 
-def likeness_to_whole_file_form(samples, rate):
+def correlation_with_whole_file_form(samples, rate):
     pipeline = Pipeline(rate)
     update = pipeline.process(samples)
     low_pass = signal.butter(1, 8, fs=pipeline.output_rate, output="sos")
@@ -25,9 +25,9 @@ def test_envelope_of_a_tone_is_its_amplitude(hz):
 
 
 def test_envelope_follows_the_whole_file_form_on_a_simulated_heart():
-    assert likeness_to_whole_file_form(simulate(Patient(), 10).samples, 4000) > 0.95
+    assert correlation_with_whole_file_form(simulate(Patient(), 10).samples, 4000) > 0.95
 
 
 def test_envelope_follows_the_whole_file_form_on_real_recordings(data):
     paths = sorted(data.glob("circor/*.flac"))[::300] + sorted(data.glob("cinc2016/*.flac"))[::120]
-    assert min(likeness_to_whole_file_form(*soundfile.read(path)) for path in paths) > 0.95
+    assert min(correlation_with_whole_file_form(*soundfile.read(path)) for path in paths) > 0.95

@@ -45,7 +45,7 @@ def _export(path):
     [lambda path: Recorder(path, SimulatedSource()), lambda path: write_atomically(path, "text"), _export],
     ids=["recording", "result", "export"],
 )
-def test_a_folder_without_write_rights_is_told_at_once(forbidden, save):
+def test_a_folder_without_write_rights_is_reported_at_once(forbidden, save):
     with pytest.raises(StorageError, match=r"a\.wav: Access is denied\. Choose another place"):
         save(forbidden / "a.wav")
 

@@ -85,7 +85,7 @@ def test_any_bytes_give_a_table_or_a_clear_error(contents):
         ("Ward 3, bed 2, 5 May\nt,v\n0,1.5\n1,2.5\n", ["t", "v"], [1.5, 2.5]),
     ],
 )
-def test_the_layout_is_told_from_the_file(table, text, header, last_column):
+def test_the_layout_is_inferred_from_the_file(table, text, header, last_column):
     read = table(text)
     assert read.header == header
     np.testing.assert_array_equal(read.numbers(-1), last_column)

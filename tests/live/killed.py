@@ -51,8 +51,8 @@ def save_for_ever(folder):
 
 def write_for_ever(folder, progress):
     threading.Thread(target=save_for_ever, args=(folder,)).start()
-    capture = Capture(Counter(), None, print)
-    capture.start_recording(folder / "a.wav", {})
+    capture = Capture(Counter(), None, print, {})
+    capture.start_recording(folder / "a.wav")
     while True:
         capture.read(0.1)
         os.pwrite(progress, b"%12d" % capture.samples, 0)

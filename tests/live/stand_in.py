@@ -163,7 +163,7 @@ def audio(monkeypatch):
     monkeypatch.setitem(sys.modules, "sounddevice", module := SoundDevice())
     list_ports_with(monkeypatch, lambda: module.ports)
     monkeypatch.setattr(driver, "_streams", set())
-    monkeypatch.setattr(driver, "_left_behind", [])
+    monkeypatch.setattr(driver, "_abandoned", [])
     monkeypatch.setattr(device_source, "RETRY_S", 0.01)
     monkeypatch.setattr(listener, "RETRY_S", 0.01)
     monkeypatch.setattr(listener, "WATCHDOG_S", 600)  # a test takes the output's sound in its own time

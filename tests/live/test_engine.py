@@ -48,7 +48,7 @@ def device(audio, sound):
 
 
 @pytest.fixture(autouse=True)
-def patient_watchdog(monkeypatch):
+def slow_watchdog(monkeypatch):
     monkeypatch.setattr("rtpcg.live.sources.device.WATCHDOG_S", 600)
 
 
@@ -77,7 +77,7 @@ def test_replay_gives_the_very_updates_that_were_seen_live_gaps_and_all(audio, t
     assert replay.gaps == live.gaps == 1
 
 
-def test_slow_start_is_told_and_loses_no_sound(audio, stalled, monkeypatch, tmp_path):
+def test_slow_start_is_reported_and_loses_no_sound(audio, stalled, monkeypatch, tmp_path):
     monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 0)
     engine, events = watched(device(audio, heart(3)), seconds=3)
     engine.start_recording(tmp_path / "a.wav")
@@ -89,7 +89,7 @@ def test_slow_start_is_told_and_loses_no_sound(audio, stalled, monkeypatch, tmp_
     assert sum(len(event.update.filtered) for event in only(Processed, events)) == 3 * 2000
 
 
-def test_problem_is_told_without_waiting_for_a_slow_start(audio, stalled):
+def test_problem_is_reported_without_waiting_for_a_slow_start(audio, stalled):
     card = audio.plug(Card("USB"))
     engine, events = watched(DeviceSource(reconnect=True))
     engine.start()
@@ -138,7 +138,7 @@ def test_analysis_that_falls_far_behind_skips_ahead_and_keeps_its_clock(audio, s
     assert ["fell behind" in problem.message for problem in only(Problem, events)] == [True]
 
 
-def test_exception_in_a_stage_is_told_once_and_the_analysis_resumes(tmp_path):
+def test_exception_in_a_stage_is_reported_once_and_the_analysis_resumes(tmp_path):
     engine, events = watched(SimulatedSource(speed=0), seconds=9)
     process = engine.pipeline.process
     engine.pipeline.process = lambda block: 1 / 0 if 1 < engine.seconds < 2.5 else process(block)
@@ -246,7 +246,7 @@ def test_sound_is_shown_and_heard_while_the_analysis_gets_ready(live, audio, sta
     stalled.set()
     engine.wait()
     assert shown[-1] == Restarted(0.0)
-    early, real = (np.concatenate([e.update.filtered for e in only(Processed, news)]) for news in (shown, events))
+    early, real = (np.concatenate([e.update.filtered for e in only(Processed, each)]) for each in (shown, events))
     assert len(real) == 3 * 2000
     np.testing.assert_allclose(early, real[: len(early)], atol=1e-6)  # single precision, summed in another order
 
@@ -263,7 +263,7 @@ def test_ready_is_said_only_when_the_sound_that_waited_is_marked(audio, stalled,
     assert sum(len(event.update.sounds) for event in before) >= 8
 
 
-def test_a_stage_that_is_first_compiled_after_the_start_is_told_of(monkeypatch):
+def test_a_stage_that_is_first_compiled_after_the_start_is_reported(monkeypatch):
     monkeypatch.setattr("rtpcg.live.warm_up.SLOW_START_S", 600)
     monkeypatch.setattr("rtpcg.live.warm_up.on_compile", lambda _: nullcontext())
     engine, events = watched(SimulatedSource("normal", 0), seconds=1)
@@ -276,5 +276,5 @@ def test_a_stage_that_is_first_compiled_after_the_start_is_told_of(monkeypatch):
 def test_the_first_trace_needs_no_kernel(monkeypatch):
     monkeypatch.setattr("rtpcg.dsp.decimator._resample", Mock(side_effect=AssertionError))
     monkeypatch.setattr("rtpcg.dsp.filters._run", Mock(side_effect=AssertionError, py_func=filters._run.py_func))
-    [news] = Preview(RATE, 1, {}).process(Block(heart(1)[:, None]))
-    assert np.abs(news.update.filtered).max() > 0.05
+    [each] = Preview(RATE, 1, {}).process(Block(heart(1)[:, None]))
+    assert np.abs(each.update.filtered).max() > 0.05

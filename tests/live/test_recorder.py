@@ -38,9 +38,9 @@ NOISE = np.random.default_rng(0).integers(-(2**23), 2**23, (1001, 3), np.int32) 
 
 
 def problems(engine):
-    told = []
-    engine.on_event.append(lambda event: told.append(event.message) if isinstance(event, Problem) else None)
-    return told
+    reported = []
+    engine.on_event.append(lambda event: reported.append(event.message) if isinstance(event, Problem) else None)
+    return reported
 
 
 def failing(number):
@@ -79,9 +79,9 @@ def test_recording_goes_on_past_four_gibibytes_as_rf64(tmp_path):
     (tmp_path / "a.wav").unlink()
 
 
-def test_full_disk_is_told_and_what_fitted_opens(tmp_path):
+def test_full_disk_is_reported_and_what_fitted_opens(tmp_path):
     engine = Engine(SimulatedSource(speed=0))
-    told = problems(engine)
+    reported = problems(engine)
     engine.start_recording(tmp_path / "a.wav")
     writer, size = engine.recorder._writer, 80 + 3 * 1000 + 2
 
@@ -91,26 +91,28 @@ def test_full_disk_is_told_and_what_fitted_opens(tmp_path):
 
     writer._file.close()
     writer._file = SmallDisk(tmp_path / "a.wav", "r+")
-    until(lambda: engine.step() and told)
-    assert told == [f"Recording to {tmp_path / 'a.wav'} stopped: No space left on device. The sound so far is kept."]
+    until(lambda: engine.step() and reported)
+    assert reported == [
+        f"Recording to {tmp_path / 'a.wav'} stopped: No space left on device. The sound so far is kept."
+    ]
     assert engine.recorder is None and engine.step()
     assert len(wavfile.read(tmp_path / "a.wav")[1]) == soundfile.info(tmp_path / "a.wav").frames == 1000
 
 
-def test_read_only_folder_is_told_before_recording_starts(tmp_path, monkeypatch):
+def test_read_only_folder_is_reported_before_recording_starts(tmp_path, monkeypatch):
     monkeypatch.setattr("os.open", failing(errno.EROFS))  # permissions would not stop root
     with pytest.raises(StorageError, match=r"Cannot record to .*a\.wav: Read-only file system"):
         Recorder(tmp_path / "a.wav", SimulatedSource())
 
 
 @pytest.mark.skipif(os.name == "nt", reason="an open file cannot be deleted")
-def test_folder_that_is_deleted_is_told_and_the_sound_can_still_be_saved(tmp_path):
+def test_folder_that_is_deleted_is_reported_and_the_sound_can_still_be_saved(tmp_path):
     engine = Engine(SimulatedSource(speed=0))
-    told = problems(engine)
+    reported = problems(engine)
     engine.start_recording(tmp_path / "gone" / "a.wav")
     shutil.rmtree(tmp_path / "gone")
-    until(lambda: engine.step() and told)
-    assert "has been deleted" in told[0]
+    until(lambda: engine.step() and reported)
+    assert "has been deleted" in reported[0]
     assert soundfile.info(engine.save_recent(tmp_path / "b.wav")).frames == engine.samples
 
 
@@ -134,15 +136,15 @@ def disk(monkeypatch):
     release.set()
 
 
-def test_stalled_disk_is_told_and_neither_stalls_capture_nor_loses_sound(audio, disk, tmp_path):
+def test_stalled_disk_is_reported_and_neither_stalls_capture_nor_loses_sound(audio, disk, tmp_path):
     audio.plug(Card("USB", sound=np.zeros(4 * RATE)))
     engine = Engine(DeviceSource(), seconds=4)
-    told = problems(engine)
+    reported = problems(engine)
     engine.start_recording(tmp_path / "a.wav")
     engine.source.start()
     while engine.step():
         pass
-    assert ["not keeping up" in message for message in told] == [True]
+    assert ["not keeping up" in message for message in reported] == [True]
     disk.set()
     assert soundfile.info(engine.stop_recording()).duration == 4
 
@@ -172,7 +174,7 @@ def test_stop_waits_for_a_slow_disk_for_longer_than_for_a_driver(audio, disk, mo
 
 
 def test_closing_gives_up_on_a_dead_disk(disk, monkeypatch, tmp_path):
-    monkeypatch.setattr(recorder_module, "GIVE_UP_S", 0.05)
+    monkeypatch.setattr(recorder_module, "CLOSE_TIMEOUT_S", 0.05)
     recorder = Recorder(tmp_path / "a.wav", SimulatedSource())
     recorder.write(Block(NOISE[:, :1]))
     recorder.close()
@@ -239,7 +241,7 @@ def test_sidecar_saved_by_a_windows_editor_opens(tmp_path, encoding):
     [(SAMPLE.read_bytes()[:99], "damaged"), (b"\0" * 99, "damaged"), (b'{"format": 2}', "newer rtpcg")],
     ids=["cut short", "zeros", "newer"],
 )
-def test_unreadable_sidecar_is_told_and_kept_and_the_sound_plays(tmp_path, caplog, stored, warning):
+def test_unreadable_sidecar_is_reported_and_kept_and_the_sound_plays(tmp_path, caplog, stored, warning):
     soundfile.write(tmp_path / "a.wav", np.zeros(RATE), RATE)
     (tmp_path / "a.json").write_bytes(stored)
     engine = Engine(FileSource(tmp_path / "a.wav", 0))

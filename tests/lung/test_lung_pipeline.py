@@ -1,3 +1,5 @@
+"""The lung's pipeline and review. Every finding and rate here is on a simulated lung."""
+
 import json
 from dataclasses import replace
 from itertools import pairwise

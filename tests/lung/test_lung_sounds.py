@@ -1,4 +1,4 @@
-"""The sounds here are built from formulas, apart from the simulator that the networks were trained on."""
+"""Synthetic sounds only. They are built from formulas, not by the simulator that the networks were trained on."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,7 @@
-"""When a finding may be denied, where it falls in the breath, and what must not pass for breathing."""
+"""When a finding may be denied, where it falls in the breath, and what must not pass for breathing.
+
+These hold on simulated lungs, of a kind that the networks were trained on. benchmarks/lung measures real ones.
+"""
 
 from dataclasses import replace
 
@@ -98,7 +101,8 @@ def test_noise_never_turns_a_finding_into_its_absence(name, level):
 
 
 def test_a_lung_that_is_buried_in_noise_is_not_called_clear():
-    result = lung(sound("normal") + 0.05 * np.random.default_rng(0).standard_normal(18 * RATE))
+    breathing = sound("normal")
+    result = lung(breathing / 30 + breathing.std() * np.random.default_rng(0).standard_normal(18 * RATE))  # at -30 dB
     assert {getattr(result, name).verdict for name in FINDINGS} == {"unknown"}
 
 

@@ -18,7 +18,7 @@ def rates(samples, cuts_s):
 
 
 @pytest.mark.parametrize("pauses_s", [(0, 0.3, 0.7), (0.6, 0, 0.2, 0.45)])
-def test_a_pattern_of_uneven_pauses_does_not_pass_for_one_slow_breath(pauses_s):
+def test_simulated_uneven_pauses_do_not_pass_for_one_slow_breath(pauses_s):
     made = simulate_lung(replace(LUNG_PATIENTS["normal"], breaths_per_minute=40), 10, seed=1)
     breath = made.samples[round(made.breaths[1].start * RATE) : round(made.breaths[2].start * RATE)]
     quiet = np.resize(breath[-RATE // 10 :], RATE)

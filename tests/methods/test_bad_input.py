@@ -73,13 +73,16 @@ def test_silence_has_no_sounds(name):
     assert METHODS[name](SIGNALS["silence"]) == METHODS[name](SIGNALS["offset"]) == []
 
 
-def test_live_path_imports_no_methods_and_pcgcleaner_needs_no_extra(tmp_path):
+def test_imports_stay_light_and_pcgcleaner_needs_no_extra(tmp_path):
     soundfile.write(tmp_path / "a.wav", 0.1 * NOISE, FS)
     script = """
 import sys
 sys.modules.update(pywt=None, sklearn=None, wfdb=None)
+import rtpcg
+assert "numpy" not in sys.modules
 import rtpcg.cli, rtpcg.live.engine, rtpcg.pipeline
 assert "rtpcg.methods" not in sys.modules
+assert rtpcg.methods.segment
 from rtpcg.methods import *
 for words in ("clean a.wav --out b.wav --plot b.png", "clean a.wav --out c.wav --denoise dwt", "train . --out m.json"):
     sys.argv[1:] = words.split()

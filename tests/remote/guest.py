@@ -1,4 +1,4 @@
-"""A listener without a browser, and a source that gives what it is handed."""
+"""A listener without a browser, and a source that gives what it is fed."""
 
 import asyncio
 import json
@@ -73,13 +73,13 @@ class Guest:
         return self.run(find())
 
 
-class Handed(Source):
+class FedSource(Source):
     name = "Jane Doe's stethoscope"
 
     def __init__(self, sample_rate=8000, channels=1):
         self.sample_rate, self.channels, self.blocks = sample_rate, channels, deque()
 
-    def hand(self, samples, loss=None):
+    def feed(self, samples, loss=None):
         size = self.sample_rate // 50
         for at in range(0, len(samples), size):
             self.blocks.append(Block(samples[at : at + size].reshape(-1, self.channels), None if at else loss))

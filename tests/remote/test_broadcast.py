@@ -1,4 +1,4 @@
-"""What listeners are told, with no thread and no socket."""
+"""What listeners are sent, with no thread and no socket."""
 
 import json
 from itertools import pairwise
@@ -18,17 +18,17 @@ from rtpcg.results import S1
 from rtpcg.simulation.ecg import ecg_at
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
-from tests.remote.guest import Handed, decode, of_type
+from tests.remote.guest import FedSource, decode, of_type
 
 RATE = 4000
 
 
 @pytest.fixture(autouse=True)
-def unhurried(monkeypatch):
+def unpaced(monkeypatch):
     monkeypatch.setattr(Pacer, "wait", lambda *_: True)
 
 
-class Show:
+class Broadcasting:
     def __init__(self, source, **options):
         self.engine, self.raw = Engine(source, **options), []
         self.broadcast = Broadcast(lambda: None)
@@ -71,9 +71,9 @@ def recording(tmp_path):
 
 @pytest.mark.parametrize(("rate", "hz", "level"), [(44_100, 1700, 0.5), (2000, 250, 1e-5), (4000, 300, 1.0)])
 def test_a_tone_arrives_whole_however_quiet_it_is(rate, hz, level):
-    show = Show(source := Handed(rate))
-    source.hand(0.1 + level * np.sin(2 * np.pi * hz * np.arange(rate) / rate))
-    heard = sound(show.run(1))[100:]
+    sharing = Broadcasting(source := FedSource(rate))
+    source.feed(0.1 + level * np.sin(2 * np.pi * hz * np.arange(rate) / rate))
+    heard = sound(sharing.run(1))[100:]
     expected = level * np.sin(2 * np.pi * hz * (100 + np.arange(len(heard))) / RATE)
     assert len(heard) > 0.95 * RATE
     assert np.abs(heard - expected).max() < 0.02 * level
@@ -82,95 +82,95 @@ def test_a_tone_arrives_whole_however_quiet_it_is(rate, hz, level):
 @pytest.mark.parametrize("speed", [1, 0.5])
 def test_marks_lie_on_their_sounds_and_no_name_is_sent(recording, speed):
     path, s1_s = recording
-    show = Show(FileSource(path, speed))
-    messages = show.run(10)
+    sharing = Broadcasting(FileSource(path, speed))
+    messages = sharing.run(10)
     centres = np.mean(marks(messages, "S1"), axis=1) * speed
     assert len(centres) >= 8 and np.abs(centres[:, None] - s1_s).min(axis=1).max() < 0.04
     assert len(sound(messages)) / RATE == pytest.approx(10 / speed, abs=0.2) and not gaps(messages)
-    assert show.status["replay"] == speed and "murmur" in " ".join(show.status["findings"]).lower()
-    assert show.status["rate"] == pytest.approx(60 / np.diff(s1_s).mean(), abs=4)
-    text = "".join(message for message in show.raw if isinstance(message, str))
+    assert sharing.status["replay"] == speed and "murmur" in " ".join(sharing.status["findings"]).lower()
+    assert sharing.status["rate"] == pytest.approx(60 / np.diff(s1_s).mean(), abs=4)
+    text = "".join(message for message in sharing.raw if isinstance(message, str))
     assert "Jane" not in text and "1234" not in json.dumps(of_type(messages, "scene") + of_type(messages, "status"))
-    assert 8 * sum(map(len, show.raw)) / (10 / speed) < 75_000
+    assert 8 * sum(map(len, sharing.raw)) / (10 / speed) < 75_000
 
 
 def test_a_seek_is_a_gap_that_voids_the_findings_and_marks_follow_it(recording):
     path, s1_s = recording
-    show = Show(source := FileSource(path))
-    before = show.run(4)
-    assert show.status["rate"]
+    sharing = Broadcasting(source := FileSource(path))
+    before = sharing.run(4)
+    assert sharing.status["rate"]
     source.seek(6)
-    after = show.run(0.2)
-    assert "rate" not in show.status
-    after += show.run(4)
+    after = sharing.run(0.2)
+    assert "rate" not in sharing.status
+    after += sharing.run(4)
     assert gaps(before + after) == [0.1]
     centres = np.mean(marks(after, "S1"), axis=1) - of_type(after, "sound")[0].position / RATE + 6
     assert len(centres) >= 3 and np.median(np.abs(centres[:, None] - s1_s).min(axis=1)) < 0.02
     source.paused = True
-    assert show.status["state"] == "paused"
+    assert sharing.status["state"] == "paused"
     source.paused, source.pacer.speed = False, 8
-    assert not of_type(show.run(1), "sound")
-    assert show.status == {"type": "status", "state": "too_fast", "replay": 8, "hidden": ""}
+    assert not of_type(sharing.run(1), "sound")
+    assert sharing.status == {"type": "status", "state": "too_fast", "replay": 8, "hidden": ""}
 
 
 def test_lost_sound_is_a_gap_of_its_length_and_a_lost_input_has_no_rate():
-    show = Show(source := Handed())
+    sharing = Broadcasting(source := FedSource())
     heart = simulate(PATIENTS["normal"], 5, sample_rate=8000).samples
-    source.hand(heart[:32_000])
-    source.hand(heart[36_000:], Loss(4000, "overflow"))
-    assert gaps(show.run(4.4)) == [0.5] and show.status["lamp"]
+    source.feed(heart[:32_000])
+    source.feed(heart[36_000:], Loss(4000, "overflow"))
+    assert gaps(sharing.run(4.4)) == [0.5] and sharing.status["lamp"]
     source.lost = f"{source.name} is unplugged."
-    show.run(0.1)
-    assert show.status == {"type": "status", "state": "no_input", "replay": None, "hidden": ""}
+    sharing.run(0.1)
+    assert sharing.status == {"type": "status", "state": "no_input", "replay": None, "hidden": ""}
 
 
 def test_findings_are_withdrawn_when_the_analysis_stops_and_the_sound_goes_on():
-    show = Show(SimulatedSource())
-    show.run(4)
-    assert show.status["rate"]
-    show.engine.on_event.clear()
-    assert len(sound(show.run(5))) == 5 * RATE
-    assert "rate" not in show.status
+    sharing = Broadcasting(SimulatedSource())
+    sharing.run(4)
+    assert sharing.status["rate"]
+    sharing.engine.on_event.clear()
+    assert len(sound(sharing.run(5))) == 5 * RATE
+    assert "rate" not in sharing.status
 
 
 def test_a_server_that_stalls_costs_no_memory_and_leaves_a_gap():
-    show = Show(source := Handed())
-    source.hand(np.zeros(8000 * 15))
-    before = show.run(1)
-    show.engine.switch(organ="lung")
+    sharing = Broadcasting(source := FedSource())
+    source.feed(np.zeros(8000 * 15))
+    before = sharing.run(1)
+    sharing.engine.switch(organ="lung")
     for _ in range(50 * 14):
-        show.engine.step()
-    after = show.run(0.04)
+        sharing.engine.step()
+    after = sharing.run(0.04)
     assert len(sound(after)) <= 10 * RATE and len(gaps(before + after)) == 1
     assert of_type(after, "scene")[-1]["mode"] == "lung"
 
 
-def test_a_lung_is_told_in_its_own_words():
-    show = Show(SimulatedSource("wheeze"), organ="lung")
-    messages = show.run(16)
+def test_a_lung_is_described_in_its_own_words():
+    sharing = Broadcasting(SimulatedSource("wheeze"), organ="lung")
+    messages = sharing.run(16)
     [scene] = of_type(messages, "scene")
     assert (scene["mode"], scene["unit"], scene["simulated"]) == ("lung", "breaths a minute", True)
-    assert any(line.startswith("Wheeze heard") for line in show.status["findings"])
+    assert any(line.startswith("Wheeze heard") for line in sharing.status["findings"])
     assert marks(messages, "wheeze") and marks(messages, "breath")
 
 
 def test_samples_that_are_no_numbers_do_not_stay_in_the_sound():
-    show = Show(source := Handed(4000))
-    source.hand(np.concatenate(([0, np.nan, np.inf, 1e300], np.zeros(156))))
-    assert np.isfinite(sound(show.run(0.04))).all()
+    sharing = Broadcasting(source := FedSource(4000))
+    source.feed(np.concatenate(([0, np.nan, np.inf, 1e300], np.zeros(156))))
+    assert np.isfinite(sound(sharing.run(0.04))).all()
 
 
 def test_an_ecg_never_reaches_a_listener():
-    show = Show(source := Handed(4000, channels=2), ecg_channel=0)
-    source.hand(np.column_stack((ecg_at(list(np.arange(0.2, 4, 0.8)), 16_000, 4000), np.zeros(16_000))))
-    heard = sound(show.run(4))
+    sharing = Broadcasting(source := FedSource(4000, channels=2), ecg_channel=0)
+    source.feed(np.column_stack((ecg_at(list(np.arange(0.2, 4, 0.8)), 16_000, 4000), np.zeros(16_000))))
+    heard = sound(sharing.run(4))
     assert len(heard) == 16_000 and not heard.any()
 
 
-def test_a_recording_gets_no_bedside_advice_and_says_when_it_has_ended(tmp_path):
+def test_a_recording_gets_no_advice_and_says_when_it_has_ended(tmp_path):
     soundfile.write(tmp_path / "a.wav", noise := np.random.default_rng(0).normal(0, 0.05, 8 * RATE), RATE)
-    live, replay = Show(Handed(RATE)), Show(FileSource(tmp_path / "a.wav", linger=True))
-    live.engine.source.hand(noise)
+    live, replay = Broadcasting(FedSource(RATE)), Broadcasting(FileSource(tmp_path / "a.wav", linger=True))
+    live.engine.source.feed(noise)
     live.run(7), replay.run(7)
     assert "Hold the chest piece" in live.status["advice"] and replay.status["advice"] == ""
     replay.run(1.2)
@@ -178,14 +178,14 @@ def test_a_recording_gets_no_bedside_advice_and_says_when_it_has_ended(tmp_path)
 
 
 def test_what_the_teacher_hides_is_not_sent():
-    show = Show(SimulatedSource("murmur"))
-    show.broadcast.hidden = "findings"
-    assert not of_type(messages := show.run(9), "marks") and "murmur" not in str(messages).lower()
-    show.broadcast.hidden = ""
-    assert of_type(show.run(2), "marks") and "murmur" in str(show.status["findings"])
+    sharing = Broadcasting(SimulatedSource("murmur"))
+    sharing.broadcast.hidden = "findings"
+    assert not of_type(messages := sharing.run(9), "marks") and "murmur" not in str(messages).lower()
+    sharing.broadcast.hidden = ""
+    assert of_type(sharing.run(2), "marks") and "murmur" in str(sharing.status["findings"])
 
 
-def test_listeners_get_no_hum_and_are_told_the_hosts_choices():
+def test_listeners_get_no_hum_and_are_sent_the_hosts_choices():
     stream, hum = SoundStream(), 0.1 * np.sin(2 * np.pi * 50 * np.arange(12_000) / 4000)
     for start in (0, 8000):
         stream.process(Piece(hum[start : start + 8000], 4000, start, options=ListenOptions(automatic_gain=False)))

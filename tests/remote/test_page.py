@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from rtpcg.enhancement.options import MODES
+from rtpcg.enhancement import chain
+from rtpcg.enhancement.options import MODES, ListenOptions
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.source import Loss
 from rtpcg.remote import server
@@ -16,7 +17,7 @@ from rtpcg.remote.sound import Piece, SoundStream
 from rtpcg.simulation.heart import add_at, simulate, tap_sound
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from tests.browser import DESKTOP, INSECURE_HOST, PHONE, chromium, chromium_path, fits, opened
-from tests.remote.guest import Handed
+from tests.remote.guest import FedSource
 
 pytestmark = pytest.mark.skipif(not chromium_path(), reason="Chromium is not installed")
 
@@ -33,7 +34,7 @@ AudioNode.prototype.connect = function (to) {
   return connect.call(this, to);
 };
 0"""
-_PATIENT = "Page.STALL_MS = 1e6"  # the tests hand over sound in bursts
+_NEVER_STALL = "Page.STALL_MS = 1e6"  # the tests hand over sound in bursts
 _RENDER = """async ({samples, arrivals, seconds, modes, mode, volume, loudness, rate}) => {
   const context = new OfflineAudioContext(1, seconds * rate, rate), breaks = [];
   const player = new Player(context, 4000, modes, (...span) => breaks.push(span));
@@ -51,13 +52,13 @@ _RENDER = """async ({samples, arrivals, seconds, modes, mode, volume, loudness, 
   return [btoa(text), breaks];
 }"""
 _DRIFT = """([ppm, seconds]) => {
-  const pace = new Pace(Player.MARGIN_S), leads = [];
+  const jitter = new JitterBuffer(Player.MARGIN_S), leads = [];
   let due = Player.MARGIN_S, skipped = 0;
   for (let n = 0; n < seconds * 25; n++) {
     const now = n * 0.04 / (1 + ppm / 1e6) + 0.02 * Math.sin(n * n) ** 2;
     leads.push(due - now);
-    skipped += pace.judge(now, due - now, 0.04);
-    due += 0.04 / pace.speed;
+    skipped += jitter.update(now, due - now, 0.04);
+    due += 0.04 / jitter.speed;
   }
   return [leads.reduce((a, b) => Math.min(a, b)), leads.reduce((a, b) => Math.max(a, b)), skipped];
 }"""
@@ -90,7 +91,7 @@ def shows(page, selector, text):
 
 
 def play(engine, samples, loss=None):
-    engine.source.hand(samples, loss)
+    engine.source.feed(samples, loss)
     while engine.source.blocks:
         engine.step()
 
@@ -98,12 +99,12 @@ def play(engine, samples, loss=None):
 @pytest.mark.parametrize(("device", "host"), [(DESKTOP, "127.0.0.1"), (PHONE, INSECURE_HOST)], ids=["desktop", "phone"])
 def test_one_tap_gives_sound_marks_and_findings_until_the_host_ends_it(browser, share, device, host, tmp_path):
     heart = simulate(PATIENTS["murmur"], 12, sample_rate=4000).samples
-    share.attach(engine := Engine(Handed(4000)))
+    share.attach(engine := Engine(FedSource(4000)))
     with opened(browser, share.link.replace("127.0.0.1", host), **device) as page:
         assert page.evaluate("isSecureContext") == (host != INSECURE_HOST)
         page.evaluate(_METER)
         shows(page, "#state", "No sound is arriving")
-        page.evaluate(_PATIENT)
+        page.evaluate(_NEVER_STALL)
         page.click("#listen")
         shows(page, "#listen", "Mute")
         for at in range(0, 40_000, 4000):
@@ -111,7 +112,7 @@ def test_one_tap_gives_sound_marks_and_findings_until_the_host_ends_it(browser, 
             page.wait_for_function("(at) => page.trace.end > at", arg=at + 3800, polling=20)
         shows(page, "#findings", "murmur")
         shows(page, "#state", "Live")
-        shows(page, "#lamp", "Good signal")
+        shows(page, "#quality", "Good signal")
         assert int(page.inner_text("#rate")) == pytest.approx(72, abs=6)
         assert {"S1", "S2"} <= set(page.evaluate("page.trace.marks.map((mark) => mark.kind)"))
         page.wait_for_function("() => loudest > 0.05", polling=50)
@@ -134,12 +135,12 @@ def test_one_tap_gives_sound_marks_and_findings_until_the_host_ends_it(browser, 
         assert (page.inner_text("#rate"), page.inner_text("#findings")) == ("--", "")
 
 
-def test_it_waits_for_a_seat_rejoins_by_itself_and_shows_gaps(browser, share, monkeypatch):
+def test_it_waits_for_a_place_rejoins_by_itself_and_shows_gaps(browser, share, monkeypatch):
     monkeypatch.setattr(server, "MAX_LISTENERS", 0)
-    share.attach(engine := Engine(Handed(4000)))
+    share.attach(engine := Engine(FedSource(4000)))
     with opened(browser, share.link, **PHONE) as page:
         shows(page, "#state", "limit of 0 listeners")
-        page.evaluate(_PATIENT)
+        page.evaluate(_NEVER_STALL)
         monkeypatch.setattr(server, "MAX_LISTENERS", 2)
         page.evaluate("page.connection.retry(0)")  # which it would, in some seconds
         shows(page, "#state", "Live")
@@ -216,6 +217,18 @@ def test_a_quiet_heart_is_brought_up_and_a_knock_held_near_it(idle, mode):
     played, _ = render(idle, sound, on_time(4), 4.3, mode, loudness=stream.loudness())
     heart = np.abs(played[: 3 * OUT_RATE]).max()
     assert heart == pytest.approx(0.15, rel=0.3) and np.abs(played).max() < 2.5 * heart
+
+
+@pytest.mark.parametrize("automatic", [False, True])
+def test_the_volume_follows_the_same_law_as_the_headphones(idle, automatic):
+    tone = 0.002 * np.sin(2 * np.pi * 110 * np.arange(4000) / 4000)
+    loudness = {"modes": {"extended": [0, 0]}, "automatic": automatic}
+    in_page, in_headphones = [], []
+    for volume in (0.25, 0.5, 0.75):
+        in_page.append(render(idle, tone, on_time(1), 1.3, volume=volume, loudness=loudness)[0].std())
+        options = ListenOptions("extended", volume=volume, automatic_gain=automatic, notch=None)
+        in_headphones.append(np.concatenate(list(chain.render([tone], 4000, options))).std())
+    assert np.divide(in_page, in_page[1]) == pytest.approx(np.divide(in_headphones, in_headphones[1]), rel=0.03)
 
 
 def test_full_volume_does_not_clip(idle):

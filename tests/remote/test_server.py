@@ -16,11 +16,11 @@ import pytest
 
 from rtpcg.errors import InputError, RtpcgError
 from rtpcg.live.engine import Engine
-from rtpcg.remote import door, server
+from rtpcg.remote import access, server
 from rtpcg.remote.address import Address
 from rtpcg.remote.share import Share
 from tests.live.stand_in import until
-from tests.remote.guest import TIMEOUT_S, Guest, Handed
+from tests.remote.guest import TIMEOUT_S, FedSource, Guest
 
 
 @pytest.fixture
@@ -96,9 +96,9 @@ def test_a_proxy_may_drop_or_add_the_port(share, origin, host):
 
 
 def test_connections_are_taken_at_a_limited_rate():
-    allowance = door.Allowance(most=3, per_s=2, now=0)
-    assert [allowance.spend(1, 0) for _ in range(5)] == [0, 0, 0, 0.5, 1]
-    assert [allowance.spend(1, 100) for _ in range(4)] == [0, 0, 0, 0.5]
+    bucket = access.TokenBucket(capacity=3, per_s=2, now=0)
+    assert [bucket.spend(1, 0) for _ in range(5)] == [0, 0, 0, 0.5, 1]
+    assert [bucket.spend(1, 100) for _ in range(4)] == [0, 0, 0, 0.5]
 
 
 def test_listeners_past_the_limit_are_told_and_get_in_when_one_leaves(share, monkeypatch):
@@ -111,7 +111,7 @@ def test_listeners_past_the_limit_are_told_and_get_in_when_one_leaves(share, mon
         assert third.next("scene")
 
 
-def test_a_listener_who_says_anything_is_shown_out(share):
+def test_a_listener_who_sends_anything_is_disconnected(share):
     with Guest(share.link) as guest:
         guest.run(guest.socket.send_str('{"type": "record"}'))
         guest.next(None)
@@ -122,15 +122,15 @@ def test_a_flood_of_pings_is_cut_off(share):
     with join_raw(share.link) as flooder:
         with suppress(ConnectionError):
             flooder.sendall(b"\x89\x80\0\0\0\0" * 100_000)
-        assert read_all(flooder).count(b"\x8a\x00") <= door.LISTENERS_ALLOWANCE / 6
+        assert read_all(flooder).count(b"\x8a\x00") <= access.LISTENER_BYTES / 6
 
 
 def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):
-    monkeypatch.setattr(door, "MAX_STRANGERS", 2)
-    monkeypatch.setattr(door, "TIMEOUT_S", 10 * TIMEOUT_S)
+    monkeypatch.setattr(access, "MAX_PENDING", 2)
+    monkeypatch.setattr(access, "TIMEOUT_S", 10 * TIMEOUT_S)
     with Guest(share.link) as guest, connect(share.link) as oldest, connect(share.link), connect(share.link):
         assert read_all(oldest) == b""
-        monkeypatch.setattr(door, "TIMEOUT_S", 0.01)
+        monkeypatch.setattr(access, "TIMEOUT_S", 0.01)
         with connect(share.link) as idle:
             assert read_all(idle) == b""
         share.stop()
@@ -139,13 +139,13 @@ def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):
 
 def test_a_stalled_listener_is_cut_off_and_the_others_miss_nothing(share, monkeypatch):
     monkeypatch.setattr(server, "_PING_S", 10 * TIMEOUT_S)
-    share.attach(engine := Engine(source := Handed(4000)))
+    share.attach(engine := Engine(source := FedSource(4000)))
     with join_raw(share.link), Guest(share.link) as guest:
         until(lambda: share.listeners == 2)
         position = 0
         while share.listeners == 2:
             assert position < 120 * 4000
-            source.hand(np.zeros(2000))
+            source.feed(np.zeros(2000))
             while source.blocks:
                 engine.step()
             while position < engine.samples - 80:

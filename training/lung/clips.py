@@ -1,6 +1,6 @@
 """Makes the lung networks' training clips: python -m training.lung.clips DATA FOLDER
 
-Real lungs, some with simulated sounds added; simulated lungs; and sounds that are no lung at all.
+Real lungs, some with simulated adventitious sounds added; simulated lungs; and negatives, which hold no lung.
 """
 
 import argparse
@@ -25,22 +25,27 @@ from ..augmentation.nuisances import Rng, log_uniform
 from ..datasets.corpus import load
 from ..datasets.lung_corpus import LungRecording, copd, kauh, sprsound
 from . import sounds
-from .sounds import FRAMES, LENGTH, SECONDS, Surroundings, envelope
+from .sounds import FRAMES, LENGTH, SECONDS, Interference, envelope
 
 UNKNOWN = -1
 STEPS_PER_UNIT = 31  # the inputs are kept as bytes
 COLUMNS = ("features", "ridges", "clicks", "targets", "weak", "sources", "folds")
 _CLIPS_A_FILE = 500
+# An overlaid voice or noise, against the breath: it may be heard; it is heard; it masks the lung.
+_FAINT, _AUDIBLE, _MASKING = 0.2, 0.6, 1.5
+_MASKED_SHARE = 0.3  # of a clip, beyond which its weak labels no longer hold
 _Span = tuple[float, float]
 
 
 class Source(IntEnum):
+    """Where a clip comes from. A CHILD has adventitious sounds; ADDED is a real lung with simulated ones."""
+
     CLEAR_CHILD, CHILD, ADULT, ADDED, SIMULATED, NO_LUNG = range(6)
 
 
 @dataclass
 class Clip:
-    """Each target is 1, 0 or UNKNOWN. `weak` says whether the sound is anywhere in the clip."""
+    """Each target is 1, 0 or UNKNOWN. `weak` has the weak labels: whether each sound is anywhere in the clip."""
 
     sound: FloatArray
     targets: FloatArray = field(default_factory=lambda: np.full((FRAMES, OUTPUTS), float(UNKNOWN)))
@@ -51,18 +56,18 @@ def _frames(start: float, end: float) -> slice:
     return slice(max(round(start / HOP_S), 0), max(round(end / HOP_S), 0))
 
 
-def _breath_level(sound: FloatArray) -> float:
+def _breath_rms(sound: FloatArray) -> float:
     return float(np.quantile(envelope(sound), 0.75))
 
 
 def _loud_spans(sound: FloatArray) -> list[_Span]:
-    """Where a recording without marks seems to breathe."""
+    """The louder stretches, which stand for the breaths of a recording that has none labelled."""
     level = median_filter(envelope(sound), 21)
     edges = np.flatnonzero(np.diff(level > np.quantile(level, 0.6), prepend=False, append=False)) * HOP_S
     return [(start, end) for start, end in edges.reshape(-1, 2).tolist() if end - start > 0.3]
 
 
-def _mark(clip: Clip, column: int, start: float, end: float, margin: float) -> None:
+def _set_target(clip: Clip, column: int, start: float, end: float, margin: float) -> None:
     clip.targets[_frames(start - margin, end + margin), column] = UNKNOWN
     clip.targets[_frames(start, end), column] = 1
 
@@ -79,11 +84,11 @@ def _add_tones(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
         for voice in voices:
             add_at(clip.sound, tone_sound(rng, voice, duration, RATE), start, RATE)
         if not too_short:
-            _mark(clip, TONAL, start, start + duration, 0.1)
+            _set_target(clip, TONAL, start, start + duration, 0.1)
 
 
 def _add_crackles(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> None:
-    """From the two or three of an adult's breath to a shower, at the same part of each breath."""
+    """From two crackles a breath to about twenty, at the same part of each breath."""
     pitch_hz, damped, usual = log_uniform(rng, 170, 800), rng.random() < 0.6, log_uniform(rng, 2.5, 20)
     share, place = rng.uniform(0.3, 0.9), rng.random()
     added: FloatArray = np.zeros(LENGTH)
@@ -94,10 +99,10 @@ def _add_crackles(rng: Rng, clip: Clip, spans: list[_Span], level: float) -> Non
         for time in times:
             one = sounds.crackle(rng, pitch_hz * rng.uniform(0.8, 1.25), damped)
             add_at(added, log_uniform(rng, 0.35, 1) * one, time, RATE)
-        _mark(clip, CRACKLING, times.min() - 0.03, times.max() + 0.08, 0.25)
+        _set_target(clip, CRACKLING, times.min() - 0.03, times.max() + 0.08, 0.25)
     if rng.random() < 0.7:
-        added = sounds.filtered(added, sounds.colour_of(clip.sound, rng.uniform(0.4, 1)))
-    clip.sound += added * level * log_uniform(rng, 5, 22) / (np.abs(sounds.heard(added)).max() + 1e-12)
+        added = sounds.filtered(added, sounds.matching_filter(clip.sound, rng.uniform(0.4, 1)))
+    clip.sound += added * level * log_uniform(rng, 5, 22) / (np.abs(sounds.band_passed(added)).max() + 1e-12)
 
 
 def _overlay(clip: Clip, column: int, sound: FloatArray, gain: float, level: float) -> None:
@@ -106,42 +111,41 @@ def _overlay(clip: Clip, column: int, sound: FloatArray, gain: float, level: flo
     scale = gain / max(np.quantile(loudness, 0.9), 0.1 * loudness.max())
     loudness = scale * loudness / (1 if column == VOICED else 2.5)
     clip.sound = clip.sound + scale * level * sound
-    clip.targets[loudness > 0.2, column] = UNKNOWN
-    clip.targets[loudness > 0.6, column] = 1
+    clip.targets[loudness > _FAINT, column] = UNKNOWN
+    clip.targets[loudness > _AUDIBLE, column] = 1
     for hidden in (BREATHING, TONAL, CRACKLING, INSPIRING):
-        clip.targets[(loudness > 1.5) & (clip.targets[:, hidden] == 1), hidden] = UNKNOWN
-    if (loudness > 1.5).mean() > 0.3:
+        clip.targets[(loudness > _MASKING) & (clip.targets[:, hidden] == 1), hidden] = UNKNOWN
+    if (loudness > _MASKING).mean() > _MASKED_SHARE:
         clip.weak[:] = UNKNOWN
 
 
-def _for_a_while(rng: Rng, sound: FloatArray) -> FloatArray:
+def _sometimes_gated(rng: Rng, sound: FloatArray) -> FloatArray:
     start, length = rng.uniform(-1, SECONDS - 1), rng.uniform(1.5, 6)
     gate = np.interp(np.arange(LENGTH) / RATE, (start, start + 0.1, start + length, start + length + 0.1), (0, 1, 1, 0))
     return np.asarray(sound * gate) if rng.random() < 0.5 and (sound * gate).std() > 0.1 * sound.std() else sound
 
 
-def _in_a_room(rng: Rng, clip: Clip, around: Surroundings, fold: int, chance: float) -> Clip:
+def _augmented(rng: Rng, clip: Clip, interference: Interference, fold: int, chance: float) -> Clip:
     """With a heart, knocks, a steady noise, a voice or another noise, each by `chance`; through a new stethoscope."""
-    level = _breath_level(clip.sound)
+    level = _breath_rms(clip.sound)
     if rng.random() < chance:
         clip.sound = clip.sound + level * log_uniform(rng, 5, 80) * sounds.taps(rng)
     if rng.random() < 1.7 * chance:
-        heart = around.heart(rng)
-        clip.sound = clip.sound + heart * level * log_uniform(rng, 1.5, 25) / (
-            np.abs(sounds.heard(heart)).max() + 1e-12
-        )
+        heart = interference.heart(rng)
+        peak = np.abs(sounds.band_passed(heart)).max() + 1e-12
+        clip.sound = clip.sound + heart * level * log_uniform(rng, 1.5, 25) / peak
     if rng.random() < 1.3 * chance:
         clip.sound = clip.sound + level * log_uniform(rng, 0.1, 0.9) * sounds.steady_noise(rng)
     if rng.random() < 0.6 * chance:
-        _overlay(clip, VOICED, _for_a_while(rng, around.voice(rng, fold)), log_uniform(rng, 0.5, 20), level)
+        _overlay(clip, VOICED, _sometimes_gated(rng, interference.voice(rng, fold)), log_uniform(rng, 0.5, 20), level)
     elif rng.random() < 0.7 * chance:
-        _overlay(clip, NOISY, _for_a_while(rng, around.noise(rng, fold)), log_uniform(rng, 0.4, 10), level)
-    clip.sound = sounds.stethoscope(rng, clip.sound, 0.8 if chance else 0.3)
+        _overlay(clip, NOISY, _sometimes_gated(rng, interference.noise(rng, fold)), log_uniform(rng, 0.4, 10), level)
+    clip.sound = sounds.through_a_stethoscope(rng, clip.sound, 0.8 if chance else 0.3)
     return clip
 
 
 def real_clip(rng: Rng, recording: LungRecording, sound: FloatArray) -> Clip:
-    """An excerpt at another speed. Marks leave breaths out, so unmarked time says little."""
+    """An excerpt at another speed. Not every breath is labelled, so unlabelled frames stay UNKNOWN."""
     size = next_fast_len(len(sound), real=True)
     stretched = next_fast_len(round(size * rng.uniform(0.85, 1.2)), real=True)
     slower = stretched / size
@@ -149,10 +153,10 @@ def real_clip(rng: Rng, recording: LungRecording, sound: FloatArray) -> Clip:
     sound = np.pad(sound, (0, max(LENGTH - len(sound), 0)), "wrap")
     first = int(rng.integers(len(sound) - LENGTH + 1))
     clip = Clip(sound[first : first + LENGTH].astype(float))
-    for column, there in ((TONAL, recording.tonal), (CRACKLING, recording.crackles)):
-        if there is False:
+    for column, labelled in ((TONAL, recording.tonal), (CRACKLING, recording.crackles)):
+        if labelled is False:
             clip.targets[:, column] = 0
-        elif there:
+        elif labelled:
             clip.weak[column] = 1
     clip.weak[BREATHING if recording.usable else NOISY] = 1
     if recording.usable:
@@ -188,15 +192,15 @@ def random_patient(rng: Rng) -> LungPatient:
 
 def simulated_clip(rng: Rng) -> Clip:
     patient, skip = random_patient(rng), rng.uniform(0, 3)
-    made = simulate_lung(patient, SECONDS + 3, seed=int(rng.integers(2**31)))
-    clip = Clip(made.samples[round(skip * RATE) :][:LENGTH].copy(), np.zeros((FRAMES, OUTPUTS)))
+    simulated = simulate_lung(patient, SECONDS + 3, seed=int(rng.integers(2**31)))
+    clip = Clip(simulated.samples[round(skip * RATE) :][:LENGTH].copy(), np.zeros((FRAMES, OUTPUTS)))
     clip.targets[:, BREATHING] = UNKNOWN
     cycle = 60 / patient.breaths_per_minute
-    ins = [(b.start - skip, b.start - skip + patient.in_share * cycle) for b in made.breaths]
+    ins = [(b.start - skip, b.start - skip + patient.in_share * cycle) for b in simulated.breaths]
     outs = [(end, end + patient.out_share * cycle) for _, end in ins]
     for span in ins:
         clip.targets[_frames(*span), [BREATHING, INSPIRING]] = 1
-    if rng.random() < 0.3:  # breaths that swell more steeply, or start more abruptly
+    if rng.random() < 0.3:  # breaths that rise more steeply, or start more abruptly
         loudness = np.sqrt(np.convolve(clip.sound[::10] ** 2, np.hanning(61), "same"))
         clip.sound[:] *= np.repeat(loudness / loudness.max() + 0.05, 10) ** rng.uniform(-0.5, 1)
     level = float(np.quantile(envelope(clip.sound), 0.85))
@@ -206,29 +210,29 @@ def simulated_clip(rng: Rng) -> Clip:
     return clip
 
 
-def no_lung_clip(rng: Rng, around: Surroundings, fold: int) -> Clip:
+def no_lung_clip(rng: Rng, interference: Interference, fold: int) -> Clip:
     clip, kind = Clip(sounds.steady_noise(rng), np.zeros((FRAMES, OUTPUTS))), rng.random()
     clip.targets[:, NOISY] = UNKNOWN
     if kind < 0.06:
         clip.sound = clip.sound + log_uniform(rng, 1, 100) * sounds.taps(rng)
     elif kind < 0.3:
-        heart = around.heart(rng) if kind < 0.2 else around.living_heart(rng)
-        clip.sound = clip.sound + log_uniform(rng, 3, 300) * heart / (sounds.heard(heart).std() + 1e-12)
+        heart = interference.heart(rng) if kind < 0.2 else interference.recorded_heart(rng)
+        clip.sound = clip.sound + log_uniform(rng, 3, 300) * heart / (sounds.band_passed(heart).std() + 1e-12)
         if kind >= 0.2:
             clip.targets[:, [BREATHING, INSPIRING, VOICED]] = UNKNOWN
     elif kind < 0.58:
-        _overlay(clip, VOICED, around.voice(rng, fold), log_uniform(rng, 5, 1000), 1.0)
+        _overlay(clip, VOICED, interference.voice(rng, fold), log_uniform(rng, 5, 1000), 1.0)
         loudness = envelope(clip.sound, 9)
         clip.targets[loudness < 0.1 * np.quantile(loudness, 0.9), VOICED] = UNKNOWN
     else:
-        _overlay(clip, NOISY, around.noise(rng, fold), log_uniform(rng, 5, 1000), 1.0)
-    clip.sound = sounds.stethoscope(rng, clip.sound, rng.uniform(0.1, 1))
+        _overlay(clip, NOISY, interference.noise(rng, fold), log_uniform(rng, 5, 1000), 1.0)
+    clip.sound = sounds.through_a_stethoscope(rng, clip.sound, rng.uniform(0.1, 1))
     return clip
 
 
 def clips(data: Path, rng: Rng) -> Iterator[tuple[Clip, Source, int]]:
     """Each clip with its source and its fold."""
-    around = Surroundings(data, rng)
+    interference = Interference(data, rng)
     recordings = [r for r in kauh(data) + copd(data) + sprsound(data) if not r.test]
     for index in rng.permutation(len(recordings)).tolist():
         recording = recordings[index]
@@ -245,12 +249,16 @@ def clips(data: Path, rng: Rng) -> Iterator[tuple[Clip, Source, int]]:
             clip = real_clip(rng, recording, sound)
             if k >= plain:
                 add = _add_tones if rng.random() < 0.4 else _add_crackles
-                add(rng, clip, _loud_spans(clip.sound), _breath_level(clip.sound))
-            yield _in_a_room(rng, clip, around, fold, 0.22 * (k > 0)), Source.ADDED if k >= plain else source, fold
+                add(rng, clip, _loud_spans(clip.sound), _breath_rms(clip.sound))
+            yield (
+                _augmented(rng, clip, interference, fold, 0.22 * (k > 0)),
+                Source.ADDED if k >= plain else source,
+                fold,
+            )
         if rng.random() < 0.4:
-            yield _in_a_room(rng, simulated_clip(rng), around, fold, 0.25), Source.SIMULATED, fold
+            yield _augmented(rng, simulated_clip(rng), interference, fold, 0.25), Source.SIMULATED, fold
         for _ in range(rng.poisson(1.3)):
-            yield no_lung_clip(rng, around, fold), Source.NO_LUNG, fold
+            yield no_lung_clip(rng, interference, fold), Source.NO_LUNG, fold
 
 
 def _row(clip: Clip, source: Source, fold: int) -> list[FloatArray]:
@@ -266,9 +274,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0, help="each seed adds another set of clips to the folder")
     arguments = parser.parse_args()
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    made = clips(arguments.data, np.random.default_rng(arguments.seed))
+    simulated = clips(arguments.data, np.random.default_rng(arguments.seed))
     for part in count():
-        if not (rows := [_row(*each) for each in islice(made, _CLIPS_A_FILE)]):
+        if not (rows := [_row(*each) for each in islice(simulated, _CLIPS_A_FILE)]):
             break
         arrays = {name: np.array(column) for name, column in zip(COLUMNS, zip(*rows, strict=True), strict=True)}
         np.savez(arguments.folder / f"clips-{arguments.seed}-{part}.npz", allow_pickle=False, **arrays)

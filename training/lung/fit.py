@@ -31,7 +31,10 @@ _BATCH = {
 _POSITIVE_WEIGHT = torch.tensor((1.0, 2.0, 2.0, 1.5, 1.0, 1.5))
 _FRAME_WEIGHT = torch.tensor((0.7, 1.5, 1.5, 0.7, 0.3, 1.0))
 _CLIP_WEIGHT = torch.tensor((0.2, 0.7, 0.7, 0.15, 0.1, 0.0))
-# A steady offset of each feature. The shape of the spectrum gets the most: it tells the stethoscope, not the lung.
+_PRESENT_SHARE = 0.03  # of a clip's frames, from which the clip counts as having the sound
+_PEAK_LEARNING_RATE, _WARM_UP_SHARE, _MAX_GRADIENT_NORM = 6e-3, 0.08, 1.0
+_LOG_STEPS = 250
+# A random offset of each feature. The spectrum's shape gets the most, as it depends on the stethoscope, not the lung.
 _JITTER = torch.full((FEATURES,), 0.07).index_fill(0, torch.arange(BANDS + 2, 2 * BANDS + 2), 0.2)
 
 
@@ -41,12 +44,14 @@ def load_clips(folder: Path) -> dict[str, FloatArray]:
 
 
 def loss(logits: torch.Tensor, targets: torch.Tensor, weak: torch.Tensor) -> torch.Tensor:
-    """Frame by frame, and for the clip as a whole, pooled as the product pools it."""
+    """Cross-entropy for each frame, plus that for the whole clip after top-k pooling, as at inference."""
     logits, targets = logits[:, LAG_FRAMES // STRIDE :], targets[:, :-LAG_FRAMES:STRIDE]
-    yes, no = (targets == 1).float(), (targets == 0).float()
-    frames = binary_cross_entropy_with_logits(logits, yes, _FRAME_WEIGHT * (no + _POSITIVE_WEIGHT * yes))
-    present = (yes.mean(1) > 0.03) | (weak == 1)
-    known = present | (no.mean(1) == 1) | ((weak == 0) & (yes.mean(1) == 0))
+    positive, negative = (targets == 1).float(), (targets == 0).float()
+    frames = binary_cross_entropy_with_logits(
+        logits, positive, _FRAME_WEIGHT * (negative + _POSITIVE_WEIGHT * positive)
+    )
+    present = (positive.mean(1) > _PRESENT_SHARE) | (weak == 1)
+    known = present | (negative.mean(1) == 1) | ((weak == 0) & (positive.mean(1) == 0))
     top = logits.topk(top_frames(STRIDE * logits.shape[1]) // STRIDE, dim=1).values.mean(1)
     return frames + binary_cross_entropy_with_logits(top, present.float(), _CLIP_WEIGHT * known)
 
@@ -56,7 +61,9 @@ def fit(clips: dict[str, FloatArray], fold: int, steps: int) -> Model:
     torch.manual_seed(fold)
     model: Model = Model().to(memory_format=torch.channels_last)
     optimiser = torch.optim.AdamW(model.parameters(), betas=(0.9, 0.98), weight_decay=0.1, foreach=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, steps, pct_start=0.08, anneal_strategy="linear")
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, _PEAK_LEARNING_RATE, steps, pct_start=_WARM_UP_SHARE, anneal_strategy="linear"
+    )
     pools = {source: np.flatnonzero((clips["sources"] == source) & (clips["folds"] != fold)) for source in _BATCH}
     recent = 0.0
     for step in range(1, steps + 1):
@@ -66,11 +73,11 @@ def fit(clips: dict[str, FloatArray], fold: int, steps: int) -> Model:
         optimiser.zero_grad()
         error = loss(model(features + _JITTER * torch.randn(len(chosen), 1, FEATURES), ridges, clicks), targets, weak)
         error.backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 1.0, foreach=True)
+        nn.utils.clip_grad_norm_(model.parameters(), _MAX_GRADIENT_NORM, foreach=True)
         optimiser.step()
         schedule.step()
-        recent += error.item() / 250
-        if step % 250 == 0:
+        recent += error.item() / _LOG_STEPS
+        if step % _LOG_STEPS == 0:
             print(f"fold {fold}, step {step}: loss {recent:.3f}", flush=True)
             recent = 0.0
     return model

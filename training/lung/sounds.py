@@ -1,4 +1,4 @@
-"""What is mixed into a lung clip: added sounds, hearts, voices, rooms and another stethoscope."""
+"""Augmentation of a lung clip: adventitious sounds, hearts, voices, noise, and another stethoscope's response."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,47 +24,48 @@ from ..datasets.lung_corpus import fold_of
 
 SECONDS = 8
 FRAMES, LENGTH = round(SECONDS / HOP_S), SECONDS * RATE
+_BEAT_FADE = 80  # samples over which one repeated beat fades into the next
 _T = TypeVar("_T")
 _HZ = np.maximum(rfftfreq(LENGTH, 1 / RATE), 20).astype(np.float32)
 _OCTAVES = np.log2(_HZ / 20)
-_HEARD = 1 / np.sqrt((1 + (150 / _HZ) ** 12) * (1 + (_HZ / 1100) ** 8))
+_LUNG_BAND = 1 / np.sqrt((1 + (150 / _HZ) ** 12) * (1 + (_HZ / 1100) ** 8))
 
 
 def filtered(sound: FloatArray, gain: FloatArray) -> FloatArray:
     return np.asarray(irfft(rfft(sound.astype(np.float32)) * gain.astype(np.complex64), LENGTH))
 
 
-def heard(sound: FloatArray) -> FloatArray:
+def band_passed(sound: FloatArray) -> FloatArray:
     """The part from 150 to 1,100 Hz, by which all levels are set."""
-    return filtered(sound, _HEARD)
+    return filtered(sound, _LUNG_BAND)
 
 
 def envelope(sound: FloatArray, frames: int = 5) -> FloatArray:
-    """The RMS around each frame, of what is `heard`."""
-    power = (heard(sound).reshape(-1, HOP) ** 2).mean(axis=1)
+    """The RMS around each frame, of the `band_passed` sound."""
+    power = (band_passed(sound).reshape(-1, HOP) ** 2).mean(axis=1)
     return np.asarray(np.sqrt(np.convolve(power, np.ones(frames) / frames, "same")) + 1e-9)
 
 
-def _curve(points: FloatArray, hz: FloatArray) -> FloatArray:
-    """The causal filter whose natural log of gain passes through the points."""
+def _minimum_phase(points: FloatArray, hz: FloatArray) -> FloatArray:
+    """The minimum-phase response, by the cepstrum, whose natural log of gain passes through the points."""
     cepstrum = irfft(np.interp(_HZ, hz, points).astype(np.float32), LENGTH)
     cepstrum[1 : LENGTH // 2] *= 2
     cepstrum[LENGTH // 2 + 1 :] = 0
     return np.asarray(np.exp(rfft(cepstrum)))
 
 
-def colour_of(sound: FloatArray, strength: float) -> FloatArray:
+def matching_filter(sound: FloatArray, strength: float) -> FloatArray:
     """A filter that makes an added sound seem to have come through the same chest and stethoscope."""
     power = np.median(np.abs(rfft(sound.reshape(-1, 128) * np.hanning(128))) ** 2, axis=0)
     power[:5] = power[5]
-    return _curve(strength / 2 * np.log(power / (power.max() + 1e-30) + 1e-6), rfftfreq(128, 1 / RATE))
+    return _minimum_phase(strength / 2 * np.log(power / (power.max() + 1e-30) + 1e-6), rfftfreq(128, 1 / RATE))
 
 
 def through_the_chest(rng: Rng, sound: FloatArray) -> FloatArray:
     return filtered(sound, 1 / np.sqrt(1 + (_HZ / log_uniform(rng, 150, 1200)) ** rng.uniform(2, 7)))
 
 
-def stethoscope(rng: Rng, sound: FloatArray, strength: float = 1.0) -> FloatArray:
+def through_a_stethoscope(rng: Rng, sound: FloatArray, strength: float = 1.0) -> FloatArray:
     """A random response, at times with steep edges or a notch; and the converter's noise."""
     db = strength * (np.interp(_OCTAVES, np.arange(8), rng.normal(0, 3.5, 8)) + rng.normal(0, 4) * _OCTAVES)
     if rng.random() < 0.3:
@@ -107,10 +108,10 @@ def steady_noise(rng: Rng) -> FloatArray:
     """From hiss to rumble; at times with the whine of a fan."""
     gain = _HZ ** -rng.uniform(-0.2, 1.5) / np.sqrt(1 + (_HZ / log_uniform(rng, 300, 5000)) ** 8)
     sound = filtered(rng.standard_normal(LENGTH, np.float32), gain)
-    sound = sound / heard(sound).std()
+    sound = sound / band_passed(sound).std()
     for _ in range(rng.integers(1, 5) * (rng.random() < 0.4)):
-        turns = np.float32(2 * np.pi * log_uniform(rng, 100, 900) / RATE) * np.arange(LENGTH, dtype=np.float32)
-        sound = sound + log_uniform(rng, 0.1, 1.5) * np.sin(turns)
+        phases = np.float32(2 * np.pi * log_uniform(rng, 100, 900) / RATE) * np.arange(LENGTH, dtype=np.float32)
+        sound = sound + log_uniform(rng, 0.1, 1.5) * np.sin(phases)
     return np.asarray(sound)
 
 
@@ -126,11 +127,11 @@ def _pick(rng: Rng, choices: Sequence[_T]) -> _T:
     return choices[int(rng.integers(len(choices)))]
 
 
-class Surroundings:
+class Interference:
     """Draws hearts, voices and noises. A clip of a fold gets only the real noises of that fold."""
 
     def __init__(self, data: Path, rng: Rng) -> None:
-        def doubled(sound: FloatArray) -> FloatArray:
+        def upsampled(sound: FloatArray) -> FloatArray:
             return np.asarray(resample_poly(sound, 2, 1))
 
         children, adults = ([r for r in find(data) if r.split == "train" and r.usable] for find in (circor, cinc2016))
@@ -142,16 +143,16 @@ class Surroundings:
             if cycles := [sound[a:b] for a, b in pairwise(starts) if 0.3 * RATE < len(sound[a:b]) < 1.6 * RATE]:
                 self._beats.append(cycles)
         self._simulated = [_simulated_heart(rng) for _ in range(40)]
-        self._speech = [doubled(phrase) for phrase in nuisances.speak(rng, 40)]
-        self._made = [doubled(make(rng, LENGTH)) for make in (nuisances.rubbing, nuisances.handling) * 40]
-        self._music = [doubled(nuisances.music(rng, LENGTH // 2)) for _ in range(20)]
+        self._speech = [upsampled(phrase) for phrase in nuisances.speak(rng, 40)]
+        self._synthetic = [upsampled(make(rng, LENGTH)) for make in (nuisances.rubbing, nuisances.handling) * 40]
+        self._music = [upsampled(nuisances.music(rng, LENGTH // 2)) for _ in range(20)]
         self._real: dict[tuple[bool, int], list[FloatArray]] = {}
         for noise in noises(data):
             if noise.split != "test":
                 key = "cry" in noise.kind, fold_of(noise.person)
                 self._real.setdefault(key, []).append(load(noise.path, RATE))
 
-    def living_heart(self, rng: Rng) -> FloatArray:
+    def recorded_heart(self, rng: Rng) -> FloatArray:
         """As it was recorded, so breathing may be heard in it too."""
         return excerpt(rng, _pick(rng, self._hearts), LENGTH, rng.uniform(0.9, 1.2))
 
@@ -163,9 +164,9 @@ class Surroundings:
         time, jitter = -rng.random(), rng.choice((0.01, 0.03, 0.1))
         while time < SECONDS:
             at = np.arange(0, len(beat) - 1, np.exp(rng.normal(0, jitter)))
-            edge = np.minimum(np.minimum(at, at[::-1]) / 80, 1)
+            edge = np.minimum(np.minimum(at, at[::-1]) / _BEAT_FADE, 1)
             add_at(sound, rng.uniform(0.7, 1.3) * edge * np.interp(at, np.arange(len(beat)), beat), time, RATE)
-            time += (len(at) - 80) / RATE
+            time += (len(at) - _BEAT_FADE) / RATE
         return sound
 
     def voice(self, rng: Rng, fold: int) -> FloatArray:
@@ -177,6 +178,6 @@ class Surroundings:
 
     def noise(self, rng: Rng, fold: int) -> FloatArray:
         which = rng.choice(3, p=(0.66, 0.27, 0.07))
-        sounds = (self._real[False, fold], self._made, self._music)[which]
+        sounds = (self._real[False, fold], self._synthetic, self._music)[which]
         sound = excerpt(rng, _pick(rng, sounds), LENGTH, log_uniform(rng, 0.7, 1.25))
         return through_the_chest(rng, sound) if rng.random() < 0.45 else sound

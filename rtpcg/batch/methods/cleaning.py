@@ -1,9 +1,8 @@
 """Runs PCGCleaner's workflow on a file, and writes the sound and its four panels; or runs the listening chain."""
 
 import io
-import logging
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,70 +11,63 @@ import soundfile
 from ...arrays import FloatArray
 from ...enhancement.chain import LISTENING_RATE, render
 from ...enhancement.options import ListenOptions
-from ...files.reading import AS_STATED, Reading
-from ...files.sidecar import read_sidecar
+from ...errors import log_warning
+from ...files.reading import Reading
+from ...files.sidecar import recorded_options
 from ...files.storage import read_head, write_atomically
 from ...methods.cleaning.denoisers import denoise
 from ...methods.cleaning.pcgcleaner import filter_band, homomorphic_envelope_with_hilbert, schmidt_spike_removal
 from ...methods.signals import as_signal
 from ...text import printable
-from .recordings import naming, read_whole
+from .recordings import errors_naming, read_channels
 
 _MARK = "Made by rtpcg clean"  # in each output's header, so that a second run may replace it
 _PLOT_COLUMNS = 3000
-
-
-@dataclass(frozen=True)
-class Settings:
-    band_hz: tuple[float, float]
-    order: int
-    denoiser: str | None
-    reading: Reading = AS_STATED
+Band = tuple[float, float]  # in Hz
 
 
 def is_cleaned(path: Path) -> bool:
     return _MARK.encode() in read_head(path)
 
 
-def clean_file(path: Path, settings: Settings, out: Path | None, plot: Path | None) -> None:
+def clean_file(
+    path: Path, reading: Reading, band: Band, order: int, denoiser: str | None, out: Path | None, plot: Path | None
+) -> None:
     """The denoiser comes first, as those that measure the noise expect it to be white."""
-    raw, fs = read_whole(path, settings.reading)
+    raw, fs, _ = read_channels(path, reading)
     filtered, despiked = np.empty_like(raw), np.empty_like(raw)
-    with naming(path):
+    with errors_naming(path):
         for channel, samples in enumerate(raw.T):
-            signal = denoise(settings.denoiser, samples, fs) if settings.denoiser else as_signal(samples)
-            filtered[:, channel] = filter_band(signal, fs, settings.band_hz, settings.order)
+            signal = denoise(denoiser, samples, fs) if denoiser else as_signal(samples)
+            filtered[:, channel] = filter_band(signal, fs, band, order)
             despiked[:, channel] = schmidt_spike_removal(filtered[:, channel], fs)
     if out:
         write_atomically(out, _encoded([_within_full_scale(despiked, out)], fs, raw.shape[1], out))
     if plot:
-        low, high = settings.band_hz
-        steps = f"{settings.denoiser} denoising, then " if settings.denoiser else ""
+        steps = f"{denoiser} denoising, then " if denoiser else ""
         panels = {
             "Raw": raw,
-            f"Filtered: {steps}{low:g} to {high:g} Hz": filtered,
+            f"Filtered: {steps}{band[0]:g} to {band[1]:g} Hz": filtered,
             "Despiked": despiked,
             "Homomorphic envelope": np.column_stack([homomorphic_envelope_with_hilbert(x, fs) for x in despiked.T]),
         }
         write_atomically(plot, _figure(printable(path.name), panels, fs))
 
 
-def write_heard(path: Path, reading: Reading, options: ListenOptions, organ: str | None, out: Path) -> None:
+def write_listening_chain(path: Path, reading: Reading, options: ListenOptions, organ: str | None, out: Path) -> None:
     """Each channel as the headphones would get it. The organ and the notch are the recording's own, unless given."""
-    raw, fs = read_whole(path, reading)
-    recorded = sidecar.detection_options() if (sidecar := read_sidecar(path)) else {}
+    raw, fs, _ = read_channels(path, reading)
+    recorded = recorded_options(path)
     options = replace(options, organ=organ or recorded.get("organ", "heart"), notch=recorded.get("notch", "auto"))
     channels = (render(np.array_split(samples, len(samples) // fs + 1), fs, options) for samples in raw.T)
     blocks = map(np.column_stack, zip(*channels, strict=True))
-    with naming(path):
+    with errors_naming(path):
         write_atomically(out, _encoded(blocks, LISTENING_RATE, raw.shape[1], out, f"{_MARK}. {options.description}"))
 
 
 def _within_full_scale(samples: FloatArray, out: Path) -> FloatArray:
     if (peak := float(np.abs(samples).max())) > 1:
-        logging.getLogger(__name__).warning(
-            "%s is turned down by %.2g dB, so as not to clip.", out, 20 * np.log10(peak)
-        )
+        log_warning(f"{out} is turned down by {20 * np.log10(peak):.2g} dB, so as not to clip.")
     return samples / max(peak, 1)
 
 
@@ -89,8 +81,8 @@ def _encoded(blocks: Iterable[FloatArray], fs: int, channels: int, out: Path, co
     return contents.getvalue()
 
 
-def _outline(samples: FloatArray, fs: int) -> tuple[FloatArray, FloatArray]:
-    """Times and values that draw like all the samples: the least and the greatest of each column."""
+def _min_max(samples: FloatArray, fs: int) -> tuple[FloatArray, FloatArray]:
+    """Min-max decimation for a plot: the times and values of the least and greatest sample in each column of pixels."""
     step = max(len(samples) // _PLOT_COLUMNS, 1)
     starts = np.arange(0, len(samples), step)
     extremes = np.stack((np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts)), axis=1)
@@ -103,7 +95,7 @@ def _figure(title: str, panels: dict[str, FloatArray], fs: int) -> bytes:
     figure = Figure((11, 8), layout="constrained")
     figure.suptitle(title, parse_math=False)
     for axes, (name, samples) in zip(figure.subplots(len(panels), sharex=True), panels.items(), strict=True):
-        lines = axes.plot(*_outline(samples, fs), linewidth=0.7, alpha=1 if samples.shape[1] == 1 else 0.6)
+        lines = axes.plot(*_min_max(samples, fs), linewidth=0.7, alpha=1 if samples.shape[1] == 1 else 0.6)
         axes.set_title(name, loc="left", fontsize="medium")
         axes.set_ylabel("Amplitude")
         axes.margins(x=0)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...errors import InputError
-from ...files.outputs import Outputs
+from ...files.places import Outputs
 from ...files.storage import read_head, write_atomically
 from ...methods.ecg.respiration import EcgRespiration
 from ...text import printable
@@ -18,12 +18,6 @@ _MARK = "Drawn by rtpcg respiration"
 _LARGEST_BYTES = 2**26
 
 
-def figure_format(path: Path) -> str:
-    if path.suffix.lower() not in (".png", ".pdf", ".svg"):
-        raise InputError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
-    return path.suffix[1:].lower()
-
-
 def _is_own(path: Path) -> bool:
     contents = read_head(path, _LARGEST_BYTES)  # a PDF has its creator at the end
     return not contents or _MARK.encode() in contents
@@ -32,6 +26,8 @@ def _is_own(path: Path) -> bool:
 def save_respiration_figure(path: Path, title: str, ecg: Ecg, result: EcgRespiration) -> None:
     """The first minute in detail, and the rates of the whole recording. It replaces only an earlier one."""
     Outputs([]).check(path, _is_own)
+    if (kind := path.suffix[1:].lower()) not in ("png", "pdf", "svg"):
+        raise InputError(f"Cannot tell the format of {path}. End its name in .png, .pdf or .svg.")
     figure = Figure(figsize=(11, 8), layout="constrained")
     figure.suptitle(printable(title), parse_math=False)
     trace, height, interval, rates = figure.subplots(4)
@@ -56,5 +52,5 @@ def save_respiration_figure(path: Path, title: str, ecg: Ecg, result: EcgRespira
         axes.set_ylim(0, (1.8 if axes is rates else 1.15) * np.nanmax([10, *values]))
     rates.set(xlabel="Time (min)", xlim=(0, edges[-1]))
     drawn = io.BytesIO()
-    figure.savefig(drawn, format=figure_format(path), dpi=120, metadata={"Creator": _MARK})
+    figure.savefig(drawn, format=kind, dpi=120, metadata={"Creator": _MARK})
     write_atomically(path, drawn.getvalue())

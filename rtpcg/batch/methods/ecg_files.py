@@ -3,10 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from ...arrays import FloatArray
-from ...dsp.decimator import Decimator
 from ...errors import InputError
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.reading import Reading
@@ -15,8 +12,9 @@ from ...files.signals.columns import as_floats, check_count
 from ...files.signals.formats import open_signals
 from ...files.sound.audio_file import AudioFile
 from ...methods.ecg.qrs import HIGHEST_ECG_RATE, LOWEST_ECG_RATE
+from .recordings import read_decimated
 
-_CHANNEL_RATE, _BLOCK = 1000, 2**16
+_CHANNEL_RATE = 1000
 
 
 class Ecg(NamedTuple):
@@ -52,6 +50,4 @@ def _read_channel(path: Path, sample_rate: float | None, column: str | None) -> 
             )
         rate = min(file.sample_rate, _CHANNEL_RATE)
         check_count(path, file.length / file.sample_rate * rate)
-        decimator = Decimator(file.sample_rate, rate)
-        blocks = [decimator.process(block.take([channel], axis=1)) for block in file.blocks(_BLOCK)]
-        return Ecg(np.concatenate([*blocks, decimator.flush()])[:, 0], rate, f"channel {channel + 1}")
+        return Ecg(read_decimated(file, rate, [channel])[:, 0], rate, f"channel {channel + 1}")

@@ -13,12 +13,12 @@ from ...methods.features.cycles import CYCLE_FEATURES, cycle_features
 from ...methods.features.mel import mfcc_feature_names, mfcc_features
 from ...results import Sound
 from ...text import spreadsheet_cell
-from .recordings import naming, read_whole
+from .recordings import errors_naming, read_channels
 
 FEATURE_NAMES = {"mfcc": mfcc_feature_names(), "cycle": CYCLE_FEATURES}
 
 
-def features_of(
+def extract_features(
     signal: FloatArray, fs: float, feature_set: str, segmenter: str, sounds: Sequence[Sound] | None = None
 ) -> FloatArray:
     """`sounds` take the place of the segmenter's."""
@@ -28,10 +28,10 @@ def features_of(
 
 
 def loudest_channel_features(path: Path, feature_set: str, segmenter: str, reading: Reading = AS_STATED) -> FloatArray:
-    samples, fs = read_whole(path, reading)
-    with naming(path):
+    samples, fs, _ = read_channels(path, reading)
+    with errors_naming(path):
         loudest = samples.std(axis=0).argmax() if len(samples) else 0
-        return features_of(samples[:, loudest], fs, feature_set, segmenter)
+        return extract_features(samples[:, loudest], fs, feature_set, segmenter)
 
 
 def _header(feature_set: str) -> list[str]:

@@ -1,10 +1,9 @@
 """Scores label files against a reference: two files, or two folders of them."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, log_warning
 from ...files.labels import read_labels
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.tables import read_table
@@ -25,16 +24,14 @@ def _label_files(folder: Path) -> dict[str, Path]:
     return {}
 
 
-def _chosen(references: dict[str, Path], only: Path) -> dict[str, Path]:
+def _selected(references: dict[str, Path], only: Path) -> dict[str, Path]:
     table, names = read_table(only), []
     # A list has no header, but its first name looks like one.
     for line in (row[0] for row in (table.header, *table.rows) if row):
         bare = line.rpartition(".")[0] if line.lower().endswith((*_SUFFIXES, *AUDIO_SUFFIXES)) else line
         names += [line] if line in references else [bare] if bare in references else line.split()
     if unknown := [name for name in names if name not in references]:
-        logging.getLogger(__name__).warning(
-            'Left out, as without a reference: %s, such as "%s".', counted(len(unknown), "name"), unknown[0]
-        )
+        log_warning(f'Left out, as without a reference: {counted(len(unknown), "name")}, such as "{unknown[0]}".')
     return {name: references[name] for name in names if name in references}
 
 
@@ -45,7 +42,7 @@ def _labels(path: Path, if_broken: str | None) -> list[Label]:
     except InputError as error:
         if if_broken is None:
             raise
-        logging.getLogger(__name__).warning("%s %s", error, if_broken)
+        log_warning(f"{error} {if_broken}")
         return []
 
 
@@ -60,21 +57,16 @@ def score_files(reference: Path, detected: Path, tolerance_s: float, only: Path 
         references = _label_files(reference) if reference.is_dir() else {reference.stem: reference}
     detections = _label_files(detected) if detected.is_dir() else dict.fromkeys(references, detected)
     scores = {}
-    for name, path in (_chosen(references, only) if only else references).items():
+    for name, path in (_selected(references, only) if only else references).items():
         truth = _labels(path, "It is left out." if reference.is_dir() and detected.is_dir() else None)
-        found = (
-            _labels(detections[name], "All are missed." if len(references) > 1 else None) if name in detections else []
-        )
+        if_broken = "All are missed." if len(references) > 1 else None
+        found = _labels(detections[name], if_broken) if name in detections else []
         scores[name] = score(truth, found, tolerance_s)
     if not (scores := {name: counts for name, counts in scores.items() if counts.right + counts.missed}):
         raise InputError(f"There is no labelled S1 or S2 to score against in {reference}.")
     if absent := [name for name in scores if name not in detections]:
-        logging.getLogger(__name__).warning(
-            'All missed, as without a file in %s: %s, such as "%s".',
-            detected,
-            counted(len(absent), "recording"),
-            absent[0],
-        )
+        some = f'{counted(len(absent), "recording")}, such as "{absent[0]}"'
+        log_warning(f"All missed, as without a file in {detected}: {some}.")
     return scores
 
 

@@ -1,18 +1,17 @@
 """Finds the class, and where it can the patient, of each recording in a user's folder."""
 
-import logging
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from ...errors import InputError
+from ...errors import InputError, log_warning
 from ...files.reading import AS_STATED, Reading
 from ...files.search import Recording
 from ...files.tables import read_table
 from ...text import counted
-from ..site_names import exam_and_site
+from ..exams import exam_and_site
 from .recordings import recordings_in
 
 _FILE_COLUMNS = ("file", "filename", "fname", "name", "recording", "path")
@@ -20,11 +19,9 @@ _LABEL_COLUMNS = ("label", "class", "category", "diagnosis")
 _PATIENT_COLUMNS = ("person", "patient", "patient_id", "patient id", "subject", "subject_id")
 _SITES = ("av", "pv", "tv", "mv", "phc", "aortic", "pulmonic", "pulmonary", "tricuspid", "mitral", "erb", "apex")
 _MISSING = ("", "na", "n/a", "#n/a", "nan", "null")
-_log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Example:
+class Example(NamedTuple):
     path: Path
     label: str
     patient: str | None
@@ -46,7 +43,7 @@ def _by_sub_folder(folder: Path, recordings: Sequence[Recording]) -> list[Exampl
     if not sorted_in:
         raise InputError(f"{folder} has no labels. Put each class in a sub-folder, or give a table with --labels.")
     if loose := len(recordings) - len(sorted_in):
-        _log.warning("Left out, as in no class's sub-folder: %s.", counted(loose, "recording"))
+        log_warning(f"Left out, as in no class's sub-folder: {counted(loose, 'recording')}.")
     return [
         Example(r.path, r.name.parts[0], _patient_in_name(r.name) or (r.name.parts[1] if r.name.parts[2:] else None))
         for r in sorted_in
@@ -54,15 +51,14 @@ def _by_sub_folder(folder: Path, recordings: Sequence[Recording]) -> list[Exampl
 
 
 def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -> list[Example]:
+    label_columns = [column.casefold()] if column else _LABEL_COLUMNS
+
     def is_header(cells: list[str]) -> bool:
         names = {cell.casefold().lstrip("# ") for cell in cells}
-        return all(
-            names.intersection(known) for known in (_FILE_COLUMNS, [column.casefold()] if column else _LABEL_COLUMNS)
-        )
+        return bool(names.intersection(_FILE_COLUMNS) and names.intersection(label_columns))
 
     table = read_table(path, is_header=is_header)
-    file_at, patient_at = table.find(*_FILE_COLUMNS), table.find(*_PATIENT_COLUMNS)
-    label_at = table.find(column) if column else table.find(*_LABEL_COLUMNS)
+    file_at, label_at, patient_at = (table.find(*names) for names in (_FILE_COLUMNS, label_columns, _PATIENT_COLUMNS))
     if file_at is None or label_at is None:
         has = f"It has {', '.join(table.header)}" if table.header else "It has no names"
         raise InputError(f"{path} needs columns named file and {column or 'label'}. {has}. --column picks the label.")
@@ -93,9 +89,9 @@ def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -
         if examples.setdefault(recording, example) != example:
             raise table.error(line, f'"{cells[file_at]}" was given another label or patient above. Keep one row.')
     if absent:
-        _log.warning('Left out, as not in the folder: %s, such as "%s".', counted(len(absent), "row"), absent[0])
+        log_warning(f'Left out, as not in the folder: {counted(len(absent), "row")}, such as "{absent[0]}".')
     if unlabelled := len(recordings) - len(examples):
-        _log.warning("Left out, as without a label in %s: %s.", path, counted(unlabelled, "recording"))
+        log_warning(f"Left out, as without a label in {path}: {counted(unlabelled, 'recording')}.")
     return list(examples.values())
 
 

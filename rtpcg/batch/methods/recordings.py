@@ -1,6 +1,6 @@
 """Finds and reads whole recordings for the methods."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -27,13 +27,8 @@ def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recor
     return recordings
 
 
-def read_whole(path: Path, reading: Reading = AS_STATED) -> tuple[FloatArray, int]:
-    """The samples, shaped (n, channels), and their rate. An ECG beside the sound is left out."""
-    return read_channels(path, reading)[:2]
-
-
-def read_channels(path: Path, reading: Reading) -> tuple[FloatArray, int, list[int]]:
-    """As `read_whole`, with the number that each channel has in the file."""
+def read_channels(path: Path, reading: Reading = AS_STATED) -> tuple[FloatArray, int, list[int]]:
+    """The samples, shaped (n, channels); their rate; and each channel's number in the file. An ECG is left out."""
     with AudioFile(path, reading) as file:
         _check_size(file, file.sample_rate)
         samples = file.read(file.length)
@@ -48,9 +43,13 @@ def read_for_segmenter(path: Path, reading: Reading) -> tuple[FloatArray, int]:
             _check_size(file, file.sample_rate)
             return file.read(file.length), file.sample_rate
         _check_size(file, _SEGMENTERS_RATE)
-        decimator = Decimator(file.sample_rate, _SEGMENTERS_RATE, file.channels)
-        blocks = [decimator.process(block) for block in file.blocks(_BLOCK)]
-        return np.concatenate([*blocks, decimator.flush()]), _SEGMENTERS_RATE
+        return read_decimated(file, _SEGMENTERS_RATE, range(file.channels)), _SEGMENTERS_RATE
+
+
+def read_decimated(file: AudioFile, rate: int, channels: Sequence[int]) -> FloatArray:
+    decimator = Decimator(file.sample_rate, rate, len(channels))
+    blocks = [decimator.process(block.take(channels, axis=1)) for block in file.blocks(_BLOCK)]
+    return np.concatenate([*blocks, decimator.flush()])
 
 
 def _check_size(file: AudioFile, rate: int) -> None:
@@ -61,8 +60,8 @@ def _check_size(file: AudioFile, rate: int) -> None:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before a method's complaint about a signal."""
+def errors_naming(path: Path) -> Iterator[None]:
+    """Put the file's name before the message of an InputError."""
     try:
         yield
     except InputError as error:

@@ -1,8 +1,7 @@
 """A user's trained classifier, kept as JSON: loading one reads numbers, and runs nothing."""
 
 import json
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -10,22 +9,16 @@ from typing import Any, Self
 import numpy as np
 
 from ...arrays import FloatArray
-from ...errors import InputError
+from ...errors import InputError, damage_reported
 from ...files.storage import NewerFormatError, read_json, write_atomically
-from ...methods.classifiers import deciders
+from ...methods.classifiers import exported
 from ...methods.segmenters.by_name import SEGMENTERS
 from .features import FEATURE_NAMES
 
 MODEL_FORMAT = 1
 _KIND = "rtpcg classifier"
 
-
-@contextmanager
-def _damage_reported(name: object) -> Iterator[None]:
-    try:
-        yield
-    except (LookupError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} is damaged. Make it again with rtpcg train.") from error
+_DAMAGED = "is damaged. Make it again with rtpcg train."
 
 
 @dataclass(frozen=True)
@@ -39,35 +32,34 @@ class SavedModel:
     fill: list[float]
     mean: list[float]
     scale: list[float]
-    decider: deciders.Decider
+    decider: exported.Exported  # the classifier. Fields are named as in the stored file
 
     @classmethod
     def of(cls, pipeline: Any, features: str, segmenter: str) -> Self:
-        """From a fitted pipeline of classifiers.py, without PCA."""
+        """From a fitted pipeline of methods.classifiers, without PCA."""
         names, classifier = np.array(FEATURE_NAMES[features]), pipeline["classify"]
         used = pipeline["reduce"].get_support() if "reduce" in pipeline.named_steps else slice(None)
         columns = (names, pipeline["fill"].statistics_, pipeline["scale"].mean_, pipeline["scale"].scale_)
         kept, fill, mean, scale = (values[used].tolist() for values in columns)
-        decider = deciders.export(classifier.estimator_ if hasattr(classifier, "costs") else classifier)
+        decider = exported.export(classifier.estimator_ if hasattr(classifier, "costs") else classifier)
         return cls(features, segmenter, classifier.classes_.tolist(), kept, fill, mean, scale, decider)
 
     def predict(self, rows: FloatArray | Sequence[FloatArray]) -> list[str]:
         """The class of each row of features."""
-        with _damage_reported("The model"):
+        with damage_reported(f"The model {_DAMAGED}"):
             return self._predict(np.asarray(rows))
 
     def _predict(self, rows: FloatArray) -> list[str]:
         values = rows[:, [FEATURE_NAMES[self.features].index(name) for name in self.columns]]
-        fill, mean, scale = deciders.numbers((self.fill, self.mean, self.scale))
+        fill, mean, scale = exported.finite_array((self.fill, self.mean, self.scale))
         if not (scale > 0).all():
             raise ValueError("a scale is not positive")
         standard = (np.where(np.isnan(values), fill, values) - mean) / scale
-        return [str(self.classes[index]) for index in deciders.decide(self.decider, standard, len(self.classes))]
+        return [str(self.classes[index]) for index in exported.predict(self.decider, standard, len(self.classes))]
 
     def save(self, path: Path) -> None:
-        write_atomically(
-            path, json.dumps({"format": MODEL_FORMAT, "kind": _KIND} | asdict(self), allow_nan=False) + "\n"
-        )
+        contents = {"format": MODEL_FORMAT, "kind": _KIND} | asdict(self)
+        write_atomically(path, json.dumps(contents, allow_nan=False) + "\n")
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -75,7 +67,7 @@ class SavedModel:
         if contents.pop("kind", None) != _KIND:
             raise InputError(f"{path} is not a model. Make one with rtpcg train.")
         del contents["format"]
-        with _damage_reported(path):
+        with damage_reported(f"{path} {_DAMAGED}"):
             model = cls(**contents)
             if model.segmenter not in SEGMENTERS:
                 raise ValueError("the segmenter is unknown")

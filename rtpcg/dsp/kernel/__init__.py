@@ -50,7 +50,7 @@ _OPTIONS = {
 
 
 def _options(allocates: bool) -> dict[str, Any]:
-    """Without the counting of references to arrays, which Numba's own functions also turn off by this name."""
+    """`_nrt` is Numba's reference counting of arrays, which only a kernel that allocates needs."""
     return _OPTIONS | ({"_nrt": allocates} if hasattr(CPUTargetOptions, "_nrt") else {})
 
 
@@ -80,14 +80,14 @@ def inner(function: _Function) -> _Function:
 
 
 @contextmanager
-def on_compile(begun: Callable[[], None]) -> Iterator[None]:
-    """Call `begun` whenever this thread starts to compile a kernel that was not in the cache."""
+def on_compile(callback: Callable[[], None]) -> Iterator[None]:
+    """Call `callback` whenever this thread starts to compile a kernel that was not in the cache."""
     thread = threading.current_thread()
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:
             if threading.current_thread() is thread:
-                begun()
+                callback()
 
         def on_end(self, _: Any) -> None:
             pass

@@ -16,6 +16,7 @@ from .columns import Column, Signals, as_floats, check_count
 _GIVE_RATE = "Give it with --sample-rate."
 _RATE_TOLERANCE = 0.02  # between a stated rate and that of the times
 _MAX_LISTED = 24
+_MAX_LENGTH_RATIO = 100  # a column this many times shorter than the longest holds settings or marks
 _CLOCK_PROBE = 2**16  # rows
 
 
@@ -48,9 +49,8 @@ def _columns_named(signals: Signals, given: str) -> list[int]:
 
     parts = [find(given)] if find(given) else [find(part) for part in given.split(",")]
     if not all(parts):
-        raise _ask_for_column(
-            signals, range(len(signals.columns)), f'{signals.path} has no column "{given}". Choose one of'
-        )
+        question = f'{signals.path} has no column "{given}". Choose one of'
+        raise _ask_for_column(signals, range(len(signals.columns)), question)
     return [index for part in parts for index in part]
 
 
@@ -60,9 +60,8 @@ def _clock_columns(signals: Signals) -> list[int]:
     if len(columns) == 1:
         return []
     found = [n for n, column in enumerate(columns) if column.stamped or naming.is_clock(column.name)]
-    found += [
-        n for n, own in enumerate(columns) if n not in found and naming.is_counter(own.name) and _is_increasing(own)
-    ]
+    counters = [n for n, column in enumerate(columns) if n not in found and naming.is_counter(column.name)]
+    found += [n for n in counters if _is_increasing(columns[n])]
     for n, column in enumerate(columns[: min(3, len(columns) - 1)]):
         if n not in found:
             if column.is_sound or not _is_increasing(column):
@@ -85,9 +84,10 @@ def measured_columns(signals: Signals) -> list[int]:
     """All but clocks, counters, rates and text."""
     clocks, columns = _clock_columns(signals), signals.columns
     found = [n for n, column in enumerate(columns) if n not in clocks and not naming.is_rate(column.name)]
-    # A few numbers beside a long signal are its settings or its marks.
     longest = max((columns[n].length or 0 for n in found), default=0)
-    found = [n for n in found if (columns[n].length or longest) * 100 >= longest and columns[n].length != 0]
+    found = [
+        n for n in found if (columns[n].length or longest) * _MAX_LENGTH_RATIO >= longest and columns[n].length != 0
+    ]
     if not found:
         raise InputError(f"{signals.path} holds no samples: they must be plain numbers, in a column.")
     return found

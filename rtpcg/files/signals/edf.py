@@ -25,9 +25,9 @@ def edf_signals(path: Path, is_bdf: bool) -> Signals:
         if "+D" in file.reserved and not file.is_continuous:
             raise InputError(f"{path} has pauses between its records (EDF+D). Export each part as a continuous file.")
         columns = []
-        for signal in (
-            signal for signal in file.signals if not (is_bdf and signal.label == "Status")
-        ):  # BioSemi's triggers
+        for signal in file.signals:
+            if is_bdf and signal.label == "Status":  # BioSemi's triggers
+                continue
             length = signal.samples_per_data_record * file.num_data_records
             columns.append(Column(signal.label, partial(_load, path, signal), "", length, signal.sampling_frequency))
     if any("data record" in str(warning.message) for warning in caught):

@@ -59,7 +59,7 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
         return sound.length >= MIN_SAMPLE_RATE
     if len(sound.values) < MIN_SAMPLE_RATE:
         return False
-    likely = _varies_like_sound(sound) and (called_sound or naming.is_generic(sound.name))
+    likely = _varies_like_sound(sound) and (called_sound or naming.is_vague(sound.name))
     try:
         (samples, *_), rate, unit_guessed = read_columns(signals, chosen, None)
     except RtpcgError:

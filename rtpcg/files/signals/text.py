@@ -59,10 +59,8 @@ def _table_signals(table: Table) -> Signals:
         else:
             numeric = 2 * sum(number(cell) is not None for cell in cells) > len(cells) or (name and not cells)
             columns.append(Column(name, partial(_numbers, table, index), group, length=None if numeric else 0))
-    lost_rows = cache(partial(_lost_rows, table))
-    return Signals(
-        table.path, columns, find_rates(table.titles), lambda values: _with_lost(table, values, *lost_rows())
-    )
+    lost_rows, rates = cache(partial(_lost_rows, table)), find_rates(table.titles)
+    return Signals(table.path, columns, rates, lambda values: _with_lost(table, values, *lost_rows()))
 
 
 def _export_signals(body: Text, names: list[str], rates: dict[str, float], breaks: list[float]) -> Signals:

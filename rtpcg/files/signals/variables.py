@@ -31,7 +31,7 @@ def variable_signals(path: Path, parse: Callable[[Path, bytes], Arrays]) -> Sign
         titles, named = texts.get("labels") or texts.get("titles") or [], dict(numbers)
         if {"data", "datastart", "dataend", "samplerate"} <= named.keys():
             return _labchart_signals(path, named, titles)
-    columns, rates, reason_if_empty = list[Column](), {}, f"{path} holds no row or column of numbers."
+    columns, rates, complaint = list[Column](), {}, f"{path} holds no row or column of numbers."
     for name, array in ((name, array.squeeze()) for name, array in numbers):
         if array.size == 1 and is_rate(name):
             rates[name] = float(array.item())
@@ -39,15 +39,13 @@ def variable_signals(path: Path, parse: Callable[[Path, bytes], Arrays]) -> Sign
             rates[name] = round((units_per_second("".join(texts.get("isi_units", ()))) or 0) / float(array.item()), 6)
         elif array.ndim > 2 or (array.ndim == 2 and min(array.shape) > _MAX_MATRIX_CHANNELS):
             shape = " by ".join(map(str, array.shape))
-            reason_if_empty = (
-                f"{path} holds {shape} numbers, which is no one recording. Save each in a file of its own."
-            )
+            complaint = f"{path} holds {shape} numbers, which is no one recording. Save each in a file of its own."
         elif array.size > 1:
             columns += _columns_of(name, array, titles if name in ("data", "data_block1") else [])
         if len(columns) > MAX_COLUMNS:
             raise InputError(f"{path} holds over {MAX_COLUMNS} signals. Save each in a file of its own.")
     if not columns:
-        raise InputError(reason_if_empty)
+        raise InputError(complaint)
     return Signals(path, columns, rates)
 
 

@@ -4,8 +4,8 @@ import math
 import re
 import stat
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 import soundfile
@@ -31,7 +31,7 @@ _OUTLIER_SHARE = 0.001
 _INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)
 
 
-class AudioFile:
+class AudioFile(AbstractContextManager["AudioFile"]):
     """An open recording, read as floats shaped (samples, channels), with full scale at 1.
 
     `length` is the number of samples that the file really holds. What had to be repaired is logged as a warning.
@@ -96,9 +96,6 @@ class AudioFile:
 
     def close(self) -> None:
         self._reader.close()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -47,9 +47,8 @@ def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
     near_rails = np.count_nonzero(inner > _RAIL_LEVEL) > 2 * np.count_nonzero(inner < _INNER_LEVEL)
     others = [replace(coding, kind="u" if coding.kind == "i" else "i")] * bool(coding.kind != "f" and near_rails)
     others += [Coding("ulaw", 1)] * bool(coding.width == 1 and 0.2 < np.mean(stated < 0) < 0.8 and as_stated < 1)
-    return next(
-        (one.name for one in others if (_mean_step(read_as(one)) < _FAR_SMALLER * _mean_step(stated)).all()), None
-    )
+    limit = _FAR_SMALLER * _mean_step(stated) if others else 0
+    return next((other.name for other in others if (_mean_step(read_as(other)) < limit).all()), None)
 
 
 def _mean_step(samples: FloatArray) -> FloatArray:

@@ -1,1 +1,1 @@
-"""What `rtpcg doctor` does: describes the machine, judges a few seconds of an input, and keeps it impersonal."""
+"""What `rtpcg doctor` does: describes the machine, checks a few seconds of an input, and hides personal data."""

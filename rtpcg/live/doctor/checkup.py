@@ -1,4 +1,4 @@
-"""Listens to an input for a few seconds, and names what is wrong with its sound. It does not judge the patient."""
+"""Listens to an input for a few seconds, and names what is wrong with its sound. It says nothing of the patient."""
 
 import math
 import time
@@ -6,7 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import median_filter
+from scipy.signal import welch
 
 from ...arrays import FloatArray
 from ...auscultation.advice import ADVICE, input_advice
@@ -15,7 +16,7 @@ from ...dsp.hum import MAINS_HZ
 from ...dsp.intake import CLIPPING_LEVEL, InputLevel, to_float
 from ...errors import DeviceError
 from ...text import counted
-from ..sources.clock import rate_of
+from ..sources.clock import measured_rate
 from ..sources.source import RESCALED, Loss, Source
 
 SHORTEST_S = 2  # hum takes this long to be sure of
@@ -34,23 +35,23 @@ _FLAT_TOP_S, _FLAT_TOPS = 0.001, 3
 
 
 @dataclass
-class Heard:
+class Excerpt:
     samples: FloatArray  # (samples, channels)
     sample_rate: int
     losses: list[Loss] = field(default_factory=list)
     behind_s: float = 0.0  # by the clock, beyond the losses that were marked
     true_rate_hz: float | None = None
-    troubles: list[str] = field(default_factory=list)  # in the source's own words
+    source_errors: list[str] = field(default_factory=list)  # in the source's own words
 
     @property
     def seconds(self) -> float:
         return len(self.samples) / self.sample_rate
 
 
-def listen(source: Source, seconds: float) -> Heard:
+def listen(source: Source, seconds: float) -> Excerpt:
     """Read `source`, and close it. Nothing is kept on disk."""
-    heard = Heard(np.empty((0, source.channels)), source.sample_rate)
-    pieces, count, arrivals = [heard.samples], 0, []
+    excerpt = Excerpt(np.empty((0, source.channels)), source.sample_rate)
+    pieces, count, arrivals = [excerpt.samples], 0, []
     try:
         source.start()
         while count < seconds * source.sample_rate:
@@ -58,18 +59,18 @@ def listen(source: Source, seconds: float) -> Heard:
                 pieces.append(to_float(block.samples))
                 count += len(block.samples)
                 arrivals.append((time.perf_counter(), count))
-                heard.losses += [block.loss] if block.loss and block.loss.cause != RESCALED else []
+                excerpt.losses += [block.loss] if block.loss and block.loss.cause != RESCALED else []
     except DeviceError as error:
-        heard.troubles.append(str(error))
+        excerpt.source_errors.append(str(error))
     finally:
         source.close()
-    heard.samples, heard.true_rate_hz = np.concatenate(pieces), rate_of(arrivals)
-    heard.troubles += source.take_warnings()
-    if arrivals and not heard.losses and not source.stream_facts():  # a board holds itself against the clock
+    excerpt.samples, excerpt.true_rate_hz = np.concatenate(pieces), measured_rate(arrivals)
+    excerpt.source_errors += source.take_warnings()
+    if arrivals and not excerpt.losses and not source.stream_facts():  # a board checks its own timing
         times, counts = np.array(arrivals).T
         late = times - counts / source.sample_rate
-        heard.behind_s = float(late[counts >= 0.8 * count].min() - late[counts <= max(0.2 * count, counts[0])].min())
-    return heard
+        excerpt.behind_s = float(late[counts >= 0.8 * count].min() - late[counts <= max(0.2 * count, counts[0])].min())
+    return excerpt
 
 
 def levels(samples: FloatArray) -> str:
@@ -81,21 +82,21 @@ def levels(samples: FloatArray) -> str:
     return f"peak {peak_db:.0f} dB, RMS {mean_db:.0f} dB, offset {samples.mean():+.3f}"
 
 
-def faults_of_stream(heard: Heard) -> list[str]:
-    faults = list(heard.troubles)
-    if heard.losses:
-        causes = ", ".join(f"{cause}: {n}" for cause, n in Counter(loss.cause for loss in heard.losses).items())
-        gaps = counted(len(heard.losses), "gap")
+def stream_faults(excerpt: Excerpt) -> list[str]:
+    faults = list(excerpt.source_errors)
+    if excerpt.losses:
+        causes = ", ".join(f"{cause}: {n}" for cause, n in Counter(loss.cause for loss in excerpt.losses).items())
+        gaps = counted(len(excerpt.losses), "gap")
         faults.append(f"Lost blocks: {gaps} ({causes}). Close other busy programs, and check the connection.")
-    elif heard.behind_s > _LATE_S + 0.01 * heard.seconds:
+    elif excerpt.behind_s > _LATE_S + 0.01 * excerpt.seconds:
         faults.append(
-            f"Lost blocks: {heard.behind_s:.2f} s less sound came than the clock shows, and no loss was flagged. "
+            f"Lost blocks: {excerpt.behind_s:.2f} s less sound came than the clock shows, and no loss was flagged. "
             "Close other busy programs, or try another input."
         )
     return faults
 
 
-def faults_of_sound(samples: FloatArray, sample_rate: int) -> list[str]:
+def sound_faults(samples: FloatArray, sample_rate: int) -> list[str]:
     """Of one channel, of at least SHORTEST_S."""
     level = InputLevel(float(np.ptp(samples)) / 2, float(np.mean(np.abs(samples) >= CLIPPING_LEVEL)))
     advice = input_advice(level, heard_well=False)
@@ -109,9 +110,9 @@ def faults_of_sound(samples: FloatArray, sample_rate: int) -> list[str]:
     elif _has_flat_tops(samples, sample_rate):
         faults.append("Clipping: peaks are flat below full scale. Turn down the gain of the amplifier or the boost.")
     prepared = FrontEnd(sample_rate, _WORKING_RATE, 1, "auto", 0.85).process(samples[:, None])
-    power = _spectrum(prepared.raw[:, 0])
-    broad = np.median(sliding_window_view(np.pad(power, 4, "edge"), 9), axis=1)  # without the lines of any hum
-    if broad[slice(*_BASS_HZ)].sum() < _NO_BASS * broad[slice(*_HEART_HZ)].sum():
+    power = welch(prepared.raw[:, 0], window=np.hanning(_WORKING_RATE))[1]  # 1 Hz a bin
+    smoothed = median_filter(power, 9, mode="nearest")  # without the lines of any hum
+    if smoothed[slice(*_BASS_HZ)].sum() < _NO_BASS * smoothed[slice(*_HEART_HZ)].sum():
         faults.append(f"No bass: the heart's own band, below 100 Hz, is filtered out. {_remedy('no_bass')}")
     if (share := _gated_share(samples, sample_rate)) > _GATED_SHARE:
         faults.append(
@@ -128,14 +129,6 @@ def _remedy(advice: str) -> str:
     return ADVICE[advice].partition(". ")[2]
 
 
-def _spectrum(samples: FloatArray) -> FloatArray:
-    """Mean power, 1 Hz a bin."""
-    seconds = sliding_window_view(samples, _WORKING_RATE)[:: _WORKING_RATE // 2]
-    tapered = (seconds - seconds.mean(axis=1, keepdims=True)) * np.hanning(_WORKING_RATE)
-    power: FloatArray = (np.abs(np.fft.rfft(tapered)) ** 2).mean(axis=0)
-    return power
-
-
 def _hums_between_sounds(samples: FloatArray) -> bool:
     """A loud heart shares the mains' band, and can hide its line in the spectrum of a whole second."""
     frames = samples[: len(samples) // _HUM_FRAME * _HUM_FRAME].reshape(-1, _HUM_FRAME)
@@ -146,13 +139,13 @@ def _hums_between_sounds(samples: FloatArray) -> bool:
     return bool(hum > max(_HUM_OF_QUIET * np.median(totals[quiet]), _HUM_OF_ALL * totals.mean()))
 
 
-def _step(samples: FloatArray) -> float:
+def _quantisation_step(samples: FloatArray) -> float:
     return float(np.diff(np.unique(samples)).min())
 
 
 def _has_flat_tops(samples: FloatArray, sample_rate: int) -> bool:
     length = max(round(_FLAT_TOP_S * sample_rate), 3)
-    if np.ptp(samples) < 10 * _FINE_STEPS * _step(samples):
+    if np.ptp(samples) < 10 * _FINE_STEPS * _quantisation_step(samples):
         return False
     for extreme in (samples.min(), samples.max()):
         edges = np.flatnonzero(np.diff(samples == extreme, prepend=False, append=False))
@@ -166,7 +159,7 @@ def _gated_share(samples: FloatArray, sample_rate: int) -> float:
     size = round(_FRAME_S * sample_rate)
     loudness = samples[: len(samples) // size * size].reshape(-1, size).std(axis=1)
     loud = np.percentile(loudness, 98)
-    if loud < _FINE_STEPS * _step(samples):
+    if loud < _FINE_STEPS * _quantisation_step(samples):
         return 0.0
-    shut = loudness < _GATE_DEPTH * loud
-    return float(shut[shut.argmin() :].mean())  # many devices begin with a moment of silence
+    muted = loudness < _GATE_DEPTH * loud
+    return float(muted[muted.argmin() :].mean())  # many devices begin with a moment of silence

@@ -1,1 +1,1 @@
-"""The way from a source's blocks to the headphones."""
+"""The path from a source's blocks to the headphones."""

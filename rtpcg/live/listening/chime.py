@@ -9,10 +9,11 @@ import numpy as np
 from ...arrays import FloatArray, Samples
 from ...errors import DeviceError
 from ..sources import driver
-from ..sources.devices import find_output
+from ..sources.devices import find_device
 
 _PITCH_HZ = 880.0  # above a heart's sounds, so that it is never taken for one
 _LENGTH_S, _ATTACK_S, _DECAY_S = 0.45, 0.015, 0.07
+_BLOCK_S = 0.02
 _PEAK = 0.15  # at full volume
 _SILENCE_S = 0.25  # after it, for the output's own delay
 
@@ -24,13 +25,13 @@ def chime(rate: int, volume: float) -> FloatArray:
 
 
 def play_chime(device: str | None, volume: float) -> None:
-    """Returns at once. Without an output there is no tone, and no complaint: the screen says the same."""
+    """Returns at once. Without an output there is no tone, and no error: the screen says the same."""
     threading.Thread(target=_play, args=(device, volume), name="listener", daemon=True).start()
 
 
 def _play(device: str | None, volume: float) -> None:
     with suppress(DeviceError):
-        found = find_output(device)
+        found = find_device("output", device)
         left = np.concatenate((chime(found.sample_rate, volume), np.zeros(round(_SILENCE_S * found.sample_rate))))
         over = threading.Event()
 
@@ -40,17 +41,7 @@ def _play(device: str | None, volume: float) -> None:
             if not len(left := left[count:]):
                 over.set()
 
-        with closing(
-            driver.Stream(
-                "output",
-                samplerate=found.sample_rate,
-                blocksize=found.sample_rate // 50,
-                device=found.index,
-                channels=min(found.channels, 2),
-                dtype="float32",
-                latency="high",
-                callback=on_audio,
-            )
-        ) as stream:
+        form = found.index, found.sample_rate, min(found.channels, 2), _BLOCK_S
+        with closing(driver.Stream("output", *form, latency="high", callback=on_audio)) as stream:
             stream.start()
             over.wait(4 * (_LENGTH_S + _SILENCE_S))

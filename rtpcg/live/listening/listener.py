@@ -18,14 +18,14 @@ from ...enhancement.options import ListenOptions
 from ...errors import DeviceError
 from ..engine import Engine
 from ..sources import driver
-from ..sources.devices import find_output, refresh
-from ..sources.hosts import host_named, ways_to_open
+from ..sources.devices import find_device, refresh
+from ..sources.hosts import host_named
 from ..sources.source import Block
-from .ear_path import EarPath
-from .stutter import StutterWatch
-from .tap import MAX_SPEED, Tap, options_of
+from .headphone_path import HeadphonePath
+from .stutter import StutterDetector
+from .tap import Tap, listening_options
 
-__all__ = ["FEEDBACK_WARNING", "MAX_SPEED", "ListenOptions", "Listener"]
+__all__ = ["FEEDBACK_WARNING", "ListenOptions", "Listener"]
 
 FEEDBACK_WARNING = "Use headphones: through a speaker, the stethoscope can hear itself and howl."
 WATCHDOG_S = 2.0
@@ -33,10 +33,10 @@ RETRY_S = 1.0
 _POLL_S = 0.05
 _CALLBACK_S = 0.01
 _REPLAY_LATENCY_S = 0.1
-# What should be left in the buffer at the worst moment. Only a live chest is in a hurry; even its margin must
+# What should be left in the buffer at the worst moment. Only live sound needs a short delay; even its margin must
 # exceed one of the output's blocks, since that much goes at once when the output's clock overtakes the input's.
-_SPARE_S, _REPLAY_MARGIN_S = 0.001, 0.15
-_EASED = 2  # times the host's latency and block, once the sound has stuttered
+_EXTRA_MARGIN_S, _REPLAY_MARGIN_S = 0.001, 0.15
+_RELAXED_FACTOR = 2  # times the host's latency and block, once the sound has stuttered
 _PLAY_OUT_S = 0.5
 _SWITCH_INTERVAL_S = 0.001
 
@@ -49,7 +49,7 @@ def _prepare() -> None:
     gc.freeze()  # a full collection would walk all that the libraries have loaded
 
 
-class Listener:
+class Listener(Tap):
     """Silent until `start`. `options` and `channel` may be replaced at any time, from any thread.
 
     An output that is lost, or closed by a refresh of the devices, is opened again as soon as it can be.
@@ -58,11 +58,11 @@ class Listener:
     """
 
     def __init__(self, options: ListenOptions | None = None, on_message: Callable[[str], None] | None = None) -> None:
-        self._tap = Tap(self._hear)
+        super().__init__()
         self.options = options or ListenOptions()
         self._on_message = on_message or (lambda _: None)
-        self._playing: tuple[Engine, EarPath] | None = None
-        self._callbacks, self._underflows, self._latency_s, self._ease = 0, 0, 0.0, 1
+        self._playing: tuple[Engine, HeadphonePath] | None = None
+        self._callbacks, self._underflows, self._latency_s, self._latency_factor = 0, 0, 0.0, 1
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
 
@@ -77,28 +77,18 @@ class Listener:
     @options.setter
     def options(self, options: ListenOptions) -> None:
         self._options = options
-        if engine := self._tap.engine:
+        if engine := self.engine:
             engine.listening = options
 
-    @property
-    def channel(self) -> int | None:
-        """None follows the one that is heard best."""
-        return self._tap.channel
-
-    @channel.setter
-    def channel(self, channel: int | None) -> None:
-        self._tap.channel = channel
-
     def attach(self, engine: Engine | None) -> None:
-        """Listen to this engine from now on."""
         if engine:
             engine.listening = self.options
-        self._tap.attach(engine)
+        super().attach(engine)
 
     def start(self) -> None:
         """Raises DeviceError if there is no such output."""
         if self._thread is None:
-            find_output(self.options.device)
+            find_device("output", self.options.device)
             self._stopping = threading.Event()
             self._thread = threading.Thread(target=self._run, args=(self._stopping,), name="listener", daemon=True)
             self._thread.start()
@@ -109,29 +99,29 @@ class Listener:
             self._thread = None
             thread.join(_PLAY_OUT_S + driver.CLOSE_TIMEOUT_S)
 
-    def _hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
+    def hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
         if (playing := self._playing) and playing[0] is engine:
-            playing[1].feed(block, options_of(engine), channel, speed)
+            playing[1].feed(block, listening_options(engine), channel, speed)
 
     def _run(self, stopping: threading.Event) -> None:
         _prepare()
         names: dict[str | None, str] = {}  # an index, or the default, may mean another device after a refresh
-        failing, self._ease = False, 1
+        failing, self._latency_factor = False, 1
         while not stopping.is_set():
-            engine, wanted = self._tap.engine, self.options.device
+            engine, wanted = self.engine, self.options.device
             if engine is None:
                 stopping.wait(_POLL_S)
                 continue
             try:
-                with driver.turn:
-                    names[wanted] = names.get(wanted) or find_output(wanted).name
+                with driver.lock:
+                    names[wanted] = names.get(wanted) or find_device("output", wanted).name
                     stream, path = self._open(engine, names[wanted])
                 if failing:
                     self._on_message("Listening again.")
                 failing = False
                 self._play(engine, wanted, stream, path, stopping)
             except DeviceError as error:
-                # One adapter often carries both, and the news of a lost input must not be covered up.
+                # One adapter often carries both, and the message about a lost input must not be replaced.
                 if not (failing or engine.source.lost):
                     self._on_message(f"Cannot listen. {error}")
                     failing = True
@@ -139,36 +129,25 @@ class Listener:
                     with suppress(DeviceError):
                         refresh()
 
-    def _open(self, engine: Engine, name: str) -> tuple[driver.Stream, EarPath]:
-        found, source = find_output(name), engine.source
-        ways = ((route, more) for route in found.routes for more in ways_to_open(route.host_api, unprocessed=False))
+    def _open(self, engine: Engine, name: str) -> tuple[driver.Stream, HeadphonePath]:
+        found, source = find_device("output", name), engine.source
         rates = dict.fromkeys((max(found.sample_rate, 8_000), 48_000, 44_100))
         busy = False
-        for (route, more), rate in product(ways, rates):
+        for (route, more), rate in product(found.candidates(unprocessed=False), rates):
             host = host_named(route.host_api)
-            block_s = self._ease * host.output_block_s if source.live else _CALLBACK_S
-            margin_s = block_s + host.jitter_s + source.jitter_s + _SPARE_S if source.live else _REPLAY_MARGIN_S
-            path = EarPath(source.sample_rate, rate, self.options, margin_s)
-            self._latency_s = max(self._ease * host.output_latency_s, 0 if source.live else _REPLAY_LATENCY_S)
+            block_s = self._latency_factor * host.output_block_s if source.live else _CALLBACK_S
+            margin_s = block_s + host.jitter_s + source.jitter_s + _EXTRA_MARGIN_S if source.live else _REPLAY_MARGIN_S
+            path = HeadphonePath(source.sample_rate, rate, self.options, margin_s)
+            self._latency_s = max(self._latency_factor * host.output_latency_s, 0 if source.live else _REPLAY_LATENCY_S)
 
-            def on_audio(out: Samples, count: int, _time: Any, status: Any, path: EarPath = path) -> None:
+            def on_audio(out: Samples, count: int, _time: Any, status: Any, path: HeadphonePath = path) -> None:
                 out[:] = path.buffer.read(count)[:, None]
                 self._callbacks += 1
                 self._underflows += bool(status)  # an output raises no other flag
 
-            stream = None
+            stream, form = None, (route.number, rate, min(route.channels, 2), block_s)
             try:
-                stream = driver.Stream(
-                    "output",
-                    samplerate=rate,
-                    blocksize=round(block_s * rate),
-                    device=route.number,
-                    channels=min(route.channels, 2),
-                    dtype="float32",
-                    latency=self._latency_s,
-                    callback=on_audio,
-                    **more,
-                )
+                stream = driver.Stream("output", *form, latency=self._latency_s, callback=on_audio, **more)
                 stream.start()
                 return stream, path
             except DeviceError as error:
@@ -181,21 +160,25 @@ class Listener:
         raise DeviceError(f'"{name}" {cause}')
 
     def _play(
-        self, engine: Engine, wanted: str | None, stream: driver.Stream, path: EarPath, stopping: threading.Event
+        self, engine: Engine, wanted: str | None, stream: driver.Stream, path: HeadphonePath, stopping: threading.Event
     ) -> None:
-        """Until something changes."""
+        """Play until a stop, another engine or output, a closed stream, or stuttering."""
         try:
             self._playing = engine, path
-            seen, silent_s, watch = self._callbacks, 0.0, StutterWatch()
-            while not stopping.wait(_POLL_S) and (engine, wanted) == (self._tap.engine, self.options.device):
+            seen, silent_s, detector = self._callbacks, 0.0, StutterDetector()
+            while not stopping.wait(_POLL_S) and (engine, wanted) == (self.engine, self.options.device):
                 seen, silent_s = self._callbacks, silent_s + _POLL_S if self._callbacks == seen else 0
                 if stream.closed:
                     return
                 if silent_s > WATCHDOG_S:
                     raise DeviceError("The output stopped taking sound. Check that it is plugged in.")
                 breaks = self._underflows + path.buffer.dropouts
-                if engine.source.live and self._ease != _EASED and watch.stutters(breaks, time.monotonic()):
-                    self._ease = _EASED
+                if (
+                    engine.source.live
+                    and self._latency_factor != _RELAXED_FACTOR
+                    and detector.stutters(breaks, time.monotonic())
+                ):
+                    self._latency_factor = _RELAXED_FACTOR
                     break
             self._playing = None
             deadline = time.monotonic() + _PLAY_OUT_S

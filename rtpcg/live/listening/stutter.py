@@ -1,4 +1,4 @@
-"""Tells a computer that cannot keep up with a short delay from one that stalled once."""
+"""Distinguishes a computer that cannot keep up with a short delay from one that stalled once."""
 
 import math
 
@@ -7,7 +7,7 @@ _ONE_STALL_S = 0.5
 _MEMORY_S = 60.0
 
 
-class StutterWatch:
+class StutterDetector:
     """Sound stutters when it has broken twice within a minute."""
 
     def __init__(self) -> None:

@@ -1,9 +1,10 @@
 """Decides what of an engine's sound may be heard, in the headphones or anywhere else."""
 
 import threading
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from contextlib import ExitStack
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 from ...enhancement.options import ListenOptions
 from ..engine import Engine
@@ -15,8 +16,8 @@ from ..warm_up import warm_up_denoiser
 MAX_SPEED = 4  # a faster replay is silent
 
 
-def speed_of(engine: Engine) -> float:
-    """How many times faster than life its sound comes. 0 is as fast as it can."""
+def playback_speed(engine: Engine) -> float:
+    """In times real time. 0 is as fast as it can."""
     if isinstance(engine.source, FileSource):
         return 0.0 if engine.source.leading_in else engine.source.pacer.speed
     return 1.0
@@ -28,40 +29,41 @@ def _denoiser_loading() -> threading.Thread:
     return thread
 
 
-def options_of(engine: Engine) -> ListenOptions:
+def listening_options(engine: Engine) -> ListenOptions:
     """How to play its sound now. Noise is reduced once the denoiser is loaded, which no sound may wait for."""
     options, notch = engine.listening, engine.options.get("notch", "auto")
     reduce_noise = options.reduce_noise and not _denoiser_loading().is_alive()
     return replace(options, reduce_noise=reduce_noise, organ=engine.options.get("organ", "heart"), notch=notch)
 
 
-class Tap:
-    """Gives `hear` each block as it is captured, with its engine, the channel to play and the speed.
+class Tap(ABC):
+    """Gives `hear` each audible block of the attached engine as it is captured."""
 
-    `hear` runs on the thread that captures, and must not wait. The channel is never that of an ECG.
-    """
-
-    def __init__(self, hear: Callable[[Engine, Block, int, float], None]) -> None:
+    def __init__(self) -> None:
         self.engine: Engine | None = None
         self.channel: int | None = None  # None follows the one that is heard best
-        self._hear = hear
-        self._best = 0
+        self._best, self._subscriptions = 0, ExitStack()
 
     def attach(self, engine: Engine | None) -> None:
-        if self.engine:
-            self.engine.on_capture.remove(self._take_block)
-            self.engine.on_event.remove(self._take_event)
+        """Follow this engine from now on."""
+        self._subscriptions.close()
         self.engine, self._best = engine, 0
         if engine:
-            engine.on_capture.append(self._take_block)
-            engine.on_event.append(self._take_event)
+            engine.on_capture.append(on_block := partial(self._on_block, engine))
+            engine.on_event.append(on_event := partial(self.on_event, engine))
+            self._subscriptions.callback(engine.on_capture.remove, on_block)
+            self._subscriptions.callback(engine.on_event.remove, on_event)
 
-    def _take_block(self, block: Block) -> None:
-        if (engine := self.engine) and 0 < (speed := speed_of(engine)) <= MAX_SPEED:
-            last, ecg = block.samples.shape[1] - 1, engine.options.get("ecg_channel")
-            wished = (min(channel, last) for channel in (self.channel, self._best, 0, 1) if channel is not None)
-            self._hear(engine, block, next(channel for channel in wished if channel != ecg), speed)
+    @abstractmethod
+    def hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
+        """Runs on the thread that captures, and must not wait. `channel` is the one to play, and never an ECG."""
 
-    def _take_event(self, event: News) -> None:
+    def on_event(self, engine: Engine, event: News) -> None:
         if isinstance(event, Processed):
             self._best = event.update.channel
+
+    def _on_block(self, engine: Engine, block: Block) -> None:
+        if engine is self.engine and 0 < (speed := playback_speed(engine)) <= MAX_SPEED:
+            last, ecg = block.samples.shape[1] - 1, engine.options.get("ecg_channel")
+            preferred = (min(channel, last) for channel in (self.channel, self._best, 0, 1) if channel is not None)
+            self.hear(engine, block, next(channel for channel in preferred if channel != ecg), speed)

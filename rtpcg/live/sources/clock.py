@@ -1,6 +1,6 @@
-"""Holds a count of samples against the computer's clock, for the true rate and for sound that went missing.
+"""Compares a count of samples with the computer's clock, to measure the true rate and to detect lost sound.
 
-Sound can reach us late, but never early. So both stages judge by the earliest arrivals, and a burst or a busy
+Sound can reach us late, but never early. So both stages go by the earliest arrivals, and a burst or a busy
 computer does not mislead them. Times are seconds of `time.perf_counter`: `monotonic` ticks every 16 ms on Windows.
 """
 
@@ -14,15 +14,15 @@ SHORTEST_S = 1.0  # less says too little about a rate
 _WINDOW_S = 5.0
 _WINDOWS = 5
 _FLOOR_S = 2.0  # two clocks that differ by 0.5% drift apart by 10 ms in this time
-_UNEVEN_PACE = 1.4
+_REAL_TIME_RATIO = 1.4  # sound that comes within this factor of its own duration comes in real time
 _USUAL_RATES = (250, 256, 300, 360, 400, 500, 512, 600, 750, 800, 1024, 1200, 1250, 1500, 2048, 2500, 4096, 8192)
 _CD_RATES = (11_025, 22_050, 44_100, 88_200)
 _CRYSTAL_ERROR = 0.003  # a ceramic resonator's, with that of a short measurement
 _WRONG_RATE = 0.02  # a beat or two a minute
 
 
-def rate_of(arrivals: list[tuple[float, int]]) -> float | None:
-    """Samples a second, from (time, samples so far): the slope of the earliest arrivals, at the middle time."""
+def measured_rate(arrivals: list[tuple[float, int]]) -> float | None:
+    """Samples a second, from (time, samples so far): the slope of their upper convex hull, at the middle time."""
     if len(arrivals) < 3 or arrivals[-1][0] - arrivals[0][0] < SHORTEST_S:
         return None
     hull: list[tuple[float, int]] = []
@@ -71,30 +71,30 @@ class RateMeter:
         self._count += count
         self._arrivals.append((arrival_s, self._count))
         if arrival_s - self._arrivals[0][0] >= _WINDOW_S:
-            if rate_hz := rate_of(self._arrivals):
+            if rate_hz := measured_rate(self._arrivals):
                 self._rates.append(rate_hz)
                 self.rate_hz = median(self._rates)
             self.reset()
 
 
-class LossWatch:
-    """Marks sound that went missing with no word from the driver.
+class LossDetector:
+    """Marks sound that went missing although the driver reported nothing.
 
-    A block that is over `least_s` late is held back. If the stream catches up, nothing was lost. If it goes on
+    A block that is over `min_loss_s` late is held back. If the stream catches up, nothing was lost. If it goes on
     behind for `confirm_s`, the first late block gets the loss. Blocks that are on time are not delayed.
     """
 
-    def __init__(self, rate_hz: float, least_s: float, confirm_s: float) -> None:
-        self.rate_hz, self._least_s, self._confirm_s = rate_hz, least_s, confirm_s
-        self._held: list[tuple[Block, float, float]] = []  # with its arrival, and how late that was
-        self._floor: deque[tuple[float, float]] = deque()  # the same two, for recent blocks that none has beaten
-        self._heard_s = 0.0
+    def __init__(self, rate_hz: float, min_loss_s: float, confirm_s: float) -> None:
+        self.rate_hz, self._min_loss_s, self._confirm_s = rate_hz, min_loss_s, confirm_s
+        self._held: list[tuple[Block, float, float]] = []  # with its arrival and its delay
+        self._floor: deque[tuple[float, float]] = deque()  # a running minimum of the delay: (arrival, delay)
+        self._received_s = 0.0
 
     def process(self, block: Block, arrival_s: float) -> list[Block]:
         ready = self.flush() if block.loss else []
-        self._heard_s += len(block.samples) / self.rate_hz
-        self._held.append((block, arrival_s, late_s := arrival_s - self._heard_s))
-        if self._floor and late_s > self._floor[0][1] + self._least_s:
+        self._received_s += len(block.samples) / self.rate_hz
+        self._held.append((block, arrival_s, late_s := arrival_s - self._received_s))
+        if self._floor and late_s > self._floor[0][1] + self._min_loss_s:
             if not self._stays_behind():
                 return ready
             late_s = min(late for _, _, late in self._held)
@@ -114,7 +114,7 @@ class LossWatch:
         return self._release()
 
     def _stays_behind(self) -> bool:
-        """The last `confirm_s` of sound came at its own pace, so no burst is making up for a stall."""
+        """Whether the last `confirm_s` of sound came in real time, and not as a burst that makes up for a stall."""
         block, now_s, late_s = self._held[-1]
         if len(self._held) < 2 or now_s - self._held[-2][1] < len(block.samples) / self.rate_hz / 2:
             return False
@@ -122,7 +122,7 @@ class LossWatch:
             if (sound_s := now_s - late_s - (then_s - then_late_s)) >= self._confirm_s:
                 held_s = now_s - late_s - (self._held[0][1] - self._held[0][2])
                 slowness = (now_s - then_s) / sound_s
-                return slowness > 1 / _UNEVEN_PACE and (slowness < _UNEVEN_PACE or held_s > 4 * self._confirm_s)
+                return slowness > 1 / _REAL_TIME_RATIO and (slowness < _REAL_TIME_RATIO or held_s > 4 * self._confirm_s)
         return False
 
     def _release(self) -> list[Block]:

@@ -3,17 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from ...errors import DeviceError
 from . import driver
-from .hosts import DIRECT_SOUND, KERNEL_STREAMING, MME, MME_NAME_LENGTH, WASAPI, WINDOWS_HOSTS
+from .hosts import DIRECT_SOUND, KERNEL_STREAMING, MME, MME_NAME_LENGTH, WASAPI, WINDOWS_HOSTS, extra_settings_for
 
 NO_INPUT = "No input device was found. Plug in the stethoscope, or try rtpcg demo."
 NO_OUTPUT = "No output device was found. Plug in headphones."
 # What a system adds to a name by the order of plugging in: "(hw:2,0)" in ALSA, and "(2- USB Audio)" in Windows.
-_PLACE = re.compile(r"(?<=\(hw:)\d+|(?<=\()\d+- ")
-_Kind = Literal["input", "output"]
+_PORT_NUMBER = re.compile(r"(?<=\(hw:)\d+|(?<=\()\d+- ")
 
 
 class Route(NamedTuple):
@@ -38,12 +37,16 @@ class Device:
     default: bool
     routes: tuple[Route, ...] = ()  # the best first
 
+    def candidates(self, *, unprocessed: bool) -> list[tuple[Route, dict[str, Any]]]:
+        """Each route with each of its extra stream settings, in the order in which to try them."""
+        return [(route, more) for route in self.routes for more in extra_settings_for(route.host_api, unprocessed)]
 
-def routes(kind: _Kind) -> tuple[list[Route], int]:
+
+def routes(kind: driver.Direction) -> tuple[list[Route], int]:
     """All entries, and the number of the default one."""
     audio = driver.portaudio()
     try:
-        with driver.turn:
+        with driver.lock:
             found, default = [], audio.default.device[kind == "output"]
             for entry in audio.query_devices():
                 if channels := entry[f"max_{kind}_channels"]:
@@ -117,28 +120,28 @@ def refresh() -> bool:
     return driver.restart()
 
 
-def _alike(one: str, other: str) -> bool:
-    """The same but for the place. Either may have been cut by MME, and then at another letter."""
-    short, long = sorted((one, other), key=lambda name: len(_PLACE.sub("", name)))
-    start, whole = _PLACE.sub("", short), _PLACE.sub("", long)
+def _same_but_for_port(one: str, other: str) -> bool:
+    """Whether two names differ only by the port. MME may have truncated either, each at another letter."""
+    short, long = sorted((one, other), key=lambda name: len(_PORT_NUMBER.sub("", name)))
+    start, whole = _PORT_NUMBER.sub("", short), _PORT_NUMBER.sub("", long)
     return whole.startswith(start) if len(short) == MME_NAME_LENGTH else whole == start
 
 
 def same_device(name: str, devices: list[Device]) -> list[Device]:
-    """Those of `devices` that have this name, or else had it before they were plugged in at another place."""
+    """Those of `devices` that have this name, or else had it before they were plugged into another port."""
     exact = [device for device in devices if device.name == name]
-    return exact or [device for device in devices if _alike(device.name, name)]
+    return exact or [device for device in devices if _same_but_for_port(device.name, name)]
 
 
-def returned(gone: Device, before: list[Device], now: list[Device]) -> Device | None:
-    """`gone` among the devices of `now`, if it is back. Another of its make must not take its place."""
+def find_reconnected(gone: Device, before: list[Device], now: list[Device]) -> Device | None:
+    """`gone` among the devices of `now`, if it is back. Another of the same model must not take its place."""
 
-    def of_its_make(devices: list[Device]) -> list[Device]:
-        return [device for device in devices if _alike(device.routes[0].name, gone.routes[0].name)]
+    def same_model(devices: list[Device]) -> list[Device]:
+        return [device for device in devices if _same_but_for_port(device.routes[0].name, gone.routes[0].name)]
 
-    others = {device.name for device in of_its_make(before)} - {gone.name}
+    others = {device.name for device in same_model(before)} - {gone.name}
     twins = any(name.startswith(gone.name) or gone.name.startswith(name) for name in others)
-    if twins and len(of_its_make(now)) < len(of_its_make(before)):  # the one that is left has lost its number
+    if twins and len(same_model(now)) < len(same_model(before)):  # the one that is left has lost its number
         return None
     return next(iter(same_device(gone.name, [device for device in now if device.name not in others])), None)
 
@@ -152,12 +155,13 @@ def _by_route(route: Route, devices: list[Device], default: int) -> Device:
     return replace(_device(owner.name, [route, *rest], default), default=owner.default)
 
 
-def _find(wanted: str | None, kind: _Kind, lister: str, if_none: str) -> Device:
+def find_device(kind: driver.Direction, wanted: str | None) -> Device:
+    """The device with that index, that name or that part of a name; the default one for None."""
     found, default = routes(kind)
     devices = _devices(found, default)
     if not wanted:
         if not devices:
-            raise DeviceError(if_none)
+            raise DeviceError(NO_INPUT if kind == "input" else NO_OUTPUT)
         return max(devices, key=lambda device: device.default)
     matches = [_by_route(route, devices, default) for route in found if wanted == str(route.number)]
     matches = matches or same_device(wanted, devices)
@@ -166,18 +170,9 @@ def _find(wanted: str | None, kind: _Kind, lister: str, if_none: str) -> Device:
         unlisted = [route for route in found if wanted.casefold() in route.name.casefold()]
         matches = matches or [_by_route(route, devices, default) for route in unlisted]
     if not matches:
-        raise DeviceError(f'No {kind} device matches "{wanted}". Run {lister} to list them.')
+        flag = " --outputs" * (kind == "output")
+        raise DeviceError(f'No {kind} device matches "{wanted}". Run rtpcg devices{flag} to list them.')
     if len({device.name for device in matches}) > 1:
         choices = ", ".join(f"{device.index} ({device.name})" for device in matches)
         raise DeviceError(f'"{wanted}" matches several {kind}s: {choices}. Give one\'s number.')
     return matches[0]
-
-
-def find_input(wanted: str | None) -> Device:
-    """The input with that index, that name or that part of a name; the default one for None."""
-    return _find(wanted, "input", "rtpcg devices", NO_INPUT)
-
-
-def find_output(wanted: str | None) -> Device:
-    """As `find_input`, for headphones."""
-    return _find(wanted, "output", "rtpcg devices --outputs", NO_OUTPUT)

@@ -40,10 +40,10 @@ def host_named(name: str) -> Host:
     return _HOSTS.get(name, _ALSA)
 
 
-def ways_to_open(name: str, *, unprocessed: bool) -> Iterator[dict[str, Any]]:
+def extra_settings_for(name: str, unprocessed: bool) -> Iterator[dict[str, Any]]:
     """Further settings for a stream of this host API, the best first.
 
-    WASAPI is told to convert rates, as the others do unasked. With `unprocessed` it is first asked to leave out
+    WASAPI is asked to convert rates, as the others do anyway. With `unprocessed` it is first asked to leave out
     the enhancements, whose noise suppression removes a heart. A driver may refuse that, or ignore it.
     """
     if name != WASAPI:
@@ -58,5 +58,5 @@ def ways_to_open(name: str, *, unprocessed: bool) -> Iterator[dict[str, Any]]:
     yield {"extra_settings": audio.WasapiSettings(auto_convert=True)}
 
 
-def is_unprocessed(way: dict[str, Any]) -> bool:
-    return bool(getattr(getattr(way.get("extra_settings"), "_streaminfo", None), "streamOption", 0))
+def is_unprocessed(settings: dict[str, Any]) -> bool:
+    return bool(getattr(getattr(settings.get("extra_settings"), "_streaminfo", None), "streamOption", 0))

@@ -13,13 +13,13 @@ from ...dsp.limits import check_format
 from ...errors import InputError
 from ...files.coding import Coding
 from .clock import RateMeter, rate_warning
-from .ranges import Scaler, counts, find_range, range_of
+from .ranges import Scaler, counts, find_range, nominal_range
 from .receiver import Receiver
 from .source import BLOCK_S, DISCONNECTED, RESCALED, Block, Loss, Pacer, Source
 
 WATCHDOG_S = 5.0  # a program that buffers its output can be silent for seconds
-LOOK_S = 0.4
-_FASTER_THAN_LIFE = 4.0
+PROBE_S = 0.4
+_FILE_SPEED = 4.0  # times real time: what comes faster is not live
 _FILE_BYTES = 2**23  # no live sender has this much waiting
 _READ_BYTES = 2**16
 _POLL_S = 0.1
@@ -27,7 +27,7 @@ _WAV_HEADER = re.compile(rb"RIFF....WAVE.{0,4096}?data....", re.DOTALL)  # as ar
 
 
 class PipeSource(Source):
-    """Sound that comes faster than life, as from a file, is made to wait; with `paced`, it is played in real time.
+    """Sound that comes faster than real time, as from a file, is made to wait; with `paced`, it is played in real time.
 
     Other sound is live: it is taken whatever the analysis is doing.
     """
@@ -45,7 +45,7 @@ class PipeSource(Source):
         self._waiting, self._ended = bytearray(), False
         self._receiver = Receiver()
         self._receiver.start(self._chunks(pipe))
-        self.live = self._comes_live()
+        self.live = self._is_live()
         if header := _WAV_HEADER.match(self._waiting):
             del self._waiting[: header.end()]
         if self._ended and len(self._waiting) < self._frame:
@@ -108,20 +108,20 @@ class PipeSource(Source):
             self.lost = "Standard input stopped sending sound."
             self._meter.reset()
 
-    def _comes_live(self) -> bool:
-        """The first half of the look does not count: it empties what the pipe took in while we were starting."""
+    def _is_live(self) -> bool:
+        """Measures the speed. The first half of the probe does not count: it drains what piled up during the start."""
         while not self._take(_POLL_S):
             pass
         began, arrivals = time.perf_counter(), []
-        while not self._ended and len(self._waiting) < _FILE_BYTES and time.perf_counter() < began + LOOK_S:
-            if (taken := self._take(_POLL_S)) and taken[0] > began + LOOK_S / 2:
+        while not self._ended and len(self._waiting) < _FILE_BYTES and time.perf_counter() < began + PROBE_S:
+            if (taken := self._take(_POLL_S)) and taken[0] > began + PROBE_S / 2:
                 arrivals.append(taken[1])
-        fast = sum(arrivals[1:]) > _FASTER_THAN_LIFE * self.sample_rate * LOOK_S / 2
+        fast = sum(arrivals[1:]) > _FILE_SPEED * self.sample_rate * PROBE_S / 2
         return not (fast or self._ended or len(self._waiting) >= _FILE_BYTES)
 
     def _first_scale(self) -> Scaler:
         """Signed whole numbers are audio, at their own full scale. Others may be a converter's counts, or volts."""
-        whole_frames = min(len(self._waiting), _FILE_BYTES) // self._frame * self._frame
-        rows = counts(self._coding, bytes(self._waiting[:whole_frames])).reshape(-1, self.channels)
-        audio = self._coding.kind not in "uf" or not len(rows) or (self._coding.kind == "f" and np.abs(rows).max() <= 1)
-        return Scaler([range_of(self._coding) if audio else find_range(c, self._coding) for c in rows.T], self._coding)
+        coding, whole_frames = self._coding, min(len(self._waiting), _FILE_BYTES) // self._frame * self._frame
+        rows = counts(coding, bytes(self._waiting[:whole_frames])).reshape(-1, self.channels)
+        audio = coding.kind not in "uf" or not len(rows) or (coding.kind == "f" and np.abs(rows).max() <= 1)
+        return Scaler([nominal_range(coding) if audio else find_range(values, coding) for values in rows.T], coding)

@@ -1,4 +1,4 @@
-"""Finds what a converter's numbers can span, and puts that span at a recording's full scale.
+"""Infers the range of an analogue-to-digital converter, and maps it to a recording's full scale.
 
 The ends of the range become the ends of the scale, so clipping is seen as it is on a sound card.
 """
@@ -12,9 +12,9 @@ from ...arrays import FloatArray, Samples
 from ...files.coding import Coding
 
 _UNSIGNED_BITS = (8, 10, 12, 14, 16, 18, 20, 24, 32)
-_SIGNED_BITS = {12: 4, 16: 1, 20: 4, 24: 1, 32: 1}  # with the headroom needed to stop at a size that is a mere guess
+_SIGNED_BITS = {12: 4, 16: 1, 20: 4, 24: 1, 32: 1}  # each with its headroom: an unusual size needs more
 _VOLTS = (1.0, 3.3, 5.0)
-_HIGHEST_REST = 0.8  # of the range: nobody biases a microphone higher
+_MAX_BIAS = 0.8  # of the range: nobody biases a microphone higher
 _FLOAT_OVERSHOOT = 0.05  # of the range; resampled sound goes a little past 1
 _STEPS = 2**24  # of a recording
 
@@ -32,11 +32,11 @@ def counts(coding: Coding, stored: bytes) -> FloatArray:
     """The numbers that the sender wrote."""
     if coding.kind == "f":
         return np.clip(np.nan_to_num(coding.decode(stored), posinf=0, neginf=0), -1e15, 1e15)
-    low, high, _ = range_of(coding)
+    low, high, _ = nominal_range(coding)
     return (coding.decode(stored) + 1) * ((high - low) / 2) + low
 
 
-def range_of(coding: Coding) -> Range:
+def nominal_range(coding: Coding) -> Range:
     if coding.kind == "f":
         return Range(-1, 1, False)
     size = 2 ** (16 if coding.kind.endswith("law") else 8 * coding.width)
@@ -45,19 +45,20 @@ def range_of(coding: Coding) -> Range:
 
 def find_range(values: FloatArray, coding: Coding | None = None) -> Range:
     """The smallest usual range for one channel's `values`. `coding` is None for numbers that came as text."""
-    low, high, rest = float(values.min()), float(values.max()), float(np.median(values))
+    low, high, bias = float(values.min()), float(values.max()), float(np.median(values))
     peak = max(-low, high)
     whole = bool((values == np.round(values)).all()) and (coding is None or coding.kind != "f" or peak > 1)
     if coding and coding.kind != "f" and (coding.width == 1 or not peak or (low < 0 and coding.width == 2)):
-        return range_of(coding)
-    if low >= 0 and rest > 0:
+        return nominal_range(coding)
+    if low >= 0 and bias > 0:
         tops = [2.0**bits for bits in _UNSIGNED_BITS] if whole else _VOLTS
-        fits = (top for top in tops if high <= top - whole and rest <= _HIGHEST_REST * top)
+        fits = (top for top in tops if high <= top - whole and bias <= _MAX_BIAS * top)
         top = next(fits, _power_of_two_over(high))
-        return Range(0, min(top, range_of(coding).high) if coding and coding.kind != "f" else top, whole)
+        return Range(0, min(top, nominal_range(coding).high) if coding and coding.kind != "f" else top, whole)
     if whole and peak:
-        halves = ((2.0 ** (bits - 1), room) for bits, room in _SIGNED_BITS.items())
-        half = next((h for h, room in halves if -h <= room * low and room * high < h), _power_of_two_over(peak))
+        halves = ((2.0 ** (bits - 1), headroom) for bits, headroom in _SIGNED_BITS.items())
+        fits = (half for half, headroom in halves if -half <= headroom * low and headroom * high < half)
+        half = next(fits, _power_of_two_over(peak))
     else:
         half = 1.0 if peak <= 1 + 2 * _FLOAT_OVERSHOOT else _power_of_two_over(2 * peak)
     return Range(-half, half, whole and peak > 0)

@@ -38,52 +38,49 @@ class FileSource(Source):
         self.paused = False
         self.linger = linger
         self._position = 0
-        self._seeks: deque[tuple[int, int]] = deque(maxlen=1)  # where to read from, and where to stand
-        self._sought = 0
+        self._seeks: deque[tuple[int, int]] = deque(maxlen=1)  # the start of the lead-in, and the target
+        self._seek_target = 0
         self.leading_in = False  # the last block came at once, and is to be drawn but not heard
 
     @property
     def position(self) -> float:
-        return max(self._position, self._sought) / self.sample_rate
+        return max(self._position, self._seek_target) / self.sample_rate
 
     def seek(self, seconds: float, lead_s: float = 0.0) -> None:
         """The `lead_s` before that time come first, even in a pause, so that there is something to show."""
         self._seeks.append((self._sample_at(seconds - lead_s), self._sample_at(seconds)))
 
     def read(self, timeout_s: float) -> Block | None:
+        rate = self.sample_rate
         first, last = map(self._sample_at, self.loop or (0, 0))
         looping = first < last
         if looping and not (self.paused or self._seeks or first <= self._position < last):
             self._seeks.append((first, first))
         if self._seeks:
-            self._position, self._sought = self._seeks.pop()
+            self._position, self._seek_target = self._seeks.pop()
             self._file.seek(self._position)
-            return Block(self._file.read(0), jump_to=self._position / self.sample_rate)
-        self.leading_in = self._position < self._sought
+            return Block(self._file.read(0), jump_to=self._position / rate)
+        self.leading_in = self._position < self._seek_target
         if self.paused and not self.leading_in:
             self.pacer.restart()
             time.sleep(min(timeout_s, BLOCK_S))
             return None
         next_gap = bisect_right(self._gap_samples, self._position)
         stops = self._gap_samples[next_gap : next_gap + 1] + [last] * (looping and last > self._position)
-        most = (
-            min(self._sought - self._position, self.sample_rate)
-            if self.leading_in
-            else round(self.sample_rate * BLOCK_S)
-        )
-        count = min([most, *(stop - self._position for stop in stops)])
-        if not self.leading_in and not self.pacer.wait(count / self.sample_rate, timeout_s):
+        size = min(self._seek_target - self._position, rate) if self.leading_in else round(rate * BLOCK_S)
+        count = min([size, *(stop - self._position for stop in stops)])
+        if not self.leading_in and not self.pacer.wait(count / rate, timeout_s):
             return None
         samples = self._file.read(count)
         if not len(samples):
             if not self.linger:
                 raise EOFError
-            self.paused, self._sought = True, 0
+            self.paused, self._seek_target = True, 0
             return None
         block = Block(samples, self._gaps.get(self._position))
         self._position += len(samples)
         if (gap := self._gaps.get(self._position)) and not self.leading_in:  # or the next beat would seem early
-            lost_s = _UNKNOWN_GAP_S if gap.samples is None else gap.samples / self.sample_rate
+            lost_s = _UNKNOWN_GAP_S if gap.samples is None else gap.samples / rate
             self.pacer.delay(min(lost_s, _LONGEST_GAP_S))
         return block
 

@@ -1,4 +1,4 @@
-"""A simulated patient who never tires."""
+"""A simulated patient, as an endless source."""
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from ...simulation.heart import SIMULATED_RATE
 from ...simulation.simulators import SIMULATORS
 from .source import BLOCK_S, Block, Pacer, Source
 
-_STRETCH_S = 30
+_SIMULATED_AT_ONCE_S = 30
 
 
-def organ_of(patient: str, organ: str | None = None) -> str:
+def organ_for_patient(patient: str, organ: str | None = None) -> str:
     """The organ that is asked for, or else the one that the patient's name implies."""
     if organ is not None:
         return organ_named(organ).name
@@ -33,7 +33,7 @@ class SimulatedSource(Source):
     ) -> None:
         if ecg:
             self.channels, self.ecg_channel = 2, 1
-        self.organ = organ_of(patient, organ)
+        self.organ = organ_for_patient(patient, organ)
         self._patient = SIMULATORS[self.organ].find(patient, seed)
         self.patient, self.name = patient, f"Simulated patient: {patient}"
         self._pacer = Pacer(speed)
@@ -45,23 +45,19 @@ class SimulatedSource(Source):
             return None
         count = round(BLOCK_S * self.sample_rate)
         if len(self._waiting) < count:
-            self._waiting = np.concatenate((self._waiting, self._channels(_STRETCH_S)))
+            self._waiting = np.concatenate((self._waiting, self._channels(_SIMULATED_AT_ONCE_S)))
         samples, self._waiting = self._waiting[:count], self._waiting[count:]
         return Block(samples)
 
-    def stretch(self, seconds: float) -> FloatArray:
-        """The sound alone."""
-        return self._sound(seconds)[0]
-
     def _channels(self, seconds: float) -> FloatArray:
-        sound, beats = self._sound(seconds)
+        sound, beats = self.next_sound(seconds)
         if self.ecg_channel is None:
             return sound[:, None]
         p_waves = getattr(self._patient, "rhythm", None) != "fibrillation"
         lead = ecg_at([s1 - R_TO_S1_S for s1 in beats], len(sound), self.sample_rate, p_waves=p_waves, seed=self._seed)
         return np.column_stack((sound, lead))
 
-    def _sound(self, seconds: float) -> tuple[FloatArray, list[float]]:
-        """With the start of each S1, and of the one after the end."""
+    def next_sound(self, seconds: float) -> tuple[FloatArray, list[float]]:
+        """The sound without an ECG, and the start of each S1, including the first after its end."""
         seed, self._seed = self._seed, self._seed + 1
         return SIMULATORS[self.organ].stretch(self._patient, seconds, seed)

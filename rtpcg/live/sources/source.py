@@ -61,7 +61,7 @@ class Source(ABC):
 
 
 class Pacer:
-    """Holds a source that could go faster to `speed` times real time; 0 does not hold it."""
+    """Throttles a source that could go faster to `speed` times real time; 0 is no limit."""
 
     _CATCH_UP_S = 0.5
 

@@ -17,7 +17,7 @@ from ..features.mel import COEFFICIENTS, MFCC_RATE, mfcc_feature_names, mfcc_fea
 
 
 class _Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """From signals of any lengths, as a list or as the rows of an array, to a row of features for each."""
+    """Transforms signals of any lengths, as a list or as the rows of an array, to a row of features for each."""
 
     def _names(self) -> Sequence[str]:
         raise NotImplementedError
@@ -73,7 +73,7 @@ class CycleFeatures(_Features):
 
 
 class AnovaSelection(SelectorMixin, BaseEstimator):  # type: ignore[misc]
-    """The `k` features with the highest F. Unlike SelectKBest, it takes constant or too few features without a word."""
+    """The `k` features with the highest F. Unlike SelectKBest, it does not warn of constant or too few features."""
 
     def __init__(self, k: int) -> None:
         self.k = k

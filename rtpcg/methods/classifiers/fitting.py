@@ -1,4 +1,4 @@
-"""Fits one of the papers' classifiers to a user's recordings, and tests it on patients that it has not met."""
+"""Fits one of the papers' classifiers to a user's recordings, and tests it on held-out patients."""
 
 import warnings
 from collections import Counter
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray, Samples
 from ...errors import InputError
-from ..extra import library
+from ..signals import library
 from .pipelines import boosted_trees, cost_weighted_svm, grid_searched_svm, mfcc_network, mfcc_svm
 
 _FOLDS = 5
@@ -25,7 +25,7 @@ def check_classes(labels: Sequence[str]) -> None:
 
 
 def patient_folds(labels: Samples, patients: Samples) -> list[tuple[IntArray, IntArray]]:
-    """Up to five splits that keep each patient on one side. None, if a class has a single patient."""
+    """Up to five splits that keep each patient on one side. Empty, if a class has a single patient."""
     count = min(_FOLDS, *(len(set(patients[labels == label])) for label in set(labels)))
     if count < 2:
         return []
@@ -46,25 +46,25 @@ def fit(method: str, features: FloatArray, labels: Samples, patients: Samples) -
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # a small fold may lack a class
             return search.fit(features, labels).best_estimator_
     if method == "mfcc-network":
-        even = np.concatenate([np.resize(np.flatnonzero(labels == label), max(sizes.values())) for label in sizes])
+        balanced = np.concatenate([np.resize(np.flatnonzero(labels == label), max(sizes.values())) for label in sizes])
         with warnings.catch_warnings(action="ignore", category=library("sklearn.exceptions").ConvergenceWarning):
-            return mfcc_network().fit(features[even], labels[even])
+            return mfcc_network().fit(features[balanced], labels[balanced])
     costs = {label: 1 / size for label, size in sizes.items()}
     return (cost_weighted_svm if method == "cycle-svm" else boosted_trees)(costs).fit(features, labels)
 
 
 def cross_validate(method: str, features: FloatArray, labels: Samples, patients: Samples) -> Samples | None:
-    """Each recording's class, as told by a model that was fitted without its patient. None if there are too few."""
-    folds, told = patient_folds(labels, patients), np.empty_like(labels)
+    """Each recording's class, as predicted by a model fitted without its patient. None if there are too few."""
+    folds, predicted = patient_folds(labels, patients), np.empty_like(labels)
     for train, test in folds:
-        told[test] = fit(method, features[train], labels[train], patients[train]).predict(features[test])
-    return told if folds else None
+        predicted[test] = fit(method, features[train], labels[train], patients[train]).predict(features[test])
+    return predicted if folds else None
 
 
-def report(labels: Samples, told: Samples | None, patients: Samples) -> dict[str, Any]:
+def report(labels: Samples, predicted: Samples | None, patients: Samples) -> dict[str, Any]:
     """The outcome of `cross_validate`, as JSON types."""
     sizes = Counter(labels.tolist())
-    right = None if told is None else Counter(labels[labels == told].tolist())
+    right = None if predicted is None else Counter(labels[labels == predicted].tolist())
     return {
         "recordings": len(labels),
         "patients": len(set(patients)),

@@ -30,8 +30,8 @@ def _named(labels: Samples, names: dict[str, int]) -> Samples:
 
 def weighted_accuracy(truth: ArrayLike, predicted: ArrayLike) -> float:
     """The 2022 Challenge's murmur score: accuracy, where Present counts 5, Unknown 3 and Absent 1."""
-    real, said = (_named(labels, MURMUR_COSTS) for labels in _paired(truth, predicted))
-    return float(np.average(real == said, weights=[MURMUR_COSTS[label] for label in real]))
+    true, given = (_named(labels, MURMUR_COSTS) for labels in _paired(truth, predicted))
+    return float(np.average(true == given, weights=[MURMUR_COSTS[label] for label in true]))
 
 
 def outcome_cost(truth: ArrayLike, predicted: ArrayLike) -> float:
@@ -58,9 +58,7 @@ def diagnostic_scores(truth: ArrayLike, predicted: ArrayLike, *, normal: Hashabl
     Their equation 3 gives the false positive rate as the specificity; this is TN / (TN + FP).
     A share of no cases is NaN.
     """
-    real, said = _paired(truth, predicted)
-    ill, flagged = real != normal, said != normal
-    sensitivity, specificity = (
-        float(hits.mean()) if len(hits) else math.nan for hits in (flagged[ill], ~flagged[~ill])
-    )
-    return DiagnosticScores(float((real == said).mean()), sensitivity, specificity)
+    true, given = _paired(truth, predicted)
+    ill, flagged = true != normal, given != normal
+    hits = true == given, flagged[ill], ~flagged[~ill]
+    return DiagnosticScores(*(float(each.mean()) if len(each) else math.nan for each in hits))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from ...errors import InputError
-from ..extra import library
+from ..signals import library
 
 Reduction = Literal["anova", "pca"]
 _ANOVA_FEATURES, _PCA_VARIANCE = 110, 0.99
@@ -34,9 +34,8 @@ def mfcc_svm() -> Any:
 def mfcc_network(*, hidden: tuple[int, ...] = (64, 32), seed: int = 0) -> Any:
     """The notes' small neural network, trained by gradient descent. They give no layers, and use TensorFlow."""
     network = library("sklearn.neural_network").MLPClassifier
-    return _pipeline(
-        network(hidden, solver="sgd", learning_rate_init=0.05, alpha=0.01, max_iter=1000, random_state=seed)
-    )
+    descent = {"solver": "sgd", "learning_rate_init": 0.05, "alpha": 0.01, "max_iter": 1000}
+    return _pipeline(network(hidden, random_state=seed, **descent))
 
 
 def grid_searched_svm(*, cv: Any = 5) -> Any:

@@ -31,10 +31,10 @@ MULLER_RATE = 1000
 _LEVEL_FLOOR = 1e-6
 _RMS_WINDOW_S = 0.25
 _RHYTHM_RANGE_HZ = (0.1, 4.0)
-_SETTLES_S = 2.0
+_LEAD_IN_S = 2.0
 _FLOOR_RMS_S, _FLOOR_S = 0.06, 0.4  # the second outlasts a heart sound or a murmur
-_SWELL = 2.0  # of the floor, from its quiet tenth to its loud fifth
-_FAINTEST = 1e-3
+_MIN_MODULATION = 2.0  # the ratio of the noise floor's 80th percentile to its 10th
+_MIN_LEVEL = 1e-3
 _FASTEST_BREATHING_HZ = 1.0
 
 
@@ -55,7 +55,7 @@ def _level_db(samples: FloatArray) -> FloatArray:
     return np.asarray(20 * np.log10(np.maximum(np.abs(samples), _LEVEL_FLOOR)))
 
 
-def _apply(
+def _apply_gain(
     samples: FloatArray, gain_db: FloatArray, fs: float, attack_s: float, release_s: float, hold_s: float
 ) -> FloatArray:
     check_positive(fs=fs, attack_s=attack_s, release_s=release_s)
@@ -79,7 +79,7 @@ def expander(
     samples = as_signal(signal)
     check_positive(ratio=ratio)
     gain_db = np.minimum(_level_db(samples) - threshold_db, 0) * (ratio - 1)
-    return _apply(samples, gain_db, fs, attack_s, release_s, hold_s)
+    return _apply_gain(samples, gain_db, fs, attack_s, release_s, hold_s)
 
 
 def compressor(
@@ -95,7 +95,7 @@ def compressor(
     samples = as_signal(signal)
     check_positive(ratio=ratio)
     gain_db = np.maximum(_level_db(samples) - threshold_db, 0) * (1 / ratio - 1)
-    return _apply(samples, gain_db, fs, attack_s, release_s, 0)
+    return _apply_gain(samples, gain_db, fs, attack_s, release_s, 0)
 
 
 @dataclass(frozen=True)
@@ -113,13 +113,13 @@ def detect_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) ->
     The signal is scaled to a peak of 1, expanded and high-passed at order 10. Its RMS is taken over 250 ms (the paper
     gives no window). It is breathing if the strongest rhythm is under 1 Hz. Three things differ from the paper, whose
     rule hears breathing in most hearts: the expander starts settled; rhythms are sought from 0.1 Hz, not 0.5; and the
-    quiet between the heart's sounds must itself swell and fade.
+    quiet between the heart's sounds must itself rise and fall.
     """
     samples = as_signal(signal)
     check_duration(samples, fs, 1)
     if is_silent(samples):
         return Breathing(False, None, np.zeros_like(samples))
-    scaled, lead_in = to_unit_peak(samples - samples.mean()), round(_SETTLES_S * fs)
+    scaled, lead_in = to_unit_peak(samples - samples.mean()), round(_LEAD_IN_S * fs)
     expanded = expander(np.pad(scaled, (lead_in, 0), "reflect"), fs)[lead_in:]
     envelope = to_unit_peak(moving_rms(butterworth(expanded, 10, cutoff_hz, fs, "highpass"), fs, _RMS_WINDOW_S))
     step = max(int(fs // 50), 1)
@@ -130,8 +130,8 @@ def detect_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) ->
     frequencies, spectrum = rfftfreq(size, step / fs), np.abs(rfft(coarse - coarse.mean(), size))
     low, top = np.searchsorted(frequencies, _RHYTHM_RANGE_HZ)
     rhythm_hz = float(frequencies[low + spectrum[low:top].argmax()])
-    swells = bool(loud > max(_SWELL * quiet, _FAINTEST))
-    return Breathing(swells and rhythm_hz < _FASTEST_BREATHING_HZ, rhythm_hz, envelope)
+    modulated = bool(loud > max(_MIN_MODULATION * quiet, _MIN_LEVEL))
+    return Breathing(modulated and rhythm_hz < _FASTEST_BREATHING_HZ, rhythm_hz, envelope)
 
 
 def suppress_breathing(signal: ArrayLike, fs: float, *, cutoff_hz: float = 200) -> FloatArray:

@@ -33,8 +33,8 @@ def _noise_density(samples: FloatArray, fs: float) -> tuple[FloatArray, FloatArr
     size = max(round(_NOISE_WINDOW_S * fs), 4)
     hz, _, spectra = stft(samples, fs, nperseg=size, boundary=None, padded=False, scaling="psd")
     power = np.abs(spectra) ** 2
-    heard = power[:, power.any(axis=0)] if power.any() else power
-    return hz, np.quantile(heard, _QUIET_SHARE, axis=1) / -np.log(1 - _QUIET_SHARE)
+    unmuted = power[:, power.any(axis=0)] if power.any() else power
+    return hz, np.quantile(unmuted, _QUIET_SHARE, axis=1) / -np.log(1 - _QUIET_SHARE)
 
 
 def stft_denoise(
@@ -69,11 +69,11 @@ def stft_denoise(
         noise_hz, density = welch(alone, fs, nperseg=max(size // 4, 4), detrend=False)
         density[1:-1] /= 2  # as in the two-sided spectra
     limit = np.interp(hz, noise_hz, density) * 10 ** ((_NOISE_MEAN_DB + n_std_thresh * _NOISE_SD_DB) / 10)
-    shut = (np.abs(spectra) ** 2 < limit[:, None]).astype(float)
+    gated = (np.abs(spectra) ** 2 < limit[:, None]).astype(float)
     for axis, reach in enumerate((n_grad_freq, n_grad_time)):
         slope = triang(2 * reach + 1)
-        shut = convolve1d(shut, slope / slope.sum(), axis, mode="nearest")
-    return np.asarray(istft(spectra * (1 - prop_decrease * shut), fs, **framing)[1][: len(samples)])
+        gated = convolve1d(gated, slope / slope.sum(), axis, mode="nearest")
+    return np.asarray(istft(spectra * (1 - prop_decrease * gated), fs, **framing)[1][: len(samples)])
 
 
 def fir_low_pass(signal: ArrayLike, fs: float, *, cutoff_hz: float = 2000, taps: int = 101) -> FloatArray:

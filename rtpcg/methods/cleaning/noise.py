@@ -31,7 +31,7 @@ def rmse(clean: ArrayLike, estimate: ArrayLike) -> float:
     return float(np.sqrt(np.mean((truth - other) ** 2)))
 
 
-def _over_error(size: float, error: float) -> float:
+def _ratio_db(size: float, error: float) -> float:
     if not size:
         raise InputError("The clean signal is silent, so there is no ratio to it.")
     return 20 * math.log10(size / error) if error else math.inf
@@ -42,12 +42,12 @@ def snr(clean: ArrayLike, estimate: ArrayLike) -> float:
 
     Ihza et al. describe a ratio of two maxima, but add their noise by power. This is the usual definition.
     """
-    return _over_error(float(np.sqrt(np.mean(as_signal(clean) ** 2))), rmse(clean, estimate))
+    return _ratio_db(float(np.sqrt(np.mean(as_signal(clean) ** 2))), rmse(clean, estimate))
 
 
 def psnr(clean: ArrayLike, estimate: ArrayLike) -> float:
     """20 log10 of the peak of `clean` over the RMSE (Ihza et al., whose wording puts the ratio outside the log)."""
-    return _over_error(float(np.abs(as_signal(clean)).max()), rmse(clean, estimate))
+    return _ratio_db(float(np.abs(as_signal(clean)).max()), rmse(clean, estimate))
 
 
 def estimate_snr(signal: ArrayLike, fs: float) -> float:
@@ -60,10 +60,10 @@ def estimate_snr(signal: ArrayLike, fs: float) -> float:
     check_duration(samples, fs, 0.5)
     size = max(round(_FRAME_S * fs), 1)
     frames = samples[: len(samples) // size * size].reshape(-1, size)
-    heard = frames[np.ptp(frames, axis=1) > 1e-6 * np.ptp(samples)]
-    if is_silent(samples) or len(heard) < 10:
+    unmuted = frames[np.ptp(frames, axis=1) > 1e-6 * np.ptp(samples)]
+    if is_silent(samples) or len(unmuted) < 10:
         raise InputError("The signal is silent, or nearly so, and has no SNR.")
-    power = np.sort(np.mean((heard - heard.mean()) ** 2, axis=1))
+    power = np.sort(np.mean((unmuted - unmuted.mean()) ** 2, axis=1))
     return 10 * math.log10(max(power[-(len(power) // 5) :].mean() / power[: len(power) // 2].mean() - 1, 0.01))
 
 

@@ -49,7 +49,7 @@ def schmidt_spike_removal(signal: ArrayLike, fs: float) -> FloatArray:
     size = max(round(_SPIKE_WINDOW_S * fs), 1)
     maxima = np.maximum.reduceat(np.abs(samples), np.arange(0, len(samples), size))
     counted = np.flatnonzero(_unmuted(maxima)[: len(samples) // size])
-    # Each turn zeroes at least one more sample, so the loop ends.
+    # Each pass zeroes at least one more sample, so the loop ends.
     while len(counted := counted[maxima[counted] > 0]):
         worst = int(maxima.argmax())
         if maxima[worst] <= _SPIKE_FACTOR * np.median(maxima[counted]):
@@ -101,11 +101,10 @@ class Cleaned:
 def filter_band(samples: FloatArray, fs: float, band_hz: tuple[float, float] = BAND_HZ, order: int = 2) -> FloatArray:
     if is_silent(samples):
         return np.zeros_like(samples)
-    # A slow recording ends below the usual upper edge by itself.
-    narrow = band_hz[1] == BAND_HZ[1] and fs / 2 <= band_hz[1]
-    return butterworth(
-        samples if narrow else butterworth(samples, order, band_hz[1], fs, "lowpass"), order, band_hz[0], fs, "highpass"
-    )
+    # At a low sample rate, nothing lies above the usual upper edge.
+    if not (band_hz[1] == BAND_HZ[1] and fs / 2 <= band_hz[1]):
+        samples = butterworth(samples, order, band_hz[1], fs, "lowpass")
+    return butterworth(samples, order, band_hz[0], fs, "highpass")
 
 
 def clean_signal(signal: ArrayLike, fs: float, *, band_hz: tuple[float, float] = BAND_HZ, order: int = 2) -> Cleaned:

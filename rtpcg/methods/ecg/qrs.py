@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..signals import as_signal, butterworth, check_duration, is_silent, to_unit_peak
 
 LOWEST_ECG_RATE, HIGHEST_ECG_RATE = 50, 50_000
-_MIN_JUDGED = 3
+_MIN_WAVES_FOR_QUALITY = 3
 _REACH_S = 0.07  # from the middle of a complex to its R peak
 
 
@@ -27,16 +27,16 @@ def checked_ecg(ecg: ArrayLike, fs: float) -> FloatArray:
     return to_unit_peak(signal)
 
 
-def around(signal: FloatArray, centres: IntArray, reach: int) -> FloatArray:
+def windows_around(signal: FloatArray, centres: IntArray, reach: int) -> FloatArray:
     """The samples within `reach` of each centre, shaped (centres, 2 * reach + 1)."""
     return np.asarray(signal.take(centres[:, None] + np.arange(-reach, reach + 1), mode="clip"))
 
 
-def upright(signal: FloatArray, beats: IntArray, fs: float) -> FloatArray:
+def with_positive_qrs(signal: FloatArray, beats: IntArray, fs: float) -> FloatArray:
     """The ECG without drift and hiss, turned so that the largest wave of its complexes points up."""
     clean = butterworth(signal, 2, (0.7, min(40, 0.45 * fs)), fs, "bandpass")
-    usual = np.median(around(clean, beats, round(_REACH_S * fs)), axis=0)
-    return clean if usual.max() >= -usual.min() else -clean
+    typical = np.median(windows_around(clean, beats, round(_REACH_S * fs)), axis=0)
+    return clean if typical.max() >= -typical.min() else -clean
 
 
 def hamilton_tompkins(ecg: ArrayLike, fs: float) -> IntArray:
@@ -46,9 +46,9 @@ def hamilton_tompkins(ecg: ArrayLike, fs: float) -> IntArray:
     """
     signal = checked_ecg(ecg, fs)
     waves = [] if is_silent(signal) else review_lead(signal, round(fs))
-    believed = [wave.time for wave in waves if wave.quality != "none" or len(waves) < _MIN_JUDGED]
-    beats, reach = np.round(np.array(believed) * round(fs)).astype(int), round(_REACH_S * fs)
+    accepted = [wave.time for wave in waves if wave.quality != "none" or len(waves) < _MIN_WAVES_FOR_QUALITY]
+    beats, reach = np.round(np.array(accepted) * round(fs)).astype(int), round(_REACH_S * fs)
     if not len(beats):
         return np.zeros(0, int)
-    shifts = around(upright(signal, beats, fs), beats, reach).argmax(axis=1) - reach
+    shifts = windows_around(with_positive_qrs(signal, beats, fs), beats, reach).argmax(axis=1) - reach
     return np.asarray(np.clip(beats + shifts, 0, len(signal) - 1))

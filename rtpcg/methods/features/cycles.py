@@ -13,9 +13,8 @@ from ...arrays import BoolArray, FloatArray, IntArray
 from ...errors import InputError
 from ...results import Sound
 from ..cleaning.breathing import MULLER_RATE, muller_preprocess
-from ..extra import library
 from ..segmenters.by_name import segment
-from ..signals import autocorrelation
+from ..signals import autocorrelation, library
 from .lyapunov import DELAY_S, DIMENSION, STEPS, divergence_rate
 
 TRIM_S = 1.0
@@ -113,11 +112,11 @@ def _rmssd(sounds: Sequence[Sound]) -> float:
 def _whole_recording(sound: FloatArray) -> list[float]:
     hz, power = rfftfreq(len(sound), 1 / MULLER_RATE), np.abs(rfft(sound)) ** 2
     envelope = np.abs(hilbert(sound))
-    likeness = autocorrelation(envelope - envelope.mean(), round(_LAGS_S[1] * MULLER_RATE))
+    correlation = autocorrelation(envelope - envelope.mean(), round(_LAGS_S[1] * MULLER_RATE))
     return [
         float(_kurtosis(sound)),
         *(power[(hz >= low) & (hz < high)].sum() / power.sum() for low, high in _ENERGY_BANDS_HZ),
-        likeness[round(_LAGS_S[0] * MULLER_RATE) :].max() / likeness[0],
+        correlation[round(_LAGS_S[0] * MULLER_RATE) :].max() / correlation[0],
     ]
 
 

@@ -10,9 +10,9 @@ from ...arrays import FloatArray
 from ...errors import InputError
 from ...results import Sound
 from ..signals import as_signal
+from .liu import liu_segment
 from .shannon import shannon_segment
 from .springer import springer_segment
-from .thresholds import liu_segment
 from .wavelet_entropy import wavelet_entropy_segment
 
 CHILD_MAX_BPM = 140  # the best of 120 to 200 on CirCor's validation recordings; beyond it, systole passes for a cycle

@@ -1,4 +1,4 @@
-"""Decodes a hidden semi-Markov model whose states follow each other in a ring."""
+"""Decodes a hidden semi-Markov model whose states follow each other in a fixed cycle."""
 
 import numpy as np
 
@@ -7,14 +7,14 @@ from ...dsp.kernel import kernel
 
 
 @kernel
-def _viterbi(totals: FloatArray, whole: FloatArray, cut: FloatArray, best: FloatArray, lengths: IntArray) -> None:
+def _viterbi(totals: FloatArray, whole: FloatArray, truncated: FloatArray, best: FloatArray, lengths: IntArray) -> None:
     frames, states = totals.shape[0] - 1, totals.shape[1]
     for end in range(1, frames + 1):
         for state in range(states):
             before = (state + states - 1) % states
             for length in range(1, min(end, whole.shape[1] - 1) + 1):
                 start = end - length
-                duration = cut[state, length] if start == 0 or end == frames else whole[state, length]
+                duration = truncated[state, length] if start == 0 or end == frames else whole[state, length]
                 score = best[start, before] + duration + totals[end, state] - totals[start, state]
                 if score > best[end, state]:
                     best[end, state] = score
@@ -29,10 +29,10 @@ def decode(log_emissions: FloatArray, log_durations: FloatArray) -> list[tuple[i
     """
     frames, states = log_emissions.shape
     totals = np.vstack((np.zeros(states), np.cumsum(log_emissions, axis=0)))
-    cut = np.ascontiguousarray(np.maximum.accumulate(log_durations[:, ::-1], axis=1)[:, ::-1])
+    truncated = np.ascontiguousarray(np.maximum.accumulate(log_durations[:, ::-1], axis=1)[:, ::-1])
     best, lengths = np.full((frames + 1, states), -np.inf), np.ones((frames + 1, states), np.int64)
     best[0] = 0
-    _viterbi(totals, np.ascontiguousarray(log_durations), cut, best, lengths)
+    _viterbi(totals, np.ascontiguousarray(log_durations), truncated, best, lengths)
     runs, end, state = [], frames, int(best[frames].argmax())
     while end > 0:
         start = end - int(lengths[end, state])

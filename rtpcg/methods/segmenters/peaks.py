@@ -30,7 +30,7 @@ def sounds_around(
 ) -> list[Sound]:
     """A sound for each named peak, out to where the envelope falls under its level. Sounds never overlap.
 
-    A rule has no measure of doubt, so every confidence is 1.
+    A rule gives no probability, so every confidence is 1.
     """
     shortest, longest = (seconds * fs for seconds in duration_s)
     limits = np.r_[0, (peaks[1:] + peaks[:-1]) / 2, len(envelope) - 1]

@@ -14,7 +14,7 @@ from ...arrays import FloatArray, IntArray
 from ...results import Sound
 from ..cleaning.pcgcleaner import filter_band, normalize_signal
 from ..signals import as_signal, check_duration, resample
-from .envelopes import shannon_energy_envelope
+from .liu import shannon_energy_envelope
 from .peaks import sounds_around
 
 _RATE = 1000

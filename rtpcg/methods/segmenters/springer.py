@@ -22,8 +22,16 @@ from ...errors import InputError
 from ...files.storage import NewerFormatError, write_atomically
 from ...results import DIASTOLE, KIND_OF_STATE, S1, S2, SYSTOLE, Sound
 from ..cleaning.pcgcleaner import filter_band, homomorphic_from_magnitude, normalize_signal, schmidt_spike_removal
-from ..extra import library
-from ..signals import analytic_magnitude, as_signal, autocorrelation, check_duration, is_silent, resample, to_unit_peak
+from ..signals import (
+    analytic_magnitude,
+    as_signal,
+    autocorrelation,
+    check_duration,
+    is_silent,
+    library,
+    resample,
+    to_unit_peak,
+)
 from ..wavelets import wavelet_detail
 from . import hsmm
 
@@ -64,10 +72,10 @@ def _heart_rate(envelope: FloatArray, min_bpm: float, max_bpm: float) -> HeartRa
         raise InputError(f"The range of heart rates must lie within 10 to 300 bpm, not {min_bpm:g} to {max_bpm:g}.")
     shortest, longest = (round(60 / bpm * AUDIO_RATE) for bpm in (max_bpm, min_bpm))
     check_duration(envelope, AUDIO_RATE, 2 * shortest / AUDIO_RATE)
-    likeness = autocorrelation(envelope - envelope.mean(), longest)
-    cycle = shortest + int(likeness[shortest:].argmax())
+    correlation = autocorrelation(envelope - envelope.mean(), longest)
+    cycle = shortest + int(correlation[shortest:].argmax())
     least = min(round(_SHORTEST_SYSTOLE_S * AUDIO_RATE), cycle * 2 // 5)
-    systole = least + int(likeness[least : cycle // 2 + 1].argmax())
+    systole = least + int(correlation[least : cycle // 2 + 1].argmax())
     return HeartRate(60 * AUDIO_RATE / cycle, systole / AUDIO_RATE)
 
 
@@ -90,8 +98,8 @@ def _band_power(sound: FloatArray) -> FloatArray:
     """The mean of a Hamming spectrogram over 40 to 60 Hz, at every sample."""
     size = round(_PSD_WINDOW_S * AUDIO_RATE)
     # A 25 ms window resolves 40 Hz at best, so three frequencies describe the band.
-    turns = np.outer(np.linspace(*_PSD_BAND_HZ, 3), np.arange(size) / AUDIO_RATE)
-    probes = np.hamming(size) * np.exp(2j * np.pi * turns)
+    cycles = np.outer(np.linspace(*_PSD_BAND_HZ, 3), np.arange(size) / AUDIO_RATE)
+    probes = np.hamming(size) * np.exp(2j * np.pi * cycles)
     return np.asarray(sum(np.convolve(sound, part, "same") ** 2 for part in (*probes.real, *probes.imag)) / len(probes))
 
 
@@ -157,9 +165,9 @@ def fit_frames(features: FloatArray, states: IntArray) -> SpringerModel:
     regression = library("sklearn.linear_model").LogisticRegression
     known = np.isin(states, _STATES)
     features, states = features[known], states[known]
-    evenly = len(states) / 4 / np.bincount(states)[states]
+    class_weights = len(states) / 4 / np.bincount(states)[states]
     fits = [
-        regression(C=1e4, max_iter=500).fit(features, states == state, evenly * np.where(states == state, 3, 1))
+        regression(C=1e4, max_iter=500).fit(features, states == state, class_weights * np.where(states == state, 3, 1))
         for state in _STATES
     ]
     return SpringerModel(np.array([fit.coef_[0] for fit in fits]), np.array([fit.intercept_[0] for fit in fits]))

@@ -30,14 +30,6 @@ def _events(detail: FloatArray, rms: FloatArray) -> IntArray:
     return np.asarray(find_peaks(marks, distance=_NEAREST_S * MULLER_RATE)[0])
 
 
-def segment_prepared(prepared: FloatArray) -> list[Sound]:
-    """The segmenter alone, on what `muller_preprocess` gave."""
-    detail = to_unit_peak(wavelet_detail(prepared, "db6", 4))
-    rms = moving_rms(detail, MULLER_RATE, _RMS_WINDOW_S)
-    events = _events(detail, rms)
-    return sounds_around(rms, MULLER_RATE, events, kinds_by_interval(events), _EDGE_SHARE * rms[events])
-
-
 def wavelet_entropy_segment(signal: ArrayLike, fs: float) -> list[Sound]:
     """S1 and S2 by the WT-SE method of Müller and Goda 2022, after their preprocessing but with the ends kept.
 
@@ -46,4 +38,7 @@ def wavelet_entropy_segment(signal: ArrayLike, fs: float) -> list[Sound]:
     within 200 ms the louder stays. A sound ends at 60% of its RMS, and the shorter interval is systole. The paper's
     removal of outlying intervals is in `cycle_features`, where intervals are used.
     """
-    return segment_prepared(muller_preprocess(signal, fs, trim_s=0))
+    detail = to_unit_peak(wavelet_detail(muller_preprocess(signal, fs, trim_s=0), "db6", 4))
+    rms = moving_rms(detail, MULLER_RATE, _RMS_WINDOW_S)
+    events = _events(detail, rms)
+    return sounds_around(rms, MULLER_RATE, events, kinds_by_interval(events), _EDGE_SHARE * rms[events])

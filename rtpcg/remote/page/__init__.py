@@ -13,13 +13,7 @@ def assemble() -> tuple[bytes, str]:
     folder = files(__name__)
     page = folder.joinpath("index.html").read_text("utf-8")
     # Safari up to 15.6 does not match a WebSocket by 'self', and behind a proxy the page's own host is not known.
-    policy = [
-        "default-src 'none'",
-        "connect-src ws: wss:",
-        "img-src data:",
-        "base-uri 'none'",
-        "frame-ancestors 'none'",
-    ]
+    policy = ["default-src 'none'; connect-src ws: wss:; img-src data:; base-uri 'none'; frame-ancestors 'none'"]
     for tag, pattern in _LINKED.items():
         digests = []
         for link in list(re.finditer(pattern, page)):

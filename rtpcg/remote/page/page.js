@@ -9,10 +9,10 @@ class Page {
     starting: "The recording starts in a moment. Press Listen",
     finished: "The recording has ended",
   };
-  static LAMPS = { good: "●", poor: "◐", none: "○" }; // it changes shape as well as colour
+  static QUALITY_SYMBOLS = { good: "●", poor: "◐", none: "○" }; // it changes shape as well as colour
   static FRAME_MS = 30;
   static STALL_MS = 700; // without a frame of sound
-  static DOUBT_AFTER_TRIES = 5;
+  static UNREACHABLE_AFTER_TRIES = 5;
 
   constructor() {
     this.parts = Object.fromEntries([...document.querySelectorAll("[id]")].map((part) => [part.id, part]));
@@ -102,13 +102,13 @@ class Page {
     this.flowing = false;
     this.show(`${why}. This link no longer works.`);
     this.parts.listen.disabled = true;
-    setTimeout(() => this.wanted && this.listen(false), 1000 * Pace.MOST_S); // the last sound plays out
+    setTimeout(() => this.wanted && this.listen(false), 1000 * JitterBuffer.MAX_S); // the last sound plays out
   }
 
   lost(tries) {
     this.flowing = false;
-    const doubt = tries >= Page.DOUBT_AFTER_TRIES;
-    this.show(doubt ? "The host cannot be reached, and may have ended sharing. Still trying…" : "Connection lost. Rejoining…");
+    const unreachable = tries >= Page.UNREACHABLE_AFTER_TRIES;
+    this.show(unreachable ? "The host cannot be reached, and may have ended sharing. Still trying…" : "Connection lost. Rejoining…");
   }
 
   // What the listener does:
@@ -154,12 +154,12 @@ class Page {
   // What is shown:
 
   /** Without a status, the last one is wiped: old findings must not pass for present ones. */
-  show(state, { state: key, quality = "none", lamp = "No sound", rate, advice = "", findings = [] } = {}) {
+  show(state, { state: key, quality = "none", lamp: label = "No sound", rate, advice = "", findings = [] } = {}) {
     this.write("state", state);
     this.parts.state.classList.toggle("flowing", key === "live");
     this.parts.vitals.dataset.quality = quality;
     this.write("rate", String(rate ?? "--"));
-    this.write("lamp", `${Page.LAMPS[quality]} ${lamp}`);
+    this.write("quality", `${Page.QUALITY_SYMBOLS[quality]} ${label}`);
     this.write("advice", advice);
     this.parts.findings.replaceChildren(...findings.map((line) => element("li", { textContent: line })));
   }

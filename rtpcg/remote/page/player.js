@@ -41,23 +41,23 @@ function joined(first, second) {
 }
 
 /**
- * Keeps the least sound in hand that the network allows, though the host's clock and this one disagree.
- * It is told the lead of each frame: how long before it is due it came. It watches the lowest recent lead.
+ * Keeps as little sound buffered as the network allows, though the host's clock and this one drift apart.
+ * It is given the lead of each frame, which is how long before its due time it came, and tracks the recent minimum.
  */
-class Pace {
+class JitterBuffer {
   static MEMORY_S = 5;
   static LONGEST_MEMORY_S = 60;
   // Within these of the margin, the sound is left exactly as it is. An output that is slow to start leaves some spare.
   static SHORT_S = 0.04;
   static SPARE_S = 0.08;
-  static NUDGE = 0.002; // of speed: under 4 cents, which is not heard
-  static EXCESS_S = 0.12; // more than this, as a stall leaves, would take too long to ease away
-  static MOST_S = 1.5;
+  static SPEED_STEP = 0.002; // of speed: under 4 cents, which is not heard
+  static EXCESS_S = 0.12; // more than this, as a stall leaves, would take too long to resample away
+  static MAX_S = 1.5;
 
   constructor(marginS) {
     this.marginS = marginS;
-    this.memoryS = Pace.MEMORY_S;
-    this.dryAt = -Infinity;
+    this.memoryS = JitterBuffer.MEMORY_S;
+    this.underrunAt = -Infinity;
     this.restart(0);
   }
 
@@ -65,11 +65,11 @@ class Pace {
    * Returns the lead to start again with. One stall is soon forgotten, but a network that keeps stalling is better
    * served by delay than by more gaps.
    */
-  ranDry(now) {
-    const again = now - this.dryAt < 2 * Pace.LONGEST_MEMORY_S;
-    this.memoryS = again ? Math.min(3 * this.memoryS, Pace.LONGEST_MEMORY_S) : Pace.MEMORY_S;
-    this.reserveS = again ? Math.min(2 * this.reserveS, Pace.MOST_S / 2) : this.marginS;
-    this.dryAt = now;
+  underrun(now) {
+    const again = now - this.underrunAt < 2 * JitterBuffer.LONGEST_MEMORY_S;
+    this.memoryS = again ? Math.min(3 * this.memoryS, JitterBuffer.LONGEST_MEMORY_S) : JitterBuffer.MEMORY_S;
+    this.reserveS = again ? Math.min(2 * this.reserveS, JitterBuffer.MAX_S / 2) : this.marginS;
+    this.underrunAt = now;
     return this.reserveS;
   }
 
@@ -80,17 +80,17 @@ class Pace {
   }
 
   /** Sets `speed` for a frame that lasts `durationS`. Returns the seconds of sound that should be skipped. */
-  judge(now, lead, durationS) {
+  update(now, lead, durationS) {
     while (this.leads.length && this.leads[0].at < now - this.memoryS) this.leads.shift();
     this.leads.push({ at: now, lead });
     const error = Math.min(...this.leads.map((seen) => seen.lead)) - this.marginS;
-    if (lead > Pace.MOST_S) return lead - this.marginS;
+    if (lead > JitterBuffer.MAX_S) return lead - this.marginS;
     const sure = now - this.since >= this.memoryS;
-    if (sure && error > Pace.EXCESS_S) return error;
-    if (error < -Pace.SHORT_S) this.speed = 1 - Pace.NUDGE;
-    else if (sure && error > Pace.SPARE_S) this.speed = 1 + Pace.NUDGE;
+    if (sure && error > JitterBuffer.EXCESS_S) return error;
+    if (error < -JitterBuffer.SHORT_S) this.speed = 1 - JitterBuffer.SPEED_STEP;
+    else if (sure && error > JitterBuffer.SPARE_S) this.speed = 1 + JitterBuffer.SPEED_STEP;
     else if (error * (this.speed - 1) <= 0) this.speed = 1;
-    // What is remembered moves with the steering, or one late frame would be made up for again and again.
+    // Past leads are shifted by the correction, or one late frame would be made up for again and again.
     for (const seen of this.leads) seen.lead -= (this.speed - 1) * durationS;
     return 0;
   }
@@ -116,27 +116,27 @@ class Player {
     this.input = new GainNode(context);
     this.mix = new GainNode(context);
     this.volume = new GainNode(context, { gain: 0 });
-    this.voices = new Map(Object.entries(modes).map(([name, band]) => [name, this.voice(band)]));
+    this.filters = new Map(Object.entries(modes).map(([name, band]) => [name, this.bandFilter(band)]));
     const ratio = 20, threshold = Player.LIMIT_DB;
     const limiter = new DynamicsCompressorNode(context, { threshold, ratio, knee: 0, attack: 0, release: 0.1 });
     // The standard has a compressor make up 0.6 of what it takes from full scale. That is undone.
     const level = new GainNode(context, { gain: 10 ** ((0.6 * threshold * (1 - 1 / ratio)) / 20) });
     this.mix.connect(limiter).connect(level).connect(this.volume).connect(context.destination);
     this.earliestS = Player.TOO_LATE_S + (context.baseLatency || 0);
-    this.pace = new Pace(Player.MARGIN_S + (context.baseLatency || 0));
+    this.jitter = new JitterBuffer(Player.MARGIN_S + (context.baseLatency || 0));
     const fade = Math.round(Player.FADE_S * context.sampleRate);
     this.rise = Float32Array.from({ length: fade }, (_, n) => Math.sin(((n + 0.5) / fade) * (Math.PI / 2)) ** 2);
     this.reset();
   }
 
-  /** What comes next follows a pause that is nobody's fault. */
+  /** What comes next follows an intended pause, not an underrun. */
   reset() {
     this.due = null; // the sample of the output at which the next buffer starts
     this.expected = null; // the position of the next frame
     this.skipS = 0;
   }
 
-  voice([lowHz, highHz]) {
+  bandFilter([lowHz, highHz]) {
     let node = this.input;
     for (const [type, frequency] of [["highpass", lowHz], ["lowpass", highHz]]) {
       for (const q of Player.BUTTERWORTH_Q) {
@@ -148,12 +148,12 @@ class Player {
     return gate;
   }
 
-  /** `volume` runs from 0 to 1, by the same law as the host's. `loudness` is the host's message of that name. */
+  /** `volume` runs from 0 to 1, by the law of enhancement/chain.py; a test compares them. `loudness` is the host's message. */
   tune(mode, volume, loudness) {
     const [gain, ceiling] = (loudness?.modes[mode] ?? [0, 0]).map((db) => 10 ** (db / 20));
     const wanted = (2 * volume) ** (volume > 0.5 && loudness?.automatic ? 1.5 : 4);
     const limited = Math.min(ceiling / Player.OVERSHOOT, Player.HIGHEST_CEILING / wanted) / 10 ** (Player.LIMIT_DB / 20);
-    for (const [name, gate] of this.voices) this.glide(gate.gain, name === mode ? gain / limited : 0);
+    for (const [name, gate] of this.filters) this.glide(gate.gain, name === mode ? gain / limited : 0);
     this.glide(this.volume.gain, wanted * limited);
   }
 
@@ -175,16 +175,16 @@ class Player {
     let follows = position === this.expected;
     if (lead < this.earliestS) {
       if (follows) this.onBreak(startS, startS);
-      this.due = Math.ceil((now + (follows ? this.pace.ranDry(now) : this.pace.marginS)) * sampleRate);
-      this.pace.restart(now);
+      this.due = Math.ceil((now + (follows ? this.jitter.underrun(now) : this.jitter.marginS)) * sampleRate);
+      this.jitter.restart(now);
       this.skipS = 0;
       follows = false;
     } else if (this.skipS <= 0) {
-      this.skipS = this.pace.judge(now, lead, durationS);
+      this.skipS = this.jitter.update(now, lead, durationS);
     }
     if (this.skipS >= durationS) {
       this.skipS -= durationS;
-      this.pace.restart(now);
+      this.jitter.restart(now);
       this.onBreak(startS, startS + durationS);
       return;
     }
@@ -201,7 +201,7 @@ class Player {
   resample(samples) {
     if (this.fresh) this.resampler.held.fill(samples[0]);
     this.fresh = false;
-    return this.resampler.process(samples, (this.rate * this.pace.speed) / this.context.sampleRate);
+    return this.resampler.process(samples, (this.rate * this.jitter.speed) / this.context.sampleRate);
   }
 
   schedule(samples) {

@@ -32,7 +32,7 @@ def test_a_long_recording_reaches_a_segmenter_decimated_and_on_time(tmp_path, mo
 
 def test_the_methods_never_get_an_ecg_for_sound(tmp_path):
     (tmp_path / "a.csv").write_text("fs=500\necg,pcg\n" + "0.9,0.1\n-0.9,-0.1\n" * 5)
-    assert recordings.read_whole(tmp_path / "a.csv")[0].tolist() == [[0.1], [-0.1]] * 5
+    assert recordings.read_channels(tmp_path / "a.csv")[0].tolist() == [[0.1], [-0.1]] * 5
 
 
 @settings(max_examples=60, derandomize=True, database=None, deadline=None)

@@ -32,9 +32,9 @@ def written(write, *arguments, **options):
 def opened(tmp_path_factory):
     folder = tmp_path_factory.mktemp("arrays")
 
-    def read(stored, name="a.mat", **told):
+    def read(stored, name="a.mat", **options):
         (folder / name).write_bytes(stored)
-        with AudioFile(folder / name, Reading(**told)) as file:
+        with AudioFile(folder / name, Reading(**options)) as file:
             return file.read(-1), file.sample_rate, file.names, file.ecg_channel
 
     return read
@@ -62,8 +62,8 @@ def test_every_way_of_saving_gives_the_same_sound(opened, kind, shape, names, fo
 
 def test_an_ecg_of_the_same_length_becomes_a_channel(opened):
     variables = {"t": np.arange(1000) / 500, "ECG": LEAD, "PCG": SOUND, "peaks": [3, 400]}
-    samples, *told = opened(written(savemat, variables))
-    assert told == [500, ("ECG", "PCG"), 0]
+    samples, *facts = opened(written(savemat, variables))
+    assert facts == [500, ("ECG", "PCG"), 0]
     np.testing.assert_array_equal(samples, np.c_[LEAD, SOUND])
     variables = {"ecg": LEAD[::2], "fs_ecg": 250, "pcg": SOUND, "fs_pcg": 500}
     assert opened(written(savemat, variables))[1:] == (500, ("pcg",), None)
@@ -247,8 +247,8 @@ def test_every_arrangement_of_an_array_gives_the_same_sound(opened, kind, arrang
 )
 def test_every_way_of_saving_a_header_gives_the_same_ecg(record, space, newline, above, lead):
     header = f"{above}r 2 500 1000\n{SIGNALS.replace('ECG', lead)}".replace(" ", space).replace("\n", newline)
-    samples, *told = read_ecg(record(header))
-    assert told == [500, lead]
+    samples, *facts = read_ecg(record(header))
+    assert facts == [500, lead]
     np.testing.assert_allclose(samples, LEAD, atol=1e-4)
 
 

@@ -72,9 +72,9 @@ PROGRAMS = (biopac, labchart, labview, opensignals, rigol)
 def opened(tmp_path_factory):
     folder = tmp_path_factory.mktemp("exports")
 
-    def read(stored, name="a.txt", **told):
+    def read(stored, name="a.txt", **options):
         (folder / name).write_bytes(stored if isinstance(stored, bytes) else "\n".join(stored).encode())
-        with AudioFile(folder / name, Reading(**told)) as file:
+        with AudioFile(folder / name, Reading(**options)) as file:
             return file.read(-1), file
 
     return read
@@ -312,7 +312,7 @@ def test_any_damage_gives_samples_or_a_clear_error(opened, seed, changes):
         assert np.isfinite(opened(bytes(stored), name)[0]).all()
 
 
-def test_a_folders_exports_are_found_and_one_in_decibels_is_told_of(tmp_path):
+def test_a_folders_exports_are_found_and_one_in_decibels_is_reported(tmp_path):
     for program in PROGRAMS:
         (tmp_path / f"{program.__name__}.{'lvm' if program is labview else 'txt'}").write_text(
             "\n".join(program(2000, True))

@@ -38,9 +38,9 @@ def folder(tmp_path_factory):
     return folder
 
 
-def found(paths, **told):
+def found(paths, **options):
     skipped = []
-    names = [recording.stem.name for recording in find_recordings(paths, Reading(**told), skipped)]
+    names = [recording.stem.name for recording in find_recordings(paths, Reading(**options), skipped)]
     return names, [path.stem for path in skipped]
 
 
@@ -48,7 +48,7 @@ def test_labels_and_results_are_not_taken_for_sound(folder):
     assert found([folder]) == (["matlab", "stated", "timed", "twin"], ["bare", "rateless"])
 
 
-def test_what_the_user_tells_brings_in_the_rest(folder):
+def test_the_users_options_bring_in_the_rest(folder):
     names, skipped = found([folder], sample_rate=2000, raw="f32le")
     assert (names, skipped) == (["bare", "matlab", "rateless", "stated", "timed", "twin"], [])
 

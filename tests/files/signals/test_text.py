@@ -21,11 +21,11 @@ COUNTS = np.round(512 + 300 * np.sin(np.arange(600) / 7)).astype(int)
 ONE_COLUMN = [str(value) for value in COUNTS]
 
 
-def read(text, encoding="utf-8", **told):
+def read(text, encoding="utf-8", **options):
     """The names, the samples of the first channel, and the rate."""
     signals = text_signals(Path("a.csv"), (text if isinstance(text, str) else "\n".join(text)).encode(encoding))
-    chosen = sound_columns(signals, Reading(**told))
-    channels, rate, _ = read_columns(signals, chosen, told.get("sample_rate"))
+    chosen = sound_columns(signals, Reading(**options))
+    channels, rate, _ = read_columns(signals, chosen, options.get("sample_rate"))
     return [signals.names[n] for n in chosen], channels[0], rate
 
 
@@ -101,7 +101,7 @@ def test_a_rate_is_found_among_words(line, rate):
 
 
 @pytest.mark.parametrize(
-    ("header", "told", "names"),
+    ("header", "options", "names"),
     [
         ("time,ecg,resp,pcg", {}, ["ecg", "pcg"]),
         ("time,V5,II,chest", {}, ["II", "chest"]),
@@ -112,10 +112,10 @@ def test_a_rate_is_found_among_words(line, rate):
         ("time,Mic (V),b", {"column": "mic"}, ["Mic (V)"]),
     ],
 )
-def test_the_sound_and_its_ecg_are_chosen_by_name(header, told, names):
+def test_the_sound_and_its_ecg_are_chosen_by_name(header, options, names):
     cells = {"": lambda n: n, "time": lambda n: n / 500}
     rows = (",".join(str(cells.get(name, COUNTS.item)(n)) for name in header.split(",")) for n in range(50))
-    assert read([header, *rows], **told)[::2] == (names, 500)
+    assert read([header, *rows], **options)[::2] == (names, 500)
 
 
 @pytest.mark.parametrize(
@@ -158,7 +158,7 @@ def test_empty_cells_of_one_column_shift_no_later_sample(empty, newline, lost):
 
 
 @pytest.mark.parametrize("spaces", [[0, 5, 5, 300, 600], range(0, 600, 20)], ids=["a few", "between blocks"])
-def test_empty_rows_for_looks_are_no_samples(spaces):
+def test_empty_rows_for_layout_are_no_samples(spaces):
     lines = np.insert(np.array(ONE_COLUMN), spaces, "")
     np.testing.assert_array_equal(read(["Export", "", "pcg", *lines], sample_rate=500)[1], COUNTS)
 

@@ -46,9 +46,9 @@ def wav(data, bits=16, tag=1, rate=RATE, claimed=None, after=b""):
 def read(tmp_path_factory):
     folder = tmp_path_factory.mktemp("misreads")
 
-    def samples_of(stored, name="a.wav", **told):
+    def samples_of(stored, name="a.wav", **options):
         (folder / name).write_bytes(stored)
-        with AudioFile(folder / name, Reading(**told)) as file:
+        with AudioFile(folder / name, Reading(**options)) as file:
             samples = np.concatenate(list(file.blocks(3001)))
             file.seek(file.length // 3)
             np.testing.assert_allclose(file.read(-1), samples[file.length // 3 :], atol=1e-12)
@@ -66,9 +66,9 @@ def test_bare_samples_are_read_in_every_format(read, name, caplog):
 
 
 def test_bare_samples_ask_for_their_coding_and_then_their_rate(read):
-    for told, needs in (({}, "raw"), ({"raw": "s16le"}, "sample_rate")):
+    for options, needs in (({}, "raw"), ({"raw": "s16le"}, "sample_rate")):
         with pytest.raises(UnstatedError) as raised:
-            read(b"\xff\xfb\x90\x00" + bare(BEATS, "s16le"), "a.pcm", **told)  # which begins like an MP3
+            read(b"\xff\xfb\x90\x00" + bare(BEATS, "s16le"), "a.pcm", **options)  # which begins like an MP3
         assert raised.value.needs == needs
 
 

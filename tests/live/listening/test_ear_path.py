@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from rtpcg.live.listening.drift import DriftBuffer
-from rtpcg.live.listening.ear_path import EarPath, ListenOptions
+from rtpcg.live.listening.headphone_path import HeadphonePath, ListenOptions
 from rtpcg.live.listening.stretch import TimeStretch
 from rtpcg.live.sources.source import Block
 from tests.live.stand_in import RATE, heart
@@ -43,7 +43,7 @@ def test_volume_from_a_damaged_setting_stays_in_range(asked, used):
 )
 def test_switching_makes_no_click(change):
     sound = np.stack((tone(70, rate=48_000), -tone(70, rate=48_000)), axis=1)
-    path, out = EarPath(48_000, 48_000, ListenOptions("bell"), 0.011), []
+    path, out = HeadphonePath(48_000, 48_000, ListenOptions("bell"), 0.011), []
     path.buffer.write = out.append
     change = dict(change)
     jump = change.pop("jump", False)

@@ -83,7 +83,7 @@ def test_listener_comes_back_after_a_refresh_that_moved_its_output(audio, listen
     assert (speaker.streams, listener.messages) == ([], [])
 
 
-def test_unplugged_headphones_are_told_and_waited_for_and_no_speaker_takes_over(audio, listener, monkeypatch):
+def test_unplugged_headphones_are_reported_and_waited_for_and_no_speaker_takes_over(audio, listener, monkeypatch):
     speaker = audio.plug(Card("Speaker", 0, 2), Card("Phones", 0, 2))
     listen_to(listener, SimulatedSource())
     audio.cards.pop()
@@ -99,7 +99,7 @@ def test_unplugged_headphones_are_told_and_waited_for_and_no_speaker_takes_over(
     ]
 
 
-def test_lost_output_is_not_told_over_the_news_of_a_lost_input(audio, listener):
+def test_lost_output_is_not_reported_over_a_lost_input(audio, listener):
     audio.plug(phones := Card("Phones", 0, 2, busy=True))
     source, tries = SimulatedSource(), []
     source.lost, audio._terminate = "Unplugged.", lambda: tries.append(1)
@@ -115,7 +115,7 @@ def test_lost_output_is_not_told_over_the_news_of_a_lost_input(audio, listener):
     [((5, 20), True), ((5,), False), ((5, 5.2), False), ((5, 70), False), ((0.5, 1.5, 9), False), ((5, 70, 99), True)],
 )
 def test_only_breaks_that_recur_are_a_stutter(breaks_s, stutters):
-    watch, times = stutter.StutterWatch(), np.arange(0, 100, 0.05)
+    watch, times = stutter.StutterDetector(), np.arange(0, 100, 0.05)
     assert any(map(watch.stutters, np.searchsorted(breaks_s, times), 1000 + times)) == stutters
 
 

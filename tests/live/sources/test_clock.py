@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rtpcg.live.sources.clock import LossWatch, RateMeter, nominal_rate, rate_of, rate_warning
+from rtpcg.live.sources.clock import LossDetector, RateMeter, measured_rate, nominal_rate, rate_warning
 from rtpcg.live.sources.source import Block
 
 
@@ -19,11 +19,11 @@ def arrivals(rate, seconds, every_s, late_s=0.0, stall=(0, 0)):
     ids=["USB", "FTDI", "large packets", "backlog at the start", "stall"],
 )
 def test_two_seconds_give_the_rate_however_the_samples_arrive(timing):
-    assert rate_of(arrivals(1923, 2, *timing)) == pytest.approx(1923, rel=0.003)
+    assert measured_rate(arrivals(1923, 2, *timing)) == pytest.approx(1923, rel=0.003)
 
 
 def test_burst_has_no_rate():
-    assert rate_of([(0.001 * n, 4000 * n) for n in range(50)]) is None
+    assert measured_rate([(0.001 * n, 4000 * n) for n in range(50)]) is None
 
 
 def test_only_a_rate_very_near_a_round_one_is_rounded():
@@ -53,7 +53,7 @@ def test_meter_follows_a_change_of_rate_but_not_one_loss():
 
 
 def watched(times):
-    watch = LossWatch(8000, 0.015, 0.25)
+    watch = LossDetector(8000, 0.015, 0.25)
     given = [watch.process(Block(np.full((80, 1), n)), at) for n, at in enumerate(times)]
     blocks = [block for some in given for block in some] + watch.flush()
     assert [block.samples[0, 0] for block in blocks] == list(range(len(times)))

@@ -161,7 +161,7 @@ def test_bad_input_gets_its_own_hint(audio, spoil, advice):
 
 
 @pytest.mark.parametrize("mains_hz", [50, 60])
-def test_hum_is_notched_with_no_setting_and_told(audio, mains_hz):
+def test_hum_is_notched_with_no_setting_and_reported(audio, mains_hz):
     sound = heart(9.1)
     last = heard(audio, sound + 0.3 * np.sin(2 * np.pi * mains_hz * np.arange(len(sound)) / RATE))[-1]
     assert last.advice == "hum"
@@ -208,9 +208,9 @@ def test_refresh_finds_a_device_that_was_plugged_in_later(audio):
     audio.plug(Card("Laptop"))
     audio.cards.insert(0, Card("Scope"))
     with pytest.raises(DeviceError, match='No input device matches "Scope"'):
-        devices.find_input("Scope")
+        devices.find_device("input", "Scope")
     assert devices.refresh()
-    assert (devices.find_input("Scope").index, devices.find_input("Laptop").index) == (0, 1)
+    assert (devices.find_device("input", "Scope").index, devices.find_device("input", "Laptop").index) == (0, 1)
 
 
 def test_refresh_never_ends_a_capture(audio):
@@ -229,14 +229,14 @@ def test_refresh_never_ends_a_capture(audio):
 )
 def test_remembered_name_survives_another_socket(audio, remembered, now):
     audio.plug(Card("Laptop (hw:1,0)"), Card(now))
-    assert devices.find_input(remembered).name == now
+    assert devices.find_device("input", remembered).name == now
 
 
 def test_name_that_fits_two_devices_is_not_guessed(audio):
     audio.plug(Card("USB one"), Card("USB two"))
     with pytest.raises(DeviceError, match=r"0 \(USB one\), 1 \(USB two\)"):
-        devices.find_input("usb")
-    assert devices.find_input("1").name == "USB two"
+        devices.find_device("input", "usb")
+    assert devices.find_device("input", "1").name == "USB two"
 
 
 def test_stop_returns_with_the_file_finished_when_the_driver_hangs(audio, monkeypatch, tmp_path):
@@ -248,6 +248,6 @@ def test_stop_returns_with_the_file_finished_when_the_driver_hangs(audio, monkey
     until(lambda: engine.seconds == 1)
     engine.stop()
     assert read_sidecar(tmp_path / "a.wav").samples == soundfile.info(tmp_path / "a.wav").frames == RATE
-    until(lambda: driver._left_behind)
+    until(lambda: driver._abandoned)
     assert not devices.refresh()  # it would free the stream under the stuck call
     card.hang.set()

@@ -80,7 +80,7 @@ def test_two_with_one_name_are_kept_apart_and_neither_stands_in_for_the_other(wi
     started(f"{SCOPE} #2").close()
     assert second.streams and not first.streams
     with pytest.raises(DeviceError, match="matches several inputs"):
-        devices.find_input("USB")
+        devices.find_device("input", "USB")
     windows.faults[WASAPI] = "open"
     with pytest.raises(DeviceError, match="is busy"):
         started(SCOPE)
@@ -132,7 +132,7 @@ def test_sound_that_wasapi_drops_without_a_flag_is_a_gap_at_its_place(windows, m
         (("user", "NonPackaged"), "privacy setting"),
     ],
 )
-def test_a_busy_microphone_is_told_from_a_blocked_one(windows, monkeypatch, denied, cause):
+def test_a_busy_microphone_is_distinguished_from_a_blocked_one(windows, monkeypatch, denied, cause):
     def open_key(root, path):
         if (key := (root, path.rpartition("\\")[2])) == ("machine", "NonPackaged"):
             raise FileNotFoundError
@@ -151,8 +151,8 @@ def test_a_busy_microphone_is_told_from_a_blocked_one(windows, monkeypatch, deni
 def test_headphones_that_another_program_holds_are_called_busy(windows):
     windows.plug(Card("Headphones (USB)", 0, 2))
     windows.faults = dict.fromkeys(stand_in.HOSTS, "open")
-    listener = Listener(ListenOptions(device="USB"), (told := []).append)
+    listener = Listener(ListenOptions(device="USB"), (reported := []).append)
     listener.attach(Engine(SimulatedSource()))
     listener.start()
-    assert "is busy" in until(lambda: told)[0]
+    assert "is busy" in until(lambda: reported)[0]
     listener.stop()

@@ -7,7 +7,7 @@ import pytest
 from rtpcg import methods
 from rtpcg.batch.methods.features import FEATURE_NAMES
 from rtpcg.batch.methods.saved_model import SavedModel
-from rtpcg.cli import choices
+from rtpcg.cli import options
 from rtpcg.methods.classifiers import fitting
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
@@ -16,8 +16,8 @@ SAMPLE = Path(__file__).parents[2] / "formats" / "classifier-1.json"
 
 
 def test_weighted_accuracy_counts_five_three_and_one():
-    truth, told = ["Present", "Present", "Unknown", "Absent"], ["present", "absent", "unknown", "present"]
-    assert methods.weighted_accuracy(truth, told) == pytest.approx((5 + 3) / (5 + 5 + 3 + 1))
+    truth, reported = ["Present", "Present", "Unknown", "Absent"], ["present", "absent", "unknown", "present"]
+    assert methods.weighted_accuracy(truth, reported) == pytest.approx((5 + 3) / (5 + 5 + 3 + 1))
     with pytest.raises(ValueError, match="none of"):
         methods.weighted_accuracy(["Present"], ["yes"])
 
@@ -58,14 +58,14 @@ def rows_of(method, classes, count):
 
 
 @pytest.mark.parametrize("classes", [2, 4])
-@pytest.mark.parametrize("method", choices.CLASSIFIERS)
+@pytest.mark.parametrize("method", options.CLASSIFIERS)
 def test_saved_model_answers_as_scikit_learn_does(method, classes, tmp_path):
     features, labels = rows_of(method, classes, 300)
     pipeline = fitting.fit(method, features[:60], labels[:60], np.zeros(60))
     SavedModel.of(pipeline, method.partition("-")[0], "springer").save(tmp_path / "model.json")
-    told = SavedModel.load(tmp_path / "model.json").predict(features[60:])
-    assert told == pipeline.predict(features[60:]).tolist()
-    assert len(set(told)) == classes
+    reported = SavedModel.load(tmp_path / "model.json").predict(features[60:])
+    assert reported == pipeline.predict(features[60:]).tolist()
+    assert len(set(reported)) == classes
 
 
 def test_patients_who_differ_only_as_people_are_not_told_apart():

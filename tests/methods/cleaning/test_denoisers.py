@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtpcg import methods
-from rtpcg.cli import choices
+from rtpcg.cli import options
 from rtpcg.methods.cleaning.denoisers import DENOISERS
 from rtpcg.simulation.heart import band_noise, simulate
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
@@ -14,7 +14,7 @@ NOISY = methods.add_white_noise(CLEAN, 10)
 
 
 def test_the_command_offers_every_denoiser():
-    assert tuple(DENOISERS) == choices.DENOISERS
+    assert tuple(DENOISERS) == options.DENOISERS
 
 
 def test_measures_follow_their_formulas():

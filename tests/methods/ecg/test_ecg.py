@@ -1,8 +1,10 @@
+"""The rates here hold on simulated ECGs only."""
+
 import numpy as np
 import pytest
 
 from rtpcg.errors import InputError
-from rtpcg.methods.ecg.respiration import ecg_respiration, hamilton_tompkins
+from rtpcg.methods import ecg_respiration, hamilton_tompkins
 from rtpcg.simulation.ecg import simulate_ecg
 
 

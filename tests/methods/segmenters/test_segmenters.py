@@ -1,3 +1,5 @@
+"""The scores here hold on simulated hearts only. benchmarks/methods measures real ones."""
+
 from dataclasses import replace
 from itertools import pairwise, product
 
@@ -5,7 +7,7 @@ import numpy as np
 import pytest
 
 from rtpcg import methods
-from rtpcg.cli import choices
+from rtpcg.cli import options
 from rtpcg.heart.scoring import as_labels, score
 from rtpcg.methods.segmenters import hsmm
 from rtpcg.methods.segmenters.by_name import SEGMENTERS
@@ -20,7 +22,7 @@ def f1(made, sounds):
 
 
 def test_the_command_offers_every_segmenter():
-    assert tuple(SEGMENTERS) == choices.SEGMENTERS
+    assert tuple(SEGMENTERS) == options.SEGMENTERS
 
 
 @pytest.mark.parametrize("name", SEGMENTERS)

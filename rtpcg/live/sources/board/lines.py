@@ -10,7 +10,8 @@ from ....arrays import FloatArray
 MAX_LINE_BYTES = 512
 _SETTLING_LINES, _AGREEING_LINES = 40, 32
 _LARGEST = 1e15
-_LEAP = 12  # times the largest of the recent steps
+_OUTLIER_STEP = 12  # times the largest of the recent steps
+_PLAUSIBLE_RATIOS = 0.7, 5  # to a neighbour
 _RECENT_STEPS = 16
 _NUMBER = re.compile(rb"(?<![a-z\d_.+-])([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)")
 _DECIMAL_COMMAS = re.compile(rb"[^,;]*(?:\d,\d[^,;]*)?(?:;[^,;]*(?:\d,\d[^,;]*)?)+")
@@ -45,14 +46,16 @@ class LineDecoder:
     The first line is always skipped, since its start may be missing.
     """
 
-    _partial: bytes
-    _first: bool
-    _settled: bool
-
     def __init__(self) -> None:
         self.layout: _Layout | None = None
         self.skipped = 0  # lines, since the samples began
         self._restart()
+
+    def _restart(self) -> None:
+        self._partial, self._first, self._synchronised = b"", True, False
+        self._early: deque[tuple[_Layout, list[float]] | None] = deque(maxlen=_SETTLING_LINES)
+        self._recent: deque[list[float]] = deque(maxlen=_RECENT_STEPS + 1)
+        self._held: list[float] | None = None
 
     @property
     def labels(self) -> list[str]:
@@ -70,8 +73,8 @@ class LineDecoder:
             if not line.strip():
                 continue
             parsed = parse_line(line)
-            if not self._settled:
-                self._settle(parsed, rows)
+            if not self._synchronised:
+                self._synchronise(parsed, rows)
             elif parsed and parsed[0] == self.layout:
                 self._take(parsed[1], rows)
             else:
@@ -84,19 +87,13 @@ class LineDecoder:
         self._restart()
         return rows
 
-    def _restart(self) -> None:
-        self._partial, self._first, self._settled = b"", True, False
-        self._early: deque[tuple[_Layout, list[float]] | None] = deque(maxlen=_SETTLING_LINES)
-        self._recent: deque[list[float]] = deque(maxlen=_RECENT_STEPS + 1)
-        self._held: list[float] | None = None
-
-    def _settle(self, parsed: tuple[_Layout, list[float]] | None, rows: list[list[float]]) -> None:
+    def _synchronise(self, parsed: tuple[_Layout, list[float]] | None, rows: list[list[float]]) -> None:
         self._early.append(parsed)
         if parsed is None or self.layout not in (None, parsed[0]):
             return
         if Counter(line[0] for line in self._early if line)[parsed[0]] < _AGREEING_LINES:
             return
-        self.layout, self._settled = parsed[0], True
+        self.layout, self._synchronised = parsed[0], True
         early = [line[1] if line and line[0] == self.layout else None for line in self._early]
         # A boot message can hold a line that looks like a sample, but not three together.
         start = next((n for n in range(len(early)) if all(early[n : n + 3])), 0)
@@ -107,16 +104,17 @@ class LineDecoder:
         held, self._held = self._held, values
         if held is None:
             return
-        if self._recent and any(map(self._is_maimed, range(len(held)), self._recent[-1], held, values)):
+        if self._recent and any(map(self._is_corrupted, range(len(held)), self._recent[-1], held, values)):
             self.skipped += 1
         else:
             self._recent.append(held)
             rows.append(held)
 
-    def _is_maimed(self, column: int, before: float, value: float, after: float) -> bool:
-        """A lost digit, point or line end leaves a number of quite another size, alone between two that agree."""
-        if before * after <= 0 or 0.7 < value / before < 5 or 0.7 < value / after < 5:
+    def _is_corrupted(self, column: int, before: float, value: float, after: float) -> bool:
+        """Whether `value` is an outlier between two that agree, as a lost digit, point or line end leaves."""
+        low, high = _PLAUSIBLE_RATIOS
+        if before * after <= 0 or low < value / before < high or low < value / after < high:
             return False
         recent = [row[column] for row in self._recent]
         step = max(abs(b - a) for a, b in zip(recent, [*recent[1:], after], strict=True))
-        return min(abs(value - before), abs(value - after)) > _LEAP * max(step, float(value.is_integer()))
+        return min(abs(value - before), abs(value - after)) > _OUTLIER_STEP * max(step, float(value.is_integer()))

@@ -11,7 +11,7 @@ from .ports import Port, is_socket, serial_ports
 RETRY_S = 0.5
 DEAD_SOCKET_S = 5.0  # a board that loses power closes nothing
 _POLL_S = 0.004
-_BRIM_BYTES = 2048  # half of what a Linux terminal hands over at once
+_BUSY_READ_BYTES = 2048  # half of what a Linux terminal hands over at once
 
 
 class Link(Receiver):
@@ -20,7 +20,7 @@ class Link(Receiver):
     def __init__(self, address: str, baud: int, *, dtr_rts: bool = True) -> None:
         super().__init__()
         self.address, self.baud, self.dtr_rts = address, baud, dtr_rts
-        self.patient = True  # with a silent socket, while the board may still be starting
+        self.allows_silence = True  # of a socket, while the board may still be starting
         ports = []
         with suppress(DeviceError):  # then it is found again by its name alone
             ports = [] if is_socket(address) else serial_ports()
@@ -36,7 +36,7 @@ class Link(Receiver):
             finally:
                 with suppress(OSError):
                     port.close()
-            port = self._find_again()
+            port = self._reconnect()
 
     def _read(self, port: Port) -> Iterator[bytes]:
         baud, silent_s = self.baud, 0.0
@@ -46,19 +46,19 @@ class Link(Receiver):
             silent_s = 0 if data else silent_s + _POLL_S
             if data:
                 yield data
-            elif silent_s > DEAD_SOCKET_S and is_socket(self.address) and not self.patient:
+            elif silent_s > DEAD_SOCKET_S and is_socket(self.address) and not self.allows_silence:
                 return
-            if len(data) < _BRIM_BYTES:
+            if len(data) < _BUSY_READ_BYTES:
                 time.sleep(_POLL_S)  # reading each line as it comes would wake us thousands of times a second
 
-    def _find_again(self) -> Port | None:
+    def _reconnect(self) -> Port | None:
         while not self.closed.wait(RETRY_S):
             with suppress(DeviceError, OSError):
-                for address in self._places():
+                for address in self._candidate_addresses():
                     return Port(address, self.baud, dtr_rts=self.dtr_rts)
         return None
 
-    def _places(self) -> list[str]:
+    def _candidate_addresses(self) -> list[str]:
         """A USB board may come back under another name, and another board may take its old one."""
         if self._identity is None:
             return [self.address]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....arrays import FloatArray
 from ....errors import DeviceError
-from ..clock import rate_of
+from ..clock import measured_rate
 from .frames import FrameDecoder
 from .lines import LineDecoder
 from .link import Link
@@ -29,8 +29,8 @@ Decoder = LineDecoder | FrameDecoder
 
 
 @dataclass
-class Opening:
-    """What came first. Nothing of it is thrown away."""
+class ProbeResult:
+    """What arrived during the probe, which becomes the start of the stream, and how fast."""
 
     runs: list[FloatArray] = field(default_factory=list)  # sound is missing between them
     rate_hz: float | None = None
@@ -40,72 +40,73 @@ class Opening:
     broken: bool = False  # the stream ended during the probe
 
 
-def probe(link: Link, decoder: Decoder, *, find_baud: bool) -> Opening:
+def probe(link: Link, decoder: Decoder, *, find_baud: bool) -> ProbeResult:
     """Raises DeviceError, with the likely cause, if no samples come."""
-    opening = Opening()
-    runs = [_wait_for_samples(link, decoder, opening, find_baud)]
+    probed = ProbeResult()
+    runs = [_wait_for_samples(link, decoder, probed, find_baud)]
     count, size = len(runs[0][0]), 0
-    rows_so_far, bytes_so_far = [(opening.last_arrival_s, count)], [(opening.last_arrival_s, 0)]
-    deadline = opening.last_arrival_s + PROBE_S
-    while not opening.broken and count < _MAX_ROWS and opening.last_arrival_s < deadline:
+    rows_so_far, bytes_so_far = [(probed.last_arrival_s, count)], [(probed.last_arrival_s, 0)]
+    deadline = probed.last_arrival_s + PROBE_S
+    while not probed.broken and count < _MAX_ROWS and probed.last_arrival_s < deadline:
         if (chunk := link.get(_POLL_S)) is None:
             if time.perf_counter() > deadline:
                 break
             continue
-        opening.broken = chunk.data is None
+        probed.broken = chunk.data is None
         for n, rows in enumerate(decoder.flush() if chunk.data is None else decoder.process(chunk.data)):
             runs += [[]] * bool(n)
             runs[-1].append(rows)
             count += len(rows)
         if chunk.data:
             size += len(chunk.data)
-            opening.last_bytes, opening.last_arrival_s = (opening.last_bytes + chunk.data)[-_KEPT_BYTES:], chunk[0]
+            probed.last_bytes = (probed.last_bytes + chunk.data)[-_KEPT_BYTES:]
+            probed.last_arrival_s = chunk.arrival_s
             rows_so_far.append((chunk.arrival_s, count))
             bytes_so_far.append((chunk.arrival_s, size))
-    opening.runs += (np.concatenate(run) for run in runs)
-    opening.rate_hz, opening.bytes_per_s = rate_of(rows_so_far), rate_of(bytes_so_far)
-    return opening
+    probed.runs += (np.concatenate(run) for run in runs)
+    probed.rate_hz, probed.bytes_per_s = measured_rate(rows_so_far), measured_rate(bytes_so_far)
+    return probed
 
 
-def _wait_for_samples(link: Link, decoder: Decoder, opening: Opening, find_baud: bool) -> list[FloatArray]:
-    """The run that is still open. Those before it go into `opening`."""
+def _wait_for_samples(link: Link, decoder: Decoder, probed: ProbeResult, find_baud: bool) -> list[FloatArray]:
+    """Returns the latest run of samples. Any earlier runs go into `probed`."""
     search = cycle((*_OTHER_BAUDS, link.baud)) if find_baud else None
     deadline, dwell_s = time.perf_counter() + TIMEOUT_S, FIRST_DWELL_S if find_baud else NOISE_TIMEOUT_S
-    heard, noisy_since, gone = b"", None, False
+    received, noisy_since, gone = b"", None, False
     while not gone and (now := time.perf_counter()) < deadline:
         chunk = link.get(_POLL_S)
         gone = bool(chunk and chunk.data is None)
         if not (chunk and chunk.data):
             continue
         if any(map(len, runs := decoder.process(chunk.data))):
-            opening.runs, opening.last_arrival_s = runs[:-1], chunk.arrival_s
+            probed.runs, probed.last_arrival_s = runs[:-1], chunk.arrival_s
             return runs[-1:]
-        heard = (heard + chunk.data)[-_KEPT_BYTES:]
-        noisy_since = None if _is_text(heard[-64:]) else noisy_since or now
+        received = (received + chunk.data)[-_KEPT_BYTES:]
+        noisy_since = None if _is_text(received[-64:]) else noisy_since or now
         if noisy_since and now > noisy_since + dwell_s:
             if search is None:
                 break
             link.baud, noisy_since, dwell_s = next(search), None, DWELL_S
-    raise DeviceError(_why_not(link, heard, isinstance(decoder, FrameDecoder), find_baud, gone))
+    raise DeviceError(_failure_reason(link, received, isinstance(decoder, FrameDecoder), find_baud, gone))
 
 
 def _is_text(data: bytes) -> bool:
     return len(data.translate(None, _TEXT)) <= 0.1 * len(data)
 
 
-def _why_not(link: Link, heard: bytes, raw: bool, searched: bool, gone: bool) -> str:
+def _failure_reason(link: Link, received: bytes, raw: bool, searched: bool, gone: bool) -> str:
     name, wired = link.address, not is_socket(link.address)
-    if not heard:
+    if not received:
         if gone:
             return f"{name} went away before it sent anything. Check the board, and that no other program reads it."
         reset = " Some ESP32 boards are held in reset, unless you give --no-dtr-rts."
         more = reset if link.dtr_rts else " Some boards send only without --no-dtr-rts."
         return f"{name} sends nothing. Check that the sketch runs{', and its baud rate' * wired}.{more * wired}"
-    if _is_text(heard[-512:]):
-        if raw and LineDecoder().process(heard):
+    if _is_text(received[-512:]):
+        if raw and LineDecoder().process(received):
             return f"{name} sends lines of text, not bare samples. Leave out --raw."
-        lines = heard.decode(errors="replace").splitlines()
-        if len(lines) < 2 and len(heard) > 512:
+        lines = received.decode(errors="replace").splitlines()
+        if len(lines) < 2 and len(received) > 512:
             return f"{name} sends text with no line ends. Use Serial.println for the last value of each sample."
         last = next((line.strip() for line in reversed(lines[:-1] or lines) if line.strip()), "")
         wanted = "samples" if raw else "steady run of lines with the same values in each"

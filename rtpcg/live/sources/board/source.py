@@ -12,20 +12,21 @@ from ....errors import DeviceError
 from ....files.coding import Coding
 from ....files.names import leads_among
 from ....text import counted
-from ..clock import LossWatch, RateMeter, nominal_rate, rate_warning
+from ..clock import LossDetector, RateMeter, nominal_rate, rate_warning
 from ..ranges import Scaler, find_range
 from ..source import DISCONNECTED, LOST_BYTES, RESCALED, Block, Loss, Source
 from .frames import FrameDecoder, smoother_coding
 from .lines import LineDecoder
 from .link import Link
 from .ports import is_socket
-from .probe import USUAL_BAUD, Decoder, Opening, probe
+from .probe import USUAL_BAUD, Decoder, ProbeResult, probe
 
 WATCHDOG_S = 1.5
 GRACE_S = 10.0  # time to plug a cable in again, or for Wi-Fi to come back
 _CLOSE_S = 1.0
 _BITS_A_BYTE = 10  # with the start and stop bits
-_DAMAGED_SHARE = 0.02
+_FULL_TOLERANCE = 0.04  # a line that carries its baud rate within this share is full
+_DAMAGED_SHARE, _MIN_DAMAGED = 0.02, 40  # of the lines, for a warning
 # How unevenly samples may come, the least loss that shows, and how long to wait for late ones. In seconds.
 _WIRE_TIMING, _NETWORK_TIMING = (0.03, 0.08, 0.5), (0.2, 0.3, 1.5)
 
@@ -59,9 +60,9 @@ class BoardSource(Source):
         self._wired = not is_socket(board.address)
         self._blocks: deque[Block] = deque()
         self._warnings: list[str] = []
-        self._told: set[str] = set()
+        self._warned: set[str] = set()
         self._loss: Loss | None = None  # for the next samples
-        self._away = False
+        self._disconnected = False
         self._silent_s, self._count = 0.0, 0
         self._link = Link(board.address, board.baud or USUAL_BAUD, dtr_rts=board.dtr_rts)
         try:
@@ -76,7 +77,7 @@ class BoardSource(Source):
         if self._blocks:
             self.lost = None
             return self._blocks.popleft()
-        if self._away:
+        if self._disconnected:
             self.lost = f"{self.name} stopped sending sound. Check that the board is {self._attached}."
             if not self.reconnect and self._silent_s > GRACE_S:
                 raise DeviceError(self.lost)
@@ -103,9 +104,9 @@ class BoardSource(Source):
     def _attached(self) -> str:
         return "plugged in" if self._wired else "on, and in reach of the network"
 
-    def _begin(self, opening: Opening) -> None:
-        rows = np.concatenate(opening.runs)
-        self.sample_rate = self._choose_rate(opening)
+    def _begin(self, probed: ProbeResult) -> None:
+        rows = np.concatenate(probed.runs)
+        self.sample_rate = self._choose_rate(probed)
         self._columns, clocks = _sound_columns(rows, self.board)
         self.channels = len(self._columns)
         if isinstance(self._decoder, LineDecoder) and self.channels > 1:
@@ -113,35 +114,34 @@ class BoardSource(Source):
             self.ecg_channel = leads[0] if len(leads) == 1 else None
         self._scaler = Scaler([find_range(values, self._coding) for values in rows.T[self._columns]], self._coding)
         self._offsets = np.median(rows[:, self._columns], axis=0).tolist()
-        self._meter = RateMeter(opening.rate_hz)
-        self.jitter_s, least_s, confirm_s = _WIRE_TIMING if self._wired else _NETWORK_TIMING
-        self._watch = LossWatch(opening.rate_hz or self.sample_rate, least_s, confirm_s)
+        self._meter = RateMeter(probed.rate_hz)
+        self.jitter_s, min_loss_s, confirm_s = _WIRE_TIMING if self._wired else _NETWORK_TIMING
+        self._loss_detector = LossDetector(probed.rate_hz or self.sample_rate, min_loss_s, confirm_s)
         self.summary = self._summary(clocks)
-        self._link.patient = False
-        self._last_arrival_s = self._last_chunk_s = opening.last_arrival_s
-        self._take(opening.runs, None)
-        self._away = opening.broken
-        self._check_opening(opening)
+        self._link.allows_silence = False
+        self._last_arrival_s = self._last_chunk_s = probed.last_arrival_s
+        self._take(probed.runs, None)
+        self._disconnected = probed.broken
+        self._check_probe(probed)
 
-    def _choose_rate(self, opening: Opening) -> int:
+    def _choose_rate(self, probed: ProbeResult) -> int:
         if self.board.sample_rate is not None:
             return round(self.board.sample_rate)
-        if opening.rate_hz is None or opening.rate_hz > MAX_SAMPLE_RATE:
-            raise DeviceError(
-                f"{self.name} sent a burst, not a steady stream, so its rate is unknown. Give --sample-rate."
-            )
-        rate = nominal_rate(opening.rate_hz)
+        if probed.rate_hz is None or probed.rate_hz > MAX_SAMPLE_RATE:
+            cause = "sent a burst, not a steady stream"
+            raise DeviceError(f"{self.name} {cause}, so its rate is unknown. Give --sample-rate.")
+        rate = nominal_rate(probed.rate_hz)
         if rate < MIN_SAMPLE_RATE:
             full = f"{self._link.baud} baud carries no more: raise it in the sketch."
             raise DeviceError(
                 f"{self.name} sends only {rate} samples a second, and a heart needs {MIN_SAMPLE_RATE} or more. "
-                + (full if self._line_is_full(opening) else "Shorten the sketch's delay.")
+                + (full if self._line_is_full(probed) else "Shorten the sketch's delay.")
             )
         return rate
 
-    def _line_is_full(self, opening: Opening) -> bool:
+    def _line_is_full(self, probed: ProbeResult) -> bool:
         """A board with USB of its own ignores the baud rate, and may send far more."""
-        return self._wired and 0.96 < (opening.bytes_per_s or 0) * _BITS_A_BYTE / self._link.baud < 1.04
+        return self._wired and abs((probed.bytes_per_s or 0) * _BITS_A_BYTE / self._link.baud - 1) < _FULL_TOLERANCE
 
     def _summary(self, clocks: list[int]) -> str:
         parts = [f"{self.sample_rate} Hz, {'as stated' if self.board.sample_rate else 'measured'}"]
@@ -153,22 +153,22 @@ class BoardSource(Source):
             parts.append(f"channel {self.ecg_channel + 1} is labelled as an ECG")
         return f"{self.name}: {'; '.join(parts)}."
 
-    def _check_opening(self, opening: Opening) -> None:
-        if self._line_is_full(opening):
+    def _check_probe(self, probed: ProbeResult) -> None:
+        if self._line_is_full(probed):
             self._warnings.append(
                 f"The line is full at {self._link.baud} baud, so it sets the pace, and samples may be unevenly spaced. "
                 "Raise the baud rate in the sketch."
             )
-        if self._coding and (other := smoother_coding(opening.last_bytes, self._coding, self.channels)):
+        if self._coding and (other := smoother_coding(probed.last_bytes, self._coding, self.channels)):
             self._warnings.append(f"The samples look like {other.name}, not {self.board.raw}. Check --raw.")
 
     def _receive(self, timeout_s: float) -> None:
-        """Silence is added up from waits and not from the clock, which also runs while the program is suspended."""
+        """Silence is added up from timeouts, since the clock also runs while the program is suspended."""
         chunk = self._link.get(timeout_s)
         if chunk and chunk.data and (runs := self._decoder.process(chunk.data)):
-            if self._away:
+            if self._disconnected:
                 missed = round((chunk.arrival_s - self._last_arrival_s) * self.sample_rate) - sum(map(len, runs))
-                self._loss, self._away = Loss(max(missed, 0), DISCONNECTED), False
+                self._loss, self._disconnected = Loss(max(missed, 0), DISCONNECTED), False
             self._take(runs, chunk.arrival_s)
             self._silent_s, self._last_arrival_s, self._last_chunk_s = 0.0, chunk.arrival_s, chunk.arrival_s
             return
@@ -177,11 +177,11 @@ class BoardSource(Source):
             self._last_chunk_s = chunk.arrival_s
         else:
             self._silent_s += timeout_s
-        if (chunk and chunk.data is None) or (self._silent_s > WATCHDOG_S and not self._away):
+        if (chunk and chunk.data is None) or (self._silent_s > WATCHDOG_S and not self._disconnected):
             self._take(self._decoder.flush(), None)
-            self._blocks += self._watch.flush()
+            self._blocks += self._loss_detector.flush()
             self._meter.reset()
-            self._away = True
+            self._disconnected = True
 
     def _take(self, runs: list[FloatArray], arrival_s: float | None) -> None:
         """`arrival_s` is None for samples that were held back, which say nothing of the clock."""
@@ -196,17 +196,18 @@ class BoardSource(Source):
             if arrival_s is not None:
                 self._meter.add(len(rows), arrival_s)
             if arrival_s is None or self._meter.rate_hz is None:
-                self._blocks += (*self._watch.flush(), block)
+                self._blocks += (*self._loss_detector.flush(), block)
             else:
-                self._watch.rate_hz = self._meter.rate_hz
-                self._blocks += self._watch.process(block, arrival_s)
+                self._loss_detector.rate_hz = self._meter.rate_hz
+                self._blocks += self._loss_detector.process(block, arrival_s)
         self._warn_once("rate", rate_warning(self.sample_rate, self._meter.rate_hz))
-        if isinstance(self._decoder, LineDecoder) and self._decoder.skipped > max(_DAMAGED_SHARE * self._count, 40):
+        skipped = self._decoder.skipped if isinstance(self._decoder, LineDecoder) else 0
+        if skipped > max(_DAMAGED_SHARE * self._count, _MIN_DAMAGED):
             self._warn_once("lines", f"Many lines from {self.name} hold no sample. Check the cable and the sketch.")
 
     def _warn_once(self, kind: str, warning: str | None) -> None:
-        if warning and kind not in self._told:
-            self._told.add(kind)
+        if warning and kind not in self._warned:
+            self._warned.add(kind)
             self._warnings.append(warning)
 
 
@@ -226,10 +227,10 @@ def _sound_columns(rows: FloatArray, board: Board) -> tuple[list[int], list[int]
 
 
 def _is_clock(values: FloatArray) -> bool:
-    """It only rises, though it may wrap round, and at much the same pace throughout."""
+    """Whether the values only rise, but for wrapping round, and at much the same rate throughout."""
     steps = np.diff(values)
     falls = steps < 0
     if falls.sum() > len(steps) / 200 + 1 or (steps > 0).sum() < 20 or (-steps[falls] < 0.9 * np.ptp(values)).any():
         return False
-    paces = [part.mean() for part in np.array_split(steps[~falls], 4)]
-    return bool(min(paces) > 0.6 * max(paces))
+    slopes = [part.mean() for part in np.array_split(steps[~falls], 4)]
+    return bool(min(slopes) > 0.6 * max(slopes))

@@ -32,10 +32,10 @@ def make(request, tmp_path):
 
 
 def recording(source, path):
-    news = []
-    capture = Capture(source, None, news.append)
-    capture.start_recording(path, {})
-    return capture, news
+    events = []
+    capture = Capture(source, None, events.append, {})
+    capture.start_recording(path)
+    return capture, events
 
 
 def read_until(capture, condition):
@@ -64,19 +64,19 @@ def test_raw_samples_after_a_boot_message_and_with_a_lost_byte(make, tmp_path):
     pieces = [int(value).to_bytes(2, "little") for value in counts]
     pieces[1500] = pieces[1500][:1]
     with make(pieces, 2000, BOOT) as board, closing(BoardSource(Board(board.address, None, 2000, "u16le"))) as source:
-        capture, news = recording(source, tmp_path / "a.wav")
+        capture, events = recording(source, tmp_path / "a.wav")
         read_until(capture, lambda: capture.samples > 1700)
         capture.stop_recording()
     [gap] = [gap for gap in read_sidecar(tmp_path / "a.wav").gaps if gap.cause == "lost bytes"]
     stored = stored_counts(tmp_path / "a.wav")[:, 0]
     assert 1495 <= gap.sample <= 1500 and np.array_equal(stored[: gap.sample], counts[: gap.sample])
     assert any(np.array_equal(stored[gap.sample :][:150], counts[at : at + 150]) for at in range(1501, 1506))
-    assert any("Check the cable" in told.message for told in news)
+    assert any("Check the cable" in event.message for event in events)
 
 
 def test_unplugging_is_a_gap_and_nothing_that_arrived_is_lost(make, tmp_path):
     with make(lines(COUNTS[:1500]), 2000, BOOT) as board, closing(BoardSource(Board(board.address))) as source:
-        capture, news = recording(source, tmp_path / "a.wav")
+        capture, events = recording(source, tmp_path / "a.wav")
         read_until(capture, lambda: capture.samples >= 1499)
         board.unplug()
         read_until(capture, lambda: source.lost)
@@ -86,7 +86,7 @@ def test_unplugging_is_a_gap_and_nothing_that_arrived_is_lost(make, tmp_path):
         capture.stop_recording()
     stored = stored_counts(tmp_path / "a.wav")[:, 0]
     assert np.array_equal(stored, COUNTS[: len(stored)])
-    assert [type(told) for told in news if not isinstance(told, Problem)] == [Disconnected, Reconnected]
+    assert [type(event) for event in events if not isinstance(event, Problem)] == [Disconnected, Reconnected]
     assert (1500, "disconnected") in [(gap.sample, gap.cause) for gap in read_sidecar(tmp_path / "a.wav").gaps]
 
 
@@ -103,7 +103,7 @@ def test_board_that_stays_away_ends_the_run_unless_it_is_waited_for(monkeypatch)
             source.read(0.01)
 
 
-def test_stated_rate_is_used_and_a_wrong_one_is_told(tmp_path):
+def test_stated_rate_is_used_and_a_wrong_one_is_reported(tmp_path):
     with WirelessBoard(lines(COUNTS), 2000) as board, closing(BoardSource(Board(board.address, None, 4000))) as source:
         [warning] = source.take_warnings()
     assert source.sample_rate == 4000
@@ -160,7 +160,7 @@ def test_burst_needs_a_stated_rate():
         BoardSource(Board(board.address))
 
 
-def test_busy_port_is_told_and_is_free_again_after_closing(tmp_path):
+def test_busy_port_is_reported_and_is_free_again_after_closing(tmp_path):
     with WiredBoard(tmp_path, lines(COUNTS), 2000) as board:
         with closing(BoardSource(Board(board.address))), pytest.raises(DeviceError, match=r"is busy.*serial monitor"):
             BoardSource(Board(board.address))
@@ -168,7 +168,7 @@ def test_busy_port_is_told_and_is_free_again_after_closing(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows has no groups for ports")
-def test_missing_permission_is_told(monkeypatch, tmp_path):
+def test_missing_permission_is_reported(monkeypatch, tmp_path):
     def refuse(path, *_):  # a file's mode would not stop root
         raise PermissionError(errno.EACCES, "Permission denied", path)
 

@@ -1,6 +1,5 @@
-"""Fitted classifiers as plain numbers, which run without scikit-learn. Each gives a class's index for each row."""
+"""Fitted classifiers exported as plain numbers, which predict without scikit-learn."""
 
-from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
@@ -9,11 +8,12 @@ from scipy.spatial.distance import cdist
 
 from ...arrays import FloatArray, IntArray
 
-Decider = dict[str, Any]  # JSON types only
+Exported = dict[str, Any]  # JSON types only
+_TREE_INDICES = ("feature", "left", "right", "answer")
 
 
-def _export_svm(svm: Any) -> Decider:
-    # With two classes scikit-learn turns the signs round; with more, above 0 is a vote for a pair's first class.
+def _export_svm(svm: Any) -> Exported:
+    # With two classes scikit-learn inverts the signs; with more, above 0 is a vote for a pair's first class.
     sign = -1 if len(svm.classes_) == 2 else 1
     biases = (sign * svm.intercept_).tolist()
     if svm.kernel == "linear":
@@ -27,12 +27,12 @@ def _export_svm(svm: Any) -> Decider:
     return {"kind": "svm", "weights": weights, "biases": biases, "gamma": float(svm.gamma), "vectors": vectors}
 
 
-def _export_network(network: Any) -> Decider:
+def _export_network(network: Any) -> Exported:
     layers = zip(network.coefs_, network.intercepts_, strict=True)
     return {"kind": "network", "layers": [{"weights": w.tolist(), "biases": b.tolist()} for w, b in layers]}
 
 
-def _export_trees(ensemble: Any) -> Decider:
+def _export_trees(ensemble: Any) -> Exported:
     trees = [
         {
             "weight": float(weight),
@@ -47,41 +47,39 @@ def _export_trees(ensemble: Any) -> Decider:
     return {"kind": "trees", "trees": trees}
 
 
-def export(classifier: Any) -> Decider:
+def export(classifier: Any) -> Exported:
     """From a fitted SVC (with a numeric gamma), MLPClassifier or AdaBoostClassifier."""
     exporters = {"SVC": _export_svm, "MLPClassifier": _export_network, "AdaBoostClassifier": _export_trees}
     return exporters[type(classifier).__name__](classifier)
 
 
-def numbers(values: Any) -> FloatArray:
+def finite_array(values: Any) -> FloatArray:
     return np.asarray_chkfinite(values, float)
 
 
-def _svm(decider: Decider, rows: FloatArray, classes: int) -> FloatArray:
-    if len(decider["weights"]) != classes * (classes - 1) // 2:
+def _svm_votes(exported: Exported, rows: FloatArray, classes: int) -> FloatArray:
+    if len(exported["weights"]) != classes * (classes - 1) // 2:
         raise ValueError("not one row of weights for each pair of classes")
-    if "vectors" in decider:
-        rows = np.exp(-abs(float(decider["gamma"])) * cdist(rows, numbers(decider["vectors"]), "sqeuclidean"))
-    margins = rows @ numbers(decider["weights"]).T + numbers(decider["biases"])
+    if "vectors" in exported:
+        rows = np.exp(-abs(float(exported["gamma"])) * cdist(rows, finite_array(exported["vectors"]), "sqeuclidean"))
+    margins = rows @ finite_array(exported["weights"]).T + finite_array(exported["biases"])
     votes = np.zeros((len(rows), classes))
     for margin, (first, second) in zip(margins.T, combinations(range(classes), 2), strict=True):
         votes[np.arange(len(rows)), np.where(margin > 0, first, second)] += 1
     return votes
 
 
-def _network(decider: Decider, rows: FloatArray, classes: int) -> FloatArray:
-    for index, layer in enumerate(decider["layers"]):
-        rows = (np.maximum(rows, 0) if index else rows) @ numbers(layer["weights"]) + numbers(layer["biases"])
+def _network_scores(exported: Exported, rows: FloatArray, classes: int) -> FloatArray:
+    for index, layer in enumerate(exported["layers"]):
+        rows = (np.maximum(rows, 0) if index else rows) @ finite_array(layer["weights"]) + finite_array(layer["biases"])
     return np.hstack((np.zeros_like(rows), rows)) if classes == 2 else rows
 
 
-def _trees(decider: Decider, rows: FloatArray, classes: int) -> FloatArray:
+def _tree_votes(exported: Exported, rows: FloatArray, classes: int) -> FloatArray:
     votes, each = np.zeros((len(rows), classes)), np.arange(len(rows))
-    for tree in decider["trees"]:
-        feature, left, right, answer = (
-            np.asarray(tree[key], np.int64) for key in ("feature", "left", "right", "answer")
-        )
-        threshold, inner = numbers(tree["threshold"]), np.flatnonzero(left >= 0)
+    for tree in exported["trees"]:
+        feature, left, right, answer = (np.asarray(tree[key], np.int64) for key in _TREE_INDICES)
+        threshold, inner = finite_array(tree["threshold"]), np.flatnonzero(left >= 0)
         if (np.minimum(left, right)[inner] <= inner).any():
             raise ValueError("a tree has a loop")
         at = np.zeros(len(rows), np.int64)
@@ -93,13 +91,7 @@ def _trees(decider: Decider, rows: FloatArray, classes: int) -> FloatArray:
     return votes
 
 
-_KINDS: dict[str, Callable[[Decider, FloatArray, int], FloatArray]] = {
-    "svm": _svm,
-    "network": _network,
-    "trees": _trees,
-}
-
-
-def decide(decider: Decider, rows: FloatArray, classes: int) -> IntArray:
-    votes = _KINDS[decider["kind"]](decider, rows, classes)
-    return np.asarray(votes.reshape(len(rows), classes).argmax(axis=1))
+def predict(exported: Exported, rows: FloatArray, classes: int) -> IntArray:
+    """The index of each row's class."""
+    score = {"svm": _svm_votes, "network": _network_scores, "trees": _tree_votes}[exported["kind"]]
+    return np.asarray(score(exported, rows, classes).reshape(len(rows), classes).argmax(axis=1))
