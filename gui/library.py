@@ -42,7 +42,7 @@ class Library(QObject):
 
     @property
     def pending(self) -> list[Entry]:
-        """Those whose findings are not known yet."""
+        """The entries whose findings are not known yet."""
         return [entry for entry in self.entries if entry.findings is None and not entry.problem]
 
     def is_in_use(self, path: Path) -> bool:

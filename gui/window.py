@@ -1,6 +1,6 @@
 """The one window: a rail of pages, and over them the visits and recordings that have been opened."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -14,8 +14,6 @@ from rtpcg.errors import RtpcgError
 from rtpcg.files.reading import AS_STATED, Reading
 from rtpcg.files.settings import Settings
 from rtpcg.records.exam.store import EXAM_FILE
-from rtpcg.records.sites import Site
-from rtpcg.records.subject import Subject
 
 from .learn.page import LearnPage
 from .library import Library
@@ -140,7 +138,7 @@ class Window(QMainWindow):
             return None
 
     def open_as(self, path: Path) -> None:
-        """For a file whose header is wrong. A page that shows it is closed first."""
+        """Ask how to read a file whose header is wrong, and open it so. A page that shows it is closed first."""
         showing = next((at for at, page in enumerate(self.opened) if page.shows(path)), len(self.opened))
         if (reading := ask_for_reading(self, path)) and self._close_opened(showing):
             self._show_top_page()
@@ -206,7 +204,7 @@ class Window(QMainWindow):
         add("Dark", "Ctrl+D", lambda: self.set_dark(not self.settings.dark), self.settings.dark)
         add("Full screen", "F11", lambda: self.showNormal() if self.isFullScreen() else self.showFullScreen())
         self._menu.addSeparator()
-        add("Set up the stethoscope…", "", self._set_up)
+        add("Set up the stethoscope…", "", partial(self._on_live_page, self.live.set_up))
         add("Keys", "F1", lambda: KeysDialog(self, [*self.page.menus, self._menu], self.page.gestures).show())
         add("About", "", lambda: QMessageBox.about(self, "rtpcg", _ABOUT))
         add("Quit", "Ctrl+Q", self.close)
@@ -228,8 +226,8 @@ class Window(QMainWindow):
         self._stack.addWidget(page)
         page.open_requested.connect(lambda path: self._open_together([path], ""))
         page.compare_requested.connect(self._open_together)
-        page.exam_requested.connect(self._begin_exam)
-        page.resume_requested.connect(self._resume)
+        page.exam_requested.connect(partial(self._on_live_page, self.live.begin_exam, None, ()))
+        page.resume_requested.connect(partial(self._on_live_page, self.live.begin_exam))
         page.replay_requested.connect(self._replay)
         page.back_requested.connect(self.back)
         page.invite_requested.connect(self.share_bar.invite)
@@ -239,7 +237,7 @@ class Window(QMainWindow):
             page.reread_requested.connect(self.open_as)
 
     def _close_opened(self, keep: int) -> bool:
-        """All but the first `keep`, as far as the user agrees."""
+        """Close all opened pages but the first `keep`. False if the user would rather keep one."""
         while len(self.opened) > keep:
             if not (page := self.opened[-1]).may_close():
                 return False
@@ -288,17 +286,9 @@ class Window(QMainWindow):
             if isinstance(page, ReviewPage):
                 page.show_site(site)
 
-    def _set_up(self) -> None:
+    def _on_live_page(self, action: Callable[..., None], *arguments: object) -> None:
         if self.go_to(self.live):
-            self.live.set_up()
-
-    def _begin_exam(self, subject: Subject) -> None:
-        if self.go_to(self.live):
-            self.live.begin_exam(subject=subject)
-
-    def _resume(self, folder: Path, sites: list[Site]) -> None:
-        if self.go_to(self.live):
-            self.live.begin_exam(folder, sites)
+            action(*arguments)
 
     def _replay(self, path: Path, reading: Reading) -> None:
         if self._close_opened(0):

@@ -1,6 +1,8 @@
 """Which channel of a four-channel input lies on which site."""
 
-from PyQt5.QtCore import pyqtSignal
+from collections.abc import Callable
+from functools import partial
+
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from rtpcg.records.exam.guide import Guide
@@ -10,19 +12,20 @@ from ..widgets.controls import column, configure, row
 
 
 class ChannelChooser(QWidget):
-    together_chosen = pyqtSignal(bool)
-    channel_chosen = pyqtSignal(object, int)  # a Site, and its channel
-
-    def __init__(self) -> None:
+    def __init__(self, act: Callable[[Callable[[Guide], None]], None]) -> None:
+        """`act` applies a change to the guide."""
         super().__init__()
-        self.together = configure(QCheckBox("Four channels at once"), clicked=self.together_chosen)
+        self.together = QCheckBox("Four channels at once")
+        self.together.clicked.connect(lambda on: act(partial(Guide.set_together, together=on)))
         self.boxes = {site: QComboBox() for site in SITES["heart"]}
         self._offered: list[int] = []
         self.setLayout(column(self.together, row(*self.boxes.values(), spacing=2), spacing=2))
         for site, box in self.boxes.items():
             name = f"The channel of the {site.name.lower()} site"
             configure(box, toolTip=name, accessibleName=name, minimumWidth=48)
-            box.activated.connect(lambda at, site=site: self.channel_chosen.emit(site, self._offered[at]))
+            box.activated.connect(
+                lambda at, site=site: act(partial(Guide.assign, site=site, channel=self._offered[at]))
+            )
 
     def show_guide(self, guide: Guide) -> None:
         self.setVisible(offered := guide.can_take_together and guide.site in self.boxes)

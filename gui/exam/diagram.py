@@ -70,7 +70,7 @@ class Diagram(QWidget):
         self.setAccessibleName("Auscultation sites")
 
     def show_spots(self, spots: list[Spot]) -> None:
-        """All lie on one side of the body. Of a site's takes, the current one is drawn, or else one with a finding."""
+        """Show sites of one side of the body. Of several takes at a site, the current one is drawn, or a positive."""
         ranked = sorted(spots, key=lambda spot: (spot.current, spot.state == "found", not spot.site.manoeuvre))
         drawn = {spot.site.key: spot for spot in ranked}.values()
         if (spots := [spot for spot in spots if spot in drawn]) != self.spots:

@@ -41,17 +41,14 @@ class ExamPanel(Card):
     finished = pyqtSignal(Path)  # after `closed`, if there is a note to write
     site_ended = pyqtSignal()  # without a key
     organ_needed = pyqtSignal(str)
-    sites_assigned = pyqtSignal(list)  # the site's name, or "", for each channel
 
     def __init__(self, library: Library) -> None:
         super().__init__()
         self._library, self._settings = library, library.settings
         self.guide: Guide | None = None
-        self._names: list[str] = []
-        self._automatic_ends = 0
         self._pressed_at = -_DOUBLE_PRESS_S
         self._switched_for: tuple[Guide, Site] | None = None
-        self.start, self.diagram, self.channels = ExamStart(library), Diagram(), ChannelChooser()
+        self.start, self.diagram, self.channels = ExamStart(library), Diagram(), ChannelChooser(self._act)
         self.site, self.count = Title(pixels=16), PlainLabel(role="faint")
         self.where, self.hint = PlainLabel(pixels=12, wrap=True), PlainLabel(pixels=11, wrap=True, role="faint")
         manoeuvres = {"": "no position or manoeuvre"} | MANOEUVRES
@@ -81,7 +78,10 @@ class ExamPanel(Card):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.progress.setFixedHeight(self.fontMetrics().lineSpacing() + 6)
         self._poller = timer(self, _POLL_MS, self._poll)
-        self._connect()
+        self.start.accepted.connect(lambda: self._act(self._accept_start))
+        self.start.cancel.clicked.connect(lambda: self.end())
+        self.manoeuvre.activated.connect(lambda: self._act(lambda g: g.set_manoeuvre(self.manoeuvre.currentData())))
+        self.diagram.chosen.connect(self._on_site_chosen)
 
     @property
     def exam_path(self) -> Path | None:
@@ -168,14 +168,6 @@ class ExamPanel(Card):
         if event and event.text() == "\r" and not self.start.isHidden():
             self.start.go.click()
 
-    def _connect(self) -> None:
-        self.start.accepted.connect(lambda: self._act(self._accept_start))
-        self.start.cancel.clicked.connect(lambda: self.end())
-        self.manoeuvre.activated.connect(lambda: self._act(lambda g: g.set_manoeuvre(self.manoeuvre.currentData())))
-        self.diagram.chosen.connect(self._on_site_chosen)
-        self.channels.together_chosen.connect(lambda on: self._act(lambda guide: guide.set_together(on)))
-        self.channels.channel_chosen.connect(lambda site, n: self._act(lambda guide: guide.assign(site, n)))
-
     def _show_start(self, exam: Exam | None) -> None:
         self.start.show_exam(exam.subject if exam else NOBODY, exam.sites if exam else [])
         shown, hidden = (self.start, self.steps) if exam else (self.steps, self.start)
@@ -203,14 +195,15 @@ class ExamPanel(Card):
             self.more.add(name, "", partial(self._act, flip), included)
 
     def _attach_guide(self, exam: Exam, engine: Engine, site: Site | None) -> None:
-        self.guide, self._automatic_ends = Guide(exam, engine, self.message.emit), 0
+        self.guide = Guide(exam, engine, self.message.emit)
+        self.guide.on_site_ended = self.site_ended.emit
         if site:
             self.guide.go_to(site)
         self._poller.start()
         self._refresh()
 
     def _try(self, action: Callable[[], None]) -> bool:
-        """False, with a message, if it fails."""
+        """Run `action`. False, with a message, if it fails."""
         with errors_to(self.message.emit):
             action()
             return True
@@ -228,9 +221,6 @@ class ExamPanel(Card):
 
     def _run(self, guide: Guide, action: Callable[[Guide], None]) -> None:
         self._try(lambda: action(guide))
-        if guide.automatic_ends > self._automatic_ends:
-            self._automatic_ends = guide.automatic_ends
-            self.site_ended.emit()
         self._refresh()
         if guide.site is None:
             self.write_note()
@@ -240,18 +230,12 @@ class ExamPanel(Card):
             return True
         saved = self._try(self.guide.close)
         self._poller.stop()
-        self._emit_site_names([""] * len(self._names))
         self.guide = None
         return saved
 
     def _on_site_chosen(self, site: Site) -> None:
         if self.guide and not self.guide.listening:  # a stray click must not end a take
             self._act(lambda guide: guide.go_to(site))
-
-    def _emit_site_names(self, names: list[str]) -> None:
-        if names != self._names and (any(names) or any(self._names)):
-            self.sites_assigned.emit(names)
-        self._names = names
 
     def _refresh(self) -> None:
         if (guide := self.guide) is None:
@@ -263,7 +247,6 @@ class ExamPanel(Card):
             spots.append(Spot(own, exam.state_of(own), own in guide.current, tally.progress if tally else None))
         self.diagram.show_spots(spots)
         self.channels.show_guide(guide)
-        self._emit_site_names(guide.channel_names)
         self.go.setText("Use this take" if guide.stalled else "Move on" if guide.listening else "Start")
         self.go.setEnabled(site is not None and not guide.input_ended)
         self.skip.setEnabled(site is not None)

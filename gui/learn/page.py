@@ -90,7 +90,7 @@ class LearnPage(PlaybackPage):
         self._reading.start(partial(read_answer_key, folder))
 
     def take_cases(self, key: AnswerKey | None) -> None:
-        """None goes back to the textbook patients."""
+        """Offer a teacher's cases, or with None the textbook patients."""
         self.cases = key.cases if key else self._textbook
         self.collection.setText(f"Your {counted(len(self.cases), 'case')}" if key else _TEXTBOOK)
         self.notice.dismiss()

@@ -81,7 +81,7 @@ class PatientPanel(Card):
         return {name for name, box in self.parts.items() if not box.isChecked()}
 
     def show_patient(self, patient: TextbookPatient, seed: int) -> None:
-        """With nothing muted, and at their best site."""
+        """Show `patient` at their best site, with nothing muted."""
         back, self.seed = patient.organ == "lung", seed
         self.chest.show_spots([Spot(site, "pending") for site in sites_of(patient.organ) if site.back == back])
         self.chest.at = patient.site
@@ -106,7 +106,7 @@ class PatientPanel(Card):
             button.setVisible(not hidden)
 
     def _play_alone(self, name: str) -> None:
-        """Or all again, if it is alone already."""
+        """Mute all other parts; or unmute them, if this one is alone already."""
         everything = self.muted == set(self.parts) - {name}
         for own, box in self.parts.items():
             box.setChecked(everything or own == name)

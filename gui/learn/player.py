@@ -44,7 +44,7 @@ class CasePlayer(Plots):
         self.playback.advanced.connect(self._follow)
 
     def load(self, case: Case, seed: int, at: Point | None, muted: Collection[str], *, go_on: bool) -> None:
-        """With `go_on`, from the same moment. It plays if it did."""
+        """Change the case, and keep playing if it was. With `go_on`, the playhead stays where it is."""
         playing, position = self.playback.playing, self.cursors.playhead
         self.unload()
         try:

@@ -113,7 +113,7 @@ class Inputs(QObject):
             self._switch(self._settings.organ)
 
     def _open_board(self, address: str) -> None:
-        """On another thread, since finding its rate takes seconds."""
+        """Open it on another thread, since finding its sample rate takes seconds."""
         if self._session.running and (playing := self._source(BoardSource)) and playing.board.address == address:
             self._wanted = None
             return

@@ -34,12 +34,11 @@ from .plot.frozen import FrozenLayer
 from .recording import SAVED, RecordingControls
 from .session import Session
 from .source_picker import SourcePicker
-from .transport import Transport
+from .transport import SKIP_S, Transport
 from .view import LiveView
 from .vitals import Vitals
 
 _SPANS_S = (2, 3, 4, 6, 10, 15, 30)
-_SKIP_S = 5
 _PANEL_PIXELS = 262
 _FROZEN_HINT = "Frozen. Drag to measure; the wheel or + and - zoom; Left and Right go back up to 30 seconds. F goes on."
 
@@ -68,6 +67,7 @@ class LivePage(Page):
         self.recording = RecordingControls(self, self.session, library, self.patient_bar, self.exam)
         self.frozen: History | None = None
         self._replayed: str | None = None  # whose sound a replay is
+        self._replayed_sites: list[str] = []  # by channel
         self._spans_s: dict[str, int] = {}  # of the organs that are not being listened to
         self._capturing = False
         self.heading, self.tools = row((self.patient_bar, 1), self.banner, spacing=10), row(self.picker)
@@ -111,7 +111,7 @@ class LivePage(Page):
         self._show_controls()
 
     def offer_to_resume(self) -> None:
-        """If the program ended in the middle of an exam."""
+        """Offer to go on with an exam that a crash cut off, if there is one."""
         if (exam := crashed_exam(self.settings.recordings())) is None:
             return
 
@@ -133,7 +133,7 @@ class LivePage(Page):
 
     def skip(self, step: int) -> None:
         """Back or forward: in the frozen picture, or else in a replay."""
-        self.frozen_layer.pan(step * KEY_PAN) if self.frozen else self.transport.skip(step * _SKIP_S)
+        self.frozen_layer.pan(step * KEY_PAN) if self.frozen else self.transport.skip(step * SKIP_S)
 
     def advance(self) -> None:
         self.exam.advance() if self.exam.guide else self.transport.toggle()
@@ -216,7 +216,6 @@ class LivePage(Page):
         configure(exam, message=notice.inform, changed=self._show_controls, site_ended=self._play_chime)
         configure(exam, closed=self._on_panel_closed, finished=self.open_requested, organ_needed=self.inputs.set_organ)
         exam.organ_needed.connect(self._show_controls)
-        exam.sites_assigned.connect(lambda names: setattr(self.view, "site_names", names))
         self.patient_bar.edit.clicked.connect(lambda: self.ask_for_patient())
         self.frozen_layer.moved.connect(self.redraw)
         self.first_start.ended.connect(self._on_panel_closed)
@@ -227,8 +226,6 @@ class LivePage(Page):
 
     def _on_panel_closed(self) -> None:
         self.exam.hide()
-        if self._replayed is None:
-            self.view.site_names = ()
         if self.isVisible():
             self.view.setFocus()
         self._show_controls()
@@ -260,13 +257,11 @@ class LivePage(Page):
         self.sound = "this recording" if source.replayed else "the stethoscope"
         self.play_from(engine)
         self.exam.change_input(engine)
-        self._replayed, names = None, []
+        self._replayed, self._replayed_sites = None, []
         if isinstance(source, FileSource):
             origin = origin_of(source.path)
             self._replayed = f"Replay: {origin.title() or source.name}"
-            names = [origin.channel_name(channel) for channel in range(source.channels) if origin.sites]
-        if not self.exam.guide:
-            self.view.site_names = names
+            self._replayed_sites = [origin.channel_name(channel) for channel in range(source.channels) if origin.sites]
         self.frozen = None
         self._show_frozen()
         self.reload()
@@ -282,6 +277,7 @@ class LivePage(Page):
         self._adapt_to_organ(self.settings.organ)
         self.recording.follow_subject()
         examined, guide = self.exam.subject, self.exam.guide
+        self.view.site_names = guide.channel_names if guide else self._replayed_sites
         self.patient_bar.set_override(self._replayed if examined is None else examined.described())
         self.patient_bar.edit.setEnabled(self._replayed is None)
         self.transport.lead_s = self.settings.span_s

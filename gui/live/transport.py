@@ -12,6 +12,7 @@ from ..widgets.controls import Button, combo_box, configure, row
 from ..widgets.labels import PlainLabel
 
 _STEPS_PER_S = 10
+SKIP_S = 5
 
 
 class Transport(QWidget):
@@ -25,7 +26,7 @@ class Transport(QWidget):
         self.button = Button("Pause", does=self.toggle, minimumWidth=68, maximumWidth=68)
         self.speed = combo_box({}, accessibleName="Speed", activated=self._set_speed)
         self.review = Button("Open", does=self._ask_for_review, tip="To measure, edit and export this recording")
-        self.slider = configure(QSlider(Qt.Orientation.Horizontal), pageStep=5 * _STEPS_PER_S)
+        self.slider = configure(QSlider(Qt.Orientation.Horizontal), pageStep=SKIP_S * _STEPS_PER_S)
         self.slider.actionTriggered.connect(lambda _: self.seek(self.slider.sliderPosition() / _STEPS_PER_S))
         self.time = PlainLabel()
         self.setLayout(row(self.button, self.speed, (self.slider, 1), self.time, self.review))

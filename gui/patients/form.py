@@ -42,7 +42,7 @@ class PatientForm(QWidget):
         library.changed.connect(self._show_status)
 
     def subject(self) -> Subject:
-        """As typed, and filled in from the file. Raises InputError for a bad date, or another patient's ID."""
+        """The patient as typed, completed from earlier visits. Raises InputError for a bad date or another's ID."""
         return self._recognised()[0]
 
     def show_subject(self, subject: Subject) -> None:

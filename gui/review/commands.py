@@ -8,6 +8,7 @@ from PyQt5.QtWidgets import QAction, QMenu
 
 from rtpcg.enhancement.options import MODES
 from rtpcg.organs import ORGANS, organ_named
+from rtpcg.records.review.editor import Editor
 
 from ..widgets.controls import Button, combo_box, configure, row
 from ..widgets.menus import Menu
@@ -18,6 +19,7 @@ from .page import ReviewPage
 from .pane import Pane
 
 _NUDGE_S = 0.005
+_FIRST_SIGN_KEY = 3  # 1 and 2 mark S1 and S2
 _STEP = 0.01  # of the view, for the playhead
 _GAIN, _GAINS = 1.5, (0.1, 100.0)
 _Command = Callable[[Pane], object]
@@ -87,13 +89,16 @@ class ReviewCommands(QObject):
         def add(text: str, keys: str, change: _Command, when: _Command | None = None) -> QAction:
             return self._add(menu, text, keys, lambda pane: pane.edit(change), when)
 
-        add("Undo", "Ctrl+Z", editing.undo, lambda p: p.opened.editor.can_undo)
-        add("Redo", "Ctrl+Shift+Z Ctrl+Y", editing.redo, lambda p: p.opened.editor.can_redo)
+        add("Undo", "Ctrl+Z", lambda p: p.opened.use_editor(Editor.undo), lambda p: p.opened.editor.undo_steps)
+        redo_keys = "Ctrl+Shift+Z Ctrl+Y"
+        add("Redo", redo_keys, lambda p: p.opened.use_editor(Editor.redo), lambda p: p.opened.editor.redo_steps)
         menu.addSeparator()
         for key, kind in (("1", "S1"), ("2", "S2")):
             add(f"Mark as {kind}", key, partial(editing.label_sound, kind=kind), _editable)
         for organ in ORGANS:
-            for digit, sign in enumerate((sign for sign in organ_named(organ).summing.signs if sign.markable), 3):
+            for digit, sign in enumerate(
+                (sign for sign in organ_named(organ).summing.signs if sign.markable), _FIRST_SIGN_KEY
+            ):
                 action = add(f"Mark {sign.name.lower()}", str(digit), partial(editing.mark_sign, sign=sign.key))
                 self._signs.append((action, organ))
         add("Note…", "N", editing.write_note)

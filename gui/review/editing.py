@@ -4,7 +4,6 @@ from bisect import bisect_left, bisect_right
 
 from PyQt5.QtWidgets import QInputDialog
 
-from rtpcg.records.review.editor import Editor
 from rtpcg.records.review.edits import Note
 from rtpcg.results import Sound
 
@@ -60,14 +59,6 @@ def _selected_sounds(pane: Pane) -> list[Sound]:
 
 def can_delete(pane: Pane) -> bool:
     return bool(pane.cursors.note or pane.cursors.sign_mark or _selected_sounds(pane))
-
-
-def undo(pane: Pane) -> None:
-    pane.opened.use_editor(Editor.undo)
-
-
-def redo(pane: Pane) -> None:
-    pane.opened.use_editor(Editor.redo)
 
 
 def restore_detected(pane: Pane) -> None:

@@ -39,7 +39,7 @@ class RecordingExporter(Exporter):
             self._start(out, opened.stoppable(work), " It lacks the edits that are not saved." * opened.editor.unsaved)
 
     def sound(self, pane: Pane, mode: str | None = None) -> None:
-        """As it is heard in a listening `mode`, or else cleaned."""
+        """Export the sound as it is heard in a listening `mode`, or else cleaned."""
         opened, chosen = pane.opened, self._page.listen_bar.listener.options
         span = pane.cursors.calipers if self.only_selection else None
         listen = replace(chosen, mode=mode, volume=ListenOptions.volume, organ=opened.organ) if mode else None

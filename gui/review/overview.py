@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QWidget
 from rtpcg.records.review.opened import OpenedRecording
 
 from ..widgets.controls import configure
+from ..widgets.plots import column_lines
 from ..widgets.theme import current_theme, tint
 from .cursors import Cursors
 
@@ -37,8 +38,7 @@ class Overview(QWidget):
         times, low, high = opened.traces.extremes("filtered", opened.channel, 0, opened.duration, 2 * self.width())
         scale = 0.8 * middle / (opened.traces.usual_peak(opened.channel, 0, opened.duration) or 1)
         tops, bottoms = (middle - np.clip(edge * scale, -middle, middle) for edge in (high, low))
-        columns = zip(map(self._x, times.tolist()), tops.tolist(), bottoms.tolist(), strict=True)
-        self._outline = [QLineF(x, top, x, bottom + 0.5) for x, top, bottom in columns]
+        self._outline = column_lines(times / (opened.duration or 1) * self.width(), tops, bottoms)
         runs = groupby(opened.result.statuses if opened.result else (), key=lambda status: status.quality)
         self._qualities = [(run[0].time - 1, run[-1].time, quality) for quality, group in runs if (run := list(group))]
         self.update()

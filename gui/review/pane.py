@@ -104,7 +104,7 @@ class Pane(QWidget):
         self.draw()
 
     def draw(self) -> None:
-        """Everything, after the recording, the options or the size has changed."""
+        """Draw everything again, after the recording, the options or the size has changed."""
         if self.opened.busy and not self.loading:  # an edit has the findings worked out again
             self._loading.start()
         if self._origin_edits is not self.opened.editor.edits:
@@ -115,7 +115,7 @@ class Pane(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        """All but the traces."""
+        """Update everything but the traces."""
         opened, cursors = self.opened, self.cursors
         if (
             (mark := cursors.mark)
@@ -143,7 +143,7 @@ class Pane(QWidget):
             self.zoomed.emit(self.cursors.span)
 
     def set_range(self, start: float, span: float) -> None:
-        """As `show_range`, without `zoomed`. The span may exceed a recording that is the shorter."""
+        """As `show_range`, but it emits no `zoomed`. The span may exceed the shorter of two recordings."""
         self.cursors.span = span
         self.cursors.start = max(min(start, self._widest - span), 0.0)
         self.view.draw(self.opened)

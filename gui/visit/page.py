@@ -57,7 +57,7 @@ class VisitPage(PlaybackPage):
 
     @property
     def results(self) -> Results | None:
-        """With the note as it stands now. None until the takes are analysed."""
+        """The analysis, with the note as it stands now. None until the takes are analysed."""
         return self.own and self.own.results.with_note_of(self.exam).with_heading(self._library.settings.clinic)
 
     def shows(self, path: Path) -> bool:

@@ -1,7 +1,7 @@
 """One site of one visit: its name, its rate and signal quality, and a strip that plays on a click."""
 
 import numpy as np
-from PyQt5.QtCore import QLineF, QRectF, Qt, pyqtSignal
+from PyQt5.QtCore import QRectF, Qt, pyqtSignal
 from PyQt5.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QSizePolicy, QWidget
 
@@ -11,6 +11,7 @@ from rtpcg.results import Event, Mark
 
 from ..widgets.controls import Button, Card, column, configure, row
 from ..widgets.labels import PlainLabel, Title
+from ..widgets.plots import column_lines
 from ..widgets.theme import current_theme, tint
 
 _PEAK_SHARE = 0.7  # of the strip's half height
@@ -59,9 +60,8 @@ class Strip(QWidget):
             band(own.start, own.end, QColor(theme.text), height - 3, 3)
         shown = slice(*np.searchsorted(thumbnail.times, (start, start + thumbnail.span)))
         tops, bottoms = (height / 2 * (1 - _PEAK_SHARE * edge[shown]) for edge in (thumbnail.high, thumbnail.low))
-        columns = zip(((thumbnail.times[shown] - start) * scale).tolist(), tops.tolist(), bottoms.tolist(), strict=True)
         painter.setPen(QColor(theme.wave))
-        if lines := [QLineF(x, top, x, bottom + 0.5) for x, top, bottom in columns]:
+        if lines := column_lines((thumbnail.times[shown] - start) * scale, tops, bottoms):
             painter.drawLines(*lines)
         for gap in self.site.gaps:
             band(gap, gap, QColor(theme.alert), 0, height)

@@ -21,7 +21,7 @@ _PROMPTS = {"timing": "Timing", "grade": "Grade", "site": "Site", "radiation": "
 
 
 class FindingRow(QWidget):
-    """Its descriptors show while it is present, and come back if it is marked so again."""
+    """One sign. Its descriptors show while it is marked present, and keep their values while it is not."""
 
     changed = pyqtSignal()
 

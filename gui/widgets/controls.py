@@ -27,7 +27,7 @@ def configure(target: _Object, **properties: Any) -> _Object:
 
 
 def timer(parent: QObject, interval_ms: int, timeout: Any, **properties: Any) -> QTimer:
-    """It is not started yet."""
+    """A timer that is not started yet."""
     return configure(QTimer(parent), interval=interval_ms, timeout=timeout, **properties)
 
 
@@ -105,7 +105,7 @@ def slot(does: Callable[[], object]) -> Callable[[], None]:
 
 
 def boxed(layout: QLayout) -> QWidget:
-    """So that its parts can be shown and hidden as one."""
+    """A widget around `layout`, so that its parts can be shown and hidden as one."""
     (widget := QWidget()).setLayout(layout)
     return widget
 

@@ -11,7 +11,7 @@ from .theme import ICON_COLOURS, LIGHT
 
 @cache
 def _font() -> Any:
-    """Only this one. QtAwesome's default would load twelve, and on Windows install them for the user."""
+    """The one icon font in use. QtAwesome's default would load twelve, and on Windows install them for the user."""
     import qtawesome
 
     folder = Path(qtawesome.__file__).parent / "fonts"

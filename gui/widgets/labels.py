@@ -29,7 +29,7 @@ class PlainLabel(QLabel):
         self.setFont(font)
 
     def show_text(self, text: str, role: str | None = None) -> None:
-        """It is hidden while there is none."""
+        """Set the text, and perhaps the role. The label is hidden while it is empty."""
         self.setText(text)
         self.setVisible(bool(text))
         if role is not None:

@@ -122,7 +122,7 @@ class ListenBar(QWidget):
         self.listener.attach(engine)
 
     def start(self, options: ListenOptions) -> None:
-        """As asked on the command line, so the warning needs no answer."""
+        """Switch on, as the command line asked. The feedback warning is shown, but needs no answer."""
         self.show_options(options)
         if self._needs_feedback_warning():
             self._warned = True

@@ -37,7 +37,7 @@ def marks_between(
     breaths: Iterable[Event] = (),
     gaps: Iterable[float] = (),
 ) -> list[Mark]:
-    """In order of time. A finding is its start, end and label. The `edited` sounds get an asterisk."""
+    """The marks in view, in order of time. A finding is its start, end and label. `edited` sounds get an asterisk."""
 
     def in_view(spans: Iterable[Any]) -> Iterator[Any]:
         return (span for span in spans if span.end > start and span.start < end)

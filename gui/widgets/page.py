@@ -18,7 +18,7 @@ from .playback import Playback
 
 
 def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
-    """In the order of the layouts."""
+    """The widgets within `part` that Tab can reach, in the order of the layouts."""
     if isinstance(part, QLayout):
         for item in filter(None, map(part.itemAt, range(part.count()))):
             yield from _tab_stops(item.widget() or item.layout())
@@ -73,7 +73,7 @@ class Page(QWidget):
         return Button("", "arrow-left", self.back_requested.emit, role="flat", tip="Back (Ctrl+W)")
 
     def lay_out(self, *parts: Part) -> None:
-        """From top to bottom, over the notice."""
+        """Stack `parts` from top to bottom, above the notice."""
         (inner := column(*parts)).setContentsMargins(10, 8, 10, 0)
         self.setLayout(column((inner, 1), self.notice, spacing=0))
 

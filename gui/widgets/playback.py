@@ -53,7 +53,7 @@ class Playback(QObject):
         self._events.clear()
 
     def play(self, start: float) -> None:
-        """From `start`; from the loop's beginning if that lies outside it; and from 0 if it is the end."""
+        """Play from `start`. If that is the end, or lies outside the loop, play from the beginning instead."""
         if source := self.source:
             first, last = source.loop or (0.0, source.duration)
             self.seek(start if first <= start < last - _AT_THE_END_S else first)

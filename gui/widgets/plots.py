@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from PyQt5.QtCore import QRectF
+from PyQt5.QtCore import QLineF, QRectF
 
 from rtpcg.arrays import FloatArray
 
@@ -38,6 +38,12 @@ def frequency_ticks(bins_hz: FloatArray) -> list[tuple[float, str]]:
     """Each one's height, from 0 to 1 over the bins, and its text."""
     heights = (np.arange(len(bins_hz)) + 0.5) / len(bins_hz)
     return [(float(np.interp(hz, bins_hz, heights)), f"{hz} Hz") for hz in _TICKS_HZ if hz < bins_hz[-1]]
+
+
+def column_lines(xs: FloatArray, tops: FloatArray, bottoms: FloatArray) -> list[QLineF]:
+    """A small waveform for a QPainter: an upright line for each column, in pixels."""
+    columns = zip(xs.tolist(), tops.tolist(), bottoms.tolist(), strict=True)
+    return [QLineF(x, top, x, bottom + 0.5) for x, top, bottom in columns]
 
 
 class TimePlot(pg.PlotItem):  # type: ignore[misc]

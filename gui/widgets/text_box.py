@@ -27,7 +27,7 @@ class TextBox(QPlainTextEdit):
         return bool((document := self.document()) and document.isModified())
 
     def show_stored(self, text: str) -> None:
-        """In place of all that was typed."""
+        """Replace whatever was typed with the stored `text`."""
         self.seen = text
         if text != self.toPlainText():
             self.setPlainText(text)

@@ -104,7 +104,7 @@ class Conclusion:
         return (opinion := self.on(sign)) is not None and automatic == ("absent" if opinion.heard else "present")
 
     def marked(self, sign: str, heard: bool | None, **described: Any) -> Self:
-        """With `sign` present and so `described`, or absent; or not assessed, if `heard` is None."""
+        """A copy in which `sign` is present and so `described`, or absent; or not assessed, if `heard` is None."""
         opinions = [opinion for opinion in self.opinions if opinion.sign != sign]
         opinions += [] if heard is None else [Opinion(sign, heard, **described if heard else {})]
         return replace(self, opinions=tuple(sorted(opinions, key=lambda opinion: opinion.sign)))

@@ -9,7 +9,7 @@ _T = TypeVar("_T")
 
 
 def conflicts(seen: object, own: object, stored: object) -> bool:
-    """Both have changed it, and differently."""
+    """Whether the author and somebody else have both changed it, and differently."""
     return seen != own != stored != seen
 
 
@@ -18,9 +18,9 @@ def merged(seen: _T, own: _T, stored: _T) -> _T:
     return own if stored == seen else stored
 
 
-def merged_text(seen: str, own: str, stored: str, separator: str = "\n") -> str:
+def merged_text(seen: str, own: str, stored: str) -> str:
     """In a conflict, the words of both are kept."""
     if not conflicts(seen, own, stored):
         return merged(seen, own, stored)
     added = own.removeprefix(seen) if stored.startswith(seen) else own
-    return separator.join(filter(None, (stored, added.strip())))
+    return "\n".join(filter(None, (stored, added.strip())))

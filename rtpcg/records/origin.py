@@ -84,7 +84,7 @@ def origin_of(recording: Path, edits: Edits | None = None) -> Origin:
 
 
 def is_replayed(recording: Path) -> bool:
-    """It was recorded from a file, and not captured live."""
+    """Whether it was recorded from a file, and not captured live."""
     return bool((sidecar := read_sidecar(recording)) and sidecar.replayed)
 
 

@@ -20,7 +20,7 @@ from ..organs import organ_named
 from ..results import Event
 from ..text import counted, in_sentence
 from .conclusion import Conclusion
-from .exam.store import STATE_WORDS, Addendum, Exam, Signature
+from .exam.store import NOTE_FIELDS, STATE_WORDS, Addendum, Exam, Signature
 from .origin import is_replayed, local_time, origin_of
 from .overruling import overruled_signs, without_overruled
 from .review.edits import Note
@@ -67,7 +67,7 @@ class SiteResult:
 
     @property
     def findings(self) -> list[str]:
-        """Without advice on what to try, which is of no use once the patient has left."""
+        """The findings in words, without advice on what to try, which is of no use once the patient has left."""
         if self.result is None:
             return []
         if self.result.advice in NOT_SOUND:
@@ -163,9 +163,8 @@ class Results:
         return list(dict.fromkeys(site.organ for site in self.sites))
 
     def with_note_of(self, exam: Exam) -> "Results":
-        """With all that people have written in `exam`, which takes no analysis."""
-        written = "subject", "examiner", "conclusion", "notes", "clinic", "signature", "addenda"
-        return replace(self, **{name: getattr(exam, name) for name in written})
+        """A copy with all that people have written in `exam`. Nothing is analysed again."""
+        return replace(self, **{name: getattr(exam, name) for name in NOTE_FIELDS})
 
     def with_heading(self, clinic: str) -> "Results":
         """A final note keeps the heading that it was signed under."""

@@ -104,7 +104,7 @@ def sites_of(organ: str) -> list[Site]:
 
 
 def in_order(sites: list[Site]) -> list[Site]:
-    """Each once: the heart before the lungs, and a site's manoeuvres in the order given."""
+    """`sites` without repeats: the heart before the lungs, and a site's manoeuvres in the order given."""
     return sorted(dict.fromkeys(sites), key=lambda site: [*_BY_KEY].index(site.key))
 
 

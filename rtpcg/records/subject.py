@@ -12,6 +12,7 @@ from ..text import counted
 
 SEXES = ("female", "male", "other")
 _OLDEST_YEARS = 130
+_IN_YEARS_FROM_MONTHS = 24
 _BORN = re.compile(r"(\d{4})(?:[-/. ](\d\d?)[-/. ](\d\d?))?")  # with the day first, 03/04 could be read two ways
 
 
@@ -86,7 +87,7 @@ class Subject:
         return " · ".join(filter(None, (self.label, self.traits(day))))
 
     def _age(self, day: date) -> str:
-        """Without a birthday it may be a year less. Under two years, it is in months."""
+        """The age in words, in months if under two years. From a year of birth alone, it may be one too high."""
         if not self.birth_year or (years := day.year - self.birth_year) < 0:
             return ""
         if not self.birth_date:
@@ -95,10 +96,10 @@ class Subject:
         months = 12 * years + day.month - birth.month - (day.day < birth.day)
         if months < 1:
             return counted(day.toordinal() - birth.toordinal(), "day") * (months == 0)
-        return str(months // 12) if months >= 24 else counted(months, "month")
+        return str(months // 12) if months >= _IN_YEARS_FROM_MONTHS else counted(months, "month")
 
     def is_same(self, other: "Subject") -> bool:
-        """They stand for one person, or both for nobody."""
+        """Whether the two stand for one person, or both for nobody."""
         return self.key == other.key if self.key else self == other
 
     def contradicts(self, other: "Subject") -> bool:

@@ -24,6 +24,7 @@ RATE = 8_000  # the lowest that every browser plays
 _OFFSET_HZ = 1.0
 _CEILING = 0.9
 _LEAST_USUAL_PEAK = 0.3  # a knock is clipped, sooner than let it make the rest faint
+_USUAL_PEAK_QUANTILE = 0.75  # of the seconds' peaks
 _MOST_GAIN = 1000.0
 _FADE_S = 0.01
 _LONGEST_SILENCE_S = 2.0  # for a longer gap, or one of unknown length
@@ -59,7 +60,7 @@ def clips_of(report: Report) -> list[Clip]:
 
 
 def _silences(strip: Strip, start: float, end: float) -> list[tuple[float, float]]:
-    """As long as the sound that was lost, or the beat after a gap would seem to come early."""
+    """When and for how long to play silence for lost sound. Without it, the next beat would seem premature."""
     if (sidecar := read_sidecar(strip.traces.path)) is None or not sidecar.sample_rate:
         return []
     lengths: dict[float, float] = {}
@@ -72,14 +73,14 @@ def _silences(strip: Strip, start: float, end: float) -> list[tuple[float, float
 
 
 def _with_silences(sound: FloatArray, silences: Sequence[tuple[float, float]]) -> FloatArray:
-    """Each piece fades in and out, since a step would be heard as a click."""
+    """Insert the `silences`. Each piece fades in and out, since a step would be heard as a click."""
     first, *others = map(_with_fades, np.split(sound, [round(time * RATE) for time, _ in silences]))
     pauses = (np.zeros(round(length * RATE)) for _, length in silences)
     return np.concatenate([first, *chain.from_iterable(zip(pauses, others, strict=True))])
 
 
 def _read(strip: Strip, start: int, end: float) -> FloatArray | None:
-    """From the file, since a heart's traces end below the highest modes. None for an ECG."""
+    """The site's sound; None for an ECG. It reads the file, since a heart's traces lack the highest pitches."""
     assert strip.site.result is not None
     if strip.site.result.advice in NOT_SOUND:
         return None
@@ -101,7 +102,7 @@ def _with_fades(sound: FloatArray) -> FloatArray:
 def _gain(sounds: Sequence[FloatArray]) -> float:
     peaks = [np.maximum.reduceat(np.abs(sound), np.arange(0, len(sound), RATE)) for sound in sounds]
     highest = max((float(each.max()) for each in peaks), default=0.0)
-    usual = max((float(np.quantile(each, 0.75)) for each in peaks), default=0.0)
+    usual = max((float(np.quantile(each, _USUAL_PEAK_QUANTILE)) for each in peaks), default=0.0)
     return min(max(_CEILING / max(highest, 1e-9), _LEAST_USUAL_PEAK / max(usual, 1e-9)), _MOST_GAIN)
 
 

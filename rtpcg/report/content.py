@@ -83,7 +83,7 @@ def details_of(site: SiteResult) -> str:
 
 
 def _sites_to_draw(results: Results) -> list[SiteResult]:
-    """All of an exam's; of a recording's channels, the best that one page has room for."""
+    """All the recorded sites of an exam; or as many of a recording's best channels as fit on one page."""
 
     def rank(site: SiteResult) -> tuple[int, float]:
         return (QUALITY_RANK[site.result.quality], site.result.snr_db or 0) if site.result else (0, 0)

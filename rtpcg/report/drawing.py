@@ -53,7 +53,7 @@ class Drawing:
         self._parts.append(f'<path d="M{x1:.2f} {y1:.2f}L{x2:.2f} {y2:.2f}" {self._stroke()}/>')
 
     def polyline(self, points: Sequence[tuple[float, float]]) -> None:
-        """As whole steps from each point to the next, which take a third of the room."""
+        """Points are written as integer steps from the last, which takes a third of the room."""
         steps = np.diff(np.rint(np.array(points) * _STEPS_PER_MM).astype(int), axis=0, prepend=0)
         path = f'd="m{" ".join(map(str, steps.ravel().tolist()))}" transform="scale({1 / _STEPS_PER_MM})"'
         self._parts.append(f'<path {path} stroke-linejoin="round" {self._stroke(_STEPS_PER_MM)}/>')

@@ -14,6 +14,7 @@ from .sheet import BOTTOM, FAINT, INK, LEFT, TOP, WIDTH, Sheet, line_height
 ATTACHMENT = "notes.txt"
 _BANNER_MM = 7.5
 _END = BOTTOM - 8  # above the footer
+_SINGLE_PLOTS_MM, _SITE_PLOTS_MM = 80, 50  # the full height for a recording alone, and for one of several
 _SCALES = (1.0, 0.85, 0.7, 0.55)  # of the plots' full height: they shrink if that saves a page
 _MOST_NOTE_PAGES = 10
 _CUT_SHORT = f"The note goes on. It is attached to this PDF in full, as {ATTACHMENT}."
@@ -22,7 +23,7 @@ _Pages = list[list[tuple[float, Block]]]
 
 
 def is_unedited_report(contents: bytes) -> bool:
-    """False too once it has been signed or annotated, which adds a second ending."""
+    """A signature or an annotation is an edit too. It adds a second end-of-file marker."""
     ours = contents.startswith(b"%PDF-") and re.search(rb"/Creator \(rtpcg \d", contents)
     return bool(ours) and contents.count(b"%%EOF") == 1 and b"/Annots" not in contents
 
@@ -78,8 +79,8 @@ def _plan(sheet: Sheet, report: Report, top: float) -> tuple[_Pages, bool]:
 
     def figures(scale: float) -> list[Block]:
         if report.alone:
-            return blocks.recording_blocks(sheet, *placed[0], 80 * scale)
-        return [blocks.site_block(sheet, *each, 50 * scale) for each in placed]
+            return blocks.recording_blocks(sheet, *placed[0], _SINGLE_PLOTS_MM * scale)
+        return [blocks.site_block(sheet, *each, _SITE_PLOTS_MM * scale) for each in placed]
 
     return min((_paginate(chain(note, figures(scale)), top)[0] for scale in _SCALES), key=len), whole
 

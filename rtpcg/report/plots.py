@@ -80,7 +80,7 @@ def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> Non
 
 
 def _draw_ecg(sheet: Canvas, box: Box, grid_s: float, times: FloatArray, lead: FloatArray, peak: float) -> Box:
-    """At the top of `box`. Returns the room that is left."""
+    """Draw the ECG at the top of `box`. Returns the room that is left."""
     own = box._replace(height=box.height * _ECG_SHARE)
     _grid(sheet, own, grid_s)
     _trace(sheet, own, times, lead, peak / 1.3)
@@ -207,7 +207,7 @@ def _bands(sheet: Canvas, box: Box, bands: Sequence[Band]) -> None:
 
 
 def _examiners_marks(sheet: Canvas, box: Box, marks: Sequence[Event]) -> None:
-    """As bars in ink, so that they are never taken for the automatic shading."""
+    """They are black bars, so that they are never taken for the automatic shading."""
     y, free = box.y + line_height(_SMALL) + 0.4, box.x
     for mark in (mark for mark in marks if mark.end > box.start and mark.start < box.end):
         left, right = box.x_of(mark.start), box.x_of(mark.end)

@@ -59,7 +59,7 @@ def read_annotation(recording: Path) -> Annotation:
 
 
 def answer_marks(answer: Sequence[str], sounds: Sequence[Sound]) -> Iterator[Mark]:
-    """Each kind of sound, in the part of each beat that its name says. It is not looked for in the sound."""
+    """Marks for each kind of sound, in the part of each beat that its name implies. The sound is not analysed."""
     for kind in answer:
         place = next((own for words, own in _PLACES.items() if re.search(words, kind, re.IGNORECASE)), None)
         if place is None or kind.casefold().startswith("no "):

@@ -57,7 +57,7 @@ class _Recordings:
                 self._named[name].append(recording.path)
 
     def named(self, name: str) -> list[Path]:
-        """Failing that, by its last part: a name may be a whole path on the teacher's computer."""
+        """The recordings of that name; or else of its last part, since it may be a path on the teacher's computer."""
         last = _normalised(name).rpartition("/")[2]
         return next(filter(None, map(self._named.get, (_normalised(name), last, last.rpartition(".")[0]))), [])
 
@@ -69,7 +69,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _tables(folder: Path, recordings: _Recordings, problems: list[str]) -> Iterator[Table]:
-    """Those with answers. A file that shares a recording's name holds its labels."""
+    """The folder's tables that have answers. A file with a recording's name holds its labels, and is skipped."""
     stems = {path.with_suffix("") for path in recordings.paths}
     for path in sorted(folder.iterdir()):
         if path.name.startswith((".", "~$")) or path.with_suffix("") in stems:

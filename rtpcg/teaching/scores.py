@@ -71,7 +71,7 @@ def record_answer(answer: Collection[str], said: Collection[str]) -> Scores:
 
 
 def scores_as_csv(scores: Scores) -> str:
-    """With a byte order mark, which Excel needs to read UTF-8."""
+    """The scores as CSV, with a byte order mark, which Excel needs to read UTF-8."""
     rows = ((spreadsheet_cell(kind), *astuple(score)[:3]) for kind, score in sorted(scores.items()))
     csv.writer(text := io.StringIO()).writerows([("kind", "played", "named", "wrongly_named"), *rows])
     return "\ufeff" + text.getvalue()

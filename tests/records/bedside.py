@@ -1,4 +1,7 @@
-"""A stethoscope that a test moves about, and stored exams to open."""
+"""A stethoscope that a test moves about, and stored exams to open.
+
+Every patient here is simulated. A finding that a test expects says nothing of the models' accuracy on real sound.
+"""
 
 import subprocess
 from dataclasses import replace

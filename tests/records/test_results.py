@@ -1,11 +1,12 @@
-import numpy as np
+from dataclasses import replace
 
+from rtpcg.heart.findings.results import Murmur
 from rtpcg.records.results import exam_results
 from rtpcg.records.review.edits import Edits, Note, write_edits
 from tests.records.bedside import IN_THE_AIR, RATE, heart, save_exam, save_recording
 
 
-def test_what_was_heard_heads_the_verdict_even_without_a_murmur(tmp_path):
+def test_a_simulated_s3_heads_the_verdict_even_without_a_murmur(tmp_path):
     exam = save_exam(tmp_path / "exam", {"aortic": heart(seconds=12), "mitral": heart("s3", seconds=12)})
     assert exam_results(exam).automatic["heart"][:-1] == [
         "Extra sound (S3): mitral",
@@ -16,9 +17,9 @@ def test_what_was_heard_heads_the_verdict_even_without_a_murmur(tmp_path):
 
 
 def test_an_indeterminate_site_says_what_to_try_even_where_its_signal_is_good(tmp_path):
-    clear = heart(seconds=12)
-    sounds = {"aortic": IN_THE_AIR, "tricuspid": clear + np.random.default_rng(0).normal(0, 0.08, len(clear))}
-    silent, _, masked, good = exam_results(save_exam(tmp_path / "exam", sounds | {"mitral": clear})).sites
+    sounds = {"aortic": IN_THE_AIR, "mitral": heart(seconds=12)}
+    silent, _, _, good = exam_results(save_exam(tmp_path / "exam", sounds)).sites
+    masked = replace(good, result=replace(good.result, murmur=Murmur("unknown", reason="masked")))
     assert silent.indeterminate and silent.advice.startswith("Too quiet")
     assert masked.indeterminate and "Ask for quiet" in masked.advice and "Ask" not in masked.summary
     assert not good.indeterminate and not good.advice

@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,13 +30,7 @@ _HEADROOM = 1.12  # keeps the trace clear of the labels
 _SPECTRUM_BELOW_PEAK_DB = 14  # of a sound's strongest bin, against its highest sample
 _LABEL_REACH_S = 2.0  # a label may reach into view from a mark that has left it
 OVERLAP = 4  # columns: a line is drawn from this far outside a stretch, so that no seam shows
-
-
-class Caption(NamedTuple):
-    """Text that stays at the left edge."""
-
-    y: float  # of its middle, in the lane
-    text: str
+Caption = tuple[float, str]  # text that stays at the left edge, after the y of its middle in the lane
 
 
 class Lane(ABC):
@@ -89,7 +82,7 @@ class TraceLane(Lane):
         return self._raw, self._middle, self.limit, self.name
 
     def captions(self, scene: Scene) -> list[Caption]:
-        return [Caption(1.5 * LABEL_ROW_PIXELS * scene.unit, self.name)] if self.name else []
+        return [(1.5 * LABEL_ROW_PIXELS * scene.unit, self.name)] if self.name else []
 
     def _ring(self, scene: Scene) -> Ring:
         return scene.history.raw if self._raw else scene.history.filtered
@@ -99,7 +92,7 @@ class TraceLane(Lane):
         return (np.arange(first, stop + 1) / scene.per_s + delay_s) * scene.history.rate
 
     def _samples(self, ring: Ring, edges: FloatArray) -> tuple[FloatArray, FloatArray, int]:
-        """Those around `edges`; the edges that lie among them, counted from the first; and how many fell before."""
+        """The samples around `edges`, the edges within them as indexes, and the number of edges before them."""
         start = max(math.floor(edges[0]), ring.written - ring.capacity, 0)
         samples = ring.read(start, math.floor(edges[-1]) + 2)[:, self.channel]
         skipped, end = np.searchsorted(edges, (start, start + len(samples) - 1))
@@ -191,7 +184,7 @@ class SpectrumLane(Lane):
 
     def captions(self, scene: Scene) -> list[Caption]:
         ticks = frequency_ticks(self._spectra.stage.frequencies_hz)
-        return [Caption(self.height * (1 - height), text) for height, text in ticks]
+        return [(self.height * (1 - height), text) for height, text in ticks]
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
         times = np.arange(first, stop + 1) / scene.per_s

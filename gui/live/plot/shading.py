@@ -24,7 +24,7 @@ class Shading:
         self.places: dict[Mark, _Place] = {}
 
     def set_marks(self, marks: list[Mark], scene: Scene) -> list[Columns]:
-        """Returns what has to be drawn again."""
+        """Show these marks from now on. Returns the columns that have to be drawn again."""
         changed = [self.places.pop(mark).whole for mark in self.places.keys() - set(marks)]
         if new := sorted(set(marks) - self.places.keys()):
             metrics = QFontMetrics(scene.font(LABEL_PIXELS, bold=True))

@@ -69,7 +69,7 @@ class Entry:
 
 
 def search(entries: Iterable[Entry], query: str) -> list[Entry]:
-    """Those that hold each word somewhere, whatever its case and accents."""
+    """The entries that hold every word of `query`, whatever its case and accents."""
     matches = list(entries)
     for word in folded(query).split():
         matches = [entry for entry in matches if word in entry.text]

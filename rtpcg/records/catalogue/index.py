@@ -34,7 +34,7 @@ _Row = tuple[str, Entry]  # with the stamp of its files
 
 
 class Catalogue:
-    """Any thread may use it."""
+    """The recordings and exams in a folder. It is thread-safe."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -98,7 +98,7 @@ class Catalogue:
         return (stamp, exam_entry(self.folder, name)) if is_exam(folder) else None
 
     def _load(self) -> dict[str, _Row] | None:
-        """None if it cannot be read just now."""
+        """The rows of the index. None if it cannot be read just now."""
         path = self.folder / INDEX_NAME
         try:
             if not path.is_file() or not path.stat().st_size:  # another program may be about to fill it

@@ -19,7 +19,7 @@ _LEAST_USUAL_PERCENT = 5  # of a drive, which Windows gives its bin until the us
 
 
 def why_not_recycled(path: Path) -> str | None:
-    """None if it would be, or this is not Windows. `path` leads through no link and no substituted drive."""
+    """Why Windows would erase `path`, or None. `path` leads through no link and no substituted drive."""
     if sys.platform == "win32":
         kernel32 = ctypes.windll.kernel32
         root, volume = ctypes.create_unicode_buffer(len(str(path)) + _MAX_PATH), ctypes.create_unicode_buffer(64)
@@ -51,7 +51,7 @@ def _capacity(root: str, settings: str) -> float:
 
 
 def _setting(key: str, name: str) -> int | None:
-    """Where the machine and the user each have one, the greater."""
+    """A value from the registry. Where the machine and the user each have one, it is the greater."""
     found: list[int] = []
     if sys.platform == "win32":
         import winreg

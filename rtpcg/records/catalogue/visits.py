@@ -17,7 +17,7 @@ class Person(NamedTuple):
 
 
 def people(entries: Iterable[Entry]) -> list[Person]:
-    """In the order of their names, from `entries` that are newest first."""
+    """The subjects of `entries`, which are newest first, in the order of their names."""
     visits: dict[str, list[Entry]] = {}
     for entry in entries:
         visits.setdefault(entry.subject.key, []).append(entry)
@@ -36,7 +36,7 @@ def _completed(subjects: Sequence[Subject]) -> Subject:
 
 
 def matching(known: Iterable[Person], typed: str) -> list[Person]:
-    """Those whose name and ID hold each word."""
+    """The people whose name and ID hold every typed word."""
     words = folded(typed).split()
     return [person for person in known if all(word in folded(person.subject.label) for word in words)]
 

@@ -40,7 +40,7 @@ class ActiveTake:
             tally.add(update)
 
     def tally_of(self, site: Site) -> Tally | None:
-        """With one chest piece on an input of several channels, it is that of the channel that does best."""
+        """The site's count. With one chest piece on several channels, it is that of the best channel."""
         take = next((take for take in self.takes if take.is_of(site)), None)
         if take is None or not self.tallies:
             return None

@@ -27,16 +27,17 @@ _VALVE_SITES = SITES["heart"]  # the sites that four chest pieces can take toget
 
 
 def organ_of(engine: Engine) -> str:
-    """From the options, since after a switch the pipeline changes only with the next block."""
+    """The engine's organ by its options, since after a switch the pipeline changes only with the next block."""
     return str(engine.options.get("organ", "heart"))
 
 
 class Guide:
     """Takes `exam` from `engine`. `notify` gets a line whenever something happens that the user did not ask for.
 
+    `on_site_ended` is called when a take ends without a key, so that the examiner can be prompted to move on.
+
     Attributes:
         site: the one to take now; None when all are done or skipped.
-        automatic_ends: how many takes have ended without a key, so that the examiner can be told to move on.
         four_channels: the heart's routine sites are captured at once, each on its channel in `channels`.
     """
 
@@ -45,7 +46,7 @@ class Guide:
         self.exam, self.engine, self._notify = exam, engine, notify
         self.site: Site | None = next(iter(exam.remaining), None)
         self.input_ended = False
-        self.automatic_ends = 0
+        self.on_site_ended: Callable[[], None] = lambda: None
         free = (channel for channel in count() if channel != engine.options.get("ecg_channel"))
         self.channels = {site.key: next(free) for site in _VALVE_SITES}
         earlier = {take.site: take.channel for take in exam.takes if take.together}
@@ -162,7 +163,7 @@ class Guide:
             exam.save_progress()
 
     def set_manoeuvre(self, manoeuvre: str) -> None:
-        """For the next take. If this site already has sound, that stays, and the next take stands beside it."""
+        """Choose that of the next take. If this site already has sound, both takes are kept."""
         if (site := self.site) is None or self.listening or self.together:
             return
         exam, new = self.exam, site.during(manoeuvre)
@@ -303,7 +304,8 @@ class Guide:
             self._finish("discarded")
             self._spent_s = spent_s
             self._start()
-        self.automatic_ends += not self.listening
+        if not self.listening:
+            self.on_site_ended()
 
     def _finish(self, state: TakeState) -> None:
         with self._recording:

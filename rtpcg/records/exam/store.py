@@ -1,7 +1,7 @@
 """An exam on disk: a folder of recordings, and the one JSON file that says what they are."""
 
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -34,8 +34,9 @@ STATE_WORDS: dict[SiteState, str] = {
     "pending": "Not recorded",
 }
 # What people write in an exam, from any window.
-_NOTE_FIELDS = ("subject", "examiner", "clinic", "notes", "conclusion", "signature", "addenda")
+NOTE_FIELDS = ("subject", "examiner", "clinic", "notes", "conclusion", "signature", "addenda")
 _AMENDABLE_WHEN_FINAL = ("subject", "addenda", "under_way")
+_LATEST_CHECKED = 3  # of the names that look like an exam's, for one that was cut off
 _T = TypeVar("_T")
 
 
@@ -160,7 +161,7 @@ class Exam:
                 stored = Exam.load(self.folder)
                 if stored.signature:
                     raise StorageError(FINAL)
-                for name in _NOTE_FIELDS:
+                for name in NOTE_FIELDS:
                     setattr(self, name, getattr(stored, name))
                 self.takes = _merged_takes(self._seen_takes, self.takes, stored.takes)
                 theirs = [s for s in stored.sites if s not in self._seen_sites or self.takes_at(s)]
@@ -182,7 +183,7 @@ class Exam:
                     changed.addenda += (Addendum("", _now(), _correction(stored.subject, changed.subject)),)
             if changed != stored:
                 changed.save()
-        for name in (*_NOTE_FIELDS, *changes):
+        for name in (*NOTE_FIELDS, *changes):
             setattr(self, name, getattr(changed, name))
 
     def finalise(self, examiner: str, clinic: str, automatic: dict[str, list[str]]) -> None:
@@ -213,7 +214,7 @@ class Exam:
             self.amend(conclusion=conclusion.merged(seen, self.stored().conclusion))
 
     def stored(self) -> "Exam":
-        """As it is on the disk by now, or else itself."""
+        """This exam as it is on the disk by now; itself, if it was never saved."""
         return Exam.load(self.folder) if is_exam(self.folder) else self
 
     def remove_if_empty(self) -> None:
@@ -266,13 +267,13 @@ class Exam:
 
 
 def is_exam(folder: Path) -> bool:
-    """Not where the JSON is only the sidecar of a recording called exam.wav."""
+    """Whether it has an exam's JSON file, and not merely the sidecar of a recording called exam.wav."""
     path = folder / EXAM_FILE
     return path.is_file() and not any(path.with_suffix(suffix).exists() for suffix in AUDIO_SUFFIXES)
 
 
 def is_final(folder: Path) -> bool:
-    """It is an exam whose note has been finalised."""
+    """Whether it is an exam whose note has been finalised."""
     with suppress(InputError, OSError):
         return is_exam(folder) and Exam.load(folder).signature is not None
     return False
@@ -281,7 +282,7 @@ def is_final(folder: Path) -> bool:
 def crashed_exam(parent: Path) -> Exam | None:
     """The latest exam in `parent`, if it has sound and was never closed."""
     with suppress(InputError, OSError):
-        latest = max(filter(is_exam, sorted(parent.glob("[0-9]*[-_]exam*"))[-3:]), default=None)
+        latest = max(filter(is_exam, sorted(parent.glob("[0-9]*[-_]exam*"))[-_LATEST_CHECKED:]), default=None)
         if latest and (exam := Exam.load(latest)).under_way and exam.takes and exam.remaining:
             return exam
     return None
@@ -327,7 +328,7 @@ def _read_addendum(stored: dict[str, Any]) -> Addendum:
 
 
 def _read_sites(stored: dict[str, Any]) -> tuple[list[Site], list[Site]]:
-    """All, and those that were skipped. Before format 3, an exam had the routine sites of one organ."""
+    """All the sites, and those that were skipped. Before format 3, an exam had the routine sites of one organ."""
     if stored["format"] < 3:
         sites = list(SITES[stored["organ"]])
         return sites, [site for site in sites if site.key in stored["skipped"]]
@@ -342,15 +343,9 @@ def _read_sites(stored: dict[str, Any]) -> tuple[list[Site], list[Site]]:
 
 
 def _read_take(stored: dict[str, Any], sites: list[Site]) -> Take:
-    take = Take(
-        stored["site"],
-        _checked(stored["file"], str),
-        _checked(stored["channel"], int),
-        _checked(stored["together"], bool),
-        _checked(stored["simulated"], bool),
-        stored["state"],
-        stored.get("manoeuvre", ""),
-    )
+    stored = {"manoeuvre": ""} | stored  # which format 3 added
+    kinds: dict[str, Any] = {each.name: str if each.name == "state" else each.type for each in fields(Take)}
+    take = Take(**{name: _checked(stored[name], kind) for name, kind in kinds.items()})
     if not any(map(take.is_of, sites)) or take.state not in get_args(TakeState) or take.channel < 0:
         raise ValueError("a take has an unknown site, state or channel")
     if take.file in ("", ".", "..") or any(char in take.file for char in "/\\:\0"):

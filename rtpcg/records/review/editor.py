@@ -26,21 +26,13 @@ class Editor:
         self.problem: str | None = None
         self.refused = False  # the last step
         self.locked = False
-        self._undo: deque[Edits] = deque(maxlen=_UNDO_STEPS)
-        self._redo: deque[Edits] = deque()
+        self.undo_steps: deque[Edits] = deque(maxlen=_UNDO_STEPS)
+        self.redo_steps: deque[Edits] = deque()
         self.reload()
 
     @property
     def unsaved(self) -> bool:
         return self.edits != self._stored
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._undo)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._redo)
 
     def change(self, step: Callable[[Edits], Edits]) -> None:
         seen = self.edits
@@ -48,15 +40,15 @@ class Editor:
             changed = step(self.edits)
             self.refused = self.locked or bool(set(self.edits.marks) - set(seen.marks) - set(changed.marks))
             if changed != self.edits and not self.refused:
-                self._undo.append(self.edits)
-                self._redo.clear()
+                self.undo_steps.append(self.edits)
+                self.redo_steps.clear()
                 self.edits = changed
 
     def undo(self) -> None:
-        self._step_through_history(self._undo, self._redo)
+        self._step_through_history(self.undo_steps, self.redo_steps)
 
     def redo(self) -> None:
-        self._step_through_history(self._redo, self._undo)
+        self._step_through_history(self.redo_steps, self.undo_steps)
 
     def save(self) -> None:
         """Write the edits, if they differ from the file."""
@@ -65,7 +57,7 @@ class Editor:
 
     @contextmanager
     def _saving(self) -> Iterator[None]:
-        """No other program writes between the reading before the block and the writing after it."""
+        """Reload, run the block and save, under a lock that keeps other programs from writing meanwhile."""
         with ExitStack() as stack:
             try:
                 stack.enter_context(locked(self.recording.parent))
@@ -110,5 +102,5 @@ class Editor:
         self.problem = self.problem if self.unsaved else None
         if stored != self._stored and not self.unsaved:
             self.edits = self._stored = stored
-            self._undo.clear()
-            self._redo.clear()
+            self.undo_steps.clear()
+            self.redo_steps.clear()

@@ -128,7 +128,7 @@ def _workplace(out: Path) -> Iterator[Path]:
 def _listening_sound(
     traces: Traces, channel: int, options: ListenOptions, start: float, end: float
 ) -> Iterator[FloatArray]:
-    """From the file, since a heart's traces end below the highest modes."""
+    """The output of the listening chain. It reads the file, since a heart's traces lack the highest pitches."""
     with AudioFile(traces.path, traces.reading) as file:
         file.seek((origin := max(int(start) - _LEAD_IN_S, 0)) * file.sample_rate)
         blocks = (file.read(file.sample_rate)[:, channel] for _ in range(origin, math.ceil(end) + 1))

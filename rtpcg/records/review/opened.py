@@ -199,7 +199,7 @@ class OpenedRecording:
         self.use_editor(lambda editor: editor.change(step))
 
     def use_editor(self, action: Callable[[Editor], None]) -> None:
-        """Such as `Editor.undo`. The analysis follows."""
+        """Call `action`, such as `Editor.undo`, and bring the analysis into line with the edits."""
         action(self.editor)
         self._apply_edits()
 

@@ -58,5 +58,5 @@ def _is_short(path: Path) -> bool:
 
 @lru_cache(_CACHED)
 def _cached_analysis(path: Path, organ: str, reading: Reading, beats: BeatEdits, _stamp: str) -> Analysis:
-    """So the list of visits, a visit's page and its reports all rest on one analysis of each take."""
+    """The list of visits, a visit's page and its reports share one analysis of each take."""
     return analyze_edited(path, organ, reading, beats)

@@ -102,19 +102,15 @@ def test_a_space_in_a_name_starts_nothing_and_the_name_is_saved(qtbot, panel, sp
 
 
 def test_four_channels_are_assigned_to_sites_within_the_panels_room(qtbot, panel):
-    names = []
-    panel.sites_assigned.connect(names.append)
     panel.begin(engine_on(*[IN_THE_AIR] * 4))
     panel.start.go.click()
+    assert panel.guide.channel_names == ["Aortic", "Pulmonic", "Tricuspid", "Mitral"]
     qtbot.keyClick(next(iter(panel.channels.boxes.values())), Qt.Key_Down)
+    assert panel.guide.channel_names == ["Pulmonic", "Aortic", "Tricuspid", "Mitral"]
     assert panel.minimumSizeHint().width() <= 260
     assert panel.layout().minimumHeightForWidth(250) <= 425
     panel.channels.together.click()
-    assert names == [
-        ["Aortic", "Pulmonic", "Tricuspid", "Mitral"],
-        ["Pulmonic", "Aortic", "Tricuspid", "Mitral"],
-        ["", "", "", ""],
-    ]
+    assert not any(panel.guide.channel_names)
     assert panel.site.text() == "Aortic"
 
 

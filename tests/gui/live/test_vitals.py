@@ -29,7 +29,7 @@ def test_an_inferred_sound_is_faint_and_in_brackets():
     assert inferred.strength < 0.6 * heard.strength
 
 
-def test_each_beats_murmur_is_shaded_once():
+def test_each_simulated_beats_murmur_is_shaded_once():
     history = History(pipeline := rtpcg.Pipeline(4000))
     history.add(pipeline.process(simulate(PATIENTS["murmur"], 25).samples))
     shaded = sorted((event.start, event.end) for event in history.events if event.kind == "murmur")

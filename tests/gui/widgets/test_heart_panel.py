@@ -22,7 +22,7 @@ def panel(qtbot):
     return panel
 
 
-def test_each_page_shows_the_result_in_the_small_space(panel, result):
+def test_each_tab_shows_a_simulated_hearts_result_in_the_small_space(panel, result):
     panel.show_result(result)
     assert "Holosystolic murmur" in panel.words.headline.text()
     panel.setCurrentWidget(panel.beat)

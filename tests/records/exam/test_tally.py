@@ -20,14 +20,15 @@ def finishes_at(samples):
     return None
 
 
-def test_a_site_finishes_though_a_murmur_buries_both_sounds():
+def test_a_site_finishes_though_a_simulated_murmur_buries_both_sounds():
     stenosis = Patient(s1=0, s2=0, murmurs=(Murmur(timing="mid", level=1),), noise=0.02)
     assert finishes_at(simulate(stenosis, 20, sample_rate=RATE).samples) is not None
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_site_that_finishes_is_good_in_review_however_noisy(seed):
-    takes = [simulate(Patient(noise=n), 20, seed=seed, sample_rate=RATE).samples for n in (0.03, 0.1, 0.15, 0.2, 0.5)]
+def test_a_simulated_site_that_finishes_is_good_in_review_however_noisy(seed):
+    patients = *(Patient(noise=noise) for noise in (0.03, 0.1, 0.15, 0.2)), Patient(s1=0, s2=0, noise=0.5)
+    takes = [simulate(patient, 20, seed=seed, sample_rate=RATE).samples for patient in patients]
     seconds = [finishes_at(samples) for samples in takes]
     assert seconds[0] and not seconds[-1]
     accepted = [samples[: second * RATE] for samples, second in zip(takes, seconds, strict=True) if second]

@@ -141,7 +141,7 @@ def test_undo_and_redo_are_saved_too(tmp_path):
     assert [n.text for n in read_edits(recording).notes] == ["one", "two"]
     editor.undo()
     editor.change(note("three"))
-    assert not editor.can_redo
+    assert not editor.redo_steps
 
 
 def test_two_editors_of_one_recording_lose_nothing_of_each_other(tmp_path):
