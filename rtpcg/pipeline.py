@@ -9,7 +9,7 @@ from .dsp.display import Display
 from .dsp.filters import band_pass
 from .dsp.hum import Notch
 from .dsp.limits import check_ecg_channel
-from .ecg.chain import live_chain
+from .ecg.chain import EcgChain
 from .ecg.trace import EcgTrace
 from .organs import organ_named
 from .results import Update
@@ -58,8 +58,10 @@ class Pipeline:
         sos = band_pass(low_hz, high_hz, own.order if order is None else order, own.rate)
         self._display = Display(sos, own.rate, channels, own.guards_spikes)
         self._lead = EcgTrace(ecg_channel, own.rate)
-        chain = live_chain(own, channels, same_heart, ecg_channel)
-        self._ear = Ear(chain, own.rate, channels, first=int(ecg_channel == 0))
+        chain = (
+            own.chain(channels, same_heart) if ecg_channel is None else EcgChain(own, channels, same_heart, ecg_channel)
+        )
+        self._ear = Ear(chain, own.rate, channels, ecg_channel)
         self.reset()
 
     def reset(self) -> None:

@@ -9,7 +9,7 @@ from .runs import Bench
 
 TABLES = {
     "beats": beat_tables.beats,
-    "new-device": beat_tables.new_device,
+    "hard-devices": beat_tables.hard_devices,
     "valves": valve_tables.valves,
     "exam": valve_tables.exam,
     "changed": beat_tables.changed,

@@ -9,7 +9,6 @@ from rtpcg.heart.features import RATE
 from rtpcg.heart.scoring import Score, score
 from rtpcg.results import S1, S2, Label
 from rtpcg.simulation.heart import simulate
-from training.datasets import corpus
 
 from ..pages import table
 from .conditions import device_changes, hard_hearts
@@ -66,21 +65,19 @@ def biosppy(bench: Bench) -> str:
     return table(("Set", "BioSPPy"), rows)
 
 
-def new_device(bench: Bench) -> str:
-    recordings = [r for r in corpus.cinc2016(bench.data, "cinc2016-other") if r.usable]
-    cases = [Case(r, x := corpus.load(r.path), live(x), review(x)) for r in recordings]
+def hard_devices(bench: Bench) -> str:
     rows = []
-    for name, subsets in (("Subset c: loud murmurs", "c"), ("Subset f: compressed and smeared", "f"), ("Both", "cf")):
-        group = [case for case in cases if case.recording.device[-1] in subsets]
-        lamps = [by_quality(case.live, case.recording.labels) for case in group]
+    for name, subsets in (("Subset c: loud murmurs", "c"), ("Subset f: no bass, and smeared", "f"), ("Both", "cf")):
+        group = [case for case in bench.cases if case.recording.usable and case.recording.device[-1] in subsets]
+        reviews = [by_quality(case.review, case.recording.labels) for case in group]
         scores = (
             (case.live.score(case.recording.labels) for case in group),
             (case.review.score(case.recording.labels) for case in group),
-            (scores["good"] for scores, _ in lamps),
+            (scores["good"] for scores, _ in reviews),
         )
-        green = sum(seconds["good"] for _, seconds in lamps) / sum(sum(seconds.values()) for _, seconds in lamps)
-        rows.append((name, len(group), *(f"{sum(each, Score()).f1:.3f}" for each in scores), f"{green:.0%}"))
-    return table(("Never trained on", "Recordings", "Live", "Review", "Live, under a green lamp", "Time green"), rows)
+        good = sum(seconds["good"] for _, seconds in reviews) / sum(sum(seconds.values()) for _, seconds in reviews)
+        rows.append((name, len(group), *(f"{sum(each, Score()).f1:.3f}" for each in scores), f"{good:.0%}"))
+    return table(("CinC 2016", "Recordings", "Live", "Review", "Review, where quality is good", "Time good"), rows)
 
 
 def _at_half_scale(samples: FloatArray) -> FloatArray:

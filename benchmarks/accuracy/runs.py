@@ -14,7 +14,7 @@ from rtpcg.heart.scoring import Score, as_labels, score
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, Label, Sound, Status
 from training.augmentation.nuisances import Nuisances
 from training.datasets import corpus
-from training.detector.negatives import nuisances_of
+from training.heart.negatives import nuisances_of
 
 BLOCK_S = 0.02
 _TIMED = 4  # one recording in this many is fed in blocks, for the delays
@@ -85,7 +85,7 @@ class Bench:
 
     @cached_property
     def cases(self) -> list[Case]:
-        recordings = [r for r in corpus.hearts(self.data) if r.split == self.split]
+        recordings = [r for r in corpus.hearts(self.data, hard_devices=True) if r.split == self.split]
         loaded = ((r, corpus.load(r.path)) for r in recordings)
         return [Case(r, x, live(x, timed=at % _TIMED == 0), review(x)) for at, (r, x) in enumerate(loaded)]
 
@@ -94,7 +94,7 @@ class Bench:
         usable = [case for case in self.cases if case.recording.usable]
         return {
             "CirCor": [case for case in usable if case.recording.device == "circor"],
-            "CinC 2016, usable": [case for case in usable if case.recording.device != "circor"],
+            "CinC 2016, usable": [case for case in usable if case.recording.device[-1] in "abe"],
         }
 
     @cached_property

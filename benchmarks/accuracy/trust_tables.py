@@ -13,7 +13,7 @@ from rtpcg.simulation.heart import add_at, simulate
 from rtpcg.simulation.heart_patients import Patient
 from training.augmentation import nuisances
 from training.datasets import corpus
-from training.detector.negatives import throbs
+from training.heart.negatives import throbs
 
 from ..pages import table
 from .runs import Bench, Case, Run, labelled_rate, live, review, share
@@ -176,7 +176,7 @@ def quality(bench: Bench) -> str:
                 row.append(f"{sum((scores[level] for scores, _ in results), Score()).f1:.3f}")
             rows.append(row)
     by_time = table(("Set", "Good: share of the time", "F1", "Poor: share", "F1", "None: share", "F1"), rows)
-    cinc = [case for case in bench.cases if case.recording.device != "circor"]
+    cinc = [case for case in bench.cases if case.recording.device[-1] in "abe"]
     groups = {
         name: [c.review.quality for c in cinc if c.recording.usable == usable]
         for name, usable in (("Usable", True), ("Unusable", False))

@@ -1,21 +1,22 @@
 """Remakes the tables of docs/findings.md: python -m benchmarks.findings DATA [TABLE...]
 
-With --validation it measures the validation rows and only prints. Choose thresholds that way. The murmur model
-has met those people: judge it by the cross-validation that training.murmur prints.
+With --validation it measures the validation rows and only prints. Choose thresholds that way.
 """
 
 from ..pages import DOCS, arguments, replace_block
-from . import added, masking, other_sets, recorded, rhythm, textbook
+from . import added, masking, other_sets, recorded, rhythm, stability, textbook
 
 TABLES = {
     "circor": recorded.circor,
     "adults": recorded.adults,
     "false-alarms": recorded.false_alarms,
+    "stability": stability.stability,
     "noise": masking.noise,
     "inputs": masking.inputs,
     "rhythm": rhythm.rhythm,
     "extra-sounds": added.extra_sounds,
     "textbook": textbook.textbook,
+    "michigan": other_sets.michigan,
     "yaseen": other_sets.yaseen,
     "valves": other_sets.valves,
     "pascal": other_sets.pascal,

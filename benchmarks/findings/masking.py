@@ -12,9 +12,10 @@ from rtpcg.arrays import FloatArray
 from rtpcg.heart.features import RATE
 from training.augmentation import devices, nuisances
 from training.datasets import corpus
-from training.murmur.additions import buzz, real_noises, with_noise
+from training.heart.examples import has_murmur
 
 from ..pages import table
+from .additions import real_noises, with_noise
 from .figures import share
 from .hosts import cases, hosts
 
@@ -30,7 +31,7 @@ def _rightly_judged(data: Path, split: str, murmur: bool) -> list[FloatArray]:
         case.path
         for adults in (False, True)
         for case, result in cases(data, split, adults)
-        if (case.target.present > 0.7 if murmur else case.target.present == 0) and result.murmur.verdict == verdict
+        if has_murmur(case) == murmur and result.murmur.verdict == verdict
     ]
     chosen = np.random.default_rng(0).permutation(len(found))[:_MOST]
     return [corpus.load(found[at])[: _SECONDS * RATE] for at in chosen]
@@ -55,7 +56,7 @@ def _table(title: str, changes: dict[str, Callable[[FloatArray], Analysis]], dat
 def noise(data: Path, split: str) -> str:
     rng, waves = np.random.default_rng(0), real_noises(data, "test" if split == "test" else "train", ("sea-waves",))
     makers: dict[str, Callable[[int], FloatArray]] = {
-        "Mains buzz": lambda length: buzz(rng, length),
+        "Mains buzz": lambda length: nuisances.buzz(rng, length),
         "Hiss": lambda length: rng.standard_normal(length),
         "Surf": lambda length: nuisances.excerpt(rng, waves[rng.integers(len(waves))], length),
     }

@@ -1,5 +1,6 @@
 """Teaching clips, valve patients, phones and a manikin."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,13 +9,19 @@ from rtpcg.analysis import Analysis, analyze
 from rtpcg.heart.findings import exam_verdict
 from rtpcg.heart.findings.wording import murmur_name
 from training.datasets.corpus import read_table
-from training.murmur.cases import manikin_cases
 
 from ..pages import table
 from .figures import VERDICTS, area, confusion, share
-from .hosts import chance
+from .hosts import chance, reviewed, valve_patients
 
 _CATEGORIES = {"normal": "normal", "murmur": "murmur", "extrahls": "extra_sound", "extrastole": "extrasystole"}
+_MICHIGAN_SOUNDS = {
+    "S3": "-s3-",
+    "S4": "-s4-",
+    "click": "click",
+    "opening_snap": "-os-",
+    "split_S2": "pulm-split-s2-[ep]",
+}
 
 
 def _systolic(result: Analysis) -> str | None:
@@ -50,12 +57,11 @@ def yaseen(data: Path, _split: str) -> str:
 
 def valves(data: Path, _split: str) -> str:
     pairs = []
-    for row in read_table(data / "bmd-hs" / "patients.csv"):
-        names = (row[f"recording_{number}"] for number in range(1, 5))
-        exam = [(name, analyze(data / "bmd-hs" / f"{name}.flac")) for name in names]
-        verdict = exam_verdict(exam).verdict
+    for row, paths in valve_patients(data):
+        verdict = exam_verdict([(path.stem, reviewed(path)) for path in paths]).verdict
         pairs += [(label, verdict) for label in ("AS", "AR", "MR", "MS", "N") if row[label] == "1"]
-    return confusion(pairs, ("AS", "AR", "MR", "MS", "N"), VERDICTS)
+        pairs += [("A recording of valve disease", reviewed(path).murmur.verdict) for path in paths if row["N"] != "1"]
+    return confusion(pairs, ("AS", "AR", "MR", "MS", "N", "A recording of valve disease"), VERDICTS)
 
 
 def pascal(data: Path, _split: str) -> str:
@@ -81,7 +87,37 @@ def _in_short(result: Analysis) -> str:
     return " + ".join([*words, *(result.extra_sounds or ()), *([rhythm] if rhythm and rhythm != "regular" else ())])
 
 
+def _is_as_named(name: str, result: Analysis) -> bool:
+    """Whether all that a Michigan file's `name` says is found, and nothing else."""
+    murmur, timing = result.murmur, re.search(r"(early|mid|late|holo|eject)-sys-mur", name)
+    sounds = {sound for sound, pattern in _MICHIGAN_SOUNDS.items() if re.search(pattern, name)}
+    if result.quality == "none" or set(result.extra_sounds or ()) != sounds:
+        return False
+    phases = "sys-mur" in name or "sys-dias" in name, "dias-mur" in name
+    if (murmur.systolic is not None, murmur.diastolic is not None) != phases or (murmur.verdict == "present") != any(
+        phases
+    ):
+        return False
+    if "early-dias" in name and murmur.timing != "early":
+        return False
+    return timing is None or _systolic(result) in (("early", "mid") if timing[1] == "eject" else (timing[1],))
+
+
+def michigan(data: Path, _split: str) -> str:
+    found = {path.stem: analyze(path) for path in sorted((data / "michigan").iterdir())}
+    wrong = [f"{name}: {_in_short(result)}" for name, result in found.items() if not _is_as_named(name, result)]
+    row = (
+        share(_is_as_named(name, result) for name, result in found.items()),
+        sum(result.quality == "none" for result in found.values()),
+        sum(result.murmur.verdict == "unknown" or result.extra_sounds is None for result in found.values()),
+        "; ".join(wrong) or "none",
+    )
+    return table(("Described rightly", "No heart heard", 'With a "cannot tell"', "Wrong"), [row])
+
+
 def manikin(data: Path, _split: str) -> str:
-    found = [(case.person, _in_short(analyze(case.path))) for case in manikin_cases(data)]
+    found = [
+        (path.stem.split("_")[1], _in_short(analyze(path))) for path in sorted((data / "hls-cmds" / "HS").iterdir())
+    ]
     rows = [(kind, _counted(said for own, said in found if own == kind)) for kind in sorted(dict(found))]
     return table(("Sound", "Said (files)"), rows)

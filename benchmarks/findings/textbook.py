@@ -9,14 +9,14 @@ import numpy as np
 from rtpcg.analysis import Analysis, analyze
 from rtpcg.arrays import FloatArray
 from rtpcg.heart.features import RATE
-from rtpcg.heart.findings.beats import Span, spans_of
+from rtpcg.heart.findings.beats import Beat, beats_of
 from rtpcg.results import KIND_OF_STATE, Sound
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Patient
 from training.augmentation.nuisances import Rng, log_uniform
-from training.murmur.additions import CONTINUOUS, RUMBLE, add_extra_sound, add_murmur, add_split, rescaled
 
 from ..pages import table
+from .additions import CONTINUOUS, RUMBLE, add_extra_sound, add_murmur, add_split, rescaled
 from .figures import share
 from .hosts import hosts
 
@@ -82,18 +82,18 @@ LESSONS = {
 }
 
 
-def taught(rng: Rng, lesson: Lesson, heart: FloatArray, spans: Sequence[Span]) -> FloatArray:
+def taught(rng: Rng, lesson: Lesson, heart: FloatArray, beats: Sequence[Beat]) -> FloatArray:
     """`heart`, with what the lesson is about."""
-    sounds = [sound for span in spans for sound in (span.s1, span.s2)]
+    sounds = [sound for beat in beats for sound in (beat.s1, beat.s2)]
     mixed = rescaled(rescaled(heart, sounds, "S1", lesson.s1), sounds, "S2", lesson.s2)
     if lesson.split_ms:
-        breaths = (1 + np.sin(2 * np.pi * np.array([span.s2.centre for span in spans]) / rng.uniform(3.5, 5))) / 2
-        mixed = add_split(mixed, spans, list(np.interp(breaths, (0, 1), lesson.split_ms) / 1000), rng.uniform(0.5, 0.9))
+        breaths = (1 + np.sin(2 * np.pi * np.array([beat.s2.centre for beat in beats]) / rng.uniform(3.5, 5))) / 2
+        mixed = add_split(mixed, beats, list(np.interp(breaths, (0, 1), lesson.split_ms) / 1000), rng.uniform(0.5, 0.9))
     for kind in lesson.sounds:
-        mixed = mixed + add_extra_sound(rng, heart, spans, kind, lesson.sound_level) - heart
+        mixed = mixed + add_extra_sound(rng, heart, beats, kind, lesson.sound_level) - heart
     for systolic, timing in ((True, lesson.systolic), (False, lesson.diastolic)):
         if timing:
-            mixed = mixed + add_murmur(rng, heart, spans, systolic, timing, lesson.level) - heart
+            mixed = mixed + add_murmur(rng, heart, beats, systolic, timing, lesson.level) - heart
     return np.asarray(0.5 * mixed / np.abs(mixed).max())
 
 
@@ -121,13 +121,13 @@ def is_right(lesson: Lesson, result: Analysis) -> bool:
     return systolic == lesson.systolic and diastolic in wanted
 
 
-def simulated_heart(rng: Rng, bpm: float | None = None) -> tuple[FloatArray, list[Span]]:
+def simulated_heart(rng: Rng, bpm: float | None = None) -> tuple[FloatArray, list[Beat]]:
     """As clean as a teaching recording."""
     pitch_hz, noise = rng.uniform(45, 75), log_uniform(rng, 0.0005, 0.005)
     patient = Patient(bpm=bpm or rng.uniform(58, 85), s1_hz=pitch_hz, s2_hz=1.45 * pitch_hz, noise=noise, breathing=0)
     simulation = simulate(patient, _SECONDS, seed=int(rng.integers(2**31)), sample_rate=RATE)
     sounds = [Sound(KIND_OF_STATE[s], start, end, 1.0) for start, end, s in simulation.labels if s in KIND_OF_STATE]
-    return simulation.samples, spans_of(sounds)
+    return simulation.samples, beats_of(sounds)
 
 
 def takes(data: Path, split: str) -> Iterator[tuple[str, bool, Analysis]]:

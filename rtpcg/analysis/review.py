@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Samples
 from ..auscultation.advice import promise
+from ..auscultation.ecg_check import EcgCheck
 from ..dsp.limits import check_ecg_channel
-from ..ecg.review import review_of
+from ..ecg.review import EcgReview
 from ..errors import InputError
 from ..files.places import record_header
 from ..files.reading import AS_STATED, Reading
@@ -126,11 +127,14 @@ def _review(
     organ = organ_named(waveform.organ)
     organ.front_end(waveform.sample_rate, waveform.channels)  # which refuses a format before memory is taken
     check_ecg_channel(ecg_channel, waveform.channels)
-    review = review_of(organ, waveform.channels, same_heart, ecg_channel)
+    layout, check = (waveform.channels, same_heart), EcgCheck(organ.rate, waveform.channels, ecg_channel)
+    review: Any = organ.review(*layout) if ecg_channel is None else EcgReview(organ, *layout, ecg_channel)
     for prepared in waveform.first_pass():
         review.process(prepared)
+        check.process(prepared.signal)
+    found, not_sound = review.finish(waveform.gaps, *([given] if given else ())), check.results()
     no_heart: dict[str, Any] = {"heart_rate": None, "sounds": [], "_waveform": waveform}
-    results = [ChannelResult(**no_heart | vars(result)) for result in review.finish(waveform.gaps, given)]
+    results = [ChannelResult(**no_heart | vars(not_sound.get(result.channel, result))) for result in found]
     results = [replace(result, advice=advice or result.advice) for result in results]
     best = max(results, key=lambda r: (QUALITY_RANK[r.quality], promise(r.advice), r.snr_db or 0))
     own: dict[str, Any] = {"duration": waveform.duration, "sample_rate": int(waveform.sample_rate), "organ": organ.name}

@@ -7,53 +7,70 @@ from ..arrays import FloatArray
 from ..dsp.front_end import Prepared
 from ..results import QUALITY_RANK, Quality, Status
 from .advice import promise
+from .ecg_check import EcgCheck
 from .organ import Chain
 
 _CLEARLY_BETTER_DB = 6.0
 
 
 class EachSecond:
-    """Stops at each whole second for a status, so that it never depends on what follows in the block."""
+    """Stops at each whole second for a status, so that it never depends on what follows in the block.
 
-    def __init__(self, chain: Chain, rate: int) -> None:
-        self._chain, self._rate, self._heard = chain, rate, 0
+    A channel that the `check` takes for an ECG gives nothing but that advice.
+    """
+
+    def __init__(self, chain: Chain, rate: int, check: EcgCheck) -> None:
+        self._chain, self._rate, self._check, self._heard = chain, rate, check, 0
         self._gaps: deque[float] = deque()
 
     def reset(self) -> None:
         self._chain.reset()
+        self._check.reset()
         self._heard = 0
         self._gaps.clear()
 
     def process(self, prepared: Prepared) -> tuple[list[Any], list[Status]]:
-        signal, found, statuses = prepared.signal, [], []
+        signal, found, statuses = prepared.signal, [], list[Status]()
         self._gaps += prepared.gaps
         for health in prepared.health:
             count = self._rate - self._heard % self._rate
             found += self._hear(signal[:count])
             signal = signal[count:]
-            statuses += self._chain.tick(self._heard // self._rate, health)
+            statuses += (
+                type(s)(channel=s.channel, time=s.time, advice="looks_like_ecg")
+                if s.channel in self._check.flagged
+                else s
+                for s in self._chain.tick(self._heard // self._rate, health)
+            )
         if len(signal):
             found += self._hear(signal)
         return found, statuses
 
     def _hear(self, signal: FloatArray) -> list[Any]:
         """The chain learns of each gap when it gets there, however early it was known."""
-        found = []
+        found, whole = [], signal
         while self._gaps and (count := int(self._gaps[0] * self._rate) + 1 - self._heard) < len(signal):
             if count > 0:
                 found += self._chain.process(signal[:count])
                 signal, self._heard = signal[count:], self._heard + count
             self._chain.mark_gap(self._gaps.popleft())
         self._heard += len(signal)
-        return found + self._chain.process(signal)
+        found = self.of_sound(found + self._chain.process(signal))
+        self._check.process(whole)
+        return found
+
+    def of_sound(self, found: list[Any]) -> list[Any]:
+        flagged = self._check.flagged
+        return [item for item in found if getattr(item, "channel", None) not in flagged] if flagged else found
 
 
 class Ear:
     """Gives the part of an Update that is heard. It stays with its channel until another is clearly better."""
 
-    def __init__(self, chain: Chain, rate: int, channels: int, first: int = 0) -> None:
-        self._chain, self._channels, self._seconds = chain, channels, EachSecond(chain, rate)
-        self._first, self.mark_gap = first, chain.mark_gap
+    def __init__(self, chain: Chain, rate: int, channels: int, ecg_channel: int | None = None) -> None:
+        self._chain, self._channels, self._check = chain, channels, EcgCheck(rate, channels, ecg_channel)
+        self._seconds = EachSecond(chain, rate, self._check)
+        self._first, self.mark_gap = int(ecg_channel == 0), chain.mark_gap
         self.reset()
 
     def reset(self) -> None:
@@ -68,8 +85,10 @@ class Ear:
             best = max(statuses[at : at + self._channels], key=self._merit)
             self._best, self._quality = best.channel, best.quality
         if end is not None:
-            found += self._chain.flush(end)
+            found += self._seconds.of_sound(self._chain.flush(end))
         own = self._chain.fields(found, self._best)
+        if self._best in self._check.flagged:
+            own = {name: value for name, value in own.items() if not name.endswith("_rate")}
         return {
             "sounds": [],
             "heart_rate": None,

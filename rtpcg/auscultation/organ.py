@@ -9,7 +9,7 @@ from ..dsp.front_end import FrontEnd, InputHealth, Prepared
 from ..dsp.hum import Notch
 from ..dsp.limits import MIN_SAMPLE_RATE, check_format
 from ..errors import InputError
-from ..results import Quality, Sound, Status
+from ..results import Ecg, Mark, Quality, Sound, Status
 from .summing import Summing
 
 
@@ -32,23 +32,36 @@ class Review(Protocol):
     def finish(self, gaps: Sequence[float]) -> Sequence[Any]: ...
 
 
-class Pace(NamedTuple):
-    """What an ECG says of the beats."""
+class EcgBeats(NamedTuple):
+    """What a good ECG says of the beats."""
 
-    rate: float | None
-    beats: Sequence[float]
+    rate: float
+    times: Sequence[float]  # of their S1
     breaks: Sequence[float]  # times that no interval may span
     heard: bool  # something in the sound keeps time with them
 
 
-Steer = Callable[[list[Sound]], list[Sound]]
+class EcgGuide(Protocol):
+    """What an ECG offers a heart's chain or review. A `second` is that of a status; None is a whole recording."""
+
+    def weighted(self, outputs: FloatArray, heard: list[Sound]) -> FloatArray:
+        """The next frames of (frames, channels, ...) `outputs`, whose phases now follow the R waves too.
+
+        `heard` is what those frames gave without an ECG. Live, the frames wait for the R waves that bear on them.
+        """
+
+    def confirmed(self, sounds: list[Sound]) -> list[Sound]:
+        """Those decoded from the weighted frames, less any in silence. One that only its R wave shows is inferred."""
+
+    def beats(self, channel: int, second: int | None) -> EcgBeats | None: ...
+    def result(self, channel: int, second: int | None, sounds: Sequence[Sound], marks: Sequence[Mark]) -> Ecg: ...
 
 
 class Guided(NamedTuple):
-    """How an ECG guides an organ. Its review also has `detected(gaps)`, and `finish` takes other sounds."""
+    """An organ's chain and review with an ECG."""
 
-    chain: Callable[[int, bool, Steer], Chain]  # each block's sounds go through the steer before they count
-    paced: Callable[[Any, Pace, Any], Any]  # a status or a result, with the ECG's rate and rhythm
+    chain: Callable[[int, bool, EcgGuide], Chain]
+    review: Callable[[int, bool, EcgGuide], Review]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,8 +1,8 @@
 """Energy in a bank of causal band-passes, frame by frame."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -18,11 +18,21 @@ _SUM = 2 * _SECOND
 _SIZE = _SUM + MAX_BANDS
 
 
+def _steeper_below(sos: FloatArray, centre: float) -> FloatArray:
+    """A fourth-order band-pass with one zero moved from the Nyquist frequency to 0 Hz. `centre` is in radians."""
+    numerators = np.array(((1.0, -2.0, 1.0), (1.0, 0.0, -1.0)))
+    delays = np.exp(-1j * centre * np.arange(3))
+    numerators[0] *= abs((sos[:, :3] @ delays).prod() / (numerators @ delays).prod())
+    return np.column_stack((numerators, sos[:, 3:]))
+
+
 @cache
-def _design(edges_hz: tuple[float, ...], sample_rate: int) -> FloatArray:
+def _design(bands_hz: tuple[tuple[float, float], ...], sample_rate: int, steep_from_hz: float) -> FloatArray:
     work = np.zeros((_SIZE // MAX_BANDS, MAX_BANDS))
-    for lane, band in enumerate(pairwise(edges_hz)):
+    for lane, band in enumerate(bands_hz):
         sos = butterworth_band(*band, sample_rate)
+        if band[0] >= steep_from_hz:
+            sos = _steeper_below(sos, 2 * math.pi * math.sqrt(band[0] * band[1]) / sample_rate)
         work[:-1, lane] = np.pad(np.delete(sos, 3, axis=1), ((0, 0), (0, 2))).ravel()
     return work.ravel()
 
@@ -56,14 +66,24 @@ def _accumulate(
 
 
 class BandEnergies:
-    """Mean square in each band between `edges_hz`, over frames of `hop` samples.
+    """Mean square in each of `bands_hz`, over frames of `hop` samples.
 
     The delay is that of a fourth-order Butterworth band-pass: about 0.45 s divided by the band's width in Hz.
+    Bands from `steep_from_hz` up fall by 18 dB an octave below and 6 above, in place of 12 and 12, so that loud bass
+    does not leak into them.
     """
 
-    def __init__(self, edges_hz: Sequence[float], sample_rate: int, hop: int, channels: int = 1) -> None:
-        self._blank = _design(tuple(edges_hz), sample_rate)
-        self._shape = (channels, len(edges_hz) - 1)
+    def __init__(
+        self,
+        bands_hz: Iterable[tuple[float, float]],
+        sample_rate: int,
+        hop: int,
+        channels: int = 1,
+        steep_from_hz: float = math.inf,
+    ) -> None:
+        bands = tuple(bands_hz)
+        self._blank = _design(bands, sample_rate, steep_from_hz)
+        self._shape = (channels, len(bands))
         self._hop = hop
         self.reset()
 

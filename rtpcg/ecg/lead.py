@@ -167,3 +167,10 @@ def standing(recent: Sequence[RWave], now: float, gaps: Iterable[float] = ()) ->
         return "none", None
     good = 2 * sum(wave.quality == "good" for wave in believed) > len(believed)
     return ("good", rate) if good else ("poor", None)
+
+
+def advice_on(quality: Quality, contradicted: bool = False) -> str | None:
+    """A key of rtpcg.auscultation.advice.ADVICE."""
+    if quality == "none":
+        return "lead_off"
+    return "lead_mismatch" if contradicted else "lead_noisy" if quality == "poor" else None

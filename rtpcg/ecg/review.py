@@ -1,25 +1,24 @@
-"""The review of a recording with an ECG beside the sound."""
+"""The review of a recording that has an ECG: the lead goes to the ECG stage, and the sound to the organ's review."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from ..arrays import FloatArray
-from ..auscultation.organ import Organ, Pace
+from ..auscultation.ecg_check import NotSound
+from ..auscultation.organ import EcgBeats, Organ
 from ..dsp.decimator import Decimator
 from ..dsp.front_end import Prepared
-from ..results import Ecg, Quality, Sound, Status
+from ..results import Ecg, Mark, Quality, Sound, Status
 from .average import AFTER_S, BEFORE_S, AveragedEcg
-from .guiding.guide import ReviewGuide, band_energies
+from .guiding.evidence import STATES
+from .guiding.guide import ReviewGuide, band_energies, ecg_beats
 from .lanes import Lanes
-from .lead import RWave, intervals_of, rate_of, review_lead, standing
-from .lookalike import NotSound, WatchedReview
-from .pace import advice_on, pace_of
+from .lead import advice_on, intervals_of, rate_of, review_lead, standing
 from .qrs import PASS_SHARE
 from .timing import Stopwatch, intervals_ms, time_findings
 from .waves import RATE
@@ -27,15 +26,8 @@ from .waves import RATE
 _AHEAD_S = 1.0  # a second is judged by the R waves up to this long after it
 _AROUND = 12  # R waves
 _AVERAGED_BEATS = 30
-_LEAST_SHARE = 0.5  # of the seconds with a heart must have a good lead, for it to give the rate and the rhythm
+_LEAST_SHARE = 0.5  # of the seconds with a lead must be good, for it to give the rate and the rhythm
 _time = attrgetter("time")
-
-
-def review_of(organ: Organ, channels: int, same_heart: bool, ecg_channel: int | None) -> "WatchedReview | EcgReview":
-    """The organ's review, with what an ECG adds to it. A channel that is one without being named gets no findings."""
-    if ecg_channel is None:
-        return WatchedReview(organ.review(channels, same_heart), organ.rate, channels)
-    return EcgReview(organ, Lanes(ecg_channel, channels), same_heart)
 
 
 def _overall(seconds: Sequence[Ecg]) -> Quality:
@@ -45,51 +37,35 @@ def _overall(seconds: Sequence[Ecg]) -> Quality:
     return "good" if qualities.count("good") >= _LEAST_SHARE * len(qualities) else "poor"
 
 
-class EcgReview:
-    """It keeps the ECG at 500 Hz, and the sound for timing it: 45 MB for an hour of one channel."""
+class WholeEcg:
+    """An `auscultation.organ.EcgGuide` for a recording. It keeps the ECG at 500 Hz, and the sound: 45 MB an hour.
 
-    def __init__(self, organ: Organ, lanes: Lanes, same_heart: bool) -> None:
-        self._rate, self._lanes, self._guided = organ.rate, lanes, organ.guided
-        count = len(lanes.channels)
-        self._review = WatchedReview(organ.review(count, same_heart), organ.rate, count)
-        self._decimator = Decimator(organ.rate, RATE, pass_share=PASS_SHARE)
-        self._bands = band_energies(organ.rate, count)
+    Attributes:
+        lead, seconds: how the lead stood in all, and in each second. They are set by `finish`.
+    """
+
+    def __init__(self, rate: int, ecg_channel: int, lanes: int) -> None:
+        self._rate, self._channel = rate, ecg_channel
+        self._decimator, self._bands = Decimator(rate, RATE, pass_share=PASS_SHARE), band_energies(rate, lanes)
         self._lead: list[FloatArray] = []
         self._signal: list[FloatArray] = []
         self._energies: list[FloatArray] = []
-        self._seconds = 0
 
-    def process(self, prepared: Prepared) -> None:
-        sound, lead = self._lanes.split(prepared.signal)
-        health = [self._lanes.of_sound(second) for second in prepared.health]
-        self._review.process(prepared._replace(raw=self._lanes.split(prepared.raw)[0], signal=sound, health=health))
-        self._seconds += len(health)
+    def process(self, lead: FloatArray, sound: FloatArray) -> None:
         self._lead.append(self._decimator.process(lead)[:, 0])
-        if self._guided:
-            self._signal.append(sound.astype(np.float32))
-            self._energies.append(self._bands.process(sound).astype(np.float32))
+        self._signal.append(sound.astype(np.float32))
+        self._energies.append(self._bands.process(sound).astype(np.float32))
 
-    @cached_property
-    def _waves(self) -> list[RWave]:
-        self._lead = [np.concatenate([*self._lead, self._decimator.flush()[:, 0]])]
-        return review_lead(self._lead[0], RATE)
-
-    def finish(self, gaps: Sequence[float] = (), given: Mapping[int, Sequence[Sound]] | None = None) -> list[Any]:
-        """As the organ's own. Sounds that are `given` are taken as they are, and not guided."""
-        seconds = [self._second(second, gaps) for second in range(1, self._seconds + 1)]
-        quality, waves = _overall(seconds), self._waves
+    def finish(self, seconds: int, gaps: Sequence[float]) -> None:
+        self._lead, self._gaps = [np.concatenate([*self._lead, self._decimator.flush()[:, 0]])], gaps
+        self._signal, self._energies = [np.concatenate(self._signal)], [np.concatenate(self._energies)]
+        self._guides = [ReviewGuide(own) for own in self._energies[0].swapaxes(0, 1)]
+        self._waves = waves = review_lead(self._lead[0], RATE)
+        self.seconds = [self._second(second, gaps) for second in range(1, seconds + 1)]
+        quality, off_s = _overall(self.seconds), float(sum(second.quality == "none" for second in self.seconds))
         r_peaks = [round(wave.time, 3) for wave in waves if wave.quality != "none"]
         rate = rate_of(intervals_of(waves, gaps))
-        lead = Ecg(self._lanes.ecg_channel, r_peaks, rate, quality, advice_on(quality, False))
-        lead = replace(lead, off_s=float(sum(second.quality == "none" for second in seconds)))
-        if self._guided:
-            results = self._finish_guided(gaps, given or {}, lead, seconds)
-        else:
-            results = [replace(result, ecg=lead) for result in self._review.finish(gaps)]
-        statuses = [
-            Status(channel=lead.channel, time=float(at), advice="ecg", ecg=e) for at, e in enumerate(seconds, 1)
-        ]
-        return self._lanes.with_ecg(results, NotSound(lead.channel, "ecg", statuses, ecg=lead))
+        self.lead = Ecg(self._channel, r_peaks, rate, quality, advice_on(quality), off_s=off_s)
 
     def _second(self, second: int, gaps: Sequence[float]) -> Ecg:
         """How the lead stood in the second that ends at `second`."""
@@ -98,60 +74,36 @@ class EcgReview:
         last = max(last, min(3, len(waves)) if waves and waves[0].time < 2 * _AHEAD_S else 0)
         quality, rate = standing(waves[max(last - _AROUND, 0) : last], second - 0.5, gaps)
         r_peaks = [round(wave.time, 3) for wave in waves[first:own] if wave.quality != "none"]
-        return Ecg(self._lanes.ecg_channel, r_peaks, rate, quality, advice_on(quality, False))
+        return Ecg(self._channel, r_peaks, rate, quality, advice_on(quality))
 
-    def _finish_guided(
-        self, gaps: Sequence[float], given: Mapping[int, Sequence[Sound]], lead: Ecg, seconds: list[Ecg]
-    ) -> list[Any]:
-        signal, energies = np.concatenate(self._signal), np.concatenate(self._energies)
-        self._signal, self._energies = [signal], [energies]  # so that the blocks are freed
-        guides, sounds = [], {}
-        for lane, detected in enumerate(self._review.detected(gaps)):
-            guides.append(ReviewGuide(lane, energies[:, lane]))
-            sounds[lane] = guides[-1].process(self._waves, detected, len(signal) / self._rate)
-            if (edited := given.get(self._lanes.channels[lane])) is not None:
-                sounds[lane] = sorted((replace(sound, channel=lane) for sound in edited), key=attrgetter("centre"))
-        return [
-            replace(result, ecg=lead)
-            if isinstance(result, NotSound) or lead.quality == "none"
-            else self._with_ecg(result, guides[lane], sounds[lane], signal[:, lane], gaps, lead, seconds)
-            for lane, result in enumerate(self._review.finish(gaps, sounds))
-        ]
+    def weighted(self, outputs: FloatArray, heard: list[Sound]) -> FloatArray:
+        outputs = outputs.copy()
+        for lane, guide in enumerate(self._guides):
+            guide.weigh(self._waves, outputs[:, lane, :STATES], [sound for sound in heard if sound.channel == lane])
+        return outputs
 
-    def _with_ecg(
-        self,
-        result: Any,
-        guide: ReviewGuide,
-        sounds: list[Sound],
-        signal: FloatArray,
-        gaps: Sequence[float],
-        lead: Ecg,
-        seconds: list[Ecg],
-    ) -> Any:
-        assert self._guided
-        if guide.contradicted:
-            return replace(result, ecg=replace(lead, advice=advice_on(lead.quality, True)))
-        paced, pattern, waves = self._guided.paced, guide.usual, self._waves
-        statuses = [
-            replace(paced(status, Pace(second.heart_rate, (), (), guide.heard_at(status.time)), None), ecg=second)
-            for status, second in zip(result.statuses, seconds, strict=True)
-        ]
-        result = replace(result, statuses=statuses)
-        leads = [status.ecg.quality for status in statuses if status.quality != "none"]
-        if leads and leads.count("good") >= _LEAST_SHARE * len(leads):
-            was_heard = result.quality != "none"
-            result = paced(result, pace_of(waves, gaps, lead.heart_rate, pattern), None)
-            if not was_heard and result.quality != "none":
-                result = replace(result, sounds=sounds)
-        if not pattern or result.quality == "none":
-            return replace(result, ecg=lead)
-        stopwatch = Stopwatch(self._rate)
-        own = intervals_ms([stopwatch.time(wave, sounds, lambda first, last: signal[first:last]) for wave in waves])
-        timed = time_findings(result.marks, waves, own["qs2_ms"])
-        averaged = self._averaged(pattern.s1)
-        return replace(
-            result, ecg=replace(lead, **own, silent_beats=guide.placer.silent, timed=timed, averaged=averaged)
-        )
+    def confirmed(self, sounds: list[Sound]) -> list[Sound]:
+        return [own for sound in sounds if (own := self._guides[sound.channel].evidence.confirmed(sound))]
+
+    def beats(self, channel: int, second: int | None) -> EcgBeats | None:
+        guide, lead = self._guides[channel], self.seconds[second - 1] if second else self.lead
+        followed = [own.quality for own in (self.seconds if second is None else [lead]) if own.quality != "none"]
+        if guide.contradicted or lead.heart_rate is None or followed.count("good") < _LEAST_SHARE * len(followed):
+            return None
+        if second:
+            return ecg_beats((), (), lead.heart_rate, guide.pattern_at(second))
+        return ecg_beats(self._waves, self._gaps, lead.heart_rate, guide.usual)
+
+    def result(self, channel: int, second: int | None, sounds: Sequence[Sound], marks: Sequence[Mark]) -> Ecg:
+        guide, lead = self._guides[channel], self.seconds[second - 1] if second else self.lead
+        if guide.contradicted and not second:
+            return replace(lead, advice=advice_on(lead.quality, True))
+        if not (sounds and guide.usual) or lead.quality == "none":
+            return lead
+        stopwatch, signal = Stopwatch(self._rate), self._signal[0][:, channel]
+        own = intervals_ms([stopwatch.time(wave, sounds, lambda a, b: signal[a:b]) for wave in self._waves])
+        timed, averaged = time_findings(marks, self._waves, own["qs2_ms"]), self._averaged(guide.usual.s1)
+        return replace(lead, **own, silent_beats=guide.evidence.silent, timed=timed, averaged=averaged)
 
     def _averaged(self, s1_s: float) -> AveragedEcg | None:
         """Of the run of usual beats that is shortest in time, and so has the fewest others between."""
@@ -165,3 +117,34 @@ class EcgReview:
             round((times[at + count - 1] + 2 * AFTER_S) * RATE),
         )
         return AveragedEcg(self._lead[0][first:last].astype(np.float32), first / RATE, times[at : at + count], s1_s)
+
+
+class EcgReview:
+    def __init__(self, organ: Organ, channels: int, same_heart: bool, ecg_channel: int) -> None:
+        self._lanes, self._seconds = Lanes(ecg_channel, channels), 0
+        self._ecg, sound = WholeEcg(organ.rate, self._lanes.ecg_channel, channels - 1), (channels - 1, same_heart)
+        self._review: Any = organ.guided.review(*sound, self._ecg) if organ.guided else organ.review(*sound)
+
+    def process(self, prepared: Prepared) -> None:
+        sound, lead = self._lanes.split(prepared.signal)
+        health = [self._lanes.of_sound(second) for second in prepared.health]
+        self._review.process(prepared._replace(raw=self._lanes.split(prepared.raw)[0], signal=sound, health=health))
+        self._ecg.process(lead, sound)
+        self._seconds += len(health)
+
+    def finish(self, gaps: Sequence[float] = (), given: Mapping[int, Sequence[Sound]] | None = None) -> list[Any]:
+        """As the organ's own. Sounds that are `given` are taken as they are, and not guided."""
+        self._ecg.finish(self._seconds, gaps)
+        lead, lanes = self._ecg.lead, self._lanes
+        edited = {
+            lanes.lane_of(channel): [replace(sound, channel=lanes.lane_of(channel)) for sound in sounds]
+            for channel, sounds in (given or {}).items()
+            if channel in lanes.channels
+        }
+        results = self._review.finish(gaps, edited) if edited else self._review.finish(gaps)
+        statuses = [
+            Status(channel=lead.channel, time=float(at), advice="ecg", ecg=second)
+            for at, second in enumerate(self._ecg.seconds, 1)
+        ]
+        results = [result if result.ecg else replace(result, ecg=lead) for result in results]
+        return lanes.with_ecg(results, NotSound(lead.channel, "ecg", statuses, ecg=lead))

@@ -4,7 +4,6 @@ from ..auscultation.organ import DisplayOptions, Guided, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
-from .paced import paced
 from .review import HeartResult, HeartReview
 from .summing import SUMMING
 
@@ -39,6 +38,6 @@ ORGAN = Organ(
     ),
     summing=SUMMING,
     has_beats=True,
-    guided=Guided(HeartChain, paced),
+    guided=Guided(HeartChain, HeartReview),
     rehearsal="murmur",
 )

@@ -1,82 +1,89 @@
-"""The lamp: whether a stretch is heard well enough to go by, and what to try when it is not."""
+"""Signal quality: whether a stretch is heard well enough to go by, and what to try when it is not."""
 
-import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ..arrays import FloatArray
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
 from ..auscultation.advice import Assessment, input_advice
 from ..dsp.front_end import InputHealth
-from ..results import Quality, Sound
-from .detection.network import load_weights
-from .features import ENERGY_HOP_S
-from .rate import sureness
-from .repetition import Repetition, repetition_of
+from ..results import FRAME_S, Quality, Sound, Status
+from .features import BANDS
+from .frames import Frames
+from .network.model import load_weights
+from .network.outputs import BINS, USABLE, phase_bins
 
 WINDOW_S = 4
 # A site that has been good for this many seconds can be judged.
 ENOUGH_GOOD_S = 6
-_GOOD, _STAYS_GOOD = 0.0, -0.5  # log odds. The second keeps the lamp from flickering
-_BURIED_DB = 5.0  # in its best band: never good, however sure the beats are
-_BORROWED_SNR_DB = 10.0
-_BASS_BANDS = 3  # below 70 Hz, clear of the skirt of a 100 Hz high-pass
+_HYSTERESIS = 1.8  # a good signal stays so until it is this factor past the bar
+# The bands below 70 Hz, clear of the skirt of a 100 Hz high-pass; those up to 350 Hz, for the SNR; and all of them.
+_GROUPS = np.array([(band < 3, band < 8, True) for band in range(BANDS)], np.float32)
 _NO_BASS = 0.01
 _MOVEMENT_DB = 9.0  # a burst, over the loudest part of the usual beat
-_CLEAN_DB = 10.0
+_CLEAN_DB, _MAX_SNR_DB = 20.0, 60.0
 
 
-def evidence_of(sounds: Sequence[Sound], repetition: Repetition, seconds: float) -> list[float]:
-    """What the lamp weighs: how the sound repeats, and how much of it sure beats account for."""
-    sure = [sureness(sound) for sound in sounds]
-    cycle = 2 * (sounds[-1].centre - sounds[0].centre) / max(len(sounds) - 1, 1)
-    covered = min(repetition.followed * (sounds[-1].centre - sounds[0].centre + cycle) / seconds, 1.0)
-    return [
-        1.0,
-        min(repetition.snr_db, 30) / 10,
-        min(repetition.best_db, 20) / 10,
-        min(repetition.mean_db, 15) / 10,
-        math.log(repetition.scatter_db + 1),
-        min(repetition.burst_db, 20) / 10,
-        min(repetition.contrast_db, 30) / 10,
-        covered,
-        math.log(1.01 - sum(sure) / len(sure)),
-        min(sure),
-        math.log(len(sounds)),
-    ]
+class Measures(NamedTuple):
+    """Of one window. Each beat is cut into eight cells: its two sounds, and the thirds of systole and of diastole."""
+
+    usable: float
+    bass_share: float
+    snr_db: float  # the loudest cell of the usual beat over the quietest
+    burst_db: float  # the loudest cell of all, over the loudest of the usual beat
 
 
-def assess(
-    sounds: Sequence[Sound],
-    energies: FloatArray,
-    start: float,
-    rate: float | None,
-    health: InputHealth,
-    was_good: bool = False,
-    borrowed: bool = False,
-) -> Assessment:
-    """Judge the stretch that begins at `start`, from its `sounds` and its (frames, bands) `energies`.
+def measures_of(frames: Frames, sounds: Sequence[Sound], starts: Sequence[float]) -> list[Measures]:
+    """For the WINDOW_S from each of `starts`."""
+    if not (count := len(frames.outputs)) or not starts:
+        return [Measures(0.0, 1.0, 0.0, 0.0)] * len(starts)
+    powers = (frames.energies[:, :BANDS] @ _GROUPS).reshape(count, 2, -1).sum(axis=1, dtype=float)
+    firsts = np.clip(np.rint(np.array(starts) / FRAME_S).astype(int) - frames.first, 0, count - 1)
+    lasts = np.minimum(firsts + round(WINDOW_S / FRAME_S), count)
+    bins = phase_bins(frames.phases(sounds))
+    cells = np.flatnonzero(np.diff(bins, prepend=-2))
+    levels_db = 10 * np.log10(np.add.reduceat(powers[:, 1], cells) / np.diff(cells, append=count) + 1e-30)
+    members, first_cells, last_cells = bins[cells, None] == np.arange(BINS), *cells.searchsorted((firsts, lasts))
 
-    A murmur repeats, so it does not count as noise. The confidence of `borrowed` beats may be another channel's,
-    so it cannot make up for a low SNR.
-    """
+    def over_windows(reduction: np.ufunc, rows: FloatArray, first: IntArray, last: IntArray) -> FloatArray:
+        edges = np.column_stack((first, last)).ravel()
+        return np.asarray(reduction.reduceat(np.concatenate((rows, rows[-1:])), edges)[::2])
+
+    usable = over_windows(np.add, frames.outputs[:, USABLE], firsts, lasts) / (lasts - firsts)
+    bass, _, whole = over_windows(np.add, powers, firsts, lasts).T
+    sizes = over_windows(np.add, members.astype(float), first_cells, last_cells)
+    usual_db = over_windows(np.add, members * levels_db[:, None], first_cells, last_cells) / np.maximum(sizes, 1)
+    loudest_db = usual_db.max(axis=1, where=sizes > 0, initial=-300)
+    snr_db = np.clip(loudest_db - usual_db.min(axis=1, where=sizes > 0, initial=300), 0, _MAX_SNR_DB)
+    burst_db = over_windows(np.maximum, levels_db, first_cells, last_cells) - loudest_db
+    return list(
+        map(Measures._make, np.column_stack((usable, (bass + 1e-30) / (whole + 1e-30), snr_db, burst_db)).tolist())
+    )
+
+
+def assess(measures: Measures, has_beats: bool, health: InputHealth, was_good: bool) -> Assessment:
     quality: Quality = "none"
-    snr_db, repetition = None, Repetition()
-    if rate is not None and sounds and health.level.swing:
-        repetition = repetition_of(sounds, energies, start)
-        snr_db = round(repetition.snr_db, 1)
-        odds = load_weights().lamp @ evidence_of(sounds, repetition, len(energies) * ENERGY_HOP_S)
-        audible = snr_db >= _BORROWED_SNR_DB if borrowed else repetition.contrast_db >= _BURIED_DB
-        quality = "good" if audible and odds >= (_STAYS_GOOD if was_good else _GOOD) else "poor"
-
-    bands = energies.sum(axis=0).tolist()
+    if has_beats and health.level.swing:
+        bar = load_weights().unusable_bar.item() * (_HYSTERESIS if was_good else 1)
+        quality = "good" if 1 - measures.usable <= bar else "poor"
     advice = input_advice(health.level, quality == "good")
-    if advice is None and sum(bands[:_BASS_BANDS]) < _NO_BASS * sum(bands):
+    if advice is None and measures.bass_share < _NO_BASS:
         advice = "no_bass"
-    elif advice is None and quality == "poor" and repetition.burst_db > _MOVEMENT_DB:
+    elif advice is None and quality == "poor" and measures.burst_db > _MOVEMENT_DB:
         advice = "moving"
     elif advice is None and health.hum:
         advice = "hum"
     elif advice is None and quality == "poor":
-        advice = "unclear" if repetition.best_db > _CLEAN_DB else "noisy"
+        advice = "unclear" if measures.snr_db > _CLEAN_DB else "noisy"
     elif advice is None and quality == "none":
         advice = "no_heart"
-    return Assessment(quality, snr_db, advice)
+    return Assessment(quality, None if quality == "none" else round(measures.snr_db, 1), advice)
+
+
+def overall_quality(statuses: Sequence[Status]) -> Quality:
+    """Good when half the recording is, or enough of it to judge by."""
+    qualities = [status.quality for status in statuses]
+    if qualities.count("none") == len(qualities):
+        return "none"
+    return "good" if qualities.count("good") >= min(len(qualities) / 2, ENOUGH_GOOD_S) else "poor"

@@ -110,8 +110,8 @@ class LungFeatures:
 
     def __init__(self) -> None:
         self._band_pass = CausalFilter(band_pass(*BAND_HZ, ORDER, RATE))
-        self._bands = BandEnergies(EDGES_HZ, RATE, HOP // SLICES)
-        self._bass = BandEnergies(_BASS_HZ, RATE, HOP // SLICES)
+        self._bands = BandEnergies(pairwise(EDGES_HZ), RATE, HOP // SLICES)
+        self._bass = BandEnergies(pairwise(_BASS_HZ), RATE, HOP // SLICES)
         self._samples = BlockHistory(len(_WINDOW) - HOP)
         self._usual_total, self._usual_levels, self._usual_ridges = (
             _RunningMean(1),

@@ -50,7 +50,7 @@ def test_band_edges_are_three_decibels_down(order):
 def test_band_energies_match_scipy():
     noise = np.random.default_rng(1).normal(size=(1000, 1))
     passed = signal.sosfilt(signal.butter(2, (70, 100), "bandpass", fs=2000, output="sos"), noise[:, 0] - noise[0, 0])
-    energies = BandEnergies((50, 70, 100), 2000, 20).process(noise)
+    energies = BandEnergies(((50, 70), (70, 100)), 2000, 20).process(noise)
     np.testing.assert_allclose(energies[:, 0, 1], (passed**2).reshape(-1, 20).mean(axis=1), rtol=1e-8)
 
 

@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 from rtpcg import Pipeline, analyze
-from rtpcg.ecg.guiding.guide import ReviewGuide, band_energies
-from rtpcg.ecg.lead import review_lead
+from rtpcg.ecg.review import WholeEcg
 from rtpcg.errors import InputError
-from rtpcg.results import KIND_OF_STATE, Sound
+from rtpcg.heart.decoder import REVIEW_LAG_FRAMES
+from rtpcg.heart.detector import Detector
+from rtpcg.heart.network.model import load_weights
+from rtpcg.heart.network.outputs import FRAME_OUTPUTS, PHASES
+from rtpcg.results import FRAME_S
 from rtpcg.simulation.ecg import timed_pair
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from tests.ecg.pairs import RATE, live, pair, review
@@ -22,11 +25,15 @@ def test_the_output_depends_neither_on_the_blocks_nor_on_which_channel_is_the_ec
 
 
 def test_r_waves_settle_which_sound_is_s1():
-    made, other = pair(), {"S1": "S2", "S2": "S1"}
-    true = [(KIND_OF_STATE[own.state], own.start, own.end) for own in made.labels if own.state in KIND_OF_STATE]
-    guide = ReviewGuide(0, band_energies(RATE, 1).process(made.samples[:, :1].copy())[:, 0])
-    swapped = [Sound(other[kind], start, end, 0.99) for kind, start, end in true]
-    assert made.f1(guide.process(review_lead(made.samples[:, 1], RATE), swapped, 16), after=5) == 1
+    made, ecg = pair(), WholeEcg(RATE, 1, 1)
+    ecg.process(made.samples[:, 1:].copy(), made.samples[:, :1].copy())
+    ecg.finish(16, ())
+    outputs = np.zeros((round(16 / FRAME_S), 1, FRAME_OUTPUTS), np.float32)
+    outputs[..., PHASES:] = 1
+    for start, end, state in made.labels:  # a network that is sure, and has S1 and S2 exchanged
+        outputs[round(start / FRAME_S) : round(end / FRAME_S), 0, (state + 1) % 4 + 1] = 0.99
+    sounds = Detector(load_weights().confidence[1], REVIEW_LAG_FRAMES, 1, False, ecg).process(outputs, last=True)
+    assert made.f1(sounds, after=5) == 1
 
 
 @both_ways

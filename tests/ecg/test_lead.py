@@ -4,8 +4,8 @@ import soundfile
 from scipy.signal import butter, sosfilt
 
 from rtpcg import Pipeline
+from rtpcg.auscultation.ecg_check import looks_like_ecg
 from rtpcg.ecg.lead import review_lead
-from rtpcg.ecg.lookalike import looks_like_ecg
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from tests.ecg.pairs import RATE, live, pair, review

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import signal
@@ -8,7 +6,10 @@ import rtpcg
 from rtpcg.auscultation.advice import ADVICE
 from rtpcg.dsp.front_end import InputHealth
 from rtpcg.dsp.intake import InputLevel
-from rtpcg.heart.quality import assess
+from rtpcg.heart.features import ALL_BANDS
+from rtpcg.heart.frames import Frames
+from rtpcg.heart.network.outputs import FRAME_OUTPUTS
+from rtpcg.heart.quality import Measures, assess, measures_of
 from rtpcg.heart.rate import cycles_of, live_rate, rate_of
 from rtpcg.results import Sound
 from rtpcg.simulation.heart import simulate
@@ -72,29 +73,37 @@ def test_a_heart_in_heavy_noise_is_not_called_good():
     assert last_status(simulate(Patient(noise=0.45), 10).samples / 2).quality != "good"
 
 
-def lamp_of(sounds, loudness, was_good=False):
-    """Four seconds of sounds that are `loudness` times the gaps' power."""
-    energies = np.random.default_rng(0).lognormal(0, 0.3, (400, 11))
-    for sound, power in zip(sounds, np.resize(loudness, len(sounds)), strict=True):
-        energies[round(100 * sound.start) : round(100 * sound.end)] *= power
-    return assess(sounds, 1e-6 * energies, 0, 60, InputHealth(InputLevel(0.2, 0), hum=False), was_good).quality
+def test_quality_has_hysteresis():
+    def quality(usable, was_good):
+        return assess(Measures(usable, 0.5, 20, 0), True, InputHealth(InputLevel(0.2, 0), hum=False), was_good).quality
+
+    found = {(quality(usable, False), quality(usable, True)) for usable in np.linspace(0, 1, 200)}
+    assert found == {("poor", "poor"), ("poor", "good"), ("good", "good")}
 
 
-def test_a_good_signal_may_dip_without_the_lamp_flickering():
-    sounds = [replace(sound, confidence=0.7) for sound in beats([0.1, 1.1, 2.1])]
-    lamps = {(lamp_of(sounds, level), lamp_of(sounds, level, was_good=True)) for level in np.geomspace(2, 1000, 100)}
-    assert lamps == {("poor", "poor"), ("poor", "good"), ("good", "good")}
+def measured(times, murmur=1.0, burst=1.0):
+    """Four seconds of sounds that stand 30 dB over the floor."""
+    sounds = [Sound(kind, t + at - 0.06, t + at + 0.06, 0.99) for t in times for kind, at in (("S1", 0), ("S2", 0.32))]
+    energies = np.ones((400, ALL_BANDS))
+    for at in (round(100 * time) for time in times):
+        energies[at : at + 32] = murmur
+        energies[at - 6 : at + 6] = energies[at + 26 : at + 38] = 1000
+    energies[148:184] *= burst
+    return measures_of(Frames(0, np.ones((200, FRAME_OUTPUTS)), None, energies, None), sounds, [0])[0]
 
 
-def test_the_lamp_judges_the_sound_more_than_the_detector():
-    sure = beats([0.1, 1.1, 2.1, 3.1])
-    assert lamp_of([replace(sound, confidence=0.7) for sound in sure], 300) == "good"
-    assert lamp_of(sure, 2) == "poor"
+@pytest.mark.parametrize("times", [(0.1, 1, 1.9, 2.8, 3.5), (0.1, 0.7, 1.9, 2.5, 3.5)])
+@pytest.mark.parametrize("murmur", [1, 1000])
+def test_neither_a_murmur_nor_an_irregular_rhythm_is_noise(times, murmur):
+    found = measured(times, murmur)
+    assert (found.snr_db, found.burst_db) == pytest.approx((30, 0), abs=0.1)
+
+
+def test_a_burst_in_one_beat_is_measured_against_the_usual_beat():
+    assert measured((0.1, 1, 1.9, 2.8, 3.5), burst=10_000).burst_db == pytest.approx(10, abs=0.1)
 
 
 def test_a_buried_site_that_borrows_its_beats_is_not_called_good_or_free_of_murmur():
-    strong, buried = rtpcg.analyze(
-        np.column_stack([HEART, 0.1 * HEART + 0.012 * NOISE]), 4000, same_heart=True
-    ).channels
+    strong, buried = rtpcg.analyze(np.column_stack([HEART, 0.1 * HEART + 0.03 * NOISE]), 4000, same_heart=True).channels
     assert (strong.quality, strong.murmur.verdict) == ("good", "absent")
     assert (buried.quality, buried.murmur.verdict) == ("poor", "unknown")

@@ -6,18 +6,22 @@ from rtpcg.auscultation.advice import ADVICE, advice_text
 from rtpcg.heart.organ import ORGAN
 from rtpcg.heart.review import HeartReview
 from rtpcg.simulation.heart import simulate
-from rtpcg.simulation.heart_patients import Patient
+from rtpcg.simulation.heart_patients import PATIENTS
 
 
 def test_the_result_follows_the_sounds_that_are_given():
-    front_end, review = ORGAN.front_end(2000, 1), HeartReview()
-    review.process(front_end.process(simulate(Patient(bpm=80), 12, sample_rate=2000).samples))
-    (own,) = review.finish()
+    def reviewed(given=None):
+        review = HeartReview()
+        review.process(ORGAN.front_end(2000, 1).process(simulate(PATIENTS["murmur"], 12, sample_rate=2000).samples))
+        return review.finish(given=given)[0]
+
+    own = reviewed()
     exchanged = [replace(sound, kind="S1" if sound.kind == "S2" else "S2") for sound in own.sounds]
-    (edited,) = review.finish(given={0: exchanged[::-1]})
+    edited = reviewed({0: exchanged[::-1]})
     assert edited.sounds == exchanged
     assert edited.intervals.systole_ms == pytest.approx(own.intervals.diastole_ms, abs=20)
-    assert review.finish()[0].sounds == own.sounds
+    assert (own.murmur.phase, edited.murmur.phase) == ("systolic", "diastolic")
+    assert edited.extra_sounds is None
 
 
 def test_advice_at_a_site_does_not_point_to_another():

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.fft import irfft, rfft, rfftfreq
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import butter, fftconvolve, iirnotch, lfilter
+from scipy.signal import butter, fftconvolve, iirnotch, iirpeak, lfilter
 
 from rtpcg.arrays import FloatArray
 from rtpcg.heart.features import RATE
@@ -54,9 +54,17 @@ def clip(sound: FloatArray, share: float) -> FloatArray:
     return np.clip(sound, -limit, limit)
 
 
+def quantised(rng: Rng, sound: FloatArray) -> FloatArray:
+    """Too few bits, as in many a teaching library: hiss comes with each sound, and stops in the silence after it."""
+    if rng.random() < 0.6:
+        sound = gate(sound, rng.uniform(0.35, 0.65), 0.0, rng.uniform(0.02, 0.06))
+    step = log_uniform(rng, 1 / 250, 1 / 12) * float(np.abs(sound).max()) + 1e-12
+    return np.asarray(np.round(sound / step) * step)
+
+
 def thin(rng: Rng, sound: FloatArray) -> FloatArray:
     """No bass but the room's own rumble, and perhaps a rattle: a small microphone, or a manikin's loudspeaker."""
-    sound = unit(sound)
+    sound = unit(quantised(rng, sound) if rng.random() < 0.3 else sound)
     if rng.random() < 0.5:
         rattle = _loudness(sound, 0.01) * band_noise(rng, len(sound), (150, rng.uniform(400, 900)), RATE)
         sound = sound + log_uniform(rng, 0.1, 1) * rattle
@@ -131,17 +139,22 @@ def sampled_slowly(sound: FloatArray, sample_rate: float) -> FloatArray:
 
 def random_device(rng: Rng, sound: FloatArray) -> FloatArray:
     """A chain of the effects above, each with some chance."""
+    if rng.random() < 0.07:
+        sound = quantised(rng, sound)
     if rng.random() < 0.7:
         sound = colour(rng, sound)
-    if rng.random() < 0.15:
+    for _ in range(rng.choice(3, p=(0.65, 0.25, 0.1))):  # the resonances of a chest piece and its tube
+        peak = iirpeak(log_uniform(rng, 22, 400), log_uniform(rng, 1, 6), fs=RATE)
+        sound = sound + log_uniform(rng, 0.7, 5) * lfilter(*peak, sound)
+    if rng.random() < 0.08:
         sound = ring(sound, log_uniform(rng, 35, 220), log_uniform(rng, 0.02, 0.13), rng.uniform(0.3, 1))
     if rng.random() < 0.22:
-        sound = band_limit(sound, "highpass", log_uniform(rng, 30, 170), int(rng.integers(1, 5)))
+        sound = band_limit(sound, "highpass", log_uniform(rng, 30, 280), int(rng.integers(1, 5)))
     if rng.random() < 0.22:
         sound = band_limit(sound, "lowpass", log_uniform(rng, 90, 600), int(rng.integers(2, 7)))
-    if rng.random() < 0.15:
+    if rng.random() < 0.1:
         sound = gate(sound, rng.uniform(0.3, 0.75), log_uniform(rng, 0.001, 0.3), rng.uniform(0.01, 0.05))
-    elif rng.random() < 0.1:  # a softer form of noise reduction
+    elif rng.random() < 0.07:  # a softer form of noise reduction
         sound = sound * np.minimum(_loudness(sound, 0.03) / (sound.std() + 1e-12), 1.5) ** rng.uniform(0.4, 1.5)
     if rng.random() < 0.13:
         sound = automatic_gain(sound, log_uniform(rng, 0.03, 1), rng.uniform(0.5, 1))

@@ -64,6 +64,12 @@ def hum(rng: Rng, length: int) -> FloatArray:
     return unit(sum(partials, np.zeros(length)))
 
 
+def buzz(rng: Rng, length: int) -> FloatArray:
+    """A ground loop: every harmonic of the mains, a little off its nominal pitch."""
+    turns = 2 * np.pi * (rng.choice((50, 60)) + rng.normal(0, 0.04)) * np.arange(length) / RATE
+    return np.asarray(sum(k**-0.5 * np.sin(k * turns + rng.uniform(0, 2 * np.pi)) for k in range(1, 16)))
+
+
 def rubbing(rng: Rng, length: int) -> FloatArray:
     """Strokes of cloth or skin that stick and slip."""
     strokes = np.maximum(wander(rng, length, log_uniform(rng, 0.06, 0.8)) + rng.uniform(-0.8, 0.8), 0)
@@ -167,6 +173,19 @@ def clock(rng: Rng, length: int) -> FloatArray:
     return unit(np.roll(sound, rng.integers(RATE)))
 
 
+def ringing_clock(rng: Rng, length: int) -> FloatArray:
+    """Each tick sets the modes of a case ringing, in a room."""
+    sound, period_s = np.zeros(length), log_uniform(rng, 0.3, 2.2)
+    time, shape = np.arange(RATE // 2, dtype=np.float32) / RATE, (rng.integers(4, 12), 1)
+    pitches_hz, decays_s = rng.uniform(rng.uniform(90, 300), 950, shape), rng.lognormal(-3.9, 0.8, shape)
+    modes = np.sin(2 * np.pi * pitches_hz * time) * np.exp(-time / decays_s)
+    for offset in (0, rng.uniform(0.35, 0.52))[: 1 + (rng.random() < 0.85)]:
+        tick = rng.lognormal(0, 0.7, len(modes)) @ modes * rng.uniform(0.4, 1)
+        for start in np.arange(offset * period_s, length / RATE, period_s):
+            add_at(sound, tick * rng.uniform(0.8, 1.2), start, RATE)
+    return in_a_room(rng, np.roll(sound, rng.integers(RATE))) + log_uniform(rng, 0.01, 1) * noise(rng, length)
+
+
 def speak(rng: Rng, phrases: int) -> list[FloatArray]:
     """Random phrases in random voices, from espeak-ng."""
     spoken = []
@@ -221,7 +240,7 @@ class Nuisances:
             "rubbing": rubbing,
             "handling": handling,
             "squeals": squeals,
-            "clocks": clock,
+            "clocks": lambda rng, length: (clock, ringing_clock)[rng.integers(2)](rng, length),
             "lung": self.lung,
             "real": self.real,
         }
@@ -237,5 +256,5 @@ class Nuisances:
         return unit(excerpt(rng, self._noises[rng.integers(len(self._noises))], length, log_uniform(rng, 0.5, 1.2)))
 
     def any(self, rng: Rng, length: int) -> FloatArray:
-        kind = rng.choice(list(self.kinds), p=(0.05, 0.02, 0.09, 0.08, 0.09, 0.1, 0.02, 0.1, 0.25, 0.2))
+        kind = rng.choice(list(self.kinds), p=(0.05, 0.02, 0.08, 0.08, 0.09, 0.09, 0.02, 0.12, 0.21, 0.24))
         return self.kinds[kind](rng, length)

@@ -1,6 +1,6 @@
 """Finds the public recordings, in their published layout or in the compact one, and splits them.
 
-docs/training.md describes both layouts.
+docs/detector.md describes both layouts.
 """
 
 import csv
@@ -37,9 +37,15 @@ class Recording:
     split: str  # "train", "validation" or "test"
     labels: list[Label] = field(default_factory=list)
     usable: bool = True
-    loud_murmur: bool = False  # of grade two or more, at this site
     person: str = ""  # of a noise, the recording that it was cut from
     kind: str = ""  # of a noise
+    facts: dict[str, str] = field(default_factory=dict)  # its row of the data set's table, or its patient's
+
+    @property
+    def loud_murmur(self) -> bool:
+        """Of grade two or more, at this site."""
+        loud = self.facts.get("Systolic murmur grading") in ("II/VI", "III/VI")
+        return loud and self.name.split("_")[1] in self.facts["Murmur locations"]
 
     @property
     def name(self) -> str:
@@ -93,9 +99,8 @@ def circor(data: Path) -> list[Recording]:
         person = patient.get("person") or min((i for i in ids if i.isdigit()), key=int)
         if path.with_suffix(".tsv").exists():
             split = split_of("circor", person, patient.get("split"))
-            here = path.stem.split("_")[1] in patient.get("Murmur locations", "")
-            loud = here and patient.get("Systolic murmur grading") in ("II/VI", "III/VI")
-            recordings.append(Recording(path, "circor", split, read_labels(path.with_suffix(".tsv")), loud_murmur=loud))
+            labels = read_labels(path.with_suffix(".tsv"))
+            recordings.append(Recording(path, "circor", split, labels, person=person, facts=patient))
     return recordings
 
 
@@ -106,11 +111,14 @@ def cinc2016(data: Path, name: str = "cinc2016") -> list[Recording]:
             Recording(
                 folder / f"{row['name']}.flac",
                 f"cinc2016-{row['subset']}",
-                split_of("cinc2016", row["name"], row["split"]),
+                split_of("cinc2016", person, row["split"]),
                 read_labels(folder / f"{row['name']}.tsv"),
                 row["usable"] == "1",
+                person,
+                facts=row,
             )
             for row in read_table(folder / "recordings.csv")
+            for person in (row.get("person") or row["name"],)
         ]
     corrected = {path.name.split("_")[0]: path for path in folder.rglob("*_StateAns.mat")}
     usable = {
@@ -119,6 +127,8 @@ def cinc2016(data: Path, name: str = "cinc2016") -> list[Recording]:
         for row in csv.reader(table.read_text().splitlines())
         if len(row) > 2
     }
+    lines = (line for table in folder.rglob("REFERENCE.csv") for line in table.read_text().split())
+    normal = {line.split(",")[0] for line in lines if line.endswith(",-1")}
     return [
         Recording(
             path,
@@ -126,15 +136,17 @@ def cinc2016(data: Path, name: str = "cinc2016") -> list[Recording]:
             split_of("cinc2016", path.stem, None),
             _mat_labels(corrected[path.stem], soundfile.info(path).duration),
             usable.get(path.stem, True),
+            path.stem,
+            facts={"diagnosis": "Normal" if path.stem in normal else ""},
         )
         for path in sorted(folder.rglob("training-[a-f]/*.wav"))
         if path.stem in corrected
     ]
 
 
-def hearts(data: Path) -> list[Recording]:
-    """Every labelled heart recording under `data`."""
-    return circor(data) + cinc2016(data)
+def hearts(data: Path, hard_devices: bool = False) -> list[Recording]:
+    """The labelled heart recordings under `data`. The `hard_devices` are the 2016 Challenge's subsets c and f."""
+    return circor(data) + cinc2016(data) + (cinc2016(data, "cinc2016-other") if hard_devices else [])
 
 
 def _sounds_in(folder: Path) -> list[Path]:

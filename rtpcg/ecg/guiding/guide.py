@@ -1,4 +1,4 @@
-"""Lets the R waves guide one channel's S1 and S2: as they come, or with hindsight."""
+"""What the R waves say of one channel of sound: as they come, or with hindsight."""
 
 import math
 from bisect import bisect_left
@@ -9,22 +9,45 @@ from operator import attrgetter, itemgetter
 from statistics import median
 
 from ...arrays import FloatArray
+from ...auscultation.organ import EcgBeats
 from ...dsp.bands import BandEnergies
-from ...results import LONGEST_CYCLE_S, Sound
+from ...results import FRAME_S, LONGEST_CYCLE_S, Sound
 from ..lead import RWave
-from .pattern import AFTER, BAND_EDGES_HZ, BEFORE, FEWEST_BEATS, HOP_S, MOST_BEATS, Pattern, learn, level_of, loudness
-from .placing import Placer
+from ..qrs import LONGEST_INTERVAL_S
+from .evidence import Evidence
+from .pattern import (
+    AFTER,
+    BAND_EDGES_HZ,
+    BEFORE,
+    FEWEST_BEATS,
+    HOP_S,
+    MOST_BEATS,
+    USUAL_S1_S,
+    Pattern,
+    learn,
+    level_of,
+    loudness,
+)
 
-Frames = Callable[[int, int], FloatArray]  # the (frames, bands) energies from one frame to another, as far as known
+Energies = Callable[[int, int], FloatArray]  # the (frames, bands) energies from one frame to another, as far as known
 _OLDEST_S = 40.0
 _FIRM_RUN = 5  # good R waves in a row
 _SHUNNED = 12  # R waves after a contradiction: another heart may keep the same time for a while
 _LEARNS_EVERY = 4  # beats, once there are enough
-_HINDSIGHT_S = 0.15
+_AHEAD_S = 4.0  # that a live R wave can bear on
 
 
 def band_energies(rate: int, channels: int) -> BandEnergies:
-    return BandEnergies(BAND_EDGES_HZ, rate, round(HOP_S * rate), channels)
+    return BandEnergies(pairwise(BAND_EDGES_HZ), rate, round(HOP_S * rate), channels)
+
+
+def ecg_beats(waves: Sequence[RWave], gaps: Sequence[float], rate: float, pattern: Pattern | None) -> EcgBeats:
+    """Beats are put where their S1 lies, so that the rhythm's marks fall as they do without an ECG."""
+    delay = pattern.s1 if pattern and pattern.heard else USUAL_S1_S
+    beats = [wave.time + delay for wave in waves if wave.quality == "good"]
+    breaks = [wave.time + delay for wave in waves if wave.quality != "good"] + [gap + delay for gap in gaps]
+    breaks += [(a + b) / 2 for a, b in pairwise(beats) if b - a > LONGEST_INTERVAL_S]
+    return EcgBeats(rate, beats, sorted(breaks), bool(pattern and pattern.heard))
 
 
 class _Guide:
@@ -33,21 +56,21 @@ class _Guide:
         pattern: the last that was learnt.
     """
 
-    def __init__(self, channel: int, frames: Frames) -> None:
-        self._frames = frames
-        self.placer = Placer(channel, self._level_at)
+    def __init__(self, energies: Energies, ahead_s: float) -> None:
+        self._energies = energies
+        self.evidence = Evidence(math.ceil(ahead_s / FRAME_S) + 1, self._level_at)
         self.pattern: Pattern | None = None
         self._times: deque[float] = deque(maxlen=9)
         self._good_run = self._shunned = 0
 
     def _level_at(self, time: float) -> float:
         frame = int(time / HOP_S)
-        near = self._frames(max(frame - 4, 0), frame + 6)
+        near = self._energies(max(frame - 4, 0), frame + 6)
         return float(level_of(near).max()) if len(near) else -math.inf
 
     def _row(self, time: float) -> FloatArray | None:
         frame = round(time / HOP_S)
-        near = self._frames(max(frame - BEFORE, 0), frame + AFTER)
+        near = self._energies(max(frame - BEFORE, 0), frame + AFTER)
         return loudness(near) if len(near) == BEFORE + AFTER else None
 
     def _expect(self, wave: RWave) -> None:
@@ -55,20 +78,16 @@ class _Guide:
         self._good_run = self._good_run + 1 if wave.quality == "good" else 0
         times, pattern = list(self._times), self.pattern
         self._shunned = _SHUNNED if pattern and pattern.contradicted else max(self._shunned - 1, 0)
-        if wave.quality == "none" or not pattern or not pattern.heard or self._shunned:
-            self.placer.let_go()
-        else:
+        if wave.quality != "none" and pattern and pattern.heard and not self._shunned:
             cycles = [b - a for a, b in pairwise(times) if b - a <= LONGEST_CYCLE_S]
             infers = wave.quality == "good" and not pattern.doubted
             firm = infers and self._good_run >= _FIRM_RUN and wave.onset is not None
-            self.placer.expect(wave.time, median(cycles or [1.0]), pattern, infers, firm)
+            self.evidence.expect(wave.time, median(cycles or [1.0]), pattern, infers, firm)
 
 
 class LiveGuide(_Guide):
-    """It adds no delay to a sound that is heard. One that is inferred comes 150 ms after its end."""
-
-    def __init__(self, channel: int, frames: Frames) -> None:
-        super().__init__(channel, frames)
+    def __init__(self, energies: Energies) -> None:
+        super().__init__(energies, _AHEAD_S)
         self._waiting: deque[float] = deque(maxlen=4)
         self._beats: deque[tuple[float, FloatArray]] = deque(maxlen=MOST_BEATS)
         self._sounds: deque[Sound] = deque(maxlen=3 * MOST_BEATS)
@@ -90,11 +109,9 @@ class LiveGuide(_Guide):
             self.pattern, self._count = learn(times, rows, self._sounds), 0
         self._expect(wave)
 
-    def process(self, sounds: Sequence[Sound], now: float) -> list[Sound]:
-        if not sounds:
-            return self.placer.wait_until(now)
-        self._sounds += sounds
-        return [placed for sound in sounds for placed in self.placer.take(sound)] + self.placer.wait_until(now)
+    def weigh(self, phases: FloatArray, heard: list[Sound]) -> None:
+        self._sounds += heard
+        self.evidence.weigh(phases, heard)
 
 
 class ReviewGuide(_Guide):
@@ -105,35 +122,30 @@ class ReviewGuide(_Guide):
         usual: the middle one of the patterns in which the heart was heard.
     """
 
-    def __init__(self, channel: int, energies: FloatArray) -> None:
-        super().__init__(channel, lambda first, last: energies[first:last])
+    def __init__(self, energies: FloatArray) -> None:
+        super().__init__(lambda first, last: energies[first:last], len(energies) * HOP_S)
         self.contradicted = False
         self.usual: Pattern | None = None
         self._learnt: list[tuple[float, Pattern]] = []
 
-    def heard_at(self, time: float) -> bool:
+    def pattern_at(self, time: float) -> Pattern | None:
+        """None where the sound contradicted it."""
         at = max(bisect_left(self._learnt, time, key=itemgetter(0)) - 1, 0)
-        return bool(self._learnt) and self._learnt[at][1].heard and not self._learnt[at][1].contradicted
+        return self._learnt[at][1] if self._learnt and not self._learnt[at][1].contradicted else None
 
-    def process(self, waves: Sequence[RWave], sounds: Sequence[Sound], duration: float) -> list[Sound]:
+    def weigh(self, waves: Sequence[RWave], phases: FloatArray, heard: list[Sound]) -> None:
+        """Changes the (frames, states) `phases` of a whole recording in place."""
         times = [wave.time for wave in waves if wave.quality != "none"]
-        centres = [sound.centre for sound in sounds]
-        placed: list[Sound] = []
-        taken = 0
         for number, wave in enumerate(waves):
             if number % (2 * _LEARNS_EVERY) == 0:
-                self.pattern = self._learn(times, bisect_left(times, wave.time) + _LEARNS_EVERY, sounds)
+                self.pattern = self._learn(times, bisect_left(times, wave.time) + _LEARNS_EVERY, heard)
                 self._learnt += [(wave.time, self.pattern)] if self.pattern else []
-            earlier = max(bisect_left(centres, wave.time - _HINDSIGHT_S), taken)
-            placed += [s for sound in sounds[taken:earlier] for s in self.placer.take(sound)]
-            taken = earlier
             self._expect(wave)
-        placed += [s for sound in sounds[taken:] for s in self.placer.take(sound)]
         patterns = sorted(pattern for _, pattern in self._learnt)
         self.contradicted = 2 * sum(pattern.contradicted for pattern in patterns) > len(patterns)
-        heard = [pattern for pattern in patterns if pattern.heard and not pattern.contradicted]
-        self.usual = heard[len(heard) // 2] if heard else None
-        return [sound for sound in placed + self.placer.wait_until(math.inf) if sound.centre < duration]
+        in_time = [pattern for pattern in patterns if pattern.heard and not pattern.contradicted]
+        self.usual = in_time[len(in_time) // 2] if in_time else None
+        self.evidence.weigh(phases, heard)
 
     def _learn(self, times: list[float], middle: int, sounds: Sequence[Sound]) -> Pattern | None:
         first = max(min(middle - MOST_BEATS // 2, len(times) - MOST_BEATS), 0)

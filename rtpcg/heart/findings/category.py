@@ -1,15 +1,10 @@
-"""The five classes of the PASCAL challenge."""
+"""The classes of the PASCAL challenge. Its fifth, "artifact", is for sound in which no heart is heard."""
 
-from ...results import Quality
 from .results import Category, ExtraSound, Murmur, Rhythm
 
 
-def category_of(
-    quality: Quality, murmur: Murmur, extra_sounds: list[ExtraSound] | None, rhythm: Rhythm | None
-) -> Category | None:
+def category_of(murmur: Murmur, extra_sounds: list[ExtraSound] | None, rhythm: Rhythm | None) -> Category | None:
     """The first that applies. A split S2 is normal in the young. No class fits an irregular rhythm but extrasystole."""
-    if quality == "none":
-        return "artifact"
     if murmur.verdict == "present":
         return "murmur"
     if rhythm in ("premature_beats", "irregular"):

@@ -7,11 +7,11 @@ from statistics import fmean
 
 from .results import Findings, Verdict
 
-# Chosen by cross-validation on CirCor's training patients.
-# The mean chance that a listener could not tell may reach this much for each site: the fewer, the clearer.
+# Chosen on CirCor's validation patients, and on those of its training patients whom the labeller could not judge.
+# The mean share of unusable frames may reach this much for each site: the fewer, the clearer.
 _UNCLEAR_PER_SITE = 0.06
 _SITES = 4
-_UNHEARD = 0.5  # that chance, for a site without beats
+_UNHEARD = 0.5  # that share, for a site without beats
 
 
 @dataclass(frozen=True)

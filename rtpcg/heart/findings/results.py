@@ -47,7 +47,7 @@ class Murmur:
     against_s1_db: float | None = None
     against_s2_db: float | None = None
     level_db: float | None = None  # against full scale, to compare the sites of one exam
-    unclear: float | None = field(default=None, repr=False, metadata={"json": False})  # that a listener could not tell
+    unclear: float | None = field(default=None, repr=False, metadata={"json": False})  # the share of unusable frames
     grade: int | None = None  # 3 stands for three and louder
     reason: Reason | None = None  # why the verdict is "unknown"
     continuous: bool | None = None  # it runs through S2, so its phase is "both"

@@ -29,8 +29,8 @@ _REASONS: dict[Reason | None, tuple[str, str]] = {
     "poor_signal": ("the signal is poor", _TRY_AGAIN),
     "masked": ("noise could hide a soft one", "Ask for quiet and a held breath, press more firmly, and try again."),
     "narrow_band": (
-        "the input lacks some of the pitches needed",
-        "Record at 1000 Hz or more, with filters and voice processing off.",
+        "the sample rate is too low",
+        "Record at 1000 Hz or more.",
     ),
     "borderline": ("there may be a faint one", "Listen again here and at the next site, with the breath held."),
     "clipping": ("the sound is clipped", "Turn the input gain down."),
@@ -78,6 +78,8 @@ def _extra_sound_lines(findings: Findings) -> list[str]:
         reason = findings.extra_sounds_reason
         if reason is None:
             return []
+        if reason == "narrow_band" and findings.murmur.audible_db is not None:  # so the sample rate is not the cause
+            return ["Extra sounds: cannot tell; the input has no bass"]
         return ["Extra sounds: cannot tell" + f"; {_REASONS[reason][0]}" * (reason != findings.murmur.reason)]
     split = f"{_SPLITS[findings.split_s2_kind]}, {findings.split_s2_ms or 0:.0f} ms apart"
     click_ms, systole_ms = findings.extra_sound_times.click_ms, findings.intervals and findings.intervals.systole_ms

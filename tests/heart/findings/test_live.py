@@ -5,9 +5,6 @@ import numpy as np
 import pytest
 
 import rtpcg
-from rtpcg.heart.features import band_energies
-from rtpcg.heart.findings.live import LiveFindings, Steady
-from rtpcg.results import KIND_OF_STATE, Sound, Status
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
 
@@ -64,17 +61,18 @@ def test_lost_samples_are_not_a_premature_beat():
     assert min(last.intervals.lengths_ms) > 700
 
 
-@pytest.mark.parametrize(("quality", "verdict", "category"), [("good", "absent", "normal"), ("poor", "unknown", None)])
-def test_only_a_good_signal_is_called_normal(quality, verdict, category):
-    simulation, findings = simulate(PATIENTS["normal"], 6, sample_rate=RATE), LiveFindings()
-    for start, end, state in simulation.labels:
-        if state in KIND_OF_STATE:
-            findings.add(Sound(KIND_OF_STATE[state], start, end, 0.99))
-    energies = band_energies().process(simulation.samples[:, None])[:, 0]
-    status = findings.tick(Status(channel=0, time=6.0, quality=quality), simulation.samples, energies)
-    assert (status.murmur.verdict, status.category) == (verdict, category)
+def test_only_a_good_signal_is_called_normal():
+    samples = sound_of("normal") + np.repeat((0, 0.12), 12 * RATE) * np.random.default_rng(0).standard_normal(24 * RATE)
+    statuses = statuses_of(samples)
+    assert {status.quality for status in statuses if status.murmur.verdict == "absent"} == {"good"}
+    assert statuses[-1].murmur.verdict == "unknown"
 
 
-def test_steady_value_ignores_brief_changes():
-    steady = Steady("a", patience=3)
-    assert "".join(steady.offer(value) for value in "bbabcbbbab") == "aaaaaaabbb"
+@pytest.mark.parametrize("name", ["murmur", "to-and-fro", "s4", "click", "split-s2"])
+def test_live_and_review_name_the_same_findings(name):
+    live, review = statuses_of(sound_of(name))[-1], rtpcg.analyze(sound_of(name), RATE)
+    assert (live.murmur.phase, live.murmur.timing, live.extra_sounds) == (
+        review.murmur.phase,
+        review.murmur.timing,
+        review.extra_sounds,
+    )

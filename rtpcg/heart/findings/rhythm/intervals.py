@@ -10,13 +10,13 @@ import numpy as np
 
 from ....arrays import FloatArray
 from ....results import Sound
-from ...features import ENERGY_HOP_S
+from ...features import BANDS, ENERGY_HOP_S
 from ...rate import sureness
 
 SURE, _SURE_S2 = 0.75, 0.5
 LONGEST_S = 4.0
 _NEIGHBOURS = 8  # on each side, for the usual interval
-_SOUND_BANDS, _HISS_BANDS = slice(1, 8), slice(7, None)  # 35 to 350 Hz; and those whose filters fall silent fastest
+_SOUND_BANDS, _HISS_BANDS = slice(1, 8), slice(7, BANDS)  # 35 to 350 Hz; and those whose filters fall silent fastest
 _BAND_DELAY_S = 0.02
 _REACH = 6  # frames on each side of a mark
 _SILENCE = 1e-24

@@ -5,13 +5,15 @@ What gives it away is the silence where the next beat was due.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import median
 
 import numpy as np
 
+from ....auscultation.organ import EcgBeats
 from ...features import ENERGY_HOP_S
 from .intervals import Interval, usual_lengths
-from .pattern import RhythmReading, read_rhythm
+from .pattern import RhythmReading, read_rhythm, rhythm_of_times
 
 _ROOM_FOR_A_BEAT, _ROOM_FOR_TWO = 1.45, 2.4  # times the usual interval
 _DUE_SHARE, _DUE_S = 0.06, 0.04  # a beat that is on time lies within their sum of where it is due
@@ -77,7 +79,7 @@ def _cuts(intervals: Sequence[Interval], usuals: Sequence[float], systole: float
     return short and short + long
 
 
-def tell_rhythm(heard: Sequence[Interval], clear: bool, was_irregular: bool = False) -> RhythmReading:
+def _of_sound(heard: Sequence[Interval], clear: bool, was_irregular: bool) -> RhythmReading:
     """The rhythm of the intervals `heard`, or why there is none. A signal that is not `clear` needs most of them."""
     if len(heard) < 2:
         return RhythmReading(reason="too_few_beats" if clear else "poor_signal")
@@ -92,3 +94,17 @@ def tell_rhythm(heard: Sequence[Interval], clear: bool, was_irregular: bool = Fa
     if not clear and sum(interval.length for interval in intervals) < _COVERED * (heard[-1].end - heard[0].start):
         return RhythmReading(reason="poor_signal")
     return read_rhythm(intervals, was_irregular)
+
+
+def tell_rhythm(
+    heard: Sequence[Interval], clear: bool, was_irregular: bool = False, ecg: EcgBeats | None = None
+) -> RhythmReading:
+    """By an `ecg`, which noise in the sound cannot upset, where it gives one. Systole is always the sound's."""
+    own = _of_sound(heard, clear, was_irregular)
+    reading = rhythm_of_times(ecg.times, ecg.breaks, was_irregular) if ecg else own
+    if reading.rhythm is None or reading.intervals is None:
+        return own
+    if ecg and own.intervals:
+        phases = {"systole_ms": own.intervals.systole_ms, "diastole_ms": own.intervals.diastole_ms}
+        return reading._replace(intervals=replace(reading.intervals, **phases))  # type: ignore[arg-type]
+    return reading

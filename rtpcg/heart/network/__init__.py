@@ -1,0 +1,1 @@
+"""The heart network: its cycle tracker, its layers and its weights."""

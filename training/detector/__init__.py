@@ -1,1 +1,0 @@
-"""The beat detector's clips, model and fitting."""

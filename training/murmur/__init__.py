@@ -1,1 +1,0 @@
-"""The murmur model's examples and fitting."""
