@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .auscultation.ear import Ear
+from .auscultation.stage import OrganStage
 from .dsp import envelope
 from .dsp.display import Display
 from .dsp.filters import band_pass
@@ -21,9 +21,9 @@ class Pipeline:
     The output does not depend on how the input is cut into blocks, and never on later input.
 
     Args:
-        sample_rate: of the input, from 1,000 (for lungs 2,000) to 384,000 Hz.
+        sample_rate: of the input, from 250 (for lungs 2,000) to 384,000 Hz.
         channels: from 1 to 16. Each is followed on its own.
-        organ: "heart" for beats and a heart rate, or "lung" for breaths, their rate and added sounds.
+        organ: "heart" for beats and a heart rate, or "lung" for breaths, their rate and adventitious sounds.
         band: the edges of the band-pass in Hz; by default 25 to 400, or 120 to 1,800 for lungs. It shapes the
             waveform and the envelope, not what is detected.
         order: of the Butterworth filter at each edge; by default 2, or 6 for lungs.
@@ -61,12 +61,12 @@ class Pipeline:
         chain = (
             own.chain(channels, same_heart) if ecg_channel is None else EcgChain(own, channels, same_heart, ecg_channel)
         )
-        self._ear = Ear(chain, own.rate, channels, ecg_channel)
+        self._stage = OrganStage(chain, own.rate, channels, ecg_channel)
         self.reset()
 
     def reset(self) -> None:
         """Forget all input. Time starts again from zero."""
-        for stage in (self._front_end, self._display, self._lead, self._ear):
+        for stage in (self._front_end, self._display, self._lead, self._stage):
             stage.reset()
         self._taken, self._flat = 0, self.channels == 1
 
@@ -77,17 +77,17 @@ class Pipeline:
         self._taken, self._flat = self._taken + len(samples), samples.ndim == 1 and self.channels == 1
         traces = self._display.process(prepared, self._flat)  # band-pass, spike guard, envelope
         traces = self._lead.process(traces)  # an ECG as a monitor shows it
-        heard = self._ear.process(prepared)  # sounds or breaths, and statuses
+        heard = self._stage.process(prepared)  # sounds or breaths, and statuses
         return Update(*traces, **heard)
 
     def mark_gap(self) -> None:
         """Say that samples were lost here, so that no beat or breath interval spans this point."""
-        self._ear.mark_gap(self._taken / self.sample_rate)
+        self._stage.mark_gap(self._taken / self.sample_rate)
 
     def flush(self) -> Update:
         """Give out what is still held back, at the end of the input, and reset."""
         prepared = self._front_end.flush()
         traces = self._lead.process(self._display.process(prepared, self._flat, last=True))
-        heard = self._ear.process(prepared, end=self._taken / self.sample_rate)
+        heard = self._stage.process(prepared, end=self._taken / self.sample_rate)
         self.reset()
         return Update(*traces, **heard)

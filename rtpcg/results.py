@@ -1,5 +1,6 @@
 """What the pipeline gives out. Every time is in seconds of the input."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any, Literal, NamedTuple
@@ -125,7 +126,7 @@ class Ecg:
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
-    """How one channel stands at a whole second. `advice` is a key of rtpcg.auscultation.advice.ADVICE."""
+    """The state of one channel at a whole second. `advice` is a key of rtpcg.auscultation.advice.ADVICE."""
 
     channel: int
     time: float
@@ -134,6 +135,14 @@ class Status:
     snr_db: float | None = None
     advice: str | None = None
     ecg: Ecg | None = None
+
+
+def overall_quality(seconds: Sequence[Status | Ecg], enough_s: float = math.inf) -> Quality:
+    """Good when half of the `seconds` are, or `enough_s` of them."""
+    qualities = [second.quality for second in seconds]
+    if qualities.count("none") == len(qualities):
+        return "none"
+    return "good" if qualities.count("good") >= min(len(qualities) / 2, enough_s) else "poor"
 
 
 class Traces(NamedTuple):

@@ -13,7 +13,7 @@ from rtpcg.simulation.heart import add_at, simulate
 from rtpcg.simulation.heart_patients import Patient
 from training.augmentation import nuisances
 from training.datasets import corpus
-from training.heart.negatives import throbs
+from training.heart.negatives import has_heart_rhythm
 
 from ..pages import table
 from .runs import Bench, Case, Run, labelled_rate, live, review, share
@@ -39,7 +39,9 @@ def no_heart(bench: Bench) -> str:
         ("Adults' lungs (KAUH, RespiratoryDatabase@TR) with no pulse", corpus.adult_lungs(bench.data)),
     ):
         groups[name] = [
-            x for x in loaded(recordings) if not nuisances.has_pulse(x) and ("Children" in name or not throbs(x))
+            x
+            for x in loaded(recordings)
+            if not nuisances.has_pulse(x) and ("Children" in name or not has_heart_rhythm(x))
         ]
     if manikin := loaded(corpus.manikin_lungs(bench.data)):
         groups["A manikin's lungs (HLS-CMDS)"] = manikin

@@ -82,7 +82,7 @@ LESSONS = {
 }
 
 
-def taught(rng: Rng, lesson: Lesson, heart: FloatArray, beats: Sequence[Beat]) -> FloatArray:
+def teacher(rng: Rng, lesson: Lesson, heart: FloatArray, beats: Sequence[Beat]) -> FloatArray:
     """`heart`, with what the lesson is about."""
     sounds = [sound for beat in beats for sound in (beat.s1, beat.s2)]
     mixed = rescaled(rescaled(heart, sounds, "S1", lesson.s1), sounds, "S2", lesson.s2)
@@ -135,9 +135,9 @@ def takes(data: Path, split: str) -> Iterator[tuple[str, bool, Analysis]]:
     rng, real = np.random.default_rng(int(split == "test")), hosts(data, split, adults=True)
     for name, lesson in LESSONS.items():
         for _ in range(_TAKES):
-            yield name, False, analyze(taught(rng, lesson, *simulated_heart(rng, lesson.bpm)), RATE)
+            yield name, False, analyze(teacher(rng, lesson, *simulated_heart(rng, lesson.bpm)), RATE)
             if lesson.bpm is None:
-                yield name, True, analyze(taught(rng, lesson, *real[rng.integers(len(real))]), RATE)
+                yield name, True, analyze(teacher(rng, lesson, *real[rng.integers(len(real))]), RATE)
 
 
 def textbook(data: Path, split: str) -> str:

@@ -45,7 +45,7 @@ class Beat:
     channel: int = 0
 
 
-def beats_of(
+def beat_table(
     sounds: Sequence[Sound],
     signal: FloatArray,
     rate: int,

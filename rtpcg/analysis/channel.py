@@ -2,24 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from ..organs import ORGANS, organ_named
-from .beats import Beat, beats_of
+from ..heart.review import HeartResult
+from ..lung.results import LungResult
+from .beats import Beat, beat_table
 from .waveform import Waveform
-
-if TYPE_CHECKING:
-    from ..heart.review import HeartResult
-    from ..lung.results import LungResult
-
-    @dataclass(frozen=True, kw_only=True)
-    class _EveryOrgan(HeartResult, LungResult): ...
-else:
-    _EveryOrgan = type("_EveryOrgan", tuple(organ_named(name).result for name in ORGANS), {})
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChannelResult(_EveryOrgan):
+class ChannelResult(HeartResult, LungResult):
     """What one channel holds. The fields of the organ that was not listened to are empty."""
 
     _waveform: Waveform = field(default_factory=Waveform, repr=False, compare=False, metadata={"json": False})
@@ -31,4 +22,4 @@ class ChannelResult(_EveryOrgan):
             return []
         timed = zip(self.intervals.times, self.intervals.lengths_ms, strict=True) if self.intervals else ()
         waveform = self._waveform
-        return beats_of(self.sounds, waveform.samples()[:, self.channel], waveform.rate, waveform.gaps, list(timed))
+        return beat_table(self.sounds, waveform.samples()[:, self.channel], waveform.rate, waveform.gaps, list(timed))

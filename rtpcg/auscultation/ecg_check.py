@@ -17,7 +17,7 @@ _RATE = 250  # at which the complexes are compared
 _REACH = 25  # samples on each side of one
 # Chosen on the training rows of CinC 2016, and on 1,500 heart and lung recordings from nine kinds of stethoscope.
 _MOST_MIDDLE, _MOST_HIGH = 0.5, 0.01  # the power at 20 to 45 Hz, and at 60 to 200, against that at 6 to 45
-_LEAST_ALIKE, _MOST_LOBES, _LEAST_CREST = 0.9, 2.8, 6.0
+_LEAST_CORRELATION, _MOST_LOBES, _LEAST_CREST = 0.9, 2.8, 6.0
 
 
 @cache
@@ -45,10 +45,10 @@ def looks_like_ecg(signal: FloatArray, rate: int) -> bool:
         return False
     shapes = band[peaks[:, None] + np.arange(-_REACH, _REACH + 1)]
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
-    usual = shapes.T @ np.sign(shapes[:, _REACH])
+    template = shapes.T @ np.sign(shapes[:, _REACH])
     return bool(
-        np.median(np.sort(shapes @ shapes.T, axis=1)[:, -2]) > _LEAST_ALIKE
-        and np.abs(np.diff(usual)).sum() < 2 * _MOST_LOBES * np.abs(usual).max()
+        np.median(np.sort(shapes @ shapes.T, axis=1)[:, -2]) > _LEAST_CORRELATION
+        and np.abs(np.diff(template)).sum() < 2 * _MOST_LOBES * np.abs(template).max()
         and np.median(size[peaks]) > _LEAST_CREST * np.quantile(size, 0.7)
     )
 
@@ -84,8 +84,8 @@ class EcgCheck:
         if second not in _FIRST_CHECKS_S and second % _THEN_EVERY_S and not any(self._votes.values()):
             return
         for channel, votes in self._votes.items():
-            alike = looks_like_ecg(self._recent.latest(_WINDOW_S * self._rate)[:, channel], self._rate)
-            self._votes[channel] = votes + 1 if alike != (channel in self.flagged) else 0
+            is_ecg = looks_like_ecg(self._recent.latest(_WINDOW_S * self._rate)[:, channel], self._rate)
+            self._votes[channel] = votes + 1 if is_ecg != (channel in self.flagged) else 0
             # A lead that is disturbed for a while is still no sound.
             if self._votes[channel] == _VOTES * (_WINDOW_S if channel in self.flagged else 1):
                 self.flagged ^= {channel}

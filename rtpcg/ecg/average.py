@@ -1,4 +1,4 @@
-"""One ECG beat that stands for many, to draw above the averaged beat of the sound."""
+"""The ensemble average of an ECG, to draw above the averaged beat of the sound."""
 
 from collections.abc import Sequence
 from functools import cached_property

@@ -13,14 +13,15 @@ from ..auscultation.ecg_check import NotSound
 from ..auscultation.organ import EcgBeats, Organ
 from ..dsp.decimator import Decimator
 from ..dsp.front_end import Prepared
-from ..results import Ecg, Mark, Quality, Sound, Status
+from ..results import Ecg, Mark, Sound, Status, overall_quality
 from .average import AFTER_S, BEFORE_S, AveragedEcg
-from .guiding.evidence import STATES
+from .channels import ChannelMap
 from .guiding.guide import ReviewGuide, band_energies, ecg_beats
-from .lanes import Lanes
-from .lead import advice_on, intervals_of, rate_of, review_lead, standing
+from .guiding.prior import STATES
+from .lead import advice_on, lead_quality, review_lead, rr_heart_rate, rr_intervals
 from .qrs import PASS_SHARE
-from .timing import Stopwatch, intervals_ms, time_findings
+from .stage import EcgStage, r_peaks_of
+from .timing import SoundTimer
 from .waves import RATE
 
 _AHEAD_S = 1.0  # a second is judged by the R waves up to this long after it
@@ -30,23 +31,16 @@ _LEAST_SHARE = 0.5  # of the seconds with a lead must be good, for it to give th
 _time = attrgetter("time")
 
 
-def _overall(seconds: Sequence[Ecg]) -> Quality:
-    qualities = [second.quality for second in seconds]
-    if qualities.count("none") == len(qualities):
-        return "none"
-    return "good" if qualities.count("good") >= _LEAST_SHARE * len(qualities) else "poor"
-
-
-class WholeEcg:
-    """An `auscultation.organ.EcgGuide` for a recording. It keeps the ECG at 500 Hz, and the sound: 45 MB an hour.
+class ReviewEcg(EcgStage[ReviewGuide]):
+    """For a whole recording. It keeps the ECG at 500 Hz, and the sound: 45 MB an hour.
 
     Attributes:
-        lead, seconds: how the lead stood in all, and in each second. They are set by `finish`.
+        lead, seconds: the lead's quality and rate in all, and in each second. They are set by `finish`.
     """
 
-    def __init__(self, rate: int, ecg_channel: int, lanes: int) -> None:
+    def __init__(self, rate: int, ecg_channel: int, channels: int) -> None:
         self._rate, self._channel = rate, ecg_channel
-        self._decimator, self._bands = Decimator(rate, RATE, pass_share=PASS_SHARE), band_energies(rate, lanes)
+        self._decimator, self._bands = Decimator(rate, RATE, pass_share=PASS_SHARE), band_energies(rate, channels)
         self._lead: list[FloatArray] = []
         self._signal: list[FloatArray] = []
         self._energies: list[FloatArray] = []
@@ -62,28 +56,23 @@ class WholeEcg:
         self._guides = [ReviewGuide(own) for own in self._energies[0].swapaxes(0, 1)]
         self._waves = waves = review_lead(self._lead[0], RATE)
         self.seconds = [self._second(second, gaps) for second in range(1, seconds + 1)]
-        quality, off_s = _overall(self.seconds), float(sum(second.quality == "none" for second in self.seconds))
-        r_peaks = [round(wave.time, 3) for wave in waves if wave.quality != "none"]
-        rate = rate_of(intervals_of(waves, gaps))
-        self.lead = Ecg(self._channel, r_peaks, rate, quality, advice_on(quality), off_s=off_s)
+        quality, off_s = overall_quality(self.seconds), float(sum(second.quality == "none" for second in self.seconds))
+        rate = rr_heart_rate(rr_intervals(waves, gaps))
+        self.lead = Ecg(self._channel, r_peaks_of(waves), rate, quality, advice_on(quality), off_s=off_s)
 
     def _second(self, second: int, gaps: Sequence[float]) -> Ecg:
-        """How the lead stood in the second that ends at `second`."""
+        """The lead's quality and rate in the second that ends at `second`."""
         waves = self._waves
         first, own, last = (bisect_left(waves, at, key=_time) for at in (second - 1, second, second + _AHEAD_S))
         last = max(last, min(3, len(waves)) if waves and waves[0].time < 2 * _AHEAD_S else 0)
-        quality, rate = standing(waves[max(last - _AROUND, 0) : last], second - 0.5, gaps)
-        r_peaks = [round(wave.time, 3) for wave in waves[first:own] if wave.quality != "none"]
-        return Ecg(self._channel, r_peaks, rate, quality, advice_on(quality))
+        quality, rate = lead_quality(waves[max(last - _AROUND, 0) : last], second - 0.5, gaps)
+        return Ecg(self._channel, r_peaks_of(waves[first:own]), rate, quality, advice_on(quality))
 
     def weighted(self, outputs: FloatArray, heard: list[Sound]) -> FloatArray:
         outputs = outputs.copy()
-        for lane, guide in enumerate(self._guides):
-            guide.weigh(self._waves, outputs[:, lane, :STATES], [sound for sound in heard if sound.channel == lane])
+        for index, guide in enumerate(self._guides):
+            guide.weigh(self._waves, outputs[:, index, :STATES], [sound for sound in heard if sound.channel == index])
         return outputs
-
-    def confirmed(self, sounds: list[Sound]) -> list[Sound]:
-        return [own for sound in sounds if (own := self._guides[sound.channel].evidence.confirmed(sound))]
 
     def beats(self, channel: int, second: int | None) -> EcgBeats | None:
         guide, lead = self._guides[channel], self.seconds[second - 1] if second else self.lead
@@ -91,22 +80,21 @@ class WholeEcg:
         if guide.contradicted or lead.heart_rate is None or followed.count("good") < _LEAST_SHARE * len(followed):
             return None
         if second:
-            return ecg_beats((), (), lead.heart_rate, guide.pattern_at(second))
+            return ecg_beats((), (), lead.heart_rate, guide.template_at(second))
         return ecg_beats(self._waves, self._gaps, lead.heart_rate, guide.usual)
 
     def result(self, channel: int, second: int | None, sounds: Sequence[Sound], marks: Sequence[Mark]) -> Ecg:
         guide, lead = self._guides[channel], self.seconds[second - 1] if second else self.lead
-        if guide.contradicted and not second:
-            return replace(lead, advice=advice_on(lead.quality, True))
+        if guide.contradicted and not second and lead.quality != "none":
+            return replace(lead, advice="lead_mismatch")
         if not (sounds and guide.usual) or lead.quality == "none":
             return lead
-        stopwatch, signal = Stopwatch(self._rate), self._signal[0][:, channel]
-        own = intervals_ms([stopwatch.time(wave, sounds, lambda a, b: signal[a:b]) for wave in self._waves])
-        timed, averaged = time_findings(marks, self._waves, own["qs2_ms"]), self._averaged(guide.usual.s1)
-        return replace(lead, **own, silent_beats=guide.evidence.silent, timed=timed, averaged=averaged)
+        timer, signal = SoundTimer(self._rate), self._signal[0][:, channel]
+        delays = [timer.time(wave, sounds, lambda a, b: signal[a:b]) for wave in self._waves]
+        return self._with_timing(lead, channel, delays, marks, self._averaged(guide.usual.s1))
 
     def _averaged(self, s1_s: float) -> AveragedEcg | None:
-        """Of the run of usual beats that is shortest in time, and so has the fewest others between."""
+        """Of the run of dominant beats that is shortest in time, and so has the fewest others between."""
         times = [wave.time for wave in self._waves if wave.onset is not None and wave.quality != "none"]
         if not times:
             return None
@@ -121,25 +109,27 @@ class WholeEcg:
 
 class EcgReview:
     def __init__(self, organ: Organ, channels: int, same_heart: bool, ecg_channel: int) -> None:
-        self._lanes, self._seconds = Lanes(ecg_channel, channels), 0
-        self._ecg, sound = WholeEcg(organ.rate, self._lanes.ecg_channel, channels - 1), (channels - 1, same_heart)
+        self._map, self._seconds = ChannelMap(ecg_channel, channels), 0
+        self._ecg, sound = ReviewEcg(organ.rate, self._map.ecg_channel, channels - 1), (channels - 1, same_heart)
         self._review: Any = organ.guided.review(*sound, self._ecg) if organ.guided else organ.review(*sound)
 
     def process(self, prepared: Prepared) -> None:
-        sound, lead = self._lanes.split(prepared.signal)
-        health = [self._lanes.of_sound(second) for second in prepared.health]
-        self._review.process(prepared._replace(raw=self._lanes.split(prepared.raw)[0], signal=sound, health=health))
+        sound, lead = self._map.split(prepared.signal)
+        health = [self._map.of_sound(second) for second in prepared.health]
+        self._review.process(prepared._replace(raw=self._map.split(prepared.raw)[0], signal=sound, health=health))
         self._ecg.process(lead, sound)
         self._seconds += len(health)
 
     def finish(self, gaps: Sequence[float] = (), given: Mapping[int, Sequence[Sound]] | None = None) -> list[Any]:
         """As the organ's own. Sounds that are `given` are taken as they are, and not guided."""
         self._ecg.finish(self._seconds, gaps)
-        lead, lanes = self._ecg.lead, self._lanes
+        lead, channel_map = self._ecg.lead, self._map
         edited = {
-            lanes.lane_of(channel): [replace(sound, channel=lanes.lane_of(channel)) for sound in sounds]
+            channel_map.sound_index(channel): [
+                replace(sound, channel=channel_map.sound_index(channel)) for sound in sounds
+            ]
             for channel, sounds in (given or {}).items()
-            if channel in lanes.channels
+            if channel in channel_map.channels
         }
         results = self._review.finish(gaps, edited) if edited else self._review.finish(gaps)
         statuses = [
@@ -147,4 +137,4 @@ class EcgReview:
             for at, second in enumerate(self._ecg.seconds, 1)
         ]
         results = [result if result.ecg else replace(result, ecg=lead) for result in results]
-        return lanes.with_ecg(results, NotSound(lead.channel, "ecg", statuses, ecg=lead))
+        return channel_map.with_ecg(results, NotSound(lead.channel, "ecg", statuses, ecg=lead))

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from operator import attrgetter
 from statistics import median
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,9 @@ class Delays(NamedTuple):
     s2: float | None
 
 
-class Stopwatch:
+class SoundTimer:
+    """Measures the electromechanical delays of one beat."""
+
     def __init__(self, rate: int) -> None:
         self._rate, self._reach = rate, round(_AROUND_S * rate)
         self._band = np.interp(np.fft.rfftfreq(2 * self._reach, 1 / rate), _BAND_HZ, (0, 1, 1, 0))
@@ -65,19 +67,13 @@ class Stopwatch:
         return (first + reach // 2 + int(envelope[reach // 2 : -reach // 2].argmax())) / self._rate
 
 
-def _usual_ms(delays: Sequence[float | None]) -> tuple[float | None, float | None]:
+def median_and_spread_ms(delays: Sequence[float | None]) -> tuple[float | None, float | None]:
     """The median, and the distance between the quartiles."""
     known = sorted(delay for delay in delays if delay is not None)
     if len(known) < _FEWEST_BEATS:
         return None, None
     quarter = len(known) // 4
     return round(1000 * median(known), 0), round(1000 * (known[-1 - quarter] - known[quarter]), 0)
-
-
-def intervals_ms(delays: Sequence[Delays]) -> dict[str, Any]:
-    """The fields of an Ecg that hold the two intervals."""
-    values = (*_usual_ms([beat.s1 for beat in delays]), *_usual_ms([beat.s2 for beat in delays]))
-    return dict(zip(("emat_ms", "emat_spread_ms", "qs2_ms", "qs2_spread_ms"), values, strict=True))
 
 
 def time_findings(marks: Sequence[Mark], waves: Sequence[RWave], qs2_ms: float | None) -> list[Timed]:

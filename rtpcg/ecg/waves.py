@@ -10,7 +10,7 @@ _SMOOTH = np.hanning(11)[1:-1] / np.hanning(11).sum()
 _EDGE = len(_SMOOTH) // 2
 _WIDEST = round(0.11 * RATE)  # from the start of a complex to its peak
 _FLAT = round(0.014 * RATE)
-_STIRS = 0.045  # of the steepest slope
+_FLAT_SLOPE = 0.045  # of the steepest slope
 _OVER_NOISE = 2.5
 
 
@@ -26,7 +26,7 @@ def q_onset(wave: FloatArray, peak: int) -> int:
     slope = np.abs(np.diff(np.convolve(wave, _SMOOTH, "valid")))
     peak -= _EDGE
     near = slope[peak - _WIDEST : peak]
-    bar = max(_STIRS * slope[peak - _WIDEST :].max(), _OVER_NOISE * np.sort(slope[:peak])[peak // 4])
+    threshold = max(_FLAT_SLOPE * slope[peak - _WIDEST :].max(), _OVER_NOISE * np.sort(slope[:peak])[peak // 4])
     steepest = len(near) - _WIDEST // 2 + int(near[-(_WIDEST // 2) :].argmax())
-    flat = np.flatnonzero(np.convolve(near[:steepest] < bar, np.ones(_FLAT), "valid") == _FLAT)
+    flat = np.flatnonzero(np.convolve(near[:steepest] < threshold, np.ones(_FLAT), "valid") == _FLAT)
     return peak + _EDGE - _WIDEST + (int(flat[-1]) + _FLAT if len(flat) else int(near[:steepest].argmin()))

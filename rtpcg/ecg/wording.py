@@ -18,7 +18,7 @@ def _timed(found: Timed) -> str:
 
 
 def headline(ecg: Ecg | None) -> str:
-    """How the lead stands, or "" without an ECG."""
+    """The lead's quality and rate, or "" without an ECG."""
     if ecg is None:
         return ""
     if ecg.advice:

@@ -23,7 +23,7 @@ _MEMORY_S = 0.3, 3.0  # short for a strong hum, whose pitch wanders; long for a 
 _DRIFT_HZ = 25  # what lies below would hide the quiet moments
 _OFFSETS = 1 + np.linspace(-0.008, 0.008, 81)  # of the mains, or of a board's clock
 _BESIDE_HZ = np.r_[-12:-2:0.5, 2.5:12.5:0.5]
-_TO_START, _TO_GO_ON, _TO_COUNT = 16.0, 6.0, 3.0  # a line's power against the spectrum beside it
+_ONSET_RATIO, _HOLD_RATIO, _SHRINKAGE_RATIO = 16.0, 6.0, 3.0  # a line's power against the spectrum beside it
 _TABLE = 4096  # values in one cycle
 
 
@@ -100,12 +100,14 @@ class HumCanceller:
         for refining in (True, False):
             lines = rfft(np.bincount(places := hum.places(times), weights * sound, _TABLE))[harmonics]
             ratios = np.abs(lines) ** 2 / noise
-            precision = harmonics**2 * ratios * (ratios > _TO_START / 2)  # of each line, as a measure of the frequency
+            precision = (
+                harmonics**2 * ratios * (ratios > _ONSET_RATIO / 2)
+            )  # of each line, as a measure of the frequency
             if refining:  # one Gauss-Newton step on the frequency
                 turning = rfft(np.bincount(places, weights * sound * ages, _TABLE))[harmonics]
                 errors_hz = (turning / (lines + 1e-60)).imag / (2 * np.pi * harmonics * (weights @ ages**2))
                 hum = hum._replace(hz=hz + float(np.clip(precision @ errors_hz / (precision.sum() + 1), -0.1, 0.1)))
-        lines *= 1 - (_TO_COUNT / np.maximum(ratios, _TO_COUNT)) ** 2
+        lines *= 1 - (_SHRINKAGE_RATIO / np.maximum(ratios, _SHRINKAGE_RATIO)) ** 2
         delays = np.exp(-2j * np.pi * np.outer(harmonics * hum.hz / self._fit_rate, np.arange(3)))
         response = (delays @ self._sos[0, :3]) / (delays @ self._sos[0, 3:])
         cycle, filtered = (irfft(np.r_[0, own], _TABLE, norm="forward") for own in (lines / response, lines))
@@ -137,8 +139,8 @@ class HumCanceller:
             beside = np.rint(np.add.outer(lines_hz, _BESIDE_HZ) * size / self._fit_rate).astype(int)
             noise = floor.take(beside, mode="clip").mean(axis=1) + 1e-7 * power.max() + 1e-60
             ratios = power[np.rint(np.outer(_OFFSETS, lines_hz) * size / self._fit_rate).astype(int)] / noise
-            scores = np.maximum(ratios - _TO_GO_ON, 0).sum(axis=1)
-            lines = ratios[scores.argmax()] > (_TO_GO_ON if abs(self._hum.hz - mains_hz) < 1 else _TO_START)
+            scores = np.maximum(ratios - _HOLD_RATIO, 0).sum(axis=1)
+            lines = ratios[scores.argmax()] > (_HOLD_RATIO if abs(self._hum.hz - mains_hz) < 1 else _ONSET_RATIO)
             # One high line alone is more likely a wheeze.
             if scores.max() > best and (lines[:3].any() or lines.sum() >= 3):
                 best, found = scores.max(), (mains_hz * float(_OFFSETS[scores.argmax()]), noise)

@@ -18,13 +18,13 @@ _BAND_RANGE = math.log(60)  # a band this far below the loudest holds little but
 _MODULATION = 3.6  # peaks over pauses. Steady noise has less, and the gain never rises on it
 _DENOISED = 1.6  # the denoiser makes even steady noise rise and fall
 _PAUSES = 0.2  # the quantile of the frames that stands for them
-_FULLER = 1.7  # how much louder a new site must be, to be followed at once
+_LOUDER = 1.7  # how much louder a new site must be, to be followed at once
 _PERIODIC, _PLAINLY_PERIODIC = 0.42, 0.55
 _LAGS, _FEWEST_STEPS, _STEPS = slice(4, 32), 45, 70
 _NEPERS_PER_DB = math.log(10) / 20
 _STEADY, _LARGE = 3 * _NEPERS_PER_DB, 9 * _NEPERS_PER_DB
 _SLOW_S, _FAST_S = 8.0, 0.4  # time constants, within _STEADY and beyond it
-_CREEP = np.array((-0.15, 1.5)) * _NEPERS_PER_DB * _FRAME_S  # the most that a doubtful change moves the level
+_SLOWEST_STEP = np.array((-0.15, 1.5)) * _NEPERS_PER_DB * _FRAME_S  # the most that a doubtful change moves the level
 
 
 def _quantile(values: FloatArray, share: float) -> FloatArray:
@@ -42,17 +42,17 @@ def _periodicity(peaks: FloatArray, step: int) -> float:
     return float((correlation[_LAGS] / (correlation[0] + 1e-30)).max())
 
 
-def _usual(peaks: FloatArray, window: int) -> FloatArray:
+def _typical_peaks(peaks: FloatArray, window: int) -> FloatArray:
     """The patient's peak in each band. One knock cannot set it, even while there are too few windows to outvote it."""
-    usual = _quantile(sliding_window_view(peaks, min(window, len(peaks)), axis=0).max(axis=2), _QUANTILE)
+    typical = _quantile(sliding_window_view(peaks, min(window, len(peaks)), axis=0).max(axis=2), _QUANTILE)
     others = peaks[np.abs(np.arange(len(peaks)) - peaks.sum(axis=1).argmax()) > _KNOCK_FRAMES]
-    return np.minimum(usual, 2 * others.max(axis=0)) if len(others) else usual
+    return np.minimum(typical, 2 * others.max(axis=0)) if len(others) else typical
 
 
-def _fills(fresh: FloatArray, usual: FloatArray, step: int) -> bool:
+def _is_louder_site(fresh: FloatArray, typical: FloatArray, step: int) -> bool:
     """Whether a louder patient fills `fresh`. Then what came before is better forgotten at once."""
     least = np.min([third.max(axis=0, initial=0) for third in np.array_split(fresh, 3)], axis=0)
-    return bool((least > _FULLER * usual).any()) and _periodicity(fresh, step) > _PERIODIC
+    return bool((least > _LOUDER * typical).any()) and _periodicity(fresh, step) > _PERIODIC
 
 
 class LevelTracker:
@@ -93,14 +93,14 @@ class LevelTracker:
         peaks = self._peaks[-(window + memory) :]
         pauses = _quantile(peaks[-window:], _PAUSES)
         # At a louder site the pauses are louder too, which they are not under tapping.
-        fuller = bool((pauses > _FULLER * _quantile(peaks[:window], _PAUSES)).all())
-        usual = _usual(peaks, window)
-        if fuller and _fills(fresh := self._peaks[-_FEWEST_STEPS * step :], usual, step):
+        louder_pauses = bool((pauses > _LOUDER * _quantile(peaks[:window], _PAUSES)).all())
+        typical = _typical_peaks(peaks, window)
+        if louder_pauses and _is_louder_site(fresh := self._peaks[-_FEWEST_STEPS * step :], typical, step):
             self._peaks = peaks = fresh
-            usual = _usual(peaks, window)
-        wanted = np.log(np.maximum(usual, _LOWEST))
+            typical = _typical_peaks(peaks, window)
+        wanted = np.log(np.maximum(typical, _LOWEST))
         error: FloatArray = np.maximum(wanted, wanted.max() - _BAND_RANGE) - self._to
-        heard = len(peaks) >= _FIRST_FRAMES and self._modulated(peaks, usual, pauses)
+        heard = len(peaks) >= _FIRST_FRAMES and self._modulated(peaks, typical, pauses)
         if self._heard_frames < window:
             self._heard_frames = max(self._heard_frames + (1 if heard else -1), 0)
         if not self._heard_frames:  # a false start is taken back
@@ -110,15 +110,15 @@ class LevelTracker:
             return np.where(error > 0, error, error / 3)
         change: FloatArray = _FRAME_S * (error / _SLOW_S + (error - error.clip(-_STEADY, _STEADY)) / _FAST_S)
         if error.min() < -_LARGE:  # a softer site, or a lifted chest piece: only what came since can tell
-            since = np.flatnonzero((peaks > 2 * usual).all(axis=1)).max(initial=-1) + 1
+            since = np.flatnonzero((peaks > 2 * typical).all(axis=1)).max(initial=-1) + 1
             sure = _periodicity(peaks[since:], step) > _PERIODIC
         else:
-            sure = error.max() < _LARGE or fuller or _periodicity(peaks, step) > _PERIODIC
-        return change if sure else change.clip(*_CREEP)
+            sure = error.max() < _LARGE or louder_pauses or _periodicity(peaks, step) > _PERIODIC
+        return change if sure else change.clip(*_SLOWEST_STEP)
 
-    def _modulated(self, peaks: FloatArray, usual: FloatArray, pauses: FloatArray) -> bool:
+    def _modulated(self, peaks: FloatArray, typical: FloatArray, pauses: FloatArray) -> bool:
         """Whether the latest sound rises and falls in any band: deeply, or less so but plainly in a cycle."""
         window, _, step = _SCALES[self.organ]
         latest = peaks[-min(2 * window // 3, len(peaks) // 2) :].max(axis=0)
-        depth = float((np.minimum(usual, latest) / (pauses + 1e-30)).max()) / (_DENOISED if self.denoised else 1)
+        depth = float((np.minimum(typical, latest) / (pauses + 1e-30)).max()) / (_DENOISED if self.denoised else 1)
         return depth > _MODULATION or (depth > _MODULATION / 2.2 and _periodicity(peaks, step) > _PLAINLY_PERIODIC)

@@ -22,7 +22,7 @@ _PHASE, _FRAMES, _MASS, _MOMENT, _PEAK, _SOUND_PEAK, _ABSENCE, _USABLE, _HEARD, 
 _SHORTEST_CYCLE_S = 0.2
 _LONGEST_SOUND_S = 0.2
 # A mark is kept if it has this chance of being right, or else that chance of lying on a beat at all.
-_LEAST_RIGHT, _LEAST_THERE = 0.5, 0.8
+_LEAST_CORRECT, _LEAST_ON_BEAT = 0.5, 0.8
 
 
 class Run(NamedTuple):
@@ -158,13 +158,15 @@ class Decoder:
     def _sound(self, run: Run) -> Sound | None:
         phase, centre, channel = run.phase, run.centre, run.channel
         evidence = run.evidence
-        right, there = (0.499 + 0.499 * math.tanh(sum(map(mul, row, evidence)) / 2) for row in self._calibration)
+        correct, on_beat = (0.499 + 0.499 * math.tanh(sum(map(mul, row, evidence)) / 2) for row in self._calibration)
         too_soon = centre - self._last_centre.get((channel, phase), -math.inf) < _SHORTEST_CYCLE_S
         half = min(min(run.length, _LONGEST_SOUND_S) / 2, centre - self._last_end[channel])
-        if too_soon or half < FRAME_S / 2 or (right < _LEAST_RIGHT and there < _LEAST_THERE):
+        if too_soon or half < FRAME_S / 2 or (correct < _LEAST_CORRECT and on_beat < _LEAST_ON_BEAT):
             return None
         # It stays below 1, which is kept for a mark that the user has placed.
-        confidence = right if min(right, run.heard) >= HEARD_CONFIDENCE else HEARD_CONFIDENCE * max(right, there)
+        confidence = (
+            correct if min(correct, run.heard) >= HEARD_CONFIDENCE else HEARD_CONFIDENCE * max(correct, on_beat)
+        )
         self._last_end[channel], self._last_centre[channel, phase] = centre + half, centre
         start, end = round(centre - half, 3), round(centre + half, 3)
         return Sound(KIND_OF_STATE[phase], start, end, round(confidence, 3), channel)

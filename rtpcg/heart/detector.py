@@ -3,8 +3,8 @@
 from ..arrays import FloatArray
 from ..auscultation.organ import EcgGuide
 from ..results import Sound
-from .agreement import Agreement
 from .decoder import Decoder
+from .fusion import ChannelFusion
 
 
 class Detector:
@@ -13,17 +13,17 @@ class Detector:
     def __init__(
         self, calibration: FloatArray, lag: int, channels: int, same_heart: bool, ecg: EcgGuide | None
     ) -> None:
-        self._agreement, self._ecg = Agreement(channels, same_heart), ecg
+        self._fusion, self._ecg = ChannelFusion(channels, same_heart), ecg
         # An ECG is checked against what is heard without it.
         self._alone, self._guided = Decoder(calibration, channels, lag), Decoder(calibration, channels, lag)
 
     def reset(self) -> None:
-        for stage in (self._agreement, self._alone, self._guided):
+        for stage in (self._fusion, self._alone, self._guided):
             stage.reset()
 
     def process(self, outputs: FloatArray, last: bool = False) -> list[Sound]:
         """`outputs` is (frames, channels, FRAME_OUTPUTS). With the `last`, all that is held back comes out."""
-        outputs = self._agreement.process(outputs)
+        outputs = self._fusion.process(outputs)
         sounds = self._alone.process(outputs, last)
         if self._ecg is None:
             return sounds

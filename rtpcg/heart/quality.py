@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import FloatArray, IntArray
 from ..auscultation.advice import Assessment, input_advice
 from ..dsp.front_end import InputHealth
-from ..results import FRAME_S, Quality, Sound, Status
+from ..results import FRAME_S, Quality, Sound
 from .features import BANDS
 from .frames import Frames
 from .network.model import load_weights
@@ -17,7 +17,7 @@ from .network.outputs import BINS, USABLE, phase_bins
 WINDOW_S = 4
 # A site that has been good for this many seconds can be judged.
 ENOUGH_GOOD_S = 6
-_HYSTERESIS = 1.8  # a good signal stays so until it is this factor past the bar
+_HYSTERESIS = 1.8  # a good signal stays so until it is this factor past the threshold
 # The bands below 70 Hz, clear of the skirt of a 100 Hz high-pass; those up to 350 Hz, for the SNR; and all of them.
 _GROUPS = np.array([(band < 3, band < 8, True) for band in range(BANDS)], np.float32)
 _NO_BASS = 0.01
@@ -65,8 +65,8 @@ def measures_of(frames: Frames, sounds: Sequence[Sound], starts: Sequence[float]
 def assess(measures: Measures, has_beats: bool, health: InputHealth, was_good: bool) -> Assessment:
     quality: Quality = "none"
     if has_beats and health.level.swing:
-        bar = load_weights().unusable_bar.item() * (_HYSTERESIS if was_good else 1)
-        quality = "good" if 1 - measures.usable <= bar else "poor"
+        threshold = load_weights().unusable_threshold.item() * (_HYSTERESIS if was_good else 1)
+        quality = "good" if 1 - measures.usable <= threshold else "poor"
     advice = input_advice(health.level, quality == "good")
     if advice is None and measures.bass_share < _NO_BASS:
         advice = "no_bass"
@@ -79,11 +79,3 @@ def assess(measures: Measures, has_beats: bool, health: InputHealth, was_good: b
     elif advice is None and quality == "none":
         advice = "no_heart"
     return Assessment(quality, None if quality == "none" else round(measures.snr_db, 1), advice)
-
-
-def overall_quality(statuses: Sequence[Status]) -> Quality:
-    """Good when half the recording is, or enough of it to judge by."""
-    qualities = [status.quality for status in statuses]
-    if qualities.count("none") == len(qualities):
-        return "none"
-    return "good" if qualities.count("good") >= min(len(qualities) / 2, ENOUGH_GOOD_S) else "poor"

@@ -12,18 +12,18 @@ import numpy as np
 from ..arrays import FloatArray
 from ..auscultation.organ import EcgGuide
 from ..dsp.front_end import InputHealth, Prepared
-from ..results import FRAME_S, LONGEST_CYCLE_S, Ecg, Quality, Sound, Status
+from ..results import FRAME_S, LONGEST_CYCLE_S, Ecg, Quality, Sound, Status, overall_quality
 from .decoder import REVIEW_LAG_FRAMES
 from .detector import Detector
 from .features import RATE, band_energies
 from .findings import Findings
 from .findings.beats import beats_of, last_beat
-from .findings.reading import unread, with_rhythm
-from .findings.rhythm import intervals_of, tell_rhythm
+from .findings.reading import indeterminate, with_rhythm
+from .findings.rhythm import assess_rhythm, s1_intervals
 from .findings.whole import findings_over
 from .frames import Frames
 from .network.model import CausalNetwork, load_weights, smoothed
-from .quality import WINDOW_S, assess, measures_of, overall_quality
+from .quality import ENOUGH_GOOD_S, WINDOW_S, assess, measures_of
 from .rate import Cycle, cycles_of, rate_of
 
 _SHORTEST_S = 1.5  # in less, one beat's S1 and S2 can pass for two beats
@@ -132,14 +132,14 @@ class HeartReview:
     ) -> HeartResult:
         cycles = cycles_of(sounds, gaps)
         statuses = self._statuses(channel, frames, sounds, cycles)
-        quality = overall_quality(statuses)
+        quality = overall_quality(statuses, ENOUGH_GOOD_S)
 
         def is_heard(time: float) -> bool:
             return statuses[min(int(time), len(statuses) - 1)].quality != "none"
 
         if quality == "none":
             sounds, rate, snr_db = [], None, None
-            findings = unread("no_heart", category="artifact" if len(statuses) >= 2 else None)
+            findings = indeterminate("no_heart", category="artifact" if len(statuses) >= 2 else None)
         else:
             ecg, clear = self._ecg.beats(channel, None) if self._ecg else None, quality == "good"
             rate = ecg.rate if ecg else rate_of(cycles, fewest=1)
@@ -147,8 +147,8 @@ class HeartReview:
             beats = [b for b in beats_of(sounds, gaps) + last_beat(sounds, frames.end, gaps) if is_heard(b.s2.centre)]
             health, given = [second[channel] for second in self._health], edited or bool(ecg and ecg.heard)
             findings = findings_over(frames, sounds, beats, health, clear=clear, marks_given=given)
-            intervals = [i for i in intervals_of(sounds, frames.energies, gaps) if is_heard((i.start + i.end) / 2)]
-            findings = with_rhythm(findings, tell_rhythm(intervals, clear, ecg=ecg))
+            intervals = [i for i in s1_intervals(sounds, frames.energies, gaps) if is_heard((i.start + i.end) / 2)]
+            findings = with_rhythm(findings, assess_rhythm(intervals, clear, ecg=ecg))
         advice = Counter(status.advice for status in statuses if status.quality == quality).most_common(1)
         return HeartResult(
             channel=channel,

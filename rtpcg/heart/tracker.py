@@ -1,4 +1,4 @@
-"""Follows one channel's sounds live, and says each second how it stands and what its last beats show."""
+"""Follows one channel's sounds live, and gives its rate, signal quality and findings each second."""
 
 import math
 from collections import deque
@@ -8,9 +8,9 @@ from ..dsp.front_end import InputHealth
 from ..results import Quality, Sound
 from .features import ENERGY_HOP_S
 from .findings.beats import beats_of
-from .findings.reading import findings_of, unread, with_rhythm
+from .findings.reading import findings_of, indeterminate, with_rhythm
 from .findings.results import Findings, HeartStatus, Rhythm
-from .findings.rhythm import Interval, intervals_of, tell_rhythm
+from .findings.rhythm import Interval, assess_rhythm, s1_intervals
 from .frames import Frames
 from .quality import WINDOW_S, assess, measures_of
 from .rate import Cycle, cycles_of, live_rate
@@ -72,7 +72,10 @@ class Tracker:
             # The first beats of a heart come before its rate does.
             self._since = max(self._since, second - (WINDOW_S if was == "none" else 1))
             self._start_over()
-            self.heart_rate, findings = None, unread("no_heart", category="artifact" if second > WINDOW_S else None)
+            self.heart_rate, findings = (
+                None,
+                indeterminate("no_heart", category="artifact" if second > WINDOW_S else None),
+            )
         else:
             self.heart_rate = ecg.rate if ecg else rate
             findings = self._read(second, frames)
@@ -99,18 +102,18 @@ class Tracker:
         beats = beats_of(sounds, self._gaps)
         timed = self._intervals[-1].end if self._intervals else -math.inf
         untimed = [sound for sound in self.revised if sound.end > timed and sound.start >= frames.start]
-        self._intervals += intervals_of(untimed, frames.energies, self._gaps, round(frames.start / ENERGY_HOP_S))
+        self._intervals += s1_intervals(untimed, frames.energies, self._gaps, round(frames.start / ENERGY_HOP_S))
         while self._intervals and self._intervals[0].end < second - _OLDEST_INTERVAL_S:
             self._intervals.popleft()
         if len(beats) >= _FEWEST_BEATS and beats[-1].end >= second - _STALE_S:
             seconds, given = list(self._health)[-round(second - frames.start) :], bool(ecg and ecg.heard)
             found = findings_of(frames, sounds, beats, seconds, clear=clear, marks_given=given, before=before)
         else:
-            found = unread("too_few_beats")
+            found = indeterminate("too_few_beats")
             if not ecg:
                 self._findings = found
                 return found
-        reading = tell_rhythm(list(self._intervals), clear, before.rhythm == "irregular", ecg)
+        reading = assess_rhythm(list(self._intervals), clear, before.rhythm == "irregular", ecg)
         # A rhythm gives way to another only when that has been read twice running.
         steady, self._last_rhythm = reading.rhythm == self._last_rhythm, reading.rhythm
         if not steady and before.rhythm and reading.rhythm:

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import rtpcg
 from rtpcg.analysis import waveform
-from rtpcg.analysis.beats import beats_of, format_beats
+from rtpcg.analysis.beats import beat_table, format_beats
 from rtpcg.cli.app import app
 from rtpcg.results import Sound
 from rtpcg.simulation.heart import simulate
@@ -32,7 +32,7 @@ def command(*arguments):
 
 def beats(sounds, gaps=(), signal=None):
     signal = np.zeros(5 * RATE) if signal is None else signal
-    return beats_of([Sound(kind, at, at + 0.1, 0.9) for kind, at in sounds], signal, RATE, gaps)
+    return beat_table([Sound(kind, at, at + 0.1, 0.9) for kind, at in sounds], signal, RATE, gaps)
 
 
 def test_the_csv_keeps_its_released_columns_and_their_form():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rtpcg import Pipeline, analyze
-from rtpcg.ecg.review import WholeEcg
+from rtpcg.ecg.review import ReviewEcg
 from rtpcg.errors import InputError
 from rtpcg.heart.decoder import REVIEW_LAG_FRAMES
 from rtpcg.heart.detector import Detector
@@ -25,7 +25,7 @@ def test_the_output_depends_neither_on_the_blocks_nor_on_which_channel_is_the_ec
 
 
 def test_r_waves_settle_which_sound_is_s1():
-    made, ecg = pair(), WholeEcg(RATE, 1, 1)
+    made, ecg = pair(), ReviewEcg(RATE, 1, 1)
     ecg.process(made.samples[:, 1:].copy(), made.samples[:, :1].copy())
     ecg.finish(16, ())
     outputs = np.zeros((round(16 / FRAME_S), 1, FRAME_OUTPUTS), np.float32)

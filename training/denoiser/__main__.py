@@ -12,6 +12,7 @@ import torch
 
 from rtpcg.enhancement.denoiser.transform import WEIGHTS_FOLDER, WEIGHTS_FORMAT
 
+from ..descent import Run
 from .fit import fit
 from .hearts import Hearts
 from .lungs import Lungs
@@ -33,14 +34,13 @@ def main() -> None:
 
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    for folder in (args.checkpoints, args.out):
-        folder.mkdir(parents=True, exist_ok=True)
+    args.out.mkdir(parents=True, exist_ok=True)
     for organ in [args.organ] if args.organ else STEPS:
         torch.manual_seed(args.seed)
         model, rng = Network(DESIGNS[organ]), np.random.default_rng(args.seed)
         clips = Hearts(args.data, rng) if organ == "heart" else Lungs(args.data, rng)
         checkpoint = args.checkpoints / f"denoiser-{organ}.pt"
-        fit(model, clips.clip, checkpoint, steps=args.steps or STEPS[organ], until=args.until, seed=args.seed)
+        fit(model, clips.clip, Run(checkpoint, args.steps or STEPS[organ], args.until, args.seed))
         np.savez(args.out / f"{organ}.npz", allow_pickle=False, format=WEIGHTS_FORMAT, **model.weights())
 
 

@@ -17,13 +17,14 @@ from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
 
 from ..datasets import corpus
+from ..descent import Run
 from .calibrate import calibrated
 from .clips import Clips, energies_of, features_of
-from .fit import fit
+from .fit import SETTINGS, fit
 from .model import HeartNetwork, Size
 from .negatives import nuisances_of
 
-STEPS, PEAK_RATE = 60_000, 2.5e-3
+STEPS = 60_000
 _REFERENCE = Path(__file__).parents[2] / "tests/heart/network/reference.npz"
 
 
@@ -54,7 +55,7 @@ def main() -> None:
     parser.add_argument(
         "--until", type=int, default=sys.maxsize, help="stop at this step, and write the weights so far"
     )
-    parser.add_argument("--rate", type=float, default=PEAK_RATE, help="the peak learning rate")
+    parser.add_argument("--rate", type=float, default=SETTINGS.peak_rate, help="the peak learning rate")
     parser.add_argument("--seed", type=int, default=0)
     for name, default in Size._field_defaults.items():
         parser.add_argument(f"--{name}", type=int, default=default, help="a size of the network")
@@ -67,9 +68,8 @@ def main() -> None:
         HeartNetwork(Size(*(getattr(args, name) for name in Size._fields))),
         corpus.hearts(args.data, hard_devices=True),
     )
-    args.checkpoint.parent.mkdir(parents=True, exist_ok=True)
     clips = Clips([r for r in hearts if r.split == "train"], nuisances_of(args.data, "train"))
-    fit(model, clips, args.checkpoint, steps=args.steps, until=args.until, peak_rate=args.rate, seed=args.seed)
+    fit(model, clips, Run(args.checkpoint, args.steps, args.until, args.seed), SETTINGS._replace(peak_rate=args.rate))
     validation = [r for r in hearts if r.split == "validation"]
     weights = calibrated(model.weights(), validation, nuisances_of(args.data, "validation"), args.seed)
     np.savez(args.out, format=WEIGHTS_FORMAT, **weights._asdict())

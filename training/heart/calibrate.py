@@ -1,4 +1,4 @@
-"""Calibrates the decoder's confidence, the murmur's probability and the bar for a good signal, on validation patients.
+"""Calibrates the decoder's confidence, the murmur's probability and the quality threshold, on validation patients.
 
 Children and adults weigh alike, and so do, among each, the recordings as they are and the same under noise.
 """
@@ -47,7 +47,7 @@ def _balanced(groups: Sequence[str]) -> FloatArray:
 
 
 def _unusable_share(usable: FloatArray) -> float:
-    """The bar at which a recording would just have enough good seconds."""
+    """The threshold at which a recording would just have enough good seconds."""
     second = round(1 / FRAME_S)
     shares = np.sort(1 - uniform_filter1d(usable, WINDOW_S * second)[second // 2 :: second])
     return float(shares[min(len(shares) // 2, ENOUGH_GOOD_S - 1)])
@@ -96,5 +96,5 @@ def calibrated(weights: Weights, recordings: Sequence[Recording], nuisances: Nui
     head[:, FINDINGS.index("murmur")] *= scale
     head[-1, FINDINGS.index("murmur")] += shift
     groups, shares = zip(*unusable, strict=True)
-    bar = np.quantile(shares, [_GOOD_SHARE], weights=_balanced(groups), method="inverted_cdf")
-    return aligned(weights._replace(head_output=head, confidence=np.array(confidence), unusable_bar=bar))
+    threshold = np.quantile(shares, [_GOOD_SHARE], weights=_balanced(groups), method="inverted_cdf")
+    return aligned(weights._replace(head_output=head, confidence=np.array(confidence), unusable_threshold=threshold))

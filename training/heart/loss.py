@@ -24,7 +24,7 @@ from .model import HeartNetwork, Outputs
 from .targets import Targets
 
 _FRAME_WEIGHTS = torch.tensor((0.7, 2.5, 2.5, 3.0, 3.0, 2.0, 0.3, 0.3))  # from MURMUR to HEARD: the rare count more
-_LIVE_FINDINGS, _SPLIT_WEIGHT, _SELF_TEACHING = 0.4, 1.0, 0.3
+_LIVE_FINDINGS, _SPLIT_WEIGHT, _SELF_DISTILLATION = 0.4, 1.0, 0.3
 _HEAD_WEIGHTS = 0.1 * torch.tensor([{"murmur": 2.5, "systolic": 0.7, "diastolic": 0.7}.get(n, 1.0) for n in FINDINGS])
 _CHOICE_WEIGHTS = (0.13, 0.06, 0.025, 0.02)
 _EXCHANGED_PHASES = torch.tensor([0, 3, 4, 1, 2])
@@ -54,12 +54,12 @@ def _frame_losses(logits: Tensor, ratios: Tensor, widths: Tensor) -> Tensor:
     return (events + _SPLIT_WEIGHT * errors * (widths > 0)).sum(0)
 
 
-def _distillation(logits: Tensor, taught: Tensor, findings_weight: float) -> Tensor:
+def _distillation(logits: Tensor, teacher: Tensor, findings_weight: float) -> Tensor:
     """For each frame, the cross-entropy against another output's probabilities."""
-    phases = -(taught[..., :PHASES].softmax(-1) * logits[..., :PHASES].log_softmax(-1)).sum(-1)
+    phases = -(teacher[..., :PHASES].softmax(-1) * logits[..., :PHASES].log_softmax(-1)).sum(-1)
     if not findings_weight:
         return phases
-    own, theirs = (each[..., PHASES:SPLIT_WIDTH] for each in (logits, taught))
+    own, theirs = (each[..., PHASES:SPLIT_WIDTH] for each in (logits, teacher))
     events = binary_cross_entropy_with_logits(own, theirs.sigmoid(), reduction="none") @ _FRAME_WEIGHTS
     return phases + findings_weight * events
 
@@ -110,7 +110,7 @@ def losses_of(model: HeartNetwork, outputs: Outputs, batch: Batch, rng: np.rando
         "live": _phase_losses(live, phases[early]),
         "review": review_losses,
         # The review, which hears both sides of a frame, teaches the live output what labels cannot: how sure to be.
-        "taught": _SELF_TEACHING * _distillation(live, fixed[early], 0).sum(0),
+        "distilled": _SELF_DISTILLATION * _distillation(live, fixed[early], 0).sum(0),
         "frames": _frame_losses(review, ratios, widths)
         + _LIVE_FINDINGS * _frame_losses(live, ratios[early], widths[early]),
         "head": len(phases) * _head_losses(head, targets, exchanged),

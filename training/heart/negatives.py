@@ -14,12 +14,12 @@ from ..datasets import corpus
 from .clips import energies_of, features_of
 
 _SEEDS = {"train": 0, "validation": 1, "test": 101}
-_THROBS = 0.3  # an adult breathes too slowly for the cycle tracker, so what it finds is the heart
+_LEAST_PERIODICITY = 0.3  # an adult breathes too slowly for the cycle tracker, so what it finds is the heart
 _MANIKIN_COPIES = 4  # the only lungs that surely hold no heart
 
 
-def throbs(sound: FloatArray) -> bool:
-    return bool(np.quantile(features_of(energies_of(sound))[round(2 / FRAME_S) :, STRENGTH], 0.75) > _THROBS)
+def has_heart_rhythm(sound: FloatArray) -> bool:
+    return bool(np.quantile(features_of(energies_of(sound))[round(2 / FRAME_S) :, STRENGTH], 0.75) > _LEAST_PERIODICITY)
 
 
 def nuisances_of(data: Path, split: str) -> Nuisances:
@@ -27,7 +27,9 @@ def nuisances_of(data: Path, split: str) -> Nuisances:
         return [corpus.load(recording.path) for recording in recordings if recording.split == split]
 
     rng, training = np.random.default_rng(_SEEDS[split]), split == "train"
-    lungs = sounds(corpus.lungs(data)) + [sound for sound in sounds(corpus.adult_lungs(data)) if not throbs(sound)]
+    lungs = sounds(corpus.lungs(data)) + [
+        sound for sound in sounds(corpus.adult_lungs(data)) if not has_heart_rhythm(sound)
+    ]
     if training:
         lungs += _MANIKIN_COPIES * sounds(corpus.manikin_lungs(data))
         lungs += [crackling_breaths(rng, 15 * RATE) for _ in range(100)]

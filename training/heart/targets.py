@@ -18,7 +18,7 @@ _THIRDS = {"early": (1,), "mid": (2,), "late": (3,), "holo": (1, 2, 3)}
 _UNUSABLE_DB, _USABLE_DB = -1.0, 7.0
 # How far a sound stands over both its sides, in features: 4 and 7 dB. Noise alone gives 2 to 4 dB.
 _BURIED, _HEARD = 0.37, 0.65
-_LISTENERS_CHOICE = 0.2  # CirCor calls many a murmur holosystolic that a textbook would not
+_REAL_CHOICE_WEIGHT = 0.2  # CirCor calls many a murmur holosystolic that a textbook would not
 _AROUND = np.arange(-7, 7)
 
 
@@ -75,6 +75,6 @@ def targets_of(example: Example, features: FloatArray, snr_db: FloatArray) -> Ta
         (marks[:, SPLIT_MS] / 1000 / outputs.SPLIT_UNIT_S).astype(np.float32),
         np.array([trust * known.get(name, 0) for name in FINDINGS], np.float32),
         np.array([CHOICES[n].index(example.choices[n]) if n in example.choices else MASKED for n in CHOICES]),
-        np.array(1 if "murmur" in example.added else _LISTENERS_CHOICE, np.float32),
+        np.array(1 if "murmur" in example.added else _REAL_CHOICE_WEIGHT, np.float32),
         np.array(example.synthetic),
     )

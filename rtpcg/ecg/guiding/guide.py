@@ -1,4 +1,4 @@
-"""What the R waves say of one channel of sound: as they come, or with hindsight."""
+"""Fits a beat template to one channel of sound and sets its prior: live, or with look-ahead in review."""
 
 import math
 from bisect import bisect_left
@@ -14,8 +14,8 @@ from ...dsp.bands import BandEnergies
 from ...results import FRAME_S, LONGEST_CYCLE_S, Sound
 from ..lead import RWave
 from ..qrs import LONGEST_INTERVAL_S
-from .evidence import Evidence
-from .pattern import (
+from .prior import PhasePrior
+from .template import (
     AFTER,
     BAND_EDGES_HZ,
     BEFORE,
@@ -23,17 +23,17 @@ from .pattern import (
     HOP_S,
     MOST_BEATS,
     USUAL_S1_S,
-    Pattern,
-    learn,
+    BeatTemplate,
+    fit_template,
     level_of,
-    loudness,
+    log_energies,
 )
 
 Energies = Callable[[int, int], FloatArray]  # the (frames, bands) energies from one frame to another, as far as known
 _OLDEST_S = 40.0
 _FIRM_RUN = 5  # good R waves in a row
-_SHUNNED = 12  # R waves after a contradiction: another heart may keep the same time for a while
-_LEARNS_EVERY = 4  # beats, once there are enough
+_HOLDOFF = 12  # R waves after a contradiction: another heart may keep the same time for a while
+_REFIT_BEATS = 4  # beats, once there are enough
 _AHEAD_S = 4.0  # that a live R wave can bear on
 
 
@@ -41,27 +41,28 @@ def band_energies(rate: int, channels: int) -> BandEnergies:
     return BandEnergies(pairwise(BAND_EDGES_HZ), rate, round(HOP_S * rate), channels)
 
 
-def ecg_beats(waves: Sequence[RWave], gaps: Sequence[float], rate: float, pattern: Pattern | None) -> EcgBeats:
+def ecg_beats(waves: Sequence[RWave], gaps: Sequence[float], rate: float, template: BeatTemplate | None) -> EcgBeats:
     """Beats are put where their S1 lies, so that the rhythm's marks fall as they do without an ECG."""
-    delay = pattern.s1 if pattern and pattern.heard else USUAL_S1_S
+    delay = template.s1 if template and template.heard else USUAL_S1_S
     beats = [wave.time + delay for wave in waves if wave.quality == "good"]
     breaks = [wave.time + delay for wave in waves if wave.quality != "good"] + [gap + delay for gap in gaps]
     breaks += [(a + b) / 2 for a, b in pairwise(beats) if b - a > LONGEST_INTERVAL_S]
-    return EcgBeats(rate, beats, sorted(breaks), bool(pattern and pattern.heard))
+    return EcgBeats(rate, beats, sorted(breaks), bool(template and template.heard))
 
 
-class _Guide:
-    """
+class Guide:
+    """Gives the `prior` each R wave that it can go by.
+
     Attributes:
-        pattern: the last that was learnt.
+        template: the last that was fitted.
     """
 
     def __init__(self, energies: Energies, ahead_s: float) -> None:
         self._energies = energies
-        self.evidence = Evidence(math.ceil(ahead_s / FRAME_S) + 1, self._level_at)
-        self.pattern: Pattern | None = None
+        self.prior = PhasePrior(math.ceil(ahead_s / FRAME_S) + 1, self._level_at)
+        self.template: BeatTemplate | None = None
         self._times: deque[float] = deque(maxlen=9)
-        self._good_run = self._shunned = 0
+        self._good_run = self._holdoff = 0
 
     def _level_at(self, time: float) -> float:
         frame = int(time / HOP_S)
@@ -71,21 +72,21 @@ class _Guide:
     def _row(self, time: float) -> FloatArray | None:
         frame = round(time / HOP_S)
         near = self._energies(max(frame - BEFORE, 0), frame + AFTER)
-        return loudness(near) if len(near) == BEFORE + AFTER else None
+        return log_energies(near) if len(near) == BEFORE + AFTER else None
 
     def _expect(self, wave: RWave) -> None:
         self._times.append(wave.time)
         self._good_run = self._good_run + 1 if wave.quality == "good" else 0
-        times, pattern = list(self._times), self.pattern
-        self._shunned = _SHUNNED if pattern and pattern.contradicted else max(self._shunned - 1, 0)
-        if wave.quality != "none" and pattern and pattern.heard and not self._shunned:
+        times, template = list(self._times), self.template
+        self._holdoff = _HOLDOFF if template and template.contradicted else max(self._holdoff - 1, 0)
+        if wave.quality != "none" and template and template.heard and not self._holdoff:
             cycles = [b - a for a, b in pairwise(times) if b - a <= LONGEST_CYCLE_S]
-            infers = wave.quality == "good" and not pattern.doubted
+            infers = wave.quality == "good" and not template.doubted
             firm = infers and self._good_run >= _FIRM_RUN and wave.onset is not None
-            self.evidence.expect(wave.time, median(cycles or [1.0]), pattern, infers, firm)
+            self.prior.expect(wave.time, median(cycles or [1.0]), template, infers, firm)
 
 
-class LiveGuide(_Guide):
+class LiveGuide(Guide):
     def __init__(self, energies: Energies) -> None:
         super().__init__(energies, _AHEAD_S)
         self._waiting: deque[float] = deque(maxlen=4)
@@ -103,55 +104,55 @@ class LiveGuide(_Guide):
             self._waiting.append(wave.time)
         self._count += 1
         if len(self._beats) < FEWEST_BEATS:
-            self.pattern = None
-        elif wave.quality != "none" and (len(self._beats) < MOST_BEATS // 2 or self._count >= _LEARNS_EVERY):
+            self.template = None
+        elif wave.quality != "none" and (len(self._beats) < MOST_BEATS // 2 or self._count >= _REFIT_BEATS):
             times, rows = zip(*self._beats, strict=True)
-            self.pattern, self._count = learn(times, rows, self._sounds), 0
+            self.template, self._count = fit_template(times, rows, self._sounds), 0
         self._expect(wave)
 
     def weigh(self, phases: FloatArray, heard: list[Sound]) -> None:
         self._sounds += heard
-        self.evidence.weigh(phases, heard)
+        self.prior.weigh(phases, heard)
 
 
-class ReviewGuide(_Guide):
-    """Each pattern is learnt from the beats on both sides.
+class ReviewGuide(Guide):
+    """Each template is fitted from the beats on both sides.
 
     Attributes:
         contradicted: the sound kept another time than the R waves, in most of the recording.
-        usual: the middle one of the patterns in which the heart was heard.
+        usual: the middle one of the templates in which the heart was heard.
     """
 
     def __init__(self, energies: FloatArray) -> None:
         super().__init__(lambda first, last: energies[first:last], len(energies) * HOP_S)
         self.contradicted = False
-        self.usual: Pattern | None = None
-        self._learnt: list[tuple[float, Pattern]] = []
+        self.usual: BeatTemplate | None = None
+        self._fitted: list[tuple[float, BeatTemplate]] = []
 
-    def pattern_at(self, time: float) -> Pattern | None:
+    def template_at(self, time: float) -> BeatTemplate | None:
         """None where the sound contradicted it."""
-        at = max(bisect_left(self._learnt, time, key=itemgetter(0)) - 1, 0)
-        return self._learnt[at][1] if self._learnt and not self._learnt[at][1].contradicted else None
+        at = max(bisect_left(self._fitted, time, key=itemgetter(0)) - 1, 0)
+        return self._fitted[at][1] if self._fitted and not self._fitted[at][1].contradicted else None
 
     def weigh(self, waves: Sequence[RWave], phases: FloatArray, heard: list[Sound]) -> None:
         """Changes the (frames, states) `phases` of a whole recording in place."""
         times = [wave.time for wave in waves if wave.quality != "none"]
         for number, wave in enumerate(waves):
-            if number % (2 * _LEARNS_EVERY) == 0:
-                self.pattern = self._learn(times, bisect_left(times, wave.time) + _LEARNS_EVERY, heard)
-                self._learnt += [(wave.time, self.pattern)] if self.pattern else []
+            if number % (2 * _REFIT_BEATS) == 0:
+                self.template = self._fit(times, bisect_left(times, wave.time) + _REFIT_BEATS, heard)
+                self._fitted += [(wave.time, self.template)] if self.template else []
             self._expect(wave)
-        patterns = sorted(pattern for _, pattern in self._learnt)
-        self.contradicted = 2 * sum(pattern.contradicted for pattern in patterns) > len(patterns)
-        in_time = [pattern for pattern in patterns if pattern.heard and not pattern.contradicted]
+        templates = sorted(template for _, template in self._fitted)
+        self.contradicted = 2 * sum(template.contradicted for template in templates) > len(templates)
+        in_time = [template for template in templates if template.heard and not template.contradicted]
         self.usual = in_time[len(in_time) // 2] if in_time else None
-        self.evidence.weigh(phases, heard)
+        self.prior.weigh(phases, heard)
 
-    def _learn(self, times: list[float], middle: int, sounds: Sequence[Sound]) -> Pattern | None:
+    def _fit(self, times: list[float], middle: int, sounds: Sequence[Sound]) -> BeatTemplate | None:
         first = max(min(middle - MOST_BEATS // 2, len(times) - MOST_BEATS), 0)
         rows = {time: row for time in times[first : first + MOST_BEATS] if (row := self._row(time)) is not None}
         if len(rows) < FEWEST_BEATS:
             return None
         beats, centre = list(rows), attrgetter("centre")
         near = sounds[bisect_left(sounds, beats[0] - 1, key=centre) : bisect_left(sounds, beats[-1] + 1, key=centre)]
-        return learn(beats, list(rows.values()), near)
+        return fit_template(beats, list(rows.values()), near)

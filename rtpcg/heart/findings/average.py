@@ -1,4 +1,4 @@
-"""One beat that stands for many: the clearest picture of a heart's sound."""
+"""The ensemble average of a heart's beats."""
 
 from collections.abc import Sequence
 from functools import cached_property

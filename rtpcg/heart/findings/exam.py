@@ -29,6 +29,6 @@ def exam_verdict(sites: Sequence[tuple[str, Findings]]) -> ExamVerdict:
     if heard:
         return ExamVerdict("present", probability, max(heard)[1])
     unclear = [_UNHEARD * (m.verdict == "unknown") if m.unclear is None else m.unclear for _, m in murmurs]
-    bar = _UNCLEAR_PER_SITE * min(len(murmurs), _SITES)
-    clear = any(m.verdict == "absent" for _, m in murmurs) and fmean(unclear) < bar
+    threshold = _UNCLEAR_PER_SITE * min(len(murmurs), _SITES)
+    clear = any(m.verdict == "absent" for _, m in murmurs) and fmean(unclear) < threshold
     return ExamVerdict("absent" if clear else "unknown", probability, None)

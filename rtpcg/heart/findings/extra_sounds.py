@@ -53,11 +53,13 @@ class ExtraSounds(NamedTuple):
 
 def _split(frames: Frames, s2s: FloatArray, listed: bool, was: Split | None) -> tuple[float | None, Split | None]:
     """Its usual width in ms, and its kind. One that is not `listed` may still open and close with breathing."""
-    chances = frames.at(s2s, outputs.SPLIT)
+    probabilities = frames.at(s2s, outputs.SPLIT)
     if not listed:
-        closes = _SOME_BEATS[0] < np.mean(chances > 0.7) and np.mean(chances > 0.3) < _SOME_BEATS[1]
+        closes = _SOME_BEATS[0] < np.mean(probabilities > 0.7) and np.mean(probabilities > 0.3) < _SOME_BEATS[1]
         return None, "moving" if closes and len(s2s) >= _BEATS_FOR_KIND else None
-    widths = np.sort(frames.at(s2s, outputs.SPLIT_WIDTH)[chances >= chances.max() / 2]) * outputs.SPLIT_UNIT_S
+    widths = (
+        np.sort(frames.at(s2s, outputs.SPLIT_WIDTH)[probabilities >= probabilities.max() / 2]) * outputs.SPLIT_UNIT_S
+    )
     swing_s, kind = widths[-1 - len(widths) // 6] - widths[len(widths) // 6], was
     if len(widths) >= _BEATS_FOR_KIND and not _FIXED_S < swing_s < _MOVING_S:
         kind = "fixed" if swing_s <= _FIXED_S else "moving"
@@ -65,17 +67,17 @@ def _split(frames: Frames, s2s: FloatArray, listed: bool, was: Split | None) -> 
 
 
 def extra_sounds_of(
-    head: Head, frames: Frames, beats: Sequence[Beat], times: FloatArray, obstacle: Reason | None, before: Findings
+    head: Head, frames: Frames, beats: Sequence[Beat], times: FloatArray, limitation: Reason | None, before: Findings
 ) -> ExtraSounds:
-    """An empty list is a claim, which an `obstacle` forbids. A sound is named by its place in a sure beat."""
+    """An empty list rules them out, so it needs no `limitation`. None is named where S1 and S2 may be exchanged."""
     if len(beats) < FEWEST_BEATS or not head.in_order or head.order < 0.5:
         return ExtraSounds(None, "too_few_beats" if len(beats) < FEWEST_BEATS else "poor_signal")
     kinds: list[ExtraSound] = [*_PLACES, "split_S2"]
     held = before.extra_sounds or ()
-    named = [kind for kind in kinds if head.chances[kind] >= PRESENT_AT * (HYSTERESIS if kind in held else 1)]
+    named = [kind for kind in kinds if head.probabilities[kind] >= PRESENT_AT * (HYSTERESIS if kind in held else 1)]
     if not named:
-        doubt = max(head.chances[kind] for kind in kinds) * (HYSTERESIS if before.extra_sounds == [] else 1)
-        reason = obstacle or ("too_few_beats" if len(beats) < FEWEST_FOR_NONE else None)
+        doubt = max(head.probabilities[kind] for kind in kinds) * (HYSTERESIS if before.extra_sounds == [] else 1)
+        reason = limitation or ("too_few_beats" if len(beats) < FEWEST_FOR_NONE else None)
         if reason or doubt >= ABSENT_BELOW:
             return ExtraSounds(None, reason or "borderline")
     after_s1_ms, marks = {}, []

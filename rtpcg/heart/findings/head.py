@@ -19,7 +19,7 @@ _IN_ORDER = 0.75  # the chance that S1 and S2 are not exchanged, which a phase n
 
 class Head(NamedTuple):
     logits: list[float]
-    chances: dict[str, float]  # of each of FINDINGS
+    probabilities: dict[str, float]  # of each of FINDINGS
     order: float  # the network's chance that S1 and S2 are as they were marked, and not exchanged
     marks_given: bool  # by the user or an ECG, and so not in doubt
 
@@ -32,9 +32,9 @@ class Head(NamedTuple):
         return max(own, key=lambda option: own[option] + _HYSTERESIS * (option == before))
 
     def grade(self, before: int | None = None) -> int:
-        second, third = self.chances["grade_2"], self.chances["grade_3"]
-        chances = {1: 1 - second, 2: second - third, 3: third}
-        return max(chances, key=lambda grade: chances[grade] * (2 if grade == before else 1))
+        second, third = self.probabilities["grade_2"], self.probabilities["grade_3"]
+        probabilities = {1: 1 - second, 2: second - third, 3: third}
+        return max(probabilities, key=lambda grade: probabilities[grade] * (2 if grade == before else 1))
 
 
 def head_of(frames: Frames, sounds: Sequence[Sound], marks_given: bool = False) -> Head:
@@ -42,5 +42,5 @@ def head_of(frames: Frames, sounds: Sequence[Sound], marks_given: bool = False) 
     logits = head_logits(load_weights(), frames.embeddings, frames.energies, phases, usable)
     weights, rows = (phases != NO_HEART) * (usable + 0.02), np.arange(len(phases))
     marked, exchanged = (float(weights @ frames.outputs[rows, own]) for own in (phases, _EXCHANGED[phases]))
-    chances = dict(zip(FINDINGS, (0.5 + 0.5 * np.tanh(logits / 2)).tolist(), strict=False))
-    return Head(logits.tolist(), chances, marked / (marked + exchanged + 1e-9), marks_given)
+    probabilities = dict(zip(FINDINGS, (0.5 + 0.5 * np.tanh(logits / 2)).tolist(), strict=False))
+    return Head(logits.tolist(), probabilities, marked / (marked + exchanged + 1e-9), marks_given)

@@ -19,7 +19,7 @@ from .results import Murmur, MurmurPart, Pitch, Reason, Verdict
 
 # Chosen on validation patients, with children and adults weighted alike.
 PRESENT_AT, ABSENT_BELOW = 0.4, 0.09
-HYSTERESIS = 0.6  # live, a verdict stands until its probability is this factor past the bar
+HYSTERESIS = 0.6  # live, a verdict stands until its probability is this factor past the threshold
 _PITCH_EDGES_HZ, _PITCH_HYSTERESIS = (125, 200), 1.12
 _POINTS = 32  # in each phase, from the centre of one sound to that of the next
 _ALONG = (np.arange(_POINTS) + 0.5) / _POINTS
@@ -49,12 +49,12 @@ class _Measured(NamedTuple):
     pitch_hz: float
 
 
-def verdict_of(head: Head, obstacle: Reason | None, was: Verdict = "unknown") -> tuple[Verdict, Reason | None]:
-    """The verdict, and why it is "unknown". A loud murmur is heard past an `obstacle`, but none is ruled out."""
-    if head.chances["murmur"] >= PRESENT_AT * (HYSTERESIS if was == "present" else 1):
+def verdict_of(head: Head, limitation: Reason | None, was: Verdict = "unknown") -> tuple[Verdict, Reason | None]:
+    """The verdict, and why it is "unknown". A loud murmur is reported despite a `limitation`, but none is ruled out."""
+    if head.probabilities["murmur"] >= PRESENT_AT * (HYSTERESIS if was == "present" else 1):
         return "present", None
-    doubted = head.chances["murmur"] * (HYSTERESIS if was == "absent" else 1) >= ABSENT_BELOW
-    reason: Reason | None = obstacle or ("borderline" if doubted else None)
+    doubted = head.probabilities["murmur"] * (HYSTERESIS if was == "absent" else 1) >= ABSENT_BELOW
+    reason: Reason | None = limitation or ("borderline" if doubted else None)
     return "unknown" if reason else "absent", reason
 
 
@@ -71,16 +71,18 @@ def _usual_powers(frames: Frames, times: FloatArray) -> FloatArray:
     return np.asarray(np.sort(powers, axis=0)[len(rows) // 2, ..., :BANDS].astype(float) / 3 + 1e-30)
 
 
-def _measured(phase: str, chances: FloatArray, powers: FloatArray, floors: FloatArray, length_s: float) -> _Measured:
+def _measured(
+    phase: str, probabilities: FloatArray, powers: FloatArray, floors: FloatArray, length_s: float
+) -> _Measured:
     """From the chance of a murmur and the (points, bands) `powers` along a phase, and the background's `floors`."""
     clear = np.abs(_ALONG - 0.5) < max(0.5 - _SOUND_S / length_s, 0.2)
-    marked = np.flatnonzero(clear & (chances >= _MARKED * chances[clear].max()))
+    marked = np.flatnonzero(clear & (probabilities >= _MARKED * probabilities[clear].max()))
     heard = slice(marked[0], marked[-1] + 1)
     excess = np.maximum(powers[heard] - floors, 0)
     usual = np.sort(excess, axis=0)[(len(excess) - 1) // 2] + 1e-3 * floors
     # Each band counts by how clearly the murmur stands over its background, and against its S1 and S2.
     weights = _BAND_WEIGHTS[phase] * (usual / (usual + 3 * floors)) ** 2 * usual / (usual + 0.05 * powers.max(axis=0))
-    heights = np.sqrt(np.minimum(excess / usual, 9) @ weights) * chances[heard] + 1e-30
+    heights = np.sqrt(np.minimum(excess / usual, 9) @ weights) * probabilities[heard] + 1e-30
     heights = np.convolve(np.pad(heights, 1, "edge"), (1, 2, 1), "valid")
     amplitudes = np.sqrt(np.maximum(usual - floors, 0.01 * usual))
     return _Measured(
@@ -89,8 +91,10 @@ def _measured(phase: str, chances: FloatArray, powers: FloatArray, floors: Float
 
 
 def _phases_heard(head: Head, before: Murmur) -> list[str]:
-    chances = {phase: head.chances[phase] / (HYSTERESIS if getattr(before, phase) else 1) for phase in _BAND_WEIGHTS}
-    return [phase for phase, chance in chances.items() if chance >= min(0.5, max(chances.values()))]
+    probabilities = {
+        phase: head.probabilities[phase] / (HYSTERESIS if getattr(before, phase) else 1) for phase in _BAND_WEIGHTS
+    }
+    return [phase for phase, chance in probabilities.items() if chance >= min(0.5, max(probabilities.values()))]
 
 
 def description_of(
@@ -99,13 +103,13 @@ def description_of(
     """`murmur`, which is present, with all that is said of it. The names that it had `before` have hysteresis."""
     opens, lengths = times[:2].T, np.diff(times, axis=0).T
     places = opens[..., None] + lengths[..., None] * _ALONG  # (beats, phases, points)
-    chances, powers = frames.at(places, MURMUR).mean(axis=0), _usual_powers(frames, places)
+    probabilities, powers = frames.at(places, MURMUR).mean(axis=0), _usual_powers(frames, places)
     floors = np.sort(powers.reshape(-1, BANDS), axis=0)[: _POINTS // 4].mean(axis=0)
     lengths_s = np.sort(lengths, axis=0)[len(beats) // 2].tolist()
     measures, parts, curves, marks = [], {}, [], []
     for phase in _phases_heard(head, before):
         at = int(phase == "diastolic")
-        measures.append(own := _measured(phase, chances[at], powers[at], floors, lengths_s[at]))
+        measures.append(own := _measured(phase, probabilities[at], powers[at], floors, lengths_s[at]))
         curves.append((times_s := at * lengths_s[0] + own.along * lengths_s[at], own.heights))
         top, was = np.maximum(own.heights - 0.8, 0), getattr(before, phase)  # a flat murmur's highest point is chance
         timing, shape = (
@@ -132,7 +136,8 @@ def description_of(
             murmur,
             phase="both" if len(parts) == 2 else "systolic" if "systolic" in parts else "diastolic",
             timing=next(iter(parts.values())).timing,
-            continuous=len(parts) == 2 and head.chances["continuous"] >= 0.5 * (HYSTERESIS if before.continuous else 1),
+            continuous=len(parts) == 2
+            and head.probabilities["continuous"] >= 0.5 * (HYSTERESIS if before.continuous else 1),
             systolic=parts.get("systolic"),
             diastolic=parts.get("diastolic"),
         )

@@ -24,7 +24,7 @@ _AVERAGED_BEATS = 24
 _NOTHING = Findings()
 
 
-def unread(reason: Reason, **fields: Any) -> Findings:
+def indeterminate(reason: Reason, **fields: Any) -> Findings:
     """When no beats could be read."""
     return Findings(murmur=Murmur(reason=reason), extra_sounds_reason=reason, rhythm_reason=reason, **fields)
 
@@ -51,15 +51,15 @@ def findings_of(
     verdict, reason = verdict_of(head, audibility.murmur or few or poor, before.murmur.verdict)
     unclear = 1 - float(frames.outputs[:, USABLE].mean())
     described = Description(
-        Murmur(verdict, head.chances["murmur"], reason=reason, unclear=unclear, audible_db=audibility.murmur_db)
+        Murmur(verdict, head.probabilities["murmur"], reason=reason, unclear=unclear, audible_db=audibility.murmur_db)
     )
     if verdict == "present":
         described = description_of(described.murmur, head, frames, beats, times, before.murmur)
-    obstacle = audibility.extra_sounds or ("clipping" if clipped else poor)
-    extra = extra_sounds_of(head, frames, beats, times, obstacle, before)
+    limitation = audibility.extra_sounds or ("clipping" if clipped else poor)
+    extra = extra_sounds_of(head, frames, beats, times, limitation, before)
     marks = sorted([*described.marks, *extra.marks])
-    surest = sorted(beats, key=lambda beat: (not beat.closed, -beat.confidence))[:_AVERAGED_BEATS]
-    averaged = AveragedBeat([excerpt_of(beat, frames) for beat in surest], marks, described.curves)
+    clearest = sorted(beats, key=lambda beat: (not beat.closed, -beat.confidence))[:_AVERAGED_BEATS]
+    averaged = AveragedBeat([excerpt_of(beat, frames) for beat in clearest], marks, described.curves)
     return Findings(murmur=described.murmur, averaged_beat=averaged, **extra._replace(marks=marks)._asdict())
 
 

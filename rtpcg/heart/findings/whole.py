@@ -10,7 +10,7 @@ from ...results import Sound
 from ..frames import Frames
 from .beats import Beat
 from .extra_sounds import ExtraSounds
-from .reading import findings_of, unread
+from .reading import findings_of, indeterminate
 from .results import Findings
 
 _STRETCH_BEATS = 60
@@ -39,7 +39,7 @@ def findings_over(
 ) -> Findings:
     """As `findings_of`, with the `health` of every second of the recording."""
     if not beats:
-        return unread("too_few_beats")
+        return indeterminate("too_few_beats")
     count = max(len(beats) // _STRETCH_BEATS, 1)
 
     def read(number: int) -> Findings:

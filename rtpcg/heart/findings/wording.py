@@ -109,8 +109,8 @@ def describe(findings: Findings, *, coach: bool = True) -> list[str]:
     Without `coach`, as in a report, a line says why something cannot be told but not what to try.
     """
     murmur = findings.murmur
-    unread = murmur.verdict == "unknown" and murmur.reason in (None, "no_heart", "too_few_beats")
-    if unread and findings.rhythm is None and not findings.extra_sounds:
+    indeterminate = murmur.verdict == "unknown" and murmur.reason in (None, "no_heart", "too_few_beats")
+    if indeterminate and findings.rhythm is None and not findings.extra_sounds:
         if coach and isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
             return ["Listening to a few more beats"]
         return ["Too few clear beats to tell" + f". {_TRY_AGAIN}" * coach]

@@ -1,8 +1,8 @@
 """Tracks the cycle from how the sound repeats, with no need of an S1 or an S2.
 
-The loudness of five bands is compared with its own past at every lag that a heart can have. The best lag is
-the period. What was heard one period ago, averaged over the last beats, is this patient's own beat, and it
-tells what is about to come. All that goes to the network as evidence, and decides nothing by itself: a clock
+A running autocorrelation of five band envelopes covers every lag that a heart can have. Its peak is
+the period. What was heard one period ago, averaged over the last beats, is a template of the beat, which
+predicts the next frames. All that goes to the network as evidence, and decides nothing by itself: a clock
 repeats too, a fibrillating heart does not, and twice the period fits as well as the period.
 """
 
@@ -17,21 +17,21 @@ from ..features import ALL_BANDS, FEATURES
 
 _GROUPS = 5  # of two bands each: their edges are 20, 50, 100, 190, 350 and 630 Hz
 _SHORTEST, _LAGS = round(SHORTEST_CYCLE_S / FRAME_S), round(LONGEST_CYCLE_S / FRAME_S)
-_AHEAD = (-2, 2, 6, 10)  # the frames, from now, at which the patient's own beat is read
+_AHEAD = (-2, 2, 6, 10)  # the frames, from now, at which the template is read
 
 # The columns that the tracker adds to the features.
 STRENGTH, PERIOD, _MATCH, _BAND_STRENGTHS = range(FEATURES, FEATURES + 4)
-_OWN_BEAT = _BAND_STRENGTHS + _GROUPS
-INPUTS = _OWN_BEAT + len(_AHEAD) * _GROUPS
+_TEMPLATE = _BAND_STRENGTHS + _GROUPS
+INPUTS = _TEMPLATE + len(_AHEAD) * _GROUPS
 
 _SMOOTHING = 0.5  # of the loudness, from frame to frame
 _MEAN_STEP, _LONG_STEP, _SHORT_STEP = (FRAME_S / memory_s for memory_s in (1.5, 4.0, 0.4))
 _LARGEST = 1.5  # a thump counts no more than a sound that is 16 dB over the mean
-_STILL = 0.004  # a variance below this is a steady sound, however well it repeats
-_SHORT_SAY = 0.35  # of the last moments in the choice of the lag, so that it bends with each beat
-_LONGER_COSTS = 0.12 * FRAME_S  # so that a multiple of the period loses a tie
+_STEADY_VARIANCE = 0.004  # a variance below this is a steady sound, however well it repeats
+_SHORT_WEIGHT = 0.35  # of the last moments in the choice of the lag, so that it follows each beat
+_LAG_PENALTY = 0.12 * FRAME_S  # so that a multiple of the period loses a tie
 _LEAST_WEIGHT = 0.02
-_NEW_BEAT = 0.5  # its share in the patient's own beat
+_NEW_BEAT = 0.5  # its share in the template
 _SMOOTH, _MEAN, _WEIGHT = range(3)
 _PAST, _BEAT, _LONG, _SHORT = range(4)
 
@@ -61,30 +61,32 @@ def _track(
                 for lag in range(_LAGS):
                     long[lag] += np.float32(_LONG_STEP) * (change * past[lag] - long[lag])
                     short[lag] += np.float32(_SHORT_STEP) * (change * past[lag] - short[lag])
-                # A band that has been repeating gets the say: a murmur may stand alone above the rumble.
+                # A periodic band gets more weight: a murmur may stand alone above the rumble.
                 weight = level[_WEIGHT, g] + _LEAST_WEIGHT
-                by_long = np.float32(weight / (long[0] + _STILL))
-                by_short = np.float32(weight * _SHORT_SAY / (max(short[0], long[0]) + _STILL))
+                by_long = np.float32(weight / (long[0] + _STEADY_VARIANCE))
+                by_short = np.float32(weight * _SHORT_WEIGHT / (max(short[0], long[0]) + _STEADY_VARIANCE))
                 for lag in range(_LAGS):
                     scores[lag] += by_long * long[lag] + by_short * short[lag]
                 weights += weight
             period, best = _LAGS - 1, -math.inf
             for lag in range(_SHORTEST, _LAGS - 1):
-                score = scores[lag] * (1 - _LONGER_COSTS * lag)
+                score = scores[lag] * (1 - _LAG_PENALTY * lag)
                 if score > best and scores[lag - 1] <= scores[lag] >= scores[lag + 1]:
                     period, best = lag, score
             strength = match = 0.0
             for g in range(_GROUPS):
                 long, short, beat = line[_LONG, g], line[_SHORT, g], line[_BEAT, g]
-                repeats = min(max(long[period] / (long[0] + _STILL), 0.0), 1.0)
-                say = (level[_WEIGHT, g] + _LEAST_WEIGHT) / weights
-                strength += say * repeats
-                match += say * short[period] / (max(short[0], long[0]) + _STILL)
-                level[_WEIGHT, g] += _SHORT_STEP * (repeats**2 - level[_WEIGHT, g])
+                correlation = min(max(long[period] / (long[0] + _STEADY_VARIANCE), 0.0), 1.0)
+                share = (level[_WEIGHT, g] + _LEAST_WEIGHT) / weights
+                strength += share * correlation
+                match += share * short[period] / (max(short[0], long[0]) + _STEADY_VARIANCE)
+                level[_WEIGHT, g] += _SHORT_STEP * (correlation**2 - level[_WEIGHT, g])
                 beat[at] = beat[at + _LAGS] = _NEW_BEAT * line[_PAST, g, at] + (1 - _NEW_BEAT) * beat[at + period]
-                row[_BAND_STRENGTHS + g] = 2 * repeats
+                row[_BAND_STRENGTHS + g] = 2 * correlation
                 for tap in range(len(_AHEAD)):
-                    row[_OWN_BEAT + tap * _GROUPS + g] = 3 * repeats * beat[at + min(period - _AHEAD[tap], _LAGS - 1)]
+                    row[_TEMPLATE + tap * _GROUPS + g] = (
+                        3 * correlation * beat[at + min(period - _AHEAD[tap], _LAGS - 1)]
+                    )
             row[STRENGTH], row[PERIOD] = strength, 2 * strength * math.log(period * FRAME_S)
             row[_MATCH] = min(max(match, -1.0), 1.5)
 

@@ -33,7 +33,7 @@ class Weights(NamedTuple):
     head_hidden: FloatArray
     head_output: FloatArray
     confidence: FloatArray  # the decoder's calibration: for live, and for review
-    unusable_bar: FloatArray  # one value: a good signal has a smaller share of unusable frames
+    unusable_threshold: FloatArray  # one value: a good signal has a smaller share of unusable frames
 
 
 @cache

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rtpcg
-from benchmarks.findings.textbook import LESSONS, Lesson, is_right, simulated_heart, taught
+from benchmarks.findings.textbook import LESSONS, Lesson, is_right, simulated_heart, teacher
 from rtpcg.heart.findings import describe
 
 RATE = 2000
@@ -12,7 +12,7 @@ RATE = 2000
 
 def heard(lesson, seconds=12):
     rng = np.random.default_rng(0)
-    return rtpcg.analyze(taught(rng, lesson, *simulated_heart(rng, lesson.bpm))[: round(seconds * RATE)], RATE)
+    return rtpcg.analyze(teacher(rng, lesson, *simulated_heart(rng, lesson.bpm))[: round(seconds * RATE)], RATE)
 
 
 @pytest.mark.parametrize(

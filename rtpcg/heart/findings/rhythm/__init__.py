@@ -1,7 +1,7 @@
-"""The rhythm: intervals from the sound, the beats that hide in the long ones, lost sound, and the pattern."""
+"""The rhythm: the S1 intervals, their screening for missed beats and dropouts, and their pattern."""
 
-from .intervals import Interval, intervals_of
+from .intervals import Interval, s1_intervals
 from .pattern import RhythmReading, read_rhythm, rhythm_of_times
-from .telling import tell_rhythm
+from .screening import assess_rhythm
 
-__all__ = ["Interval", "RhythmReading", "intervals_of", "read_rhythm", "rhythm_of_times", "tell_rhythm"]
+__all__ = ["Interval", "RhythmReading", "assess_rhythm", "read_rhythm", "rhythm_of_times", "s1_intervals"]

@@ -61,7 +61,7 @@ def _strongest(powers: FloatArray, origin: float, sound: Sound) -> tuple[float, 
     return origin + (first + 0.5 + float(weights @ np.arange(len(near)) / weights.sum())) * ENERGY_HOP_S, peak
 
 
-def intervals_of(
+def s1_intervals(
     sounds: Sequence[Sound], energies: FloatArray, gaps: Sequence[float] = (), first_frame: int = 0
 ) -> list[Interval]:
     """From one channel's (frames, bands) `energies`, which begin at `first_frame`. None holds any of the `gaps`."""

@@ -16,14 +16,14 @@ _LONG = 1.6  # times the usual interval
 _EARLY = 0.8  # of the usual interval, and of the one before
 _RECOVERY = 1.3  # the interval after a premature beat, over the one before it
 _RESUMES = 1.02  # and over the usual one: without that wait, it was a noise or a cut in the sound
-# In a heart that keeps time, a beat that is only a little early stands out by the wait that makes up for it.
-_SLIGHTLY_EARLY, _MADE_UP, _KEEPS_TIME = 0.87, 1.1, 0.04
+# In a steady rhythm, a beat that is only a little early stands out by its compensatory pause.
+_SLIGHTLY_EARLY, _COMPENSATORY, _STEADY_CHANGE = 0.87, 1.1, 0.04
 _IRREGULAR = 0.1  # the usual change from one interval to the next, as a share of their length
 _REPEATS = 0.7  # of that change, at a longer lag
 _SMOOTH = 0.6  # a correlation
 _FEWEST_CHANGES = 6
 _SYSTOLE_S = 0.3  # for shading a beat whose S2 was not heard
-_KEEPS = 0.7  # of that change, for a rhythm that is irregular already
+_HYSTERESIS = 0.7  # of that change, for a rhythm that is irregular already
 
 
 class RhythmReading(NamedTuple):
@@ -38,14 +38,14 @@ def _wait_after(interval: Interval, following: Interval) -> float:
     return following.length if interval.precedes(following) else following.start - interval.end
 
 
-def _is_random(lengths: Sequence[float | None], bar: float) -> bool:
-    """Whether the intervals change by more than `bar`, without a pattern. None stands for a break."""
+def _is_random(lengths: Sequence[float | None], threshold: float) -> bool:
+    """Whether the intervals change by more than `threshold`, without a pattern. None stands for a break."""
     for lag in (1, 2, 3, 4):
         changes = [abs(a - b) / (a + b) * 2 for a, b in zip(lengths, lengths[lag:], strict=False) if a and b]
         if len(changes) < _FEWEST_CHANGES:
             if lag == 1:
                 return False
-        elif median(changes) < bar * (1 if lag == 1 else _REPEATS):  # coupled beats repeat at some lag
+        elif median(changes) < threshold * (1 if lag == 1 else _REPEATS):  # coupled beats repeat at some lag
             return False
     # Breathing bends the intervals smoothly, so that each one follows the sum of its neighbours.
     triples = [(b, a + c) for a, b, c in zip(lengths, lengths[1:], lengths[2:], strict=False) if a and b and c]
@@ -58,7 +58,7 @@ def _is_random(lengths: Sequence[float | None], bar: float) -> bool:
 def read_rhythm(intervals: Sequence[Interval], was_irregular: bool = False) -> RhythmReading:
     if len(intervals) < 2:
         return RhythmReading(reason="too_few_beats")
-    keeps_time = median(abs(b.length / a.length - 1) for a, b in pairwise(intervals)) < _KEEPS_TIME
+    steady = median(abs(b.length / a.length - 1) for a, b in pairwise(intervals)) < _STEADY_CHANGE
     series: list[float | None] = []  # every length, with None at each break
     normal: list[float | None] = []  # likewise, less those that premature beats and pauses upset
     premature: list[Interval] = []
@@ -71,10 +71,10 @@ def read_rhythm(intervals: Sequence[Interval], was_irregular: bool = False) -> R
             normal.append(None)
         length = interval.length
         recovering = bool(premature) and premature[-1] is before
-        made_up = keeps_time and after > _MADE_UP * usual
-        early = length < (_SLIGHTLY_EARLY if made_up else _EARLY) * min(usual, before.length if before else usual)
+        compensated = steady and after > _COMPENSATORY * usual
+        early = length < (_SLIGHTLY_EARLY if compensated else _EARLY) * min(usual, before.length if before else usual)
         # With no beat before it, an interval may be short because it opens on a noise.
-        early = early and max(_RECOVERY * length, (_RESUMES if before else _MADE_UP) * usual) < after < 2 * usual
+        early = early and max(_RECOVERY * length, (_RESUMES if before else _COMPENSATORY) * usual) < after < 2 * usual
         paused = not recovering and length >= _LONG * max(usual, before.length if before else 0)
         if early:
             premature.append(interval)
@@ -83,9 +83,9 @@ def read_rhythm(intervals: Sequence[Interval], was_irregular: bool = False) -> R
         series.append(length)
         normal.append(None if early or paused or recovering else length)
 
-    bar = _IRREGULAR * (_KEEPS if was_irregular else 1)
+    threshold = _IRREGULAR * (_HYSTERESIS if was_irregular else 1)
     rhythm: Rhythm | None = None
-    if _is_random(series, bar) and not _is_steady(normal, bar):
+    if _is_random(series, threshold) and not _is_steady(normal, threshold):
         # Every beat is early or late here, so none is singled out.
         rhythm, normal, premature, pauses = "irregular", series, [], []
     elif len(intervals) >= FEWEST_INTERVALS:
@@ -108,13 +108,13 @@ def _steps(lengths: Sequence[float | None]) -> list[tuple[float, float]]:
     return [(a, b) for a, b in pairwise(lengths) if a and b]
 
 
-def _is_steady(normal: Sequence[float | None], bar: float) -> bool:
-    """Whether the beats between the premature ones keep time."""
+def _is_steady(normal: Sequence[float | None], threshold: float) -> bool:
+    """Whether the beats between the premature ones are regular."""
     lengths = [length for length in normal if length]
     if len(lengths) < 3:
         return True
     usual = median(lengths)
-    return median(abs(length - usual) for length in lengths) < 0.6 * bar * usual
+    return median(abs(length - usual) for length in lengths) < 0.6 * threshold * usual
 
 
 def _statistics(

@@ -1,4 +1,4 @@
-"""R waves as evidence for the decoder: where each phase of the cycle is expected after one."""
+"""R waves as a prior for the decoder: where each phase of the cycle is expected after one."""
 
 import math
 from collections import deque
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...results import FRAME_S, HEARD_CONFIDENCE, Sound
-from .pattern import Pattern
+from .template import BeatTemplate
 
 STATES = 5  # no heart, then the four phases
 # Chosen on the training rows of CinC 2016's subset a, clean and under noise.
@@ -19,8 +19,8 @@ _BEFORE_S = 0.07  # an R wave bears on the frames from this long before its S1
 _DUE, _OVERDUE = 0.85, 1.3  # of the usual interval: from then the R wave may have been missed; and it has been
 _FIRM_FLOOR, _LOOSE_FLOOR, _DUE_FLOOR = 0.02, 0.15, 0.25  # the weight of a phase that is not expected
 # The network may have exchanged S1 and S2, or have lost the heart in noise. R waves settle both.
-_DOUBTS = np.eye(STATES) + 0.1 * np.eye(STATES)[[0, 3, 4, 1, 2]] + 0.002
-_DOUBTS[0] = (0.02, 0.25, 0.25, 0.25, 0.25)
+_CONFUSION = np.eye(STATES) + 0.1 * np.eye(STATES)[[0, 3, 4, 1, 2]] + 0.002
+_CONFUSION[0] = (0.02, 0.25, 0.25, 0.25, 0.25)
 _SAME_S = 0.07  # from a sound that was heard without the ECG
 _INFERRED = 0.9 * HEARD_CONFIDENCE
 _DOUBT_LEFT = 0.3  # of a heard sound's, once an R wave supports it
@@ -32,11 +32,11 @@ _SETTLED_S = 0.1  # after S2, when a beat's level is known
 class _Expected(NamedTuple):
     r_peak: float
     until: float
-    pattern: Pattern
+    template: BeatTemplate
     infers: bool
 
 
-class Evidence:
+class PhasePrior:
     """One channel's. It holds the weights of the next `frames`.
 
     Attributes:
@@ -51,19 +51,19 @@ class Evidence:
         self._heard: deque[Sound] = deque()
         self.silent = self._silent_run = 0
 
-    def expect(self, r_peak: float, cycle: float, pattern: Pattern, infers: bool, firm: bool) -> None:
+    def expect(self, r_peak: float, cycle: float, template: BeatTemplate, infers: bool, firm: bool) -> None:
         """The next R wave is due a `cycle` later. Only a `firm` one overrules what is clearly heard."""
-        first = max(math.ceil((r_peak + pattern.s1 - _BEFORE_S) / FRAME_S), self._next)
+        first = max(math.ceil((r_peak + template.s1 - _BEFORE_S) / FRAME_S), self._next)
         frames = np.arange(first, min((r_peak + _OVERDUE * cycle) / FRAME_S, self._next + len(self._weights))).astype(
             int
         )
         after = (frames + 0.5) * FRAME_S - r_peak
-        s1, s2 = (np.exp(-0.5 * ((after - at) / s) ** 2) for at, s in zip(pattern[:2], _SPREADS_S, strict=True))
-        systolic, gap = (after > pattern.s1) & (after < pattern.s2), 1 - 0.8 * np.maximum(s1, s2)
-        floors = np.where(after > max(_DUE * cycle, pattern.s2), _DUE_FLOOR, _FIRM_FLOOR if firm else _LOOSE_FLOOR)
+        s1, s2 = (np.exp(-0.5 * ((after - at) / s) ** 2) for at, s in zip(template[:2], _SPREADS_S, strict=True))
+        systolic, gap = (after > template.s1) & (after < template.s2), 1 - 0.8 * np.maximum(s1, s2)
+        floors = np.where(after > max(_DUE * cycle, template.s2), _DUE_FLOOR, _FIRM_FLOOR if firm else _LOOSE_FLOOR)
         weights = np.column_stack((0 * gap, s1, gap * systolic, s2, gap * ~systolic))
         self._weights[frames % len(self._weights)] = np.maximum(weights, floors[:, None])
-        self._expected.append(own := _Expected(r_peak, r_peak + _OVERDUE * cycle, pattern, infers))
+        self._expected.append(own := _Expected(r_peak, r_peak + _OVERDUE * cycle, template, infers))
         self._uncounted.append(own)
 
     def weigh(self, phases: FloatArray, heard: list[Sound]) -> None:
@@ -73,11 +73,11 @@ class Evidence:
         self._next += len(phases)
         if (weights := self._weights[rows]).any():
             own = weights[:, 0] > 0
-            weighted = (phases[own, :, None] * _DOUBTS).sum(axis=1) * weights[own]
+            weighted = (phases[own, :, None] * _CONFUSION).sum(axis=1) * weights[own]
             phases[own], self._weights[rows] = weighted / weighted.sum(axis=1, keepdims=True), 0
         while (
             self._uncounted
-            and (beat := self._uncounted[0]).r_peak + beat.pattern.s2 + _SETTLED_S < self._next * FRAME_S
+            and (beat := self._uncounted[0]).r_peak + beat.template.s2 + _SETTLED_S < self._next * FRAME_S
         ):
             self._count(self._uncounted.popleft())
 
@@ -85,7 +85,7 @@ class Evidence:
         return self._level_at(time) < usual - _QUIET
 
     def _count(self, beat: _Expected) -> None:
-        s1, s2, s1_level, s2_level = beat.pattern[:4]
+        s1, s2, s1_level, s2_level = beat.template[:4]
         if self._is_quiet(beat.r_peak + s1, s1_level) and self._is_quiet(beat.r_peak + s2, s2_level):
             self._silent_run += beat.infers
         else:
@@ -103,5 +103,5 @@ class Evidence:
             return sound
         if self._heard and (own := self._heard[0]).centre < sound.centre + _SAME_S and not own.inferred:
             return replace(sound, confidence=round(1 - _DOUBT_LEFT * (1 - own.confidence), 3))
-        usual = beat.pattern.s1_level if sound.kind == "S1" else beat.pattern.s2_level
+        usual = beat.template.s1_level if sound.kind == "S1" else beat.template.s2_level
         return replace(sound, confidence=_INFERRED) if beat.infers and not self._is_quiet(sound.centre, usual) else None

@@ -1,7 +1,7 @@
-"""Where S1 and S2 lie after the R wave, learnt from the last beats of one channel of sound.
+"""Where S1 and S2 lie after the R wave, estimated from the last beats of one channel of sound.
 
-There are two witnesses: the sounds that the detector heard, and the loudness of the beats laid over one another at
-their R waves. Noise does not keep time with the ECG, so it averages out of the second.
+It combines the sounds that the detector heard with the ensemble average of the band energies, aligned on the
+R waves. Noise does not keep time with the ECG, so it averages out of the second.
 """
 
 import math
@@ -23,20 +23,20 @@ USUAL_S1_S = 0.06  # from the R wave to its centre
 _OFFSETS = HOP_S * (np.arange(-BEFORE, AFTER) + 0.5)
 _S1_RANGE_S = (-0.03, 0.19)
 _SURE = 0.9
-_JUDGED_BEATS = 5  # after which clear sounds that keep no time with the R waves are another heart's
+_BEATS_TO_CONTRADICT = 5  # after which clear sounds that keep no time with the R waves are another heart's
 
 # Chosen on the training rows of CinC 2016's subset a, clean and under noise.
 _S1_SPREAD_S, _S2_SPREAD_S = 0.035, 0.06  # between people
 _VOTE_SPREAD_S = 0.025
 _VOTE_WEIGHT, _CONTRAST_WEIGHT, _MOST_CONTRAST = 9.0, 1.5, 3.0
-_PROOF_OF_VOTES = 12.0
-_PROOF_NEEDED = (2, 8), (5.4, 7.0)  # by the number of beats. Noise gives about 3, and 5.3 once in a hundred
-_DOUBTFUL_STRAYS, _CONTRARY_STRAYS = 0.15, 0.5  # for each beat
+_VOTE_SIGNIFICANCE = 12.0
+_LEAST_SIGNIFICANCE = (2, 8), (5.4, 7.0)  # by the number of beats. Noise gives about 3, and 5.3 once in a hundred
+_DOUBTFUL_OUTLIERS, _CONTRARY_OUTLIERS = 0.15, 0.5  # for each beat
 _SMOOTHING = np.maximum(1 - np.abs(_OFFSETS[:, None] - _OFFSETS) / 0.035, 0)
 _SMOOTHING /= _SMOOTHING.sum(axis=1, keepdims=True)
 
 
-class Pattern(NamedTuple):
+class BeatTemplate(NamedTuple):
     s1: float  # the centres, in seconds after the R wave
     s2: float
     s1_level: float  # the usual log energy there
@@ -46,7 +46,7 @@ class Pattern(NamedTuple):
     contradicted: bool  # the sound is clear, and keeps another time
 
 
-def loudness(energies: FloatArray) -> FloatArray:
+def log_energies(energies: FloatArray) -> FloatArray:
     """The row of one beat, from the (BEFORE + AFTER, bands) `energies` around its R wave."""
     return np.asarray(np.log(_SMOOTHING @ energies + 1e-30))
 
@@ -71,12 +71,12 @@ def _contrast(rows: FloatArray) -> FloatArray:
 
 
 def _best(evidence: FloatArray, expected: float, spread: float, low: float, high: float) -> int:
-    merit = evidence - 0.5 * ((_OFFSETS - expected) / spread) ** 2
-    return int(np.where((low <= _OFFSETS) & (high >= _OFFSETS), merit, -np.inf).argmax())
+    log_posterior = evidence - 0.5 * ((_OFFSETS - expected) / spread) ** 2
+    return int(np.where((low <= _OFFSETS) & (high >= _OFFSETS), log_posterior, -np.inf).argmax())
 
 
-def learn(beats: Sequence[float], rows: Sequence[FloatArray], sounds: Sequence[Sound]) -> Pattern:
-    """From the times of R waves, the `loudness` of each, and the `sounds` that were heard among them."""
+def fit_template(beats: Sequence[float], rows: Sequence[FloatArray], sounds: Sequence[Sound]) -> BeatTemplate:
+    """From the times of R waves, the `log_energies` of each, and the `sounds` that were heard among them."""
     stacked, count = np.array(rows), len(rows)
     cycle = min(median(b - a for a, b in pairwise(beats)), 1.5)
     contrast = _contrast(stacked)
@@ -95,17 +95,19 @@ def learn(beats: Sequence[float], rows: Sequence[FloatArray], sounds: Sequence[S
     fitting[which[np.minimum(np.abs(offsets - s1), np.abs(offsets - s2)) < 0.1]] = True
     among = (apart > 0).any(axis=1) & (np.where(apart > 0, apart, np.inf).min(axis=1, initial=np.inf) < cycle)
     sure = heard[:, 1] >= _SURE
-    strays = int((among & ~fitting & sure).sum())
+    outliers = int((among & ~fitting & sure).sum())
     levels = np.median(level_of(np.exp(stacked[:, (first, second)])), axis=0)
-    proof = max(max(votes[first], votes[second]) * _PROOF_OF_VOTES, contrast[first] + max(contrast[second], 0) / 2)
-    in_time = bool(proof > np.interp(count, *_PROOF_NEEDED))
-    unrelated = not in_time and count >= _JUDGED_BEATS and (among & sure).sum() > count
-    return Pattern(
+    significance = max(
+        max(votes[first], votes[second]) * _VOTE_SIGNIFICANCE, contrast[first] + max(contrast[second], 0) / 2
+    )
+    in_time = bool(significance > np.interp(count, *_LEAST_SIGNIFICANCE))
+    unrelated = not in_time and count >= _BEATS_TO_CONTRADICT and (among & sure).sum() > count
+    return BeatTemplate(
         s1,
         s2,
         float(levels[0]),
         float(levels[1]),
         heard=in_time,
-        doubted=strays > _DOUBTFUL_STRAYS * count + 0.5,
-        contradicted=bool(unrelated or strays > _CONTRARY_STRAYS * count + 1),
+        doubted=outliers > _DOUBTFUL_OUTLIERS * count + 0.5,
+        contradicted=bool(unrelated or outliers > _CONTRARY_OUTLIERS * count + 1),
     )

@@ -1,7 +1,7 @@
-"""Decides which intervals of a heart's sound can be believed, and whether they are enough to tell a rhythm.
+"""Screens the S1 intervals for missed beats and dropouts, and says whether those left can show a rhythm.
 
 A beat that comes early is often soft, since the heart has hardly filled, so the detector doubts it or misses it.
-What gives it away is the silence where the next beat was due.
+It shows by the silence where the next beat was due.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,13 +15,16 @@ from ...features import ENERGY_HOP_S
 from .intervals import Interval, usual_lengths
 from .pattern import RhythmReading, read_rhythm, rhythm_of_times
 
-_ROOM_FOR_A_BEAT, _ROOM_FOR_TWO = 1.45, 2.4  # times the usual interval
+_ONE_MISSED, _TWO_MISSED = 1.45, 2.4  # times the usual interval
 _DUE_SHARE, _DUE_S = 0.06, 0.04  # a beat that is on time lies within their sum of where it is due
 SILENT = 10 ** (-8 / 10)  # against S1: no beat came
-_STRAY, _OVER_BACKGROUND = 10 ** (-14 / 10), 10 ** (9 / 10)  # an early beat's sound, against S1 and against the gaps
+_ECTOPIC_LEVEL, _OVER_BACKGROUND = (
+    10 ** (-14 / 10),
+    10 ** (9 / 10),
+)  # an early beat's sound, against S1 and against the gaps
 _S2_TAIL_S, _S4_S = 0.1, 0.2
-_COVERED = 0.7  # of a poor signal must be intervals that can be believed
-_HOLE_DB = 30.0  # under the other intervals' quietest moments: zeros, or a sample that was held
+_COVERED = 0.7  # of a poor signal must be accepted intervals
+_DROPOUT_DB = 30.0  # under the other intervals' quietest moments: zeros, or a sample that was held
 _FEWEST_LOSSES, _LOST_SHARE = 3, 0.12
 _ON_TIME, _CUT, _SOON = 0.07, 0.85, 0.75  # of the usual interval
 _CUT_SYSTOLE = 0.7
@@ -30,20 +33,20 @@ _CUT_SYSTOLE = 0.7
 def _resolved(interval: Interval, usual: float, systole: float) -> Iterator[Interval]:
     """The interval itself; or the two around an early beat inside it; or nothing, where beats were missed."""
     start, end, _, doubtful, powers, _ = interval
-    if powers is None or (interval.length < _ROOM_FOR_A_BEAT * usual and not doubtful):
+    if powers is None or (interval.length < _ONE_MISSED * usual and not doubtful):
         yield interval
         return
     reach = _DUE_SHARE * usual + _DUE_S
     # Where it was due by the beats before it, and by the beat after it.
     first, last = (round(s / ENERGY_HOP_S) for s in (min(usual, interval.length / 2) - reach, usual + reach))
-    if interval.length < _ROOM_FOR_A_BEAT * usual:
+    if interval.length < _ONE_MISSED * usual:
         if interval.length < (1 + 2 * _ON_TIME) * usual:  # a noise in an ordinary beat
             yield interval
         return
     due = powers[round((usual - reach) / ENERGY_HOP_S) : last]
     on_time = [time for time in doubtful if first * ENERGY_HOP_S + 0.02 < time - start]
-    if due.max(initial=0) > SILENT or (on_time and due.max(initial=0) > _STRAY):
-        if len(doubtful) == 1 and interval.length < _ROOM_FOR_TWO * usual:
+    if due.max(initial=0) > SILENT or (on_time and due.max(initial=0) > _ECTOPIC_LEVEL):
+        if len(doubtful) == 1 and interval.length < _TWO_MISSED * usual:
             # An early beat whose S2 fell there, or a beat on time with an early one after it.
             before, after = doubtful[0] - start, end - doubtful[0]
             if before < _SOON * usual or (abs(before - usual) < _ON_TIME * usual and after < _SOON * usual):
@@ -51,9 +54,9 @@ def _resolved(interval: Interval, usual: float, systole: float) -> Iterator[Inte
         return
     after_s2 = round(((interval.systole or systole) + _S2_TAIL_S) / ENERGY_HOP_S)
     waiting = powers[after_s2 : round((usual - reach) / ENERGY_HOP_S)]
-    stray = max(_STRAY, _OVER_BACKGROUND * float(np.median(powers)))
-    if interval.length < _ROOM_FOR_TWO * usual and waiting.max(initial=0) > stray and waiting.argmax():
-        time = start + (after_s2 + int((waiting > stray).argmax()) + 1) * ENERGY_HOP_S
+    threshold = max(_ECTOPIC_LEVEL, _OVER_BACKGROUND * float(np.median(powers)))
+    if interval.length < _TWO_MISSED * usual and waiting.max(initial=0) > threshold and waiting.argmax():
+        time = start + (after_s2 + int((waiting > threshold).argmax()) + 1) * ENERGY_HOP_S
         yield from (interval._replace(end=time, doubtful=()), Interval(time, end))
     elif len(on_time) == len(doubtful) and powers[after_s2 : -round(_S4_S / ENERGY_HOP_S)].max(initial=0) < SILENT:
         # A pause. The detector expects a beat, and may mark one in the silence.
@@ -84,7 +87,7 @@ def _of_sound(heard: Sequence[Interval], clear: bool, was_irregular: bool) -> Rh
     if len(heard) < 2:
         return RhythmReading(reason="too_few_beats" if clear else "poor_signal")
     quiet_db = sorted(interval.quietest_db for interval in heard)[len(heard) * 3 // 4]
-    whole = [interval for interval in heard if interval.quietest_db > quiet_db - _HOLE_DB]
+    whole = [interval for interval in heard if interval.quietest_db > quiet_db - _DROPOUT_DB]
     usuals = usual_lengths(whole)
     systole = median([interval.systole for interval in whole if interval.systole] or [0.3])
     losses = len(heard) - len(whole) + _cuts(whole, usuals, systole)
@@ -96,7 +99,7 @@ def _of_sound(heard: Sequence[Interval], clear: bool, was_irregular: bool) -> Rh
     return read_rhythm(intervals, was_irregular)
 
 
-def tell_rhythm(
+def assess_rhythm(
     heard: Sequence[Interval], clear: bool, was_irregular: bool = False, ecg: EcgBeats | None = None
 ) -> RhythmReading:
     """By an `ecg`, which noise in the sound cannot upset, where it gives one. Systole is always the sound's."""

@@ -1,4 +1,4 @@
-"""Runs an organ's chain: a status each second, and the choice of channel."""
+"""Runs an organ's chain live: a status each second, and the choice of channel."""
 
 from collections import deque
 from typing import Any
@@ -10,66 +10,66 @@ from .advice import promise
 from .ecg_check import EcgCheck
 from .organ import Chain
 
-_CLEARLY_BETTER_DB = 6.0
+_HYSTERESIS_DB = 6.0
 
 
-class EachSecond:
+class StatusClock:
     """Stops at each whole second for a status, so that it never depends on what follows in the block.
 
     A channel that the `check` takes for an ECG gives nothing but that advice.
     """
 
     def __init__(self, chain: Chain, rate: int, check: EcgCheck) -> None:
-        self._chain, self._rate, self._check, self._heard = chain, rate, check, 0
+        self._chain, self._rate, self._check, self._samples = chain, rate, check, 0
         self._gaps: deque[float] = deque()
 
     def reset(self) -> None:
         self._chain.reset()
         self._check.reset()
-        self._heard = 0
+        self._samples = 0
         self._gaps.clear()
 
     def process(self, prepared: Prepared) -> tuple[list[Any], list[Status]]:
         signal, found, statuses = prepared.signal, [], list[Status]()
         self._gaps += prepared.gaps
         for health in prepared.health:
-            count = self._rate - self._heard % self._rate
-            found += self._hear(signal[:count])
+            count = self._rate - self._samples % self._rate
+            found += self._feed(signal[:count])
             signal = signal[count:]
             statuses += (
                 type(s)(channel=s.channel, time=s.time, advice="looks_like_ecg")
                 if s.channel in self._check.flagged
                 else s
-                for s in self._chain.tick(self._heard // self._rate, health)
+                for s in self._chain.tick(self._samples // self._rate, health)
             )
         if len(signal):
-            found += self._hear(signal)
+            found += self._feed(signal)
         return found, statuses
 
-    def _hear(self, signal: FloatArray) -> list[Any]:
-        """The chain learns of each gap when it gets there, however early it was known."""
+    def _feed(self, signal: FloatArray) -> list[Any]:
+        """Marks each gap when the signal reaches it, so that block sizes cannot matter."""
         found, whole = [], signal
-        while self._gaps and (count := int(self._gaps[0] * self._rate) + 1 - self._heard) < len(signal):
+        while self._gaps and (count := int(self._gaps[0] * self._rate) + 1 - self._samples) < len(signal):
             if count > 0:
                 found += self._chain.process(signal[:count])
-                signal, self._heard = signal[count:], self._heard + count
+                signal, self._samples = signal[count:], self._samples + count
             self._chain.mark_gap(self._gaps.popleft())
-        self._heard += len(signal)
-        found = self.of_sound(found + self._chain.process(signal))
+        self._samples += len(signal)
+        found = self.without_ecg(found + self._chain.process(signal))
         self._check.process(whole)
         return found
 
-    def of_sound(self, found: list[Any]) -> list[Any]:
+    def without_ecg(self, found: list[Any]) -> list[Any]:
         flagged = self._check.flagged
         return [item for item in found if getattr(item, "channel", None) not in flagged] if flagged else found
 
 
-class Ear:
-    """Gives the part of an Update that is heard. It stays with its channel until another is clearly better."""
+class OrganStage:
+    """Gives an Update's detections and statuses. The choice of the best channel has hysteresis."""
 
     def __init__(self, chain: Chain, rate: int, channels: int, ecg_channel: int | None = None) -> None:
         self._chain, self._channels, self._check = chain, channels, EcgCheck(rate, channels, ecg_channel)
-        self._seconds = EachSecond(chain, rate, self._check)
+        self._seconds = StatusClock(chain, rate, self._check)
         self._first, self.mark_gap = int(ecg_channel == 0), chain.mark_gap
         self.reset()
 
@@ -82,10 +82,10 @@ class Ear:
         """With `end`, the input is over at that time."""
         found, statuses = self._seconds.process(prepared)
         for at in range(0, len(statuses), self._channels):
-            best = max(statuses[at : at + self._channels], key=self._merit)
+            best = max(statuses[at : at + self._channels], key=self._rank)
             self._best, self._quality = best.channel, best.quality
         if end is not None:
-            found += self._seconds.of_sound(self._chain.flush(end))
+            found += self._seconds.without_ecg(self._chain.flush(end))
         own = self._chain.fields(found, self._best)
         if self._best in self._check.flagged:
             own = {name: value for name, value in own.items() if not name.endswith("_rate")}
@@ -97,6 +97,6 @@ class Ear:
             "channel": self._best,
         } | own
 
-    def _merit(self, status: Status) -> tuple[int, int, float]:
-        loyalty = _CLEARLY_BETTER_DB * (status.channel == self._best)
-        return QUALITY_RANK[status.quality], promise(status.advice), (status.snr_db or 0) + loyalty
+    def _rank(self, status: Status) -> tuple[int, int, float]:
+        hysteresis_db = _HYSTERESIS_DB * (status.channel == self._best)
+        return QUALITY_RANK[status.quality], promise(status.advice), (status.snr_db or 0) + hysteresis_db
