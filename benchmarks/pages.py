@@ -1,4 +1,4 @@
-"""Puts measured tables into the pages under docs/."""
+"""Puts measured tables into the README beside each benchmark."""
 
 import argparse
 import re
@@ -6,6 +6,10 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+
+
+def page_of(folder: str = ".") -> Path:
+    return Path(__file__).resolve().parent / folder / "README.md"
 
 
 def arguments(doc: str | None, tables: Collection[str], *switches: str, **paths: Path | None) -> argparse.Namespace:

@@ -1,1 +1,1 @@
-"""The tables of docs/accuracy.md."""
+"""The tables of benchmarks/accuracy/README.md."""

@@ -1,9 +1,9 @@
-"""Remakes the tables of docs/accuracy.md: python -m benchmarks.accuracy DATA [TABLE...]
+"""Remakes the tables of benchmarks/accuracy/README.md: python -m benchmarks.accuracy DATA [TABLE...]
 
 With --validation it measures the validation rows and only prints. Choose models and thresholds that way.
 """
 
-from ..pages import DOCS, arguments, replace_block
+from ..pages import arguments, page_of, replace_block
 from . import beat_tables, trust_tables, valve_tables
 from .runs import Bench
 
@@ -33,7 +33,7 @@ def main() -> None:
         else:
             print(text := TABLES[name](bench), end="\n\n", flush=True)
             if not args.validation:
-                replace_block(DOCS / "accuracy.md", name, text)
+                replace_block(page_of("accuracy"), name, text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The F1 tables of docs/accuracy.md."""
+"""The F1 tables of benchmarks/accuracy/README.md."""
 
 from collections.abc import Iterable, Sequence
 

@@ -1,4 +1,4 @@
-"""The tables of docs/accuracy.md that show when the numbers can be trusted."""
+"""The tables of benchmarks/accuracy/README.md that show when the numbers can be trusted."""
 
 from collections.abc import Sequence
 from itertools import pairwise

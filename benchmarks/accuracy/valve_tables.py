@@ -1,4 +1,4 @@
-"""The tables of docs/accuracy.md on adults with valve disease, whose recordings have no labelled beats."""
+"""The tables of benchmarks/accuracy/README.md on adults with valve disease, whose recordings have no labelled beats."""
 
 from collections.abc import Sequence
 from statistics import median

@@ -1,1 +1,1 @@
-"""The figures of docs/ecg.md."""
+"""The figures of benchmarks/ecg/README.md."""

@@ -1,6 +1,6 @@
-"""Remakes the tables of docs/ecg.md. With --train, scores the other rows instead, and only prints."""
+"""Remakes the tables of benchmarks/ecg/README.md. With --train, scores the other rows instead, and only prints."""
 
-from ..pages import DOCS, arguments, put_table, table
+from ..pages import arguments, page_of, put_table, table
 from . import breathing, cost, r_waves, sounds, timing
 
 TABLES = {
@@ -19,7 +19,7 @@ def main() -> None:
         rows = TABLES[name](args.data, not args.train)
         print(table(rows[0], rows[1:]), flush=True)
         if not args.train:
-            put_table(DOCS / "ecg.md", name, rows)
+            put_table(page_of("ecg"), name, rows)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""The tables of docs/findings.md."""
+"""The tables of benchmarks/findings/README.md."""

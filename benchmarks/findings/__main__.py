@@ -1,9 +1,9 @@
-"""Remakes the tables of docs/findings.md: python -m benchmarks.findings DATA [TABLE...]
+"""Remakes the tables of benchmarks/findings/README.md: python -m benchmarks.findings DATA [TABLE...]
 
 With --validation it measures the validation rows and only prints. Choose thresholds that way.
 """
 
-from ..pages import DOCS, arguments, replace_block
+from ..pages import arguments, page_of, replace_block
 from . import added, masking, other_sets, recorded, rhythm, stability, textbook
 
 TABLES = {
@@ -32,7 +32,7 @@ def main() -> None:
             continue
         print(text := TABLES[name](args.data, "validation" if args.validation else "test"), end="\n\n", flush=True)
         if not args.validation:
-            replace_block(DOCS / "findings.md", name, text)
+            replace_block(page_of("findings"), name, text)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""Measures the listening chain, for docs/listening.md."""
+"""Measures the listening chain, for benchmarks/listening/README.md."""

@@ -1,4 +1,4 @@
-"""Remakes the tables of docs/listening.md: python -m benchmarks.listening DATA
+"""Remakes the tables of benchmarks/listening/README.md: python -m benchmarks.listening DATA
 
 With --validation it only prints them, from the rows on which choices may be made.
 """
@@ -121,7 +121,7 @@ def main() -> None:
         header, *rows = tables[name](cases)
         print(pages.table(header, rows), end="\n\n", flush=True)
         if not args.validation:
-            pages.put_table(pages.DOCS / "listening.md", name, [header, *rows])
+            pages.put_table(pages.page_of("listening"), name, [header, *rows])
 
 
 if __name__ == "__main__":

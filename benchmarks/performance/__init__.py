@@ -1,1 +1,1 @@
-"""The tables of docs/performance.md."""
+"""The tables of benchmarks/performance/README.md."""

@@ -1,4 +1,4 @@
-"""Remakes the tables of docs/performance.md: python -m benchmarks.performance DATA [TABLE...]
+"""Remakes the tables of benchmarks/performance/README.md: python -m benchmarks.performance DATA [TABLE...]
 
 It needs Linux, Xvfb, PulseAudio and an otherwise idle machine.
 """
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rtpcg.dsp.threads import ONE_THREAD
 
-from ..pages import DOCS, arguments, replace_block, table
+from ..pages import arguments, page_of, replace_block, table
 
 _TABLES = ("compute", "compiler", "window", "listening", "memory", "batch", "batch-memory")
 
@@ -42,7 +42,7 @@ def main() -> None:
     os.environ.update(ONE_THREAD)
     for name in args.tables:
         print(text := _measure(name, args.data), end="\n\n", flush=True)
-        replace_block(DOCS / "performance.md", name, text)
+        replace_block(page_of("performance"), name, text)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Finds the public recordings, in their published layout or in the compact one, and splits them.
 
-docs/detector.md describes both layouts.
+training/README.md describes both layouts.
 """
 
 import csv
