@@ -71,10 +71,14 @@ def _loudness(cases: Cases) -> Rows:
     hearts, murmurs = ([h for h in own if len(h.sound) > _LONG_S * HEART_RATE] for own in (cases.hearts, cases.murmurs))
     measures = {
         "Knocks over the median beat's peak, in the worst mode": (
-            loudness.disturbance_over_peaks(hearts, False),
+            loudness.disturbance_over_peaks(hearts, False, 0.1),
             "≤ 8",
         ),
-        "Rubbing, likewise": (loudness.disturbance_over_peaks(hearts, True), ""),
+        "Likewise, with the recording's own bumps between them": (
+            loudness.disturbance_over_peaks(hearts, False, 3),
+            "",
+        ),
+        "Rubbing, likewise": (loudness.disturbance_over_peaks(hearts, True, 1), ""),
         "The heart's peaks, between bell, diaphragm and extended": (loudness.between_modes(hearts), "≤ 6"),
         "Change in a murmur's size against S1": (loudness.murmur_against_s1(murmurs), ""),
         "Taken from the highest crackle of a breath": (loudness.crackles_limited(cases.lungs), ""),

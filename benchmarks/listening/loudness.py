@@ -40,8 +40,11 @@ def quiet(heart: Heart) -> FloatArray:
     return np.asarray(0.003 * heart.sound / heart.sound.std())
 
 
-def disturbance_over_peaks(hearts: list[Heart], rubs: bool) -> Iterator[float]:
-    """Knocks every 3 s, or one second of rubbing, 25 dB over the heart's peaks. The worst mode of each heart."""
+def disturbance_over_peaks(hearts: list[Heart], rubs: bool, span_s: float) -> Iterator[float]:
+    """Knocks every 3 s, or one second of rubbing, 25 dB over the heart's peaks. The worst mode of each heart.
+
+    The peak is taken over the `span_s` from the start of each.
+    """
     rng = np.random.default_rng(0)
     for heart in hearts:
         sound = quiet(heart)
@@ -51,7 +54,10 @@ def disturbance_over_peaks(hearts: list[Heart], rubs: bool) -> Iterator[float]:
             added = rubbing(rng, HEART_RATE) if rubs else tap_sound(rng, HEART_RATE)
             add_at(noisy, size * added / (np.abs(added).max() + 1e-12), time, HEART_RATE)
         outs = ((heard(noisy, mode), heard(sound, mode)) for mode in HEART_MODES)
-        yield max(_peak_db(out, times[0], times[-1] + 1) - np.median(beats_db(heart, plain)) for out, plain in outs)
+        yield max(
+            max(_peak_db(out, time - 0.01, time + span_s) for time in times) - np.median(beats_db(heart, plain))
+            for out, plain in outs
+        )
 
 
 def between_modes(hearts: list[Heart]) -> Iterator[float]:
@@ -83,7 +89,8 @@ def crackles_limited(lungs: list[tuple[FloatArray, list[Mark]]]) -> Iterator[flo
         ]:
             bands, levels = Bands(LUNG_RATE).process(sound, options)
             whole = bands[row] * gain_and_ceiling(levels[row], True)[0]
-            out = ListeningChain(LUNG_RATE, _RATE, options).process(sound)
+            chain = ListeningChain(LUNG_RATE, _RATE, options)
+            out = np.concatenate((chain.process(sound), chain.flush()))
             yield from (_peak_db(whole, *span) - _peak_db(out, *span) for span in spans)
 
 

@@ -104,7 +104,7 @@ class Bands:
 class ListeningChain:
     """For one channel. `options` may be replaced between blocks, and each change fades in.
 
-    Its delay is that of the resampler and the band's filter, and the denoiser's while that is on.
+    Its delay is that of the resampler, the band's filter and the limiter, and the denoiser's while that is on.
     """
 
     def __init__(self, source_rate: int, output_rate: int, options: ListenOptions) -> None:
@@ -124,7 +124,7 @@ class ListeningChain:
         return self._shape(self._resampler.process(self.cleaner.process(finite(samples), self.options)[:, None]))
 
     def flush(self) -> FloatArray:
-        return self._shape(self._resampler.flush())
+        return np.concatenate((self._shape(self._resampler.flush()), self._limiter.flush()))
 
     def _shape(self, block: FloatArray) -> FloatArray:
         options = self.options

@@ -21,7 +21,8 @@ def heart(seconds, level=0.1, **patient):
 
 
 def heard(sound, mode="extended", **options):
-    return ListeningChain(RATE, RATE, ListenOptions(mode, **options)).process(sound)
+    chain = ListeningChain(RATE, RATE, ListenOptions(mode, **options))
+    return np.concatenate((chain.process(sound), chain.flush()))
 
 
 def banded(sound, mode):
@@ -77,6 +78,14 @@ def test_knocks_and_rubbing_stay_near_the_heart_which_is_soon_back(mode):
     out = heard(sound, mode)
     assert peak_db(out, 4, 12.5) - peak_db(plain, 2, 16) < 8
     assert peak_db(out, 12.5, 14) == pytest.approx(peak_db(plain, 12.5, 14), abs=1.5)
+
+
+@pytest.mark.parametrize("mode", HEART_MODES)
+def test_hard_knock_is_no_louder_than_a_beat_from_its_first_sample(mode):
+    sound = heart(8)
+    plain = heard(sound, mode)
+    add_at(sound, 3 * tap_sound(np.random.default_rng(0), RATE), 6, RATE)
+    assert peak_db(heard(sound, mode), 5.99, 6.03) - peak_db(plain, 4, 8) < 1
 
 
 @pytest.mark.parametrize("band_hz", [(10, 60), (20, 1900)])
