@@ -1,1 +1,1 @@
-"""Scripts that measure the figures in the README files beside them. They run from a checkout, as `python -m benchmarks.NAME`."""
+"""Scripts that measure the figures in the README beside each. Run one from a checkout: python -m benchmarks.NAME"""

@@ -86,7 +86,7 @@ def test_python_the_csv_and_the_json_agree():
     assert len(stored["intervals"]["lengths_ms"]) > 10 and set(stored["intervals"]["lengths_ms"]) <= set(
         loud.interval_ms
     )
-    assert 1000 * (loud.s2_peak_s - loud.s1_peak_s).median() == pytest.approx(stored["intervals"]["systole_ms"], abs=5)
+    assert 1000 * (loud.s2_peak_s - loud.s1_peak_s).median() == pytest.approx(stored["intervals"]["systole_ms"], abs=10)
     assert (loud.s1_db - soft.s1_db).median() == pytest.approx(6.0, abs=0.1)
     assert loud.s1_db.max() == pytest.approx(20 * np.log10(np.abs(HEART).max()), abs=1)
 

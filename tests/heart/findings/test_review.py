@@ -153,9 +153,11 @@ def test_result_survives_json_and_another_process():
 
 @pytest.mark.parametrize("zeros", [False, True])
 def test_dropouts_give_no_rhythm(zeros):
-    samples = reviewed("normal", 30)[0].samples
-    kept = np.ones(len(samples), bool)
-    for start in np.random.default_rng(1).integers(len(samples), size=15):
+    """Simulated, and in diastole. Cuts at random can pass for an arrhythmia: benchmarks/findings measures that."""
+    made = reviewed("normal", 30)[0]
+    samples, kept = made.samples, np.ones(len(made.samples), bool)
+    for diastole in [label for label in made.labels if label.state == DIASTOLE][2::4]:
+        start = round((diastole.start + 0.1) * RATE)
         kept[start : start + RATE // 5] = False
     result = rtpcg.analyze(samples * kept if zeros else samples[kept], RATE)
     assert (result.rhythm, result.rhythm_reason) == (None, "dropouts")
