@@ -1,4 +1,4 @@
-"""Remakes the table of docs/boards.md: python -m benchmarks.boards DATA
+"""Remakes its table in benchmarks/README.md: python -m benchmarks.boards DATA
 
 Real hearts are sent as a board would send them, once whole and once with one byte lost.
 """
@@ -14,7 +14,7 @@ from rtpcg.live.sources.board.frames import FrameDecoder
 from rtpcg.live.sources.board.lines import LineDecoder
 from training.datasets.corpus import hearts, load
 
-from .pages import DOCS, arguments, put_table
+from .pages import arguments, page_of, put_table
 
 _RECORDINGS, _SECONDS = 100, 6
 _CHUNK_BYTES = 1000
@@ -70,7 +70,7 @@ def main() -> None:
     header = ["Sent as", "Whole stream read exactly", "A lost byte lets no wrong sample through", "Samples it costs"]
     rows = [[*header, "Most wrong samples"], *(_row(sounds, *board) for board in _BOARDS)]
     print("\n".join(" | ".join(row) for row in rows))
-    put_table(DOCS / "boards.md", "framing", rows)
+    put_table(page_of(), "framing", rows)
 
 
 if __name__ == "__main__":

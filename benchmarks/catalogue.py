@@ -1,4 +1,4 @@
-"""Remakes the table of docs/patients.md: python -m benchmarks.catalogue [RECORDINGS]
+"""Remakes its table in benchmarks/README.md: python -m benchmarks.catalogue [RECORDINGS]
 
 It fills a temporary folder with short recordings of a patient for every four, and lists them off screen.
 """
@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-from .pages import DOCS, replace_block, table
+from .pages import page_of, replace_block, table
 
 _RECORDINGS, _VISITS, _EXAM_EVERY, _RUNS = 10_000, 4, 5, 3
 
@@ -101,7 +101,7 @@ def main() -> None:
     )
     print(text)
     if count == _RECORDINGS:
-        replace_block(DOCS / "patients.md", "catalogue", text)
+        replace_block(page_of(), "catalogue", text)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Remakes the table of docs/exams.md on the margin for "loudest at": python -m benchmarks.loudest DATA
+"""Remakes its table in benchmarks/README.md on the margin for "loudest at": python -m benchmarks.loudest DATA
 
 It uses CirCor's training patients only, since the margin is chosen on it.
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import rtpcg
 
-from .pages import DOCS, arguments, put_table
+from .pages import arguments, page_of, put_table
 
 _MARGINS_DB = (0, 1, 2, 3, 4, 5, 6, 8)
 
@@ -37,7 +37,7 @@ def main() -> None:
         ["It is the labeller's site", *(f"{sum(each) / max(len(each), 1):.0%}" for each in named)],
     ]
     print(*rows, sep="\n")
-    put_table(DOCS / "exams.md", "loudest", rows)
+    put_table(page_of(), "loudest", rows)
 
 
 if __name__ == "__main__":

@@ -5,8 +5,6 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-DOCS = Path(__file__).resolve().parents[1] / "docs"
-
 
 def page_of(folder: str = ".") -> Path:
     return Path(__file__).resolve().parent / folder / "README.md"

@@ -12,10 +12,10 @@ from types import TracebackType
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QApplication
 
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.files.reading import Reading
 from rtpcg.files.settings import Settings
 from rtpcg.live.engine import Engine
-from rtpcg.live.listening.listener import ListenOptions
 from rtpcg.remote.share import Share
 from rtpcg.teaching.answer_key import AnswerKey
 

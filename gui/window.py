@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QAction, QMainWindow, QMenu, QMessageBox, QStackedWi
 
 from rtpcg import __version__
 from rtpcg.errors import RtpcgError
-from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.reading import NO_OVERRIDES, Reading
 from rtpcg.files.settings import Settings
 from rtpcg.records.exam.store import EXAM_FILE
 
@@ -109,7 +109,7 @@ class Window(QMainWindow):
             self._close_opened(len(self.opened) - 1)
             self._show_top_page()
 
-    def load(self, path: Path, reading: Reading = AS_STATED) -> VisitPage | ReviewPage | None:
+    def load(self, path: Path, reading: Reading = NO_OVERRIDES) -> VisitPage | ReviewPage | None:
         """Show a visit or a recording. None if the user would not say how the file is to be read.
 
         Raises:
@@ -129,7 +129,7 @@ class Window(QMainWindow):
         self._show_top_page()
         return page
 
-    def open(self, path: Path, reading: Reading = AS_STATED) -> VisitPage | ReviewPage | None:
+    def open(self, path: Path, reading: Reading = NO_OVERRIDES) -> VisitPage | ReviewPage | None:
         """As `load`. A failure is shown, with a way to read the file otherwise."""
         try:
             return self.load(path, reading)

@@ -56,7 +56,7 @@ def test_the_exam_is_under_its_subject_and_opens_unchanged_with_the_edited_recor
     qtbot.addWidget(window := Window(load_settings()))
     visit, review = window.load(stored / EXAM), window.load(stored / "edited.wav")
     qtbot.waitUntil(lambda: visit.own is not None and not review.pane.loading, timeout=120_000)
-    assert set(visit.own.sketches) == {"Aortic", "Mitral"} and visit.banner.text().startswith("SIMULATED")
+    assert set(visit.own.thumbnails) == {"Aortic", "Mitral"} and visit.banner.text().startswith("SIMULATED")
     assert visit.note.notes.toPlainText() == "Kept note, à l'apex"
     assert ("S2", 1.52, 1.61) in [(sound.kind, sound.start, sound.end) for sound in review.pane.opened.sounds]
     assert review.pane.opened.notes == ((2.5, "Souffle à l'apex, 心尖部 <b>2/6</b>"),)

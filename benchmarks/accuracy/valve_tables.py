@@ -9,7 +9,7 @@ import rtpcg
 from rtpcg.arrays import FloatArray
 from rtpcg.heart.features import RATE
 from rtpcg.records.exam.guide import LONGEST_TAKE_S
-from rtpcg.records.exam.tally import NEEDS, Tally
+from rtpcg.records.exam.tally import REQUIREMENTS, Tally
 from training.datasets import corpus
 
 from ..pages import table
@@ -59,11 +59,11 @@ def valves(bench: Bench) -> str:
 def _accepted_take(recording: FloatArray) -> tuple[FloatArray, int] | None:
     """The sound that finishes a site, and when, if the recording is played over and over."""
     samples = np.resize(recording, round(LONGEST_TAKE_S) * RATE)
-    pipeline, tally = rtpcg.Pipeline(RATE), Tally(0, 0, NEEDS["heart"])
+    pipeline, tally = rtpcg.Pipeline(RATE), Tally(0, 0, REQUIREMENTS["heart"])
     for second, block in enumerate(samples.reshape(-1, RATE), 1):
         tally.add(pipeline.process(block))
         if tally.lost:
-            tally = Tally(0, second, NEEDS["heart"])
+            tally = Tally(0, second, REQUIREMENTS["heart"])
         elif tally.progress == 1:
             return samples[round(tally.start) * RATE : second * RATE], second
     return None

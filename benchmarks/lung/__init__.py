@@ -1,1 +1,1 @@
-"""The figures on lung sound in docs/lungs.md."""
+"""The figures on lung sound in benchmarks/lung/README.md."""

@@ -1,4 +1,4 @@
-"""Remakes the tables of docs/lungs.md from the test splits: python -m benchmarks.lung DATA [TABLE...]"""
+"""Remakes the tables of benchmarks/lung/README.md from the test splits: python -m benchmarks.lung DATA [TABLE...]"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from rtpcg.simulation.lung_patients import LUNG_PATIENTS
 from training.datasets.corpus import cinc2016, circor, noises
 from training.datasets.lung_corpus import icbhi, kauh, sprsound
 
-from ..pages import DOCS, arguments, put_table
+from ..pages import arguments, page_of, put_table
 from . import scores
 from .scores import Analysed, share
 
@@ -161,7 +161,7 @@ def main() -> None:
     for name in args.tables:
         rows = TABLES[name](args.data)
         print(*(" | ".join(row) for row in rows), sep="\n", end="\n\n", flush=True)
-        put_table(DOCS / "lungs.md", name, rows)
+        put_table(page_of("lung"), name, rows)
 
 
 if __name__ == "__main__":

@@ -1,1 +1,1 @@
-"""The tables of docs/methods.md."""
+"""The tables of benchmarks/methods/README.md."""

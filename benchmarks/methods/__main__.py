@@ -1,4 +1,4 @@
-"""Remakes the tables of docs/methods.md: python -m benchmarks.methods DATA [--table NAME] [--cache DIR]."""
+"""Remakes the tables of benchmarks/methods/README.md: python -m benchmarks.methods DATA [--table NAME]"""
 
 import argparse
 import tempfile
@@ -7,11 +7,11 @@ from pathlib import Path
 
 from rtpcg.methods.segmenters.by_name import SEGMENTERS
 
-from ..pages import DOCS, put_table
+from ..pages import page_of, put_table
 from . import classifiers, denoising, segmenters
 from .cache import Bench, Rows
 
-DOCUMENT = DOCS / "methods.md"
+DOCUMENT = page_of("methods")
 TABLES: dict[str, Callable[[Bench], Rows]] = {
     "segmenters": segmenters.segmenters,
     "causes": segmenters.causes,

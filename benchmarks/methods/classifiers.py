@@ -12,7 +12,7 @@ from sklearn.model_selection import StratifiedGroupKFold, cross_val_predict
 
 from rtpcg import methods
 from rtpcg.arrays import FloatArray, Samples
-from rtpcg.files.labels import sounds_of
+from rtpcg.files.labels import labels_to_sounds
 from rtpcg.files.tables import number
 from rtpcg.methods.features.cycles import features_of_prepared, prepare_for_features
 from training.datasets import corpus
@@ -84,7 +84,7 @@ def _cycle_features(recording: corpus.Recording) -> list[FloatArray]:
     samples, rate = soundfile.read(recording.path)
     prepared = prepare_for_features(samples, rate)
     found = [methods.segment(name, samples, rate) for name in ("springer", "wavelet-entropy")]
-    return [features_of_prepared(prepared, sounds) for sounds in (*found, sounds_of(recording.labels))]
+    return [features_of_prepared(prepared, sounds) for sounds in (*found, labels_to_sounds(recording.labels))]
 
 
 def _biometrics(row: dict[str, str]) -> dict[str, float]:

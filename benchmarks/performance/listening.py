@@ -45,7 +45,7 @@ class Result(NamedTuple):
     seconds: float
 
 
-def judge(chest: FloatArray, ears: FloatArray) -> Result:
+def delay_and_dropouts(chest: FloatArray, ears: FloatArray) -> Result:
     """From the time when `ears` has settled, to shortly before its end."""
     sounding = np.flatnonzero(np.abs(ears) > 1e-3)
     first, last = sounding[0] + _SETTLING_S * RATE, sounding[-1] - RATE // 2
@@ -73,7 +73,7 @@ def listen_to(command: tuple[str, ...], seconds: float) -> Result:
         env["QT_QPA_PLATFORM"] = "xcb"
         subprocess.run([*command, str(seconds)], env=env, check=True, stdout=subprocess.DEVNULL)
         both = np.fromfile(both_path, np.float32)
-    return judge(both[0:-1:2], both[1::2])
+    return delay_and_dropouts(both[0:-1:2], both[1::2])
 
 
 def measure(seconds: float = 35) -> list[tuple[str, str, str, str, str]]:

@@ -1,1 +1,1 @@
-"""The tables of docs/sharing.md."""
+"""The tables of benchmarks/sharing/README.md."""

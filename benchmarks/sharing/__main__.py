@@ -1,4 +1,4 @@
-"""Remakes the tables of docs/sharing.md: python -m benchmarks.sharing [ears] [crowd] [pests]
+"""Remakes the tables of benchmarks/sharing/README.md: python -m benchmarks.sharing [ears] [crowd] [abusers]
 
 It needs Linux, PulseAudio, Chromium and an otherwise idle machine, and uses loopback only. It takes 14 minutes.
 """
@@ -8,9 +8,9 @@ import os
 
 from rtpcg.dsp.threads import ONE_THREAD
 
-from ..pages import DOCS, put_table
+from ..pages import page_of, put_table
 
-_SECONDS = {"ears": 20.0, "crowd": 600.0, "pests": 60.0}
+_SECONDS = {"ears": 20.0, "crowd": 600.0, "abusers": 60.0}
 
 
 def main() -> None:
@@ -25,10 +25,10 @@ def main() -> None:
 
     for name in asked.tables or _SECONDS:
         seconds = asked.seconds or _SECONDS[name]
-        rows = ears.measure(seconds) if name == "ears" else crowd.measure(seconds, with_pests=name == "pests")
+        rows = ears.measure(seconds) if name == "ears" else crowd.measure(seconds, with_abusers=name == "abusers")
         print("\n".join(" | ".join(row) for row in rows), end="\n\n", flush=True)
         if not asked.seconds:
-            put_table(DOCS / "sharing.md", name, rows)
+            put_table(page_of("sharing"), name, rows)
 
 
 if __name__ == "__main__":

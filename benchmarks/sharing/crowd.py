@@ -79,11 +79,11 @@ async def _misbehave(link: str, kind: str) -> None:
 
 
 async def _measure_hosts(
-    hosts: list[Host], seconds: float, with_pests: bool
+    hosts: list[Host], seconds: float, with_abusers: bool
 ) -> tuple[list[_Reception], list[float], list[str]]:
     listening = asyncio.gather(*(_listen(hosts[0].link, _SETTLING_S + seconds) for _ in range(LISTENERS)))
-    kinds = ("stall", "flood", "guess") * _PESTS_OF_A_KIND * with_pests
-    pests = [asyncio.create_task(_misbehave(hosts[0].link, kind)) for kind in kinds]
+    kinds = ("stall", "flood", "guess") * _PESTS_OF_A_KIND * with_abusers
+    abusers = [asyncio.create_task(_misbehave(hosts[0].link, kind)) for kind in kinds]
     await asyncio.sleep(_SETTLING_S)
     began, before = time.monotonic(), [sum(host.process.cpu_times()[:2]) for host in hosts]
     sizes = [[host.process.memory_info().rss / _MB for host in hosts]]
@@ -92,8 +92,8 @@ async def _measure_hosts(
         sizes.append([host.process.memory_info().rss / _MB for host in hosts])
     used = [sum(host.process.cpu_times()[:2]) - then for host, then in zip(hosts, before, strict=True)]
     cores = [each / (time.monotonic() - began) for each in used]
-    for pest in pests:
-        pest.cancel()
+    for abuser in abusers:
+        abuser.cancel()
     return (
         await listening,
         cores,
@@ -117,7 +117,7 @@ def lost_samples(recording: Path, played: bytes) -> str:
     return f"{np.maximum(np.diff(offsets), 0).sum()} in {len(offsets)} s"
 
 
-def measure(seconds: float, *, with_pests: bool) -> list[list[str]]:
+def measure(seconds: float, *, with_abusers: bool) -> list[list[str]]:
     with tempfile.TemporaryDirectory() as name, PulseServer(RATE) as server:
         folder = Path(name)
         played = np.rint(chest_sound(_SETTLING_S + seconds + 30, RATE) * 32_767).astype(np.int16)
@@ -128,10 +128,10 @@ def measure(seconds: float, *, with_pests: bool) -> list[list[str]]:
             hosting(folder / "b", server.env, "--record", str(recordings[1])) as alone,
         ):
             server.play(folder / "chest.wav")
-            reception, cores, sizes = asyncio.run(_measure_hosts([sharing, alone], seconds, with_pests))
+            reception, cores, sizes = asyncio.run(_measure_hosts([sharing, alone], seconds, with_abusers))
         lost = [lost_samples(path, played.tobytes()) for path in recordings]
     return [
-        [f"Over {seconds:.0f} s", f"{LISTENERS} listeners{' and the pests' * with_pests}", "Not sharing"],
+        [f"Over {seconds:.0f} s", f"{LISTENERS} listeners{' and the abusers' * with_abusers}", "Not sharing"],
         ["Cores used", f"{cores[0]:.3f} ({cores[0] - cores[1]:.3f} more)", f"{cores[1]:.3f}"],
         ["Memory at the start, middle and end", *sizes],
         ["Samples lost from the recording", *lost],

@@ -79,7 +79,7 @@ def measure(seconds: float) -> list[list[str]]:
         both = np.fromfile(taken, np.float32)
     rows = [["Mode", "Delay, median", "Worst", "Correlation, median", "Worst", f"Gaps in {seconds:.0f} s"]]
     for mode, (first, last, gaps) in spans.items():
-        delays_ms, likeness = delays_and_correlations(both[0:-1:2], both[1::2], mode, first, last)
-        figures = f"{np.median(delays_ms):.0f} ms", f"{max(delays_ms):.0f} ms", f"{np.median(likeness):.4f}"
-        rows.append([f"`{mode}`", *figures, f"{min(likeness):.4f}", str(gaps)])
+        delays_ms, correlation = delays_and_correlations(both[0:-1:2], both[1::2], mode, first, last)
+        figures = f"{np.median(delays_ms):.0f} ms", f"{max(delays_ms):.0f} ms", f"{np.median(correlation):.4f}"
+        rows.append([f"`{mode}`", *figures, f"{min(correlation):.4f}", str(gaps)])
     return rows

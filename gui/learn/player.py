@@ -95,7 +95,7 @@ class CasePlayer(Plots):
     def redraw(self) -> None:
         self.ci.setVisible(self.opened is not None and self._hidden != "trace")
         if self.opened:
-            span_s = organ_named(self.opened.organ).looks.span_s * max(self.width() / _SPAN_PIXELS, 0.3)
+            span_s = organ_named(self.opened.organ).display.span_s * max(self.width() / _SPAN_PIXELS, 0.3)
             self.cursors.span = min(span_s, max(self.opened.duration, 0.1))
             self.draw(self.opened)
             self.layers[0].notes = self.layers[0].sign_marks = ()  # a reviewer's would give the answer away

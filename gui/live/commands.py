@@ -83,7 +83,7 @@ class LiveCommands:
         self.patients: dict[tuple[str, str], QAction] = {}
         for organ, simulator in SIMULATORS.items():
             add = menu.add_submenu(f"Simulated {organ_title(organ).lower()}").add
-            for name, patient in simulator.plain.items():
+            for name, patient in simulator.basic_patients.items():
                 self.patients[organ, name] = add(patient.description, "", partial(inputs.open_patient, name, organ))
 
     def _fill_view(self, menu: Menu) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from PyQt5.QtCore import QObject, pyqtSignal
 
 from rtpcg.errors import RtpcgError
-from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.reading import NO_OVERRIDES, Reading
 from rtpcg.files.settings import Settings
 from rtpcg.live.setup import BOARD, engine_for, open_input
 from rtpcg.live.sources import devices
@@ -82,7 +82,7 @@ class Inputs(QObject):
         else:
             engine.switch(ecg_channel=channel)
 
-    def replay(self, path: Path, reading: Reading = AS_STATED) -> None:
+    def replay(self, path: Path, reading: Reading = NO_OVERRIDES) -> None:
         self._open(lambda: FileSource(path, reading=reading))
 
     def look_for_devices(self) -> None:

@@ -10,7 +10,7 @@ from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtGui import QShowEvent
 
 from rtpcg.errors import RtpcgError
-from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.reading import NO_OVERRIDES, Reading
 from rtpcg.files.settings import Settings
 from rtpcg.live.listening.chime import play_chime
 from rtpcg.live.sources.replay import FileSource
@@ -125,7 +125,7 @@ class LivePage(Page):
         resume = partial(self.begin_exam, exam.folder)
         self.notice.offer(f"{self.notice.text()} {message}".strip(), {"Resume": resume, "Leave it": leave})
 
-    def replay(self, path: Path, reading: Reading = AS_STATED) -> None:
+    def replay(self, path: Path, reading: Reading = NO_OVERRIDES) -> None:
         before = self.session.engine
         self.inputs.replay(path, reading)
         if self.session.engine is not before:
@@ -242,7 +242,7 @@ class LivePage(Page):
         """Each organ has its own span and listening mode."""
         if organ != (before := self.patient_bar.organ):
             self._spans_s[before] = self.settings.span_s
-            self.settings.span_s = self._spans_s.get(organ, organ_named(organ).looks.span_s)
+            self.settings.span_s = self._spans_s.get(organ, organ_named(organ).display.span_s)
             self.patient_bar.set_organ(organ)
             self.listen_bar.set_organ(organ)
 

@@ -5,7 +5,17 @@ from collections import deque
 from PyQt5.QtCore import QObject, Qt, pyqtSignal
 
 from rtpcg.live.engine import Engine
-from rtpcg.live.events import Disconnected, Finished, News, Preparing, Problem, Processed, Ready, Reconnected, Restarted
+from rtpcg.live.events import (
+    Disconnected,
+    EngineEvent,
+    Finished,
+    Preparing,
+    Problem,
+    Processed,
+    Ready,
+    Reconnected,
+    Restarted,
+)
 from rtpcg.live.sources.replay import FileSource
 
 from ..widgets.controls import timer
@@ -33,7 +43,7 @@ class Session(QObject):
         self.running = self.connected = False
         self._gaps = 0
         self.preparing = ""  # what to say while the analysis gets ready
-        self._events: deque[News] = deque(maxlen=_BACKLOG)
+        self._events: deque[EngineEvent] = deque(maxlen=_BACKLOG)
         self._timer = timer(self, _FRAME_MS, self._tick, timerType=Qt.TimerType.PreciseTimer)
         self._timer.start()
         self._smooth = self._odd_frame = self._unannounced = False
@@ -48,7 +58,7 @@ class Session(QObject):
     def run(self, engine: Engine) -> None:
         self.stop()
         if isinstance(engine.source, FileSource):
-            engine.source.linger = True
+            engine.source.pause_at_end = True
         engine.source.reconnect = True
         self.engine, self.history, self._gaps = engine, History(engine.pipeline), 0
         self.running = self.connected = True
@@ -95,7 +105,7 @@ class Session(QObject):
             if self._events and self.engine and self.history:  # a slot may have stopped the session
                 self._handle(self._events.popleft(), self.engine, self.history)
 
-    def _handle(self, event: News, engine: Engine, history: History) -> None:
+    def _handle(self, event: EngineEvent, engine: Engine, history: History) -> None:
         match event:
             case Processed():
                 history.add(event.update)

@@ -97,7 +97,7 @@ class ReviewCommands(QObject):
             add(f"Mark as {kind}", key, partial(editing.label_sound, kind=kind), _editable)
         for organ in ORGANS:
             for digit, sign in enumerate(
-                (sign for sign in organ_named(organ).summing.signs if sign.markable), _FIRST_SIGN_KEY
+                (sign for sign in organ_named(organ).summary.signs if sign.markable), _FIRST_SIGN_KEY
             ):
                 action = add(f"Mark {sign.name.lower()}", str(digit), partial(editing.mark_sign, sign=sign.key))
                 self._signs.append((action, organ))

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QFileDialog
 
 from rtpcg.analysis.beats import format_beats
 from rtpcg.enhancement.options import ListenOptions
-from rtpcg.files.labels import format_audacity, format_tsv, labels_of
+from rtpcg.files.labels import format_audacity, format_tsv, sounds_to_labels
 from rtpcg.files.settings import Settings
 from rtpcg.files.storage import write_atomically
 from rtpcg.records.note import suggested_stem
@@ -56,13 +56,13 @@ class RecordingExporter(Exporter):
         self._save(opened, "Export the beats", "-beats.csv", "CSV", lambda: format_beats(beats))
 
     def circor(self, opened: OpenedRecording) -> None:
-        labels = labels_of(opened.sounds, opened.duration)
+        labels = sounds_to_labels(opened.sounds, opened.duration)
         self._save(opened, "Export CirCor labels", "-labels.tsv", "CirCor labels", lambda: format_tsv(labels))
 
     def audacity(self, opened: OpenedRecording) -> None:
         notes = () if self.anonymous else opened.notes
         if opened.editable or opened.result is None:
-            track = format_audacity(labels_of(opened.sounds, opened.duration), notes)
+            track = format_audacity(sounds_to_labels(opened.sounds, opened.duration), notes)
         else:
             track = exports.format_events([*opened.result.breaths, *opened.result.events], notes)
         track += exports.format_sign_marks(opened.sign_marks, attributed=True)

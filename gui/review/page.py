@@ -8,7 +8,7 @@ from PyQt5.QtCore import QPoint, pyqtSignal
 from PyQt5.QtWidgets import QAction, QMessageBox
 
 from rtpcg.files.places import record_header
-from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.reading import NO_OVERRIDES, Reading
 from rtpcg.files.sidecar import recorded_options
 from rtpcg.records.origin import Assignment, assign, changed_fields
 from rtpcg.records.sites import sites_of
@@ -48,7 +48,7 @@ class ReviewPage(PlaybackPage):
         ("Wheel", WHEEL_GESTURE[0].upper() + WHEEL_GESTURE[1:]),
     )
 
-    def __init__(self, library: Library, path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> None:
+    def __init__(self, library: Library, path: Path, organ: str | None = None, reading: Reading = NO_OVERRIDES) -> None:
         options = PlotOptions(envelope=library.settings.envelope, heart_sounds=library.settings.heart_sounds)
         first = Pane(
             Path(path).absolute(), organ or recorded_options(Path(path)).get("organ", "heart"), options, reading

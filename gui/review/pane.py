@@ -7,8 +7,8 @@ from PyQt5.QtCore import Qt, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QSizePolicy, QToolButton, QWidget
 
-from rtpcg.ecg.wording import undeclared
-from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.ecg.wording import undeclared_ecg_warnings
+from rtpcg.files.reading import NO_OVERRIDES, Reading
 from rtpcg.organs import ORGANS, organ_named
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.origin import origin_of
@@ -37,14 +37,14 @@ class Pane(QWidget):
     seek_requested = pyqtSignal(float)
     message = pyqtSignal(str)
 
-    def __init__(self, path: Path, organ: str, options: PlotOptions, reading: Reading = AS_STATED) -> None:
+    def __init__(self, path: Path, organ: str, options: PlotOptions, reading: Reading = NO_OVERRIDES) -> None:
         opened = OpenedRecording(path, organ, reading=reading)
         super().__init__()
         self.opened, self._read_s = opened, 0.0
         self._read_origin()
         if self.origin.channel is not None:
             opened.choose_channel(self.origin.channel)
-        self.cursors = Cursors(span=min(organ_named(organ).looks.span_s, self._widest))
+        self.cursors = Cursors(span=min(organ_named(organ).display.span_s, self._widest))
         self.view, self.overview = View(opened, self.cursors, options), Overview(opened, self.cursors)
         self.sidebar = configure(Sidebar(self._conclude), note_chosen=self.go_to_note)
         self.title, self.banner = Title(pixels=14), SimulatedBanner()
@@ -252,7 +252,9 @@ class Pane(QWidget):
         if editor.problem:
             return f"{editor.problem} Its edits are not shown, and new ones cannot be saved here."
         analysis = self.opened.analysis
-        return self.opened.problem or " ".join(undeclared(analysis.channels if analysis else (), _NAME_THE_ECG))
+        return self.opened.problem or " ".join(
+            undeclared_ecg_warnings(analysis.channels if analysis else (), _NAME_THE_ECG)
+        )
 
     def _lay_out(self) -> None:
         self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)

@@ -32,7 +32,7 @@ def _spot_state(results: Results, site: SiteResult) -> SpotState:
     return "skipped" if site.result is None else "unknown" if "unknown" in verdicts else "clear"
 
 
-class Summary(Card):
+class SummaryCard(Card):
     """Beside another visit it has no diagrams, and starts with what the clinician found."""
 
     site_chosen = pyqtSignal(object)
@@ -65,7 +65,7 @@ class Recordings(Scroller):
 
     def __init__(self) -> None:
         super().__init__()
-        self.summaries: list[Summary] = []
+        self.summaries: list[SummaryCard] = []
         self.cards: list[dict[Site, SiteCard]] = []  # for each visit
 
     def show_text(self, text: str) -> None:
@@ -80,7 +80,7 @@ class Recordings(Scroller):
         for place, (results, thumbnails) in enumerate(visits):
             whose = results.subject.label * (results.subject != visits[0].results.subject)
             parts = "Other visit" if place else "This visit", when(results.time), whose, results.provenance
-            self.summaries.append(summary := Summary(results, " · ".join(filter(None, parts)) * (len(visits) > 1)))
+            self.summaries.append(summary := SummaryCard(results, " · ".join(filter(None, parts)) * (len(visits) > 1)))
             summary.site_chosen.connect(lambda site: self.play_requested.emit(self.cards[0][site]))
             summary.show_results(results)
             grid.addWidget(summary, 0, place)

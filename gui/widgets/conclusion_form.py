@@ -6,7 +6,7 @@ from dataclasses import replace
 from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from rtpcg.auscultation.summing import Sign
+from rtpcg.auscultation.summary import Sign
 from rtpcg.records.conclusion import DESCRIPTORS, Conclusion, Opinion, descriptor_text
 from rtpcg.records.results import signs_of
 from rtpcg.records.sites import organ_title

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QWidget
 from rtpcg.ecg.wording import timings
 from rtpcg.heart.findings import Findings, describe, details
 from rtpcg.heart.findings.wording import describe_intervals
-from rtpcg.heart.summing import SUMMING
+from rtpcg.heart.summary import SUMMARY
 from rtpcg.results import Sound
 
 from .controls import Scroller, column, configure, row
@@ -45,7 +45,7 @@ class _WordsTab(Scroller):
         first, *rest = [_WAITING] if found is None else describe(found)
         rest += timings(getattr(found, "ecg", None))
         headline, _, advice = first.partition(". ")
-        verdicts = SUMMING.verdicts(found) if found else {"murmur": "unknown"}
+        verdicts = SUMMARY.verdicts(found) if found else {"murmur": "unknown"}
         verdict = "present" if "present" in verdicts.values() else verdicts["murmur"]
         self.headline.show_text(headline.removesuffix("."), _HEADLINE_ROLES[verdict])
         self.details.setText("\n".join([advice, *rest] if advice else rest))

@@ -111,7 +111,7 @@ class ListenBar(QWidget):
         """Go to the mode in which `organ` was last heard, or else to its default."""
         if organ != self._organ:
             self._modes[self._organ], self._organ = self.options.mode, organ
-            if (mode := self._modes.get(organ, organ_named(organ).looks.listen_mode)) in MODES:
+            if (mode := self._modes.get(organ, organ_named(organ).display.listen_mode)) in MODES:
                 self.show_options(replace(self.options, mode=mode))
 
     def attach(self, engine: Engine | None) -> None:

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QPainter
 
-from rtpcg.lung.results import turns_of
+from rtpcg.lung.results import breath_marks
 from rtpcg.results import Event, Sound, Spike
 
 from .theme import current_theme, sized_font, tint
@@ -48,7 +48,7 @@ def marks_between(
         marks.append(Mark(sound.start, sound.end, label, theme.of_sound(sound.kind), strength))
     marks += (Mark(spike.start, spike.end, "× spike", theme.spike, below=True) for spike in in_view(spikes))
     marks += (Mark(*found, theme.finding, below=True) for found in findings if found[1] > start and found[0] < end)
-    turns = (turn for breath in in_view(breaths) for turn in turns_of(breath))
+    turns = (turn for breath in in_view(breaths) for turn in breath_marks(breath))
     marks += (Mark(time, time, word, theme.faint if word == "out" else theme.s2) for time, word in turns)
     marks += (Mark(gap, gap, "sound lost", theme.alert, below=True) for gap in gaps if start <= gap <= end)
     return sorted(marks)

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from rtpcg.files.reading import AS_STATED, Reading
+from rtpcg.files.reading import NO_OVERRIDES, Reading
 from rtpcg.live.engine import Engine
-from rtpcg.live.events import Finished, News, Problem, Processed, Restarted
+from rtpcg.live.events import EngineEvent, Finished, Problem, Processed, Restarted
 from rtpcg.live.sources.replay import FileSource
 
 from .controls import errors_to, timer
@@ -28,18 +28,18 @@ class Playback(QObject):
         self.source: FileSource | None = None
         self._speed = 1.0
         self._seeking = False
-        self._events: deque[News] = deque()
+        self._events: deque[EngineEvent] = deque()
         self._timer = timer(self, _FRAME_MS, self._poll)
 
     @property
     def playing(self) -> bool:
         return self._timer.isActive()
 
-    def open(self, path: Path, reading: Reading = AS_STATED) -> None:
+    def open(self, path: Path, reading: Reading = NO_OVERRIDES) -> None:
         """Get ready to play `path`, paused."""
         self.close()
         with errors_to(self.problem.emit):
-            source = FileSource(path, self._speed, linger=True, reading=reading)
+            source = FileSource(path, self._speed, pause_at_end=True, reading=reading)
             source.paused = True
             self.source, self.engine = source, Engine(source)
             self.engine.on_event.append(self._queue)
@@ -80,7 +80,7 @@ class Playback(QObject):
         if self.source:
             self.source.loop = loop
 
-    def _queue(self, event: News) -> None:
+    def _queue(self, event: EngineEvent) -> None:
         if not isinstance(event, Processed):  # the review has its own results
             self._events.append(event)
 

@@ -10,7 +10,7 @@ from PyQt5.QtGui import QRegularExpressionValidator
 from PyQt5.QtWidgets import QComboBox, QDialogButtonBox, QSpinBox, QWidget
 
 from rtpcg.dsp.limits import MAX_CHANNELS
-from rtpcg.files.reading import AS_STATED, RAW_FORMATS, Reading, UnstatedError
+from rtpcg.files.reading import NO_OVERRIDES, RAW_FORMATS, MissingOptionError, Reading
 from rtpcg.files.tables import number
 from rtpcg.text import printable
 
@@ -27,7 +27,7 @@ _AS_STATED = "As the file says"
 class ReadingDialog(Dialog):
     """Shows the fields for what is `missing`, and those already given. With nothing `missing`, it shows all."""
 
-    def __init__(self, parent: QWidget | None, path: Path, given: Reading, missing: UnstatedError | None) -> None:
+    def __init__(self, parent: QWidget | None, path: Path, given: Reading, missing: MissingOptionError | None) -> None:
         buttons = QDialogButtonBox.Open | QDialogButtonBox.Cancel
         super().__init__(parent, f"Open {printable(path.name)}", buttons, minimumWidth=440)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, False)  # it is read after it has closed
@@ -90,7 +90,7 @@ class ReadingDialog(Dialog):
 
 
 def ask_for_reading(
-    parent: QWidget | None, path: Path, given: Reading = AS_STATED, missing: UnstatedError | None = None
+    parent: QWidget | None, path: Path, given: Reading = NO_OVERRIDES, missing: MissingOptionError | None = None
 ) -> Reading | None:
     dialog = ReadingDialog(parent, path, given, missing)
     reading = dialog.reading if dialog.exec() else None
@@ -99,13 +99,13 @@ def ask_for_reading(
 
 
 def open_asking(
-    parent: QWidget | None, path: Path, open_as: Callable[[Reading], _Opened], given: Reading = AS_STATED
+    parent: QWidget | None, path: Path, open_as: Callable[[Reading], _Opened], given: Reading = NO_OVERRIDES
 ) -> _Opened | None:
     """Calls `open_as` until the user has given all that the file lacks. None on Cancel. Other errors pass."""
     reading: Reading | None = given
     while reading is not None:
         try:
             return open_as(reading)
-        except UnstatedError as missing:
+        except MissingOptionError as missing:
             reading = ask_for_reading(parent, path, reading, missing)
     return None

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..lung.results import FINDING_OF, turns_of
+from ..lung.results import FINDING_OF, breath_marks
 from .channel import ChannelResult
 
 COLOURS = {"S1": "#b87400", "S2": "#0072b2", "rhonchi": "#00805d", "crackles": "#c24700"}
@@ -24,5 +24,5 @@ def bands_of(result: ChannelResult) -> list[Band]:
     for event in result.events:
         label = FINDING_OF[event.kind]
         bands.append(Band(event.start, event.end, label, COLOURS.get(label, FINDING_COLOUR), below=True))
-    turns = (turn for breath in result.breaths if breath.expiration is not None for turn in turns_of(breath))
+    turns = (turn for breath in result.breaths if breath.expiration is not None for turn in breath_marks(breath))
     return sorted(bands + [Band(time, time + _TURN_S, word, COLOURS["S2"]) for time, word in turns])

@@ -5,14 +5,14 @@ Edits name times, never detections, so they still hold when a new analysis finds
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import damage_reported
 from ..files.sidecar import edits_path
 from ..files.storage import read_json
 from ..organs import organ_named
@@ -48,7 +48,7 @@ class BeatEdits:
 
     def sounds_in(self, found: Analysis) -> dict[int, list[Sound]]:
         """The sounds of each channel whose beats were edited."""
-        touched = filter(self.touches, range(len(found.channels))) if organ_named(found.organ).has_beats else ()
+        touched = filter(self.touches, range(len(found.channels))) if organ_named(found.organ).sound_kinds else ()
         return {c: [s for s in self.apply(found.channels[c].sounds, c) if s.start < found.duration] for c in touched}
 
 
@@ -88,12 +88,8 @@ def read_beat_edits(recording: Path) -> tuple[BeatEdits, dict[str, Any]]:
         return BeatEdits(tuple(sorted(marks, key=mark_order)), tuple(sorted(cleared))), stored
 
 
-@contextmanager
-def parsing_edits(recording: Path) -> Iterator[None]:
-    try:
-        yield
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{edits_path(recording)} is damaged: its marks, notes or patient cannot be read.") from error
+def parsing_edits(recording: Path) -> AbstractContextManager[None]:
+    return damage_reported(f"{edits_path(recording)} is damaged: its marks, notes or patient cannot be read.")
 
 
 def stored_channel(value: Any) -> int:

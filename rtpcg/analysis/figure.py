@@ -57,8 +57,8 @@ def figure_of(result: ChannelResult, waveform: Waveform, heading: list[str], sta
         above[0].plot(peaks, lead.take([round((at - start) * rate) for at in peaks], mode="clip"), ".", color="tab:red")
     _draw_trace(trace, sound, start, rate, "{:g} to {:g} Hz (full scale 1)".format(*organ.band_hz))
     _draw_bands(trace, [band for band in bands_of(result) if band.end > start and band.start < end], start, end)
-    shown = sound if organ.looks.spectrum_of == "filtered" else samples[first:last, channel]
-    _draw_spectrogram(spectrum, shown - shown.mean(), start, rate, min(organ.looks.top_hz, waveform.sample_rate / 2))
+    shown = sound if organ.display.spectrum_of == "filtered" else samples[first:last, channel]
+    _draw_spectrogram(spectrum, shown - shown.mean(), start, rate, min(organ.display.top_hz, waveform.sample_rate / 2))
     spectrum.set(xlabel="Time (s)", xlim=(start, end))
     return figure
 

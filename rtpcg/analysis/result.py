@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..errors import InputError
-from ..heart.rate import cycles_of, rate_of
+from ..heart.rate import cycles_of, heart_rate_of
 from ..organs import organ_named
 from ..results import Sound, to_plain
 from .channel import ChannelResult
@@ -64,7 +64,7 @@ def with_sounds(analysis: Analysis, given: Mapping[int, Sequence[Sound]]) -> Ana
     """With these channels' sounds, and the rates that they give, even where the signal is too poor for more."""
     channels = list(analysis.channels)
     for index, sounds in given.items():
-        rate = rate_of(cycles_of(sounds, gaps_of(analysis)), fewest=2)
+        rate = heart_rate_of(cycles_of(sounds, gaps_of(analysis)), fewest=2)
         channels[index] = replace(channels[index], sounds=list(sounds), heart_rate=rate)
     best = channels[analysis.channel]
     return replace(analysis, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Samples
-from ..auscultation.advice import promise
+from ..auscultation.advice import signal_priority
 from ..auscultation.ecg_check import EcgCheck
 from ..dsp.limits import check_ecg_channel
 from ..ecg.review import EcgReview
 from ..errors import InputError
 from ..files.places import record_header
-from ..files.reading import AS_STATED, Reading
+from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import recorded_options
 from ..files.sound.audio_file import AudioFile
 from ..organs import organ_named
@@ -94,7 +94,7 @@ def analyze_edited(
 def analyze_file(
     path: Path,
     organ: str = "heart",
-    reading: Reading = AS_STATED,
+    reading: Reading = NO_OVERRIDES,
     *,
     same_heart: bool | None = None,
     given: Mapping[int, Sequence[Sound]] | None = None,
@@ -136,6 +136,6 @@ def _review(
     no_heart: dict[str, Any] = {"heart_rate": None, "sounds": [], "_waveform": waveform}
     results = [ChannelResult(**no_heart | vars(not_sound.get(result.channel, result))) for result in found]
     results = [replace(result, advice=advice or result.advice) for result in results]
-    best = max(results, key=lambda r: (QUALITY_RANK[r.quality], promise(r.advice), r.snr_db or 0))
+    best = max(results, key=lambda r: (QUALITY_RANK[r.quality], signal_priority(r.advice), r.snr_db or 0))
     own: dict[str, Any] = {"duration": waveform.duration, "sample_rate": int(waveform.sample_rate), "organ": organ.name}
     return Analysis(**vars(best) | own, file=None, channels=results)

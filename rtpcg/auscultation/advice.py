@@ -66,17 +66,17 @@ def advice_text(key: str | None, site: str | None = None) -> str:
     return f"{_AT_A_SITE[key]} {posture}" if posture else _AT_A_SITE[key]
 
 
-def promise(advice: str | None) -> int:
+def signal_priority(advice: str | None) -> int:
     """Ranks channels of equal quality: one with a signal is highest, then a silent one, and an ECG lowest."""
     return 0 if advice in NOT_SOUND else 1 if advice == "no_signal" else 2
 
 
 def input_advice(level: InputLevel, heard_well: bool) -> str | None:
     """What the input's level alone shows to be wrong, whatever the organ."""
-    if level.swing == 0:
+    if level.half_range == 0:
         return "no_signal"
     if level.clicks:  # before clipping, since a stamp may be at full scale
         return "clicks"
     if level.clipped_share > _CLIPPED_SHARE:
         return "clipping"
-    return "too_quiet" if level.swing < _QUIET_PEAK and not heard_well else None
+    return "too_quiet" if level.half_range < _QUIET_PEAK and not heard_well else None

@@ -10,7 +10,7 @@ from ..dsp.hum import Notch
 from ..dsp.limits import MIN_SAMPLE_RATE, check_format
 from ..errors import InputError
 from ..results import Ecg, Mark, Quality, Sound, Status
-from .summing import Summing
+from .summary import Summary
 
 
 class Chain(Protocol):
@@ -77,7 +77,7 @@ class DisplayOptions:
     marks_on_spectrum: bool
     averaged_beat: bool = False  # a report has room for one beside each strip
     prints_details: bool = False  # a report lists them as measurements
-    own_band: bool = True  # the user may choose the band that is drawn
+    adjustable_band: bool = True  # the user may choose the band that is drawn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,26 +94,26 @@ class Organ:
     result: type  # the dataclass that its review gives
     describe: Callable[[Any], list[str]]  # the findings of a status or a result, in plain words
     details: Callable[[Any], list[str]] = lambda _: []  # the measurements behind them
-    reported: Callable[[Any], list[str]] | None = None  # as `describe`, less what to try, if that has any
+    reported: Callable[[Any], list[str]]  # as `describe`, less what to try
+    remedies: Callable[[Any], list[str]]  # what to try for the findings that are indeterminate
     # Whether the verdicts of a status support events of this kind. Live, only such events are drawn.
     supports: Callable[[Status, str], bool] = lambda _status, _kind: True
     per_minute: Callable[[Any], float | None]  # the rate of either
     unit: str
     cycle: str  # what its rate counts: "beat" or "breath"
-    unheard: str  # the wording for a signal quality of "none"
+    no_signal_text: str  # the wording for a signal quality of "none"
     sound_kinds: tuple[str, ...] = ()  # those of a result's `sounds`, which a reviewer can edit
-    looks: DisplayOptions
-    summing: Summing
-    has_beats: bool  # its results hold S1 and S2, which can be edited, averaged and shared between channels
+    display: DisplayOptions
+    summary: Summary
     guided: Guided | None = None
-    rehearsal: str  # a simulated patient that reaches all of its stages
+    warm_up_patient: str  # a simulated patient that reaches all of its stages
 
     @property
     def long_unit(self) -> str:
         return f"{self.cycle}s a minute"
 
     def describe_quality(self, quality: Quality) -> str:
-        return {"good": "Good signal", "poor": "Poor signal", "none": self.unheard}[quality]
+        return {"good": "Good signal", "poor": "Poor signal", "none": self.no_signal_text}[quality]
 
     def front_end(self, sample_rate: float, channels: int, notch: Notch = "auto") -> FrontEnd:
         check_format(sample_rate, channels)

@@ -6,7 +6,7 @@ from typing import Any
 from ..arrays import FloatArray
 from ..dsp.front_end import Prepared
 from ..results import QUALITY_RANK, Quality, Status
-from .advice import promise
+from .advice import signal_priority
 from .ecg_check import EcgCheck
 from .organ import Chain
 
@@ -99,4 +99,4 @@ class OrganStage:
 
     def _rank(self, status: Status) -> tuple[int, int, float]:
         hysteresis_db = _HYSTERESIS_DB * (status.channel == self._best)
-        return QUALITY_RANK[status.quality], promise(status.advice), (status.snr_db or 0) + hysteresis_db
+        return QUALITY_RANK[status.quality], signal_priority(status.advice), (status.snr_db or 0) + hysteresis_db

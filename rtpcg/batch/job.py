@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..files.reading import AS_STATED, Reading
+from ..files.reading import NO_OVERRIDES, Reading
 
 Cell = str | int | float | None
 
@@ -18,7 +18,7 @@ class Options:
 
     organ: str = "heart"
     segmenter: str | None = None  # None for the pipeline's own detector
-    reading: Reading = AS_STATED
+    reading: Reading = NO_OVERRIDES
     follow_edits: bool = False
     beats: bool = False  # their table is written too
 

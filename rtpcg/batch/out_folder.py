@@ -17,7 +17,7 @@ from ..errors import StorageError
 from ..files.places import record_files
 from ..files.search import Recording
 from ..files.sidecar import edits_path, sidecar_path
-from ..files.storage import InUseError, put_in_place, write_atomically
+from ..files.storage import InUseError, replace_atomically, write_atomically
 from ..text import printable, spreadsheet_cell
 from .job import Cell, Options, Outcome, release
 from .ledger import Ledger
@@ -135,7 +135,7 @@ class OutFolder:
             if self._must_write(name, digest):
                 self._ledger.record_written([(name, digest)])
                 try:
-                    put_in_place(partial, self._path / name)
+                    replace_atomically(partial, self._path / name)
                 except InUseError as error:
                     raise InUseError(self._path / name, _RUN_AGAIN) from error
         finally:

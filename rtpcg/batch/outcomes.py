@@ -9,11 +9,11 @@ from ..analysis import Analysis, analyze
 from ..analysis.beats import format_beats
 from ..analysis.result import gaps_of
 from ..auscultation.advice import ADVICE, NOT_SOUND
-from ..ecg.wording import describe_ecg, undeclared
+from ..ecg.wording import describe_ecg, undeclared_ecg_warnings
 from ..errors import log_warning
-from ..files.labels import format_tsv, labels_of
+from ..files.labels import format_tsv, sounds_to_labels
 from ..files.reading import Reading
-from ..heart.rate import cycles_of, rate_of
+from ..heart.rate import cycles_of, heart_rate_of
 from ..organs import organ_named
 from .job import Cell, Options, Outcome
 
@@ -21,12 +21,14 @@ from .job import Cell, Options, Outcome
 def analyze_to_outcome(path: Path, name: str, options: Options) -> Outcome:
     result = analyze(path, organ=options.organ, follow_edits=options.follow_edits, **vars(options.reading))
     result = replace(result, file=name)
-    for line in undeclared(result.channels if len(result.channels) > 1 else ()):
+    for line in undeclared_ecg_warnings(result.channels if len(result.channels) > 1 else ()):
         log_warning(f"{path}: {line}")
     if options.segmenter:
         result = _segmented_by(options.segmenter, path, options.reading, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
-    labels = format_tsv(labels_of(result.sounds, result.duration)) if "sounds" in plain else _event_labels(result)
+    labels = (
+        format_tsv(sounds_to_labels(result.sounds, result.duration)) if "sounds" in plain else _event_labels(result)
+    )
     files = {".tsv": labels, ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n"}
     if options.beats:
         files[".beats.csv"] = format_beats(beat for own in result.channels for beat in own.beats)
@@ -46,7 +48,7 @@ def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis
         sounds = [replace(sound, channel=own.channel) for sound in found]
         # A method's confidence is on a scale of its own, so every sound counts towards the rate.
         cycles = cycles_of([replace(sound, confidence=1.0) for sound in sounds], gaps_of(result))
-        rate = None if own.quality == "none" else rate_of(cycles, fewest=2)
+        rate = None if own.quality == "none" else heart_rate_of(cycles, fewest=2)
         channels.append(replace(own, sounds=sounds, heart_rate=rate))
     best = channels[result.channel]
     return replace(result, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)

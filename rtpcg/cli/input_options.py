@@ -35,21 +35,21 @@ class Input:
     channels: Annotated[int | None, typer.Option(min=1, max=MAX_CHANNELS, help=_CHANNELS_HELP)] = None
     ecg_channel: EcgChannel = None
 
-    def open(self, *, paced: bool = False) -> "Source":
-        """Open it, and print what was found out. With `paced`, a pipe that could go faster is played in real time."""
+    def open(self, *, real_time: bool = False) -> "Source":
+        """Open it, and print what was found out. With `real_time`, a pipe that could go faster is slowed to it."""
         channels = self.channels
         if self.ecg_channel and not channels and (self.raw or self.serial is None):  # lines of text show their number
             channels = max(self.ecg_channel, 2)
         if self.serial:
             warn(f"Listening to {self.serial}, to learn how it sends its samples.")
-        source = replace(self, channels=channels).open_quietly(paced=paced)
+        source = replace(self, channels=channels).open_quietly(real_time=real_time)
         if source.summary:
             warn(source.summary)
         if self.ecg_channel:
             source.ecg_channel = self.ecg_channel - 1
         return source
 
-    def open_quietly(self, *, paced: bool = False) -> "Source":
+    def open_quietly(self, *, real_time: bool = False) -> "Source":
         from ..live.sources.board.source import Board, BoardSource
         from ..live.sources.device import DeviceSource
         from ..live.sources.pipe import PipeSource
@@ -68,7 +68,7 @@ class Input:
         if self.stdin:
             if rate is None or raw is None:
                 raise typer.BadParameter("--stdin needs --sample-rate HZ and --raw FORMAT, as in --raw s16le.")
-            return PipeSource(rate, raw, self.channels or 1, paced=paced)
+            return PipeSource(rate, raw, self.channels or 1, real_time=real_time)
         if rate is not None or raw is not None:
             raise typer.BadParameter(
                 "--sample-rate and --raw need --serial PORT or --stdin. A sound card states its own."

@@ -22,7 +22,7 @@ def live(
     """Listen to a stethoscope: a sound card, a board on a serial port, or a pipe."""
     from .session import run_session
 
-    source = given.open(paced=bool(session.listen) or not (session.json or session.no_window))
+    source = given.open(real_time=bool(session.listen) or not (session.json or session.no_window))
     run_session(session, source, same_heart=same_heart, seconds=seconds, record=record)
 
 

@@ -12,7 +12,7 @@ import typer
 from ..errors import DeviceError, RtpcgError
 from ..files.settings import Settings, load_settings
 from ..live.engine import Engine
-from ..live.events import News, Problem
+from ..live.events import EngineEvent, Problem
 from ..live.listening.listener import FEEDBACK_WARNING, Listener
 from ..live.setup import engine_for
 from ..live.sources.source import Source
@@ -63,9 +63,9 @@ def run_session(
 
 
 def _run_without_window(session: Session, engine: Engine, record: Path | None, only_records: bool) -> None:
-    reported: list[News] = []
+    reported: list[EngineEvent] = []
 
-    def stop_with_the_recording(event: News) -> None:
+    def stop_with_the_recording(event: EngineEvent) -> None:
         if only_records and engine.error and event == Problem(str(engine.error)):
             reported.append(event)
             engine.request_stop()

@@ -31,7 +31,7 @@ def simulate(
     low, high = simulator.per_minute
     if bpm is not None and not low <= bpm <= high:
         raise typer.BadParameter(f"must be {low} to {high} {simulator.unit}.", param_hint="--bpm")
-    samples, labels = simulator.labelled(simulator.find(patient, seed), bpm, seconds, seed)
+    samples, labels = simulator.with_label_text(simulator.find(patient, seed), bpm, seconds, seed)
     label_path = file.with_suffix(simulator.label_suffix)
     save_simulation(file, samples, SIMULATED_RATE, patient, {label_path: labels})
     say(f"Wrote {file} and {label_path}")

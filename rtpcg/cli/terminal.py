@@ -14,7 +14,7 @@ from ..auscultation.advice import ADVICE
 from ..dsp.ring import Ring
 from ..ecg.wording import describe_ecg
 from ..live.engine import Engine
-from ..live.events import Disconnected, Finished, News, Processed, Restarted
+from ..live.events import Disconnected, EngineEvent, Finished, Processed, Restarted
 from ..organs import organ_named
 from ..remote.share import Share
 from ..results import Sound, Status
@@ -55,7 +55,7 @@ class TerminalView(View):
         self._live.stop()
         super().__exit__()
 
-    def show(self, event: News) -> None:
+    def show(self, event: EngineEvent) -> None:
         if isinstance(event, Restarted | Disconnected) or (isinstance(event, Finished) and event.error):
             with self._lock:
                 self._envelope.reset()

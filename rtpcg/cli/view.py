@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from ..live.engine import Engine
-from ..live.events import Disconnected, Finished, News, Preparing, Problem, Processed, Reconnected
+from ..live.events import Disconnected, EngineEvent, Finished, Preparing, Problem, Processed, Reconnected
 from ..results import to_plain
 from .console import say_json, warn, writing_output
 
@@ -25,9 +25,9 @@ class View(ABC):
             raise self._failure
 
     @abstractmethod
-    def show(self, event: News) -> None: ...
+    def show(self, event: EngineEvent) -> None: ...
 
-    def _on_event(self, event: News) -> None:
+    def _on_event(self, event: EngineEvent) -> None:
         try:
             if isinstance(event, Problem | Preparing):
                 warn(event.message)
@@ -45,7 +45,7 @@ class View(ABC):
 class JsonLines(View):
     """The engine cuts live and replayed sound into the same blocks, so both give these lines in the same order."""
 
-    def show(self, event: News) -> None:
+    def show(self, event: EngineEvent) -> None:
         engine = self._engine
         if isinstance(event, Processed):
             update, channel = event.update, engine.pipeline.ecg_channel

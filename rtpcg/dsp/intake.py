@@ -25,7 +25,7 @@ _NOTHING_YET = (-math.inf, -math.inf, 0, 0, 0)
 
 
 class InputLevel(NamedTuple):
-    swing: float  # half the peak-to-peak amplitude
+    half_range: float  # half the peak-to-peak amplitude
     clipped_share: float  # with the samples that wrapped round
     clicks: bool = False  # at a fixed spacing
 

@@ -45,7 +45,7 @@ def describe_ecg(heard: Any) -> list[str]:
     return [headline(heard.ecg), *timings(heard.ecg)] if heard.ecg else []
 
 
-def undeclared(channels: Iterable[Any], remedy: str = _REMEDY) -> list[str]:
+def undeclared_ecg_warnings(channels: Iterable[Any], remedy: str = _REMEDY) -> list[str]:
     """A line for each status or result whose channel looks like an ECG, though it was given as sound."""
     return [
         f"Channel {own.channel + 1} looks like an ECG, so it gets no findings. "

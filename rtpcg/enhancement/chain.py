@@ -26,7 +26,7 @@ _FADE_S = 0.1
 _SHIFT_HZ = 400  # a laptop's speaker gives little below this
 
 
-def finite(samples: Samples) -> FloatArray:
+def finite_samples(samples: Samples) -> FloatArray:
     """As floats. One NaN would stay in a filter for good."""
     floats = to_float(samples)
     return np.where(np.abs(floats) < LOUDEST, floats, 0) if samples.dtype.kind == "f" else floats
@@ -121,7 +121,9 @@ class ListeningChain:
         self._ramp, self._given = _Ramp(self._rate), 0
 
     def process(self, samples: Samples) -> FloatArray:
-        return self._shape(self._resampler.process(self.cleaner.process(finite(samples), self.options)[:, None]))
+        return self._shape(
+            self._resampler.process(self.cleaner.process(finite_samples(samples), self.options)[:, None])
+        )
 
     def flush(self) -> FloatArray:
         return np.concatenate((self._shape(self._resampler.flush()), self._limiter.flush()))

@@ -92,12 +92,12 @@ def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
         yield line, start, end, text
 
 
-def sounds_of(labels: Iterable[Label]) -> list[Sound]:
+def labels_to_sounds(labels: Iterable[Label]) -> list[Sound]:
     """The S1 and S2 among `labels`, taken as certain."""
     return [Sound(KIND_OF_STATE[state], start, end, 1.0) for start, end, state in labels if state in KIND_OF_STATE]
 
 
-def labels_of(sounds: Sequence[Sound], duration: float) -> list[Label]:
+def sounds_to_labels(sounds: Sequence[Sound], duration: float) -> list[Label]:
     """Rows that cover the recording. What lies between two sounds is labelled only if they alternate."""
     labels, at, before = [], 0.0, None
     for sound in sounds:

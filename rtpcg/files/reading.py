@@ -35,10 +35,10 @@ class Reading:
             check_channels(self.channels)
 
 
-AS_STATED = Reading()  # no overrides
+NO_OVERRIDES = Reading()  # no overrides
 
 
-class UnstatedError(InputError):
+class MissingOptionError(InputError):
     """The file can be read once the user gives the field of Reading that it `needs`, perhaps from `choices`."""
 
     def __init__(

@@ -14,7 +14,7 @@ from ..errors import log_warning
 from ..text import counted
 from .limits import AUDIO_SUFFIXES, DATA_SUFFIXES
 from .places import record_header
-from .reading import AS_STATED, Reading
+from .reading import NO_OVERRIDES, Reading
 
 _SYSTEM_FOLDERS = ("__MACOSX", "$RECYCLE.BIN", "System Volume Information")
 
@@ -40,7 +40,7 @@ class _Listing(NamedTuple):
 
 
 def find_recordings(
-    paths: Iterable[Path], reading: Reading = AS_STATED, skipped: list[Path] | None = None
+    paths: Iterable[Path], reading: Reading = NO_OVERRIDES, skipped: list[Path] | None = None
 ) -> Iterator[Recording]:
     """Each recording once, in a fixed order, holding only one folder's names in memory at a time.
 
@@ -72,7 +72,7 @@ def find_recordings(
 
 def list_folder(folder: Path) -> tuple[list[str], list[str]]:
     """The names of the recordings and of the sub-folders that a search finds directly in `folder`."""
-    listing = _list(folder, AS_STATED)
+    listing = _list(folder, NO_OVERRIDES)
     return listing.recordings, list(listing.folders)
 
 

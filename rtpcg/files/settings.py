@@ -53,7 +53,7 @@ class Settings:
     def pipeline_options(self) -> dict[str, Any]:
         notch = {"50": 50, "60": 60, "off": None}.get(self.notch, "auto")
         band = {"band": (self.low_hz, self.high_hz), "order": self.order}
-        return {"organ": self.organ, "notch": notch} | (band if organ_named(self.organ).looks.own_band else {})
+        return {"organ": self.organ, "notch": notch} | (band if organ_named(self.organ).display.adjustable_band else {})
 
     def save(self) -> None:
         """Write the file, unless a newer release wrote it."""

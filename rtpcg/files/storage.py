@@ -36,7 +36,7 @@ class NewerFormatError(InputError):
 
 
 @contextmanager
-def name_beside(path: Path) -> Iterator[Path]:
+def temporary_path(path: Path) -> Iterator[Path]:
     """An unused hidden name in the folder of `path`. What is left under it is removed.
 
     `tempfile` will not do: on Windows it takes a folder without write rights for a clash of names, and tries for hours.
@@ -67,7 +67,7 @@ def remove_partials(folder: Path) -> None:
 def _partial(path: Path, contents: bytes) -> Iterator[Path]:
     """A hidden private file beside `path`, with `contents` safely on the disk."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    with name_beside(path) as partial:
+    with temporary_path(path) as partial:
         with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             file.write(contents)
             file.flush()
@@ -75,7 +75,7 @@ def _partial(path: Path, contents: bytes) -> Iterator[Path]:
         yield partial
 
 
-def put_in_place(partial: Path, path: Path) -> None:
+def replace_atomically(partial: Path, path: Path) -> None:
     """Rename `partial`, which lies beside `path`. Raises InUseError, or OSError."""
     for wait_s in (*_RETRY_AFTER_S, 0):
         try:
@@ -103,7 +103,7 @@ def write_atomically(path: Path, contents: str | bytes) -> None:
     encoded = contents.encode(errors="backslashreplace") if isinstance(contents, str) else contents
     try:
         with _partial(path, encoded) as partial:
-            put_in_place(partial, path)
+            replace_atomically(partial, path)
     except OSError as error:
         advice = "Choose another place, or free some space."
         raise StorageError(f"Cannot write {path}: {error.strerror}. {advice}") from error

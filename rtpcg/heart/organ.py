@@ -4,8 +4,9 @@ from ..auscultation.organ import DisplayOptions, Guided, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
+from .findings.wording import remedies
 from .review import HeartResult, HeartReview
-from .summing import SUMMING
+from .summary import SUMMARY
 
 ORGAN = Organ(
     name="heart",
@@ -20,12 +21,13 @@ ORGAN = Organ(
     describe=lambda heard: describe(heard) if heard.quality != "none" else [],
     details=details,
     reported=lambda heard: describe(heard, coach=False) if heard.quality != "none" else [],
+    remedies=remedies,
     per_minute=lambda heard: heard.heart_rate,
     unit="bpm",
     cycle="beat",
-    unheard="No heart heard",
+    no_signal_text="No heart heard",
     sound_kinds=("S1", "S2"),
-    looks=DisplayOptions(
+    display=DisplayOptions(
         listen_mode="extended",
         span_s=6,
         paper_mm_per_s=25.0,
@@ -36,8 +38,7 @@ ORGAN = Organ(
         averaged_beat=True,
         prints_details=True,
     ),
-    summing=SUMMING,
-    has_beats=True,
+    summary=SUMMARY,
     guided=Guided(HeartChain, HeartReview),
-    rehearsal="murmur",
+    warm_up_patient="murmur",
 )

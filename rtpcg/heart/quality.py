@@ -62,9 +62,9 @@ def measures_of(frames: Frames, sounds: Sequence[Sound], starts: Sequence[float]
     )
 
 
-def assess(measures: Measures, has_beats: bool, health: InputHealth, was_good: bool) -> Assessment:
+def assess(measures: Measures, beats_found: bool, health: InputHealth, was_good: bool) -> Assessment:
     quality: Quality = "none"
-    if has_beats and health.level.swing:
+    if beats_found and health.level.half_range:
         threshold = load_weights().unusable_threshold.item() * (_HYSTERESIS if was_good else 1)
         quality = "good" if 1 - measures.usable <= threshold else "poor"
     advice = input_advice(health.level, quality == "good")

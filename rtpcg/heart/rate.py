@@ -18,7 +18,7 @@ class Cycle(NamedTuple):
     length: float
 
 
-def sureness(sound: Sound) -> float:
+def beat_probability(sound: Sound) -> float:
     """The chance that the beat is there, whether the sound was heard or inferred."""
     return sound.confidence / HEARD_CONFIDENCE if sound.inferred else sound.confidence
 
@@ -29,13 +29,13 @@ def cycles_of(sounds: Sequence[Sound], gaps: Sequence[float] = ()) -> list[Cycle
         Cycle(last.centre, length)
         for first, middle, last in zip(sounds, sounds[1:], sounds[2:], strict=False)
         if first.kind == last.kind != middle.kind
-        and min(sureness(first), sureness(last)) >= _CONFIDENT
+        and min(beat_probability(first), beat_probability(last)) >= _CONFIDENT
         and SHORTEST_CYCLE_S <= (length := last.centre - first.centre) <= LONGEST_CYCLE_S
         and not any(first.start <= gap <= last.end for gap in gaps)
     ]
 
 
-def rate_of(cycles: Sequence[Cycle], fewest: int = _FEWEST_CYCLES) -> float | None:
+def heart_rate_of(cycles: Sequence[Cycle], fewest: int = _FEWEST_CYCLES) -> float | None:
     """Beats a minute, or None from too few cycles."""
     if len(cycles) < fewest:
         return None
@@ -45,4 +45,4 @@ def rate_of(cycles: Sequence[Cycle], fewest: int = _FEWEST_CYCLES) -> float | No
 def live_rate(cycles: Sequence[Cycle], now: float) -> float | None:
     """The rate of the last few beats, or None once they stop."""
     recent = [cycle for cycle in cycles[-_LIVE_CYCLES:] if now - cycle.end < _OLDEST_S]
-    return rate_of(recent) if recent and now - recent[-1].end < _STALE_S else None
+    return heart_rate_of(recent) if recent and now - recent[-1].end < _STALE_S else None

@@ -24,7 +24,7 @@ from .findings.whole import findings_over
 from .frames import Frames
 from .network.model import CausalNetwork, load_weights, smoothed
 from .quality import ENOUGH_GOOD_S, WINDOW_S, assess, measures_of
-from .rate import Cycle, cycles_of, rate_of
+from .rate import Cycle, cycles_of, heart_rate_of
 
 _SHORTEST_S = 1.5  # in less, one beat's S1 and S2 can pass for two beats
 # The backward layer runs in stretches, so that the causal layers' states need not be kept.
@@ -107,13 +107,13 @@ class HeartReview:
         ends, statuses = [cycle.end for cycle in cycles], list[Status]()
         for second, start, measures in zip(seconds, starts, measures_of(frames, sounds, starts), strict=True):
             near = cycles[bisect_left(ends, start) : bisect_left(ends, start + WINDOW_S + LONGEST_CYCLE_S)]
-            rate = rate_of(near, fewest=1 + (frames.end > WINDOW_S))
+            rate = heart_rate_of(near, fewest=1 + (frames.end > WINDOW_S))
             ecg = self._ecg.beats(channel, second) if self._ecg else None
-            has_beats, was_good = (
+            beats_found, was_good = (
                 rate is not None or bool(ecg and ecg.heard),
                 statuses[-1:] and statuses[-1].quality == "good",
             )
-            quality, snr_db, advice = assess(measures, has_beats, self._health[second - 1][channel], bool(was_good))
+            quality, snr_db, advice = assess(measures, beats_found, self._health[second - 1][channel], bool(was_good))
             statuses.append(
                 Status(
                     channel=channel,
@@ -142,7 +142,7 @@ class HeartReview:
             findings = indeterminate("no_heart", category="artifact" if len(statuses) >= 2 else None)
         else:
             ecg, clear = self._ecg.beats(channel, None) if self._ecg else None, quality == "good"
-            rate = ecg.rate if ecg else rate_of(cycles, fewest=1)
+            rate = ecg.rate if ecg else heart_rate_of(cycles, fewest=1)
             snr_db = round(median(status.snr_db for status in statuses if status.snr_db is not None), 1)
             beats = [b for b in beats_of(sounds, gaps) + last_beat(sounds, frames.end, gaps) if is_heard(b.s2.centre)]
             health, given = [second[channel] for second in self._health], edited or bool(ecg and ecg.heard)

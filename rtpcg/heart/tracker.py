@@ -64,8 +64,8 @@ class Tracker:
         rate, was = live_rate(self._cycles, second), self._quality
         recent = [sound for sound in self._sounds if sound.end > second - WINDOW_S - 1]
         (measures,) = measures_of(frames.between(second - WINDOW_S, second), recent, (second - WINDOW_S,))
-        has_beats = rate is not None or bool(ecg and ecg.heard)
-        self._quality, snr_db, advice = assess(measures, has_beats, health, was == "good")
+        beats_found = rate is not None or bool(ecg and ecg.heard)
+        self._quality, snr_db, advice = assess(measures, beats_found, health, was == "good")
         if advice in ("no_heart", "noisy", "unclear") and second < WINDOW_S:
             advice = None  # the first beats take a moment, so it is too early to say
         if self._quality == "none":

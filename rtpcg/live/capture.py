@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import RtpcgError, StorageError
 from ..text import clock
 from .backlog import RecentBlocks
-from .events import Disconnected, News, Problem, Reconnected
+from .events import Disconnected, EngineEvent, Problem, Reconnected
 from .recorder import Recorder
 from .sources.source import DISCONNECTED, LOST_BYTES, MISSING, RESCALED, Block, Loss, Source
 
@@ -26,7 +26,7 @@ class Capture:
     """
 
     def __init__(
-        self, source: Source, seconds: float | None, notify: Callable[[News], None], options: dict[str, Any]
+        self, source: Source, seconds: float | None, notify: Callable[[EngineEvent], None], options: dict[str, Any]
     ) -> None:
         self.source, self._notify, self.options = source, notify, options
         self.samples = self.dropped_samples = self.gaps = 0

@@ -14,7 +14,7 @@ from ..errors import RtpcgError
 from ..pipeline import Pipeline
 from .backlog import Backlog
 from .capture import Capture
-from .events import Finished, News, Preparing, Problem, Ready, Restarted
+from .events import EngineEvent, Finished, Preparing, Problem, Ready, Restarted
 from .feed import PipelineFeed
 from .preview import Preview
 from .sources.source import BLOCK_S, Block, Source
@@ -51,14 +51,14 @@ class Engine(Capture):
         self._feed = PipelineFeed(pipeline, self._emit, self._report_fault)
         self.on_capture: list[Callable[[Block], None]] = []
         self.on_block: list[Callable[[Block], None]] = []
-        self.on_event: list[Callable[[News], None]] = []
-        self.on_preview: list[Callable[[News], None]] = []
+        self.on_event: list[Callable[[EngineEvent], None]] = []
+        self.on_preview: list[Callable[[EngineEvent], None]] = []
         self.faults = 0
         self._warming = self._preparing = False
         self._held: deque[Block] = deque()  # of a source that is not live, while warming
         self._unpreviewed: deque[Block] = deque(maxlen=_MAX_WARM_UP_BLOCKS)
         self._preview: Preview | None = None
-        self._backlog: Backlog[News] = Backlog(source.sample_rate)
+        self._backlog: Backlog[EngineEvent] = Backlog(source.sample_rate)
         self._problems: deque[Problem] = deque()
         self._reported_faults: set[str] = set()
         self._error: RtpcgError | None = None
@@ -247,7 +247,7 @@ class Engine(Capture):
             self._finished = True
             self._dispatch(self.on_event, Finished(self.error))
 
-    def _post(self, event: News) -> None:
+    def _post(self, event: EngineEvent) -> None:
         """From any thread. A problem does not queue behind sound that is waiting for the pipeline."""
         if isinstance(event, Problem):
             self._problems.append(event)
@@ -258,7 +258,7 @@ class Engine(Capture):
         while self._problems:
             self._emit(self._problems.popleft())
 
-    def _emit(self, event: News) -> None:
+    def _emit(self, event: EngineEvent) -> None:
         if not self._finished:
             self._dispatch(self.on_event, event)
 

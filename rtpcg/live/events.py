@@ -56,4 +56,4 @@ class Finished:
     error: RtpcgError | None
 
 
-News = Processed | Restarted | Problem | Preparing | Ready | Disconnected | Reconnected | Finished
+EngineEvent = Processed | Restarted | Problem | Preparing | Ready | Disconnected | Reconnected | Finished

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..dsp.intake import to_float
-from ..ecg.wording import undeclared
+from ..ecg.wording import undeclared_ecg_warnings
 from ..pipeline import Pipeline
-from .events import News, Problem, Processed, Restarted
+from .events import EngineEvent, Problem, Processed, Restarted
 from .sources.source import Block
 
 _PAUSE_AFTER_FAULT_S = 1.0
@@ -17,7 +17,7 @@ _PAUSE_AFTER_FAULT_S = 1.0
 
 class PipelineFeed:
     def __init__(
-        self, pipeline: Pipeline, emit: Callable[[News], None], report: Callable[[str, Exception], None]
+        self, pipeline: Pipeline, emit: Callable[[EngineEvent], None], report: Callable[[str, Exception], None]
     ) -> None:
         self.pipeline, self._emit, self._report = pipeline, emit, report
         self._switches: deque[Pipeline] = deque(maxlen=1)
@@ -48,7 +48,7 @@ class PipelineFeed:
                 update = self.pipeline.process(samples)
                 self._emit(Processed(update, self._origin, peak))
                 if update.statuses and self.pipeline.channels > 1:  # for one channel, its advice says so
-                    for line in undeclared(update.statuses):
+                    for line in undeclared_ecg_warnings(update.statuses):
                         self._warn_once(line)
 
     def _warn_once(self, line: str) -> None:

@@ -29,7 +29,7 @@ _SWITCH_S = 0.001  # Numba is mostly Python, and the headphones cannot wait the 
 
 
 def _simulated_sound(organ: str) -> FloatArray:
-    return SimulatedSource(organ_named(organ).rehearsal, organ=organ).next_sound(_SECONDS)[0]
+    return SimulatedSource(organ_named(organ).warm_up_patient, organ=organ).next_sound(_SECONDS)[0]
 
 
 def warm_up_pipeline(channels: int, options: dict[str, Any]) -> None:

@@ -5,8 +5,8 @@ from .chain import LungChain
 from .features import BAND_HZ, LOWEST_INPUT_RATE, ORDER, PASS_SHARE, RATE
 from .results import LungResult
 from .review import LungReview
-from .summing import SUMMING
-from .wording import describe, details, reported, supports
+from .summary import SUMMARY
+from .wording import describe, details, reported, statements, supports
 
 ORGAN = Organ(
     name="lung",
@@ -22,12 +22,13 @@ ORGAN = Organ(
     describe=describe,
     details=details,
     reported=reported,
+    remedies=lambda heard: [each.remedy for each in statements(heard) if each.remedy],
     supports=supports,
     per_minute=lambda heard: getattr(heard, "respiratory_rate", None),
     unit="breaths/min",
     cycle="breath",
-    unheard="No breathing heard",
-    looks=DisplayOptions(
+    no_signal_text="No breathing heard",
+    display=DisplayOptions(
         listen_mode="lung",
         span_s=15,
         paper_mm_per_s=10.0,
@@ -35,9 +36,8 @@ ORGAN = Organ(
         tick_hz=500,
         spectrum_of="filtered",  # which keeps the heart out of the picture
         marks_on_spectrum=True,
-        own_band=False,
+        adjustable_band=False,
     ),
-    summing=SUMMING,
-    has_beats=False,
-    rehearsal="crackles",
+    summary=SUMMARY,
+    warm_up_patient="crackles",
 )

@@ -41,7 +41,7 @@ def assess_quality(rows: FloatArray, cycles: Cycles, health: InputHealth) -> Ass
     quality: Quality = "none"
     only_pulse = cycles.pulse_s and not periodic and (logits[BREATHING] < CLEAR_LOGIT or lacks_breaths(logits, cycles))
     least = _AUDIBLE_IF_CLEAN if periodic and snr_db >= CLEAN_SNR_DB else _AUDIBLE
-    if health.level.swing and logits[BREATHING] > least and snr_db >= _MIN_SNR_DB and not only_pulse:
+    if health.level.half_range and logits[BREATHING] > least and snr_db >= _MIN_SNR_DB and not only_pulse:
         clear = periodic and not voice and logits[BREATHING] > _GOOD_LOGIT and snr_db >= _GOOD_SNR_DB
         quality = "good" if clear else "poor"
 

@@ -23,7 +23,7 @@ class Breath(Event):
     crackles: int = 0  # how many of the events lie in it
 
 
-def turns_of(breath: Event) -> list[tuple[float, str]]:
+def breath_marks(breath: Event) -> list[tuple[float, str]]:
     """Where a trace marks a breath, and with what word."""
     expiration = getattr(breath, "expiration", None)
     return [(breath.start, BREATH)] if expiration is None else [(breath.start, "in"), (expiration, "out")]

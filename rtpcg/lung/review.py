@@ -142,7 +142,7 @@ class ChannelReview:
 
     def _assess(self, frames: slice, cycles: Cycles) -> Assessment:
         seconds = self._health[int(frames.start * HOP_S) : round(frames.stop * HOP_S)]
-        typical = sorted(seconds, key=lambda h: (h.level.clipped_share, h.level.swing))[len(seconds) // 2]
+        typical = sorted(seconds, key=lambda h: (h.level.clipped_share, h.level.half_range))[len(seconds) // 2]
         return assess_quality(self._rows[frames], cycles, typical)
 
     def _breathing(self, gaps: Sequence[float]) -> tuple[list[slice], list[Cycles], float | None, list[Breath]]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from ..auscultation.summing import Sign, Verdict
+from ..auscultation.summary import Sign, Verdict
 from ..text import in_sentence
 from .merging import merged, merged_text
 from .sites import SITES, site_with, sites_of

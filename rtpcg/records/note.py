@@ -132,7 +132,7 @@ def _status(results: Results) -> str:
 def _findings(results: Results, conclusion: Conclusion) -> Iterator[Line]:
     """For each organ: what is present, what is absent, and what was not assessed."""
     for organ in results.organs if conclusion.opinions or results.signature else ():
-        signs = organ_named(organ).summing.signs
+        signs = organ_named(organ).summary.signs
         marked = [(opinion, opinion.line(sign)) for sign in signs if (opinion := conclusion.on(sign.key))]
         unassessed = ", ".join(sign.name.lower() for sign in signs if not conclusion.on(sign.key))
         lines = [Line("", text, "headline") for opinion, text in marked if opinion.heard]

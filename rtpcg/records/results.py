@@ -11,10 +11,10 @@ from ..analysis import ChannelResult
 from ..analysis.result import gaps_of
 from ..auscultation.advice import NOT_SOUND, advice_text
 from ..auscultation.organ import Organ
-from ..auscultation.summing import Sign, Verdict, places
+from ..auscultation.summary import Sign, Verdict, places
 from ..ecg.wording import describe_ecg
 from ..errors import InputError
-from ..files.reading import AS_STATED, Reading
+from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import read_sidecar, recorded_options
 from ..organs import organ_named
 from ..results import Event
@@ -72,7 +72,7 @@ class SiteResult:
             return []
         if self.result.advice in NOT_SOUND:
             return [advice_text(self.result.advice)]
-        return (self._organ.reported or self._organ.describe)(self.result) or [self._organ.unheard]
+        return self._organ.reported(self.result) or [self._organ.no_signal_text]
 
     @property
     def details(self) -> list[str]:
@@ -89,18 +89,16 @@ class SiteResult:
             return ""
         if self.result.quality != "good" and self.result.advice:
             return advice_text(self.result.advice, self.site.key if self.site else None)
-        lines = zip(self._organ.describe(self.result), self.findings, strict=False)
-        remedies = (advised.removeprefix(plain).lstrip(".: ") for advised, plain in lines)
-        return " ".join(dict.fromkeys(text[0].upper() + text[1:] for text in remedies if text))
+        return " ".join(dict.fromkeys(self._organ.remedies(self.result)))
 
     @property
     def verdicts(self) -> dict[str, Verdict]:
-        summing = self._organ.summing
-        return summing.verdicts(self.result) if self.result else {sign.key: "unknown" for sign in summing.signs}
+        summary = self._organ.summary
+        return summary.verdicts(self.result) if self.result else {sign.key: "unknown" for sign in summary.signs}
 
     @property
     def heard(self) -> list[str]:
-        return self._organ.summing.heard(self.result) if self.result else []
+        return self._organ.summary.heard(self.result) if self.result else []
 
     @property
     def indeterminate(self) -> bool:
@@ -129,13 +127,13 @@ class SiteResult:
         elif self.indeterminate:
             words = [line.removesuffix(".") for line in self.findings]
         else:
-            words = [self._organ.summing.clear]
+            words = [self._organ.summary.clear]
         return "; ".join(filter(None, (*words, self.remark)))
 
     @property
     def marks(self) -> str:
         """The clinician's, in words."""
-        signs, counts = self._organ.summing.signs, Counter(mark.kind for mark in self.marked)
+        signs, counts = self._organ.summary.signs, Counter(mark.kind for mark in self.marked)
         marks = ", ".join(f"{sign.name.lower()} ×{counts[sign.key]}" for sign in signs if counts[sign.key])
         return marks and f"Marked: {marks}"
 
@@ -203,7 +201,7 @@ class Results:
     @property
     def verdicts(self) -> dict[str, Verdict]:
         """Of every sign, over all sites."""
-        each = (organ_named(organ).summing.exam_verdicts(self._results_by_site(organ)) for organ in self.organs)
+        each = (organ_named(organ).summary.exam_verdicts(self._results_by_site(organ)) for organ in self.organs)
         return {sign: verdict for verdicts in each for sign, verdict in verdicts.items()}
 
     def _disagreement(self, organ: str) -> str:
@@ -233,7 +231,7 @@ class Results:
             missing.setdefault(site.remark, []).append(site.name)
         recorded = any(site.result for site in sites)
         redundant = {f"{name}: not recorded." for names in missing.values() for name in names}  # `missing` says why
-        over_sites = described.summing.describe_exam(self._results_by_site(organ))
+        over_sites = described.summary.describe_exam(self._results_by_site(organ))
         lines = [line for line in over_sites if recorded and line not in redundant]
         lines += [f"{why}: {places(names, len(sites))}" for why, names in missing.items()]
         if rates := sorted({round(site.per_minute) for site in sites if site.per_minute}):
@@ -242,14 +240,14 @@ class Results:
 
 
 def signs_of(organs: Sequence[str]) -> list[Sign]:
-    return [sign for organ in organs for sign in organ_named(organ).summing.signs]
+    return [sign for organ in organs for sign in organ_named(organ).summary.signs]
 
 
 def results_of(path: Path) -> Results:
     return exam_results(Exam.load(path)) if path.is_dir() else recording_results(path)
 
 
-def recording_results(path: Path, organ: str | None = None, reading: Reading = AS_STATED) -> Results:
+def recording_results(path: Path, organ: str | None = None, reading: Reading = NO_OVERRIDES) -> Results:
     """A result for each channel of sound. Without an `organ`, it is the one that was listened to while recording."""
     sidecar, origin = read_sidecar(path), origin_of(path)
     organ = organ or str(recorded_options(path).get("organ", "heart"))

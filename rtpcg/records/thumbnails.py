@@ -28,21 +28,21 @@ class Thumbnail:
 
 class VisitPreview(NamedTuple):
     results: Results
-    sketches: dict[str, Thumbnail]  # by the site's name
+    thumbnails: dict[str, Thumbnail]  # by the site's name
 
 
 def preview_exam(folder: Path) -> VisitPreview:
     results = exam_results(Exam.load(folder))
-    sketches: dict[str, Thumbnail] = {}
+    thumbnails: dict[str, Thumbnail] = {}
     for path, organ in {(site.path, site.organ) for site in results.sites if site.path}:
         with closing(Traces(path, organ=organ)) as traces:
             traces.fill()
-            sketches |= {site.name: _thumbnail(site, traces) for site in results.sites if site.path == path}
-    return VisitPreview(results, sketches)
+            thumbnails |= {site.name: _thumbnail(site, traces) for site in results.sites if site.path == path}
+    return VisitPreview(results, thumbnails)
 
 
 def _thumbnail(site: SiteResult, traces: Traces) -> Thumbnail:
-    result, span = site.result, organ_named(site.organ).looks.span_s
+    result, span = site.result, organ_named(site.organ).display.span_s
     assert result is not None
     start = best_start([result], traces, span, site.marked)
     columns = round(_COLUMNS_PER_SPAN * traces.duration / span)

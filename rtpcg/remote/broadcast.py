@@ -12,14 +12,14 @@ import numpy as np
 from ..auscultation.advice import advice_text
 from ..auscultation.organ import Organ
 from ..dsp.filters import band_pass
-from ..enhancement.chain import finite
+from ..enhancement.chain import finite_samples
 from ..enhancement.options import MODES
 from ..live.engine import Engine
-from ..live.events import Disconnected, Finished, News, Problem, Processed, Restarted
+from ..live.events import Disconnected, EngineEvent, Finished, Problem, Processed, Restarted
 from ..live.listening.tap import MAX_SPEED, Tap, listening_options, playback_speed
 from ..live.sources.replay import FileSource
 from ..live.sources.source import Block
-from ..lung.results import BREATH, turns_of
+from ..lung.results import BREATH, breath_marks
 from ..organs import organ_named
 from ..results import NewMarks, Status
 from .sound import RATE, Piece, SoundStream
@@ -130,14 +130,14 @@ class Broadcast(Tap):
         rate = source.sample_rate
         end = round(source.position * rate) if isinstance(source, FileSource) else engine.samples
         lost_s = (block.loss.samples or 0) / rate if block.loss else None
-        samples = np.clip(finite(block.samples[:, channel]), -_LOUDEST, _LOUDEST)
+        samples = np.clip(finite_samples(block.samples[:, channel]), -_LOUDEST, _LOUDEST)
         self._inbox.append(Piece(samples, rate, end - count, speed, channel, lost_s, listening_options(engine)))
         self._unsent_s += count / rate / speed
         if self._unsent_s >= _FRAME_S:
             self._unsent_s = 0.0
             self._wake()
 
-    def on_event(self, engine: Engine, event: News) -> None:
+    def on_event(self, engine: Engine, event: EngineEvent) -> None:
         if engine is not self.engine:
             return
         super().on_event(engine, event)
@@ -152,7 +152,7 @@ class Broadcast(Tap):
             marks = [(s.kind, s.start, s.end, bool(s.inferred)) for s in update.sounds if s.channel == channel]
             breaths = [breath for breath in update.breaths if breath.channel == channel]
             marks += ((e.kind, e.start, e.end, False) for e in (*update.events, *breaths) if e.channel == channel)
-            turns = (turn for breath in breaths for turn in turns_of(breath))
+            turns = (turn for breath in breaths for turn in breath_marks(breath))
             marks += ((word, time, time, False) for time, word in turns if word != BREATH)
             status = next((status for status in reversed(update.statuses) if status.channel == channel), None)
             if marks or status:
@@ -184,8 +184,8 @@ class Broadcast(Tap):
             "scene",
             rate=RATE,
             modes=MODES,
-            mode=organ.looks.listen_mode,
-            span=organ.looks.span_s,
+            mode=organ.display.listen_mode,
+            span=organ.display.span_s,
             band=band_pass(*organ.band_hz, organ.order, RATE).tolist(),
             unit=organ.long_unit,
             simulated=self._scene.simulated,
@@ -202,7 +202,7 @@ class Broadcast(Tap):
             rate = organ.per_minute(status)
             fields |= {
                 "quality": status.quality,
-                "lamp": {"good": "Good signal", "poor": "Poor signal", "none": organ.unheard}[status.quality],
+                "quality_text": organ.describe_quality(status.quality),
                 "rate": round(rate) if rate and not self.hidden else None,
                 "advice": advice_text(status.advice if speed is None else None),  # nobody can act on it in a recording
                 "findings": [] if self.hidden else organ.describe(status),

@@ -67,7 +67,9 @@ def line_blocks(sheet: Sheet, lines: Sequence[note.Line]) -> Iterator[Block]:
 
 def strip_seconds(site: SiteResult, alone: bool) -> float:
     organ = organ_named(site.organ)
-    return (_BESIDE_STRIP if organ.looks.averaged_beat and not alone else WIDTH - _AXIS) / organ.looks.paper_mm_per_s
+    return (
+        _BESIDE_STRIP if organ.display.averaged_beat and not alone else WIDTH - _AXIS
+    ) / organ.display.paper_mm_per_s
 
 
 def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> Block:
@@ -84,9 +86,9 @@ def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plo
         sheet.put(site.facts, LEFT + WIDTH, y + 2.5, 8.5, align="R")
         for row, line in enumerate(details):
             sheet.put(line, LEFT, y + 7 + row * line_height(6.5), 6.5, colour=FAINT)
-        box = Box(LEFT + _AXIS, y + head, span_s * organ.looks.paper_mm_per_s, plots_mm, start, start + span_s)
+        box = Box(LEFT + _AXIS, y + head, span_s * organ.display.paper_mm_per_s, plots_mm, start, start + span_s)
         plots.draw_sound(sheet, box, site, traces)
-        if organ.looks.averaged_beat:
+        if organ.display.averaged_beat:
             x = box.x + box.width + 4
             plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result)
 

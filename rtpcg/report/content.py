@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .. import __version__
 from ..errors import InputError
-from ..files.reading import AS_STATED, Reading
+from ..files.reading import NO_OVERRIDES, Reading
 from ..organs import organ_named
 from ..records.exam.store import EXAM_FILE, Exam
 from ..records.note import ClinicalNote, note_of, without_names
@@ -53,14 +53,14 @@ class Report:
 
 @contextmanager
 def open_report(
-    path: Path, organ: str | None = None, anonymous: bool = False, reading: Reading = AS_STATED, clinic: str = ""
+    path: Path, organ: str | None = None, anonymous: bool = False, reading: Reading = NO_OVERRIDES, clinic: str = ""
 ) -> Iterator[Report]:
     """Analyse a recording, or an exam's folder. The strips' traces can be read until the block is left."""
     organ = organ and organ_named(organ).name
     exam = Exam.load(path) if path.is_dir() or path.name == EXAM_FILE else None
     if exam and organ not in (None, *exam.organs):
         raise InputError(f"{exam.folder} is a {exam.organs[0]} exam, so it cannot be reported as a {organ}.")
-    if exam and reading != AS_STATED:
+    if exam and reading != NO_OVERRIDES:
         raise InputError(f"{exam.folder} is an exam, which knows how its recordings are read. Leave out those options.")
     results = (exam_results(exam) if exam else recording_results(path, organ, reading)).with_heading(clinic)
     results = without_names(results) if anonymous else results
@@ -78,7 +78,7 @@ def open_report(
 def details_of(site: SiteResult) -> str:
     """The measurements behind its findings."""
     length = f"{site.duration:.1f} s" if site.duration < CLOCK_FROM_S else clock(site.duration)
-    details = site.details if organ_named(site.organ).looks.prints_details else []
+    details = site.details if organ_named(site.organ).display.prints_details else []
     return f"Measured: {'; '.join([f'{length} of sound', *details])}."
 
 

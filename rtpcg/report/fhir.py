@@ -129,7 +129,7 @@ class _Bundle:
 
         organ = organ_named(site.organ)
         added = [automatic({"text": AUTOMATIC}, valueString="; ".join(site.findings))]
-        for sign in organ.summing.signs:
+        for sign in organ.summary.signs:
             if words := {"present": sign.present, "absent": sign.absent}.get(site.verdicts[sign.key]):
                 added.append(automatic({"text": sign.name}, valueCodeableConcept={"text": words}))
             else:

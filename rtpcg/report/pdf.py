@@ -104,7 +104,7 @@ def _frame_page(sheet: Sheet, report: Report, page: str) -> None:
         sheet.set_fill_color("#f0e442")
         sheet.rect(LEFT, TOP, WIDTH, _BANNER_MM - 1.5, "F")
         sheet.put(report.note.banner, LEFT + WIDTH / 2, TOP + 0.5, 10, align="C", bold=True)
-    speeds = ", ".join(f"{o} {organ_named(o).looks.paper_mm_per_s:g} mm/s" for o in report.results.organs)
+    speeds = ", ".join(f"{o} {organ_named(o).display.paper_mm_per_s:g} mm/s" for o in report.results.organs)
     y = BOTTOM - 3.5
     sheet.rule(y, INK)
     sheet.put(DISCLAIMER, LEFT, y + 0.5, 7.5, bold=True)

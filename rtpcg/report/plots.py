@@ -63,19 +63,19 @@ class Box(NamedTuple):
 def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> None:
     """Any ECG, the strip, and its spectrogram."""
     assert site.result is not None
-    looks = organ_named(site.organ).looks
+    display = organ_named(site.organ).display
     if traces.ecg_channel is not None:
         lead = traces.lead(box.start, box.end, round(box.width * _COLUMNS_PER_MM))
-        box = _draw_ecg(sheet, box, _GRID_MM / looks.paper_mm_per_s, *lead)
+        box = _draw_ecg(sheet, box, _GRID_MM / display.paper_mm_per_s, *lead)
     strip = box._replace(height=box.height * _STRIP_SHARE)
     below = box._replace(y=box.y + strip.height + _SPACING_MM, height=box.height - strip.height - _SPACING_MM)
-    _grid(sheet, strip, _GRID_MM / looks.paper_mm_per_s)
+    _grid(sheet, strip, _GRID_MM / display.paper_mm_per_s)
     _bands(sheet, strip, bands_of(site.result))
     _wave(sheet, strip, traces, site.result.channel, strip_peak(traces, site.result, box.start, box.end))
     _examiners_marks(sheet, strip, site.marked)
     draw_gaps(sheet, strip, site.gaps)
     _frame(sheet, strip)
-    draw_spectrogram(sheet, below, traces, site.result.channel, looks)
+    draw_spectrogram(sheet, below, traces, site.result.channel, display)
     draw_times(sheet, below)
 
 
@@ -109,10 +109,10 @@ def draw_overview(sheet: Canvas, box: Box, traces: Traces, channel: int, shown: 
     draw_times(sheet, box)
 
 
-def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, looks: DisplayOptions) -> None:
-    top_hz = min(looks.top_hz, traces.sample_rate / 2)
+def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, display: DisplayOptions) -> None:
+    top_hz = min(display.top_hz, traces.sample_rate / 2)
     columns = round(box.width * _COLUMNS_PER_MM / 2)
-    levels, first, hop_s, hz = traces.spectrogram(channel, box.start, box.end, columns, trace=looks.spectrum_of)
+    levels, first, hop_s, hz = traces.spectrogram(channel, box.start, box.end, columns, trace=display.spectrum_of)
     times = np.linspace(box.start, box.end, columns, endpoint=False) + (box.end - box.start) / columns / 2
     frames = np.round((times[times < traces.duration] - first) / hop_s).astype(int)
     if len(levels) and len(frames):
@@ -126,7 +126,7 @@ def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, look
         )
         sheet.image(picture, box.x, box.y, box.width * len(frames) / columns, box.height)
     _frame(sheet, box)
-    for tick in range(0, int(top_hz), looks.tick_hz):
+    for tick in range(0, int(top_hz), display.tick_hz):
         y = box.y + box.height * (1 - tick / top_hz)
         sheet.line(box.x - 0.7, y, box.x, y)
         _label(sheet, str(tick), box.x - 1.1, y - line_height(_SMALL) * (0.5 if tick else 0.8), "R")

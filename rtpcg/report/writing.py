@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, StorageError
 from ..files.locking import locked
-from ..files.reading import AS_STATED, Reading
+from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import EDITS_SUFFIX
 from ..files.storage import remove_partials, write_atomically
 from ..records.exam.store import EXAM_FILE
@@ -26,7 +26,7 @@ def write_report(
     organ: str | None = None,
     anonymous: bool = False,
     replace: bool = False,
-    reading: Reading = AS_STATED,
+    reading: Reading = NO_OVERRIDES,
     clinic: str = "",
 ) -> list[str]:
     """Write the report of a recording, or of an exam's folder, and return the warnings, which are also logged.

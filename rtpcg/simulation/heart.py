@@ -8,7 +8,7 @@ from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from ..arrays import FloatArray
 from ..errors import InputError
-from ..files.labels import format_tsv, sounds_of
+from ..files.labels import format_tsv, labels_to_sounds
 from ..results import DIASTOLE, S1, S2, SYSTOLE, Label, Mark
 from .heart_patients import MAX_BPM, MIN_BPM, Murmur, Patient
 from .loop import Annotation, Loop
@@ -40,7 +40,7 @@ class Simulation:
     def loop(self) -> Loop:
         starts = [label.start for label in self.labels if label.state == S1]
         samples = self.samples[: round((starts[-1] - FIRST_BEAT_S) * self.sample_rate)]
-        return Loop(samples, starts, Annotation(sounds_of(self.labels), self.marks))
+        return Loop(samples, starts, Annotation(labels_to_sounds(self.labels), self.marks))
 
 
 class Beat(NamedTuple):

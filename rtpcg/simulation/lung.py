@@ -51,7 +51,7 @@ def tone_sound(rng: np.random.Generator, tone: Tone, duration_s: float, rate: in
     for partial in range(2, min(int(0.45 * rate / pitch_hz.max()), 4) + 1):
         wave += tone.overtones ** (partial - 1) * np.sin(partial * angle + rng.uniform(0, 7))
     wave *= 1 + tone.roughness * np.sin(2 * np.pi * rng.uniform(18, 32) * time)
-    wave *= np.sin(np.pi * time / duration_s).clip(0) ** tone.swell
+    wave *= np.sin(np.pi * time / duration_s).clip(0) ** tone.flow_modulation
     return np.asarray(tone.level * np.sqrt(2) * wave * np.minimum(np.minimum(time, time[::-1]) / 0.025, 1))
 
 

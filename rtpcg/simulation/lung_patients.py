@@ -18,7 +18,7 @@ class Tone:
     glide: float = -0.12  # the change of pitch from start to end, as a share
     overtones: float = 0.25  # each partial against the one below it
     roughness: float = 0.0  # the depth of the flutter that makes a tone snore
-    swell: float = 0.0  # at 1 it rises and falls with the flow; at 0 it is level
+    flow_modulation: float = 0.0  # at 1 it rises and falls with the flow; at 0 it is level
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from .textbook_patients import TEXTBOOK
 class Simulator:
     organ: str
     simulate: Callable[..., Simulation | LungSimulation]  # from a patient, the seconds and a `seed`
-    plain: Mapping[str, Any]  # the patients who are named for a sound, and are always the same
+    basic_patients: Mapping[str, Any]  # the patients who are named for a sound, and are always the same
     rate_field: str  # of a patient
     per_minute: tuple[int, int]  # the lowest and the highest rate
     unit: str
@@ -25,21 +25,21 @@ class Simulator:
 
     @property
     def patients(self) -> list[str]:
-        return [*self.plain, *(name for name, patient in TEXTBOOK.items() if patient.organ == self.organ)]
+        return [*self.basic_patients, *(name for name, patient in TEXTBOOK.items() if patient.organ == self.organ)]
 
     def find(self, name: str, seed: int = 0) -> Any:
         """A textbook patient is heard at their best site, in take `seed`."""
         if name not in self.patients:
             choices = ", ".join(self.patients)
             raise InputError(f'There is no simulated {self.organ} patient "{name}". Choose one of: {choices}.')
-        return self.plain.get(name) or TEXTBOOK[name].as_heard(seed)
+        return self.basic_patients.get(name) or TEXTBOOK[name].as_heard(seed)
 
-    def labelled(self, patient: Any, rate: float | None, seconds: float, seed: int) -> tuple[FloatArray, str]:
+    def with_label_text(self, patient: Any, rate: float | None, seconds: float, seed: int) -> tuple[FloatArray, str]:
         """The samples, and the text of their label file. A `rate` takes the place of the patient's own."""
         made = self.simulate(replace(patient, **{self.rate_field: rate}) if rate else patient, seconds, seed=seed)
         return made.samples, made.label_text()
 
-    def stretch(self, patient: Any, seconds: float, seed: int) -> tuple[FloatArray, list[float]]:
+    def next_stretch(self, patient: Any, seconds: float, seed: int) -> tuple[FloatArray, list[float]]:
         """About `seconds` of sound that the next stretch can follow, and its `Loop.s1_starts`."""
         return self.simulate(patient, seconds, seed=seed).loop()[:2]
 

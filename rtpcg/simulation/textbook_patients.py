@@ -21,7 +21,7 @@ def _murmur(kind: str, level: float, band_hz: tuple[float, float], radiation: Ra
 
 
 def _wheeze(pitch_hz: float, level: float, span: tuple[float, float]) -> Finding:
-    tone = Tone(pitch_hz, level, span=span, overtones=0.1, roughness=0.15, swell=0.8)
+    tone = Tone(pitch_hz, level, span=span, overtones=0.1, roughness=0.15, flow_modulation=0.8)
     return Finding("Wheeze", "tones", tone, _EVERYWHERE, ("wheeze", "rhonchi"))
 
 

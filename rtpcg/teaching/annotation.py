@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
-from ..files.labels import read_labels, read_notes, sounds_of
+from ..files.labels import labels_to_sounds, read_labels, read_notes
 from ..results import LONGEST_CYCLE_S, Mark, Sound
 from ..simulation.heart import SIMULATED_RATE
 from ..simulation.loop import Annotation
@@ -52,7 +52,7 @@ def read_annotation(recording: Path) -> Annotation:
         notes = []
         with suppress(InputError):
             notes = [Mark(time, time, text[:_LONGEST_LABEL]) for time, text in read_notes(path)]
-            return Annotation(sounds_of(read_labels(path)), notes)
+            return Annotation(labels_to_sounds(read_labels(path)), notes)
         if notes:
             return Annotation((), notes)
     return Annotation()

@@ -19,7 +19,7 @@ from rtpcg.batch.job import Job, Options, release
 from rtpcg.batch.work import run_job
 from rtpcg.cli.analyze_view import BatchView
 from rtpcg.cli.app import app
-from rtpcg.files.labels import read_labels, sounds_of
+from rtpcg.files.labels import labels_to_sounds, read_labels
 from rtpcg.files.sidecar import Sidecar
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
@@ -66,7 +66,7 @@ def test_a_folder_gives_mirrored_results_and_a_rerun_prints_them_without_loading
     printed = [json.loads(line) for line in first.stdout.splitlines()]
     expected = rtpcg.analyze("in/ward/2_AV.wav").to_dict() | {"file": "ward/2_AV.wav"}
     assert printed[2] == json.loads(Path("out/ward/2_AV.json").read_text()) == expected
-    labelled = sounds_of(read_labels(Path("out/ward/2_AV.tsv")))
+    labelled = labels_to_sounds(read_labels(Path("out/ward/2_AV.tsv")))
     assert [(s.kind, s.start) for s in labelled] == [(s["kind"], s["start"]) for s in expected["sounds"]]
     summary = rows("out/summary.csv")
     assert [row["file"] for row in summary] == ["1_AV.wav", "1_MV.flac", "bad.wav", "ward/2_AV.wav"]

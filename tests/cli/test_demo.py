@@ -3,8 +3,8 @@ from typer.testing import CliRunner
 
 import rtpcg_gui
 from rtpcg.cli.app import app
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import InputError
-from rtpcg.live.listening.listener import ListenOptions
 from rtpcg.live.sources.source import Pacer
 
 
@@ -13,7 +13,7 @@ def demo(flags):
 
 
 @pytest.fixture(autouse=True)
-def unpaced(monkeypatch):
+def without_waiting(monkeypatch):
     monkeypatch.setattr(Pacer, "wait", lambda *_: True)
 
 

@@ -14,7 +14,7 @@ from rtpcg.live.sources.replay import FileSource
 from tests.ecg.pairs import RATE, pair
 from tests.live import boards
 from tests.live.boards import WiredBoard
-from tests.records.bedside import pdf_pages
+from tests.records.examples import pdf_pages
 
 quick = boards.quick
 

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError
-from tests.records.bedside import IN_THE_AIR, pdf_pages, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, pdf_pages, save_exam, save_recording
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 

@@ -13,7 +13,7 @@ from rtpcg.errors import RtpcgError
 from rtpcg.live.sources.source import Pacer
 from rtpcg.remote import address
 from rtpcg.remote.qr import qr_for_terminal, qr_modules
-from tests.remote.guest import Guest
+from tests.remote.client import Client
 
 
 def run(line):
@@ -21,7 +21,7 @@ def run(line):
 
 
 @pytest.fixture(autouse=True)
-def unpaced(monkeypatch):
+def without_waiting(monkeypatch):
     monkeypatch.setattr(Pacer, "wait", lambda *_: True)
 
 
@@ -38,9 +38,9 @@ def test_a_replay_waits_for_its_first_listener_and_says_that_it_has_ended(tmp_pa
     line = [sys.executable, "-c", program, "replay", tmp_path / "a.wav", "--json", "--share", "127.0.0.1:0"]
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as host:
         try:
-            with Guest(host.stderr.readline().strip()) as guest:
-                assert guest.next("status", state="starting") and guest.next("sound").position == 0
-                assert guest.next("status", state="finished") and guest.next("ended")
+            with Client(host.stderr.readline().strip()) as client:
+                assert client.next("status", state="starting") and client.next("sound").position == 0
+                assert client.next("status", state="finished") and client.next("ended")
             assert host.wait(60) == 0
         finally:
             host.kill()

@@ -86,10 +86,10 @@ def test_no_simulated_heart_looks_like_an_ecg():
 
 
 def test_real_leads_look_like_ecgs_and_their_sounds_do_not(data):
-    def looks(path):
+    def is_flagged(path):
         samples, rate = soundfile.read(path)
         return looks_like_ecg(samples[rate : 5 * rate], rate)
 
     leads = sorted((data / "cinc2016-leads").glob("*.flac"))[:60]
-    assert sum(map(looks, leads)) > 42
-    assert not any(looks(data / "cinc2016" / path.name) for path in leads)
+    assert sum(map(is_flagged, leads)) > 42
+    assert not any(is_flagged(data / "cinc2016" / path.name) for path in leads)

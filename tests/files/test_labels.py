@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from rtpcg.errors import InputError
-from rtpcg.files.labels import format_audacity, format_tsv, labels_of, read_labels, read_notes, sounds_of
+from rtpcg.files.labels import format_audacity, format_tsv, labels_to_sounds, read_labels, read_notes, sounds_to_labels
 from rtpcg.results import Label, Sound
 
 seeded = settings(max_examples=80, derandomize=True, database=None, deadline=None)
@@ -49,7 +49,7 @@ def test_labels_read_the_same_however_they_were_saved(saved, text, encoding):
 
 def test_an_audacity_track_gives_sounds_and_notes(saved):
     path = saved('0.5\t0.6\tS1\n\\\t30.0\t120.0\n0.7\t0.7\t"cough; then, quiet\n0.9\t0.9\tS2\n1.2\t1.4\t\n')
-    first, second = sounds_of(read_labels(path))
+    first, second = labels_to_sounds(read_labels(path))
     assert first == Sound("S1", 0.5, 0.6, 1.0)
     assert (second.kind, second.centre) == ("S2", pytest.approx(0.9)) and second.end > second.start
     assert read_notes(path) == [(0.7, '"cough; then, quiet')]
@@ -96,7 +96,7 @@ def test_a_row_that_runs_backwards_is_left_out_with_a_warning(saved, caplog):
 
 def test_only_what_lies_between_alternating_sounds_is_labelled():
     sounds = [Sound("S1", 1, 1.1, 1), Sound("S2", 1.3, 1.4, 1), Sound("S2", 2.3, 2.4, 1)]
-    assert [label.state for label in labels_of(sounds, 3)] == [0, 1, 2, 3, 0, 3, 0]
+    assert [label.state for label in sounds_to_labels(sounds, 3)] == [0, 1, 2, 3, 0, 3, 0]
 
 
 @pytest.mark.parametrize("name", ["labels-circor.tsv", "labels-audacity.txt"])

@@ -12,7 +12,7 @@ from rtpcg.errors import StorageError
 from rtpcg.files.storage import write_atomically
 from rtpcg.live.recorder import Recorder
 from rtpcg.live.sources.simulated import SimulatedSource
-from rtpcg.records.review.exports import _workplace
+from rtpcg.records.review.exports import _partial_file
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def forbidden(tmp_path, monkeypatch):
 
 
 def _export(path):
-    with _workplace(path) as partial:
+    with _partial_file(path) as partial:
         partial.touch(exist_ok=False)
 
 

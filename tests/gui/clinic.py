@@ -12,7 +12,7 @@ from rtpcg_gui.exam import panel
 from rtpcg_gui.patients.dialog import PatientDialog
 from rtpcg_gui.window import Window
 from tests.live import stand_in
-from tests.records.bedside import IN_THE_AIR, engine_on, pdf_pages
+from tests.records.examples import IN_THE_AIR, engine_on, pdf_pages
 
 audio = stand_in.audio
 

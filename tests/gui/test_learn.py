@@ -20,7 +20,7 @@ from rtpcg.teaching.annotation import answer_marks
 from rtpcg.teaching.scores import Score, load_scores
 from rtpcg_gui.learn.quiz_panel import ScoresDialog
 from tests.gui import clinic as fixtures
-from tests.remote.guest import Guest
+from tests.remote.client import Client
 
 audio, clinic = fixtures.audio, fixtures.clinic
 
@@ -147,20 +147,20 @@ def test_listeners_hear_what_the_page_on_show_plays_and_no_more_than_the_teacher
     assert not bar.dialog.code.isVisible()
     bar.dialog.close()
     clinic.turn_to(window)
-    with Guest(share.link) as guest:
-        assert guest.next("status", state="live", replay=None) and "the stethoscope" in bar.label.text()
+    with Client(share.link) as client:
+        assert client.next("status", state="live", replay=None) and "the stethoscope" in bar.label.text()
         clinic.type("x")
-        guest.next("status", hidden="findings")
+        client.next("status", hidden="findings")
         assert not clinic.live.vitals.heart.isVisible()
         window.go_to(window.patients)
-        assert guest.next("status", state="no_input") and bar.isVisible() and "nothing" in bar.label.text()
+        assert client.next("status", state="no_input") and bar.isVisible() and "nothing" in bar.label.text()
         review = window.open(tmp_path / "a.wav")
-        guest.next("status", state="paused", hidden="")
+        client.next("status", state="paused", hidden="")
         review.toggle_play()
-        guest.next("status", state="live", replay=1)
-        assert max(np.abs(guest.next("sound").samples).max() for _ in range(10)) > 0.1
+        client.next("status", state="live", replay=1)
+        assert max(np.abs(client.next("sound").samples).max() for _ in range(10)) > 0.1
         window.go_to(window.learn)
         QApplication.processEvents()
         clinic.click(window.learn.modes.buttons[1])
-        guest.next("status", state="live", hidden="findings")
+        client.next("status", state="live", hidden="findings")
         assert "this case, without the findings" in bar.label.text()

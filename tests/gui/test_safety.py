@@ -34,7 +34,7 @@ from rtpcg.results import Mark
 from rtpcg_gui.window import Window
 from tests.gui import clinic as fixtures
 from tests.gui.clinic import words_of
-from tests.records.bedside import IN_THE_AIR, RATE, heart, pdf_pages, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, RATE, heart, pdf_pages, save_exam, save_recording
 
 audio, clinic = fixtures.audio, fixtures.clinic
 needs_pdftotext = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not installed")

@@ -17,7 +17,7 @@ from rtpcg.records.subject import Subject
 from rtpcg_gui.visit.finalise import FinaliseDialog
 from tests.gui import clinic as fixtures
 from tests.gui.clinic import words_of
-from tests.records.bedside import IN_THE_AIR, heart, lung, pdf_pages, save_exam
+from tests.records.examples import IN_THE_AIR, heart, lung, pdf_pages, save_exam
 
 audio, clinic = fixtures.audio, fixtures.clinic
 CARL = Subject("carl test", "S-1", 1980, "female", "1980-03-24")

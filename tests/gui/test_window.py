@@ -14,7 +14,7 @@ from rtpcg.files.settings import load_settings
 from rtpcg.records.subject import Subject
 from rtpcg_gui.widgets.controls import Button
 from tests.gui import clinic as fixtures
-from tests.records.bedside import IN_THE_AIR, RATE, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, RATE, save_exam, save_recording
 
 audio, clinic = fixtures.audio, fixtures.clinic
 

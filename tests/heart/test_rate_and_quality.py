@@ -10,7 +10,7 @@ from rtpcg.heart.features import ALL_BANDS
 from rtpcg.heart.frames import Frames
 from rtpcg.heart.network.outputs import FRAME_OUTPUTS
 from rtpcg.heart.quality import Measures, assess, measures_of
-from rtpcg.heart.rate import cycles_of, live_rate, rate_of
+from rtpcg.heart.rate import cycles_of, heart_rate_of, live_rate
 from rtpcg.results import Sound
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Patient
@@ -39,7 +39,7 @@ def test_live_rate_follows_a_step_within_four_beats_and_then_goes_stale():
     cycles = cycles_of(beats([*range(10), 9.5, 10, 10.5]))
     assert live_rate(cycles, 11) == 120
     assert live_rate(cycles, 13) is None
-    assert rate_of(cycles) == 60
+    assert heart_rate_of(cycles) == 60
 
 
 def test_snr_rises_by_as_much_as_the_noise_falls():

@@ -45,7 +45,7 @@ def save_for_ever(folder):
     for n in count():
         exam.notes = f"{n} " * 2000
         exam.save()
-        write_edits(folder / "a.wav", Edits().with_note(Note(1.0, exam.notes)))
+        write_edits(folder / "a.wav", Edits().with_notes([Note(1.0, exam.notes)]))
         time.sleep(0.01)
 
 

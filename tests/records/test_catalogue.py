@@ -14,7 +14,7 @@ from rtpcg.records.catalogue.visits import people, previous_exam, rename
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.review.edits import Edits, Note, write_edits
 from rtpcg.records.subject import Subject
-from tests.records.bedside import IN_THE_AIR, heart, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, heart, save_exam, save_recording
 from tests.systems import needs_links
 
 

@@ -12,7 +12,7 @@ from rtpcg.records.note import AUTOMATIC, FINDINGS, RECORDINGS, note_of, suggest
 from rtpcg.records.origin import assign
 from rtpcg.records.results import exam_results, recording_results
 from rtpcg.records.subject import Subject
-from tests.records.bedside import IN_THE_AIR, heart, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, heart, save_exam, save_recording
 
 PATIENT = Subject("Zoë Test", "S-1", 1980, "female", "1980-03-24")
 

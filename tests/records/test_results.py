@@ -1,9 +1,10 @@
 from dataclasses import replace
 
 from rtpcg.heart.findings.results import Murmur
+from rtpcg.lung.results import Crackles, Finding
 from rtpcg.records.results import exam_results
 from rtpcg.records.review.edits import Edits, Note, write_edits
-from tests.records.bedside import IN_THE_AIR, RATE, heart, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, RATE, heart, save_exam, save_recording
 
 
 def test_a_simulated_s3_heads_the_verdict_even_without_a_murmur(tmp_path):
@@ -23,6 +24,9 @@ def test_an_indeterminate_site_says_what_to_try_even_where_its_signal_is_good(tm
     assert silent.indeterminate and silent.advice.startswith("Too quiet")
     assert masked.indeterminate and "Ask for quiet" in masked.advice and "Ask" not in masked.summary
     assert not good.indeterminate and not good.advice
+
+    lung = {"wheeze": Finding("absent"), "rhonchi": Finding("absent"), "crackles": Crackles("unknown", reason="faint")}
+    assert replace(good, organ="lung", result=replace(good.result, **lung)).advice == "Ask for deeper breaths."
 
 
 def test_a_take_is_analysed_once_until_it_or_its_beats_change(tmp_path):

@@ -18,13 +18,13 @@ from rtpcg.results import S1
 from rtpcg.simulation.ecg import ecg_at
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
-from tests.remote.guest import FedSource, decode, of_type
+from tests.remote.client import FedSource, decode, of_type
 
 RATE = 4000
 
 
 @pytest.fixture(autouse=True)
-def unpaced(monkeypatch):
+def without_waiting(monkeypatch):
     monkeypatch.setattr(Pacer, "wait", lambda *_: True)
 
 
@@ -118,7 +118,7 @@ def test_lost_sound_is_a_gap_of_its_length_and_a_lost_input_has_no_rate():
     heart = simulate(PATIENTS["normal"], 5, sample_rate=8000).samples
     source.feed(heart[:32_000])
     source.feed(heart[36_000:], Loss(4000, "overflow"))
-    assert gaps(sharing.run(4.4)) == [0.5] and sharing.status["lamp"]
+    assert gaps(sharing.run(4.4)) == [0.5] and sharing.status["quality_text"]
     source.lost = f"{source.name} is unplugged."
     sharing.run(0.1)
     assert sharing.status == {"type": "status", "state": "no_input", "replay": None, "hidden": ""}
@@ -169,7 +169,7 @@ def test_an_ecg_never_reaches_a_listener():
 
 def test_a_recording_gets_no_advice_and_says_when_it_has_ended(tmp_path):
     soundfile.write(tmp_path / "a.wav", noise := np.random.default_rng(0).normal(0, 0.05, 8 * RATE), RATE)
-    live, replay = Broadcasting(FedSource(RATE)), Broadcasting(FileSource(tmp_path / "a.wav", linger=True))
+    live, replay = Broadcasting(FedSource(RATE)), Broadcasting(FileSource(tmp_path / "a.wav", pause_at_end=True))
     live.engine.source.feed(noise)
     live.run(7), replay.run(7)
     assert "Hold the chest piece" in live.status["advice"] and replay.status["advice"] == ""

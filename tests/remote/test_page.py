@@ -17,7 +17,7 @@ from rtpcg.remote.sound import Piece, SoundStream
 from rtpcg.simulation.heart import add_at, simulate, tap_sound
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from tests.browser import DESKTOP, INSECURE_HOST, PHONE, chromium, chromium_path, fits, opened
-from tests.remote.guest import FedSource
+from tests.remote.client import FedSource
 
 pytestmark = pytest.mark.skipif(not chromium_path(), reason="Chromium is not installed")
 

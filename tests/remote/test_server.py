@@ -20,7 +20,7 @@ from rtpcg.remote import access, server
 from rtpcg.remote.address import Address
 from rtpcg.remote.share import Share
 from tests.live.stand_in import until
-from tests.remote.guest import TIMEOUT_S, FedSource, Guest
+from tests.remote.client import TIMEOUT_S, Client, FedSource
 
 
 @pytest.fixture
@@ -81,18 +81,18 @@ def test_any_other_path_method_or_origin_gets_one_fixed_sentence_and_slowly(shar
         head, body = ask(share.link, **how)
         assert " 404 " in head and body == server.WRONG_LINK and "aiohttp" not in head, how
         assert time.monotonic() - began >= 0.04
-    with pytest.raises(aiohttp.WSServerHandshakeError), Guest(share.link, origin="http://127.0.0.1:1"):
+    with pytest.raises(aiohttp.WSServerHandshakeError), Client(share.link, origin="http://127.0.0.1:1"):
         pass
-    with Guest(share.link, origin=share.link.rpartition("/")[0]) as guest:
-        assert guest.next("scene")
+    with Client(share.link, origin=share.link.rpartition("/")[0]) as client:
+        assert client.next("scene")
 
 
 @pytest.mark.parametrize(
     ("origin", "host"), [("https://clinic.test:8443", "clinic.test"), ("https://Clinic.test", "clinic.test:443")]
 )
 def test_a_proxy_may_drop_or_add_the_port(share, origin, host):
-    with Guest(share.link, origin=origin, headers={"Host": host}) as guest:
-        assert guest.next("scene")
+    with Client(share.link, origin=origin, headers={"Host": host}) as client:
+        assert client.next("scene")
 
 
 def test_connections_are_taken_at_a_limited_rate():
@@ -103,19 +103,19 @@ def test_connections_are_taken_at_a_limited_rate():
 
 def test_listeners_past_the_limit_are_told_and_get_in_when_one_leaves(share, monkeypatch):
     monkeypatch.setattr(server, "MAX_LISTENERS", 1)
-    with Guest(share.link) as first, Guest(share.link) as second:
+    with Client(share.link) as first, Client(share.link) as second:
         assert first.next("scene") and second.next("full") == {"type": "full", "limit": 1}
         until(lambda: share.listeners == 1)
     until(lambda: share.listeners == 0)
-    with Guest(share.link) as third:
+    with Client(share.link) as third:
         assert third.next("scene")
 
 
 def test_a_listener_who_sends_anything_is_disconnected(share):
-    with Guest(share.link) as guest:
-        guest.run(guest.socket.send_str('{"type": "record"}'))
-        guest.next(None)
-        assert guest.socket.close_code == aiohttp.WSCloseCode.POLICY_VIOLATION
+    with Client(share.link) as client:
+        client.run(client.socket.send_str('{"type": "record"}'))
+        client.next(None)
+        assert client.socket.close_code == aiohttp.WSCloseCode.POLICY_VIOLATION
 
 
 def test_a_flood_of_pings_is_cut_off(share):
@@ -128,19 +128,19 @@ def test_a_flood_of_pings_is_cut_off(share):
 def test_idle_connections_make_room_and_run_out_of_time(share, monkeypatch):
     monkeypatch.setattr(access, "MAX_PENDING", 2)
     monkeypatch.setattr(access, "TIMEOUT_S", 10 * TIMEOUT_S)
-    with Guest(share.link) as guest, connect(share.link) as oldest, connect(share.link), connect(share.link):
+    with Client(share.link) as client, connect(share.link) as oldest, connect(share.link), connect(share.link):
         assert read_all(oldest) == b""
         monkeypatch.setattr(access, "TIMEOUT_S", 0.01)
         with connect(share.link) as idle:
             assert read_all(idle) == b""
         share.stop()
-        assert guest.next("ended")
+        assert client.next("ended")
 
 
 def test_a_stalled_listener_is_cut_off_and_the_others_miss_nothing(share, monkeypatch):
     monkeypatch.setattr(server, "_PING_S", 10 * TIMEOUT_S)
     share.attach(engine := Engine(source := FedSource(4000)))
-    with join_raw(share.link), Guest(share.link) as guest:
+    with join_raw(share.link), Client(share.link) as client:
         until(lambda: share.listeners == 2)
         position = 0
         while share.listeners == 2:
@@ -149,11 +149,11 @@ def test_a_stalled_listener_is_cut_off_and_the_others_miss_nothing(share, monkey
             while source.blocks:
                 engine.step()
             while position < engine.samples - 80:
-                frame = guest.next("sound")
+                frame = client.next("sound")
                 assert frame.position == position
                 position += len(frame.samples)
         share.stop()
-        assert guest.next("ended") and not engine.faults and not engine.on_capture
+        assert client.next("ended") and not engine.faults and not engine.on_capture
 
 
 def test_a_port_in_use_is_a_clear_error_and_free_again_after_a_stop(share):
@@ -183,10 +183,10 @@ def test_a_certificate_gives_https(tmp_path, monkeypatch):
     try:
         assert share.link.startswith("https://")
         assert "HTTP" not in ask(share.link)[0]
-        with Guest(share.link, ssl=ssl.create_default_context(cafile=cert)) as guest:
-            assert guest.next("scene")
-            guest.run(asyncio.to_thread(share.stop))
-            assert guest.next("ended")
+        with Client(share.link, ssl=ssl.create_default_context(cafile=cert)) as client:
+            assert client.next("scene")
+            client.run(asyncio.to_thread(share.stop))
+            assert client.next("ended")
     finally:
         share.stop()
     subprocess.run(["openssl", "pkey", "-in", key, "-out", locked, "-aes128", "-passout", "pass:word"], check=True)

@@ -12,7 +12,7 @@ from rtpcg.errors import RtpcgError
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.subject import Subject
 from rtpcg.report.writing import write_report
-from tests.records.bedside import IN_THE_AIR, heart, lung, pdf_pages, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, heart, lung, pdf_pages, save_exam, save_recording
 
 
 def read(path):

@@ -15,7 +15,7 @@ from rtpcg.report import clips
 from rtpcg.report.writing import write_report
 from rtpcg.simulation.ecg import ecg_at
 from tests.browser import DESKTOP, PHONE, chromium, chromium_path, fits, opened
-from tests.records.bedside import RATE, heart, save_exam, save_recording
+from tests.records.examples import RATE, heart, save_exam, save_recording
 
 NAME = "</p><img src=x onerror=alert(1)> Zoë"
 NOTES = "</script><script>document.title = 'run'</script>\n<!-- &amp; " + "long" * 60

@@ -13,7 +13,7 @@ from rtpcg.records.subject import Subject
 from rtpcg.report import pdf
 from rtpcg.report.writing import write_report
 from rtpcg.results import Sound
-from tests.records.bedside import IN_THE_AIR, RATE, heart, lung, pdf_pages, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, RATE, heart, lung, pdf_pages, save_exam, save_recording
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 

@@ -6,7 +6,7 @@ from rtpcg.records.review.edits import Edits, Note, write_edits
 from rtpcg.report import fonts as report_fonts
 from rtpcg.report.sheet import Sheet
 from rtpcg.report.writing import write_report
-from tests.records.bedside import IN_THE_AIR, pdf_pages, save_recording
+from tests.records.examples import IN_THE_AIR, pdf_pages, save_recording
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler is not installed")
 

@@ -213,7 +213,7 @@ def in_a_room(rng: Rng, sound: FloatArray) -> FloatArray:
 
 
 def has_pulse(sound: FloatArray) -> bool:
-    """Whether the low band throbs at a heart's rate, as it does in many lung recordings."""
+    """Whether the low band is modulated at a heart's rate, as it does in many lung recordings."""
     if len(sound) < RATE:
         return False
     hz = rfftfreq(len(sound), 1 / RATE)
@@ -221,8 +221,8 @@ def has_pulse(sound: FloatArray) -> bool:
     loudness = np.log(np.mean(low[: len(low) // 40 * 40].reshape(-1, 40) ** 2, axis=1) + 1e-12)
     change = np.convolve(loudness, np.hanning(5) / 2, "same") - np.convolve(loudness, np.ones(25) / 25, "same")
     change = change[25:-25]
-    likeness = np.correlate(change, change, "full")[len(change) - 1 :]
-    return len(likeness) > 60 and bool(likeness[17:60].max() > 0.25 * likeness[0])
+    correlation = np.correlate(change, change, "full")[len(change) - 1 :]
+    return len(correlation) > 60 and bool(correlation[17:60].max() > 0.25 * correlation[0])
 
 
 class Nuisances:

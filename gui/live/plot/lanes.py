@@ -178,7 +178,7 @@ class SpectrumLane(Lane):
         return self._spectra.stage
 
     def wanted_marks(self, scene: Scene) -> list[Mark]:
-        if not organ_named(scene.history.organ).looks.marks_on_spectrum:
+        if not organ_named(scene.history.organ).display.marks_on_spectrum:
             return []
         return [mark._replace(label="") for mark in _finding_marks(scene, scene.history.channel)]  # named above
 

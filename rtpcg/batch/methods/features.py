@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ...arrays import FloatArray
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.storage import read_head
 from ...methods.features.cycles import CYCLE_FEATURES, cycle_features
 from ...methods.features.mel import mfcc_feature_names, mfcc_features
@@ -27,7 +27,9 @@ def extract_features(
     return cycle_features(signal, fs, segmenter=segmenter, sounds=sounds)
 
 
-def loudest_channel_features(path: Path, feature_set: str, segmenter: str, reading: Reading = AS_STATED) -> FloatArray:
+def loudest_channel_features(
+    path: Path, feature_set: str, segmenter: str, reading: Reading = NO_OVERRIDES
+) -> FloatArray:
     samples, fs, _ = read_channels(path, reading)
     with errors_naming(path):
         loudest = samples.std(axis=0).argmax() if len(samples) else 0

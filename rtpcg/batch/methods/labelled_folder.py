@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, log_warning
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.search import Recording
 from ...files.tables import read_table
 from ...text import counted
@@ -96,7 +96,7 @@ def _by_table(path: Path, column: str | None, recordings: Sequence[Recording]) -
 
 
 def labelled_recordings(
-    folder: Path, table: Path | None = None, column: str | None = None, reading: Reading = AS_STATED
+    folder: Path, table: Path | None = None, column: str | None = None, reading: Reading = NO_OVERRIDES
 ) -> list[Example]:
     """Classes from `table`, or the folder's labels.csv, or else its sub-folders.
 

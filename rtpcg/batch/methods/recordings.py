@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...dsp.decimator import Decimator
 from ...errors import InputError
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.search import Recording, find_recordings, warn_of_skipped
 from ...files.sound.audio_file import AudioFile
 from ...text import clock
@@ -18,7 +18,7 @@ _MAX_VALUES = 2**27  # samples times channels: a gigabyte, of which the methods 
 _LONG_VALUES, _SEGMENTERS_RATE, _BLOCK = 2**22, 2000, 2**16
 
 
-def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recording]:
+def recordings_in(paths: list[Path], reading: Reading = NO_OVERRIDES) -> list[Recording]:
     skipped: list[Path] = []
     recordings = list(find_recordings(paths, reading, skipped))
     warn_of_skipped(skipped)
@@ -27,7 +27,7 @@ def recordings_in(paths: list[Path], reading: Reading = AS_STATED) -> list[Recor
     return recordings
 
 
-def read_channels(path: Path, reading: Reading = AS_STATED) -> tuple[FloatArray, int, list[int]]:
+def read_channels(path: Path, reading: Reading = NO_OVERRIDES) -> tuple[FloatArray, int, list[int]]:
     """The samples, shaped (n, channels); their rate; and each channel's number in the file. An ECG is left out."""
     with AudioFile(path, reading) as file:
         _check_size(file, file.sample_rate)

@@ -1,4 +1,7 @@
-"""Decides which columns are sound, an ECG or a clock, and reads them at their rate. Ambiguity is an UnstatedError."""
+"""Decides which columns are sound, an ECG or a clock, and reads them at their rate.
+
+Ambiguity is a MissingOptionError.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,7 +12,7 @@ from ...dsp.interpolation import values_at
 from ...dsp.limits import MAX_CHANNELS
 from ...errors import InputError, log_warning
 from .. import names as naming
-from ..reading import Reading, UnstatedError
+from ..reading import MissingOptionError, Reading
 from .clock import ClockError, Timing, counts_rows, infer_timing, is_increasing
 from .columns import Column, Signals, as_floats, check_count
 
@@ -24,14 +27,14 @@ def _listed(labels: Sequence[str]) -> str:
     return ", ".join(label[:40] for label in labels[:_MAX_LISTED]) + ", ..." * (len(labels) > _MAX_LISTED)
 
 
-def _ask_for_column(signals: Signals, candidates: Iterable[int], question: str) -> UnstatedError:
+def _ask_for_column(signals: Signals, candidates: Iterable[int], question: str) -> MissingOptionError:
     """An error whose choices are what --column takes for each candidate."""
     names = signals.names
     labels = [names[n] if names[n] and names.count(names[n]) == 1 else str(n + 1) for n in candidates]
-    return UnstatedError(f"{question}: {_listed(labels)}.", "column", labels)
+    return MissingOptionError(f"{question}: {_listed(labels)}.", "column", labels)
 
 
-def _ambiguous_column(signals: Signals, candidates: Sequence[int], what: str) -> UnstatedError:
+def _ambiguous_column(signals: Signals, candidates: Sequence[int], what: str) -> MissingOptionError:
     question = f"Cannot tell which column of {signals.path} is the {what}. Name one with --column"
     return _ask_for_column(signals, candidates, question)
 
@@ -195,10 +198,10 @@ def _stated_rate(signals: Signals, column: Column) -> float | None:
     return next(iter(choices), None)
 
 
-def _ambiguous_rate(signals: Signals, what: str, rates: Sequence[float]) -> UnstatedError:
+def _ambiguous_rate(signals: Signals, what: str, rates: Sequence[float]) -> MissingOptionError:
     choices = [f"{rate:g}" for rate in rates]
     message = f"{signals.path} states {what}: {_listed(choices)} Hz. Give the right one with --sample-rate."
-    return UnstatedError(message, "sample_rate", choices)
+    return MissingOptionError(message, "sample_rate", choices)
 
 
 def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | None:
@@ -223,5 +226,5 @@ def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | N
             why = why or f"{error} Or, so that the times are not needed, give --sample-rate."
     if needed:
         why = why or f"{signals.path} has no column of times, and states no sample rate. {_GIVE_RATE}"
-        raise UnstatedError(why, "sample_rate", choices)
+        raise MissingOptionError(why, "sample_rate", choices)
     return None

@@ -8,7 +8,7 @@ from ...dsp.limits import MIN_SAMPLE_RATE
 from ...errors import RtpcgError, without_warnings
 from .. import names as naming
 from ..limits import EDF_SUFFIXES, RAW_SUFFIXES
-from ..reading import Reading, UnstatedError
+from ..reading import MissingOptionError, Reading
 from ..storage import read_head
 from .choosing import measured_columns, read_columns, sound_columns
 from .clock import is_increasing
@@ -47,7 +47,7 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
         return False
     try:
         chosen = sound_columns(signals, reading)
-    except UnstatedError:
+    except MissingOptionError:
         return (
             None
             if not leads and len(measured) <= _MAX_CANDIDATES and _varies_like_sound(columns[measured[0]])

@@ -18,7 +18,7 @@ from ...text import clock
 from ..limits import MAX_HOURS
 from ..names import leads_among
 from ..places import record_header
-from ..reading import AS_STATED, Reading, UnstatedError
+from ..reading import NO_OVERRIDES, MissingOptionError, Reading
 from ..sidecar import read_sidecar
 from ..storage import read_errors_reported
 from .formats import open_reader
@@ -42,7 +42,7 @@ class AudioFile(AbstractContextManager["AudioFile"]):
         RtpcgError: naming the file and the cause.
     """
 
-    def __init__(self, path: Path, reading: Reading = AS_STATED, *, keep_nan: bool = False) -> None:
+    def __init__(self, path: Path, reading: Reading = NO_OVERRIDES, *, keep_nan: bool = False) -> None:
         self.path, self._keep_nan = path, keep_nan
         self._reader = reader = _open(path, reading)
         try:
@@ -171,7 +171,7 @@ def _usable_rate(rate: float, reading: Reading) -> float:
         return rate
     remedy = " If the file is wrong about it, give --sample-rate." * (reading.sample_rate is None)
     limits = f"from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz"
-    raise UnstatedError(f"The sample rate must be {limits}, not {rate:.10g}.{remedy}")
+    raise MissingOptionError(f"The sample rate must be {limits}, not {rate:.10g}.{remedy}")
 
 
 def _channels_named(column: str | None, channels: int) -> Sequence[int]:
@@ -180,5 +180,5 @@ def _channels_named(column: str | None, channels: int) -> Sequence[int]:
     numbers, wanted = [str(n + 1) for n in range(channels)], [part.strip() for part in column.split(",")]
     if not set(wanted) <= set(numbers):
         message = f'It has no channel "{column}". Choose with --column from: {", ".join(numbers)}.'
-        raise UnstatedError(message, "column", numbers)
+        raise MissingOptionError(message, "column", numbers)
     return [numbers.index(number) for number in wanted]

@@ -11,7 +11,7 @@ from ...dsp.limits import MAX_SAMPLE_RATE, MIN_SAMPLE_RATE, check_channels
 from ...errors import InputError, log_warning
 from ..coding import Coding
 from ..limits import RAW_SUFFIXES
-from ..reading import RAW_FORMATS, Reading, UnstatedError
+from ..reading import RAW_FORMATS, MissingOptionError, Reading
 from ..signals.formats import HEAD_BYTES, array_signals, is_text, read_text
 from .compressed import PaddedMp3File, decode_with_ffmpeg, decode_with_library, states_its_length
 from .from_columns import ColumnReader
@@ -71,7 +71,7 @@ def open_reader(path: Path, reading: Reading) -> Reader:
         if kind is None and path.suffix.lower() == ".mp3" and head:  # an MP3 may begin anywhere in a frame
             kind = "MP3"
         if headerless and head and (named_raw or not any(head[:_SHORTEST_HEADER])):
-            raise UnstatedError(_NO_HEADER, "raw", RAW_FORMATS) from error
+            raise MissingOptionError(_NO_HEADER, "raw", RAW_FORMATS) from error
         if kind is None or len(head) < _SHORTEST_HEADER:
             raise InputError(_rejection_reason(head, kind)) from error
     return decode_with_ffmpeg(path, kind)
@@ -81,7 +81,7 @@ def _raw_layout(path: Path, reading: Reading) -> Layout | None:
     if reading.raw is None:
         return None
     if reading.sample_rate is None:
-        raise UnstatedError("Bare samples do not state their rate. Give it with --sample-rate.")
+        raise MissingOptionError("Bare samples do not state their rate. Give it with --sample-rate.")
     return Layout(reading.sample_rate, 1, Coding.named(reading.raw), 0, path.stat().st_size, None)
 
 

@@ -11,7 +11,7 @@ from ...arrays import FloatArray
 from ...results import Sound
 from ..features import RATE
 from ..frames import Frames
-from ..rate import sureness
+from ..rate import beat_probability
 from .average import Excerpt
 
 _LEAST_CONFIDENCE = 0.5
@@ -43,7 +43,7 @@ def _is_usable(beat: Beat, gaps: Sequence[float]) -> bool:
 def beats_of(sounds: Sequence[Sound], gaps: Sequence[float] = ()) -> list[Beat]:
     """Every S1-S2-S1 that holds none of the sorted `gaps`."""
     beats = (
-        Beat(s1, s2, following.centre, (sureness(s1) + sureness(s2) + sureness(following)) / 3)
+        Beat(s1, s2, following.centre, (beat_probability(s1) + beat_probability(s2) + beat_probability(following)) / 3)
         for s1, s2, following in zip(sounds, sounds[1:], sounds[2:], strict=False)
         if s1.kind == following.kind == "S1" and s2.kind == "S2"
     )
@@ -57,7 +57,7 @@ def last_beat(sounds: Sequence[Sound], duration: float, gaps: Sequence[float] = 
         return []
     s1, s2 = sounds[-2:]
     end = s1.centre + median(cycles)
-    beat = Beat(s1, s2, end, (sureness(s1) + sureness(s2)) / 2, closed=False)
+    beat = Beat(s1, s2, end, (beat_probability(s1) + beat_probability(s2)) / 2, closed=False)
     return [beat] if duration > end - 0.25 * (end - s2.centre) and _is_usable(beat, gaps) else []
 
 

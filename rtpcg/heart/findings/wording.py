@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...auscultation.summing import clear_at, places
+from ...auscultation.summary import clear_at, places
 from ...text import in_sentence
 from .exam import exam_verdict
 from .results import Findings, HeartStatus, Intervals, Murmur, MurmurPart, Reason
@@ -28,10 +28,7 @@ _REASONS: dict[Reason | None, tuple[str, str]] = {
     "too_few_beats": ("too few clear beats", "Listen for longer, and hold still."),
     "poor_signal": ("the signal is poor", _TRY_AGAIN),
     "masked": ("noise could hide a soft one", "Ask for quiet and a held breath, press more firmly, and try again."),
-    "narrow_band": (
-        "the sample rate is too low",
-        "Record at 1000 Hz or more.",
-    ),
+    "narrow_band": ("the sample rate is too low", "Record at 1000 Hz or more."),
     "borderline": ("there may be a faint one", "Listen again here and at the next site, with the breath held."),
     "clipping": ("the sound is clipped", "Turn the input gain down."),
     "dropouts": ("pieces of the sound are missing", "Check the connection or the recorder, and record again."),
@@ -103,14 +100,32 @@ def _rhythm_line(findings: Findings, coach: bool) -> str:
     return line
 
 
+def _has_too_few_beats(findings: Findings) -> bool:
+    murmur = findings.murmur
+    unread = murmur.verdict == "unknown" and murmur.reason in (None, "no_heart", "too_few_beats")
+    return unread and findings.rhythm is None and not findings.extra_sounds
+
+
+def remedies(findings: Findings) -> list[str]:
+    """What `describe` says to try."""
+    if _has_too_few_beats(findings):
+        return [_TRY_AGAIN]
+    murmur = findings.murmur
+    applying = (
+        (murmur.verdict == "unknown", _REASONS[murmur.reason][1]),
+        (murmur.verdict == "present" and murmur.phase is None, "Feel the pulse as you listen."),
+        (findings.rhythm_reason == "dropouts", _REASONS["dropouts"][1]),
+    )
+    return [remedy for applies, remedy in applying if applies]
+
+
 def describe(findings: Findings, *, coach: bool = True) -> list[str]:
     """What was found, with what is heard first, from a live heart status or the result of a review.
 
     Without `coach`, as in a report, a line says why something cannot be told but not what to try.
     """
     murmur = findings.murmur
-    indeterminate = murmur.verdict == "unknown" and murmur.reason in (None, "no_heart", "too_few_beats")
-    if indeterminate and findings.rhythm is None and not findings.extra_sounds:
+    if _has_too_few_beats(findings):
         if coach and isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
             return ["Listening to a few more beats"]
         return ["Too few clear beats to tell" + f". {_TRY_AGAIN}" * coach]
@@ -193,9 +208,9 @@ def describe_exam(sites: Sequence[tuple[str, Findings | None]]) -> list[str]:
         line = clear_at("No murmur heard", clear, len(sites))
     else:
         line = "Murmur: cannot tell"
-    untold = (
+    indeterminate = (
         f"{name}: cannot tell; {_REASONS[found.murmur.reason][0]}." if found else f"{name}: not recorded."
         for name, found in sites
         if found is None or found.murmur.verdict == "unknown"
     )
-    return [line, *untold]
+    return [line, *indeterminate]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import FloatArray
-from ...enhancement.chain import ListeningChain, finite
+from ...enhancement.chain import ListeningChain, finite_samples
 from ...enhancement.options import ListenOptions
 from ..sources.source import Block
 from .drift import DriftBuffer
@@ -27,7 +27,7 @@ class HeadphonePath:
         self._discontinuous |= bool(block.loss) or block.jump_to is not None or channel != self._channel
         if not len(block.samples):
             return
-        samples = finite(block.samples[:, channel])
+        samples = finite_samples(block.samples[:, channel])
         if self._discontinuous:
             self._chain.cleaner.hum.reset()  # its phase has jumped
             self._crossfade(self._last_in, samples)

@@ -25,8 +25,6 @@ from .headphone_path import HeadphonePath
 from .stutter import StutterDetector
 from .tap import Tap, listening_options
 
-__all__ = ["FEEDBACK_WARNING", "ListenOptions", "Listener"]
-
 FEEDBACK_WARNING = "Use headphones: through a speaker, the stethoscope can hear itself and howl."
 WATCHDOG_S = 2.0
 RETRY_S = 1.0

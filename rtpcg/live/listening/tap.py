@@ -8,7 +8,7 @@ from functools import cache, partial
 
 from ...enhancement.options import ListenOptions
 from ..engine import Engine
-from ..events import News, Processed
+from ..events import EngineEvent, Processed
 from ..sources.replay import FileSource
 from ..sources.source import Block
 from ..warm_up import warm_up_denoiser
@@ -58,7 +58,7 @@ class Tap(ABC):
     def hear(self, engine: Engine, block: Block, channel: int, speed: float) -> None:
         """Runs on the thread that captures, and must not wait. `channel` is the one to play, and never an ECG."""
 
-    def on_event(self, engine: Engine, event: News) -> None:
+    def on_event(self, engine: Engine, event: EngineEvent) -> None:
         if isinstance(event, Processed):
             self._best = event.update.channel
 

@@ -27,7 +27,7 @@ _WAV_HEADER = re.compile(rb"RIFF....WAVE.{0,4096}?data....", re.DOTALL)  # as ar
 
 
 class PipeSource(Source):
-    """Sound that comes faster than real time, as from a file, is made to wait; with `paced`, it is played in real time.
+    """Sound that comes faster than real time, as from a file, is made to wait; with `real_time`, it is slowed to that.
 
     Other sound is live: it is taken whatever the analysis is doing.
     """
@@ -35,7 +35,9 @@ class PipeSource(Source):
     name = "Standard input"
     jitter_s = 0.15
 
-    def __init__(self, sample_rate: float, raw: str, channels: int = 1, *, paced: bool = False, pipe: int = 0) -> None:
+    def __init__(
+        self, sample_rate: float, raw: str, channels: int = 1, *, real_time: bool = False, pipe: int = 0
+    ) -> None:
         self.sample_rate, self.channels = round(sample_rate), channels
         check_format(self.sample_rate, channels)
         if os.isatty(pipe):
@@ -51,7 +53,7 @@ class PipeSource(Source):
         if self._ended and len(self._waiting) < self._frame:
             raise InputError("No samples came from standard input. Check the program that should send them.")
         self._scaler = self._first_scale()
-        self._pacer = Pacer(1 if paced and not self.live else 0)
+        self._pacer = Pacer(1 if real_time and not self.live else 0)
         self._meter, self._warned = RateMeter(), False
         self._silent_s = 0.0
 

@@ -6,7 +6,7 @@ from collections import deque
 from pathlib import Path
 from typing import Any
 
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.sidecar import REPLAYED, read_sidecar
 from ...files.sound.audio_file import AudioFile
 from .source import BLOCK_S, Block, Loss, Pacer, Source
@@ -15,14 +15,16 @@ _UNKNOWN_GAP_S, _LONGEST_GAP_S = 0.5, 2.0  # of the pause where sound was lost
 
 
 class FileSource(Source):
-    """`paused`, `pacer.speed`, `loop` and `seek` may be used from any thread. With `linger`, it pauses at the end.
+    """`paused`, `pacer.speed`, `loop` and `seek` may be used from any thread.
 
     `loop` is None, or a start and an end in seconds: from anywhere outside them, play goes to the start.
     """
 
     replayed = True
 
-    def __init__(self, path: Path, speed: float = 1.0, *, linger: bool = False, reading: Reading = AS_STATED) -> None:
+    def __init__(
+        self, path: Path, speed: float = 1.0, *, pause_at_end: bool = False, reading: Reading = NO_OVERRIDES
+    ) -> None:
         self._file = AudioFile(path, reading)
         self.path, self.name = path, path.name
         self.sample_rate, self.channels = self._file.sample_rate, self._file.channels
@@ -36,7 +38,7 @@ class FileSource(Source):
         self.loop: tuple[float, float] | None = None
         self.pacer = Pacer(speed)
         self.paused = False
-        self.linger = linger
+        self.pause_at_end = pause_at_end
         self._position = 0
         self._seeks: deque[tuple[int, int]] = deque(maxlen=1)  # the start of the lead-in, and the target
         self._seek_target = 0
@@ -73,7 +75,7 @@ class FileSource(Source):
             return None
         samples = self._file.read(count)
         if not len(samples):
-            if not self.linger:
+            if not self.pause_at_end:
                 raise EOFError
             self.paused, self._seek_target = True, 0
             return None

@@ -9,7 +9,7 @@ from ...live.recorder import Recorder
 from ...results import Update
 from ..sites import Site
 from .store import Exam, Take, TakeState
-from .tally import NEEDS, Tally
+from .tally import REQUIREMENTS, Tally
 
 _SETTLE_S = 0.5  # more than the traces trail the input by, so nothing from before the key counts
 _SHORTEST_KEPT_S = 4.0  # a discarded take that is shorter was started by accident
@@ -21,7 +21,7 @@ class ActiveTake:
     def __init__(self, exam: Exam, engine: Engine, channels: dict[Site, int], together: bool) -> None:
         self._exam, self._source, self._together = exam, engine.source, together
         first, simulated = next(iter(channels)), engine.source.simulated
-        file, self._requirement = exam.unused_file("all" if together else first.key), NEEDS[first.organ]
+        file, self._requirement = exam.unused_file("all" if together else first.key), REQUIREMENTS[first.organ]
         self.takes = [Take(s.key, file, n, together, simulated, manoeuvre=s.manoeuvre) for s, n in channels.items()]
         self.tallies: list[Tally] = []
         exam.takes += self.takes

@@ -12,13 +12,13 @@ from itertools import count
 
 from ...errors import InputError
 from ...live.engine import Engine
-from ...live.events import Finished, News, Processed, Restarted
+from ...live.events import EngineEvent, Finished, Processed, Restarted
 from ...live.sources.source import Block
 from ...results import Status, Update
 from ..sites import SITES, Site, in_order
 from .active_take import ActiveTake, progress_rank
 from .store import FINAL, Exam, TakeState
-from .tally import NEEDS, Requirement, Tally
+from .tally import REQUIREMENTS, Requirement, Tally
 
 LONGEST_TAKE_S = 60.0
 STALLED_AFTER_S = 15.0
@@ -56,7 +56,7 @@ class Guide:
         self._previous: Site | None = done[-1] if done else None
         self._active: ActiveTake | None = None
         self._recording = threading.Lock()
-        self._events: deque[News] = deque()
+        self._events: deque[EngineEvent] = deque()
         self._spent_s = 0.0  # at this site, in takes that were started afresh
         self._was_same_heart = bool(engine.options.get("same_heart"))
         self.four_channels = False
@@ -76,7 +76,7 @@ class Guide:
 
     @property
     def requirement(self) -> Requirement:
-        return NEEDS[self.site.organ if self.site else organ_of(self.engine)]
+        return REQUIREMENTS[self.site.organ if self.site else organ_of(self.engine)]
 
     @property
     def together(self) -> bool:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...heart.quality import ENOUGH_GOOD_S, WINDOW_S
-from ...heart.rate import sureness
+from ...heart.rate import beat_probability
 from ...results import LONGEST_CYCLE_S, Sound, Status, Update
 
 _MIN_CONFIDENCE = 0.6  # of both sounds of a beat that counts, be they heard or inferred
@@ -21,7 +21,7 @@ class Requirement(NamedTuple):
 
 
 # A heart needs more good seconds than its review will ask for, so that a finished site is good in the report too.
-NEEDS = {
+REQUIREMENTS = {
     "heart": Requirement("beats", 12, 10.0, WINDOW_S, ENOUGH_GOOD_S + 1),
     "lung": Requirement("breaths", 3, 15.0, 10.0),
 }
@@ -85,4 +85,4 @@ class Tally:
 
 def _is_beat(first: Sound, second: Sound) -> bool:
     in_order = (first.kind, second.kind) == ("S1", "S2") and second.start - first.start <= _LONGEST_SYSTOLE_S
-    return in_order and min(sureness(first), sureness(second)) >= _MIN_CONFIDENCE
+    return in_order and min(beat_probability(first), beat_probability(second)) >= _MIN_CONFIDENCE

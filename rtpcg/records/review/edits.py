@@ -76,9 +76,6 @@ class Edits(BeatEdits):
     def with_notes(self, notes: Iterable[Note]) -> Self:
         return replace(self, notes=tuple(sorted({*self.notes, *notes})))
 
-    def with_note(self, note: Note) -> Self:
-        return self.with_notes([note])
-
     def without_note(self, note: Note) -> Self:
         return replace(self, notes=tuple(other for other in self.notes if other != note))
 

@@ -21,7 +21,7 @@ from ...files.places import record_files
 from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
-from ...files.storage import name_beside, put_in_place, remove_partials
+from ...files.storage import remove_partials, replace_atomically, temporary_path
 from ...lung.wording import as_mark
 from ...results import Event, Mark
 from .edits import Edits, examiners_label, write_edits
@@ -90,7 +90,7 @@ def write_sound(
         cleaned = traces.read("filtered", channel, first * traces.rate, last * traces.rate)
         return np.asarray(gain * scipy.signal.resample_poly(cleaned, EXPORT_RATE, traces.rate))
 
-    with _workplace(out) as partial:
+    with _partial_file(out) as partial:
         with closing(WavWriter(partial, EXPORT_RATE, 1, listen.description if listen else "")) as writer:
             for piece in (
                 _listening_sound(traces, channel, listen, start, end) if listen else _pieces(convert, start, end)
@@ -101,7 +101,7 @@ def write_sound(
         if simulated:
             now = datetime.now().astimezone().isoformat(timespec="seconds")
             Sidecar(now, _SIMULATED_EXPORT, EXPORT_RATE, 1, simulated=True, samples=writer.length).save(out)
-        put_in_place(partial, out)
+        replace_atomically(partial, out)
 
 
 def _check_sidecars(out: Path, simulated: bool) -> None:
@@ -114,12 +114,12 @@ def _check_sidecars(out: Path, simulated: bool) -> None:
 
 
 @contextmanager
-def _workplace(out: Path) -> Iterator[Path]:
+def _partial_file(out: Path) -> Iterator[Path]:
     """An unused name near `out`, for a file too large to build in memory. What is left under it is removed."""
     try:
         out.parent.stat()  # a folder that is not there is a typing error, and is not made
         remove_partials(out.parent)
-        with name_beside(out) as partial:
+        with temporary_path(out) as partial:
             yield partial
     except OSError as error:
         raise StorageError(f"Cannot write {out}: {error.strerror}. Choose another place.") from error
@@ -158,7 +158,7 @@ def save_copy(out: Path, recording: Path, edits: Edits) -> None:
     copies += signals
     for target in (out, sidecar_path(out), edits_path(out), *(copy for _, copy in signals)):
         check_target(target, [recording])
-    with _workplace(out) as partial:
+    with _partial_file(out) as partial:
         for source, target in copies:
             partial.touch(0o600, exist_ok=False)
             shutil.copyfile(source, partial)

@@ -12,9 +12,9 @@ from ...analysis import Analysis, ChannelResult, analyze_file
 from ...analysis.edits import own_mark
 from ...analysis.result import gaps_of, with_sounds
 from ...errors import InputError
-from ...files.labels import read_labels, read_notes, sounds_of
+from ...files.labels import labels_to_sounds, read_labels, read_notes
 from ...files.places import record_header
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.sidecar import read_sidecar
 from ...organs import organ_named
 from ...results import Event, Sound
@@ -42,7 +42,12 @@ class OpenedRecording:
     """
 
     def __init__(
-        self, path: Path, organ: str, editor: Editor | None = None, reading: Reading = AS_STATED, analyse: bool = True
+        self,
+        path: Path,
+        organ: str,
+        editor: Editor | None = None,
+        reading: Reading = NO_OVERRIDES,
+        analyse: bool = True,
     ) -> None:
         path = record_header(path) or path
         self.path, self.organ, self.reading = path, organ, reading
@@ -80,7 +85,7 @@ class OpenedRecording:
     @property
     def sign_marks(self) -> list[Event]:
         """The examiner's marks of this organ's signs, in the channel."""
-        keys = {sign.key for sign in organ_named(self.organ).summing.signs}
+        keys = {sign.key for sign in organ_named(self.organ).summary.signs}
         return [mark for mark in self.editor.edits.sign_marks if mark.channel == self.channel and mark.kind in keys]
 
     @property
@@ -181,7 +186,7 @@ class OpenedRecording:
 
         Returns what was done, in words.
         """
-        labelled = sounds_of(read_labels(path))
+        labelled = labels_to_sounds(read_labels(path))
         sounds: list[Sound] = []
         for sound in labelled:
             start, end = max(sound.start, sounds[-1].end if sounds else 0.0), min(sound.end, self.duration)

@@ -11,7 +11,7 @@ from ... import __version__
 from ...analysis import Analysis, analyze_edited
 from ...analysis.edits import BeatEdits
 from ...errors import InputError
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.sidecar import sidecar_path
 from .edits import Edits, read_edits
 
@@ -27,7 +27,7 @@ class Reviewed:
     problem: str | None = None  # why an edits file was not used
 
 
-def reviewed(path: Path, organ: str = "heart", reading: Reading = AS_STATED) -> Reviewed:
+def reviewed(path: Path, organ: str = "heart", reading: Reading = NO_OVERRIDES) -> Reviewed:
     """Analyse a recording, and apply its edits. Edits that cannot be read get a warning, and are left out."""
     try:
         edits, problem = read_edits(path), None

@@ -14,7 +14,7 @@ import numpy as np
 from ...arrays import FloatArray
 from ...dsp.spectrogram import Scale, Spectrogram
 from ...errors import StorageError
-from ...files.reading import AS_STATED, Reading
+from ...files.reading import NO_OVERRIDES, Reading
 from ...files.sound.audio_file import AudioFile
 from ...pipeline import Pipeline
 from ...results import Spike, Update
@@ -32,7 +32,7 @@ _USUAL_PEAK_QUANTILE = 0.85  # of the seconds' peaks
 class Traces:
     """`fill` may run on one thread while others read what is there so far. `options` go to the Pipeline."""
 
-    def __init__(self, path: Path, reading: Reading = AS_STATED, **options: Any) -> None:
+    def __init__(self, path: Path, reading: Reading = NO_OVERRIDES, **options: Any) -> None:
         self.path, self.reading = path, reading
         with AudioFile(path, reading) as file:
             self.sample_rate, self.channels = file.sample_rate, file.channels

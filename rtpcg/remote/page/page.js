@@ -88,7 +88,7 @@ class Page {
     const status = this.latest;
     if (this.stalled) return this.show("No sound is arriving");
     const source = status.replay === null ? "Live" : `A recording${status.replay === 1 ? "" : `, at ${status.replay}× speed`}`;
-    const shown = { lamp: this.flowing ? "Listening…" : "No sound", ...status };
+    const shown = { quality_text: this.flowing ? "Listening…" : "No sound", ...status };
     if (status.hidden) shown.findings = [`The host has hidden the ${status.hidden}. What do you hear?`];
     this.show(this.flowing ? source : Page.STATES[status.state], shown);
   }
@@ -154,7 +154,7 @@ class Page {
   // What is shown:
 
   /** Without a status, the last one is wiped: old findings must not pass for present ones. */
-  show(state, { state: key, quality = "none", lamp: label = "No sound", rate, advice = "", findings = [] } = {}) {
+  show(state, { state: key, quality = "none", quality_text: label = "No sound", rate, advice = "", findings = [] } = {}) {
     this.write("state", state);
     this.parts.state.classList.toggle("flowing", key === "live");
     this.parts.vitals.dataset.quality = quality;

@@ -77,7 +77,7 @@ def _note(report: Report) -> Iterator[str]:
 
 def _controls(report: Report) -> str:
     """The script shows them. Without it, as in a mail program's preview, each site plays through no band."""
-    first = organ_named(report.results.organs[0]).looks.listen_mode
+    first = organ_named(report.results.organs[0]).display.listen_mode
     choices = (
         _tag(
             "label",
@@ -99,7 +99,7 @@ def _site(report: Report, clip: Clip) -> str:
         parts.append(_tag("p", "This is an ECG, and is not played.", class_="small"))
     else:
         source = _Markup(f"data:audio/wav;base64,{base64.b64encode(clip.wav).decode()}")
-        band = " ".join(map(str, MODES[organ_named(site.organ).looks.listen_mode]))
+        band = " ".join(map(str, MODES[organ_named(site.organ).display.listen_mode]))
         parts.append(_tag("audio", controls=True, src=source, aria_label=site.name or "The recording", data_band=band))
     if clip.silences:
         parts.append(_tag("p", "Silence is played where sound was lost.", class_="small"))
@@ -112,7 +112,7 @@ def _site(report: Report, clip: Clip) -> str:
 
 
 def _figures(report: Report, clip: Clip) -> Iterator[str]:
-    (site, traces), speed = clip.strip, organ_named(clip.strip.site.organ).looks.paper_mm_per_s
+    (site, traces), speed = clip.strip, organ_named(clip.strip.site.organ).display.paper_mm_per_s
     box = Box(_AXIS_MM, 1.0, (clip.end - clip.start) * speed, _PLOTS_MM, clip.start, clip.end)
     drawing = Drawing(box.x + box.width + 1, box.y + box.height + AXIS_ROOM)
     plots.draw_sound(drawing, box, site, traces)

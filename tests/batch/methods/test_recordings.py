@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rtpcg.batch.methods import recordings
 from rtpcg.batch.methods.labelled_folder import labelled_recordings
-from rtpcg.files.reading import AS_STATED
+from rtpcg.files.reading import NO_OVERRIDES
 
 
 @pytest.mark.parametrize("first", ["unknown", "P13918", ""])
@@ -23,7 +23,7 @@ def test_the_header_is_found_above_a_column_of_numbers_that_starts_with_a_word(t
 def test_a_long_recording_reaches_a_segmenter_decimated_and_on_time(tmp_path, monkeypatch):
     monkeypatch.setattr(recordings, "_LONG_VALUES", 1000)
     soundfile.write(tmp_path / "a.wav", 0.5 * np.sin(2 * np.pi * 50 * np.arange(88_200) / 44_100), 44_100)
-    samples, rate = recordings.read_for_segmenter(tmp_path / "a.wav", AS_STATED)
+    samples, rate = recordings.read_for_segmenter(tmp_path / "a.wav", NO_OVERRIDES)
     assert (rate, len(samples)) == (2000, 4000)
     np.testing.assert_allclose(
         samples[50:-50, 0], 0.5 * np.sin(2 * np.pi * 50 * np.arange(50, 3950) / 2000), atol=0.002

@@ -16,7 +16,7 @@ from scipy.io import savemat
 
 from rtpcg.batch.methods.ecg_files import read_ecg
 from rtpcg.errors import InputError
-from rtpcg.files.reading import Reading, UnstatedError
+from rtpcg.files.reading import MissingOptionError, Reading
 from rtpcg.files.sound.audio_file import AudioFile
 
 seeded = settings(max_examples=80, derandomize=True, database=None, deadline=None)
@@ -71,7 +71,7 @@ def test_an_ecg_of_the_same_length_becomes_a_channel(opened):
 
 def test_several_variables_are_named_as_choices(opened):
     stored = written(savemat, {"site": np.array([SOUND, LEAD[:900]], object), "fs": 500})
-    with pytest.raises(UnstatedError, match=r"--column: site\{1\}, site\{2\}"):
+    with pytest.raises(MissingOptionError, match=r"--column: site\{1\}, site\{2\}"):
         opened(stored)
     assert len(opened(stored, column="site{2}")[0]) == 900
 

@@ -13,7 +13,7 @@ from scipy.io import savemat
 
 from rtpcg.batch.methods.ecg_files import read_ecg
 from rtpcg.errors import InputError
-from rtpcg.files.reading import Reading, UnstatedError
+from rtpcg.files.reading import MissingOptionError, Reading
 from rtpcg.files.search import find_recordings
 from rtpcg.files.signals import edf, exports
 from rtpcg.files.sound.audio_file import AudioFile
@@ -167,7 +167,7 @@ def test_times_are_in_the_unit_that_their_name_gives(opened, name, seconds):
     ],
 )
 def test_an_unknown_unit_of_time_is_a_question(opened, lines):
-    with pytest.raises(UnstatedError, match="--sample-rate"):
+    with pytest.raises(MissingOptionError, match="--sample-rate"):
         opened(lines)
     assert_both(opened(lines, sample_rate=2000))
 
@@ -219,7 +219,7 @@ BIOPAC = {
 @pytest.mark.parametrize("options", [{}, {"do_compression": True}, {"format": "4"}])
 def test_biopacs_matlab_file_gives_its_interval_and_names(opened, options):
     assert_both(opened(matlab(BIOPAC, **options), "a.mat"))
-    with pytest.raises(UnstatedError, match="--sample-rate"):
+    with pytest.raises(MissingOptionError, match="--sample-rate"):
         opened(matlab(BIOPAC | {"isi_units": "ticks"}, **options), "a.mat")
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from rtpcg.batch.methods.ecg_files import read_ecg
 from rtpcg.errors import InputError
-from rtpcg.files.reading import Reading, UnstatedError
+from rtpcg.files.reading import MissingOptionError, Reading
 from rtpcg.files.signals import columns
 from rtpcg.files.signals.choosing import read_columns, sound_columns
 from rtpcg.files.signals.header_rates import find_rates
@@ -130,7 +130,7 @@ def test_the_sound_and_its_ecg_are_chosen_by_name(header, options, names):
     ],
 )
 def test_what_is_open_is_asked_for_with_its_choices(lines, needs, choices):
-    with pytest.raises(UnstatedError, match=f"--{needs.replace('_', '-')}") as raised:
+    with pytest.raises(MissingOptionError, match=f"--{needs.replace('_', '-')}") as raised:
         read(lines)
     assert (raised.value.needs, raised.value.choices) == (needs, choices)
     assert all(choice in str(raised.value) for choice in choices) and "--" not in raised.value.question

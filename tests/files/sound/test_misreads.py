@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from rtpcg.errors import InputError
 from rtpcg.files.coding import Coding
-from rtpcg.files.reading import RAW_FORMATS, Reading, UnstatedError
+from rtpcg.files.reading import RAW_FORMATS, MissingOptionError, Reading
 from rtpcg.files.sound.audio_file import AudioFile
 
 seeded = settings(max_examples=40, derandomize=True, database=None, deadline=None)
@@ -67,7 +67,7 @@ def test_bare_samples_are_read_in_every_format(read, name, caplog):
 
 def test_bare_samples_ask_for_their_coding_and_then_their_rate(read):
     for options, needs in (({}, "raw"), ({"raw": "s16le"}, "sample_rate")):
-        with pytest.raises(UnstatedError) as raised:
+        with pytest.raises(MissingOptionError) as raised:
             read(b"\xff\xfb\x90\x00" + bare(BEATS, "s16le"), "a.pcm", **options)  # which begins like an MP3
         assert raised.value.needs == needs
 

@@ -11,7 +11,7 @@ from rtpcg.records.exam.store import Exam
 from rtpcg_gui.exam import panel as panel_module
 from rtpcg_gui.exam.panel import ExamPanel
 from rtpcg_gui.library import Library
-from tests.records.bedside import IN_THE_AIR, engine_on, heart, listen, save_exam
+from tests.records.examples import IN_THE_AIR, engine_on, heart, listen, save_exam
 
 PATIENCE_MS = 60_000
 

@@ -12,7 +12,7 @@ from rtpcg.live.engine import Engine
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg.remote import address
 from rtpcg_gui.window import Window
-from tests.remote.guest import Guest
+from tests.remote.client import Client
 
 NETWORK = "192.0.2.7"  # reserved for documentation
 
@@ -51,13 +51,13 @@ def test_the_host_sees_who_listens_and_one_click_voids_the_link(qtbot, window, b
     assert "firewall" not in bar.dialog.note.text()
     link = QApplication.clipboard().text()
     assert bound == ["127.0.0.1"] and link == bar.share.link and bar.isVisible()
-    with Guest(link) as guest:
-        assert len(guest.next("sound").samples)
+    with Client(link) as client:
+        assert len(client.next("sound").samples)
         qtbot.waitUntil(lambda: "1 listener (this computer only)" in bar.label.text())
         window.live.session.run(Engine(SimulatedSource("wheeze"), organ="lung"))
-        guest.next("scene", mode="lung")
+        client.next("scene", mode="lung")
         qtbot.mouseClick(bar.end, Qt.MouseButton.LeftButton)
-        guest.next("ended")
+        client.next("ended")
     assert not bar.isVisible()
     socket.create_server(("127.0.0.1", urlsplit(link).port)).close()  # it is free again
 

@@ -27,7 +27,7 @@ from rtpcg_gui.widgets.theme import DARK
 from rtpcg_gui.window import Window
 from tests.gui.live.pixels import marks_in, painting, picture, rows_with, x_of
 from tests.live.stand_in import break_port_listing
-from tests.records.bedside import STEP_S, engine_on, heart
+from tests.records.examples import STEP_S, engine_on, heart
 from tests.systems import MARKUP
 
 PATIENCE_MS = 90_000

@@ -10,7 +10,7 @@ from rtpcg_gui.library import Library
 from rtpcg_gui.patients import page as page_module
 from rtpcg_gui.patients.dialog import PatientDialog
 from rtpcg_gui.patients.page import PatientsPage
-from tests.records.bedside import IN_THE_AIR, save_exam, save_recording
+from tests.records.examples import IN_THE_AIR, save_exam, save_recording
 
 PATIENCE_MS = 60_000
 LATER = "2025-09-01T10:00:00+00:00"

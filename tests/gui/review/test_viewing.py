@@ -16,7 +16,7 @@ from rtpcg.records.review.traces import Traces
 from rtpcg.results import Mark
 from rtpcg_gui.widgets.theme import LIGHT
 from rtpcg_gui.widgets.viewport import caliper_text
-from tests.records.bedside import save_exam
+from tests.records.examples import save_exam
 from tests.systems import MARKUP
 
 

@@ -3,14 +3,15 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QMessageBox
 
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.files.settings import Settings, load_settings
 from rtpcg.live.engine import Engine
-from rtpcg.live.listening.listener import FEEDBACK_WARNING, ListenOptions
+from rtpcg.live.listening.listener import FEEDBACK_WARNING
 from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from rtpcg_gui.widgets.listen_bar import ListenBar
 from tests.live import stand_in
-from tests.live.listening.test_ear_path import tone
+from tests.live.listening.test_headphone_path import tone
 from tests.live.stand_in import Card, until
 
 audio = stand_in.audio

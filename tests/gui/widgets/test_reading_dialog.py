@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PyQt5.QtWidgets import QDialogButtonBox
 
-from rtpcg.files.reading import Reading, UnstatedError
+from rtpcg.files.reading import MissingOptionError, Reading
 from rtpcg.files.settings import Settings
 from rtpcg_gui.widgets.reading_dialog import ReadingDialog
 from rtpcg_gui.window import Window
@@ -65,7 +65,9 @@ def test_open_as_overrides_what_a_file_states(window, answers, tmp_path):
 
 
 def test_typing_goes_to_what_is_asked_for(qtbot, tmp_path):
-    qtbot.addWidget(dialog := ReadingDialog(None, tmp_path / "a.csv", Reading(column="a"), UnstatedError("No rate.")))
+    qtbot.addWidget(
+        dialog := ReadingDialog(None, tmp_path / "a.csv", Reading(column="a"), MissingOptionError("No rate."))
+    )
     dialog.show()
     qtbot.keyClicks(dialog.focusWidget(), "2000")
     assert dialog.reading == Reading(column="a", sample_rate=2000)

@@ -2,17 +2,18 @@ import numpy as np
 import pytest
 import soundfile
 
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import DeviceError
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening import listener as listener_module
 from rtpcg.live.listening import stutter
-from rtpcg.live.listening.listener import Listener, ListenOptions
+from rtpcg.live.listening.listener import Listener
 from rtpcg.live.sources import devices
 from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
 from tests.live import stand_in
-from tests.live.listening.test_ear_path import pitch_hz, tone
+from tests.live.listening.test_headphone_path import pitch_hz, tone
 from tests.live.stand_in import RATE, Card, heart, until
 
 audio = stand_in.audio

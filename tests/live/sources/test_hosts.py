@@ -7,9 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import DeviceError
 from rtpcg.live.engine import Engine
-from rtpcg.live.listening.listener import Listener, ListenOptions
+from rtpcg.live.listening.listener import Listener
 from rtpcg.live.sources import device as device_source
 from rtpcg.live.sources import devices, microphone_access
 from rtpcg.live.sources.device import DeviceSource

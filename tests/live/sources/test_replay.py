@@ -11,7 +11,7 @@ from rtpcg.live.engine import Engine
 from rtpcg.live.events import Restarted
 from rtpcg.live.sources import source as source_module
 from rtpcg.live.sources.replay import FileSource
-from tests.records.bedside import save_recording
+from tests.records.examples import save_recording
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_play_goes_on_from_a_loop_that_is_lifted_and_ignores_an_empty_one(ramp):
 
 
 def test_lingering_source_pauses_at_the_end(ramp):
-    ramp.linger = True
+    ramp.pause_at_end = True
     ramp.seek(99)
     assert ramp.read(1).jump_to == 2
     assert ramp.read(1) is None and ramp.paused

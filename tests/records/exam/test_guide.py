@@ -15,7 +15,7 @@ from rtpcg.records.exam.store import Exam
 from rtpcg.records.results import exam_results
 from rtpcg.records.sites import OPTIONAL_SITES, SITES
 from rtpcg.records.subject import Subject
-from tests.records.bedside import IN_THE_AIR, RATE, engine_on, heart, listen, lung, take_site
+from tests.records.examples import IN_THE_AIR, RATE, engine_on, heart, listen, lung, take_site
 
 STEP_24_BITS = 2**-23
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 import rtpcg
-from rtpcg.records.exam.tally import NEEDS, Tally
+from rtpcg.records.exam.tally import REQUIREMENTS, Tally
 from rtpcg.results import Sound, Status
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
@@ -12,7 +12,7 @@ RATE = 2000
 
 
 def finishes_at(samples):
-    pipeline, tally = rtpcg.Pipeline(RATE), Tally(0, 0, NEEDS["heart"])
+    pipeline, tally = rtpcg.Pipeline(RATE), Tally(0, 0, REQUIREMENTS["heart"])
     for second, block in enumerate(samples.reshape(-1, RATE), 1):
         tally.add(pipeline.process(block))
         if tally.progress == 1:
@@ -37,7 +37,7 @@ def test_a_simulated_site_that_finishes_is_good_in_review_however_noisy(seed):
 
 @pytest.mark.parametrize(("silent", "lost"), [((), False), ((8, 9, 10), True), ((7, 8), True)])
 def test_a_lapse_of_the_rate_is_a_lifted_chest_piece_only_if_the_marks_stop(silent, lost):
-    tally = Tally(0, 0, NEEDS["heart"])
+    tally = Tally(0, 0, REQUIREMENTS["heart"])
     for second in range(11):
         beat = [Sound("S1", second + 0.1, second + 0.2, 1), Sound("S2", second + 0.4, second + 0.5, 1)]
         status = Status(channel=0, time=second + 1, quality="none" if second == 10 else "poor")

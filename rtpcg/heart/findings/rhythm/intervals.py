@@ -11,7 +11,7 @@ import numpy as np
 from ....arrays import FloatArray
 from ....results import Sound
 from ...features import BANDS, ENERGY_HOP_S
-from ...rate import sureness
+from ...rate import beat_probability
 
 SURE, _SURE_S2 = 0.75, 0.5
 LONGEST_S = 4.0
@@ -67,7 +67,9 @@ def s1_intervals(
     """From one channel's (frames, bands) `energies`, which begin at `first_frame`. None holds any of the `gaps`."""
     origin = first_frame * ENERGY_HOP_S - _BAND_DELAY_S
     powers, hiss = (energies[:, bands].sum(axis=1) + _SILENCE for bands in (_SOUND_BANDS, _HISS_BANDS))
-    sure = [at for at, s in enumerate(sounds) if s.kind == "S1" and sureness(s) >= SURE and s.start > origin - 0.05]
+    sure = [
+        at for at, s in enumerate(sounds) if s.kind == "S1" and beat_probability(s) >= SURE and s.start > origin - 0.05
+    ]
     peaks = {at: _strongest(powers, origin, sounds[at]) for at in sure}
     intervals = []
     for first, last in pairwise(sure):
@@ -76,7 +78,7 @@ def s1_intervals(
         whole = bisect_left(gaps, sounds[first].start) == bisect_left(gaps, sounds[last].end)
         if whole and 0.2 < end - start < LONGEST_S and len(powers[frames]):
             s2, systole = sounds[first + 1], None
-            if s2.kind == "S2" and sureness(s2) >= _SURE_S2:
+            if s2.kind == "S2" and beat_probability(s2) >= _SURE_S2:
                 systole = _strongest(powers, origin, s2)[0] - start
             doubtful = [sound.centre for sound in sounds[first + 1 : last] if sound.kind == "S1"]
             own, ranked = powers[frames] / min(opening, closing), np.sort(hiss[frames])

@@ -31,7 +31,7 @@ def of_type(messages, kind):
     return [one for one in messages if (kind == "sound" if isinstance(one, Frame) else one["type"] == kind)]
 
 
-class Guest:
+class Client:
     """It reads only when it is asked to."""
 
     def __init__(self, link, **options):

@@ -18,12 +18,11 @@ class Sign:
     name: str
     present: str
     absent: str
-    grades: int = 0  # a listener may grade it from 1 to this
     markable: bool = True  # it has a place in the recording
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summing:
+class Summary:
     signs: tuple[Sign, ...]
     verdicts: Callable[[Any], dict[str, Verdict]]  # of one result, by the key of each sign
     heard: Callable[[Any], list[str]]  # what is present in one result, in a few words each

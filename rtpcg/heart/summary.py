@@ -1,11 +1,11 @@
 """A heart's results, summed up for a list and for an exam."""
 
-from ..auscultation.summing import Sign, Sites, Summing, Verdict, absent_signs, over_sites, places
+from ..auscultation.summary import Sign, Sites, Summary, Verdict, absent_signs, over_sites, places
 from .findings import Findings, describe_exam, exam_verdict
 from .findings.wording import murmur_name
 
 _SIGNS = (
-    Sign("murmur", "Murmur", "Murmur heard", "No murmur heard", grades=6),  # Levine's scale
+    Sign("murmur", "Murmur", "Murmur heard", "No murmur heard"),
     Sign("extra_sound", "Extra sound", "Extra sound heard", "No extra sounds heard"),
     Sign("irregular", "Irregular beats", "Irregular or premature beats", "Regular rhythm", markable=False),
 )
@@ -37,20 +37,20 @@ def _exam_verdicts(sites: Sites) -> dict[str, Verdict]:
 
 def _describe_exam(sites: Sites) -> list[str]:
     """What was heard comes first, so that "No murmur heard" is never the headline over a gallop."""
-    murmur, *untold = describe_exam(sites)
+    murmur, *indeterminate = describe_exam(sites)
     where: dict[str, list[str]] = {}
     for name, found in sites:
         for words in _besides_a_murmur(found) if found else ():
             where.setdefault(words, []).append(name)
     others = [f"{words}: {places(names, len(sites))}" for words, names in where.items()]
     verdicts = {name: _verdicts(found) for name, found in sites if found}
-    untold[:0] = absent_signs(_SIGNS[1:], verdicts)
+    indeterminate[:0] = absent_signs(_SIGNS[1:], verdicts)
     if others and _exam_verdicts(sites)["murmur"] != "present":
-        return [". ".join(others), f"{murmur}.", *untold]
-    return [murmur, *(f"{line}." for line in others), *untold]
+        return [". ".join(others), f"{murmur}.", *indeterminate]
+    return [murmur, *(f"{line}." for line in others), *indeterminate]
 
 
-SUMMING = Summing(
+SUMMARY = Summary(
     signs=_SIGNS,
     verdicts=_verdicts,
     heard=_heard,

@@ -1,6 +1,6 @@
 """A lung's results, summed up for a list and for an exam."""
 
-from ..auscultation.summing import Sign, Sites, Summing, Verdict, absent_signs, clear_at, over_sites, places
+from ..auscultation.summary import Sign, Sites, Summary, Verdict, absent_signs, clear_at, over_sites, places
 from .results import FINDINGS, LungResult
 from .wording import statements
 
@@ -43,7 +43,7 @@ def _describe_exam(sites: Sites) -> list[str]:
     return [headline or "Added sounds: cannot tell", *absent, *unknown]
 
 
-SUMMING = Summing(
+SUMMARY = Summary(
     signs=_SIGNS,
     verdicts=_verdicts,
     heard=_heard,
