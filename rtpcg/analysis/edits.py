@@ -3,18 +3,17 @@
 Edits name times, never detections, so they still hold when a new analysis finds slightly different sounds.
 """
 
-import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ..errors import damage_reported
 from ..files.sidecar import edits_path
-from ..files.storage import read_json
+from ..files.storage import checked_count, checked_seconds, read_json
 from ..organs import organ_named
 from ..results import STATE_OF_KIND, Sound
 from .result import Analysis
@@ -26,6 +25,14 @@ class Span(NamedTuple):
     start: float
     end: float
     channel: int = 0
+
+    @classmethod
+    def read(cls, stored: Any) -> Self:
+        """From JSON. Raises KeyError, TypeError or ValueError if it is damaged."""
+        span = cls(checked_seconds(stored["start"]), checked_seconds(stored["end"]), checked_count(stored["channel"]))
+        if span.end < span.start:
+            raise ValueError(span)
+        return span
 
 
 @dataclass(frozen=True)
@@ -83,35 +90,12 @@ def read_beat_edits(recording: Path) -> tuple[BeatEdits, dict[str, Any]]:
         return BeatEdits(), {}
     stored = read_json(path, EDITS_FORMAT)
     with parsing_edits(recording):
-        marks = [own_mark(_kind(mark["kind"]), *stored_span(mark)) for mark in stored["marks"]]
-        cleared = map(stored_span, stored["cleared"])
+        marks = [own_mark(mark["kind"], *Span.read(mark)) for mark in stored["marks"]]
+        if any(mark.kind not in STATE_OF_KIND for mark in marks):
+            raise ValueError("a mark's kind is unknown")
+        cleared = map(Span.read, stored["cleared"])
         return BeatEdits(tuple(sorted(marks, key=mark_order)), tuple(sorted(cleared))), stored
 
 
 def parsing_edits(recording: Path) -> AbstractContextManager[None]:
     return damage_reported(f"{edits_path(recording)} is damaged: its marks, notes or patient cannot be read.")
-
-
-def stored_channel(value: Any) -> int:
-    if type(value) is not int or value < 0:
-        raise ValueError(value)
-    return value
-
-
-def stored_seconds(value: Any) -> float:
-    if isinstance(value, bool) or not 0 <= value < math.inf:
-        raise ValueError(value)
-    return float(value)
-
-
-def stored_span(stored: dict[str, Any]) -> Span:
-    span = Span(stored_seconds(stored["start"]), stored_seconds(stored["end"]), stored_channel(stored["channel"]))
-    if span.end < span.start:
-        raise ValueError(span)
-    return span
-
-
-def _kind(value: Any) -> str:
-    if value not in STATE_OF_KIND:
-        raise ValueError(value)
-    return str(value)

@@ -11,11 +11,12 @@ from .. import __version__
 from ..errors import InputError, log_warning
 from ..organs import ORGANS
 from .limits import AUDIO_SUFFIXES, MAX_SIDECAR_BYTES
-from .storage import read_head, read_json, write_json
+from .storage import checked_count, read_head, read_json, write_json
 
 SIDECAR_FORMAT = 1
 EDITS_SUFFIX = ".edits.json"
 REPLAYED = "replayed"  # a key of `stream`
+_COUNT_LIMIT = 2**63
 _CASES = (str, str.lower, str.upper, str.title, str.capitalize)
 _OWN_KEYS = (b'"start_time"', b'"simulated"', b'"gaps"')
 _DETECTION_OPTIONS = {"organ": tuple(ORGANS), "notch": ("auto", 50, 60, None), "same_heart": (False, True)}
@@ -78,10 +79,8 @@ def _in_any_case(recording: Path, stem: str, suffix: str) -> Path:
     return recording.with_name(stem + suffix)
 
 
-def _checked_count(value: Any, required: bool = True) -> Any:
-    if (required or value is not None) and (type(value) is not int or not 0 <= value < 2**63):
-        raise ValueError(value)
-    return value
+def _count(value: Any, required: bool = True) -> Any:
+    return checked_count(value, _COUNT_LIMIT) if required or value is not None else None
 
 
 def _is_sidecar(path: Path) -> bool:
@@ -104,15 +103,12 @@ def read_sidecar(recording: Path) -> Sidecar | None:
         return Sidecar(
             str(stored["start_time"]),
             str(stored["device"]),
-            _checked_count(stored["sample_rate"]),
-            _checked_count(stored["channels"]),
+            _count(stored["sample_rate"]),
+            _count(stored["channels"]),
             bool(stored["simulated"]),
             {key: v.strip().lower() if key == "organ" else v for key, v in stored["settings"].items()},
-            [
-                Gap(_checked_count(g["sample"]), _checked_count(g["lost_samples"], False), str(g["cause"]))
-                for g in stored["gaps"]
-            ],
-            _checked_count(stored["samples"], required=False),
+            [Gap(_count(g["sample"]), _count(g["lost_samples"], False), str(g["cause"])) for g in stored["gaps"]],
+            _count(stored["samples"], required=False),
             stream if isinstance(stream := stored.get("stream"), dict) else {},
         )
     except InputError as error:

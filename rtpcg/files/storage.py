@@ -1,6 +1,7 @@
 """Writes files so that a crash leaves the old contents or the new, and reads them within limits."""
 
 import json
+import math
 import os
 import re
 import secrets
@@ -8,7 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError, StorageError
 from .locking import is_held, locked
@@ -19,6 +20,7 @@ _RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3)  # a virus scanner or an indexer holds a
 _LOCKED_PARTIAL = ".rtpcg.partial"  # only the holder of the folder's lock writes it
 _PARTIAL = re.compile(r"\.[0-9a-f]{16}\.partial")
 _ABANDONED_S = 60  # without a write
+_T = TypeVar("_T")
 
 
 class InUseError(StorageError):
@@ -158,3 +160,22 @@ def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES, k
 
 def _size_by_parts(stored: bytes) -> int:
     return max(_BYTES_PER_CONTAINER * (stored.count(b"[") + stored.count(b"{")), _BYTES_PER_VALUE * stored.count(b","))
+
+
+def checked(value: Any, kind: type[_T]) -> _T:
+    """A value from JSON. This and the next two raise TypeError or ValueError for one that is damaged."""
+    if not isinstance(value, kind):
+        raise TypeError(f"expected {kind.__name__}, not {type(value).__name__}")
+    return value
+
+
+def checked_count(value: Any, limit: float = math.inf) -> int:
+    if type(value) is not int or not 0 <= value < limit:
+        raise ValueError(value)
+    return value
+
+
+def checked_seconds(value: Any) -> float:
+    if isinstance(value, bool) or not 0 <= value < math.inf:
+        raise ValueError(value)
+    return float(value)

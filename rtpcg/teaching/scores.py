@@ -6,13 +6,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import damage_reported
 from ..files.locking import locked
 from ..files.places import settings_path
-from ..files.storage import read_json, write_json
+from ..files.storage import checked, checked_count, read_json, write_json
 from ..text import spreadsheet_cell
 
 SCORES_FORMAT = 1
+_DAMAGED = "is damaged: it does not hold counts by kind of sound. Clear the scores to start again."
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,10 @@ def load_scores() -> Scores:
     """Raises InputError for a file that is damaged, or from a later release."""
     if not (path := scores_path()).exists():
         return {}
-    kinds = read_json(path, SCORES_FORMAT).get("kinds")
-    try:
-        scores = {kind: Score(**counts) for kind, counts in kinds.items()}  # type: ignore[union-attr]
-        if all(type(count) is int and count >= 0 for score in scores.values() for count in astuple(score)):
-            return scores
-    except (AttributeError, TypeError):
-        pass
-    raise InputError(f"{path} is damaged: it does not hold counts by kind of sound. Clear the scores to start again.")
+    stored = read_json(path, SCORES_FORMAT)
+    with damage_reported(f"{path} {_DAMAGED}"):
+        kinds = {kind: Score(**counts) for kind, counts in checked(stored["kinds"], dict).items()}
+        return {kind: Score(*map(checked_count, astuple(score))) for kind, score in kinds.items()}
 
 
 def save_scores(scores: Scores) -> None:

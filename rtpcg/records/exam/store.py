@@ -5,13 +5,13 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self, TypeVar, get_args
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 from ... import __version__
 from ...errors import InputError, StorageError
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.locking import locked
-from ...files.storage import read_json, write_json
+from ...files.storage import checked, read_json, write_json
 from ..conclusion import Conclusion
 from ..merging import merged, merged_text
 from ..sites import SITES, Site, in_order, site_with
@@ -37,7 +37,6 @@ STATE_WORDS: dict[SiteState, str] = {
 NOTE_FIELDS = ("subject", "examiner", "clinic", "notes", "conclusion", "signature", "addenda")
 _AMENDABLE_WHEN_FINAL = ("subject", "addenda", "under_way")
 _LATEST_CHECKED = 3  # of the names that look like an exam's, for one that was cut off
-_T = TypeVar("_T")
 
 
 @dataclass
@@ -113,13 +112,13 @@ class Exam:
                 sites,
                 _checked_time(stored["start_time"]),
                 Subject.read(stored["subject"]),
-                _checked(stored["notes"], str),
+                checked(stored["notes"], str),
                 skipped,
                 [_read_take(take, sites) for take in stored["takes"]],
-                _checked(stored.get("examiner", ""), str),
+                checked(stored.get("examiner", ""), str),
                 Conclusion.read(stored["conclusion"]) if "conclusion" in stored else Conclusion(),
-                _checked(stored.get("under_way", False), bool),
-                _checked(stored.get("clinic", ""), str),
+                checked(stored.get("under_way", False), bool),
+                checked(stored.get("clinic", ""), str),
                 None if signature is None else _read_signature(signature),
                 tuple(map(_read_addendum, stored.get("addenda", ()))),
             )
@@ -295,12 +294,6 @@ def _merged_takes(seen: list[Take], own: list[Take], stored: list[Take]) -> list
     return [own[own.index(take)] if take in own else take for take in takes if take]
 
 
-def _checked(value: Any, kind: type[_T]) -> _T:
-    if not isinstance(value, kind):
-        raise TypeError(f"expected {kind.__name__}, not {type(value).__name__}")
-    return value
-
-
 def _now() -> str:
     return datetime.now().astimezone().isoformat(timespec="seconds")
 
@@ -318,13 +311,13 @@ def _checked_time(value: Any) -> str:
 
 
 def _read_signature(stored: dict[str, Any]) -> Signature:
-    automatic = _checked(stored["automatic"], dict)
-    lines = {organ: [_checked(line, str) for line in _checked(own, list)] for organ, own in automatic.items()}
-    return Signature(_checked(stored["examiner"], str), _checked_time(stored["time"]), lines)
+    automatic = checked(stored["automatic"], dict)
+    lines = {organ: [checked(line, str) for line in checked(own, list)] for organ, own in automatic.items()}
+    return Signature(checked(stored["examiner"], str), _checked_time(stored["time"]), lines)
 
 
 def _read_addendum(stored: dict[str, Any]) -> Addendum:
-    return Addendum(_checked(stored["author"], str), _checked_time(stored["time"]), _checked(stored["text"], str))
+    return Addendum(checked(stored["author"], str), _checked_time(stored["time"]), checked(stored["text"], str))
 
 
 def _read_sites(stored: dict[str, Any]) -> tuple[list[Site], list[Site]]:
@@ -336,7 +329,7 @@ def _read_sites(stored: dict[str, Any]) -> tuple[list[Site], list[Site]]:
     for each in stored["sites"]:
         if (site := site_with(each["site"])) is None:
             raise ValueError("a site is unknown")
-        skipped[site.during(each["manoeuvre"])] = _checked(each["skipped"], bool)
+        skipped[site.during(each["manoeuvre"])] = checked(each["skipped"], bool)
     if not skipped:
         raise ValueError("it has no sites")
     return list(skipped), [site for site in skipped if skipped[site]]
@@ -345,7 +338,7 @@ def _read_sites(stored: dict[str, Any]) -> tuple[list[Site], list[Site]]:
 def _read_take(stored: dict[str, Any], sites: list[Site]) -> Take:
     stored = {"manoeuvre": ""} | stored  # which format 3 added
     kinds: dict[str, Any] = {each.name: str if each.name == "state" else each.type for each in fields(Take)}
-    take = Take(**{name: _checked(stored[name], kind) for name, kind in kinds.items()})
+    take = Take(**{name: checked(stored[name], kind) for name, kind in kinds.items()})
     if not any(map(take.is_of, sites)) or take.state not in get_args(TakeState) or take.channel < 0:
         raise ValueError("a take has an unknown site, state or channel")
     if take.file in ("", ".", "..") or any(char in take.file for char in "/\\:\0"):

@@ -3,23 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
-from ...analysis.edits import (
-    EDITS_FORMAT,
-    BeatEdits,
-    Span,
-    mark_order,
-    own_mark,
-    parsing_edits,
-    read_beat_edits,
-    stored_channel,
-    stored_seconds,
-    stored_span,
-)
+from ...analysis.edits import EDITS_FORMAT, BeatEdits, Span, mark_order, own_mark, parsing_edits, read_beat_edits
 from ...files.locking import locked
 from ...files.sidecar import edits_path
-from ...files.storage import write_json
+from ...files.storage import checked, checked_count, checked_seconds, write_json
 from ...organs import organ_named
 from ...results import Event, Sound
 from ..conclusion import Conclusion
@@ -114,28 +103,20 @@ def read_edits(recording: Path) -> Edits:
     if not stored:
         return Edits()
     with parsing_edits(recording):
-        notes = [Note(stored_seconds(note["time"]), _text(note["text"])) for note in stored["notes"]]
+        notes = [Note(checked_seconds(note["time"]), checked(note["text"], str)) for note in stored["notes"]]
         edits = Edits(beats.marks, beats.cleared, tuple(sorted(notes)))
-        return edits if stored["format"] < 2 else _with_format_2_fields(edits, stored)
-
-
-def _with_format_2_fields(edits: Edits, stored: dict[str, Any]) -> Edits:
-    for each in stored["conclusions"]:
-        edits = edits.with_conclusion(Conclusion.read(each), stored_channel(each["channel"]))
-    marks = (Event(_text(mark["sign"]), *stored_span(mark)) for mark in stored["heard"])
-    return replace(
-        edits,
-        sign_marks=tuple(sorted(marks, key=_event_order)),
-        subject=Subject.read(stored["subject"]),
-        site=_text(stored["site"]),
-        examiner=_text(stored["examiner"]),
-    )
-
-
-def _text(value: Any) -> str:
-    if not isinstance(value, str):
-        raise TypeError(value)
-    return value
+        if stored["format"] < 2:
+            return edits
+        for each in stored["conclusions"]:
+            edits = edits.with_conclusion(Conclusion.read(each), checked_count(each["channel"]))
+        marks = (Event(checked(mark["sign"], str), *Span.read(mark)) for mark in stored["heard"])
+        return replace(
+            edits,
+            sign_marks=tuple(sorted(marks, key=_event_order)),
+            subject=Subject.read(stored["subject"]),
+            site=checked(stored["site"], str),
+            examiner=checked(stored["examiner"], str),
+        )
 
 
 def write_edits(recording: Path, edits: Edits) -> None:
