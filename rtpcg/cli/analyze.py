@@ -11,7 +11,6 @@ import typer
 from ..errors import InputError, RtpcgError
 from . import options
 from .console import warn
-from .file_options import FileOptions
 from .options import SEGMENTERS, choice
 
 _OUT_HELP = (
@@ -42,7 +41,7 @@ def analyze(
     json: options.Json = False,
     beats: Annotated[bool, typer.Option("--beats", help=_BEATS_HELP)] = False,
     follow_edits: options.FollowEdits = False,
-    reading: FileOptions,
+    reading: options.FileOptions,
 ) -> None:
     """Review recordings: beats, rate, quality and findings."""
     from ..batch.cluster import cluster_workers

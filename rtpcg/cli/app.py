@@ -1,7 +1,7 @@
 """The table of commands."""
 
 import os
-from importlib import import_module
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,14 +9,15 @@ import typer
 from typer.core import TyperGroup
 
 from .. import __version__
+from . import analyze, clean, devices, doctor, features, live, models, report, respiration, score, simulate, window
 from .console import say
 from .groups import with_groups_expanded
-from .live import run_on_last_input
 
-# In the order of --help. Each is a function in the module of its name.
-_COMMANDS = (
-    *("live", "demo", "replay", "review", "teach", "record", "devices", "doctor", "simulate"),
-    *("analyze", "report", "clean", "respiration", "features", "train", "classify", "score"),
+# In the order of --help.
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(live.live, live.demo, live.replay, window.review, window.teach, live.record),
+    *(devices.devices, doctor.doctor, simulate.simulate, analyze.analyze, report.report, clean.clean),
+    *(respiration.respiration, features.features, models.train, models.classify, score.score),
 )
 
 
@@ -31,8 +32,8 @@ class _Commands(TyperGroup):
 
 
 app = typer.Typer(cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for name in _COMMANDS:
-    app.command()(with_groups_expanded(getattr(import_module(f".{name}", __package__), name)))
+for command in _COMMANDS:
+    app.command()(with_groups_expanded(command))
 
 
 @app.callback(invoke_without_command=True)
@@ -49,4 +50,4 @@ def rtpcg(
         say(f"rtpcg {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        run_on_last_input()
+        live.run_on_last_input()

@@ -9,7 +9,6 @@ from ..enhancement.options import MODES, ListenOptions
 from ..errors import InputError, StorageError
 from . import options
 from .console import say, warn
-from .file_options import FileOptions
 from .options import DENOISERS, choice
 
 _BAND_HZ, _ORDER = (25, 400), 2
@@ -33,7 +32,7 @@ def clean(
     reduce_noise: options.ReduceNoise = False,
     fixed_gain: options.FixedGain = False,
     organ: options.Organ = None,
-    reading: FileOptions,
+    reading: options.FileOptions,
 ) -> None:
     """Band-pass recordings and remove their spikes, as PCGCleaner does; or write what a listener would hear."""
     if not listen and (reduce_noise or fixed_gain or organ):

@@ -8,8 +8,7 @@ import typer
 from ..errors import InputError
 from ..text import counted
 from .console import say, warn
-from .file_options import FileOptions
-from .options import FEATURE_SETS, SEGMENTERS, FollowEdits, Paths, choice
+from .options import FEATURE_SETS, SEGMENTERS, FileOptions, FollowEdits, Paths, choice
 
 _OWN = "rtpcg"
 _SET_HELP = "26 statistics of MFCCs, or 118 measures of the heart cycle (from 3 s of sound or more)."

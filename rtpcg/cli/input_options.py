@@ -8,8 +8,8 @@ import typer
 
 from ..dsp.limits import MAX_CHANNELS
 from .console import warn
-from .file_options import EcgChannel, Raw
 from .groups import Group
+from .options import EcgChannel, Raw
 
 if TYPE_CHECKING:
     from ..live.sources.source import Source

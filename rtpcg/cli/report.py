@@ -8,7 +8,6 @@ import typer
 from ..errors import InputError
 from . import options
 from .console import say
-from .file_options import FileOptions
 
 
 def report(
@@ -20,7 +19,7 @@ def report(
     organ: options.Organ = None,
     anonymous: Annotated[bool, typer.Option("--anonymous", help="Leave out names, dates and typed words.")] = False,
     fhir: Annotated[bool, typer.Option("--fhir", help="Write a FHIR R4 Bundle, to a .json file.")] = False,
-    reading: FileOptions,
+    reading: options.FileOptions,
 ) -> None:
     """Write a report of a recording or an exam: a PDF, one HTML file that also plays the sound, or a FHIR bundle.
 

@@ -1,4 +1,4 @@
-"""rtpcg train."""
+"""The commands for a user's own classifier: train and classify."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,7 +9,6 @@ from ..errors import InputError
 from ..text import counted
 from . import options
 from .console import say, say_json, warn
-from .file_options import FileOptions
 from .options import CLASSIFIERS, SEGMENTERS, choice
 
 
@@ -24,7 +23,7 @@ def train(
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The table's column with the classes.")] = None,
     segmenter: Annotated[str, choice(SEGMENTERS, "Finds the beats for cycle features: {}.")] = "springer",
     json: options.Json = False,
-    reading: FileOptions,
+    reading: options.FileOptions,
 ) -> None:
     """Train a published classifier on your own labelled recordings, and test it by patient."""
     import numpy as np
@@ -75,3 +74,37 @@ def _print_report(report: dict[str, Any], unit: str) -> None:
         for name, result in report["classes"].items():
             say(f"  {name}: {result['right']} of {result['recordings']} right")
     say(f"Wrote {report['model']}, trained on all {report['recordings']} recordings")
+
+
+def classify(
+    paths: options.Paths,
+    *,
+    model: Annotated[Path, typer.Option(metavar="FILE.json", help="What rtpcg train wrote.")],
+    json: options.Json = False,
+    reading: options.FileOptions,
+) -> None:
+    """Give each recording one of the classes of your own model.
+
+    The model knows only its classes, and gives one of them to any sound at all.
+    """
+    from ..batch.methods.features import loudest_channel_features
+    from ..batch.methods.recordings import recordings_in
+    from ..batch.methods.saved_model import SavedModel
+
+    saved, failed = SavedModel.load(model), False
+    for recording in recordings_in(paths, reading):
+        name = recording.name.as_posix()
+        try:
+            features = loudest_channel_features(recording.path, saved.features, saved.segmenter, reading)
+            (label,) = saved.predict([features])
+        except InputError as error:
+            warn(str(error))
+            failed = True
+            if json:
+                say_json({"file": name, "label": None, "error": str(error)})
+            continue
+        if json:
+            say_json({"file": name, "label": label})
+        else:
+            say(f"{name}: {label}")
+    raise typer.Exit(int(failed))
