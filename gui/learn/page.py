@@ -10,8 +10,7 @@ from PyQt5.QtWidgets import QFileDialog, QListWidget, QMenu, QPlainTextEdit
 from rtpcg.records.sites import organ_title
 from rtpcg.remote.broadcast import Hidden
 from rtpcg.teaching.answer_key import AnswerKey, read_answer_key
-from rtpcg.teaching.cases import Case, textbook_cases
-from rtpcg.teaching.quiz import choices_for, next_case
+from rtpcg.teaching.cases import Case, choices_for, next_case, textbook_cases
 from rtpcg.text import counted, printable
 
 from ..widgets.controls import (

@@ -1,9 +1,10 @@
-"""A visit's note: a form while it is a draft, and once it is final its text, with room for addenda. It saves them."""
+"""A visit's note: a form while it is a draft, the dialog that signs it, and then its text with room for addenda."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from PyQt5.QtCore import pyqtSignal
-from PyQt5.QtWidgets import QTextBrowser
+from PyQt5.QtCore import QSize, pyqtSignal
+from PyQt5.QtWidgets import QDialogButtonBox, QTextBrowser, QWidget
 
 from rtpcg.records.conclusion import Conclusion
 from rtpcg.records.exam.store import Exam
@@ -11,13 +12,16 @@ from rtpcg.records.note import AUTOMATIC, RECORDINGS, ClinicalNote, Line
 
 from ..widgets.conclusion_form import ConclusionForm
 from ..widgets.controls import Button, Card, Scroller, boxed, column, configure, errors_to, line_edit, row, slot
-from ..widgets.labels import Heading
+from ..widgets.dialogs import Dialog, fit_screen
+from ..widgets.labels import Heading, PlainLabel
 from ..widgets.text_box import TextBox
 from ..widgets.theme import current_theme
 from .rich_text import LinesLabel, note_html
 
 
 class NotePane(Card):
+    """It saves what is typed."""
+
     not_saved = pyqtSignal(str)
     saved = pyqtSignal(Exam)
 
@@ -84,3 +88,25 @@ class NotePane(Card):
             self.saved.emit(exam)
             return exam
         return None
+
+
+class FinaliseDialog(Dialog):
+    """Shows a note as it will be signed. `sign` gets the examiner's name. It may raise RtpcgError, which is shown."""
+
+    def __init__(
+        self, parent: QWidget, note: ClinicalNote, cautions: list[str], examiner: str, sign: Callable[[str], None]
+    ) -> None:
+        super().__init__(parent, "Finalise the note", QDialogButtonBox.Cancel)
+        self._sign, self.examiner = sign, line_edit("Examiner", examiner, placeholderText="")
+        text = configure(QTextBrowser(), html=note_html(replace(note, status=""), current_theme()))
+        self.error.setText(" ".join(cautions))
+        self.buttons.addButton("Finalise", QDialogButtonBox.AcceptRole)
+        locks = PlainLabel("It gets your name and the time, and is locked. Later changes are addenda.", role="faint")
+        signing = row(PlainLabel("Examiner"), (self.examiner, 1), self.buttons)
+        self.setLayout(column((Card(column(text, margin=8)), 1), self.error, locks, signing, margin=12))
+        fit_screen(self, QSize(620, 560))
+        self.examiner.setFocus()
+        self.open()
+
+    def submit(self) -> None:
+        self.accept_after(lambda: self._sign(self.examiner.text()))

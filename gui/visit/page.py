@@ -22,8 +22,7 @@ from ..widgets.job import Job
 from ..widgets.labels import SimulatedBanner, Title, WarningBanner
 from ..widgets.page import PlaybackPage
 from .exports import NoteExporter
-from .finalise import FinaliseDialog
-from .note_pane import NotePane
+from .note_pane import FinaliseDialog, NotePane
 from .recordings import Recordings
 from .site_card import SiteCard
 

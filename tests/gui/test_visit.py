@@ -14,7 +14,7 @@ from rtpcg.records.exam.store import Exam, Take, crashed_exam
 from rtpcg.records.origin import origin_of
 from rtpcg.records.review.edits import Edits, read_edits
 from rtpcg.records.subject import Subject
-from rtpcg_gui.visit.finalise import FinaliseDialog
+from rtpcg_gui.visit.note_pane import FinaliseDialog
 from tests.gui import clinic as fixtures
 from tests.gui.clinic import words_of
 from tests.records.examples import IN_THE_AIR, heart, lung, pdf_pages, save_exam

@@ -7,8 +7,7 @@ from pathlib import Path
 import pytest
 
 from rtpcg.errors import InputError
-from rtpcg.teaching.cases import textbook_cases
-from rtpcg.teaching.quiz import choices_for, next_case
+from rtpcg.teaching.cases import choices_for, next_case, textbook_cases
 from rtpcg.teaching.scores import Score, load_scores, record_answer, scored, scores_as_csv, scores_path
 
 CASES = textbook_cases()

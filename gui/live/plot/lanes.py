@@ -19,11 +19,15 @@ from rtpcg.organs import organ_named
 from ...widgets.marks import LABEL_ROW_PIXELS, Mark, marks_between
 from ...widgets.plots import colour_indexes, colour_map, frequency_ticks
 from ...widgets.theme import Theme
-from .scale import SteadyScale
 from .scene import Scene
 from .shading import Shading
 from .spectra import LiveSpectra
 
+_SCALE_OVER_PEAK = 1.35
+_SMALLEST = 1e-6
+_EASE = 0.25  # of the way to a new scale, in each frame
+_LEAST_FILL, _MOST_FILL = 0.35, 0.95  # of the plot, by the usual peaks
+_SETTLED = 0.02  # of the target
 _SCALE_S = 6  # the scale looks at least this far back, to span a few slow beats
 _RESCALE_S = 0.1
 _HEADROOM = 1.12  # keeps the trace clear of the labels
@@ -31,6 +35,29 @@ _SPECTRUM_BELOW_PEAK_DB = 14  # of a sound's strongest bin, against its highest 
 _LABEL_REACH_S = 2.0  # a label may reach into view from a mark that has left it
 OVERLAP = 4  # columns: a line is drawn from this far outside a stretch, so that no seam shows
 Caption = tuple[float, str]  # text that stays at the left edge, after the y of its middle in the lane
+
+
+class SteadyScale:
+    """An automatic scale with hysteresis, so that it never pumps with the beat."""
+
+    def __init__(self) -> None:
+        self.limit = self._target = 0.0
+
+    @property
+    def moving(self) -> bool:
+        return self.limit != self._target
+
+    def follow(self, sizes: FloatArray, seconds: float, *, at_once: bool = False) -> float:
+        """`sizes` are the trace's absolute values over the last `seconds`."""
+        if len(sizes):
+            # The second highest of the seconds' peaks: one tap does not flatten the beats.
+            peaks = sorted(float(part.max(initial=0)) for part in np.array_split(sizes, max(round(seconds), 1)))
+            usual = max(peaks[-2 if len(peaks) > 3 else -1], _SMALLEST)
+            if not _LEAST_FILL * self._target < usual < _MOST_FILL * self._target:
+                self._target = _SCALE_OVER_PEAK * usual
+            near = at_once or not self.limit or abs(self._target / self.limit - 1) < _SETTLED
+            self.limit = self._target if near else self.limit * (self._target / self.limit) ** _EASE
+        return self.limit or 1.0
 
 
 class Lane(ABC):

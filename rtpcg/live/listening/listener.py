@@ -1,6 +1,7 @@
 """Plays an engine's sound to the headphones."""
 
 import gc
+import math
 import sys
 import threading
 import time
@@ -22,9 +23,11 @@ from ..sources.devices import find_device, refresh
 from ..sources.hosts import host_named
 from ..sources.source import Block
 from .headphone_path import HeadphonePath
-from .stutter import StutterDetector
 from .tap import Tap, listening_options
 
+_SETTLING_S = 2.0  # an output is uneven at first, and the rest of the program may still be loading
+_ONE_STALL_S = 0.5
+_RECURRING_S = 60.0
 FEEDBACK_WARNING = "Use headphones: through a speaker, the stethoscope can hear itself and howl."
 WATCHDOG_S = 2.0
 RETRY_S = 1.0
@@ -37,6 +40,25 @@ _EXTRA_MARGIN_S, _REPLAY_MARGIN_S = 0.001, 0.15
 _RELAXED_FACTOR = 2  # times the host's latency and block, once the sound has stuttered
 _PLAY_OUT_S = 0.5
 _SWITCH_INTERVAL_S = 0.001
+
+
+class StutterDetector:
+    """Tells a computer that cannot keep up from one that stalled once: its sound breaks twice within a minute."""
+
+    def __init__(self) -> None:
+        self._began_s: float | None = None
+        self._breaks, self._broke_s = 0, -math.inf
+
+    def stutters(self, breaks: int, now_s: float) -> bool:
+        """Call it often, with the count of breaks so far."""
+        if self._began_s is None:
+            self._began_s = now_s
+        broke, self._breaks = breaks > self._breaks, breaks
+        since_s = now_s - self._broke_s
+        if not broke or now_s <= self._began_s + _SETTLING_S or since_s < _ONE_STALL_S:
+            return False
+        self._broke_s = now_s
+        return since_s < _RECURRING_S
 
 
 @cache

@@ -21,7 +21,7 @@ from rtpcg.pipeline import Pipeline
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from rtpcg_gui.app import show_error
-from rtpcg_gui.live.plot.scale import SteadyScale
+from rtpcg_gui.live.plot.lanes import SteadyScale
 from rtpcg_gui.widgets.dialogs import KeysDialog
 from rtpcg_gui.widgets.theme import DARK
 from rtpcg_gui.window import Window

@@ -6,8 +6,7 @@ from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import DeviceError
 from rtpcg.live.engine import Engine
 from rtpcg.live.listening import listener as listener_module
-from rtpcg.live.listening import stutter
-from rtpcg.live.listening.listener import Listener
+from rtpcg.live.listening.listener import Listener, StutterDetector
 from rtpcg.live.sources import devices
 from rtpcg.live.sources.device import DeviceSource
 from rtpcg.live.sources.replay import FileSource
@@ -116,13 +115,13 @@ def test_lost_output_is_not_reported_over_a_lost_input(audio, listener):
     [((5, 20), True), ((5,), False), ((5, 5.2), False), ((5, 70), False), ((0.5, 1.5, 9), False), ((5, 70, 99), True)],
 )
 def test_only_breaks_that_recur_are_a_stutter(breaks_s, stutters):
-    watch, times = stutter.StutterDetector(), np.arange(0, 100, 0.05)
+    watch, times = StutterDetector(), np.arange(0, 100, 0.05)
     assert any(map(watch.stutters, np.searchsorted(breaks_s, times), 1000 + times)) == stutters
 
 
 def test_output_that_stutters_gets_more_delay_until_listening_is_started_again(audio, listener, monkeypatch):
-    monkeypatch.setattr(stutter, "_SETTLING_S", 0)
-    monkeypatch.setattr(stutter, "_ONE_STALL_S", 0)
+    monkeypatch.setattr("rtpcg.live.listening.listener._SETTLING_S", 0)
+    monkeypatch.setattr("rtpcg.live.listening.listener._ONE_STALL_S", 0)
     audio.plug(Card("USB"), phones := Card("Phones", 0, 2))
     listen_to(listener, DeviceSource())
     until(lambda: phones.streams[0].take(40, underflow=True).any() or len(phones.streams) == 2)

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from rtpcg.errors import StorageError
-from rtpcg.records.catalogue import recycle_bin, removal
+from rtpcg.records.catalogue import removal
 from tests.systems import needs_links
 
 REMOVABLE, FIXED, NETWORK, RAM_DISK = 2, 3, 4, 6
@@ -55,7 +55,7 @@ def windows(tmp_path, monkeypatch):
     windows = Windows(tmp_path / "drive")
     (windows.root / "$Recycle.Bin").mkdir(parents=True)
     (windows.root / "a.wav").write_bytes(bytes(2**20 + 1))
-    monkeypatch.setattr(recycle_bin, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(removal, "sys", SimpleNamespace(platform="win32"))
     monkeypatch.setattr(ctypes, "windll", SimpleNamespace(kernel32=windows), raising=False)
     monkeypatch.setitem(sys.modules, "winreg", windows)
     monkeypatch.setattr(removal, "send2trash", windows.sent.append)
