@@ -1,5 +1,6 @@
 """rtpcg simulate."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,6 @@ def simulate(
 ) -> None:
     """Write a simulated recording, with its true labels beside it."""
     from ..live.sources.simulated import organ_for_patient
-    from ..simulation.heart import SIMULATED_RATE
     from ..simulation.saving import save_simulation
     from ..simulation.simulators import SIMULATORS
 
@@ -31,7 +31,8 @@ def simulate(
     low, high = simulator.per_minute
     if bpm is not None and not low <= bpm <= high:
         raise typer.BadParameter(f"must be {low} to {high} {simulator.unit}.", param_hint="--bpm")
-    samples, labels = simulator.with_label_text(simulator.find(patient, seed), bpm, seconds, seed)
+    chosen = simulator.find(patient, seed)
+    made = simulator.simulate(replace(chosen, **{simulator.rate_field: bpm}) if bpm else chosen, seconds, seed=seed)
     label_path = file.with_suffix(simulator.label_suffix)
-    save_simulation(file, samples, SIMULATED_RATE, patient, {label_path: labels})
+    save_simulation(file, made.samples, made.sample_rate, patient, {label_path: made.label_text()})
     say(f"Wrote {file} and {label_path}")

@@ -1,10 +1,9 @@
 """Each organ's simulator, behind one interface."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from ..arrays import FloatArray
 from ..errors import InputError
 from .heart import Simulation, simulate
 from .heart_patients import MAX_BPM, MIN_BPM, PATIENTS
@@ -33,15 +32,6 @@ class Simulator:
             choices = ", ".join(self.patients)
             raise InputError(f'There is no simulated {self.organ} patient "{name}". Choose one of: {choices}.')
         return self.basic_patients.get(name) or TEXTBOOK[name].as_heard(seed)
-
-    def with_label_text(self, patient: Any, rate: float | None, seconds: float, seed: int) -> tuple[FloatArray, str]:
-        """The samples, and the text of their label file. A `rate` takes the place of the patient's own."""
-        made = self.simulate(replace(patient, **{self.rate_field: rate}) if rate else patient, seconds, seed=seed)
-        return made.samples, made.label_text()
-
-    def next_stretch(self, patient: Any, seconds: float, seed: int) -> tuple[FloatArray, list[float]]:
-        """About `seconds` of sound that the next stretch can follow, and its `Loop.s1_starts`."""
-        return self.simulate(patient, seconds, seed=seed).loop()[:2]
 
 
 SIMULATORS = {

@@ -60,4 +60,4 @@ class SimulatedSource(Source):
     def next_sound(self, seconds: float) -> tuple[FloatArray, list[float]]:
         """The sound without an ECG, and the start of each S1, including the first after its end."""
         seed, self._seed = self._seed, self._seed + 1
-        return SIMULATORS[self.organ].next_stretch(self._patient, seconds, seed)
+        return SIMULATORS[self.organ].simulate(self._patient, seconds, seed=seed).loop()[:2]
