@@ -1,6 +1,7 @@
 """Keeps what users typed or named as plain text, and formats what several views share."""
 
 import unicodedata
+from datetime import datetime, timedelta
 
 # These reorder the text around them, so that a name could read as another.
 _DIRECTION_MARKS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -26,6 +27,11 @@ def spreadsheet_cell(text: str) -> str:
 def clock(seconds: float) -> str:
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+
+
+def timestamp(age_s: float = 0) -> str:
+    """The time `age_s` ago as it is stored: in ISO 8601, with the offset from UTC."""
+    return (datetime.now().astimezone() - timedelta(seconds=age_s)).isoformat(timespec="seconds")
 
 
 def counted(count: int, noun: str) -> str:

@@ -26,9 +26,8 @@ def analyze_to_outcome(path: Path, name: str, options: Options) -> Outcome:
     if options.segmenter:
         result = _segmented_by(options.segmenter, path, options.reading, result)
     plain = result.to_dict() | ({"segmenter": options.segmenter} if options.segmenter else {})
-    labels = (
-        format_tsv(sounds_to_labels(result.sounds, result.duration)) if "sounds" in plain else _event_labels(result)
-    )
+    events = sorted((event.start, event.end, event.kind) for event in (*result.breaths, *result.events))
+    labels = format_tsv(sounds_to_labels(result.sounds, result.duration) if "sounds" in plain else events)
     files = {".tsv": labels, ".json": json.dumps(plain, indent=1, ensure_ascii=False, allow_nan=False) + "\n"}
     if options.beats:
         files[".beats.csv"] = format_beats(beat for own in result.channels for beat in own.beats)
@@ -52,11 +51,6 @@ def _segmented_by(segmenter: str, path: Path, reading: Reading, result: Analysis
         channels.append(replace(own, sounds=sounds, heart_rate=rate))
     best = channels[result.channel]
     return replace(result, sounds=best.sounds, heart_rate=best.heart_rate, channels=channels)
-
-
-def _event_labels(result: Analysis) -> str:
-    events = sorted((event.start, event.end, event.kind) for event in (*result.breaths, *result.events))
-    return "".join(f"{start:.3f}\t{end:.3f}\t{kind}\n" for start, end, kind in events)
 
 
 def _summary_row(plain: dict[str, Any], channels: int) -> dict[str, Cell]:

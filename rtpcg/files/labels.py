@@ -14,6 +14,7 @@ from .tables import Table, number, read_table
 
 _NAMES = {UNLABELLED: "unlabelled", S1: "S1", SYSTOLE: "systole", S2: "S2", DIASTOLE: "diastole"}
 _STATE_OF_NAME = {name.casefold(): state for state, name in _NAMES.items()} | {"unlabeled": UNLABELLED}
+AUDACITY_DECIMALS = 6
 _POINT_SOUND_S = 0.08  # the length of a sound that was marked with one click
 _AUDACITY_FREQUENCIES = "\\"  # begins the extra row of a label that was made on a spectrogram
 
@@ -111,8 +112,9 @@ def sounds_to_labels(sounds: Sequence[Sound], duration: float) -> list[Label]:
     return [*labels, Label(at, duration, UNLABELLED)] if duration - at >= 0.001 else labels
 
 
-def format_tsv(labels: Iterable[Label]) -> str:
-    return "".join(f"{start:.3f}\t{end:.3f}\t{state}\n" for start, end, state in labels)
+def format_tsv(rows: Iterable[tuple[float, float, object]], decimals: int = 3) -> str:
+    """Each row is a start, an end, and a state or a text."""
+    return "".join(f"{start:.{decimals}f}\t{end:.{decimals}f}\t{label}\n" for start, end, label in rows)
 
 
 def format_audacity(labels: Iterable[Label], notes: Iterable[tuple[float, str]] = ()) -> str:
@@ -122,7 +124,7 @@ def format_audacity(labels: Iterable[Label], notes: Iterable[tuple[float, str]] 
         line = printable(" ".join(text.split()))
         # A note that reads "S1" or "3" must not come back as a sound.
         rows.append((time, time, f"Note: {line}" if _reads_as_state(line) else line))
-    return "".join(f"{start:.6f}\t{end:.6f}\t{text}\n" for start, end, text in sorted(rows))
+    return format_tsv(sorted(rows), AUDACITY_DECIMALS)
 
 
 def _reads_as_state(text: str) -> bool:

@@ -4,7 +4,6 @@ import errno
 import os
 import threading
 from collections import deque
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from ..errors import StorageError
 from ..files.sidecar import Gap, Sidecar, sidecar_path
 from ..files.sound.wav_writer import WavWriter
+from ..text import timestamp
 from .sources.source import Block, Loss, Source
 
 MAX_WAITING_BYTES = 2**30  # over an hour of one channel; what a stalled disk leaves beyond it becomes a gap
@@ -32,10 +32,8 @@ class Recorder:
             raise StorageError(f"Recordings are WAV files. Name it {path.stem or 'heart'}.wav.")
         self.path = path
         self.error: StorageError | None = None
-        began = (datetime.now().astimezone() - timedelta(seconds=age_s)).isoformat(timespec="seconds")
-        self._sidecar = Sidecar(
-            began, source.name, source.sample_rate, source.channels, source.simulated, dict(settings or {})
-        )
+        began, options = timestamp(age_s), dict(settings or {})
+        self._sidecar = Sidecar(began, source.name, source.sample_rate, source.channels, source.simulated, options)
         self._stream_facts = source.stream_facts
         self._sidecar.stream = source.stream_facts()
         self._writer = self._create()

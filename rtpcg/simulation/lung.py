@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..errors import InputError
+from ..files.labels import format_tsv
 from ..lung.events import crackle_kind, tone_kind
 from ..lung.results import BREATH
 from ..lung.wording import as_mark
@@ -32,7 +33,7 @@ class LungSimulation:
     def label_text(self) -> str:
         """The breaths and the adventitious sounds as an Audacity label track."""
         events = sorted(self.breaths + self.events, key=lambda event: event.start)
-        return "".join(f"{event.start:.4f}\t{event.end:.4f}\t{event.kind}\n" for event in events)
+        return format_tsv(((event.start, event.end, event.kind) for event in events), decimals=4)
 
     def loop(self) -> Loop:
         end = self.breaths[-1].start - FIRST_BREATH_S

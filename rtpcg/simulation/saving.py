@@ -1,7 +1,6 @@
 """Saves simulated sound, marked as such so that its replay never passes for a patient."""
 
 import io
-from datetime import datetime
 from pathlib import Path
 
 import scipy  # loads scipy.signal on first use, which the live window would otherwise wait for
@@ -11,6 +10,7 @@ from ..arrays import FloatArray
 from ..errors import InputError, StorageError
 from ..files.sidecar import Sidecar, sidecar_path
 from ..files.storage import write_atomically
+from ..text import timestamp
 
 _LOWEST_LOSSY_RATE = 8000
 
@@ -29,7 +29,7 @@ def save_simulation(path: Path, samples: FloatArray, sample_rate: int, patient: 
         for start in range(0, len(samples), sample_rate):  # the Vorbis encoder crashes on one long write
             file.write(samples[start : start + sample_rate])
     write_atomically(path, encoded.getvalue())
-    now = datetime.now().astimezone().isoformat(timespec="seconds")
-    Sidecar(now, f"Simulated patient: {patient}", sample_rate, 1, simulated=True, samples=len(samples)).save(path)
+    device = f"Simulated patient: {patient}"
+    Sidecar(timestamp(), device, sample_rate, 1, simulated=True, samples=len(samples)).save(path)
     for text_path, text in beside.items():
         write_atomically(text_path, text)

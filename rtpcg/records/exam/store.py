@@ -12,6 +12,7 @@ from ...errors import InputError, StorageError
 from ...files.limits import AUDIO_SUFFIXES
 from ...files.locking import locked
 from ...files.storage import checked, read_json, write_json
+from ...text import timestamp
 from ..conclusion import Conclusion
 from ..merging import merged, merged_text
 from ..sites import SITES, Site, in_order, site_with
@@ -179,7 +180,7 @@ class Exam:
                 if replace(changed, **{name: getattr(stored, name) for name in _AMENDABLE_WHEN_FINAL}) != stored:
                     raise StorageError(FINAL)
                 if changed.subject != stored.subject:
-                    changed.addenda += (Addendum("", _now(), _correction(stored.subject, changed.subject)),)
+                    changed.addenda += (Addendum("", timestamp(), _correction(stored.subject, changed.subject)),)
             if changed != stored:
                 changed.save()
         for name in (*NOTE_FIELDS, *changes):
@@ -192,7 +193,7 @@ class Exam:
         with locked(self.folder):
             if self.stored() != self:
                 raise InputError("This visit was changed elsewhere meanwhile. Read it again before you finalise it.")
-            signature = Signature(examiner.strip(), _now(), automatic)
+            signature = Signature(examiner.strip(), timestamp(), automatic)
             named = self.examiner or signature.examiner
             self.amend(signature=signature, examiner=named, clinic=clinic, under_way=False)
 
@@ -200,7 +201,7 @@ class Exam:
         if not (author.strip() and text.strip()):
             raise InputError("An addendum needs its text and its author's name.")
         with locked(self.folder):
-            self.amend(addenda=(*self.stored().addenda, Addendum(author.strip(), _now(), text.strip())))
+            self.amend(addenda=(*self.stored().addenda, Addendum(author.strip(), timestamp(), text.strip())))
 
     def amend_notes(self, seen: str, notes: str) -> None:
         """Save `notes`, which their author made from `seen`. What was written elsewhere meanwhile is kept too."""
@@ -292,10 +293,6 @@ def _merged_takes(seen: list[Take], own: list[Take], stored: list[Take]) -> list
     # A take under way must stay the same object, so an own one is preferred to its equal.
     takes = (merged(old.get(key), new.get(key), theirs.get(key)) for key in theirs | new)
     return [own[own.index(take)] if take in own else take for take in takes if take]
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def _correction(old: Subject, new: Subject) -> str:

@@ -5,8 +5,7 @@ import os
 import shutil
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
-from datetime import datetime
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +15,15 @@ from ...arrays import FloatArray
 from ...enhancement.chain import LISTENING_RATE, render
 from ...enhancement.options import ListenOptions
 from ...errors import StorageError
-from ...files.labels import format_audacity
+from ...files.labels import AUDACITY_DECIMALS, format_audacity, format_tsv
 from ...files.places import record_files
 from ...files.sidecar import Sidecar, edits_path, read_sidecar, sidecar_path
 from ...files.sound.audio_file import AudioFile
 from ...files.sound.wav_writer import WavWriter
 from ...files.storage import remove_partials, replace_atomically, temporary_path
 from ...lung.wording import as_mark
-from ...results import Event, Mark
+from ...results import Event
+from ...text import timestamp
 from .edits import Edits, examiners_label, write_edits
 from .traces import Traces
 
@@ -39,31 +39,24 @@ def check_target(out: Path, recordings: Iterable[Path], *, replace: bool = False
     """Raise StorageError if `out` is one of the recordings' own files, or exists and may not be replaced."""
     for recording in recordings:
         for own in (recording, sidecar_path(recording), edits_path(recording)):
-            if os.path.realpath(out) == os.path.realpath(own) or _same_file(out, own):
+            same = os.path.realpath(out) == os.path.realpath(own)
+            with suppress(OSError):
+                same = same or out.samefile(own)
+            if same:
                 raise StorageError(f"{out.name} belongs to the recording, and is never replaced. Choose another name.")
     if os.path.lexists(out) and not replace:
         raise StorageError(f"{out} already exists. Choose another name.")
 
 
-def _same_file(one: Path, other: Path) -> bool:
-    try:
-        return one.samefile(other)
-    except OSError:
-        return False
-
-
 def format_events(events: Iterable[Event], notes: Iterable[tuple[float, str]] = ()) -> str:
     """A lung's breaths and added sounds, then the notes, as an Audacity label track."""
-    return _label_track(sorted(map(as_mark, events))) + format_audacity([], notes)
+    return format_tsv(sorted(map(as_mark, events)), AUDACITY_DECIMALS) + format_audacity([], notes)
 
 
 def format_sign_marks(marks: Iterable[Event], attributed: bool = False) -> str:
     """The examiner's marks as an Audacity label track. Beside automatic ones they must be `attributed`."""
-    return _label_track(Mark(m.start, m.end, examiners_label(m)) if attributed else as_mark(m) for m in marks)
-
-
-def _label_track(marks: Iterable[Mark]) -> str:
-    return "".join(f"{start:.6f}\t{end:.6f}\t{label}\n" for start, end, label in marks)
+    rows = ((m.start, m.end, examiners_label(m)) if attributed else as_mark(m) for m in marks)
+    return format_tsv(rows, AUDACITY_DECIMALS)
 
 
 def write_sound(
@@ -90,17 +83,15 @@ def write_sound(
         cleaned = traces.read("filtered", channel, first * traces.rate, last * traces.rate)
         return np.asarray(gain * scipy.signal.resample_poly(cleaned, EXPORT_RATE, traces.rate))
 
+    pieces = _listening_sound(traces, channel, listen, start, end) if listen else _pieces(convert, start, end)
     with _partial_file(out) as partial:
         with closing(WavWriter(partial, EXPORT_RATE, 1, listen.description if listen else "")) as writer:
-            for piece in (
-                _listening_sound(traces, channel, listen, start, end) if listen else _pieces(convert, start, end)
-            ):
+            for piece in pieces:
                 if stop and stop.is_set():
                     return
                 writer.write(piece[:, None])
         if simulated:
-            now = datetime.now().astimezone().isoformat(timespec="seconds")
-            Sidecar(now, _SIMULATED_EXPORT, EXPORT_RATE, 1, simulated=True, samples=writer.length).save(out)
+            Sidecar(timestamp(), _SIMULATED_EXPORT, EXPORT_RATE, 1, simulated=True, samples=writer.length).save(out)
         replace_atomically(partial, out)
 
 
