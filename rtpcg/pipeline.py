@@ -58,9 +58,8 @@ class Pipeline:
         sos = band_pass(low_hz, high_hz, own.order if order is None else order, own.rate)
         self._display = Display(sos, own.rate, channels, own.guards_spikes)
         self._lead = EcgTrace(ecg_channel, own.rate)
-        chain = (
-            own.chain(channels, same_heart) if ecg_channel is None else EcgChain(own, channels, same_heart, ecg_channel)
-        )
+        layout = channels, same_heart
+        chain = own.chain(*layout) if ecg_channel is None else EcgChain(own, *layout, ecg_channel)
         self._stage = OrganStage(chain, own.rate, channels, ecg_channel)
         self.reset()
 

@@ -4,18 +4,8 @@ from collections import deque
 
 from PyQt5.QtCore import QObject, Qt, pyqtSignal
 
+from rtpcg.live import events
 from rtpcg.live.engine import Engine
-from rtpcg.live.events import (
-    Disconnected,
-    EngineEvent,
-    Finished,
-    Preparing,
-    Problem,
-    Processed,
-    Ready,
-    Reconnected,
-    Restarted,
-)
 from rtpcg.live.sources.replay import FileSource
 
 from ..widgets.controls import timer
@@ -43,7 +33,7 @@ class Session(QObject):
         self.running = self.connected = False
         self._gaps = 0
         self.preparing = ""  # what to say while the analysis gets ready
-        self._events: deque[EngineEvent] = deque(maxlen=_BACKLOG)
+        self._events: deque[events.EngineEvent] = deque(maxlen=_BACKLOG)
         self._timer = timer(self, _FRAME_MS, self._tick, timerType=Qt.TimerType.PreciseTimer)
         self._timer.start()
         self._smooth = self._odd_frame = self._unannounced = False
@@ -105,31 +95,31 @@ class Session(QObject):
             if self._events and self.engine and self.history:  # a slot may have stopped the session
                 self._handle(self._events.popleft(), self.engine, self.history)
 
-    def _handle(self, event: EngineEvent, engine: Engine, history: History) -> None:
+    def _handle(self, event: events.EngineEvent, engine: Engine, history: History) -> None:
         match event:
-            case Processed():
+            case events.Processed():
                 history.add(event.update)
                 self.peak = max(self.peak, event.peak)
                 if engine.gaps > self._gaps:
                     self._gaps = engine.gaps
                     history.mark_gap()
-            case Restarted():
+            case events.Restarted():
                 self.history = History(engine.pipeline, event.origin)
-            case Preparing():
+            case events.Preparing():
                 self.preparing = event.message
-            case Ready():
+            case events.Ready():
                 self.preparing = ""
-            case Problem():
+            case events.Problem():
                 history.forget_status()
                 self.problem.emit(event.message)
-            case Disconnected():
+            case events.Disconnected():
                 self.connected = False
                 history.forget_status()
                 self.problem.emit(f"{event.message} It will be used again as soon as it returns.")
-            case Reconnected():
+            case events.Reconnected():
                 self.connected = True
                 self.message.emit("The input is back. The gap is marked.")
-            case Finished():
+            case events.Finished():
                 self._end(history)
                 if event.error:
                     self.problem.emit(str(event.error))

@@ -96,9 +96,8 @@ class ReviewCommands(QObject):
         for key, kind in (("1", "S1"), ("2", "S2")):
             add(f"Mark as {kind}", key, partial(editing.label_sound, kind=kind), _editable)
         for organ in ORGANS:
-            for digit, sign in enumerate(
-                (sign for sign in organ_named(organ).summary.signs if sign.markable), _FIRST_SIGN_KEY
-            ):
+            markable = (sign for sign in organ_named(organ).summary.signs if sign.markable)
+            for digit, sign in enumerate(markable, _FIRST_SIGN_KEY):
                 action = add(f"Mark {sign.name.lower()}", str(digit), partial(editing.mark_sign, sign=sign.key))
                 self._signs.append((action, organ))
         add("Note…", "N", editing.write_note)

@@ -50,9 +50,8 @@ class ReviewPage(PlaybackPage):
 
     def __init__(self, library: Library, path: Path, organ: str | None = None, reading: Reading = NO_OVERRIDES) -> None:
         options = PlotOptions(envelope=library.settings.envelope, heart_sounds=library.settings.heart_sounds)
-        first = Pane(
-            Path(path).absolute(), organ or recorded_options(Path(path)).get("organ", "heart"), options, reading
-        )
+        organ = organ or recorded_options(Path(path)).get("organ", "heart")
+        first = Pane(Path(path).absolute(), organ, options, reading)
         super().__init__()
         self._library, self.options, self.pane = library, options, first  # the active one
         self.panes: list[Pane] = []
@@ -127,10 +126,8 @@ class ReviewPage(PlaybackPage):
 
         site = None if origin.exam else origin.assignment.site
         examiner = None if pane.opened.editor.locked else origin.examiner or self._library.settings.examiner
-        what, before = (
-            "this whole exam" if origin.exam else "this recording",
-            Assignment(origin.subject, site, examiner),
-        )
+        what = "this whole exam" if origin.exam else "this recording"
+        before = Assignment(origin.subject, site, examiner)
         PatientDialog(self, self._library, what, before, save, sites=sites_of(pane.opened.organ))
 
     def remove(self, pane: Pane) -> None:

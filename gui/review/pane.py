@@ -116,12 +116,8 @@ class Pane(QWidget):
 
     def refresh(self) -> None:
         """Update everything but the traces."""
-        opened, cursors = self.opened, self.cursors
-        if (
-            (mark := cursors.mark)
-            and not self.view.dragging
-            and mark not in opened.sounds_between(mark.start, mark.end)
-        ):
+        opened, cursors, mark = self.opened, self.cursors, self.cursors.mark
+        if mark and not self.view.dragging and mark not in opened.sounds_between(mark.start, mark.end):
             cursors.mark = None
         if cursors.note not in opened.notes:
             cursors.note = None
@@ -251,10 +247,8 @@ class Pane(QWidget):
             return "That was not done: it would erase marks that were made in another window. They are shown now."
         if editor.problem:
             return f"{editor.problem} Its edits are not shown, and new ones cannot be saved here."
-        analysis = self.opened.analysis
-        return self.opened.problem or " ".join(
-            undeclared_ecg_warnings(analysis.channels if analysis else (), _NAME_THE_ECG)
-        )
+        channels = self.opened.analysis.channels if self.opened.analysis else ()
+        return self.opened.problem or " ".join(undeclared_ecg_warnings(channels, _NAME_THE_ECG))
 
     def _lay_out(self) -> None:
         self.warning.setSizePolicy(QSizePolicy.Ignored, QSizePolicy.Preferred)

@@ -95,9 +95,8 @@ class _BeatTab(_PlotTab):
         centres = {"S1": 0.0, "S2": beat.s2_s - beat.s1_s}
         sounds = [Sound(kind, at - _SOUND_HALF_S, at + _SOUND_HALF_S, 1.0) for kind, at in centres.items()]
         findings = [(start - beat.s1_s, end - beat.s1_s, label) for start, end, label in beat.marks]
-        self.trace.marks.set_marks(
-            marks_between(-np.inf, np.inf, sounds=sounds) + marks_between(-np.inf, np.inf, findings=findings)
-        )
+        marks = marks_between(-np.inf, np.inf, sounds=sounds) + marks_between(-np.inf, np.inf, findings=findings)
+        self.trace.marks.set_marks(marks)
         levels_db = beat.spectrogram_db[:, (shown := beat.frequencies_hz <= _HIGHEST_HZ)]
         self.spectrogram.show_frames(levels_db, times[0], beat.hop_s, beat.frequencies_hz[shown], levels_db.max())
         for plot in (self.ecg, self.trace, self.spectrogram):

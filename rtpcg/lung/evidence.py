@@ -42,12 +42,8 @@ class EvidenceExtractor:
 
     def __init__(self, channel: int, step: int, weights: Weights | None = None) -> None:
         self._channel, self._step = channel, step
-        self._features, self._network, self._loudness_filter = (
-            LungFeatures(),
-            Network(weights or load_weights()),
-            Loudness(),
-        )
-        self._follower = ToneFollower(channel)
+        self._features, self._network = LungFeatures(), Network(weights or load_weights())
+        self._loudness_filter, self._follower = Loudness(), ToneFollower(channel)
         self._logits, self._tones, self._loudness = _Queue(LAG_FRAMES), _Queue(TONE_LAG), _Queue(LOUDNESS_LAG)
         self._cardiac, self._sound = _Queue(0), _Queue(0)
         self._sound.put(np.zeros(CRACKLE_CONTEXT))

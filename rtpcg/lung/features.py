@@ -113,11 +113,8 @@ class LungFeatures:
         self._bands = BandEnergies(pairwise(EDGES_HZ), RATE, HOP // SLICES)
         self._bass = BandEnergies(pairwise(_BASS_HZ), RATE, HOP // SLICES)
         self._samples = BlockHistory(len(_WINDOW) - HOP)
-        self._usual_total, self._usual_levels, self._usual_ridges = (
-            _RunningMean(1),
-            _RunningMean(BANDS + 2),
-            _RunningMean(2 * PITCHES),
-        )
+        self._usual_total, self._usual_levels = _RunningMean(1), _RunningMean(BANDS + 2)
+        self._usual_ridges = _RunningMean(2 * PITCHES)
         self._slices, self._whitened = BlockHistory((_AROUND - 1) * SLICES), BlockHistory(2 * _FLANK)
         self._ridges, self._spectra = BlockHistory(max(_SPANS) - 1), BlockHistory(1)
 

@@ -61,11 +61,8 @@ def supports(status: Status, kind: str) -> bool:
 
 
 def _line(statement: Statement) -> str:
-    return (
-        f"{statement.headline}{':' * (statement.verdict == 'unknown')} {statement.note}"
-        if statement.note
-        else statement.headline
-    )
+    separator = ": " if statement.verdict == "unknown" else " "
+    return separator.join(filter(None, (statement.headline, statement.note)))
 
 
 def reported(heard: Status | LungResult) -> list[str]:

@@ -66,10 +66,8 @@ def line_blocks(sheet: Sheet, lines: Sequence[note.Line]) -> Iterator[Block]:
 
 
 def strip_seconds(site: SiteResult, alone: bool) -> float:
-    organ = organ_named(site.organ)
-    return (
-        _BESIDE_STRIP if organ.display.averaged_beat and not alone else WIDTH - _AXIS
-    ) / organ.display.paper_mm_per_s
+    display = organ_named(site.organ).display
+    return (_BESIDE_STRIP if display.averaged_beat and not alone else WIDTH - _AXIS) / display.paper_mm_per_s
 
 
 def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plots_mm: float) -> Block:

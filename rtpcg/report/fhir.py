@@ -136,13 +136,9 @@ class _Bundle:
                 added.append(automatic({"text": sign.name}, dataAbsentReason={"text": "Cannot tell"}))
         if rate := site.per_minute:
             value = {"value": round(rate), "unit": organ.unit, "system": "http://unitsofmeasure.org"}
-            added.append(
-                automatic(
-                    {"coding": [_coding("http://loinc.org", *_RATES[site.organ])]},
-                    category=[{"coding": [_coding(f"{_HL7}/observation-category", "vital-signs", "Vital Signs")]}],
-                    valueQuantity=value | {"code": "/min"},
-                )
-            )
+            code = {"coding": [_coding("http://loinc.org", *_RATES[site.organ])]}
+            category = {"coding": [_coding(f"{_HL7}/observation-category", "vital-signs", "Vital Signs")]}
+            added.append(automatic(code, category=[category], valueQuantity=value | {"code": "/min"}))
         return added
 
     def add_sound(self, clip: Clip) -> Element:
@@ -169,9 +165,8 @@ class _Bundle:
 
     def _add_examiners(self, name: str, site: SiteResult | None, **value: Any) -> Element:
         made = {"performer": [self.examiner or {"display": "The examiner"}], "method": {"text": "Auscultation"}}
-        return self._add_observation(
-            "final" if self._results.signature else "preliminary", {"text": name}, site, **made, **value
-        )
+        status = "final" if self._results.signature else "preliminary"
+        return self._add_observation(status, {"text": name}, site, **made, **value)
 
     def _add_observation(self, status: str, code: Element, site: SiteResult | None, **elements: Any) -> Element:
         return self.add(

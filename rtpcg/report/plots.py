@@ -121,9 +121,8 @@ def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, disp
         shade = (levels.T[::-1] - top_db) / _RANGE_DB + 1
         stops = np.linspace(0, 1, len(_SHADES))
         pixels = np.stack([np.interp(shade, stops, part) for part in zip(*_SHADES, strict=True)], axis=-1)
-        picture = Image.fromarray(pixels.astype(np.uint8)).resize(
-            (len(frames), round(box.height * 6)), Image.Resampling.BILINEAR
-        )
+        size = len(frames), round(box.height * 6)
+        picture = Image.fromarray(pixels.astype(np.uint8)).resize(size, Image.Resampling.BILINEAR)
         sheet.image(picture, box.x, box.y, box.width * len(frames) / columns, box.height)
     _frame(sheet, box)
     for tick in range(0, int(top_hz), display.tick_hz):

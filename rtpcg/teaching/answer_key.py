@@ -123,14 +123,13 @@ def _entries(table: Table, recordings: _Recordings, problems: list[str]) -> Iter
     for line, names, answer, notes, organ in _rows(table):
         paths = next(filter(None, map(recordings.named, names)), [])
         kinds = [" ".join(kind.split()) for kind in re.split(r"[;+\n]", answer) if kind.strip()]
+        too_long = any(len(kind) > _LONGEST_KIND for kind in kinds)
         faults = {
             "it names no recording.": not names[0],
             f'there is no recording "{names[0][:80]}".': not paths,
             f'"{names[0][:80]}" may be {len(paths)} recordings. Give its sub-folder and its ending.': len(paths) > 1,
             "it has no answer.": not kinds,
-            f'an answer is over {_LONGEST_KIND} characters. Put the rest under "notes".': any(
-                len(kind) > _LONGEST_KIND for kind in kinds
-            ),
+            f'an answer is over {_LONGEST_KIND} characters. Put the rest under "notes".': too_long,
             f'the organ "{organ[:40]}" is neither heart nor lung.': organ not in ("", "heart", "lung"),
         }
         if fault := next((text for text, holds in faults.items() if holds), ""):
@@ -163,9 +162,8 @@ def read_answer_key(folder: Path) -> AnswerKey:
     if not entries:
         raise InputError(f"{folder} has no cases. {problems[0] if problems else _HOW}")
     if unanswered := sorted(set(recordings.paths) - {entry.path for entry in entries}):
-        problems.append(
-            f"No answer was read for {counted(len(unanswered), 'recording')}, such as {unanswered[0].name}."
-        )
+        some = f"{counted(len(unanswered), 'recording')}, such as {unanswered[0].name}"
+        problems.append(f"No answer was read for {some}.")
     return AnswerKey(_cases(entries), problems)
 
 
@@ -177,9 +175,8 @@ def _cases(entries: Sequence[_Entry]) -> list[Case]:
         rows_of[entry.path].append(entry)
     cases = []
     for path, rows in rows_of.items():
-        answer = tuple(
-            dict.fromkeys(spellings.setdefault(_normalised(kind), kind) for row in rows for kind in row.answer)
-        )
+        kinds = (spellings.setdefault(_normalised(kind), kind) for row in rows for kind in row.answer)
+        answer = tuple(dict.fromkeys(kinds))
         organ = next((row.organ for row in rows if row.organ), "lung" if _LUNG_WORDS.search(str(answer)) else "heart")
         notes = " ".join(word for own in dict.fromkeys(row.notes for row in rows) for word in own.split())
         cases.append(Case(path.stem, answer, notes, organ, path))

@@ -86,11 +86,9 @@ def _is_increasing(column: Column) -> bool:
 def measured_columns(signals: Signals) -> list[int]:
     """All but clocks, counters, rates and text."""
     clocks, columns = _clock_columns(signals), signals.columns
-    found = [n for n, column in enumerate(columns) if n not in clocks and not naming.is_rate(column.name)]
-    longest = max((columns[n].length or 0 for n in found), default=0)
-    found = [
-        n for n in found if (columns[n].length or longest) * _MAX_LENGTH_RATIO >= longest and columns[n].length != 0
-    ]
+    lengths = {n: own.length for n, own in enumerate(columns) if n not in clocks and not naming.is_rate(own.name)}
+    longest = max(filter(None, lengths.values()), default=0)
+    found = [n for n, length in lengths.items() if length != 0 and (length or longest) * _MAX_LENGTH_RATIO >= longest]
     if not found:
         raise InputError(f"{signals.path} holds no samples: they must be plain numbers, in a column.")
     return found

@@ -100,11 +100,8 @@ def split_export(text: Text) -> tuple[Text, list[str], dict[str, float], list[fl
     export, first = next(known, (None, ""))
     if export is None:
         return None
-    stated, later_header, above = (
-        export.names_and_rates(first),
-        re.compile(export.later_header, _FLAGS),
-        first.count("\n"),
-    )
+    stated, above = export.names_and_rates(first), first.count("\n")
+    later_header = re.compile(export.later_header, _FLAGS)
     body, header, rows, starts = bytearray(), "", 0, list[int]()
     for number, line in enumerate(text.lines(), 1):
         if number > above and later_header.match(line):

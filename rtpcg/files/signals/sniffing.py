@@ -48,11 +48,8 @@ def _is_sound(signals: Signals, reading: Reading, whole: bool) -> bool | None:
     try:
         chosen = sound_columns(signals, reading)
     except MissingOptionError:
-        return (
-            None
-            if not leads and len(measured) <= _MAX_CANDIDATES and _varies_like_sound(columns[measured[0]])
-            else False
-        )
+        possible = not leads and len(measured) <= _MAX_CANDIDATES and _varies_like_sound(columns[measured[0]])
+        return None if possible else False
     sound = next((columns[n] for n in chosen if n not in leads), columns[chosen[0]])
     called_sound = sound.is_sound or reading.column is not None
     if called_sound and (signals.rates or sound.rate) and sound.length:  # known without reading a long record

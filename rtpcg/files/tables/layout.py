@@ -41,13 +41,10 @@ def is_filled(line: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
-    cells = (
-        _without_thousands_spaces(line).split()
-        if separator == _SPACES
-        else line.split(separator)
-        if separator
-        else [line]
-    )
+    if separator == _SPACES:
+        cells = _without_thousands_spaces(line).split()
+    else:
+        cells = line.split(separator) if separator else [line]
     if '"' not in line:
         return cells
     trimmed = (cell.strip() for cell in cells)

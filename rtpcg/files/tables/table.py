@@ -16,18 +16,9 @@ from ...arrays import FloatArray, IntArray
 from ...errors import InputError
 from ..limits import MAX_TABLE_BYTES
 from ..storage import read_bytes
+from . import layout
 from .encoding import Text
-from .layout import (
-    MISSING,
-    SPREADSHEET_ERROR,
-    IsHeader,
-    aligned_header,
-    find_header,
-    find_separator,
-    is_filled,
-    number,
-    split,
-)
+from .layout import MISSING, SPREADSHEET_ERROR, IsHeader, is_filled, number
 
 _SAMPLE_ROWS = 200  # the layout is inferred from this many
 _MAX_COLUMNS = 2**14  # as in a spreadsheet
@@ -43,12 +34,13 @@ class Table:
     def __init__(self, path: Path, contents: bytes | Text, is_header: IsHeader | None = None) -> None:
         self.path = path
         self._text = contents if isinstance(contents, Text) else Text(path, contents)
-        self._separator = find_separator(path, list(islice(filter(is_filled, self._text.lines()), _SAMPLE_ROWS)))
+        lines = list(islice(filter(is_filled, self._text.lines()), _SAMPLE_ROWS))
+        self._separator = layout.find_separator(path, lines)
         sample = list(islice(self._all_rows(), _SAMPLE_ROWS))
-        header, self._rows_above, self._numeric = find_header([cells for _, cells in sample], is_header)
+        header, self._rows_above, self._numeric = layout.find_header([cells for _, cells in sample], is_header)
         self._lines_above = sample[self._rows_above - 1][0] if self._rows_above else 0
         width = max((len(cells) for _, cells in sample[self._rows_above :]), default=len(header or ()))
-        self.header = aligned_header(header, width, self._separator)
+        self.header = layout.aligned_header(header, width, self._separator)
         self._width = max(width, len(self.header or ()))
 
     @property
@@ -136,7 +128,7 @@ class Table:
             reader = csv.reader(self._text.lines(), delimiter=self._separator, skipinitialspace=True)
             rows: Iterable[Row] = ((reader.line_num, cells) for cells in reader)
         else:  # in tab-separated files, such as Audacity's, a quotation mark need not be closed
-            rows = ((line, split(text, self._separator)) for line, text in enumerate(self._text.lines(), 1))
+            rows = ((line, layout.split(text, self._separator)) for line, text in enumerate(self._text.lines(), 1))
         last = 0
         try:
             for line, cells in rows:

@@ -38,10 +38,8 @@ class HeadphonePath:
     def _at_speed(self, samples: FloatArray, speed: float) -> FloatArray:
         if speed != (self._stretch.speed if self._stretch else 1):
             self._stretch = None if speed == 1 else TimeStretch(self._rate, speed)
-            bridge, samples = (
-                self._crossfade(self._last_out, np.zeros(round(_CROSSFADE_S * self._rate))),
-                self._crossfade(0, samples),
-            )
+            bridge = self._crossfade(self._last_out, np.zeros(round(_CROSSFADE_S * self._rate)))
+            samples = self._crossfade(0, samples)
             samples = np.concatenate((bridge, self._stretch.process(samples) if self._stretch else samples))
         elif self._stretch:
             samples = self._stretch.process(samples)

@@ -193,11 +193,8 @@ class Listener(Tap):
                 if silent_s > WATCHDOG_S:
                     raise DeviceError("The output stopped taking sound. Check that it is plugged in.")
                 breaks = self._underflows + path.buffer.dropouts
-                if (
-                    engine.source.live
-                    and self._latency_factor != _RELAXED_FACTOR
-                    and detector.stutters(breaks, time.monotonic())
-                ):
+                may_relax = engine.source.live and self._latency_factor != _RELAXED_FACTOR
+                if may_relax and detector.stutters(breaks, time.monotonic()):
                     self._latency_factor = _RELAXED_FACTOR
                     break
             self._playing = None

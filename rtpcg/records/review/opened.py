@@ -213,10 +213,8 @@ class OpenedRecording:
         if self._detected is None:
             return
         self._beats = beats = self.editor.edits.sounds_in(self._detected)
-        basis = (
-            self._reanalysed[1] if self._reanalysed and self._reanalysed[0].keys() == beats.keys() else self._detected
-        )
-        self.analysis = with_sounds(basis, beats)
+        earlier, basis = self._reanalysed or ({}, self._detected)
+        self.analysis = with_sounds(basis if earlier.keys() == beats.keys() else self._detected, beats)
         if self.stale and not (self._reanalysis or self._reanalysis_problem):
             self._reanalysis = beats, self._start_analysis(beats)
 
