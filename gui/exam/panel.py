@@ -10,7 +10,7 @@ from PyQt5.QtGui import QKeyEvent
 from PyQt5.QtWidgets import QProgressBar
 
 from rtpcg.live.engine import Engine
-from rtpcg.records.exam.guide import Guide, organ_of
+from rtpcg.records.exam.guide import Guide
 from rtpcg.records.exam.store import FINISHED, Exam, is_exam
 from rtpcg.records.origin import Assignment, reassign_exam
 from rtpcg.records.sites import MANOEUVRES, SITES, Site, in_order
@@ -98,7 +98,7 @@ class ExamPanel(Card):
     ) -> bool:
         """Start an exam of `subject`, or resume one, perhaps with `sites`. False, with a message, if it cannot be."""
         settings = self._settings
-        organs = list(SITES) if settings.heart_and_lungs else [organ_of(engine)]
+        organs = list(SITES) if settings.heart_and_lungs else [engine.organ]
         with errors_to(self.message.emit):
             Guide.check(Exam.load(path) if path else Exam.new(settings.recordings(), *organs), engine)
             self._close_guide()
@@ -256,7 +256,7 @@ class ExamPanel(Card):
         self.manoeuvre.setEnabled(site is not None and not guide.listening)
         self.hint.setText(_hint(guide))
         self._show_site(guide)
-        needs_organ = site and site.organ != organ_of(guide.engine) and self.start.isHidden()
+        needs_organ = site and site.organ != guide.engine.organ and self.start.isHidden()
         if site and needs_organ and self._switched_for != (guide, site):  # once, since the input may not allow it
             self._switched_for = guide, site
             self.organ_needed.emit(site.organ)

@@ -273,7 +273,7 @@ class LivePage(Page):
     def _show_controls(self) -> None:
         if (engine := self.session.engine) is None:
             return
-        self.settings.organ = engine.options.get("organ", "heart")
+        self.settings.organ = engine.organ
         self._adapt_to_organ(self.settings.organ)
         self.recording.follow_subject()
         examined, guide = self.exam.subject, self.exam.guide

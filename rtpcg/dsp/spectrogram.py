@@ -35,7 +35,6 @@ class Spectrogram:
     """Power in dB through a Hann window. Frame k is centred on k * hop_s, and comes half a window later."""
 
     def __init__(self, sample_rate: int, scale: Scale = "linear", *, hop_s: float = 0.01) -> None:
-        self.scale = scale
         self._hop = max(round(hop_s * sample_rate), 1)
         self.hop_s = self._hop / sample_rate
         window = np.hanning(2 * round(_WINDOW_S * sample_rate / 2) + 1)

@@ -71,6 +71,11 @@ class Engine(Capture):
         return self._feed.pipeline
 
     @property
+    def organ(self) -> str:
+        """By the options, since after a switch the pipeline changes only with the next block."""
+        return str(self.options.get("organ", "heart"))
+
+    @property
     def error(self) -> RtpcgError | None:
         """Why the source or the last recording failed."""
         return self._error or self.recording_error
@@ -80,8 +85,7 @@ class Engine(Capture):
 
         A new organ gets its own band and order, unless they are given. Raises InputError for a bad option.
         """
-        organ = self.options.get("organ", "heart")
-        stale = ("band", "order") if options.get("organ", organ) != organ else ()
+        stale = ("band", "order") if options.get("organ", self.organ) != self.organ else ()
         options = {name: value for name, value in self.options.items() if name not in stale} | options
         self._feed.switch_to(Pipeline(self.source.sample_rate, self.source.channels, **options))
         self.options = options

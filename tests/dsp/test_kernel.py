@@ -14,7 +14,7 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import rtpcg
-from rtpcg.dsp.kernel import cache, on_compile, sources
+from rtpcg.dsp.kernel import cache, on_compile
 
 _FILES = {
     "__init__.py": "",
@@ -41,7 +41,7 @@ def start():
     """What the kernel makes of 1 after a fresh import, and whether it had to be compiled."""
     for name in [name for name in sys.modules if name.partition(".")[0] == "stages"]:
         del sys.modules[name]
-    sources._read.cache_clear()
+    cache._read.cache_clear()
     with on_compile(compiled := Mock()):
         return rtpcg.dsp.kernel.kernel(importlib.import_module("stages.stage").padded)(1), compiled.called
 

@@ -33,7 +33,7 @@ def listening_options(engine: Engine) -> ListenOptions:
     """How to play its sound now. Noise is reduced once the denoiser is loaded, which no sound may wait for."""
     options, notch = engine.listening, engine.options.get("notch", "auto")
     reduce_noise = options.reduce_noise and not _denoiser_loading().is_alive()
-    return replace(options, reduce_noise=reduce_noise, organ=engine.options.get("organ", "heart"), notch=notch)
+    return replace(options, reduce_noise=reduce_noise, organ=engine.organ, notch=notch)
 
 
 class Tap(ABC):

@@ -26,11 +26,6 @@ _SHORTEST_ACCEPTED_S = 5.0  # a take that has just started afresh holds too litt
 _VALVE_SITES = SITES["heart"]  # the sites that four chest pieces can take together
 
 
-def organ_of(engine: Engine) -> str:
-    """The engine's organ by its options, since after a switch the pipeline changes only with the next block."""
-    return str(engine.options.get("organ", "heart"))
-
-
 class Guide:
     """Takes `exam` from `engine`. `notify` gets a line whenever something happens that the user did not ask for.
 
@@ -76,7 +71,7 @@ class Guide:
 
     @property
     def requirement(self) -> Requirement:
-        return REQUIREMENTS[self.site.organ if self.site else organ_of(self.engine)]
+        return REQUIREMENTS[self.site.organ if self.site else self.engine.organ]
 
     @property
     def together(self) -> bool:
@@ -266,7 +261,7 @@ class Guide:
         if self.site is None or self.input_ended:
             return
         self.check(self.exam, self.engine)
-        if (organ := self.site.organ) != organ_of(self.engine):
+        if (organ := self.site.organ) != self.engine.organ:
             raise InputError(f"This is a {organ} site. Switch to {organ} sounds to go on with it.")
         channels = {site: self.channels[site.key] if self.together else self.sound_channels[0] for site in self.current}
         self._active = ActiveTake(self.exam, self.engine, channels, self.together)
