@@ -21,6 +21,7 @@ _RATE_TOLERANCE = 0.02  # between a stated rate and that of the times
 _MAX_LISTED = 24
 _MAX_LENGTH_RATIO = 100  # a column this many times shorter than the longest holds settings or marks
 _CLOCK_PROBE = 2**16  # rows
+_CLOCK_SPREAD, _FIRST_COLUMNS = 999, 3  # rows that are probed all over it; the columns that may be an unnamed clock
 
 
 def _listed(labels: Sequence[str]) -> str:
@@ -65,7 +66,7 @@ def _clock_columns(signals: Signals) -> list[int]:
     found = [n for n, column in enumerate(columns) if column.stamped or naming.is_clock(column.name)]
     counters = [n for n, column in enumerate(columns) if n not in found and naming.is_counter(column.name)]
     found += [n for n in counters if _is_increasing(columns[n])]
-    for n, column in enumerate(columns[: min(3, len(columns) - 1)]):
+    for n, column in enumerate(columns[: min(_FIRST_COLUMNS, len(columns) - 1)]):
         if n not in found:
             if column.is_sound or not _is_increasing(column):
                 break
@@ -80,7 +81,8 @@ def _is_increasing(column: Column) -> bool:
         if column.name or column.length == 0:  # text in it is an error only if it is chosen
             return False
         raise
-    return all(is_increasing(as_floats(part)) for part in (values[:_CLOCK_PROBE], values[:: len(values) // 999 + 1]))
+    probes = values[:_CLOCK_PROBE], values[:: len(values) // _CLOCK_SPREAD + 1]
+    return all(is_increasing(as_floats(part)) for part in probes)
 
 
 def measured_columns(signals: Signals) -> list[int]:

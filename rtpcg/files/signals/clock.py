@@ -20,6 +20,12 @@ _LONG = 2**20  # rows
 _MAX_GROWTH = 10  # times the rows, once the lost ones are put in
 _GAP_TICKS, _GAP_TICKS_IF_UNEVEN = 1.6, 2.5  # a longer step is a gap: rounding and jitter do not explain it
 _MAX_TIME = 1e20
+_RISES_PER_FALL, _COUNTING_SHARE = 20, 0.95  # of a clock with spoiled rows; of a counter's steps that are 1
+_TICK_QUANTILE, _UNEVEN_ONE_IN = 0.9, 100  # a clock is uneven if more than one step in so many is long
+_MAX_ROUNDING, _WRAP_TOLERANCE = 0.01, 0.01  # shares of the rate, and of a day or a counter's range
+_FEWEST_REPAIRED, _STRAY_END_STEPS = 10, 100  # rows; times the usual step, by which a first or last time is spoiled
+_COARSE_TICK, _BURST_SHARE = 1.5, 0.001  # periods; of the steps that are long
+_ROUND_RATES_HZ = (1000, 100, 25, 5, 1)  # a round rate is a multiple of one
 
 
 class ClockError(ValueError):
@@ -52,11 +58,11 @@ def is_increasing(values: FloatArray) -> bool:
     """Whether a column may be a clock or a counter, of which a few rows are spoiled."""
     steps = np.diff(values[np.isfinite(values)])
     rises = np.count_nonzero(steps > 0)
-    return bool(rises and np.count_nonzero(steps < 0) <= rises // 20)
+    return bool(rises and np.count_nonzero(steps < 0) <= rises // _RISES_PER_FALL)
 
 
 def counts_rows(values: FloatArray) -> bool:
-    return len(values) > 1 and bool(np.mean(np.diff(values[np.isfinite(values)]) == 1) > 0.95)
+    return len(values) > 1 and bool(np.mean(np.diff(values[np.isfinite(values)]) == 1) > _COUNTING_SHARE)
 
 
 def infer_timing(column: FloatArray, units_per_second: float | None, *, time_of_day: bool = False) -> Timing:
@@ -69,17 +75,18 @@ def infer_timing(column: FloatArray, units_per_second: float | None, *, time_of_
     unit_guessed, usual = units_per_second is None and unit > 1, usual / unit
     times /= unit
     steps = np.diff(times)
-    tick = float(np.quantile(steps[steps >= min(usual / 2, steps.max())], 0.9, method="lower"))  # the clock's step
+    # The clock's step.
+    tick = float(np.quantile(steps[steps >= min(usual / 2, steps.max())], _TICK_QUANTILE, method="lower"))
     long = steps > _GAP_TICKS * tick
     in_bursts = _are_arrival_times(steps, long, usual, tick)
     if in_bursts:
         long &= _delay_steps(times, _median_period(times), tick) > max(2 * tick, _MIN_LOSS_S)
-    elif np.count_nonzero(long) > len(steps) / 100:
+    elif np.count_nonzero(long) > len(steps) / _UNEVEN_ONE_IN:
         long &= steps > _GAP_TICKS_IF_UNEVEN * tick
     gaps = np.flatnonzero(long)
     period = _fitted_period(times, gaps)
     jitter_s = min(float(np.ptp(steps[~long])), tick) + 1e-4 * tick  # how far a time may be off
-    rate = _rounded_rate(1 / period, tolerance=min(jitter_s / (period * len(times)), 0.01))
+    rate = _rounded_rate(1 / period, tolerance=min(jitter_s / (period * len(times)), _MAX_ROUNDING))
     moves = np.ones(len(steps))
     gaps_s = _delay_steps(times, 1 / rate, tick)[gaps] + 1 / rate if in_bursts else steps[gaps]
     moves[gaps] = np.maximum(np.round(gaps_s * rate), 1)
@@ -102,10 +109,10 @@ def _repaired_times(column: FloatArray, wrap: int) -> FloatArray:
         raise ClockError("it has too few times")
     times = column[rows]
     if (np.diff(times) < 0).any():
-        times[1:] += wrap * np.cumsum(np.abs(np.diff(times) / wrap + 1) < 0.01)
-    if len(times) > 10:
+        times[1:] += wrap * np.cumsum(np.abs(np.diff(times) / wrap + 1) < _WRAP_TOLERANCE)
+    if len(times) > _FEWEST_REPAIRED:
         valid = times == scipy.ndimage.median_filter(times, 3, mode="nearest")
-        usual = 100 * np.quantile(np.abs(np.diff(times)), 0.99, method="lower") or math.inf
+        usual = _STRAY_END_STEPS * np.quantile(np.abs(np.diff(times)), 0.99, method="lower") or math.inf
         valid[[0, -1]] = 0 <= times[1] - times[0] <= usual, 0 <= times[-1] - times[-2] <= usual
         rows, times = rows[valid], times[valid]
     if len(back := np.flatnonzero(np.diff(times) < 0)):
@@ -132,8 +139,8 @@ def _likely_unit(period: float) -> int:
 
 def _are_arrival_times(steps: FloatArray, long: BoolArray, period: float, tick: float) -> bool:
     """Whether these are the times at which a computer received the lines, which come in bursts, not sampling times."""
-    if tick > 1.5 * period:
-        return tick > _BURST_S or bool(long.mean() > 0.001)
+    if tick > _COARSE_TICK * period:
+        return tick > _BURST_S or bool(long.mean() > _BURST_SHARE)
     return bool(0 < np.count_nonzero(long) <= 2 * np.count_nonzero(steps < period / 2))
 
 
@@ -173,5 +180,5 @@ def _fitted_period(times: FloatArray, gaps: IntArray) -> float:
 
 def _rounded_rate(rate: float, tolerance: float) -> float:
     """The roundest rate that differs from the measured one by less than this share."""
-    rounded = (round(rate / step) * step for step in (1000, 100, 25, 5, 1))
+    rounded = (round(rate / step) * step for step in _ROUND_RATES_HZ)
     return next((float(near) for near in rounded if abs(near / rate - 1) <= max(tolerance, 1e-7)), rate)

@@ -17,7 +17,9 @@ from .variables import variable_signals
 from .wfdb_records import record_signals
 
 HEAD_BYTES = 4096
+_EDF_MARKS = (b"0       ", b"\xffBIOSEMI")
 _EDF_START = re.compile(rb"(\d\d\W\d\d\W\d\d){2}")  # its date and time
+_EDF_DATE_AT, _ZIP_NAME_WITHIN, _MAT_HEADER = 168, 512, 128  # in bytes
 
 
 def array_signals(path: Path, head: bytes) -> Signals | None:
@@ -25,13 +27,13 @@ def array_signals(path: Path, head: bytes) -> Signals | None:
     suffix = path.suffix.lower()
     if header := record_header(path):
         return record_signals(header)
-    if head[:8] in (b"0       ", b"\xffBIOSEMI") and (suffix in EDF_SUFFIXES or _EDF_START.match(head, 168)):
+    if head.startswith(_EDF_MARKS) and (suffix in EDF_SUFFIXES or _EDF_START.match(head, _EDF_DATE_AT)):
         return edf_signals(path, is_bdf=head[0] == 0xFF)
     if head.startswith(b"\x93NUMPY"):
         return variable_signals(path, npy_arrays)
-    if head.startswith(b"PK") and b".npy" in head[:512]:
+    if head.startswith(b"PK") and b".npy" in head[:_ZIP_NAME_WITHIN]:
         return variable_signals(path, npz_arrays)
-    if re.match(rb"MATLAB \d\.\d MAT-file", head) or (suffix == ".mat" and 0 in head[:128]):
+    if re.match(rb"MATLAB \d\.\d MAT-file", head) or (suffix == ".mat" and 0 in head[:_MAT_HEADER]):
         return variable_signals(path, matlab_arrays)
     if head.startswith(b"\x80") and suffix in (".npy", ".pkl", ".pickle"):
         raise InputError(f"{path} holds Python objects, which are never unpickled. Save an array with numpy.save.")

@@ -25,6 +25,8 @@ _ENCODINGS = {2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16"}
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0A00
 _MAX_DEPTH, _MAX_ELEMENTS, _MAX_TEXT_BYTES = 8, 100_000, 2**14
+_BIG_ENDIAN_CODE, _OTHER_MACHINE_CODE, _OLD_HEADER = 1000, 2000, 20  # of version 4
+_LONGEST_NAME, _INFLATED_AT_ONCE = 64, 2**12  # bytes
 
 
 def matlab_arrays(path: Path, contents: bytes) -> Arrays:
@@ -35,7 +37,7 @@ def matlab_arrays(path: Path, contents: bytes) -> Arrays:
 
 
 def _text(stored: memoryview) -> str:
-    return bytes(stored[:64]).partition(b"\0")[0].decode(errors="replace")
+    return bytes(stored[:_LONGEST_NAME]).partition(b"\0")[0].decode(errors="replace")
 
 
 def _rows_of(text: str, rows: int) -> Samples:
@@ -44,21 +46,22 @@ def _rows_of(text: str, rows: int) -> Samples:
 
 
 def _version_4(contents: memoryview) -> Arrays:
-    order = "<" if struct.unpack_from("<I", contents)[0] < 1000 else ">"
+    order = "<" if struct.unpack_from("<I", contents)[0] < _BIG_ENDIAN_CODE else ">"
     for _ in range(_MAX_ELEMENTS):
         if not contents:
             return
         code, rows, columns, imaginary, name_size = struct.unpack_from(f"{order}5I", contents)
         kind = np.dtype(order + _OLD_TYPES[code // 10 % 10])
-        start = 20 + name_size
+        start = _OLD_HEADER + name_size
+        name = _text(contents[_OLD_HEADER:start])
         end = start + rows * columns * kind.itemsize * (2 if imaginary else 1)
-        if code >= 2000 or end > len(contents):
+        if code >= _OTHER_MACHINE_CODE or end > len(contents):
             raise ValueError(code)
         if not imaginary and not code % 10:
-            yield _text(contents[20:start]), np.frombuffer(contents[start:end], kind).reshape(columns, rows).T
+            yield name, np.frombuffer(contents[start:end], kind).reshape(columns, rows).T
         elif code % 10 == 1 and end - start < _MAX_TEXT_BYTES:
             codes = np.frombuffer(contents[start:end], kind).astype(np.uint8)
-            yield _text(contents[20:start]), _rows_of(codes.tobytes().decode("latin-1"), rows)
+            yield name, _rows_of(codes.tobytes().decode("latin-1"), rows)
         contents = contents[end:]
 
 
@@ -132,8 +135,8 @@ class _Version5:
 def _inflated(data: memoryview, size: int) -> memoryview:
     """No more than `size` bytes, and never two copies of them. The checksum is verified."""
     inflater, whole = zlib.decompressobj(), bytearray()
-    for at in range(0, len(data), 2**12):
-        whole += inflater.decompress(data[at : at + 2**12])
+    for at in range(0, len(data), _INFLATED_AT_ONCE):
+        whole += inflater.decompress(data[at : at + _INFLATED_AT_ONCE])
         if len(whole) > size + 8:
             raise ValueError(size)
     if len(whole) < size:

@@ -26,11 +26,13 @@ _MAX_ROW_BYTES = 64 * 2**20
 _MAX_STRAY_ROWS, _LONGEST_SPACE = 10, 2  # so few empty rows are a matter of layout
 _SIDES = ["left", "right"]
 _BIOSPPY_LABELS = re.compile(r"^labels:=\s*", re.IGNORECASE)
+_HEAD_BYTES, _BYTES_PER_STRAY_ZERO = 4096, 50  # with more zeros it is UTF-16, or not text
+_LABEL_SHARE = 0.9  # of the rows, that end after they start and before the next does
 
 
 def text_signals(path: Path, contents: bytes) -> Signals:
-    if 0 < contents.count(0, 0, 4096) < len(contents[:4096]) / 50:  # as a board sends while it starts
-        contents = contents.replace(b"\0", b"")
+    if 0 < contents.count(0, 0, _HEAD_BYTES) < len(contents[:_HEAD_BYTES]) / _BYTES_PER_STRAY_ZERO:
+        contents = contents.replace(b"\0", b"")  # which a board sends while it starts
     text = Text(path, contents)
     with parser_errors_reported(path):
         exported = split_export(text)
@@ -80,7 +82,7 @@ def _are_labels(rows: Sequence[Sequence[str]]) -> bool:
     if len(rows) < 3 or len(rows[0]) != 3:
         return False
     starts, ends = np.array([[number(row[0]), number(row[1])] for row in rows], float).T
-    return bool(np.mean((starts[:-1] < ends[:-1]) & (ends[:-1] <= starts[1:])) > 0.9)
+    return bool(np.mean((starts[:-1] < ends[:-1]) & (ends[:-1] <= starts[1:])) > _LABEL_SHARE)
 
 
 def _numbers(table: Table, index: int) -> FloatArray:

@@ -27,8 +27,9 @@ from .readers import Reader
 _PROBES, _PROBE_VALUES = 128, 2**13  # the scale of floats is estimated from this much, spread over the file
 _HEADROOM = 2.0  # lossy decoders and filters overshoot full scale, by less than this
 _MAX_DRIFT_S = 0.001  # by the end of a file, from rounding its rate
-_OUTLIER_SHARE = 0.001
+_OUTLIER_SHARE, _OUTLIER_RATIO = 0.001, 100
 _INTEGER_SCALES = (2.0**15, 2.0**23, 2.0**31)
+_LOUDEST_VOLTS = 2**7  # floats beyond it are scaled like integers
 
 
 class AudioFile(AbstractContextManager["AudioFile"]):
@@ -125,8 +126,8 @@ class AudioFile(AbstractContextManager["AudioFile"]):
         # A few outliers must not turn down the whole recording.
         if np.count_nonzero(sizes > _HEADROOM) <= _OUTLIER_SHARE * len(sizes):
             return 1.0
-        peak = float(sizes[sizes <= 100 * np.quantile(sizes, 1 - _OUTLIER_SHARE)].max())
-        if peak > 2**7 or np.array_equal(sizes, sizes.round()):
+        peak = float(sizes[sizes <= _OUTLIER_RATIO * np.quantile(sizes, 1 - _OUTLIER_SHARE)].max())
+        if peak > _LOUDEST_VOLTS or np.array_equal(sizes, sizes.round()):
             return next((scale for scale in _INTEGER_SCALES if peak <= scale), _HEADROOM * peak)
         return 2.0 ** math.ceil(math.log2(_HEADROOM * peak))
 

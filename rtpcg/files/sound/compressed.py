@@ -25,6 +25,7 @@ _FFMPEG_TIMEOUT_S = 600
 _FFMPEG_FORMATS = "mov,aac,amr,asf,matroska,mp3,ogg,flac,wav,aiff,caf"
 _ID3V1_SIZE = 128
 _MP3_SIZE_RATIO = 40  # of the largest frame to the smallest
+_ID3V2_HEADER, _XING_WITHIN = 10, 64  # in bytes
 
 
 @contextmanager
@@ -58,9 +59,10 @@ def decode_with_library(path: Path, reader: LibraryReader) -> PlainReader:
 
 def states_its_length(mp3: Path) -> bool:
     with mp3.open("rb") as file:
-        tag = file.read(10)
-        file.seek(10 + sum(byte << 7 * n for n, byte in enumerate(tag[:5:-1])) if tag.startswith(b"ID3") else 0)
-        first_frame = file.read(64)
+        tag = file.read(_ID3V2_HEADER)
+        size = sum(byte << 7 * n for n, byte in enumerate(tag[:5:-1]))  # in its last four bytes, of seven bits each
+        file.seek(_ID3V2_HEADER + size if tag.startswith(b"ID3") else 0)
+        first_frame = file.read(_XING_WITHIN)
     return b"Xing" in first_frame or b"Info" in first_frame
 
 

@@ -14,6 +14,9 @@ _PROBE = 2**18
 _CONVERTER_BITS = (8, 10, 12, 14, 16, 18, 24, 32)
 _MIN_SWING = 2.0**-10  # a swing below this is in a unit of its own, not a quiet recording
 _CUT_LINE = 10  # a first step of this many times the largest nearby comes from a line that was cut
+_END_VALUES, _LARGEST = 100, 1e100  # that count as nearby; of a value that is not damaged
+_BULK, _OUTLIER_SPANS = (0.001, 0.999), 10  # quantiles; how many times their distance an outlier lies beyond them
+_WHOLE_SHARE = 0.99  # of a converter's counts
 
 
 class ColumnReader(Reader):
@@ -39,10 +42,10 @@ class ColumnReader(Reader):
 
 def _repair_ends(column: Samples) -> None:
     """Replace a first or last value that was cut, as in a serial capture: 12 for 512 would ring like a beat."""
-    if column.flags.writeable and len(column) > 100:
+    if column.flags.writeable and len(column) > _END_VALUES:
         for end in (column, column[::-1]):
             with np.errstate(all="ignore"):
-                steps = np.abs(np.diff(as_floats(end[:100])))
+                steps = np.abs(np.diff(as_floats(end[:_END_VALUES])))
                 if 0 < _CUT_LINE * steps[1:].max() < steps[0]:
                     end[0] = end[1]
 
@@ -50,14 +53,15 @@ def _repair_ends(column: Samples) -> None:
 def _centre_and_scale(column: Samples) -> tuple[float, float]:
     """The centre and full scale. Whole numbers get those of the smallest converter that fits, to show clipping."""
     values = as_floats(column[:: len(column) // _PROBE + 1])
-    values = values[np.abs(values) < 1e100]
+    values = values[np.abs(values) < _LARGEST]
     if not len(values):
         return 0, 1
-    low, high = np.quantile(values, (0.001, 0.999))
+    low, high = np.quantile(values, _BULK)
     if low < high:  # a few outliers must not turn down the whole recording
-        values = values[(values >= low - 10 * (high - low)) & (values <= high + 10 * (high - low))]
+        margin = _OUTLIER_SPANS * (high - low)
+        values = values[(values >= low - margin) & (values <= high + margin)]
     low, high = float(values.min()), float(values.max())
-    if high > 1 and np.mean(values == values.round()) > 0.99:
+    if high > 1 and np.mean(values == values.round()) > _WHOLE_SHARE:
         for half in (2.0 ** (bits - 1) for bits in _CONVERTER_BITS):
             if (low >= 0 and high < 2 * half) or (low >= -half and high < half):
                 return half * (low >= 0), half

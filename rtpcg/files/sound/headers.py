@@ -32,6 +32,7 @@ _HEADER_BYTES = 16
 _BLOCK = 2**20
 _FIRST_PART_BYTES = 2**24  # the next header is sought this far, where the first does not state its length
 _MAX_PARTS = 100_000
+_FORM_BYTES, _EXTENDED_BIAS = 12, 16383  # before the first chunk; of the exponent of an 80-bit float
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def find_layout(file: IO[bytes], start: int = 0, end: int | None = None) -> Layo
     `start` and `end` bound one of several WAV files that were joined.
     """
     end = file.seek(0, os.SEEK_END) if end is None else end
-    head = _read(file, start, 12)
+    head = _read(file, start, _FORM_BYTES)
     try:
         if head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:] == b"WAVE":
             layout = _wav_layout(file, start, end)
@@ -125,7 +126,7 @@ def _read(file: IO[bytes], at: int, count: int) -> bytes:
 
 def _chunks(file: IO[bytes], order: str, start: int = 0) -> Iterator[tuple[bytes, int, int]]:
     """The name, offset and claimed size of each chunk. Raises struct.error at the end of the file."""
-    at = start + 12
+    at = start + _FORM_BYTES
     for _ in range(_MAX_CHUNKS):
         name, size = struct.unpack(f"{order}4sI", _read(file, at, 8))
         yield name, at + 8, size
@@ -161,7 +162,7 @@ def _aiff_layout(file: IO[bytes], end: int, compressed: bool) -> Layout | None:
             common = _read(file, at, min(size, 22))
         elif name == b"SSND":
             channels, _, bits, exponent, mantissa = struct.unpack_from(">HIHHQ", common)
-            rate = round(math.ldexp(mantissa, exponent - 16383 - 63))  # an 80-bit float
+            rate = round(math.ldexp(mantissa, exponent - _EXTENDED_BIAS - 63))  # its mantissa has 63 places
             tag = common[18:22] if compressed else b"NONE"
             kind = _AIFF_KINDS.get(tag) or _AIFF_KINDS.get(tag.lower(), "")
             width = 1 if kind.endswith("law") else math.ceil(bits / 8)

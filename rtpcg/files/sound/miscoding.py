@@ -17,6 +17,9 @@ _SMOOTH = 0.3  # roughness: the mean step over the mean deviation. White noise h
 _MIN_LEVELS = 8
 _FAR_SMALLER = 1 / 3  # another coding must shrink the steps to this share
 _INNER_LEVEL, _RAIL_LEVEL = 0.25, 0.75
+_NOISE = 1.0  # the roughness from which it is surely no sound
+_FLOAT_SIGNS, _ULAW_SIGNS = 0.05, 0.2  # the least share of the samples that has each sign
+_FLOAT_SIZES = (1e-12, 1e12)
 
 
 def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
@@ -32,13 +35,13 @@ def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
 
     stated, floats = read_as(coding), Coding("f", 4, coding.byte_order)
     as_stated = _roughness(stated).min()
-    if coding.kind != "f" and 0.05 < np.mean(read_as(floats) < 0) < 0.95 and _roughness(read_as(floats)).max() < 1:
+    if coding.kind != "f" and _bipolar(read_as(floats), _FLOAT_SIGNS) and _roughness(read_as(floats)).max() < _NOISE:
         return floats.name
     others = [replace(coding, byte_order="<" if coding.byte_order == ">" else ">")]
     others += [Coding("i", width, coding.byte_order) for width in (2, 3, 4)]
     best = min(others, key=lambda other: _roughness(read_as(other)).max())
     rough = as_stated == np.inf if coding.kind == "f" else as_stated > _SMOOTH  # any floats pass for integers
-    if rough and _roughness(read_as(best)).max() < min(_FAR_SMALLER * as_stated, 1):
+    if rough and _roughness(read_as(best)).max() < min(_FAR_SMALLER * as_stated, _NOISE):
         # Every second or third sample of a high tone is smooth too, but alike from any start.
         shifted = _mean_step(read_as(best, coding.width)).sum() / _mean_step(read_as(best)).sum()
         return best.name if best.width == coding.width or not 0.5 < shifted < 2 else None
@@ -46,9 +49,13 @@ def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
     inner = np.abs(stated[(stated > stated.min()) & (stated < stated.max())])
     near_rails = np.count_nonzero(inner > _RAIL_LEVEL) > 2 * np.count_nonzero(inner < _INNER_LEVEL)
     others = [replace(coding, kind="u" if coding.kind == "i" else "i")] * bool(coding.kind != "f" and near_rails)
-    others += [Coding("ulaw", 1)] * bool(coding.width == 1 and 0.2 < np.mean(stated < 0) < 0.8 and as_stated < 1)
+    others += [Coding("ulaw", 1)] * bool(coding.width == 1 and _bipolar(stated, _ULAW_SIGNS) and as_stated < _NOISE)
     limit = _FAR_SMALLER * _mean_step(stated) if others else 0
     return next((other.name for other in others if (_mean_step(read_as(other)) < limit).all()), None)
+
+
+def _bipolar(samples: FloatArray, least_share: float) -> bool:
+    return bool(least_share < np.mean(samples < 0) < 1 - least_share)
 
 
 def _mean_step(samples: FloatArray) -> FloatArray:
@@ -59,7 +66,8 @@ def _roughness(samples: FloatArray) -> FloatArray:
     """For each channel that is not silent. Integers that are read as floats are NaN, huge or denormal."""
     samples = samples[..., (samples != samples[0, 0]).any(axis=(0, 1))]
     sizes = np.abs(samples[samples != 0])
-    if len(np.unique(sizes)) < _MIN_LEVELS or not (sizes.max() < 1e12 and np.quantile(sizes, 0.01) > 1e-12):
+    least, most = _FLOAT_SIZES
+    if len(np.unique(sizes)) < _MIN_LEVELS or not (sizes.max() < most and np.quantile(sizes, 0.01) > least):
         return np.array([np.inf])
     swings = np.abs(samples - samples.mean(axis=1, keepdims=True)).mean(axis=(0, 1))
     return np.asarray(_mean_step(samples) / (swings + 1e-30))

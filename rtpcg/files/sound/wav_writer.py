@@ -15,13 +15,14 @@ from ...dsp.intake import to_float
 from ..storage import create_atomically
 
 _SAMPLE_BYTES = 3  # 24 bits hold what any converter gives, and every reader opens them
+_FULL_SCALE = 2**23
 _HEADER_BYTES = 80
 _RIFF_LIMIT = 2**32 - 1
 
 
 def _pack(samples: Samples) -> bytes:
     if samples.dtype != np.int32:
-        steps = np.clip(np.round(np.nan_to_num(to_float(samples)) * 2**23), -(2**23), 2**23 - 1)
+        steps = np.clip(np.round(np.nan_to_num(to_float(samples)) * _FULL_SCALE), -_FULL_SCALE, _FULL_SCALE - 1)
         samples = steps.astype(np.int32) << 8
     return np.ascontiguousarray(samples, "<i4").view(np.uint8).reshape(-1, 4)[:, 1:].tobytes()
 
