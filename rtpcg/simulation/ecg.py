@@ -14,7 +14,7 @@ R_TO_S1_S = 0.02  # to its start
 _FULL_SCALE = 0.4
 
 
-def _add_beat(
+def add_beat(
     ecg: FloatArray, fs: float, r_s: float, cycle_s: float, height: float = 1, turn: float = 0, p_wave: bool = True
 ) -> None:
     """A `turn` of the heart's axis lifts R and S alike, and so leaves the height from one to the other as it was."""
@@ -31,7 +31,7 @@ def ecg_at(r_peaks: Sequence[float], length: int, fs: float, *, p_waves: bool = 
     ecg = 0.005 * np.random.default_rng(seed).standard_normal(length)
     cycle_s = float(np.median(np.diff(r_peaks))) if len(r_peaks) > 1 else 1.0
     for r_s in r_peaks:
-        _add_beat(ecg, fs, r_s, cycle_s, p_wave=p_waves)
+        add_beat(ecg, fs, r_s, cycle_s, p_wave=p_waves)
     return _FULL_SCALE * ecg
 
 
@@ -73,7 +73,7 @@ def simulate_ecg(
         height_drift, interval_drift, pace_drift, axis_drift = drifts[:, len(peaks)]
         breath = np.sin(angle) + 0.25 * np.sin(2 * angle)
         height = 1 + height_swing * breath + unrest * (height_drift + rng.standard_normal())
-        _add_beat(ecg, fs, now, 60 / bpm, height, axis_swing * breath + unrest * axis_drift / 2)
+        add_beat(ecg, fs, now, 60 / bpm, height, axis_swing * breath + unrest * axis_drift / 2)
         peaks.append(now)
         wander = interval_drift + 0.5 * np.sin(0.6 * now + interval_drift) + 0.4 * rng.standard_normal()
         early = 0.3 * (not pause and rng.random() < premature)

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from rtpcg.batch.methods.ecg_figure import _is_own
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError, StorageError
-from rtpcg.simulation.ecg import simulate_ecg
+from tests.simulated_ecg import simulate_ecg
 
 ECG = simulate_ecg(60, 125, bpm=80, breaths=18)[0]
 TIME = np.arange(len(ECG)) / 125

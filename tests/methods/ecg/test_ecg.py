@@ -5,7 +5,7 @@ import pytest
 
 from rtpcg.errors import InputError
 from rtpcg.methods import ecg_respiration, hamilton_tompkins
-from rtpcg.simulation.ecg import simulate_ecg
+from tests.simulated_ecg import simulate_ecg
 
 
 @pytest.mark.parametrize(("fs", "bpm", "gain"), [(100, 40, 1), (250, 75, -1), (360, 180, 1e-3), (2000, 110, -800)])
