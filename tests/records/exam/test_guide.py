@@ -172,7 +172,7 @@ def test_an_unplugged_stethoscope_loses_nothing(tmp_path):
 
 CRASH = """
 import os, sys, time, pathlib, soundfile
-from tests.records.bedside import *
+from tests.records.examples import *
 from rtpcg.records.exam.guide import Guide
 guide = Guide(Exam.new(pathlib.Path(sys.argv[1]), "heart"), engine_on(heart()))
 take_site(guide)
