@@ -1,7 +1,7 @@
 """Moves a recording or an exam to the trash, and never erases it instead.
 
-Send2Trash asks Windows to recycle "if possible". Where it is not, Windows erases the file, and reports success. So that
-is found out first. On Linux and macOS it fails instead.
+Send2Trash asks Windows to recycle "if possible". Where it is not, Windows erases the file, and reports success. So the
+bin is checked first. On Linux and macOS, Send2Trash fails instead.
 """
 
 import ctypes
