@@ -24,7 +24,7 @@ from .fit import SETTINGS, fit
 from .model import HeartNetwork, Size
 from .negatives import nuisances_of
 
-STEPS = 60_000
+STEPS = 80_000
 _REFERENCE = Path(__file__).parents[2] / "tests/heart/network/reference.npz"
 
 

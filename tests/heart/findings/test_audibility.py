@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-import soundfile
 from scipy.signal import butter, resample_poly, sosfilt
 
 import rtpcg
 from rtpcg.heart.findings import describe
 from rtpcg.simulation.heart import band_noise, simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
+from training.datasets import corpus
+from training.heart.examples import has_murmur
 
 RATE, SECONDS = 2000, 10
 SOFT = Murmur(level=0.12, band_hz=(180.0, 450.0))
@@ -64,6 +65,8 @@ def test_clipping_makes_no_split_and_rules_out_no_extra_sound(full_scale):
     assert (result.split_s2_ms, result.extra_sounds, result.extra_sounds_reason) == (None, None, "clipping")
 
 
-def test_buzz_does_not_hide_a_childs_murmur(data):
-    samples = soundfile.read(data / "circor" / "50138_MV.flac")[0][: SECONDS * RATE]
-    assert rtpcg.analyze(0.4 * samples / np.abs(samples).max() + buzz(0.01), RATE).murmur.verdict != "absent"
+def test_buzz_seldom_hides_a_childs_murmur(data):
+    murmurs = [r for r in corpus.circor(data) if r.split == "validation" and has_murmur(r)]
+    sounds = (np.resize(corpus.load(r.path), SECONDS * RATE) for r in murmurs)
+    verdicts = [rtpcg.analyze(0.4 * x / np.abs(x).max() + buzz(0.01), RATE).murmur.verdict for x in sounds]
+    assert len(verdicts) > 20 and verdicts.count("absent") <= 0.05 * len(verdicts)

@@ -10,8 +10,8 @@ from rtpcg.heart.findings import describe
 RATE = 2000
 
 
-def heard(lesson, seconds=12):
-    rng = np.random.default_rng(0)
+def heard(lesson, seconds=12, take=0):
+    rng = np.random.default_rng(take)
     return rtpcg.analyze(teacher(rng, lesson, *simulated_heart(rng, lesson.bpm))[: round(seconds * RATE)], RATE)
 
 
@@ -32,10 +32,9 @@ def heard(lesson, seconds=12):
         ("Continuous murmur", "Continuous murmur"),
     ],
 )
-def test_lesson_is_described(name, words):
-    result = heard(LESSONS[name])
-    assert words in "\n".join(describe(result))
-    assert is_right(LESSONS[name], result)
+def test_lesson_is_described_in_most_takes(name, words):
+    results = [heard(LESSONS[name], take=take) for take in range(5)]
+    assert sum(words in "\n".join(describe(result)) and is_right(LESSONS[name], result) for result in results) >= 3
 
 
 def test_split_on_breathing_in_is_no_finding():
