@@ -17,7 +17,8 @@ from .results import ExtraSound, ExtraSoundTimes, Findings, Reason, Split
 # Chosen on validation patients and on teaching recordings. Between the two, a sound is neither named nor denied.
 PRESENT_AT, ABSENT_BELOW = 0.55, 0.12
 FEWEST_BEATS, FEWEST_FOR_NONE = 2, 4
-_SOME_BEATS = (0.2, 0.8)  # the share of them in which a split that closes is heard
+_OPEN, _CLOSED = 0.7, 0.3  # the probability of a split in one beat
+_SOME_BEATS = 0.2  # the share of them in which a split that closes is open, and in which it is closed
 _BEATS_FOR_KIND = 6  # a breath or more
 _FIXED_S, _MOVING_S = 0.008, 0.011  # the swing of a split's width
 
@@ -54,14 +55,19 @@ class ExtraSounds(NamedTuple):
 def _split(frames: Frames, s2s: FloatArray, listed: bool, was: Split | None) -> tuple[float | None, Split | None]:
     """Its usual width in ms, and its kind. One that is not `listed` may still open and close with breathing."""
     probabilities = frames.at(s2s, outputs.SPLIT)
+    closes = (
+        len(s2s) >= _BEATS_FOR_KIND
+        and min(np.mean(probabilities > _OPEN), np.mean(probabilities <= _CLOSED)) > _SOME_BEATS
+    )
     if not listed:
-        closes = _SOME_BEATS[0] < np.mean(probabilities > 0.7) and np.mean(probabilities > 0.3) < _SOME_BEATS[1]
-        return None, "moving" if closes and len(s2s) >= _BEATS_FOR_KIND else None
+        return None, "moving" if closes else None
     widths = (
         np.sort(frames.at(s2s, outputs.SPLIT_WIDTH)[probabilities >= probabilities.max() / 2]) * outputs.SPLIT_UNIT_S
     )
     swing_s, kind = widths[-1 - len(widths) // 6] - widths[len(widths) // 6], was
-    if len(widths) >= _BEATS_FOR_KIND and not _FIXED_S < swing_s < _MOVING_S:
+    if closes:
+        kind = "moving"
+    elif len(widths) >= _BEATS_FOR_KIND and not _FIXED_S < swing_s < _MOVING_S:
         kind = "fixed" if swing_s <= _FIXED_S else "moving"
     return round(1000 * float(np.median(widths)), 0), kind
 

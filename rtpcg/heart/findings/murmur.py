@@ -18,7 +18,9 @@ from .head import Head
 from .results import Murmur, MurmurPart, Pitch, Reason, Verdict
 
 # Chosen on validation patients, with children and adults weighted alike.
-PRESENT_AT, ABSENT_BELOW = 0.4, 0.09
+PRESENT_AT, ABSENT_BELOW = 0.4, 0.1
+# Noise that nearly masks a murmur also lowers its probability. So the threshold falls as `audible_db` rises.
+_ABSENT_IN_NOISE = (-18, -12), (ABSENT_BELOW, 0.04)
 HYSTERESIS = 0.6  # live, a verdict stands until its probability is this factor past the threshold
 _PITCH_EDGES_HZ, _PITCH_HYSTERESIS = (125, 200), 1.12
 _POINTS = 32  # in each phase, from the centre of one sound to that of the next
@@ -49,13 +51,16 @@ class _Measured(NamedTuple):
     pitch_hz: float
 
 
-def verdict_of(head: Head, limitation: Reason | None, was: Verdict = "unknown") -> tuple[Verdict, Reason | None]:
+def verdict_of(
+    head: Head, limitation: Reason | None, audible_db: float | None, was: Verdict = "unknown"
+) -> tuple[Verdict, Reason | None]:
     """The verdict, and why it is "unknown". A loud murmur is reported despite a `limitation`, but none is ruled out."""
     if head.probabilities["murmur"] >= PRESENT_AT * (HYSTERESIS if was == "present" else 1):
         return "present", None
-    doubted = head.probabilities["murmur"] * (HYSTERESIS if was == "absent" else 1) >= ABSENT_BELOW
-    reason: Reason | None = limitation or ("borderline" if doubted else None)
-    return "unknown" if reason else "absent", reason
+    probability = head.probabilities["murmur"] * (HYSTERESIS if was == "absent" else 1)
+    if limitation or probability >= ABSENT_BELOW:
+        return "unknown", limitation or "borderline"
+    return ("absent", None) if probability < np.interp(audible_db or 0, *_ABSENT_IN_NOISE) else ("unknown", "masked")
 
 
 def _pitch(hz: float, was: Pitch | None) -> Pitch:
