@@ -12,9 +12,9 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 import rtpcg_gui
+from benchmarks.ecg.simulated import simulate_ecg
 from rtpcg.cli.app import app
 from rtpcg.live.sources.source import Pacer
-from rtpcg.simulation.ecg import simulate_ecg
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
 

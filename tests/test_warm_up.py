@@ -6,7 +6,7 @@ import gc, sys
 import numpy as np
 import rtpcg
 from numba.core.dispatcher import Dispatcher
-from tests.simulated_ecg import timed_pair
+from benchmarks.ecg.simulated import timed_pair
 
 def loaded():
     kernels = (one for one in gc.get_objects() if issubclass(type(one), Dispatcher))

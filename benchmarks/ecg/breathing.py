@@ -7,7 +7,8 @@ import numpy as np
 
 from rtpcg.batch.methods.ecg_files import read_ecg
 from rtpcg.methods import ecg_respiration
-from rtpcg.simulation.ecg import simulate_ecg
+
+from .simulated import simulate_ecg
 
 _RATE = 125
 _SIMULATED = 200

@@ -6,7 +6,8 @@ import numpy as np
 
 from rtpcg import Pipeline, analyze
 from rtpcg.results import Ecg
-from rtpcg.simulation.ecg import timed_pair
+
+from .simulated import timed_pair
 
 _PAIRS, _SECONDS, _RATE = 40, 15, 2000
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from benchmarks.ecg.simulated import simulate_ecg
 from rtpcg.batch.methods.ecg_figure import _is_own
 from rtpcg.cli.app import app
 from rtpcg.errors import InputError, StorageError
-from tests.simulated_ecg import simulate_ecg
 
 ECG = simulate_ecg(60, 125, bpm=80, breaths=18)[0]
 TIME = np.arange(len(ECG)) / 125

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.ecg.simulated import timed_pair
 from rtpcg import Pipeline, analyze
 from rtpcg.ecg.review import ReviewEcg
 from rtpcg.errors import InputError
@@ -9,7 +10,6 @@ from rtpcg.heart.detector import Detector
 from rtpcg.heart.network.model import load_weights
 from rtpcg.heart.network.outputs import FRAME_OUTPUTS, PHASES
 from rtpcg.results import FRAME_S
-from rtpcg.simulation.ecg import timed_pair
 from rtpcg.simulation.heart_patients import PATIENTS, Patient
 from tests.ecg.pairs import RATE, live, pair, review
 

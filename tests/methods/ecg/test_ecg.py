@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from benchmarks.ecg.simulated import simulate_ecg
 from rtpcg.errors import InputError
 from rtpcg.methods import ecg_respiration, hamilton_tompkins
-from tests.simulated_ecg import simulate_ecg
 
 
 @pytest.mark.parametrize(("fs", "bpm", "gain"), [(100, 40, 1), (250, 75, -1), (360, 180, 1e-3), (2000, 110, -800)])
