@@ -17,6 +17,7 @@ from training.datasets import corpus
 TIMINGS = ("early", "mid", "late", "holo")
 RUMBLE = "rumble"  # a low diastolic murmur that fades, and swells again before S1
 CONTINUOUS = "continuous"  # it swells through systole, and fades through diastole
+_LOW_PITCHED = (RUMBLE, "mid", "late")  # in diastole: these come from flow through the mitral or tricuspid valve
 _MARK_LAG_S = 0.015  # from a sound's peak to the centre of its mark
 
 
@@ -40,7 +41,7 @@ def add_murmur(
     rng: Rng, signal: FloatArray, beats: Sequence[Beat], systolic: bool, timing: str, level: float | None = None
 ) -> FloatArray:
     """Mix in a murmur at `level` times the heart sounds, or at any level that stands clear of the background."""
-    low_hz = log_uniform(rng, 50, 280) if systolic else log_uniform(rng, 30, 110 if timing == RUMBLE else 260)
+    low_hz = log_uniform(rng, 50, 280) if systolic else log_uniform(rng, 30, 110 if timing in _LOW_PITCHED else 260)
     band = (low_hz, min(low_hz * rng.uniform(1.7, 4.5), 850))
     corners, heights = _outline(rng, "holo" if timing == CONTINUOUS else timing)
     outline, opening, closing = np.zeros(len(signal)), rng.uniform(0.1, 0.5), rng.uniform(0.6, 1.2)
