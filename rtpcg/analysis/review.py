@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Samples
-from ..auscultation.advice import signal_priority
+from ..auscultation.advice import channel_rank
 from ..auscultation.ecg_check import EcgCheck
 from ..dsp.limits import check_ecg_channel
 from ..ecg.review import EcgReview
@@ -22,7 +22,7 @@ from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import recorded_options
 from ..files.sound.audio_file import AudioFile
 from ..organs import organ_named
-from ..results import QUALITY_RANK, Sound
+from ..results import Sound
 from .channel import ChannelResult
 from .edits import BeatEdits, read_beat_edits
 from .result import Analysis, with_sounds
@@ -136,6 +136,6 @@ def _review(
     no_heart: dict[str, Any] = {"heart_rate": None, "sounds": [], "_waveform": waveform}
     results = [ChannelResult(**no_heart | vars(not_sound.get(result.channel, result))) for result in found]
     results = [replace(result, advice=advice or result.advice) for result in results]
-    best = max(results, key=lambda r: (QUALITY_RANK[r.quality], signal_priority(r.advice), r.snr_db or 0))
+    best = max(results, key=lambda r: channel_rank(r.quality, r.advice, r.snr_db or 0))
     own: dict[str, Any] = {"duration": waveform.duration, "sample_rate": int(waveform.sample_rate), "organ": organ.name}
     return Analysis(**vars(best) | own, file=None, channels=results)

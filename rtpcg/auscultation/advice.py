@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..dsp.intake import InputLevel
-from ..results import Quality
+from ..results import QUALITY_RANK, Quality
 
 ADVICE = {
     "no_signal": "No signal. Check the mute switch, and that this program may use the microphone.",
@@ -44,7 +44,7 @@ _AT_HEART_SITES = {
 
 NOT_SOUND = ("ecg", "looks_like_ecg")
 
-_CLIPPED_SHARE = 0.002
+CLIPPED_SHARE = 0.002  # of a second's samples
 _QUIET_PEAK = 10 ** (-50 / 20)
 
 
@@ -66,9 +66,9 @@ def advice_text(key: str | None, site: str | None = None) -> str:
     return f"{_AT_A_SITE[key]} {posture}" if posture else _AT_A_SITE[key]
 
 
-def signal_priority(advice: str | None) -> int:
-    """Ranks channels of equal quality: one with a signal is highest, then a silent one, and an ECG lowest."""
-    return 0 if advice in NOT_SOUND else 1 if advice == "no_signal" else 2
+def channel_rank(quality: Quality, advice: str | None, snr_db: float) -> tuple[int, int, float]:
+    """The best channel has the highest. At equal quality: any with a signal, then a silent one, and an ECG last."""
+    return QUALITY_RANK[quality], 0 if advice in NOT_SOUND else 1 if advice == "no_signal" else 2, snr_db
 
 
 def input_advice(level: InputLevel, heard_well: bool) -> str | None:
@@ -77,6 +77,6 @@ def input_advice(level: InputLevel, heard_well: bool) -> str | None:
         return "no_signal"
     if level.clicks:  # before clipping, since a stamp may be at full scale
         return "clicks"
-    if level.clipped_share > _CLIPPED_SHARE:
+    if level.clipped_share > CLIPPED_SHARE:
         return "clipping"
     return "too_quiet" if level.half_range < _QUIET_PEAK and not heard_well else None

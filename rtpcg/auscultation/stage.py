@@ -5,8 +5,8 @@ from typing import Any
 
 from ..arrays import FloatArray
 from ..dsp.front_end import InputHealth, Prepared
-from ..results import QUALITY_RANK, Quality, Status
-from .advice import signal_priority
+from ..results import Quality, Status
+from .advice import channel_rank
 from .ecg_check import EcgCheck
 from .organ import Chain
 
@@ -79,4 +79,4 @@ class OrganStage:
 
     def _rank(self, status: Status) -> tuple[int, int, float]:
         hysteresis_db = _HYSTERESIS_DB * (status.channel == self._best)
-        return QUALITY_RANK[status.quality], signal_priority(status.advice), (status.snr_db or 0) + hysteresis_db
+        return channel_rank(status.quality, status.advice, (status.snr_db or 0) + hysteresis_db)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ...auscultation.advice import CLIPPED_SHARE
 from ...dsp.front_end import InputHealth
 from ...results import Sound
 from ..frames import Frames
@@ -19,7 +20,6 @@ from .results import Findings, Murmur, Reason
 from .rhythm import RhythmReading
 
 _FEWEST_FOR_ABSENT = 2
-_CLIPPED_SHARE = 0.002  # of a second's samples
 _AVERAGED_BEATS = 24
 _NOTHING = Findings()
 
@@ -47,7 +47,7 @@ def findings_of(
     audibility = audibility_of(frames, times, health[0].top_hz, before.murmur.verdict == "absent")
     poor: Reason | None = None if clear else "poor_signal"
     few: Reason | None = "too_few_beats" if len(beats) < _FEWEST_FOR_ABSENT else None
-    clipped = 2 * sum(second.level.clipped_share > _CLIPPED_SHARE for second in health) > len(health)
+    clipped = 2 * sum(second.level.clipped_share > CLIPPED_SHARE for second in health) > len(health)
     verdict, reason = verdict_of(head, audibility.murmur or few or poor, audibility.murmur_db, before.murmur.verdict)
     unclear = 1 - float(frames.outputs[:, USABLE].mean())
     described = Description(
