@@ -14,6 +14,7 @@ QUALITY_RANK = {"none": 0, "poor": 1, "good": 2}
 UNLABELLED, S1, SYSTOLE, S2, DIASTOLE = range(5)
 KIND_OF_STATE = {S1: "S1", S2: "S2"}
 STATE_OF_KIND = {"S1": S1, "S2": S2}
+EXCHANGED_STATES = (UNLABELLED, S2, DIASTOLE, S1, SYSTOLE)  # what each state becomes if S1 is taken for S2
 SHORTEST_CYCLE_S, LONGEST_CYCLE_S = 0.24, 2.4
 FRAME_S = 0.02  # the heart network gives the chance of each state this often
 HEARD_CONFIDENCE = 0.5  # a sound with less is inferred

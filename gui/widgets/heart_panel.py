@@ -7,8 +7,8 @@ from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QSizePolicy, QTabWidget, QToolButton, QWidget
 
 from rtpcg.ecg.wording import timings
-from rtpcg.heart.findings import Findings, describe, details
-from rtpcg.heart.findings.wording import describe_intervals
+from rtpcg.heart.findings import Findings, details
+from rtpcg.heart.findings.wording import Statement, describe_intervals, statements
 from rtpcg.heart.summary import SUMMARY
 from rtpcg.results import Sound
 
@@ -18,7 +18,7 @@ from .marks import marks_between
 from .plots import Canvas, EcgPlot, SpectrogramPlot, TimePlot, TracePlot
 from .theme import Theme, current_theme
 
-_WAITING = "Findings appear after about five clear beats."
+_WAITING = Statement("Findings appear after about five clear beats")
 _HEADLINE_ROLES = {"present": "finding", "absent": "", "unknown": "faint"}
 _HIGHEST_HZ = 650
 _SOUND_HALF_S = 0.04
@@ -42,13 +42,12 @@ class _WordsTab(Scroller):
         self.fill(parts)
 
     def draw(self, found: Findings | None) -> None:
-        first, *rest = [_WAITING] if found is None else describe(found)
-        rest += timings(getattr(found, "ecg", None))
-        headline, _, advice = first.partition(". ")
+        first, *rest = [_WAITING] if found is None else statements(found)
+        lines = first.explanation, *(statement.line for statement in rest), *timings(getattr(found, "ecg", None))
         verdicts = SUMMARY.verdicts(found) if found else {"murmur": "unknown"}
         verdict = "present" if "present" in verdicts.values() else verdicts["murmur"]
-        self.headline.show_text(headline.removesuffix("."), _HEADLINE_ROLES[verdict])
-        self.details.setText("\n".join([advice, *rest] if advice else rest))
+        self.headline.show_text(first.headline, _HEADLINE_ROLES[verdict])
+        self.details.setText("\n".join(filter(None, lines)))
         self.measured.setText("\n".join(details(found) if found else ()))
         self.more.setVisible(bool(self.measured.text()))
 

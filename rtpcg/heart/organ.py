@@ -4,7 +4,7 @@ from ..auscultation.organ import DisplayOptions, Guided, Organ
 from .chain import HeartChain
 from .features import PASS_SHARE, RATE
 from .findings import describe, details
-from .findings.wording import remedies
+from .findings.wording import statements
 from .review import HeartResult, HeartReview
 from .summary import SUMMARY
 
@@ -21,7 +21,7 @@ ORGAN = Organ(
     describe=lambda heard: describe(heard) if heard.quality != "none" else [],
     details=details,
     reported=lambda heard: describe(heard, coach=False) if heard.quality != "none" else [],
-    remedies=remedies,
+    remedies=lambda heard: [each.remedy for each in statements(heard, waiting=False) if each.remedy],
     per_minute=lambda heard: heard.heart_rate,
     unit="bpm",
     cycle="beat",

@@ -17,6 +17,7 @@ from rtpcg.heart.network.outputs import (
     phase_bins,
     pooling_weights,
 )
+from rtpcg.results import EXCHANGED_STATES
 
 from .clips import Batch
 from .examples import MASKED
@@ -27,7 +28,7 @@ _FRAME_WEIGHTS = torch.tensor((0.7, 2.5, 2.5, 3.0, 3.0, 2.0, 0.3, 0.3))  # from 
 _LIVE_FINDINGS, _SPLIT_WEIGHT, _SELF_DISTILLATION = 0.4, 1.0, 0.3
 _HEAD_WEIGHTS = 0.1 * torch.tensor([{"murmur": 2.5, "systolic": 0.7, "diastolic": 0.7}.get(n, 1.0) for n in FINDINGS])
 _CHOICE_WEIGHTS = (0.13, 0.06, 0.025, 0.02)
-_EXCHANGED_PHASES = torch.tensor([0, 3, 4, 1, 2])
+_EXCHANGED_PHASES = torch.tensor(EXCHANGED_STATES)
 # Real labels are dropped from a clip that fits this many times better with S1 and S2 exchanged.
 _CONTRADICTION = 4.0
 _ERRING, _ERROR_FRAMES = 0.25, 75  # a stretch in which this share of the frames is wrong is not usable

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import FloatArray
-from ...results import FRAME_S, HEARD_CONFIDENCE, Sound
+from ...results import EXCHANGED_STATES, FRAME_S, HEARD_CONFIDENCE, Sound
 from .template import BeatTemplate
 
 STATES = 5  # no heart, then the four phases
@@ -19,7 +19,7 @@ _BEFORE_S = 0.07  # an R wave bears on the frames from this long before its S1
 _DUE, _OVERDUE = 0.85, 1.3  # of the usual interval: from then the R wave may have been missed; and it has been
 _FIRM_FLOOR, _LOOSE_FLOOR, _DUE_FLOOR = 0.02, 0.15, 0.25  # the weight of a phase that is not expected
 # The network may have exchanged S1 and S2, or have lost the heart in noise. R waves settle both.
-_CONFUSION = np.eye(STATES) + 0.1 * np.eye(STATES)[[0, 3, 4, 1, 2]] + 0.002
+_CONFUSION = np.eye(STATES) + 0.1 * np.eye(STATES)[list(EXCHANGED_STATES)] + 0.002
 _CONFUSION[0] = (0.02, 0.25, 0.25, 0.25, 0.25)
 _SAME_S = 0.07  # from a sound that was heard without the ECG
 _INFERRED = 0.9 * HEARD_CONFIDENCE

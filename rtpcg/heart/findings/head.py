@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...results import Sound
+from ...results import EXCHANGED_STATES, Sound
 from ..frames import Frames
 from ..network.model import head_logits, load_weights
 from ..network.outputs import CHOICES, FINDINGS, NO_HEART, USABLE
 
 _STARTS = dict(zip(CHOICES, accumulate(map(len, CHOICES.values()), initial=len(FINDINGS)), strict=False))
 _HYSTERESIS = 0.7  # in log odds, for the name that was given before
-_EXCHANGED = np.array((0, 3, 4, 1, 2))
 _IN_ORDER = 0.75  # the chance that S1 and S2 are not exchanged, which a phase needs
 
 
@@ -41,6 +40,7 @@ def head_of(frames: Frames, sounds: Sequence[Sound], marks_given: bool = False) 
     phases, usable = frames.phases(sounds), frames.outputs[:, USABLE]
     logits = head_logits(load_weights(), frames.embeddings, frames.energies, phases, usable)
     weights, rows = (phases != NO_HEART) * (usable + 0.02), np.arange(len(phases))
-    marked, exchanged = (float(weights @ frames.outputs[rows, own]) for own in (phases, _EXCHANGED[phases]))
+    orders = phases, np.take(EXCHANGED_STATES, phases)
+    marked, exchanged = (float(weights @ frames.outputs[rows, order]) for order in orders)
     probabilities = dict(zip(FINDINGS, (0.5 + 0.5 * np.tanh(logits / 2)).tolist(), strict=False))
     return Head(logits.tolist(), probabilities, marked / (marked + exchanged + 1e-9), marks_given)

@@ -1,6 +1,7 @@
 """Findings in plain words. They describe sounds, and never name a disease."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...auscultation.summary import clear_at, places
 from ...text import in_sentence
@@ -35,6 +36,25 @@ _REASONS: dict[Reason | None, tuple[str, str]] = {
 }
 
 
+class Statement(NamedTuple):
+    """One line of the findings, in parts that a panel can set apart. The last two are sentences, or empty."""
+
+    headline: str
+    reason: str = ""
+    remedy: str = ""
+
+    @property
+    def explanation(self) -> str:
+        return f"{self.reason} {self.remedy}".strip()
+
+    @property
+    def line(self) -> str:
+        return ". ".join(filter(None, (self.headline, self.explanation)))
+
+
+_NO_PHASE = Statement("Systole and diastole could not be told apart", remedy="Feel the pulse as you listen.")
+
+
 def _part_name(part: MurmurPart | None, phase: str, timing: str | None = None) -> str:
     timing = part.timing if part else timing
     if timing == "late" and phase == "diastolic":
@@ -52,22 +72,20 @@ def murmur_name(murmur: Murmur) -> str:
     return f"{_part_name(None, murmur.phase, murmur.timing)} murmur".capitalize() if murmur.phase else "Murmur"
 
 
-def _murmur_lines(murmur: Murmur, coach: bool) -> list[str]:
+def _murmur_statements(murmur: Murmur) -> list[Statement]:
     if murmur.verdict == "unknown":
         why, remedy = _REASONS[murmur.reason]
-        return [f"Murmur: cannot tell. {why.capitalize()}." + f" {remedy}" * coach]
+        return [Statement("Murmur: cannot tell", f"{why.capitalize()}.", remedy)]
     if murmur.verdict == "absent":
-        return ["No murmur heard"]
+        return [Statement("No murmur heard")]
     part = None if murmur.continuous else murmur.systolic or murmur.diastolic
     traits = (
         _GRADES.get(murmur.grade or 0),
         part.shape.replace("_", "-") if part else None,
         murmur.pitch and f"{murmur.pitch} pitch",
     )
-    lines = [murmur_name(murmur), ", ".join(filter(None, traits)).capitalize()]
-    if murmur.phase is None:
-        lines.append("Systole and diastole could not be told apart" + ": feel the pulse as you listen" * coach)
-    return [line for line in lines if line]
+    lines = murmur_name(murmur), ", ".join(filter(None, traits)).capitalize()
+    return [Statement(line) for line in lines if line] + [_NO_PHASE] * (murmur.phase is None)
 
 
 def _extra_sound_lines(findings: Findings) -> list[str]:
@@ -86,37 +104,34 @@ def _extra_sound_lines(findings: Findings) -> list[str]:
     return [named[sound] for sound in findings.extra_sounds] or ["No extra sounds heard"]
 
 
-def _rhythm_line(findings: Findings, coach: bool) -> str:
+def _rhythm_statement(findings: Findings) -> Statement:
     if findings.rhythm is None:
         if findings.rhythm_reason == "dropouts":
             why, remedy = _REASONS["dropouts"]
-            return f"Rhythm: cannot tell; {why}" + f". {remedy}" * coach
-        return "Rhythm: too few clear beats to tell"
+            return Statement(f"Rhythm: cannot tell; {why}", remedy=remedy)
+        return Statement("Rhythm: too few clear beats to tell")
     line, intervals = _RHYTHMS[findings.rhythm], findings.intervals
     if intervals and findings.rhythm == "premature_beats" and intervals.premature_beats:
         line += f": {len(intervals.premature_beats)}"
     if intervals and (count := len(intervals.pauses)):
         line += f", with {count} pauses" if count > 1 else ", with a pause"
-    return line
+    return Statement(line)
 
 
-def _has_too_few_beats(findings: Findings) -> bool:
+def statements(findings: Findings, *, waiting: bool = True) -> list[Statement]:
+    """What is heard comes first. While `waiting`, a live status with too few beats may yet get more."""
     murmur = findings.murmur
     unread = murmur.verdict == "unknown" and murmur.reason in (None, "no_heart", "too_few_beats")
-    return unread and findings.rhythm is None and not findings.extra_sounds
-
-
-def remedies(findings: Findings) -> list[str]:
-    """What `describe` says to try."""
-    if _has_too_few_beats(findings):
-        return [_TRY_AGAIN]
-    murmur = findings.murmur
-    applying = (
-        (murmur.verdict == "unknown", _REASONS[murmur.reason][1]),
-        (murmur.verdict == "present" and murmur.phase is None, "Feel the pulse as you listen."),
-        (findings.rhythm_reason == "dropouts", _REASONS["dropouts"][1]),
+    if unread and findings.rhythm is None and not findings.extra_sounds:
+        if waiting and isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
+            return [Statement("Listening to a few more beats")]
+        return [Statement("Too few clear beats to tell", remedy=_TRY_AGAIN)]
+    parts = (
+        (murmur.verdict == "present", _murmur_statements(murmur)),
+        (bool(findings.extra_sounds), list(map(Statement, _extra_sound_lines(findings)))),
+        (findings.rhythm not in (None, "regular"), [_rhythm_statement(findings)]),
     )
-    return [remedy for applies, remedy in applying if applies]
+    return [statement for _, own in sorted(parts, key=lambda part: not part[0]) for statement in own]
 
 
 def describe(findings: Findings, *, coach: bool = True) -> list[str]:
@@ -124,17 +139,7 @@ def describe(findings: Findings, *, coach: bool = True) -> list[str]:
 
     Without `coach`, as in a report, a line says why something cannot be told but not what to try.
     """
-    murmur = findings.murmur
-    if _has_too_few_beats(findings):
-        if coach and isinstance(findings, HeartStatus) and (findings.quality == "good" or not findings.advice):
-            return ["Listening to a few more beats"]
-        return ["Too few clear beats to tell" + f". {_TRY_AGAIN}" * coach]
-    parts = (
-        (murmur.verdict == "present", _murmur_lines(murmur, coach)),
-        (bool(findings.extra_sounds), _extra_sound_lines(findings)),
-        (findings.rhythm not in (None, "regular"), [_rhythm_line(findings, coach)]),
-    )
-    return [line for _, lines in sorted(parts, key=lambda part: not part[0]) for line in lines]
+    return [(each if coach else each._replace(remedy="")).line for each in statements(findings, waiting=coach)]
 
 
 def describe_intervals(intervals: Intervals) -> list[str]:
