@@ -44,7 +44,7 @@ class ActiveTake:
         take = next((take for take in self.takes if take.is_of(site)), None)
         if take is None or not self.tallies:
             return None
-        return self.tallies[take.channel] if self._together else max(self.tallies, key=progress_rank)
+        return self.tallies[take.channel] if self._together else max(self.tallies, key=Tally.rank)
 
     def finish(self, state: TakeState) -> None:
         exam, recorder = self._exam, self.recorder
@@ -69,8 +69,3 @@ class ActiveTake:
 
     def _withdraw(self) -> None:
         self._exam.takes = [take for take in self._exam.takes if take not in self.takes]
-
-
-def progress_rank(tally: Tally) -> tuple[float, int, bool, bool, float]:
-    """Sorts channels by how near they are to finishing the site."""
-    return tally.progress, tally.count, tally.heard, tally.lost, (tally.status and tally.status.snr_db) or 0.0

@@ -16,7 +16,7 @@ from ...live.events import EngineEvent, Finished, Processed, Restarted
 from ...live.sources.source import Block
 from ...results import Status, Update
 from ..sites import SITES, Site, in_order
-from .active_take import ActiveTake, progress_rank
+from .active_take import ActiveTake
 from .store import FINAL, Exam, TakeState
 from .tally import REQUIREMENTS, Requirement, Tally
 
@@ -80,7 +80,7 @@ class Guide:
 
     @property
     def stalled(self) -> bool:
-        """The site has gone on for so long that the examiner may `accept` the take as it is."""
+        """The site has gone on for so long that the examiner may accept the take as it is."""
         seconds = self._active.recorder.seconds if self._active else 0.0
         return seconds >= _SHORTEST_ACCEPTED_S and self._spent_s + seconds >= STALLED_AFTER_S
 
@@ -132,7 +132,7 @@ class Guide:
     def slowest(self) -> Tally | None:
         """The tally that the take is waiting for."""
         tallies = [tally for tally in map(self.tally_of, self.current) if tally]
-        return min(tallies, key=progress_rank, default=None)
+        return min(tallies, key=Tally.rank, default=None)
 
     def tally_of(self, site: Site) -> Tally | None:
         return self._active.tally_of(site) if self._active else None
@@ -165,13 +165,6 @@ class Guide:
         exam.sites = in_order([*(each for each in exam.sites if each != site or exam.takes_at(site)), new])
         self.go_to(new)
 
-    def accept(self) -> None:
-        """Keep a take that has stalled, and move on."""
-        self.poll()
-        if self.stalled:
-            self._finish("accepted")
-            self._move_on()
-
     def assign(self, site: Site, channel: int) -> None:
         """Put `site` on `channel`. A site that was there gets the channel that this one leaves."""
         if channel not in self.sound_channels:
@@ -190,10 +183,8 @@ class Guide:
         if not listening:
             self._spent_s = 0.0
             self._start()
-        elif self.stalled:
-            self.accept()
-        elif self.heard:
-            self._finish("partial")
+        elif self.stalled or self.heard:
+            self._finish("accepted" if self.stalled else "partial")
             self._move_on()
         else:
             self.skip()

@@ -54,6 +54,10 @@ class Tally:
         needed = self._requirement
         return min(self.count / needed.cycles, seconds / needed.seconds, self._good_s / needed.good_s, 1.0)
 
+    def rank(self) -> tuple[float, int, bool, bool, float]:
+        """Sorts channels by how near they are to finishing the site."""
+        return self.progress, self.count, self.heard, self.lost, (self.status and self.status.snr_db) or 0.0
+
     def add(self, update: Update) -> None:
         ends = [b.end for b in update.breaths if b.channel == self.channel and b.start >= self.start]
         for sound in update.sounds:
