@@ -7,7 +7,7 @@ from pathlib import Path
 from rtpcg.errors import RtpcgError
 from rtpcg.records.catalogue.visits import previous_exam
 from rtpcg.records.exam.store import Exam
-from rtpcg.records.note import RECORDINGS, note_of
+from rtpcg.records.note import NO_DIAGNOSIS, RECORDINGS, note_of
 from rtpcg.records.origin import Assignment, assign, local_time, when
 from rtpcg.records.results import SIMULATED, Results
 from rtpcg.records.sites import Site
@@ -26,7 +26,7 @@ from .note_pane import FinaliseDialog, NotePane
 from .recordings import Recordings
 from .site_card import SiteCard
 
-_HINT = "Click a strip to hear it. Automatic findings are no diagnosis."
+_HINT = f"Click a strip to hear it. {NO_DIAGNOSIS}"
 _UNSAVED = "unsaved"  # the topic of a notice that the next successful save ends
 
 

@@ -5,7 +5,7 @@ from html import escape
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QLabel
 
-from rtpcg.records.note import DISCLAIMER, ClinicalNote, Line
+from rtpcg.records.note import DISCLAIMER, NO_DIAGNOSIS, ClinicalNote, Line
 from rtpcg.text import printable
 
 from ..widgets.controls import configure
@@ -47,7 +47,7 @@ def note_html(note: ClinicalNote, theme: Theme, without: str = "") -> str:
         if heading != without:
             style = f"color: {theme.accent}; font-size: small; font-weight: bold; margin-top: 12px"
             parts += [paragraph(heading.upper(), style), _lines_html(lines, theme)]
-    small_print = f"{DISCLAIMER} Automatic findings are no diagnosis." * (not without)
+    small_print = f"{DISCLAIMER} {NO_DIAGNOSIS}" * (not without)
     return "".join([*parts, paragraph(small_print, f"color: {theme.faint}; font-size: small; margin-top: 12px")])
 
 

@@ -20,6 +20,7 @@ from .sites import organ_title, organs_title
 from .subject import NOBODY, Subject
 
 DISCLAIMER = f"rtpcg {__version__} is not a medical device."
+NO_DIAGNOSIS = "Automatic findings are no diagnosis."
 FINDINGS, CONCLUSION, NOTES = "Examiner's findings", "Conclusion", "Notes"
 RECORDINGS, ADDENDA, AUTOMATIC = "On single recordings", "Addenda", "Automatic findings"
 _LONGEST_ID = 40  # characters, in a file's name
@@ -56,18 +57,17 @@ class ClinicalNote:
             indent = "  " * any(line.where for line in lines)
             rows = (f"{where}:\n" * bool(where) + textwrap.indent(text, indent) for where, text, _ in lines)
             parts.append("\n".join([heading.upper(), *rows]))
-        return "\n\n".join([*parts, f"{DISCLAIMER} Automatic findings are no diagnosis.\n"])
+        return "\n\n".join([*parts, f"{DISCLAIMER} {NO_DIAGNOSIS}\n"])
 
 
 def note_of(results: Results, anonymous: bool = False) -> ClinicalNote:
     """`anonymous` says so in place of the patient. The results must then be `without_names`."""
-    alone = not results.is_exam and len(results.sites) == 1
-    conclusion = results.sites[0].conclusion if alone else results.conclusion
+    conclusion = results.sites[0].conclusion if results.alone else results.conclusion
     notes = [Line(where, text, "typed") for where, text in (("", results.notes), *results.timed_notes)]
     sections = [
-        Section(FINDINGS, [*_findings(results, conclusion), Line("", results.sites[0].marks * alone)]),
+        Section(FINDINGS, [*_findings(results, conclusion), Line("", results.sites[0].marks * results.alone)]),
         Section(CONCLUSION, [Line("", conclusion.words, "typed")]),
-        Section(RECORDINGS, [] if alone else [*_single_recordings(results), *_contradictions(results)]),
+        Section(RECORDINGS, [] if results.alone else [*_single_recordings(results), *_contradictions(results)]),
         Section(NOTES, notes),
         Section(ADDENDA, [*map(_addendum, results.addenda)]),
     ]

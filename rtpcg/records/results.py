@@ -160,6 +160,11 @@ class Results:
     def organs(self) -> list[str]:
         return list(dict.fromkeys(site.organ for site in self.sites))
 
+    @property
+    def alone(self) -> bool:
+        """It is one recording of one channel, whose conclusion is that of the whole."""
+        return len(self.sites) == 1 and not self.is_exam
+
     def with_note_of(self, exam: Exam) -> "Results":
         """A copy with all that people have written in `exam`. Nothing is analysed again."""
         return replace(self, **{name: getattr(exam, name) for name in NOTE_FIELDS})
@@ -226,13 +231,12 @@ class Results:
         described, sites = organ_named(organ), [site for site in self.sites if site.organ == organ]
         if len(self.sites) == 1 and sites[0].result:
             return [*sites[0].findings, sites[0].facts]
-        missing: dict[str, list[str]] = {}
+        describe, missing = described.summary.describe_exam, dict[str, list[str]]()
         for site in (site for site in sites if not site.result):
             missing.setdefault(site.remark, []).append(site.name)
+        _, *on_missing = describe([(site.name, None) for site in sites if not site.result])  # their remarks say more
         recorded = any(site.result for site in sites)
-        redundant = {f"{name}: not recorded." for names in missing.values() for name in names}  # `missing` says why
-        over_sites = described.summary.describe_exam(self._results_by_site(organ))
-        lines = [line for line in over_sites if recorded and line not in redundant]
+        lines = [line for line in describe(self._results_by_site(organ)) if recorded and line not in on_missing]
         lines += [f"{why}: {places(names, len(sites))}" for why, names in missing.items()]
         if rates := sorted({round(site.per_minute) for site in sites if site.per_minute}):
             lines.append(f"Rate {' to '.join(dict.fromkeys(map(str, (rates[0], rates[-1]))))} {described.unit}")

@@ -15,6 +15,7 @@ from .sheet import ACCENT, FAINT, INK, LEFT, WIDTH, Align, Line, Sheet, line_hei
 
 _AXIS = 7.0  # left of the plots, for frequencies
 _BESIDE_STRIP = 125.0  # a strip's width where the averaged beat stands beside it: five seconds
+_OVERVIEW_SHARE, _BEAT_SHARE = 0.2, 0.55  # their heights, against that of a strip with its spectrogram
 _SIZES = {"plain": 9.5, "typed": 9.5, "headline": 10.5, "warning": 9.0}  # by the style of a line of the note
 _BOLD = ("headline", "warning")
 
@@ -26,10 +27,8 @@ class Block(NamedTuple):
 
 
 def text_blocks(sheet: Sheet, text: str, size: float, *, bold: bool = False, colour: str = INK) -> list[Block]:
-    def draw(line: Line, y: float) -> None:
-        sheet.put(line, LEFT, y, size, colour=colour, bold=bold)
-
-    return [Block(line_height(size), partial(draw, line)) for line in sheet.wrap(text, WIDTH, size, bold)]
+    draw = partial(sheet.put, size=size, colour=colour, bold=bold)
+    return [Block(line_height(size), partial(draw, line, LEFT)) for line in sheet.wrap(text, WIDTH, size, bold)]
 
 
 def title_block(sheet: Sheet, title: str, when: str) -> Block:
@@ -88,7 +87,7 @@ def site_block(sheet: Sheet, site: SiteResult, traces: Traces, start: float, plo
         plots.draw_sound(sheet, box, site, traces)
         if organ.display.averaged_beat:
             x = box.x + box.width + 4
-            plots.draw_averaged_beat(sheet, (x, box.y, LEFT + WIDTH - x, plots_mm), result)
+            plots.draw_averaged_beat(sheet, Box(x, box.y, LEFT + WIDTH - x, plots_mm), result)
 
     return Block(head + plots_mm + AXIS_ROOM, draw)
 
@@ -98,7 +97,7 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
     result = site.result
     assert result is not None
     x, width, end = LEFT + _AXIS, WIDTH - _AXIS, start + strip_seconds(site, alone=True)
-    overview_mm, beat_mm = plots_mm * 0.2, plots_mm * 0.55
+    overview_mm, beat_mm = plots_mm * _OVERVIEW_SHARE, plots_mm * _BEAT_SHARE
 
     def overview(y: float) -> None:
         box = Box(x, y, width, overview_mm, 0, site.duration)
@@ -109,7 +108,7 @@ def recording_blocks(sheet: Sheet, site: SiteResult, traces: Traces, start: floa
         plots.draw_sound(sheet, Box(x, y, width, plots_mm, start, end), site, traces)
 
     def beat(y: float) -> None:
-        plots.draw_averaged_beat(sheet, (x, y, width, beat_mm), result)
+        plots.draw_averaged_beat(sheet, Box(x, y, width, beat_mm), result)
 
     heading = "Sound and spectrogram" if traces.ecg_channel is None else "ECG, sound and spectrogram"
     blocks = [heading_block(sheet, heading), Block(plots_mm + AXIS_ROOM, strip)]

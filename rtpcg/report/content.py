@@ -39,11 +39,6 @@ class Report:
     strips: list[Strip]
     remarks: str  # small print
 
-    @property
-    def alone(self) -> bool:
-        """There is one recording of one channel, which has the page to itself."""
-        return len(self.results.sites) == 1 and not self.results.is_exam
-
     def start_of(self, strip: Strip, span_s: float) -> int:
         """The second from which `span_s` of it are worth showing. Sites from one file show the same stretch."""
         sites = [each.site for each in self.strips if each.traces is strip.traces]

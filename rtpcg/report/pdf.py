@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ..organs import organ_named
-from ..records.note import DISCLAIMER
+from ..records.note import DISCLAIMER, NO_DIAGNOSIS
 from . import blocks
 from .blocks import Block
 from .content import CREATOR, Report
@@ -75,10 +75,11 @@ def _plan(sheet: Sheet, report: Report, top: float) -> tuple[_Pages, bool]:
     pages, whole = _paginate(_note(sheet, report), top, _MOST_NOTE_PAGES)
     note = [block for page in pages for _, block in page]
     note += [] if whole else blocks.text_blocks(sheet, _CUT_SHORT, 9, bold=True)
-    placed = [(*each, report.start_of(each, blocks.strip_seconds(each.site, report.alone))) for each in report.strips]
+    alone = report.results.alone
+    placed = [(*each, report.start_of(each, blocks.strip_seconds(each.site, alone))) for each in report.strips]
 
     def figures(scale: float) -> list[Block]:
-        if report.alone:
+        if alone:
             return blocks.recording_blocks(sheet, *placed[0], _SINGLE_PLOTS_MM * scale)
         return [blocks.site_block(sheet, *each, _SITE_PLOTS_MM * scale) for each in placed]
 
@@ -101,13 +102,12 @@ def _paginate(parts: Iterable[Block], top: float, most_pages: int | None = None)
 
 def _frame_page(sheet: Sheet, report: Report, page: str) -> None:
     if report.note.banner:
-        sheet.set_fill_color("#f0e442")
-        sheet.rect(LEFT, TOP, WIDTH, _BANNER_MM - 1.5, "F")
+        sheet.fill(LEFT, TOP, WIDTH, _BANNER_MM - 1.5, "#f0e442")
         sheet.put(report.note.banner, LEFT + WIDTH / 2, TOP + 0.5, 10, align="C", bold=True)
     speeds = ", ".join(f"{o} {organ_named(o).display.paper_mm_per_s:g} mm/s" for o in report.results.organs)
     y = BOTTOM - 3.5
     sheet.rule(y, INK)
     sheet.put(DISCLAIMER, LEFT, y + 0.5, 7.5, bold=True)
     sheet.put(page, LEFT + WIDTH, y + 0.5, 7.5, align="R")
-    legend = f"Automatic findings are no diagnosis. Grid 5 mm: {speeds}."
+    legend = f"{NO_DIAGNOSIS} Grid 5 mm: {speeds}."
     sheet.put(legend, LEFT + 57, y + 0.9, 6.5, colour=FAINT)

@@ -20,7 +20,7 @@ from ..results import Event
 from ..text import clock
 from .content import CLOCK_FROM_S
 from .drawing import Drawing
-from .sheet import FAINT, INK, Align, Sheet, line_height
+from .sheet import FAINT, INK, Align, Pen, Sheet, line_height
 
 Canvas = Sheet | Drawing
 AXIS_ROOM = 3.6  # under a plot, for its times
@@ -35,7 +35,11 @@ _RANGE_DB = 50.0
 _TOP_QUANTILE, _TOP_FROM_HZ, _LOWEST_TOP_DB = 0.998, 45, -120.0  # of the level that is drawn darkest
 _SHADES = ((255, 255, 255), (198, 219, 239), (66, 146, 198), (8, 69, 148), (10, 16, 48))
 _GAP_LABEL, _GAP_COLOUR = "sound lost", "#c00000"
-_GRID, _SECONDS = "#d3d9df", "#9aa5b1"
+_GRID_PEN, _SECOND_PEN = Pen("#d3d9df", 0.1), Pen("#9aa5b1", 0.1)
+_AXIS_PEN, _TRACE_PEN, _ENVELOPE_PEN = Pen(FAINT, 0.12), Pen(INK, 0.12), Pen(FINDING_COLOUR, 0.35)
+_ECG_GAIN, _BEAT_GAIN = 1.3, 1.1  # against a strip of sound
+_BEAT_GRID_S = 0.1
+_TIME_STEPS_S, _TIMES_APART_MM = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600), 14
 
 
 class Box(NamedTuple):
@@ -45,8 +49,8 @@ class Box(NamedTuple):
     y: float
     width: float
     height: float
-    start: float
-    end: float
+    start: float = 0.0
+    end: float = 1.0
 
     @property
     def right(self) -> float:
@@ -59,6 +63,11 @@ class Box(NamedTuple):
     def x_of(self, time: float) -> float:
         return self.x + self.width * min(max((time - self.start) / (self.end - self.start), 0), 1)
 
+    def split(self, share: float) -> tuple["Box", "Box"]:
+        """The top `share` of it, and what is left below."""
+        upper = self._replace(height=self.height * share)
+        return upper, self._replace(y=upper.bottom + _SPACING_MM, height=self.height - upper.height - _SPACING_MM)
+
 
 def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> None:
     """Any ECG, the strip, and its spectrogram."""
@@ -67,33 +76,31 @@ def draw_sound(sheet: Canvas, box: Box, site: SiteResult, traces: Traces) -> Non
     if traces.ecg_channel is not None:
         lead = traces.lead(box.start, box.end, round(box.width * _COLUMNS_PER_MM))
         box = _draw_ecg(sheet, box, _GRID_MM / display.paper_mm_per_s, *lead)
-    strip = box._replace(height=box.height * _STRIP_SHARE)
-    below = box._replace(y=box.y + strip.height + _SPACING_MM, height=box.height - strip.height - _SPACING_MM)
+    strip, below = box.split(_STRIP_SHARE)
     _grid(sheet, strip, _GRID_MM / display.paper_mm_per_s)
     _bands(sheet, strip, bands_of(site.result))
     _wave(sheet, strip, traces, site.result.channel, strip_peak(traces, site.result, box.start, box.end))
     _examiners_marks(sheet, strip, site.marked)
     draw_gaps(sheet, strip, site.gaps)
     _frame(sheet, strip)
-    draw_spectrogram(sheet, below, traces, site.result.channel, display)
-    draw_times(sheet, below)
+    _spectrogram(sheet, below, traces, site.result.channel, display)
+    _time_axis(sheet, below)
 
 
 def _draw_ecg(sheet: Canvas, box: Box, grid_s: float, times: FloatArray, lead: FloatArray, peak: float) -> Box:
     """Draw the ECG at the top of `box`. Returns the room that is left."""
-    own = box._replace(height=box.height * _ECG_SHARE)
+    own, rest = box.split(_ECG_SHARE)
     _grid(sheet, own, grid_s)
-    _trace(sheet, own, times, lead, peak / 1.3)
+    _trace(sheet, own, times, lead, peak / _ECG_GAIN)
     _frame(sheet, own)
     _label(sheet, "ECG", own.x + 0.8, own.y, "L")
-    return box._replace(y=box.y + own.height + _SPACING_MM, height=box.height - own.height - _SPACING_MM)
+    return rest
 
 
 def draw_gaps(sheet: Canvas, box: Box, gaps: Sequence[float]) -> None:
     width, free = sheet.measure(_GAP_LABEL, _SMALL, bold=True), box.x
     for x in sorted({round(box.x_of(time), 1) for time in gaps if box.start <= time <= box.end}):
-        with sheet.local_context(fill_color=_GAP_COLOUR):
-            sheet.rect(x - 0.2, box.y, 0.4, box.height, "F")
+        sheet.fill(x - 0.2, box.y, 0.4, box.height, _GAP_COLOUR)
         if (left := x + 0.6 if x + 0.6 + width < box.right else x - 0.6 - width) >= free:
             sheet.put(_GAP_LABEL, left, box.bottom - 2 * line_height(_SMALL), _SMALL, colour=_GAP_COLOUR, bold=True)
             free = left + width
@@ -101,15 +108,14 @@ def draw_gaps(sheet: Canvas, box: Box, gaps: Sequence[float]) -> None:
 
 def draw_overview(sheet: Canvas, box: Box, traces: Traces, channel: int, shown: tuple[float, float]) -> None:
     """The whole recording, with the stretch of the strip shaded."""
-    sheet.set_fill_color("#d5e6f5")
     left, right = map(box.x_of, shown)
-    sheet.rect(left, box.y, max(right - left, 0.5), box.height, "F")
+    sheet.fill(left, box.y, max(right - left, 0.5), box.height, "#d5e6f5")
     _wave(sheet, box, traces, channel, traces.usual_peak(channel, box.start, box.end))
     _frame(sheet, box)
-    draw_times(sheet, box)
+    _time_axis(sheet, box)
 
 
-def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, display: DisplayOptions) -> None:
+def _spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, display: DisplayOptions) -> None:
     top_hz = min(display.top_hz, traces.sample_rate / 2)
     columns = round(box.width * _COLUMNS_PER_MM / 2)
     levels, first, hop_s, hz = traces.spectrogram(channel, box.start, box.end, columns, trace=display.spectrum_of)
@@ -127,30 +133,28 @@ def draw_spectrogram(sheet: Canvas, box: Box, traces: Traces, channel: int, disp
     _frame(sheet, box)
     for tick in range(0, int(top_hz), display.tick_hz):
         y = box.y + box.height * (1 - tick / top_hz)
-        sheet.line(box.x - 0.7, y, box.x, y)
+        sheet.segment(box.x - 0.7, y, box.x, y, _AXIS_PEN)
         _label(sheet, str(tick), box.x - 1.1, y - line_height(_SMALL) * (0.5 if tick else 0.8), "R")
     _label(sheet, "Hz", box.x - 1.1, box.y - 0.8, "R")
 
 
-def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], result: ChannelResult) -> None:
+def draw_averaged_beat(sheet: Canvas, box: Box, result: ChannelResult) -> None:
     if (beat := result.averaged_beat) is None:
-        box = Box(*place, 0, 1)
         _label(sheet, "No averaged beat:", box.x + box.width / 2, box.y + box.height / 2 - 3, "C")
         _label(sheet, "too few clear beats", box.x + box.width / 2, box.y + box.height / 2, "C")
         _frame(sheet, box)
         return
     times = np.arange(len(beat.samples)) / beat.sample_rate - beat.s1_s
-    box = Box(*place, float(times[0]), float(times[-1]))
+    box = box._replace(start=float(times[0]), end=float(times[-1]))
     if result.ecg and result.ecg.averaged and len((lead := result.ecg.averaged.trace)[0]):
-        box = _draw_ecg(sheet, box, 0.1, lead[0], lead[1], float(np.abs(lead[1]).max()))
-    _grid(sheet, box, 0.1)
+        box = _draw_ecg(sheet, box, _BEAT_GRID_S, lead[0], lead[1], float(np.abs(lead[1]).max()))
+    _grid(sheet, box, _BEAT_GRID_S)
     for kind, time in (("S1", 0.0), ("S2", beat.s2_s - beat.s1_s)):
         sheet.put(kind, box.x_of(time), box.y, _SMALL, align="C", colour=COLOURS[kind], bold=True)
-    _trace(sheet, box, times, beat.samples, float(np.abs(beat.samples).max()) / 1.1)
+    _trace(sheet, box, times, beat.samples, float(np.abs(beat.samples).max()) / _BEAT_GAIN)
     for murmur_times, heights in beat.murmur_envelope:
         ys = box.y + box.height * (0.5 - _ENVELOPE_SHARE * heights)
-        with sheet.local_context(stroke_join_style="round", draw_color=FINDING_COLOUR, line_width=0.35):
-            sheet.polyline(list(zip(map(box.x_of, murmur_times.tolist()), ys.tolist(), strict=True)))
+        sheet.curve(list(zip(map(box.x_of, murmur_times.tolist()), ys.tolist(), strict=True)), _ENVELOPE_PEN)
     if beat.murmur_envelope:
         foot = box.bottom - 2 * line_height(_SMALL)
         sheet.put("Murmur's envelope, enlarged", box.right - 0.8, foot, _SMALL, align="R", colour=FINDING_COLOUR)
@@ -162,12 +166,12 @@ def draw_averaged_beat(sheet: Canvas, place: tuple[float, float, float, float], 
     _label(sheet, caption, box.right - 0.8, box.bottom - line_height(_SMALL), "R")
 
 
-def draw_times(sheet: Canvas, box: Box) -> None:
+def _time_axis(sheet: Canvas, box: Box) -> None:
     mm_per_s = box.width / (box.end - box.start)
-    step = next((s for s in (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800) if s * mm_per_s >= 14), 3600)
+    step = next((s for s in _TIME_STEPS_S if s * mm_per_s >= _TIMES_APART_MM), _TIME_STEPS_S[-1])
     for time in range(math.ceil(box.start / step) * step, int(box.end) + 1, step):
         x = box.x_of(time)
-        sheet.line(x, box.bottom, x, box.bottom + 0.6)
+        sheet.segment(x, box.bottom, x, box.bottom + 0.6, _AXIS_PEN)
         text = f"{time} s" if box.end < CLOCK_FROM_S else clock(time)
         _label(sheet, text, x, box.bottom + 0.4, "R" if x > box.right - 2 else "C")
 
@@ -177,26 +181,21 @@ def _label(sheet: Canvas, text: str, x: float, y: float, align: Align) -> None:
 
 
 def _frame(sheet: Canvas, box: Box) -> None:
-    sheet.set_draw_color(FAINT)
-    sheet.set_line_width(0.12)
-    sheet.rect(box.x, box.y, box.width, box.height)
+    sheet.frame(box.x, box.y, box.width, box.height, _AXIS_PEN)
 
 
 def _grid(sheet: Canvas, box: Box, step_s: float) -> None:
-    sheet.set_line_width(0.1)
     for n in range(math.ceil(box.start / step_s), math.floor(box.end / step_s) + 1):
-        sheet.set_draw_color(_GRID if n * step_s % 1 > 1e-6 else _SECONDS)
-        sheet.line(box.x_of(n * step_s), box.y, box.x_of(n * step_s), box.bottom)
-    sheet.set_draw_color(_GRID)
-    sheet.line(box.x, box.y + box.height / 2, box.right, box.y + box.height / 2)
+        x = box.x_of(n * step_s)
+        sheet.segment(x, box.y, x, box.bottom, _GRID_PEN if n * step_s % 1 > 1e-6 else _SECOND_PEN)
+    sheet.segment(box.x, box.y + box.height / 2, box.right, box.y + box.height / 2, _GRID_PEN)
 
 
 def _bands(sheet: Canvas, box: Box, bands: Sequence[Band]) -> None:
     free = {False: box.x, True: box.x}  # where each row of labels has room again
     for band in (band for band in bands if band.end > box.start and band.start < box.end):
         left, right = box.x_of(band.start), box.x_of(band.end)
-        with sheet.local_context(fill_opacity=0.2 if right - left > 0.5 else 0.5, fill_color=band.colour):
-            sheet.rect(left, box.y, max(right - left, 0.25), box.height, "F")
+        sheet.fill(left, box.y, max(right - left, 0.25), box.height, band.colour, 0.2 if right - left > 0.5 else 0.5)
         width = sheet.measure(band.label, _SMALL, bold=True)
         x = min(max((left + right - width) / 2, box.x), box.right - width)
         if x >= free[band.below]:
@@ -210,8 +209,7 @@ def _examiners_marks(sheet: Canvas, box: Box, marks: Sequence[Event]) -> None:
     y, free = box.y + line_height(_SMALL) + 0.4, box.x
     for mark in (mark for mark in marks if mark.end > box.start and mark.start < box.end):
         left, right = box.x_of(mark.start), box.x_of(mark.end)
-        with sheet.local_context(fill_color=INK):
-            sheet.rect(left, y, max(right - left, 0.4), 0.5, "F")
+        sheet.fill(left, y, max(right - left, 0.4), 0.5, INK)
         label = examiners_label(mark)
         width = sheet.measure(label, _SMALL)
         if (x := min(left, box.right - width)) >= free:
@@ -229,5 +227,4 @@ def _trace(sheet: Canvas, box: Box, times: FloatArray, values: FloatArray, peak:
     xs = box.x + (times[inside] - box.start) * box.width / (box.end - box.start)
     ys = box.y + reach - np.clip(values[inside] * _PEAK_SHARE * reach / max(peak, 1e-7), -reach, reach)
     if len(xs) > 1:
-        with sheet.local_context(stroke_join_style="round", draw_color=INK, line_width=0.12):
-            sheet.polyline(list(zip(xs.tolist(), ys.tolist(), strict=True)))
+        sheet.curve(list(zip(xs.tolist(), ys.tolist(), strict=True)), _TRACE_PEN)

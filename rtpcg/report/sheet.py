@@ -3,7 +3,7 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from fontTools.unicodedata import script
@@ -18,6 +18,7 @@ INK, FAINT, RULE, ACCENT = "#14181d", "#55606c", "#c3cad2", "#0b6b8a"
 MM_PER_POINT = 25.4 / 72
 _LEADING = 1.4  # room for the marks above and below Thai and Devanagari
 _BASE = "base"
+_LONGEST_WORD = 200  # characters: a longer one is broken without being measured
 Align = Literal["L", "C", "R"]
 
 # It reports each table that it leaves out of an embedded font.
@@ -27,6 +28,11 @@ logging.getLogger("fontTools").setLevel(logging.ERROR)
 class Line(NamedTuple):
     text: str
     right_to_left: bool = False
+
+
+class Pen(NamedTuple):
+    colour: str
+    width: float
 
 
 def line_height(size: float) -> float:
@@ -117,9 +123,23 @@ class Sheet(FPDF):
         self.cell(width, line_height(size), text, align=align)
 
     def rule(self, y: float, colour: str = RULE) -> None:
-        self.set_draw_color(colour)
-        self.set_line_width(0.2)
-        self.line(LEFT, y, LEFT + WIDTH, y)
+        self.segment(LEFT, y, LEFT + WIDTH, y, Pen(colour, 0.2))
+
+    def fill(self, x: float, y: float, width: float, height: float, colour: str, opacity: float = 1) -> None:
+        with self.local_context(fill_color=colour, fill_opacity=opacity):
+            self.rect(x, y, width, height, "F")
+
+    def frame(self, x: float, y: float, width: float, height: float, pen: Pen) -> None:
+        with self.local_context(draw_color=pen.colour, line_width=pen.width):
+            self.rect(x, y, width, height)
+
+    def segment(self, x1: float, y1: float, x2: float, y2: float, pen: Pen) -> None:
+        with self.local_context(draw_color=pen.colour, line_width=pen.width):
+            self.line(x1, y1, x2, y2)
+
+    def curve(self, points: Sequence[tuple[float, float]], pen: Pen) -> None:
+        with self.local_context(stroke_join_style="round", draw_color=pen.colour, line_width=pen.width):
+            self.polyline(points)
 
     def _add_fonts(self, chosen: dict[str, Font | None]) -> None:
         families = {font: f"extra{n}" for n, font in enumerate(dict.fromkeys(filter(None, chosen.values())))}
@@ -139,7 +159,7 @@ class Sheet(FPDF):
     def _pieces(self, paragraph: str, width: float, size: float, bold: bool) -> Iterator[str]:
         for word in re.findall(r" |[^ ]+", paragraph):
             unspaced = any(unicodedata.east_asian_width(char) == "W" for char in word)
-            if unspaced or len(word) > 200 or self.measure(word, size, bold) > width:
+            if unspaced or len(word) > _LONGEST_WORD or self.measure(word, size, bold) > width:
                 yield from _clusters(word)
             else:
                 yield word

@@ -12,7 +12,7 @@ from importlib.resources import files
 
 from ...enhancement.options import MODES
 from ...organs import organ_named
-from ...records.note import DISCLAIMER
+from ...records.note import DISCLAIMER, NO_DIAGNOSIS
 from ...text import clock, printable
 from .. import plots
 from ..clips import Clip, clips_of
@@ -54,7 +54,7 @@ def render(report: Report) -> tuple[bytes, list[str]]:
         *_note(report),
         _controls(report) if any(clip.wav for clip in clips) else "",
         *(_site(report, clip) for clip in clips),
-        _tag("footer", _tag("b", DISCLAIMER), " Automatic findings are no diagnosis. Strips are scaled to fit."),
+        _tag("footer", _tag("b", DISCLAIMER), f" {NO_DIAGNOSIS} Strips are scaled to fit."),
     )
     banner = _tag("p", report.note.banner, id="banner") if report.note.banner else ""
     page = _tag("html", _tag("head", *head), _tag("body", banner, main, _tag("script", _Markup(script))), lang="en")
@@ -96,7 +96,7 @@ def _controls(report: Report) -> str:
 
 def _site(report: Report, clip: Clip) -> str:
     site = clip.strip.site
-    parts: list[str] = [] if report.alone else [_tag("header", _tag("h3", site.name), _tag("p", site.facts))]
+    parts: list[str] = [] if report.results.alone else [_tag("header", _tag("h3", site.name), _tag("p", site.facts))]
     parts.append(_tag("p", details_of(site), class_="small"))
     if clip.wav is None:
         parts.append(_tag("p", "This is an ECG, and is not played.", class_="small"))
@@ -127,7 +127,7 @@ def _figures(report: Report, clip: Clip) -> Iterator[str]:
     if site.result and site.result.averaged_beat:
         width, height = _BEAT_MM
         drawing = Drawing(width + 1, height + 0.5 + AXIS_ROOM)
-        plots.draw_averaged_beat(drawing, (0.5, 0.5, width, height), site.result)
+        plots.draw_averaged_beat(drawing, Box(0.5, 0.5, width, height), site.result)
         yield _tag("div", _Markup(drawing.svg(_PIXELS_PER_MM, "The averaged beat")), class_="beat")
 
 
