@@ -77,7 +77,7 @@ class ExamPanel(Card):
         self.setLayout(column(self.start, self.steps, margin=8))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.progress.setFixedHeight(self.fontMetrics().lineSpacing() + 6)
-        self._poller = timer(self, _POLL_MS, self._poll)
+        self._poller = timer(self, _POLL_MS, partial(self._run, Guide.poll))
         self.start.accepted.connect(lambda: self._act(self._accept_start))
         self.start.cancel.clicked.connect(lambda: self.end())
         self.manoeuvre.activated.connect(lambda: self._act(lambda g: g.set_manoeuvre(self.manoeuvre.currentData())))
@@ -200,7 +200,7 @@ class ExamPanel(Card):
         if site:
             self.guide.go_to(site)
         self._poller.start()
-        self._refresh()
+        self._refresh(self.guide)
 
     def _try(self, action: Callable[[], None]) -> bool:
         """Run `action`. False, with a message, if it fails."""
@@ -210,20 +210,17 @@ class ExamPanel(Card):
         return False
 
     def _act(self, action: Callable[[Guide], None]) -> None:
-        if guide := self.guide:
+        if self.guide:
             self.setFocus()  # so that the key works again
-            self._run(guide, action)
+            self._run(action)
             self.changed.emit()
 
-    def _poll(self) -> None:
-        if self.guide:
-            self._run(self.guide, Guide.poll)
-
-    def _run(self, guide: Guide, action: Callable[[Guide], None]) -> None:
-        self._try(lambda: action(guide))
-        self._refresh()
-        if guide.site is None:
-            self.write_note()
+    def _run(self, action: Callable[[Guide], None]) -> None:
+        if guide := self.guide:
+            self._try(lambda: action(guide))
+            self._refresh(guide)
+            if guide.site is None:
+                self.write_note()
 
     def _close_guide(self) -> bool:
         if self.guide is None:
@@ -237,9 +234,7 @@ class ExamPanel(Card):
         if self.guide and not self.guide.listening:  # a stray click must not end a take
             self._act(lambda guide: guide.go_to(site))
 
-    def _refresh(self) -> None:
-        if (guide := self.guide) is None:
-            return
+    def _refresh(self, guide: Guide) -> None:
         exam, site = guide.exam, guide.site
         spots = []
         for own in (own for own in exam.sites if site is None or (own.organ, own.back) == (site.organ, site.back)):

@@ -13,18 +13,7 @@ from rtpcg.teaching.answer_key import AnswerKey, read_answer_key
 from rtpcg.teaching.cases import Case, choices_for, next_case, textbook_cases
 from rtpcg.text import counted, printable
 
-from ..widgets.controls import (
-    NO_SIDEWAYS_SCROLLING,
-    Button,
-    Card,
-    Scroller,
-    Segments,
-    boxed,
-    column,
-    configure,
-    row,
-    set_style,
-)
+from ..widgets.controls import Button, Card, Scroller, Segments, boxed, card_view, column, configure, row, set_style
 from ..widgets.dialogs import Dialog
 from ..widgets.job import Job
 from ..widgets.labels import PlainLabel, SimulatedBanner, Title
@@ -61,9 +50,9 @@ class LearnPage(PlaybackPage):
         self._offered: list[Case] = []  # those of the chosen organ
         self._rng, self._reading = random.Random(), Job(self, self.take_cases, self.notice.warn)
         self.player = configure(CasePlayer(self.playback), problem=self.notice.warn)
-        self.patient = configure(PatientPanel(), changed=partial(self._load, go_on=True))
+        self.patient = configure(PatientPanel(), changed=partial(self._load, resume=True))
         self.quiz = configure(QuizPanel(), problem=self.notice.warn)
-        self.list = configure(QListWidget(), accessibleName="Cases", **NO_SIDEWAYS_SCROLLING)
+        self.list = card_view(QListWidget(), "Cases")
         self.title, self.banner = Title(pixels=15), SimulatedBanner()
         self.notes = PlainLabel(wrap=True, alignment=Qt.AlignmentFlag.AlignTop)
         self.modes = Segments(Button("Lesson", "book-open-variant"), Button("Quiz", "help-circle-outline"))
@@ -148,7 +137,6 @@ class LearnPage(PlaybackPage):
         self.collection = Button(_TEXTBOOK, "folder-open-outline", collections, role="flat")
 
     def _lay_out(self) -> None:
-        self.list.setProperty("role", "card")
         notes = Scroller(column(self.notes))
         notes.setFixedHeight(4 * self.notes.fontMetrics().lineSpacing() + 2)  # so that the trace does not jump
         self._hiding = Button("Hide findings", "eye-off-outline", self.hide_findings, role="flat")
@@ -198,7 +186,7 @@ class LearnPage(PlaybackPage):
         self.patient.setVisible(not isinstance(case.source, Path))
         if not isinstance(case.source, Path):
             self.patient.show_patient(case.source, self._rng.randrange(2**31))
-        self._load(go_on=False)
+        self._load(resume=False)
 
     def _playing_case(self) -> Case | None:
         """The case, or the normal patient to whom the student has switched."""
@@ -206,10 +194,10 @@ class LearnPage(PlaybackPage):
             return next(case for case in self._offered if not getattr(case.source, "kinds", None))
         return self.case
 
-    def _load(self, go_on: bool) -> None:
+    def _load(self, resume: bool) -> None:
         if case := self._playing_case():
             muted = self.patient.muted if case is self.case else ()
-            self.player.load(case, self.patient.seed, self.patient.chest.at, muted, go_on=go_on)
+            self.player.load(case, self.patient.seed, self.patient.chest.at, muted, resume=resume)
             self.listen_bar.set_organ(case.organ)
             self._refresh()
             self.play_from(self.playback.engine)

@@ -19,13 +19,16 @@ from rtpcg.teaching.annotation import answer_marks, read_annotation, save_take
 from rtpcg.teaching.cases import Case
 
 from ..review.cursors import Cursors
-from ..review.plots import PlotOptions, Plots
+from ..review.plots import NARROWEST_S, PlotOptions, Plots
 from ..widgets.controls import timer
 from ..widgets.marks import Mark, marks_between
 from ..widgets.playback import Playback
 
 _LOADING_MS = 100
 _SPAN_PIXELS = 1100  # for as many seconds as the live trace has: a lesson's marks need more room
+_LEAST_SPAN_SHARE = 0.3  # of those seconds
+_LEAD_IN_S = 0.1  # before the first labelled sound
+_PLAYHEAD_MARGIN = 0.02  # of the view: where the playhead is put when the view jumps ahead
 _BEAT_MARGIN_S = 3  # an answer's mark in view may rest on sounds this far outside it
 
 
@@ -43,8 +46,8 @@ class CasePlayer(Plots):
         self.resized.connect(self.redraw)
         self.playback.advanced.connect(self._follow)
 
-    def load(self, case: Case, seed: int, at: Point | None, muted: Collection[str], *, go_on: bool) -> None:
-        """Change the case, and keep playing if it was. With `go_on`, the playhead stays where it is."""
+    def load(self, case: Case, seed: int, at: Point | None, muted: Collection[str], *, resume: bool) -> None:
+        """Change the case, and keep playing if it was. With `resume`, the playhead stays where it is."""
         playing, position = self.playback.playing, self.cursors.playhead
         self.unload()
         try:
@@ -61,12 +64,12 @@ class CasePlayer(Plots):
             self.playback.open(path)
             self.playback.set_loop((0.0, self.opened.duration))
             first = next((sound.start for sound in self._annotation.sounds if self._answer), 0.0)
-            self.cursors.playhead = position if go_on else first  # CirCor labels only a part of each recording
-            self.cursors.start = self.cursors.start if go_on else max(first - 0.1, 0.0)
+            self.cursors.playhead = position if resume else first  # CirCor labels only a part of each recording
+            self.cursors.start = self.cursors.start if resume else max(first - _LEAD_IN_S, 0.0)
             self._loading.start()
             if playing:
                 self.playback.play(self.cursors.playhead)
-        if not (go_on and self.opened):
+        if not (resume and self.opened):
             self.redraw()
 
     def unload(self) -> None:
@@ -95,8 +98,8 @@ class CasePlayer(Plots):
     def redraw(self) -> None:
         self.ci.setVisible(self.opened is not None and self._hidden != "trace")
         if self.opened:
-            span_s = organ_named(self.opened.organ).display.span_s * max(self.width() / _SPAN_PIXELS, 0.3)
-            self.cursors.span = min(span_s, max(self.opened.duration, 0.1))
+            span_s = organ_named(self.opened.organ).display.span_s * max(self.width() / _SPAN_PIXELS, _LEAST_SPAN_SHARE)
+            self.cursors.span = min(span_s, max(self.opened.duration, NARROWEST_S))
             self.draw(self.opened)
             self.layers[0].notes = self.layers[0].sign_marks = ()  # a reviewer's would give the answer away
 
@@ -120,7 +123,7 @@ class CasePlayer(Plots):
         cursors = self.cursors
         cursors.playhead = time
         if time not in cursors:
-            cursors.start = max(time - 0.02 * cursors.span, 0.0)
+            cursors.start = max(time - _PLAYHEAD_MARGIN * cursors.span, 0.0)
             self.redraw()
         self.draw_cursors()
 

@@ -19,7 +19,7 @@ from rtpcg.files.storage import write_atomically
 from rtpcg.teaching.scores import Scores, load_scores, record_answer, save_scores, scored, scores_as_csv
 from rtpcg.text import printable
 
-from ..widgets.controls import NO_SIDEWAYS_SCROLLING, Button, column, configure, errors_to, row
+from ..widgets.controls import Button, card_view, column, configure, errors_to, row
 from ..widgets.dialogs import Dialog, confirm
 from ..widgets.icons import icon
 from ..widgets.labels import Heading, PlainLabel
@@ -30,8 +30,7 @@ class Choices(QListWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setProperty("role", "card")
-        configure(self, accessibleName="What do you hear?", wordWrap=True, **NO_SIDEWAYS_SCROLLING)
+        card_view(self, "What do you hear?", wordWrap=True)
         configure(self, selectionMode=QListWidget.SelectionMode.MultiSelection, iconSize=QSize(16, 16))
         self.setStyleSheet("QListView::item { padding: 0 } QListView::item:focus { border: 1px dashed palette(text) }")
         self.itemSelectionChanged.connect(self._show_ticks)

@@ -9,6 +9,7 @@ from rtpcg.pipeline import Pipeline
 from rtpcg.results import Event, NewMarks, Sound, Spike, Status, Update
 
 KEPT_S = 32
+_MOST_MARKS_PER_S = 8  # of one kind, in one channel
 
 
 class History:
@@ -19,13 +20,13 @@ class History:
         self.ecg_channel = pipeline.ecg_channel
         self.origin, self.envelope_delay = origin, pipeline.envelope_delay
         self.raw, self.filtered, self.envelope = (Ring(KEPT_S * self.rate, (self.channels,), "f4") for _ in range(3))
-        most = 8 * KEPT_S * self.channels
+        most = _MOST_MARKS_PER_S * KEPT_S * self.channels
         self.sounds: deque[Sound] = deque(maxlen=most)
         self.spikes: deque[Spike] = deque(maxlen=most)
         self.events: deque[Event] = deque(maxlen=2 * most)  # of a lung, and a heart's findings
         self.breaths: deque[Event] = deque(maxlen=most)
         self.gaps: deque[float] = deque(maxlen=most)
-        self.r_peaks: deque[float] = deque(maxlen=8 * KEPT_S)
+        self.r_peaks: deque[float] = deque(maxlen=_MOST_MARKS_PER_S * KEPT_S)
         self.revision = 0  # rises whenever the above may have changed
         self.per_minute: float | None = None  # beats, or breaths
         self.channel = int(self.ecg_channel == 0)  # the one that is heard best

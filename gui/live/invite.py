@@ -18,7 +18,7 @@ from PyQt5.QtWidgets import (
     QWidget,
 )
 
-from rtpcg.remote.address import LOOPBACK, Address, exposure_warning, is_loopback, network_addresses
+from rtpcg.remote.address import HIGHEST_PORT, LOOPBACK, Address, exposure_warning, is_loopback, network_addresses
 from rtpcg.remote.qr import qr_modules
 from rtpcg.remote.share import Share, check_extra
 
@@ -29,7 +29,6 @@ from ..widgets.page import Page
 
 _REFRESH_MS = 250
 _MODULE_PIXELS = 6
-_HIGHEST_PORT = 65_535
 _WHAT_IS_SENT = "Whoever has the link hears the sound and sees the findings. No name, ID, note or file name is sent."
 
 
@@ -104,7 +103,7 @@ class InviteDialog(Dialog):
         self._last, self._started = last, started
         network = {ip: f"Phones and computers on the network ({ip})" for ip in network_addresses()}
         self.where = combo_box({LOOPBACK: "This computer, or a tunnel to it"} | network)
-        self.port = configure(QSpinBox(), maximum=_HIGHEST_PORT, specialValueText="Any free one", value=last.port)
+        self.port = configure(QSpinBox(), maximum=HIGHEST_PORT, specialValueText="Any free one", value=last.port)
         self.error = PlainLabel(wrap=True, bold=True, visible=False)
         self.start = self.buttons.addButton("Start sharing", QDialogButtonBox.AcceptRole)
         introduction = PlainLabel(f"Listeners need only a browser. {_WHAT_IS_SENT}", wrap=True)

@@ -10,6 +10,7 @@ from rtpcg.text import clock
 
 from ..widgets.controls import Button, combo_box, configure, row
 from ..widgets.labels import PlainLabel
+from ..widgets.playback import SPEEDS
 
 _STEPS_PER_S = 10
 SKIP_S = 5
@@ -38,7 +39,7 @@ class Transport(QWidget):
         if source:
             self.slider.setMaximum(round(source.duration * _STEPS_PER_S))
             self.speed.clear()
-            for speed in dict.fromkeys((source.pacer.speed, 1, 0.5, 0.25)):
+            for speed in dict.fromkeys((source.pacer.speed, *SPEEDS.values())):
                 self.speed.addItem(f"{speed:g}×" if speed else "Fastest", speed)
 
     def toggle(self) -> None:

@@ -17,7 +17,7 @@ from .plot.scene import Scene
 from .plot.spectra import LiveSpectra
 
 _LATE_S = 0.045  # the envelope and the spectrogram come up to this long after the waveform
-_WIPE_PIXELS = 16  # the blank ahead of a sweep
+_ERASE_BAR_PIXELS = 16  # the blank ahead of a sweep
 _SPACING_PIXELS = 2
 _CAPTION_PIXELS = 13
 # Sound comes in blocks that are longer than a sweep's frames, so each frame shows this share of what is waiting.
@@ -86,7 +86,7 @@ class LiveView(QWidget):
 
     def _size(self) -> tuple[int, int]:
         unit = self.devicePixelRatioF()
-        return max(round(self.width() * unit), 2 * round(_WIPE_PIXELS * unit)), max(round(self.height() * unit), 1)
+        return max(round(self.width() * unit), 2 * round(_ERASE_BAR_PIXELS * unit)), max(round(self.height() * unit), 1)
 
     def _x(self, column: int) -> int:
         return column % self._pixmap.width if self._sweeps else column - self._shown[0]
@@ -136,7 +136,7 @@ class LiveView(QWidget):
         if viewport:
             first = round((viewport.start - history.origin) * per_s)
         else:
-            first = max(stop - width + self._sweeps * round(_WIPE_PIXELS * unit), 0)
+            first = max(stop - width + self._sweeps * round(_ERASE_BAR_PIXELS * unit), 0)
         self._shown = first, max(min(stop, first + width), first)
         still = bool(viewport) or not same
         return Scene(history, settings, current_theme(), per_s, unit, first / per_s, first / per_s + span_s, still)

@@ -67,7 +67,7 @@ class PatientForm(QWidget):
         try:
             self.status.setText(self._recognised()[1] or " ")
         except InputError as error:
-            typing = self.born.hasFocus() and len(self.born.text()) < 10
+            typing = self.born.hasFocus() and len(self.born.text()) < len("1980-03-24")
             self.status.setText(" " if typing else str(error))
 
     def _on_return(self) -> None:

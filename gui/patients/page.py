@@ -15,7 +15,7 @@ from rtpcg.records.subject import NOBODY
 from rtpcg.text import counted, printable
 
 from ..library import Library
-from ..widgets.controls import NO_SIDEWAYS_SCROLLING, Button, column, configure, errors_to, line_edit, row
+from ..widgets.controls import Button, card_view, column, configure, errors_to, line_edit, row
 from ..widgets.dialogs import confirm
 from ..widgets.icons import icon
 from ..widgets.labels import Title
@@ -34,8 +34,8 @@ class PatientsPage(Page):
         super().__init__()
         self._library = library
         self.search = line_edit("Search", placeholderText="Name, ID, date or finding", clearButtonEnabled=True)
-        self.subjects = configure(QListView(), uniformItemSizes=True, editTriggers=QListView.NoEditTriggers)
-        self.table, self.rows = configure(QTableView(), showGrid=False, wordWrap=False, tabKeyNavigation=False), Rows()
+        self.subjects = card_view(QListView(), "Patients", uniformItemSizes=True, editTriggers=QListView.NoEditTriggers)
+        self.table = card_view(QTableView(), "Visits", showGrid=False, wordWrap=False, tabKeyNavigation=False)
         self.title, self.traits = Title(), Title(pixels=13, bold=False, role="faint")
         self.chosen = [Title(pixels=12, bold=False, role=role) for role in ("", "faint", "faint")]
         self.new_exam = Button("New exam", "plus", self._begin_exam, role="primary", tip="New exam (Ctrl+N)")
@@ -45,7 +45,7 @@ class PatientsPage(Page):
         self.resume = Button("Resume", "play-outline", lambda: self.resume_requested.emit(self.selected[0].path, []))
         self.assign = Button("Assign…", "account-arrow-right-outline", self._assign, tip="Say whose these are")
         self.delete = Button("Move to trash", "delete-outline", self._delete, role="flat")
-        self._names = QStringListModel(self)
+        self.rows, self._names = Rows(), QStringListModel(self)
         self._keys: list[str | None] = []  # of the patients in the list: None for all, and "" for nobody
         self._key: str | None = None
         self._header = QHeaderView(Qt.Orientation.Horizontal)
@@ -84,8 +84,6 @@ class PatientsPage(Page):
         self.search.setAcceptDrops(False)
         for part in (self.search, self.subjects):
             part.setFixedWidth(220)
-        for view, name in ((self.subjects, "Patients"), (self.table, "Visits")):
-            configure(view, accessibleName=name, **NO_SIDEWAYS_SCROLLING).setProperty("role", "card")
         self.table.setSelectionBehavior(QTableView.SelectRows)
         if numbers := self.table.verticalHeader():
             numbers.hide()

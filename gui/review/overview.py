@@ -15,6 +15,7 @@ from ..widgets.theme import current_theme, tint
 from .cursors import Cursors
 
 _QUALITY_PIXELS = 3
+_PEAK_SHARE = 0.8  # of half the height
 _NARROWEST_FRAME = 6
 _TIP = "The whole recording: click or drag to move.\nThe line below is green where the signal is good."
 
@@ -36,7 +37,7 @@ class Overview(QWidget):
         """Trace the recording again. A plain `update` is enough when only the cursors have moved."""
         opened, middle = self.opened, (self.height() - _QUALITY_PIXELS) / 2
         times, low, high = opened.traces.extremes("filtered", opened.channel, 0, opened.duration, 2 * self.width())
-        scale = 0.8 * middle / (opened.traces.usual_peak(opened.channel, 0, opened.duration) or 1)
+        scale = _PEAK_SHARE * middle / (opened.traces.usual_peak(opened.channel, 0, opened.duration) or 1)
         tops, bottoms = (middle - np.clip(edge * scale, -middle, middle) for edge in (high, low))
         self._outline = column_lines(times / (opened.duration or 1) * self.width(), tops, bottoms)
         runs = groupby(opened.result.statuses if opened.result else (), key=lambda status: status.quality)

@@ -20,14 +20,14 @@ from ..widgets.controls import Card, column, combo_box, configure, errors_to, ro
 from ..widgets.labels import PlainLabel, SimulatedBanner, Title
 from .cursors import Cursors
 from .overview import Overview
-from .plots import SCALE_AROUND_S, PlotOptions
+from .plots import NARROWEST_S, SCALE_AROUND_S, PlotOptions
 from .sidebar import Sidebar
 from .view import View
 
-_NARROWEST_S = 0.1
 _LOADING_MS = 150
 _NAME_THE_ECG = "name it under Menu > Recording > Open as"
-_LEAD = 0.05  # of the view: where the playhead is put when a page turns
+_PLAYHEAD_MARGIN = 0.05  # of the view: where the playhead is put when the view jumps ahead
+_FIT_MARGIN = 1.2  # the view's span, against the selection's
 
 
 class Pane(QWidget):
@@ -70,7 +70,7 @@ class Pane(QWidget):
 
     @property
     def _widest(self) -> float:
-        return max(self.opened.duration, _NARROWEST_S)
+        return max(self.opened.duration, NARROWEST_S)
 
     def edit(self, change: Callable[..., object], *arguments: object) -> None:
         """Call `change` with this pane and the `arguments`, and show what came of it."""
@@ -151,12 +151,12 @@ class Pane(QWidget):
         if anchor is None:
             in_view = cursors.start < cursors.playhead < cursors.end
             anchor = cursors.playhead if in_view else cursors.start + cursors.span / 2
-        self.show_range(*cursors.zoomed(factor, anchor, _NARROWEST_S, max(self._widest, cursors.span)))
+        self.show_range(*cursors.zoomed(factor, anchor, NARROWEST_S, max(self._widest, cursors.span)))
 
     def fit(self) -> None:
         """Fill the view with the selection, or with the whole recording."""
         if calipers := self.cursors.calipers:
-            span = min(max(1.2 * (calipers[1] - calipers[0]), _NARROWEST_S), self._widest)
+            span = min(max(_FIT_MARGIN * (calipers[1] - calipers[0]), NARROWEST_S), self._widest)
             if span != self.cursors.span:
                 self.show_range((sum(calipers) - span) / 2, span)
                 return
@@ -175,11 +175,11 @@ class Pane(QWidget):
         self.refresh()
 
     def follow(self, time: float) -> None:
-        """Playback has reached `time`. The page turns, unless the user has moved the view elsewhere."""
+        """Playback has reached `time`. The view jumps ahead, unless the user has moved it elsewhere."""
         cursors = self.cursors
         was_in_view, cursors.playhead = cursors.playhead in cursors, time
         if was_in_view and time not in cursors and not self.view.dragging:
-            self.show_range(time - _LEAD * cursors.span, cursors.span)
+            self.show_range(time - _PLAYHEAD_MARGIN * cursors.span, cursors.span)
         self.view.draw_cursors()
         self.overview.update()
 

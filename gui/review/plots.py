@@ -24,6 +24,7 @@ from ..widgets.theme import sized_font
 from .cursors import CursorLayer, Cursors
 
 DETAIL_S = 60  # in a wider view, marks run together and a spectrogram's frames would skip sound
+NARROWEST_S = 0.1
 _HEADROOM = 1.45
 _SMALLEST = 1e-6
 SCALE_AROUND_S = 15

@@ -19,6 +19,7 @@ from ..widgets.viewport import GRIP_PIXELS, follow_wheel
 from .cursors import Cursors
 from .plots import DETAIL_S, PlotOptions, Plots
 
+_CLOSEST_CALIPERS_S = 0.001
 _Drag = Callable[[float], None]
 
 
@@ -74,7 +75,7 @@ class View(Plots):
         elif self._dragged_mark and self.cursors.mark:
             self.mark_dropped.emit(self._dragged_mark, self.cursors.mark)
         elif event.button() == Qt.MouseButton.LeftButton:
-            if self.cursors.calipers and self.cursors.calipers[1] - self.cursors.calipers[0] < 0.001:
+            if self.cursors.calipers and self.cursors.calipers[1] - self.cursors.calipers[0] < _CLOSEST_CALIPERS_S:
                 self.cursors.calipers = None
             self.measured.emit()
 

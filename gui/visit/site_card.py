@@ -44,7 +44,7 @@ class Strip(QWidget):
         if thumbnail is None or self.site.result is None:
             return
         start, scale = thumbnail.start, self.width() / thumbnail.span
-        if self.playhead is not None:  # the page turns
+        if self.playhead is not None:  # the view jumps ahead by whole spans
             start += (self.playhead - start) // thumbnail.span * thumbnail.span
 
         def band(first: float, last: float, colour: QColor, top: float, depth: float) -> None:

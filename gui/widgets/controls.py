@@ -90,6 +90,12 @@ def select(box: QComboBox, value: object, text_if_new: str | None = None) -> Non
     box.setCurrentIndex(box.findData(value))
 
 
+def card_view(view: _Object, name: str, **properties: Any) -> _Object:
+    """Style a list or a table as a card, which scrolls up and down only."""
+    view.setProperty("role", "card")
+    return configure(view, accessibleName=name, **NO_SIDEWAYS_SCROLLING, **properties)
+
+
 def fit_popup(box: QComboBox) -> None:
     if view := box.view():
         view.setMinimumWidth(view.sizeHintForColumn(0) + 24)

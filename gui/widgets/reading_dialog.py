@@ -37,12 +37,12 @@ class ReadingDialog(Dialog):
         self._fill(missing.choices if missing else ())
         question = missing.question if missing else "Fill in what the file lacks, or states wrongly."
         self.question = PlainLabel(printable(question.replace(str(path), path.name)), wrap=True)
-        bare = self._needs in (None, "raw") or given.raw is not None
+        is_raw = self._needs in (None, "raw") or given.raw is not None
         fields = (
             ("&Column", self.column, self._needs in (None, "column") or given.column is not None),
-            ("Sample &rate, Hz", self.rate, bare or self._needs == "sample_rate" or given.sample_rate is not None),
-            ("C&oding", self.raw, bare),
-            ("C&hannels", self.channels, bare),
+            ("Sample &rate, Hz", self.rate, is_raw or self._needs == "sample_rate" or given.sample_rate is not None),
+            ("C&oding", self.raw, is_raw),
+            ("C&hannels", self.channels, is_raw),
             ("&ECG in channel", self.ecg, self._needs is None or given.ecg_channel is not None),
         )
         self.setLayout(form(self.question, *((label, field) for label, field, shown in fields if shown), self.buttons))

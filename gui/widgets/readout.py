@@ -15,10 +15,6 @@ from .lung_panel import LungPanel
 _QUALITY_STYLES = {"good": ("●", "good"), "poor": ("◐", "poor"), "none": ("○", "faint")}
 
 
-def rate_text(per_minute: float | None) -> str:
-    return f"{per_minute:.0f}" if per_minute else "--"
-
-
 def quality_text(organ: Organ, quality: Quality) -> str:
     return f"{_QUALITY_STYLES[quality][0]} {organ.describe_quality(quality)}"
 
@@ -37,7 +33,7 @@ class Readout(Card):
     def show_readings(self, result: Any, per_minute: float | None, quality: str, rate_is_sure: bool = False) -> None:
         """`result` is a live status, the result of a review, or None. `quality` is its signal quality in words."""
         good = result and result.quality == "good"
-        self.rate.show_text(rate_text(per_minute), "" if good or rate_is_sure else "faint")
+        self.rate.show_text(f"{per_minute:.0f}" if per_minute else "--", "" if good or rate_is_sure else "faint")
         self.quality.show_text(quality, _QUALITY_STYLES[result.quality if result else "none"][1])
         if ecg := result and result.ecg:
             self.ecg.show_text(headline(ecg), "poor" if ecg.advice else "good" if ecg.quality == "good" else "faint")

@@ -13,6 +13,7 @@ from typing import NoReturn, Self
 from ..errors import InputError, RtpcgError
 
 LOOPBACK = "127.0.0.1"
+HIGHEST_PORT = 65_535
 _BACKLOG = 128
 # The adapters of containers, virtual machines and VPNs, which a phone in the room cannot reach.
 _VIRTUAL = re.compile(
@@ -30,8 +31,8 @@ class Address:
     def __post_init__(self) -> None:
         if not self.host:
             raise InputError(f"Name the address to share on, such as {LOOPBACK}:8000.")
-        if not 0 <= self.port <= 65_535:
-            raise InputError(f"The port must be from 0 to 65535, not {self.port}.")
+        if not 0 <= self.port <= HIGHEST_PORT:
+            raise InputError(f"The port must be from 0 to {HIGHEST_PORT}, not {self.port}.")
         if bool(self.cert) != bool(self.key):
             raise InputError("HTTPS needs both --share-cert and --share-key.")
 

@@ -52,7 +52,7 @@ class Clinic:
         assert exam.guide.listening
         for _ in range(60):
             self.engine.step()
-            exam._poll()
+            exam._poller.timeout.emit()
             if len(self.tones) > before:
                 return
         raise AssertionError("no tone marked the end of the site")

@@ -152,7 +152,7 @@ def test_a_site_that_stalls_can_be_used_as_it_is_and_asks_for_no_retake(clinic):
     texts = []
     for _ in range(32):
         clinic.engine.step()
-        exam._poll()
+        exam._poller.timeout.emit()
         texts.append(exam.go.text())
     assert texts.index("Use this take") == 29  # after 15 s, in steps of half a second
     clinic.click(exam.go)

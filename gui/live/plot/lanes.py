@@ -33,6 +33,7 @@ _RESCALE_S = 0.1
 _HEADROOM = 1.12  # keeps the trace clear of the labels
 _SPECTRUM_BELOW_PEAK_DB = 14  # of a sound's strongest bin, against its highest sample
 _LABEL_REACH_S = 2.0  # a label may reach into view from a mark that has left it
+_TICK_STEPS_S = ((1.01, 0.1), (3.01, 0.5), (10.01, 1), (math.inf, 5))  # the longest span, and its step
 OVERLAP = 4  # columns: a line is drawn from this far outside a stretch, so that no seam shows
 Caption = tuple[float, str]  # text that stays at the left edge, after the y of its middle in the lane
 
@@ -241,7 +242,7 @@ class AxisLane(Lane):
 
     def paint(self, painter: QPainter, scene: Scene, first: int, stop: int) -> None:
         span_s, origin, reach = scene.right_s - scene.left_s, scene.history.origin, round(self._REACH * scene.unit)
-        step_s = next(step for most, step in ((1.01, 0.1), (3.01, 0.5), (10.01, 1), (math.inf, 5)) if span_s <= most)
+        step_s = next(step for most, step in _TICK_STEPS_S if span_s <= most)
         painter.fillRect(0, 0, stop - first, max(round(scene.unit), 1), QColor(scene.theme.faint))
         low, high = (math.ceil((x / scene.per_s + origin) / step_s) for x in (first - reach, stop + reach))
         for tick in range(max(low, 0), high):

@@ -7,7 +7,7 @@ import math
 import tempfile
 import threading
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -30,16 +30,16 @@ _USUAL_PEAK_QUANTILE = 0.85  # of the seconds' peaks
 
 
 class Traces:
-    """`fill` may run on one thread while others read what is there so far. `options` go to the Pipeline."""
+    """`fill` may run on one thread while others read what is there so far."""
 
-    def __init__(self, path: Path, reading: Reading = NO_OVERRIDES, **options: Any) -> None:
+    def __init__(self, path: Path, reading: Reading = NO_OVERRIDES, organ: str = "heart") -> None:
         self.path, self.reading = path, reading
         with AudioFile(path, reading) as file:
             self.sample_rate, self.channels = file.sample_rate, file.channels
             self.ecg_channel, self.gaps = file.ecg_channel, file.gaps()
             self.duration = file.length / file.sample_rate
         self.sound_channels = [channel for channel in range(self.channels) if channel != self.ecg_channel]
-        self._pipeline = Pipeline(self.sample_rate, self.channels, ecg_channel=self.ecg_channel, **options)
+        self._pipeline = Pipeline(self.sample_rate, self.channels, ecg_channel=self.ecg_channel, organ=organ)
         self.rate: int = self._pipeline.output_rate
         self.length = 0  # samples so far, at `rate`
         self.complete = False
