@@ -37,7 +37,7 @@ class Capture:
         self._recorder_lock = threading.Lock()
         self._lost: str | None = None
         self._disk_is_slow = False
-        self._next_gap_warning = 0
+        self._warnings_sent = self._next_gap_warning = 0
 
     @property
     def seconds(self) -> float:
@@ -55,7 +55,8 @@ class Capture:
         if self.source.lost != self._lost:
             self._lost = self.source.lost
             self._notify(Disconnected(self._lost) if self._lost else Reconnected())
-        for warning in self.source.take_warnings():
+        for warning in list(self.source.warnings.values())[self._warnings_sent :]:
+            self._warnings_sent += 1
             self._notify(Problem(warning))
         if block is not None:
             if self._limit is not None:

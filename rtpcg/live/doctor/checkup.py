@@ -65,7 +65,7 @@ def listen(source: Source, seconds: float) -> Excerpt:
     finally:
         source.close()
     excerpt.samples, excerpt.true_rate_hz = np.concatenate(pieces), measured_rate(arrivals)
-    excerpt.source_errors += source.take_warnings()
+    excerpt.source_errors += source.warnings.values()
     if arrivals and not excerpt.losses and not source.stream_facts():  # a board checks its own timing
         times, counts = np.array(arrivals).T
         late = times - counts / source.sample_rate

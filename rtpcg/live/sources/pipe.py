@@ -54,8 +54,8 @@ class PipeSource(Source):
             raise InputError("No samples came from standard input. Check the program that should send them.")
         self._scaler = self._first_scale()
         self._pacer = Pacer(1 if real_time and not self.live else 0)
-        self._meter, self._warned = RateMeter(), False
-        self._silent_s = 0.0
+        self._meter, self._silent_s = RateMeter(), 0.0
+        self.warnings: dict[str, str] = {}
 
     def read(self, timeout_s: float) -> Block | None:
         size = round(BLOCK_S * self.sample_rate) * self._frame
@@ -72,11 +72,6 @@ class PipeSource(Source):
         loss = Loss(None, DISCONNECTED) if self.lost else Loss(0, RESCALED) if widened else None
         self.lost = None
         return Block(samples, loss)
-
-    def take_warnings(self) -> list[str]:
-        warning = None if self._warned else rate_warning(self.sample_rate, self._meter.rate_hz)
-        self._warned |= bool(warning)
-        return [warning] if warning else []
 
     def stream_facts(self) -> dict[str, Any]:
         measured = self._meter.rate_hz and round(self._meter.rate_hz, 2)
@@ -106,6 +101,8 @@ class PipeSource(Source):
         self._silent_s = 0 if taken else self._silent_s + timeout_s
         if taken and self.live:
             self._meter.add(taken[1], taken[0])
+            if warning := rate_warning(self.sample_rate, self._meter.rate_hz):
+                self.warnings.setdefault("rate", warning)
         elif self._silent_s > WATCHDOG_S and self.live:
             self.lost = "Standard input stopped sending sound."
             self._meter.reset()

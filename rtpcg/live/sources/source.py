@@ -40,6 +40,7 @@ class Source(ABC):
     jitter_s = 0.0  # how much less evenly than a sound card's its blocks may come
     summary = ""  # what was found out on opening it, to tell the user
     route = ""  # how a sound card is reached, for a bug report
+    warnings: Mapping[str, str] = {}  # for the user: the first of each kind. Only `read` adds to them
 
     def start(self) -> None:  # noqa: B027
         """Begin to deliver."""
@@ -47,10 +48,6 @@ class Source(ABC):
     @abstractmethod
     def read(self, timeout_s: float) -> Block | None:
         """The next block, or None if none came in time. Raises EOFError at the end, or an RtpcgError."""
-
-    def take_warnings(self) -> list[str]:
-        """What the user should know, each once. It is asked after each read, on the same thread."""
-        return []
 
     def stream_facts(self) -> dict[str, Any]:
         """For the sidecar: what was found out about a stream that does not describe itself."""

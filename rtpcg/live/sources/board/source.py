@@ -59,8 +59,7 @@ class BoardSource(Source):
         self._decoder: Decoder = FrameDecoder(self._coding, board.channels or 1) if self._coding else LineDecoder()
         self._wired = not is_socket(board.address)
         self._blocks: deque[Block] = deque()
-        self._warnings: list[str] = []
-        self._warned: set[str] = set()
+        self.warnings: dict[str, str] = {}
         self._loss: Loss | None = None  # for the next samples
         self._disconnected = False
         self._silent_s, self._count = 0.0, 0
@@ -82,10 +81,6 @@ class BoardSource(Source):
             if not self.reconnect and self._silent_s > GRACE_S:
                 raise DeviceError(self.lost)
         return None
-
-    def take_warnings(self) -> list[str]:
-        warnings, self._warnings = self._warnings, []
-        return warnings
 
     def stream_facts(self) -> dict[str, Any]:
         return {
@@ -155,12 +150,12 @@ class BoardSource(Source):
 
     def _check_probe(self, probed: ProbeResult) -> None:
         if self._line_is_full(probed):
-            self._warnings.append(
+            self.warnings["baud"] = (
                 f"The line is full at {self._link.baud} baud, so it sets the pace, and samples may be unevenly spaced. "
                 "Raise the baud rate in the sketch."
             )
         if self._coding and (other := smoother_coding(probed.last_bytes, self._coding, self.channels)):
-            self._warnings.append(f"The samples look like {other.name}, not {self.board.raw}. Check --raw.")
+            self.warnings["coding"] = f"The samples look like {other.name}, not {self.board.raw}. Check --raw."
 
     def _receive(self, timeout_s: float) -> None:
         """Silence is added up from timeouts, since the clock also runs while the program is suspended."""
@@ -200,15 +195,11 @@ class BoardSource(Source):
             else:
                 self._loss_detector.rate_hz = self._meter.rate_hz
                 self._blocks += self._loss_detector.process(block, arrival_s)
-        self._warn_once("rate", rate_warning(self.sample_rate, self._meter.rate_hz))
+        if warning := rate_warning(self.sample_rate, self._meter.rate_hz):
+            self.warnings.setdefault("rate", warning)
         skipped = self._decoder.skipped if isinstance(self._decoder, LineDecoder) else 0
         if skipped > max(_DAMAGED_SHARE * self._count, _MIN_DAMAGED):
-            self._warn_once("lines", f"Many lines from {self.name} hold no sample. Check the cable and the sketch.")
-
-    def _warn_once(self, kind: str, warning: str | None) -> None:
-        if warning and kind not in self._warned:
-            self._warned.add(kind)
-            self._warnings.append(warning)
+            self.warnings["lines"] = f"Many lines from {self.name} hold no sample. Check the cable and the sketch."
 
 
 def _sound_columns(rows: FloatArray, board: Board) -> tuple[list[int], list[int]]:

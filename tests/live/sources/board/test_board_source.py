@@ -105,7 +105,7 @@ def test_board_that_stays_away_ends_the_run_unless_it_is_waited_for(monkeypatch)
 
 def test_stated_rate_is_used_and_a_wrong_one_is_reported(tmp_path):
     with WirelessBoard(lines(COUNTS), 2000) as board, closing(BoardSource(Board(board.address, None, 4000))) as source:
-        [warning] = source.take_warnings()
+        [warning] = source.warnings.values()
     assert source.sample_rate == 4000
     assert int(warning.removeprefix("The true sample rate is ")[:4]) == pytest.approx(2000, rel=0.02)
 
