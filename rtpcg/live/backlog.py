@@ -3,17 +3,16 @@
 import queue
 from collections import deque
 from contextlib import suppress
-from typing import Generic, TypeVar
 
 import numpy as np
 
+from .events import EngineEvent
 from .sources.source import BLOCK_S, Block
 
 MAX_BACKLOG_S = 120.0
-_Event = TypeVar("_Event")
 
 
-class Backlog(Generic[_Event]):
+class Backlog:
     """Carries a live source's blocks, and events about it, from one thread to another in their order.
 
     Blocks are cut to the size that a replay uses, so that both give the same updates. If the reader falls too far
@@ -22,7 +21,7 @@ class Backlog(Generic[_Event]):
 
     def __init__(self, sample_rate: int) -> None:
         self._rate, self._size = sample_rate, round(BLOCK_S * sample_rate)
-        self._items: queue.SimpleQueue[Block | _Event] = queue.SimpleQueue()
+        self._items: queue.SimpleQueue[Block | EngineEvent] = queue.SimpleQueue()
         self._remainder: Block | None = None
         self._sent = 0
 
@@ -40,7 +39,7 @@ class Backlog(Generic[_Event]):
             block = Block(block.samples[self._size :])
         self._remainder = block if len(block.samples) else None
 
-    def put_event(self, event: _Event) -> None:
+    def put_event(self, event: EngineEvent) -> None:
         self._items.put(event)
 
     def flush(self) -> None:
@@ -48,7 +47,7 @@ class Backlog(Generic[_Event]):
             self._send(self._remainder)
             self._remainder = None
 
-    def get(self, timeout_s: float) -> Block | _Event | None:
+    def get(self, timeout_s: float) -> Block | EngineEvent | None:
         try:
             return self._items.get(timeout=timeout_s)
         except queue.Empty:

@@ -58,7 +58,7 @@ class Engine(Capture):
         self._held: deque[Block] = deque()  # of a source that is not live, while warming
         self._unpreviewed: deque[Block] = deque(maxlen=_MAX_WARM_UP_BLOCKS)
         self._preview: Preview | None = None
-        self._backlog: Backlog[EngineEvent] = Backlog(source.sample_rate)
+        self._backlog = Backlog(source.sample_rate)
         self._problems: deque[Problem] = deque()
         self._reported_faults: set[str] = set()
         self._error: RtpcgError | None = None

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...errors import DeviceError
@@ -149,10 +149,8 @@ def find_reconnected(gone: Device, before: list[Device], now: list[Device]) -> D
 def _by_route(route: Route, devices: list[Device], default: int) -> Device:
     """An entry that the user asked for outright is tried first, whether or not it is listed."""
     owner = next((device for device in devices if route in device.routes), None)
-    if owner is None:
-        return _device(route.name, [route], default)
-    rest = [other for other in owner.routes if other != route]
-    return replace(_device(owner.name, [route, *rest], default), default=owner.default)
+    rest = [other for other in owner.routes if other != route] if owner else []
+    return _device(owner.name if owner else route.name, [route, *rest], default)
 
 
 def find_device(kind: driver.Direction, wanted: str | None) -> Device:

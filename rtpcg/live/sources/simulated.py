@@ -29,15 +29,15 @@ class SimulatedSource(Source):
     sample_rate, channels = SIMULATED_RATE, 1
 
     def __init__(
-        self, patient: str = "normal", speed: float = 1.0, seed: int = 0, organ: str | None = None, ecg: bool = False
+        self, patient: str = "normal", speed: float = 1.0, organ: str | None = None, ecg: bool = False
     ) -> None:
         if ecg:
             self.channels, self.ecg_channel = 2, 1
         self.organ = organ_for_patient(patient, organ)
-        self._patient = SIMULATORS[self.organ].find(patient, seed)
+        self._patient = SIMULATORS[self.organ].find(patient, 0)
         self.patient, self.name = patient, f"Simulated patient: {patient}"
         self._pacer = Pacer(speed)
-        self._seed = seed
+        self._seed = 0
         self._waiting: FloatArray = np.empty((0, self.channels))
 
     def read(self, timeout_s: float) -> Block | None:

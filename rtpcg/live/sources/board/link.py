@@ -3,14 +3,16 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from ....errors import DeviceError
 from ..receiver import Receiver
-from .ports import Port, is_socket, serial_ports
+from .ports import is_socket, open_port, serial_ports, set_baud
 
 RETRY_S = 0.5
 DEAD_SOCKET_S = 5.0  # a board that loses power closes nothing
 _POLL_S = 0.004
+_READ_BYTES = 2**16
 _BUSY_READ_BYTES = 2048  # half of what a Linux terminal hands over at once
 
 
@@ -26,23 +28,25 @@ class Link(Receiver):
             ports = [] if is_socket(address) else serial_ports()
         self._identity = next((port.identity for port in ports if port.port == address), None)
         self._others = {port.port for port in ports if port.port != address}
-        self.start(self._receive(Port(address, baud, dtr_rts=dtr_rts)))
+        self.start(self._receive(open_port(address, baud, dtr_rts=dtr_rts)))
 
-    def _receive(self, port: Port | None) -> Iterator[bytes | None]:
+    def _receive(self, port: Any) -> Iterator[bytes | None]:
         while port:
             try:
-                yield from self._read(port)
+                with suppress(OSError):  # the other end is gone
+                    yield from self._read(port)
                 yield None
             finally:
                 with suppress(OSError):
                     port.close()
             port = self._reconnect()
 
-    def _read(self, port: Port) -> Iterator[bytes]:
+    def _read(self, port: Any) -> Iterator[bytes]:
         baud, silent_s = self.baud, 0.0
-        while not self.closed.is_set() and (data := port.read()) is not None:
+        while not self.closed.is_set():
+            data = port.read(_READ_BYTES)
             if baud != self.baud:
-                port.set_baud(baud := self.baud)
+                set_baud(port, baud := self.baud)
             silent_s = 0 if data else silent_s + _POLL_S
             if data:
                 yield data
@@ -51,11 +55,11 @@ class Link(Receiver):
             if len(data) < _BUSY_READ_BYTES:
                 time.sleep(_POLL_S)  # reading each line as it comes would wake us thousands of times a second
 
-    def _reconnect(self) -> Port | None:
+    def _reconnect(self) -> Any:
         while not self.closed.wait(RETRY_S):
             with suppress(DeviceError, OSError):
                 for address in self._candidate_addresses():
-                    return Port(address, self.baud, dtr_rts=self.dtr_rts)
+                    return open_port(address, self.baud, dtr_rts=self.dtr_rts)
         return None
 
     def _candidate_addresses(self) -> list[str]:

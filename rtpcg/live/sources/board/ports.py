@@ -1,9 +1,10 @@
-"""Lists serial ports, opens one or a socket:// address with the cause of any refusal, and reads it."""
+"""Lists serial ports, and opens one or a socket:// address, with the cause of any refusal."""
 
 import errno
 import re
 import socket
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,6 @@ from urllib.parse import urlsplit
 
 from ....errors import DeviceError, InputError
 
-_READ_BYTES = 2**16
 _WINDOWS_BUFFER_BYTES = 2**20  # pyserial's 4,096 last 40 ms at 1,000,000 baud
 # Every Mac has these, and Linux makes up 32 ports with no chip behind them.
 _NEVER_A_BOARD = re.compile(r"/dev/(ttyS\d+|cu\.(Bluetooth-Incoming-Port|debug-console|wlan-debug))")
@@ -53,57 +53,42 @@ def is_socket(address: str) -> bool:
     return address.lower().startswith("socket://")
 
 
-class Port:
-    """Open until `close`. Nothing is ever written to it.
+def open_port(address: str, baud: int, *, dtr_rts: bool) -> Any:
+    """pyserial's port, whose reads do not wait. Nothing is ever written to it.
 
     A board with its own USB sends only while DTR is raised, but DTR and RTS hold some others in reset.
     """
+    import serial
 
-    def __init__(self, address: str, baud: int, *, dtr_rts: bool = True) -> None:
-        import serial
+    _check(address)
+    try:
+        port = serial.serial_for_url(address, baud, timeout=0, exclusive=True, do_not_open=True)
+        if is_socket(address):
+            port.reset_input_buffer = lambda: None  # opening would throw the first bytes away
+        port.dtr = port.rts = dtr_rts
+        port.open()
+    except (OSError, ValueError, OverflowError, NotImplementedError) as error:
+        raise DeviceError(_cause(address, baud, error)) from error
+    if hasattr(port, "set_buffer_size"):
+        port.set_buffer_size(_WINDOWS_BUFFER_BYTES)
+    return port
 
-        _check(address)
-        try:
-            self._port: Any = serial.serial_for_url(address, baud, timeout=0, exclusive=True, do_not_open=True)
-            if is_socket(address):
-                self._port.reset_input_buffer = lambda: None  # opening would throw the first bytes away
-            self._port.dtr = self._port.rts = dtr_rts
-            self._port.open()
-        except (OSError, ValueError, OverflowError, NotImplementedError) as error:
-            raise DeviceError(_cause(address, baud, error)) from error
-        if hasattr(self._port, "set_buffer_size"):
-            self._port.set_buffer_size(_WINDOWS_BUFFER_BYTES)
 
-    def read(self) -> bytes | None:
-        """What has come, without waiting. None once the other end is gone."""
-        try:
-            return bytes(self._port.read(_READ_BYTES))
-        except OSError:
-            return None
-
-    def set_baud(self, baud: int) -> None:
-        """Without closing, which would restart the board. A rate that the adapter lacks changes nothing."""
-        before = self._port.baudrate
-        for value in (baud, before):
-            try:
-                self._port.baudrate = value
-            except Exception:  # termios has an error class of its own, and only on some systems
-                continue
+def set_baud(port: Any, baud: int) -> None:
+    """Without closing, which would restart the board. A rate that the adapter lacks changes nothing."""
+    for value in (baud, port.baudrate):
+        with suppress(Exception):  # termios has an error class of its own, and only on some systems
+            port.baudrate = value
             return
-
-    def close(self) -> None:
-        self._port.close()
 
 
 def _check(address: str) -> None:
     if "://" not in address:
         return
-    try:
+    with suppress(ValueError):
         parts = urlsplit(address)
         if is_socket(address) and parts.hostname and parts.port and not parts.query:
             return
-    except ValueError:
-        pass
     raise InputError(f'"{address}" is no address of a board. Write it as socket://HOST:PORT.')
 
 
