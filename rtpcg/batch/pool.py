@@ -13,7 +13,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -80,16 +80,15 @@ class ProcessPool(ThreadPoolExecutor):
     def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
         return super().submit(self._call, partial(fn, *args, **kwargs))
 
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """With `cancel_futures`, running jobs are ended too."""
-        if cancel_futures:
-            with self._lock:
-                self._stopped = True
-                for worker in self._processes.values():
-                    worker.process.kill()
-        super().shutdown(wait, cancel_futures=cancel_futures)
-        while wait and self._processes:
-            self._processes.popitem()[1].close()
+    def close(self) -> None:
+        """End the running jobs, and cancel the others."""
+        with self._lock:
+            self._stopped = True
+            for worker in self._processes.values():
+                worker.process.kill()
+        self.shutdown(cancel_futures=True)
+        for worker in self._processes.values():
+            worker.close()
 
     def _call(self, job: Callable[[], _Result]) -> _Result:
         with self._lock:
@@ -106,11 +105,8 @@ class ProcessPool(ThreadPoolExecutor):
 @contextmanager
 def local_workers(count: int | None = None) -> Iterator[Workers]:
     count = count or usable_cores()
-    pool = ProcessPool(count)
-    try:
+    with closing(ProcessPool(count)) as pool:
         yield Workers(pool, _BACKLOG_PER_WORKER * count)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def serve() -> None:

@@ -31,29 +31,24 @@ class Workers:
         self, function: Callable[[_Job], _Result], jobs: Iterable[tuple[_Tag, _Job | None]]
     ) -> Iterator[list[tuple[_Tag, _Result | WorkerDiedError | None]]]:
         """Each tag with its job's result, in groups of those that are ready together. A job of None gives None."""
-        waiting: deque[tuple[_Tag, _Job | None, Future[_Result] | None]] = deque()
-
-        def take() -> tuple[_Tag, _Result | WorkerDiedError | None]:
-            tag, job, future = waiting.popleft()
-            if job is None or future is None:
-                return tag, None
-            result = self._result(future)
-            if isinstance(result, WorkerDiedError) and self.remote:  # retry it alone, to see if it was the cause
-                wait([other for _, _, other in waiting if other])
-                result = self._result(self._submit(function, job))
-            return tag, result
+        waiting: deque[tuple[_Tag, Any, Future[Any]]] = deque()
 
         def ready() -> bool:
-            return bool(waiting) and ((future := waiting[0][2]) is None or future.done())
+            return bool(waiting) and waiting[0][2].done()
 
-        def take_group() -> list[tuple[_Tag, _Result | WorkerDiedError | None]]:
-            group = [take()]
-            while len(group) < _MAX_GROUP and ready():
-                group.append(take())
+        def take_group() -> list[tuple[_Tag, Any]]:
+            group: list[tuple[_Tag, Any]] = []
+            while not group or (len(group) < _MAX_GROUP and ready()):
+                tag, job, future = waiting.popleft()
+                result = self._result(future)
+                if isinstance(result, WorkerDiedError) and self.remote:  # retry it alone, to see if it was the cause
+                    wait([other for _, _, other in waiting])
+                    result = self._result(self._submit(function, job))
+                group.append((tag, result))
             return group
 
         for tag, job in jobs:
-            waiting.append((tag, job, None if job is None else self._submit(function, job)))
+            waiting.append((tag, job, _completed(None) if job is None else self._submit(function, job)))
             if len(waiting) >= self.backlog or ready():
                 yield take_group()
         while waiting:
@@ -85,6 +80,10 @@ class InThisProcess(Executor):
     """Runs each job as it is submitted."""
 
     def submit(self, fn: Callable[..., _Result], /, *args: Any, **kwargs: Any) -> Future[_Result]:
-        future: Future[Any] = Future()
-        future.set_result(fn(*args, **kwargs))
-        return future
+        return _completed(fn(*args, **kwargs))
+
+
+def _completed(result: _Result) -> Future[_Result]:
+    future: Future[_Result] = Future()
+    future.set_result(result)
+    return future

@@ -1,20 +1,14 @@
 """rtpcg respiration."""
 
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from ..text import clock
 from . import options
 from .console import say, say_json, warn
-
-
-class Method(StrEnum):
-    AMPLITUDE = "amplitude"
-    INTERVAL = "interval"
 
 
 def respiration(
@@ -24,7 +18,8 @@ def respiration(
     ] = None,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The lead: a name, or a number from 1.")] = None,
     method: Annotated[
-        Method | None, typer.Option(help="R-to-S height or R-R interval. By default, whichever is clearer.")
+        Literal["amplitude", "interval"] | None,
+        typer.Option(help="R-to-S height or R-R interval. By default, whichever is clearer."),
     ] = None,
     json: options.Json = False,
     plot: Annotated[

@@ -40,21 +40,15 @@ def _header(feature_set: str) -> list[str]:
     return ["file", "channel", *FEATURE_NAMES[feature_set]]
 
 
-def _format_csv(rows: Iterable[Sequence[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
-
-
 def format_table(feature_set: str, rows: Iterable[tuple[str, int, FloatArray]]) -> str:
     """CSV, from each row's file, channel and features. What could not be measured is an empty cell."""
-    body = (
-        [spreadsheet_cell(name), str(channel), *("" if math.isnan(value) else f"{value:.8g}" for value in values)]
-        for name, channel, values in rows
-    )
-    return _format_csv((_header(feature_set), *body))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(_header(feature_set))
+    for name, channel, values in rows:
+        writer.writerow([spreadsheet_cell(name), channel, *("" if math.isnan(x) else f"{x:.8g}" for x in values)])
+    return text.getvalue()
 
 
 def is_feature_table(path: Path) -> bool:
     """Not if someone has added a column to it."""
-    return read_head(path).startswith(tuple(_format_csv([_header(name)]).encode() for name in FEATURE_NAMES))
+    return read_head(path).startswith(tuple(f"{','.join(_header(name))}\n".encode() for name in FEATURE_NAMES))
