@@ -1,4 +1,7 @@
-"""Turns the bytes of uncompressed samples into floats, for files, pipes and serial ports alike."""
+"""Turns the bytes of uncompressed samples into floats, for files, pipes and serial ports alike.
+
+libsndfile has no unsigned samples of more than 8 bits, which converters send.
+"""
 
 import io
 from dataclasses import dataclass

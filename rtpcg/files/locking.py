@@ -1,4 +1,7 @@
-"""Lets one program at a time read, change and write back the records in a folder."""
+"""Lets one program at a time read, change and write back the records in a folder.
+
+filelock will not do: it cannot lock the folder itself, leaves its file there, and makes a folder that was removed anew.
+"""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Wavelet shrinkage and single wavelet levels, over PyWavelets."""
+"""Wavelet shrinkage and single wavelet levels, over PyWavelets, which chooses no thresholds."""
 
 from typing import Literal
 

@@ -1,4 +1,7 @@
-"""The arrays of numbers in NumPy's .npy and .npz files. Nothing is unpickled."""
+"""The arrays of numbers in NumPy's .npy and .npz files. Nothing is unpickled.
+
+`numpy.load` will not do: it allocates whatever size a header claims.
+"""
 
 import io
 import math

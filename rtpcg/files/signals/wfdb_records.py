@@ -1,4 +1,4 @@
-"""PhysioNet's WFDB records, through its own library. What a header claims is checked against the files first."""
+"""PhysioNet's WFDB records, through wfdb. It allocates what a header claims, so that is checked against the files."""
 
 from collections import Counter
 from functools import partial

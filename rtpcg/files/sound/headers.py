@@ -1,6 +1,6 @@
 """Finds the samples in a WAV or AIFF file, whatever sizes its header claims.
 
-A recorder writes the sizes last, so a crash leaves them zero or stale, and libsndfile believes them.
+A recorder writes the sizes last, so a crash leaves them zero or stale, and libsndfile, SciPy and `wave` believe them.
 """
 
 import math

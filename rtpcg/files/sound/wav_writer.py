@@ -1,6 +1,6 @@
 """A WAV file that is whole after every write.
 
-libsndfile writes a header's sizes only on closing, so a killed recorder would leave a file that looks empty.
+libsndfile writes the sizes only on closing, so a killed recorder's file would look empty. `wave` stops at 4 GiB.
 """
 
 import os

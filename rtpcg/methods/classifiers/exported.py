@@ -1,4 +1,4 @@
-"""Fitted classifiers exported as plain numbers, which predict without scikit-learn."""
+"""Fitted classifiers as plain numbers. scikit-learn saves only pickles, which run code and are tied to its version."""
 
 from itertools import combinations
 from typing import Any

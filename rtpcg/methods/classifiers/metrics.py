@@ -1,4 +1,4 @@
-"""The scores that the papers report for classifiers."""
+"""The scores that the papers report for classifiers. They work without scikit-learn, which is optional."""
 
 import math
 from collections.abc import Hashable

@@ -35,6 +35,7 @@ def mel_spectrogram(
     filters = mel_filters(rfftfreq(size, 1 / fs), bands, 0, fs / 2)[0]
     if not filters.any(axis=1).all():
         raise InputError(f"A window of {window_s:g} s cannot resolve {bands} bands. Use fewer, or a longer window.")
+    # SciPy's ShortTimeFFT takes seven times as long.
     frames = sliding_window_view(np.pad(samples, len(window) // 2), len(window))[:: max(round(hop_s * fs), 1)]
     pieces = (frames[at : at + _FRAMES_AT_ONCE] for at in range(0, len(frames), _FRAMES_AT_ONCE))
     return np.hstack([filters @ (np.abs(rfft(piece * window, size)) ** 2).T for piece in pieces])
