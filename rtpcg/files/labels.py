@@ -9,12 +9,12 @@ from pathlib import Path
 from ..errors import InputError, log_warning
 from ..results import DIASTOLE, KIND_OF_STATE, LONGEST_CYCLE_S, S1, S2, STATE_OF_KIND, SYSTOLE, UNLABELLED, Label, Sound
 from ..text import printable
-from .limits import MAX_LABEL_BYTES, MAX_LABELS
+from .limits import MAX_LABEL_BYTES, MAX_LABELS, QUOTED_CELL, QUOTED_ROW
 from .tables import Table, number, read_table
 
 _NAMES = {UNLABELLED: "unlabelled", S1: "S1", SYSTOLE: "systole", S2: "S2", DIASTOLE: "diastole"}
 _STATE_OF_NAME = {name.casefold(): state for state, name in _NAMES.items()} | {"unlabeled": UNLABELLED}
-AUDACITY_DECIMALS = 6
+AUDACITY_DECIMALS, _TSV_DECIMALS = 6, 3
 _POINT_SOUND_S = 0.08  # the length of a sound that was marked with one click
 _AUDACITY_FREQUENCIES = "\\"  # begins the extra row of a label that was made on a spectrogram
 
@@ -33,7 +33,8 @@ def read_labels(path: Path) -> list[Label]:
         half = min(_POINT_SOUND_S / 2, start) if start == end and state in KIND_OF_STATE else 0
         labels.append(Label(start - half, end + half, state))
     if others and not labels:
-        raise InputError(f'{path} marks no heart sounds: its first label is "{others[0][:40]}". Name them S1 and S2.')
+        first = others[0][:QUOTED_CELL]
+        raise InputError(f'{path} marks no heart sounds: its first label is "{first}". Name them S1 and S2.')
     return sorted(labels)
 
 
@@ -60,7 +61,7 @@ def _rows(path: Path) -> Iterator[tuple[float, float, int | None, str]]:
         elif code in _NAMES or start == end:
             state = int(code) if code in _NAMES and end >= 0 else None
         else:
-            raise table.error(line, f'the state "{text[:40]}" is unknown. Use 0 to 4, or S1 and S2.')
+            raise table.error(line, f'the state "{text[:QUOTED_CELL]}" is unknown. Use 0 to 4, or S1 and S2.')
         yield max(start, 0.0), max(end, 0.0), state, text
 
 
@@ -72,7 +73,7 @@ def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
     path = table.path
     # "17," in a title is no time, though it reads as a number with a decimal comma.
     if table.header and any(number(name) is not None and not name.endswith(",") for name in table.header):
-        raise InputError(f'{path}: "{" ".join(table.header)[:60]}" is neither a label nor names of columns.')
+        raise InputError(f'{path}: "{" ".join(table.header)[:QUOTED_ROW]}" is neither a label nor names of columns.')
     named = table.find("start", "start_s"), table.find("end", "end_s"), table.find("state", "kind", "label")
     if table.header and None in named and next(table.numbered_rows(), None) is None:
         raise InputError(f"{path} holds no labels. Each row needs a start, an end and a state.")
@@ -85,7 +86,7 @@ def _timed_rows(table: Table) -> Iterator[tuple[int, float, float, str]]:
         first, second, text = (cells[column] if column < len(cells) else "" for column in columns)
         start, end = number(first), number(second)
         if start is None or end is None or not (math.isfinite(start) and math.isfinite(end)):
-            found = " ".join(cells).strip()[:60]
+            found = " ".join(cells).strip()[:QUOTED_ROW]
             raise table.error(line, f'expected a start and an end in seconds, then a label, not "{found}".')
         if end < start:  # some published files have such a row; it marks no time
             log_warning(table.error(line, "it ends before it starts, and is left out."))
@@ -109,10 +110,10 @@ def sounds_to_labels(sounds: Sequence[Sound], duration: float) -> list[Label]:
             labels.append(Label(at, sound.start, state))
         labels.append(Label(sound.start, sound.end, STATE_OF_KIND[sound.kind]))
         at, before = sound.end, sound.kind
-    return [*labels, Label(at, duration, UNLABELLED)] if duration - at >= 0.001 else labels
+    return [*labels, Label(at, duration, UNLABELLED)] if duration - at >= 10**-_TSV_DECIMALS else labels
 
 
-def format_tsv(rows: Iterable[tuple[float, float, object]], decimals: int = 3) -> str:
+def format_tsv(rows: Iterable[tuple[float, float, object]], decimals: int = _TSV_DECIMALS) -> str:
     """Each row is a start, an end, and a state or a text."""
     return "".join(f"{start:.{decimals}f}\t{end:.{decimals}f}\t{label}\n" for start, end, label in rows)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+_LONGEST_NAME = 200  # the rest is not searched
 _SOUND = re.compile(r"pcg|phono|sound|audio|steth|\bmic(rophone)?\d*\b|\bwav(e|edata)?\b")
 _VAGUE = re.compile(r"(|column|val(ue)?s?|amp(litude)?|adc|a|analog|raw|sig(nal)?|data|x|y|v|volt(age|s)?|ch(annel)?)")
 # The likeliest first.
@@ -35,7 +36,7 @@ def without_unit(name: str) -> str:
 
 def _words(name: str) -> str:
     """The last part of a name such as `data.sampleRate`, in words."""
-    last = re.sub(r"^\w+(\(\d+\)|\{\d+\})?\.(?=\w)", "", name[:200].strip("'\" "))
+    last = re.sub(r"^\w+(\(\d+\)|\{\d+\})?\.(?=\w)", "", name[:_LONGEST_NAME].strip("'\" "))
     return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", last).casefold().replace("_", " ")
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import platformdirs
 
 from ..errors import StorageError
+from .limits import MAX_WFDB_HEADER_BYTES
 from .storage import read_head
 
 
@@ -37,7 +38,7 @@ def record_files(path: Path) -> list[Path]:
     """The files that a record's header names, if they exist. Empty for any other recording."""
     header = record_header(path)
     try:
-        lines = read_head(header, 2**20).decode(errors="replace").splitlines() if header else []
+        lines = read_head(header, MAX_WFDB_HEADER_BYTES).decode(errors="replace").splitlines() if header else []
     except OSError:
         return []
     names = {found[1] for line in lines if (found := re.match(r"\s*([-\w]+\.\w+)\s", line))}

@@ -35,7 +35,7 @@ class Reading:
             check_channels(self.channels)
 
 
-NO_OVERRIDES = Reading()  # no overrides
+NO_OVERRIDES = Reading()
 
 
 class MissingOptionError(InputError):

@@ -12,9 +12,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from ..errors import InputError, StorageError
+from .limits import MB
 from .locking import is_held, locked
 
-MAX_JSON_BYTES = 64 * 2**20
+MAX_JSON_BYTES = 64 * MB
+_HEAD_BYTES = 8192
+_PRIVATE = 0o600  # only its owner may read or write the file
 _BYTES_PER_CONTAINER, _BYTES_PER_VALUE = 32, 8  # of the limit. A parsed value takes 70 bytes, and may be stored in 3
 _RETRY_AFTER_S = (0.02, 0.05, 0.1, 0.3)  # a virus scanner or an indexer holds a file only for a moment
 _LOCKED_PARTIAL = ".rtpcg.partial"  # only the holder of the folder's lock writes it
@@ -70,7 +73,7 @@ def _partial(path: Path, contents: bytes) -> Iterator[Path]:
     """A hidden private file beside `path`, with `contents` safely on the disk."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with temporary_path(path) as partial:
-        with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, _PRIVATE)) as file:
             file.write(contents)
             file.flush()
             os.fsync(file.fileno())
@@ -96,7 +99,7 @@ def create_atomically(path: Path, contents: bytes) -> None:
         try:
             os.link(partial, path)
         except OSError:  # FAT, for one, has no links
-            path.touch(0o600, exist_ok=False)
+            path.touch(_PRIVATE, exist_ok=False)
             partial.replace(path)
 
 
@@ -123,7 +126,7 @@ def read_errors_reported(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
 
 
-def read_head(path: Path, size: int = 8192) -> bytes:
+def read_head(path: Path, size: int = _HEAD_BYTES) -> bytes:
     with path.open("rb") as file:
         return file.read(size)
 
@@ -131,7 +134,7 @@ def read_head(path: Path, size: int = 8192) -> bytes:
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     with read_errors_reported(path):
         if path.stat().st_size > max_bytes:
-            raise InputError(f"{path} is larger than the limit of {max_bytes / 2**20:g} MB. Split it into parts.")
+            raise InputError(f"{path} is larger than the limit of {max_bytes / MB:g} MB. Split it into parts.")
         if not path.is_file():
             raise InputError(f"{path} is not a file. Name a text table, such as CSV.")
         return path.read_bytes()
@@ -142,7 +145,7 @@ def read_json(path: Path, newest_format: int, max_bytes: int = MAX_JSON_BYTES, k
     with read_errors_reported(path):
         stored = path.read_bytes() if path.stat().st_size <= max_bytes else None
     if stored is None or _size_by_parts(stored) > max_bytes:
-        raise InputError(f"{path} is damaged: it is over {max_bytes // 2**20} MB, or has too many parts.")
+        raise InputError(f"{path} is damaged: it is over {max_bytes // MB} MB, or has too many parts.")
     try:
         contents = json.loads(stored, object_hook=keys)
     except UnicodeDecodeError as error:

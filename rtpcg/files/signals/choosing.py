@@ -12,6 +12,7 @@ from ...dsp.interpolation import values_at
 from ...dsp.limits import MAX_CHANNELS
 from ...errors import InputError, log_warning
 from .. import names as naming
+from ..limits import QUOTED_CELL
 from ..reading import MissingOptionError, Reading
 from .clock import ClockError, Timing, counts_rows, infer_timing, is_increasing
 from .columns import Column, Signals, as_floats, check_count
@@ -19,13 +20,14 @@ from .columns import Column, Signals, as_floats, check_count
 _GIVE_RATE = "Give it with --sample-rate."
 _RATE_TOLERANCE = 0.02  # between a stated rate and that of the times
 _MAX_LISTED = 24
+_MAX_DIGITS = 8  # of a column's number
 _MAX_LENGTH_RATIO = 100  # a column this many times shorter than the longest holds settings or marks
 _CLOCK_PROBE = 2**16  # rows
 _CLOCK_SPREAD, _FIRST_COLUMNS = 999, 3  # rows that are probed all over it; the columns that may be an unnamed clock
 
 
 def _listed(labels: Sequence[str]) -> str:
-    return ", ".join(label[:40] for label in labels[:_MAX_LISTED]) + ", ..." * (len(labels) > _MAX_LISTED)
+    return ", ".join(label[:QUOTED_CELL] for label in labels[:_MAX_LISTED]) + ", ..." * (len(labels) > _MAX_LISTED)
 
 
 def _ask_for_column(signals: Signals, candidates: Iterable[int], question: str) -> MissingOptionError:
@@ -48,7 +50,7 @@ def _columns_named(signals: Signals, given: str) -> list[int]:
             for form in (str.strip, naming.bare, naming.without_unit):
                 if form(wanted) and (found := [n for n, name in enumerate(names) if form(name) == form(wanted)]):
                     return found
-        number = int(wanted) if wanted.strip().isdecimal() and len(wanted) < 9 else 0
+        number = int(wanted) if wanted.strip().isdecimal() and len(wanted) <= _MAX_DIGITS else 0
         return [number - 1] if 1 <= number <= len(signals.columns) else []
 
     parts = [find(given)] if find(given) else [find(part) for part in given.split(",")]
@@ -214,7 +216,7 @@ def _timing(signals: Signals, chosen: Sequence[int], needed: bool) -> Timing | N
             if len(column.values) > _CLOCK_PROBE and column.values.itemsize < 4:
                 raise ClockError("its numbers are too small to count so many rows")
             if not column.stamped and (unknown := naming.unknown_unit(column.name)):
-                raise ClockError(f'its unit, "{unknown[:40]}", is not known')
+                raise ClockError(f'its unit, "{unknown[:QUOTED_CELL]}", is not known')
             times = as_floats(column.values)
             if naming.is_counter(column.name) or (unit is None and counts_rows(times[:_CLOCK_PROBE])):
                 choices = [] if naming.is_counter(column.name) else ["1000"]

@@ -25,6 +25,10 @@ _TICK_QUANTILE, _UNEVEN_ONE_IN = 0.9, 100  # a clock is uneven if more than one 
 _MAX_ROUNDING, _WRAP_TOLERANCE = 0.01, 0.01  # shares of the rate, and of a day or a counter's range
 _FEWEST_REPAIRED, _STRAY_END_STEPS = 10, 100  # rows; times the usual step, by which a first or last time is spoiled
 _COARSE_TICK, _BURST_SHARE = 1.5, 0.001  # periods; of the steps that are long
+_MIN_JITTER, _MIN_ROUNDING = 1e-4, 1e-7  # shares of a tick and of the rate, for the error of floats
+_SHORTEST_SPAN, _SHORTEST_PERIOD_S = 1e-9, 1e-12  # with less, the times stand still
+_USUAL_STEP_QUANTILE = 0.99
+_PERIOD_STRETCHES = 20  # the period is measured over one such stretch of the rows
 _ROUND_RATES_HZ = (1000, 100, 25, 5, 1)  # a round rate is a multiple of one
 
 
@@ -85,7 +89,7 @@ def infer_timing(column: FloatArray, units_per_second: float | None, *, time_of_
         long &= steps > _GAP_TICKS_IF_UNEVEN * tick
     gaps = np.flatnonzero(long)
     period = _fitted_period(times, gaps)
-    jitter_s = min(float(np.ptp(steps[~long])), tick) + 1e-4 * tick  # how far a time may be off
+    jitter_s = min(float(np.ptp(steps[~long])), tick) + _MIN_JITTER * tick  # how far a time may be off
     rate = _rounded_rate(1 / period, tolerance=min(jitter_s / (period * len(times)), _MAX_ROUNDING))
     moves = np.ones(len(steps))
     gaps_s = _delay_steps(times, 1 / rate, tick)[gaps] + 1 / rate if in_bursts else steps[gaps]
@@ -112,12 +116,12 @@ def _repaired_times(column: FloatArray, wrap: int) -> FloatArray:
         times[1:] += wrap * np.cumsum(np.abs(np.diff(times) / wrap + 1) < _WRAP_TOLERANCE)
     if len(times) > _FEWEST_REPAIRED:
         valid = times == scipy.ndimage.median_filter(times, 3, mode="nearest")
-        usual = _STRAY_END_STEPS * np.quantile(np.abs(np.diff(times)), 0.99, method="lower") or math.inf
+        usual = _STRAY_END_STEPS * np.quantile(np.abs(np.diff(times)), _USUAL_STEP_QUANTILE, method="lower") or math.inf
         valid[[0, -1]] = 0 <= times[1] - times[0] <= usual, 0 <= times[-1] - times[-2] <= usual
         rows, times = rows[valid], times[valid]
     if len(back := np.flatnonzero(np.diff(times) < 0)):
         raise ClockError(f"the times run backwards near row {rows[back[0]] + 1}")
-    if len(times) < 2 or times[-1] - times[0] < 1e-9:
+    if len(times) < 2 or times[-1] - times[0] < _SHORTEST_SPAN:
         raise ClockError("the times stand still")
     times -= times[0]
     if len(rows) == len(column):
@@ -129,7 +133,7 @@ def _repaired_times(column: FloatArray, wrap: int) -> FloatArray:
 
 def _median_period(times: FloatArray) -> float:
     """Rounding, bursts and a few gaps leave this nearly right."""
-    reach = max(len(times) // 20, 1)
+    reach = max(len(times) // _PERIOD_STRETCHES, 1)
     return float(np.median(times[reach:] - times[:-reach]) / reach) or float(times[-1] / (len(times) - 1))
 
 
@@ -172,8 +176,8 @@ def _fitted_period(times: FloatArray, gaps: IntArray) -> float:
     starts = np.concatenate(([0], gaps + 1))
     lengths = np.diff(starts, append=len(times))
     centred = np.arange(len(times)) - np.repeat(starts + (lengths - 1) / 2, lengths)
-    period = float(centred @ (times - np.repeat(times[starts], lengths)) / max(centred @ centred, 1e-9))
-    if not period > 1e-12:
+    period = float(centred @ (times - np.repeat(times[starts], lengths)) / (centred @ centred or 1))
+    if not period > _SHORTEST_PERIOD_S:
         raise ClockError("the times stand still")
     return period
 
@@ -181,4 +185,4 @@ def _fitted_period(times: FloatArray, gaps: IntArray) -> float:
 def _rounded_rate(rate: float, tolerance: float) -> float:
     """The roundest rate that differs from the measured one by less than this share."""
     rounded = (round(rate / step) * step for step in _ROUND_RATES_HZ)
-    return next((float(near) for near in rounded if abs(near / rate - 1) <= max(tolerance, 1e-7)), rate)
+    return next((float(near) for near in rounded if abs(near / rate - 1) <= max(tolerance, _MIN_ROUNDING)), rate)

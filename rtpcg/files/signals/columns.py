@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Samples
 from ...errors import InputError, RtpcgError
-from ..limits import MAX_SIGNAL_VALUES
+from ..limits import MAX_SIGNAL_VALUES, QUOTED_ERROR
 from ..names import is_sound
 
 MAX_COLUMNS = 1024
@@ -74,7 +74,8 @@ def parser_errors_reported(path: Path) -> Iterator[None]:
     except FileNotFoundError as error:
         raise InputError(f"{path} needs {error.filename}, which is missing. Put it beside the header.") from error
     except Exception as error:
-        raise InputError(f"{path} is damaged or cut short ({str(error)[:200]}). Copy or save it again.") from error
+        cause = str(error)[:QUOTED_ERROR]
+        raise InputError(f"{path} is damaged or cut short ({cause}). Copy or save it again.") from error
 
 
 def as_floats(values: Samples) -> Samples:

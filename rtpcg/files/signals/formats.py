@@ -17,7 +17,7 @@ from .variables import variable_signals
 from .wfdb_records import record_signals
 
 HEAD_BYTES = 4096
-_EDF_MARKS = (b"0       ", b"\xffBIOSEMI")
+_EDF_MARK, _BDF_MARK = b"0       ", b"\xffBIOSEMI"
 _EDF_START = re.compile(rb"(\d\d\W\d\d\W\d\d){2}")  # its date and time
 _EDF_DATE_AT, _ZIP_NAME_WITHIN, _MAT_HEADER = 168, 512, 128  # in bytes
 
@@ -27,8 +27,8 @@ def array_signals(path: Path, head: bytes) -> Signals | None:
     suffix = path.suffix.lower()
     if header := record_header(path):
         return record_signals(header)
-    if head.startswith(_EDF_MARKS) and (suffix in EDF_SUFFIXES or _EDF_START.match(head, _EDF_DATE_AT)):
-        return edf_signals(path, is_bdf=head[0] == 0xFF)
+    if head.startswith((_EDF_MARK, _BDF_MARK)) and (suffix in EDF_SUFFIXES or _EDF_START.match(head, _EDF_DATE_AT)):
+        return edf_signals(path, is_bdf=head.startswith(_BDF_MARK))
     if head.startswith(b"\x93NUMPY"):
         return variable_signals(path, npy_arrays)
     if head.startswith(b"PK") and b".npy" in head[:_ZIP_NAME_WITHIN]:

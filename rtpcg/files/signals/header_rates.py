@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ..limits import RATE_DECIMALS
 from ..names import UNIT_OF_TIME, units_per_second
 from ..tables import number
 
@@ -38,4 +39,5 @@ def _matched_rate(found: re.Match[str], is_period: bool) -> float | None:
     in_thousands = not (unit == "khz" or is_period) and re.fullmatch(r"[1-9]\d*[, ]\d{3}", digits)
     if (value := number(re.sub("[, ]", "", digits) if in_thousands else digits) or 0) <= 0:
         return None
-    return round((units_per_second(unit) or 1) / value if is_period else value * (1000 if unit == "khz" else 1), 6)
+    rate = (units_per_second(unit) or 1) / value if is_period else value * (1000 if unit == "khz" else 1)
+    return round(rate, RATE_DECIMALS)

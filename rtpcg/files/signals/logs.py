@@ -20,6 +20,7 @@ _VALUE = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|ovf"
 _FIELD = re.compile(rf">?(?:([^\W\d][\w ]{{0,30}}?) ?[:=] ?)?({_VALUE})(?:[\s,;]+|$)")
 _PROBE_LINES = 400
 _LONGEST_LINE = 1000
+_CHECK_EVERY = 2**16  # values, against the limit on their count
 
 
 def parse_time(cell: str) -> float | None:
@@ -72,7 +73,7 @@ def read_log(text: Text) -> Signals | None:
             stored.extend((time, *[np.nan] * len(shape)))
         elif words and not stored and len(titles) < _PROBE_LINES:
             titles.append(words)
-        if not len(stored) % 2**16:
+        if not len(stored) % _CHECK_EVERY:
             check_count(text.path, len(stored))
     times, *signals = np.frombuffer(stored).reshape(-1, 1 + len(shape)).T
     heading = re.split(r"\s*[,;\t]\s*", titles[-1]) if titles else []

@@ -14,19 +14,21 @@ import numpy as np
 
 from ...arrays import Samples
 from ...errors import InputError
-from ..limits import MAX_ARRAY_BYTES
+from ..limits import MAX_ARRAY_BYTES, MB
 from .variables import Arrays
 
-_HEADER = 128
+# The codes are those of MathWorks' "MAT-File Format", which scipy.io.matlab lists too.
+_HEADER, _TAG = 128, 8  # bytes, before the first element and before the data of each
 _MATRIX, _COMPRESSED = 14, 15
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _OLD_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _ENCODINGS = {2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16"}
+_OLD_NUMERIC, _OLD_TEXT = 0, 1
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
-_COMPLEX_OR_LOGICAL = 0x0A00
-_MAX_DEPTH, _MAX_ELEMENTS, _MAX_TEXT_BYTES = 8, 100_000, 2**14
+_CLASS_BITS, _COMPLEX_OR_LOGICAL = 0xFF, 0x0A00  # of an array's flags
+_MAX_DEPTH, _MAX_ELEMENTS, _MAX_TEXT_BYTES, _MAX_DIMENSIONS = 8, 100_000, 2**14, 32
 _BIG_ENDIAN_CODE, _OTHER_MACHINE_CODE, _OLD_HEADER = 1000, 2000, 20  # of version 4
-_LONGEST_NAME, _INFLATED_AT_ONCE = 64, 2**12  # bytes
+_LONGEST_NAME, _INFLATED_AT_ONCE, _PACKED_TAG_WITHIN = 64, 2**12, 1024  # bytes
 
 
 def matlab_arrays(path: Path, contents: bytes) -> Arrays:
@@ -51,15 +53,16 @@ def _version_4(contents: memoryview) -> Arrays:
         if not contents:
             return
         code, rows, columns, imaginary, name_size = struct.unpack_from(f"{order}5I", contents)
-        kind = np.dtype(order + _OLD_TYPES[code // 10 % 10])
+        precision, form = divmod(code % 100, 10)  # its last two decimal digits
+        kind = np.dtype(order + _OLD_TYPES[precision])
         start = _OLD_HEADER + name_size
         name = _text(contents[_OLD_HEADER:start])
         end = start + rows * columns * kind.itemsize * (2 if imaginary else 1)
         if code >= _OTHER_MACHINE_CODE or end > len(contents):
             raise ValueError(code)
-        if not imaginary and not code % 10:
+        if not imaginary and form == _OLD_NUMERIC:
             yield name, np.frombuffer(contents[start:end], kind).reshape(columns, rows).T
-        elif code % 10 == 1 and end - start < _MAX_TEXT_BYTES:
+        elif form == _OLD_TEXT and end - start < _MAX_TEXT_BYTES:
             codes = np.frombuffer(contents[start:end], kind).astype(np.uint8)
             yield name, _rows_of(codes.tobytes().decode("latin-1"), rows)
         contents = contents[end:]
@@ -75,7 +78,7 @@ class _Version5:
         variables = list(self._elements(self._body))
         sizes = [self._inflated_size(data) if kind == _COMPRESSED else len(data) for kind, data in variables]
         if sum(sizes) > MAX_ARRAY_BYTES:
-            over = f"unpacks to {sum(sizes) / 2**20:,.0f} MB; the limit is {MAX_ARRAY_BYTES // 2**20} MB"
+            over = f"unpacks to {sum(sizes) / MB:,.0f} MB; the limit is {MAX_ARRAY_BYTES // MB} MB"
             raise InputError(f"{self._path} {over}. Save the sound by itself, or as WAV.")
         for (kind, data), size in zip(variables, sizes, strict=True):
             if kind == _COMPRESSED:
@@ -84,7 +87,8 @@ class _Version5:
                 yield from self._matrix(data, None, 0)
 
     def _inflated_size(self, data: memoryview) -> int:
-        return 8 + int(struct.unpack(f"{self._order}4xI", zlib.decompressobj().decompress(data[:1024], 8))[0])
+        tag = zlib.decompressobj().decompress(data[:_PACKED_TAG_WITHIN], _TAG)
+        return _TAG + int(struct.unpack(f"{self._order}4xI", tag)[0])
 
     def _elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
         while data:
@@ -94,24 +98,24 @@ class _Version5:
             (kind,) = struct.unpack_from(f"{self._order}I", data)
             if kind >> 16:  # a small one, whose size shares these four bytes
                 yield kind & 0xFFFF, data[4 : 4 + min(kind >> 16, 4)]
-                data = data[8:]
+                data = data[_TAG:]
                 continue
             (size,) = struct.unpack_from(f"{self._order}I", data, 4)
-            if 8 + size > len(data):
+            if _TAG + size > len(data):
                 raise ValueError(size)
-            yield kind, data[8 : 8 + size]
-            data = data[8 + size + (-size % 8 if kind != _COMPRESSED else 0) :]
+            yield kind, data[_TAG : _TAG + size]
+            data = data[_TAG + size + (-size % _TAG if kind != _COMPRESSED else 0) :]
 
     def _matrix(self, data: memoryview, name: str | None, depth: int) -> Arrays:
         if not data or depth > _MAX_DEPTH:
             return
         flags_part, *parts = self._elements(data)
         (flags,) = struct.unpack_from(f"{self._order}I", flags_part[1])
-        form = flags & 0xFF
+        form = flags & _CLASS_BITS
         if form not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX_OR_LOGICAL:
             return
         (_, sizes), (_, own_name), *parts = parts
-        shape = np.frombuffer(sizes[:128], f"{self._order}u4").tolist()
+        shape = np.frombuffer(sizes[: 4 * _MAX_DIMENSIONS], f"{self._order}u4").tolist()
         if not (name := name or _text(own_name)):  # the one without a name holds MATLAB's own objects
             return
         if form == _CELL:
@@ -137,7 +141,7 @@ def _inflated(data: memoryview, size: int) -> memoryview:
     inflater, whole = zlib.decompressobj(), bytearray()
     for at in range(0, len(data), _INFLATED_AT_ONCE):
         whole += inflater.decompress(data[at : at + _INFLATED_AT_ONCE])
-        if len(whole) > size + 8:
+        if len(whole) > size + _TAG:
             raise ValueError(size)
     if len(whole) < size:
         raise ValueError(size)

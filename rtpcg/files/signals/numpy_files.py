@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ...errors import InputError
-from ..limits import MAX_ARRAY_BYTES
+from ..limits import MAX_ARRAY_BYTES, MB
 from .columns import MAX_COLUMNS
 from .variables import Arrays
 
@@ -41,7 +41,7 @@ def npz_arrays(path: Path, contents: bytes) -> Arrays:
     archive = zipfile.ZipFile(io.BytesIO(contents))
     members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
     if len(members) > MAX_COLUMNS or sum(member.file_size for member in members) > MAX_ARRAY_BYTES:
-        raise InputError(f"{path} unpacks to more than {MAX_ARRAY_BYTES // 2**20} MB. Save the sound by itself.")
+        raise InputError(f"{path} unpacks to more than {MAX_ARRAY_BYTES // MB} MB. Save the sound by itself.")
     for member in members:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without limit
             raise ValueError("it is packed in an unknown way")

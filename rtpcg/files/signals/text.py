@@ -20,7 +20,7 @@ from .exports import ExportError, split_export
 from .header_rates import find_rates
 from .logs import parse_time, read_log
 
-_PROBE_ROWS = 200
+_PROBE_ROWS, _PROBE_CELLS = 200, 20
 _LONG_ROW = 500  # a line with this many numbers is a signal, and not one sample of many
 _MAX_ROW_BYTES = 64 * 2**20
 _MAX_STRAY_ROWS, _LONGEST_SPACE = 10, 2  # so few empty rows are a matter of layout
@@ -122,7 +122,8 @@ def _rows_to_columns(text: Text) -> Text:
     """`text` transposed if it has a signal in each row, as MATLAB writes a row vector."""
     first = next((line for line in text.start.splitlines() if len(line) > 2 * _LONG_ROW), "")
     separator = next((mark for mark in "\t;, " if first.count(mark) > _LONG_ROW), None)
-    if separator is None or any(number(cell) is None for cell in first.split(separator)[1:20] if cell.strip()):
+    probe = first.split(separator)[1:_PROBE_CELLS]
+    if separator is None or any(number(cell) is None for cell in probe if cell.strip()):
         return text
     if len(text.contents) > _MAX_ROW_BYTES:
         raise InputError(f"{text.path} has its samples in rows, and is too large for that. Save them in columns.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Samples
 from ...errors import InputError
-from ..limits import MAX_ARRAY_BYTES
+from ..limits import MAX_ARRAY_BYTES, RATE_DECIMALS
 from ..names import is_rate, units_per_second
 from ..storage import read_bytes
 from .columns import MAX_COLUMNS, Column, Signals, as_floats, check_count, loaded_column, parser_errors_reported
@@ -36,7 +36,8 @@ def variable_signals(path: Path, parse: Callable[[Path, bytes], Arrays]) -> Sign
         if array.size == 1 and is_rate(name):
             rates[name] = float(array.item())
         elif array.size == 1 and name == "isi" and array.item() > 0:  # the interval between samples
-            rates[name] = round((units_per_second("".join(texts.get("isi_units", ()))) or 0) / float(array.item()), 6)
+            unit = units_per_second("".join(texts.get("isi_units", ()))) or 0
+            rates[name] = round(unit / float(array.item()), RATE_DECIMALS)
         elif array.ndim > 2 or (array.ndim == 2 and min(array.shape) > _MAX_MATRIX_CHANNELS):
             shape = " by ".join(map(str, array.shape))
             complaint = f"{path} holds {shape} numbers, which is no one recording. Save each in a file of its own."

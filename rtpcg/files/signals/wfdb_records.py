@@ -9,16 +9,17 @@ import numpy as np
 
 from ...arrays import FloatArray
 from ...errors import InputError, MissingExtraError
-from ..limits import AUDIO_SUFFIXES
+from ..limits import AUDIO_SUFFIXES, MAX_WFDB_HEADER_BYTES
 from .columns import MAX_COLUMNS, Column, Signals, check_count, parser_errors_reported
 
-_MAX_HEADER_BYTES, _LONGEST_LINE = 2**20, 500
+_LONGEST_LINE = 500
 _BYTES = {"8": 1, "80": 1, "16": 2, "61": 2, "160": 2, "24": 3, "32": 4, "212": 1.5, "310": 4 / 3, "311": 4 / 3}
 _BYTES |= dict.fromkeys(("508", "516", "524"), 0.01)  # FLAC, at the least
 _DIFFERENCES = "8"  # can only be read from the start
 _ABSENT, _NULL = "~", "0"  # a segment that is left out; the format of a signal that has no samples
 _MAX_ABSENT = 10  # times what is there
 _BLOCK_VALUES = 2**21
+_ROUNDING = 1e-6  # in frames, as 4 / 3 is not exact
 
 
 def record_signals(header: Path) -> Signals:
@@ -70,7 +71,7 @@ def _size(path: Path) -> int:
 
 
 def _read_header(header: Path) -> Any:
-    if _size(header) > _MAX_HEADER_BYTES:
+    if _size(header) > MAX_WFDB_HEADER_BYTES:
         raise ValueError("its header is over 1 MB")
     if any(len(line) > _LONGEST_LINE and not line.startswith(b"#") for line in header.read_bytes().splitlines()):
         raise ValueError("its header has a line that is too long")
@@ -88,7 +89,7 @@ def _frame_count(header: Path, record: Any) -> int:
     for file, each in zip(record.file_name, record.samps_per_frame, strict=True):
         per_frame[file] += each
     held = min(
-        int(max(_size(header.with_name(file)) - (offset or 0), 0) / _BYTES[coding] / per_frame[file] + 1e-6)
+        int(max(_size(header.with_name(file)) - (offset or 0), 0) / _BYTES[coding] / per_frame[file] + _ROUNDING)
         for file, coding, offset in zip(record.file_name, record.fmt, record.byte_offset, strict=True)
         if coding != _NULL
     )

@@ -168,7 +168,7 @@ def _open(path: Path, reading: Reading) -> Reader:
 
 
 def _usable_rate(rate: float, reading: Reading) -> float:
-    if MIN_SAMPLE_RATE <= round(min(rate, 1e15)) <= MAX_SAMPLE_RATE:
+    if MIN_SAMPLE_RATE <= round(min(rate, MAX_SAMPLE_RATE + 1)) <= MAX_SAMPLE_RATE:
         return rate
     remedy = " If the file is wrong about it, give --sample-rate." * (reading.sample_rate is None)
     limits = f"from {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz"

@@ -7,6 +7,7 @@ import io
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -76,7 +77,7 @@ class PaddedMp3File(io.FileIO):
     def __init__(self, path: Path, start: int = 0, size: int = 0) -> None:
         """`start` and `size` bound the frames within another file."""
         super().__init__(path)
-        self._start, self._size = start, min(size or 2**62, path.stat().st_size - start)
+        self._start, self._size = start, min(size or sys.maxsize, path.stat().st_size - start)
         self._claim = _MP3_SIZE_RATIO * (self._size + _ID3V1_SIZE)
         self.seek(0)
 

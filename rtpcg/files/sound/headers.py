@@ -22,10 +22,11 @@ _MAX_CHUNKS = 1000
 _UNKNOWN_SIZE = 2**32 - 1  # written by programs that stream, and by RF64
 _TRAILING_JUNK = 512  # fewer bytes than this after the declared end are not taken for sound
 _TAGS = (b"LIST", b"id3 ", b"ID3", b"TAG", b"APET", b"cue ", b"bext", b"iXML", b"JUNK")
-_EXTENSIBLE = 0xFFFE
+_EXTENSIBLE, _SUBFORMAT_AT = 0xFFFE, 24  # WAVE_FORMAT_EXTENSIBLE, and where its true tag lies in the chunk
 _MPEG_TAGS = (b"\x50\0", b"\x55\0")
 _WAV_KINDS = {1: "i", 3: "f", 6: "alaw", 7: "ulaw"}
 _AIFF_KINDS = {b"NONE": "i", b"twos": "i", b"sowt": "i", b"fl32": "f", b"fl64": "f", b"alaw": "alaw", b"ulaw": "ulaw"}
+_AIFC_TAG = slice(18, 22)  # the type of compression, in the COMM chunk
 _WIDTHS = {"i": (1, 2, 3, 4), "u": (1,), "f": (4, 8), "alaw": (1,), "ulaw": (1,)}
 _HEADER = re.compile(rb"RIFF....WAVE(?:fmt |JUNK|LIST|bext)", re.DOTALL)
 _HEADER_BYTES = 16
@@ -141,11 +142,11 @@ def _wav_layout(file: IO[bytes], start: int, end: int) -> Layout | None:
         if name == b"ds64":
             (long_size,) = struct.unpack("<8xQ", _read(file, at, 16))
         elif name == b"fmt ":
-            form = _read(file, at, min(size, 26))
+            form = _read(file, at, min(size, _SUBFORMAT_AT + 2))
         elif name == b"data":
             tag, channels, rate, byte_rate, frame_size, bits = struct.unpack_from("<HHIIHH", form)
             if tag == _EXTENSIBLE:
-                (tag,) = struct.unpack_from("<H", form, 24)
+                (tag,) = struct.unpack_from("<H", form, _SUBFORMAT_AT)
             # Some stethoscopes write a wrong frame size, so it counts only for 24 bits that are stored in 32.
             padded = bits == 24 and frame_size == 4 * channels and byte_rate == rate * frame_size
             width = 4 if padded else math.ceil(bits / 8)
@@ -159,11 +160,11 @@ def _aiff_layout(file: IO[bytes], end: int, compressed: bool) -> Layout | None:
     common = b""
     for name, at, size in _chunks(file, ">"):
         if name == b"COMM":
-            common = _read(file, at, min(size, 22))
+            common = _read(file, at, min(size, _AIFC_TAG.stop))
         elif name == b"SSND":
             channels, _, bits, exponent, mantissa = struct.unpack_from(">HIHHQ", common)
             rate = round(math.ldexp(mantissa, exponent - _EXTENDED_BIAS - 63))  # its mantissa has 63 places
-            tag = common[18:22] if compressed else b"NONE"
+            tag = common[_AIFC_TAG] if compressed else b"NONE"
             kind = _AIFF_KINDS.get(tag) or _AIFF_KINDS.get(tag.lower(), "")
             width = 1 if kind.endswith("law") else math.ceil(bits / 8)
             (skipped,) = struct.unpack(">I4x", _read(file, at, 8))
@@ -182,7 +183,7 @@ def _true_size(file: IO[bytes], start: int, claimed: int | None, end: int, order
     if claimed and (rest < _TRAILING_JUNK or not any(after + _read(file, end - _TRAILING_JUNK, _TRAILING_JUNK))):
         return claimed
     for chunk in after, after[claimed % 2 :]:  # not every writer pads an odd size
-        named = len(chunk) >= 8 and all(32 <= byte < 127 for byte in chunk[:4])
+        named = len(chunk) >= 8 and re.match(rb"[ -~]{4}", chunk)
         if chunk.startswith(_TAGS) or (named and struct.unpack_from(f"{order}I", chunk, 4)[0] <= rest):
             return claimed
     return end - start

@@ -19,7 +19,8 @@ _FAR_SMALLER = 1 / 3  # another coding must shrink the steps to this share
 _INNER_LEVEL, _RAIL_LEVEL = 0.25, 0.75
 _NOISE = 1.0  # the roughness from which it is surely no sound
 _FLOAT_SIGNS, _ULAW_SIGNS = 0.05, 0.2  # the least share of the samples that has each sign
-_FLOAT_SIZES = (1e-12, 1e12)
+_FLOAT_SIZES, _TINY_SHARE = (1e-12, 1e12), 0.01  # that share of the samples may be smaller
+_ALIKE = 2  # two mean steps are alike within this ratio
 
 
 def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
@@ -44,7 +45,7 @@ def likely_coding(file: IO[bytes], layout: Layout) -> str | None:
     if rough and _roughness(read_as(best)).max() < min(_FAR_SMALLER * as_stated, _NOISE):
         # Every second or third sample of a high tone is smooth too, but alike from any start.
         shifted = _mean_step(read_as(best, coding.width)).sum() / _mean_step(read_as(best)).sum()
-        return best.name if best.width == coding.width or not 0.5 < shifted < 2 else None
+        return best.name if best.width == coding.width or not 1 / _ALIKE < shifted < _ALIKE else None
     # With the wrong sign, each crossing of zero jumps from rail to rail. Clipped sound lies on the rails themselves.
     inner = np.abs(stated[(stated > stated.min()) & (stated < stated.max())])
     near_rails = np.count_nonzero(inner > _RAIL_LEVEL) > 2 * np.count_nonzero(inner < _INNER_LEVEL)
@@ -67,7 +68,7 @@ def _roughness(samples: FloatArray) -> FloatArray:
     samples = samples[..., (samples != samples[0, 0]).any(axis=(0, 1))]
     sizes = np.abs(samples[samples != 0])
     least, most = _FLOAT_SIZES
-    if len(np.unique(sizes)) < _MIN_LEVELS or not (sizes.max() < most and np.quantile(sizes, 0.01) > least):
+    if len(np.unique(sizes)) < _MIN_LEVELS or not (sizes.max() < most and np.quantile(sizes, _TINY_SHARE) > least):
         return np.array([np.inf])
     swings = np.abs(samples - samples.mean(axis=1, keepdims=True)).mean(axis=(0, 1))
     return np.asarray(_mean_step(samples) / (swings + 1e-30))

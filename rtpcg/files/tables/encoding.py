@@ -13,7 +13,9 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LONGEST_LINE = 2**20
+_LONGEST_LINE, _START_BYTES, _HEAD_BYTES = 2**20, 2**15, 4096
+_PLAIN_SHARE = 0.9  # of the characters of text, which are printable ASCII
+_MANY_ZEROS, _FEW_ZEROS = 0.4, 0.05  # UTF-16 without its mark has them at every other byte. Shares of all bytes
 
 
 class Text:
@@ -22,7 +24,7 @@ class Text:
     def __init__(self, path: Path, contents: bytes) -> None:
         self.path, self.contents = path, contents
         self._encoding = _find_encoding(path, contents)
-        self.start = contents[: 2**15].decode(self._encoding, "replace")
+        self.start = contents[:_START_BYTES].decode(self._encoding, "replace")
 
     def decoded(self) -> str:
         return self.contents.decode(self._encoding, "replace")
@@ -41,16 +43,16 @@ def looks_like_text(head: bytes) -> bool:
     """Whether a file that begins like this is text. Quiet 8-bit samples may be printable, but lack digits and lines."""
     text = head.decode(_wide_encoding(head) or "utf-8", "replace")
     plain = sum(char in "\t\r\n" or " " <= char <= "~" for char in text)
-    return plain > 0.9 * len(text) and any(map(str.isdigit, text)) and any(mark in text for mark in "\r\n,")
+    return plain > _PLAIN_SHARE * len(text) and any(map(str.isdigit, text)) and any(mark in text for mark in "\r\n,")
 
 
 def _wide_encoding(contents: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if contents.startswith(mark):
             return encoding
-    head = contents[:4096]
+    head = contents[:_HEAD_BYTES]
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.05 * len(head):  # UTF-16 without its mark
+    if max(even, odd) > _MANY_ZEROS * len(head) and min(even, odd) < _FEW_ZEROS * len(head):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -58,7 +60,7 @@ def _wide_encoding(contents: bytes) -> str | None:
 def _find_encoding(path: Path, contents: bytes) -> str:
     if wide := _wide_encoding(contents):
         return wide
-    if b"\0" in contents[:4096]:
+    if b"\0" in contents[:_HEAD_BYTES]:
         raise InputError(f"{path} is not a text table. If it is a spreadsheet, save it as CSV.")
     try:
         decoder = codecs.getincrementaldecoder("utf-8")()

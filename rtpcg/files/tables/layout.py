@@ -8,13 +8,14 @@ from itertools import pairwise
 from pathlib import Path
 
 from ...errors import InputError
+from ..limits import QUOTED_CELL
 
 _ONE_COLUMN, _SPACES = "", " "
 MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _UNITS = ("s", "ms", "seconds", "mv", "uv", "µv", "a.u.", "-")
 _COMMENT_MARKS = ("", ";", "%", "//")  # of a comment, whose "#" is gone
 _COMMA_DECIMAL = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
-
+_FEWEST_COUNTED = 10  # rows in even steps, to show that the first column counts the samples
 _THOUSANDS_SPACE = re.compile(r"(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _TIME_OF_DAY = re.compile(r"['\[]?(\d[-\w/., ]{5,20}[ T_])?(\d{1,3}:)?\d\d?:\d\d[-+\d:.,Z]*( ?[AaPp][Mm])?['\]]?")
 SPREADSHEET_ERROR = r"#[A-Z/0]+[!?]|##+"  # such as #DIV/0!
@@ -82,11 +83,12 @@ def _comma_or_one_column(path: Path, lines: Sequence[str]) -> str:
     wholes = [number(value.partition(",")[0]) or 0 for value in values]
     steps = {after - before for before, after in pairwise(wholes)}
     paired = all("," in value for value in values)
-    if paired and len(values) >= 10 and len(steps) == 1 and steps != {0}:  # the first column counts the samples
+    if paired and len(values) >= _FEWEST_COUNTED and len(steps) == 1 and steps != {0}:
         return ","
     if above or not paired or 2 * wholes.count(0) > len(wholes):
         return _ONE_COLUMN
-    raise InputError(f'{path}: "{values[0][:40]}" may be one number or two. Add a first row that names each column.')
+    first = values[0][:QUOTED_CELL]
+    raise InputError(f'{path}: "{first}" may be one number or two. Add a first row that names each column.')
 
 
 def find_header(rows: Sequence[list[str]], is_header: IsHeader | None = None) -> tuple[list[str] | None, int, bool]:

@@ -14,13 +14,14 @@ import numpy as np
 
 from ...arrays import FloatArray, IntArray
 from ...errors import InputError
-from ..limits import MAX_TABLE_BYTES
+from ..limits import MAX_TABLE_BYTES, QUOTED_CELL
 from ..storage import read_bytes
 from . import layout
 from .encoding import Text
 from .layout import MISSING, SPREADSHEET_ERROR, IsHeader, is_filled, number
 
-_SAMPLE_ROWS = 200  # the layout is inferred from this many
+_SAMPLE_ROWS, _SAMPLE_VALUES = 200, 2**16  # the layout, and the meaning of a point, are inferred from this many
+_THREE_DIGITS = 100  # whole numbers from here on may be followed by some with a thousands separator
 _MAX_COLUMNS = 2**14  # as in a spreadsheet
 _COMMENT = re.compile(rf"(?!(#N/A|{SPREADSHEET_ERROR})$)#")
 _THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[,.]\d{3}")
@@ -80,18 +81,19 @@ class Table:
             value = number(cell)
             if value is None:
                 if cell.lower() not in MISSING:
-                    raise self.error(line, f'"{cell[:40]}" is not a plain number. Correct it, or delete the row.')
+                    advice = "Correct it, or delete the row."
+                    raise self.error(line, f'"{cell[:QUOTED_CELL]}" is not a plain number. {advice}')
                 value = math.nan
             elif mark := "comma" if "," in cell else "point" if "." in cell else "":
                 marks.setdefault(mark, (line, cell))
                 surely_decimal = surely_decimal or not _THOUSANDS.fullmatch(cell)
-            elif abs(value) >= 100:
+            elif abs(value) >= _THREE_DIGITS:
                 hundreds = True
             values.append(value)
         if len(marks) > 1 or (marks and hundreds and not surely_decimal):
             line, cell = marks[mark := min(marks)]
             advice = "Save the column with one decimal mark, and no thousands separators."
-            raise self.error(line, f'the {mark} in "{cell[:40]}" may mark decimals or thousands. {advice}')
+            raise self.error(line, f'the {mark} in "{cell[:QUOTED_CELL]}" may mark decimals or thousands. {advice}')
         return np.array(values)
 
     def error(self, line: int, message: str) -> InputError:
@@ -147,8 +149,8 @@ class Table:
 
 def _may_be_thousands(values: FloatArray) -> bool:
     """Whether the points may separate thousands, as where 987 is followed by 1.012."""
-    sizes = np.abs(values[: 2**16])
-    large, fractional = sizes >= 100, sizes > np.floor(sizes)
+    sizes = np.abs(values[:_SAMPLE_VALUES])
+    large, fractional = sizes >= _THREE_DIGITS, sizes > np.floor(sizes)
     return bool(large.any() and fractional.any() and not (large & fractional).any())
 
 

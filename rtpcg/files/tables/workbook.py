@@ -7,6 +7,7 @@ import zipfile
 from pathlib import Path
 
 from ...errors import InputError
+from ..limits import MB
 from .layout import IsHeader
 from .table import Table
 
@@ -28,7 +29,7 @@ def read_workbook(path: Path, *, max_bytes: int, is_header: IsHeader | None = No
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{path} is damaged, or has a password. Save it again, or as CSV.") from error
     if too_large or any(any(row) for rows in found for row in rows[_MAX_ROWS:]):
-        raise InputError(f"{path} is over {max_bytes // 2**20} MB unpacked, or over {_MAX_ROWS:,} rows. Split it.")
+        raise InputError(f"{path} is over {max_bytes // MB} MB unpacked, or over {_MAX_ROWS:,} rows. Split it.")
     tables = []
     for rows in found:
         cells = (["" if cell is None else " ".join(str(cell).split()) for cell in row] for row in rows)

@@ -16,7 +16,7 @@ _MAX_SAMPLES = 50_000  # the search for neighbours is quadratic
 
 @allocating_kernel
 def divergence_rate(samples: FloatArray, delay: int, dimension: int, steps: int) -> float:
-    """The exponent for each sample, or NaN. With SciPy's `cdist` instead, `cycle_features` takes three times as long."""
+    """The exponent for each sample, or NaN. With SciPy's `cdist`, `cycle_features` takes three times as long."""
     span = (dimension - 1) * delay
     points = len(samples) - span - steps
     logs, pairs = np.zeros(steps + 1), 0
