@@ -140,8 +140,8 @@ def find_reconnected(gone: Device, before: list[Device], now: list[Device]) -> D
         return [device for device in devices if _same_but_for_port(device.routes[0].name, gone.routes[0].name)]
 
     others = {device.name for device in same_model(before)} - {gone.name}
-    twins = any(name.startswith(gone.name) or gone.name.startswith(name) for name in others)
-    if twins and len(same_model(now)) < len(same_model(before)):  # the one that is left has lost its number
+    same_name = any(name.startswith(gone.name) or gone.name.startswith(name) for name in others)
+    if same_name and len(same_model(now)) < len(same_model(before)):  # the one that is left has lost its number
         return None
     return next(iter(same_device(gone.name, [device for device in now if device.name not in others])), None)
 

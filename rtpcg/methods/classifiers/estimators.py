@@ -1,7 +1,7 @@
 """Steps for scikit-learn pipelines. This module alone cannot be imported without the `methods` extra."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -19,9 +19,6 @@ from ..features.mel import COEFFICIENTS, MFCC_RATE, mfcc_feature_names, mfcc_fea
 class _Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Transforms signals of any lengths, as a list or as the rows of an array, to a row of features for each."""
 
-    def _names(self) -> Sequence[str]:
-        raise NotImplementedError
-
     def _extract(self, signal: ArrayLike) -> FloatArray:
         raise NotImplementedError
 
@@ -35,10 +32,7 @@ class _Features(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 rows.append(self._extract(signal))
             except InputError as error:
                 raise InputError(f"Signal {index}: {error}") from error
-        return np.reshape(rows, (len(rows), len(self._names())))
-
-    def get_feature_names_out(self, input_features: object = None) -> Samples:
-        return np.array(self._names(), object)
+        return np.reshape(rows, (len(rows), len(self.get_feature_names_out())))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -52,8 +46,8 @@ class MfccFeatures(_Features):
     def __init__(self, fs: float, *, coefficients: int = COEFFICIENTS, rate: float = MFCC_RATE) -> None:
         self.fs, self.coefficients, self.rate = fs, coefficients, rate
 
-    def _names(self) -> Sequence[str]:
-        return mfcc_feature_names(self.coefficients)
+    def get_feature_names_out(self, input_features: object = None) -> Samples:
+        return np.array(mfcc_feature_names(self.coefficients), object)
 
     def _extract(self, signal: ArrayLike) -> FloatArray:
         return mfcc_features(signal, self.fs, coefficients=self.coefficients, rate=self.rate)
@@ -65,8 +59,8 @@ class CycleFeatures(_Features):
     def __init__(self, fs: float, *, segmenter: str = "springer") -> None:
         self.fs, self.segmenter = fs, segmenter
 
-    def _names(self) -> Sequence[str]:
-        return CYCLE_FEATURES
+    def get_feature_names_out(self, input_features: object = None) -> Samples:
+        return np.array(CYCLE_FEATURES, object)
 
     def _extract(self, signal: ArrayLike) -> FloatArray:
         return cycle_features(signal, self.fs, segmenter=self.segmenter)
