@@ -56,7 +56,7 @@ def doctor(
     except RtpcgError as error:
         say_masked(f"Cannot listen: {error}")
         raise typer.Exit(1) from error
-    enough = _examine(source, masked_port(given.serial) if given.serial else masked(source.name), seconds, say_masked)
+    enough = _check(source, masked_port(given.serial) if given.serial else masked(source.name), seconds, say_masked)
     say(f"A {HIDDEN} stands for a word that might be personal.")
     raise typer.Exit(int(not enough))
 
@@ -74,22 +74,22 @@ def _try_window() -> str:
     return f"Window: Qt cannot start ({how}). {_QT_REMEDY}"
 
 
-def _examine(source: "Source", name: str, seconds: int, say_masked: Callable[[str], None]) -> bool:
+def _check(source: "Source", name: str, seconds: int, say_masked: Callable[[str], None]) -> bool:
     """Listen to `source`, and print its levels and faults. False if too little was heard."""
-    from ..live.doctor import checkup
+    from ..live.doctor import input_check
 
-    excerpt = checkup.listen(source, seconds)
+    excerpt = input_check.listen(source, seconds)
     measured = f" ({excerpt.true_rate_hz:.0f} by the clock)" if excerpt.true_rate_hz else ""
     say(f"Heard {excerpt.seconds:.1f} s of {name} at {source.sample_rate} Hz{measured}")
     if details := source.summary or source.route:
         say_masked(details)
-    faults = checkup.stream_faults(excerpt)
-    enough = excerpt.seconds > checkup.SHORTEST_S
+    faults = input_check.stream_faults(excerpt)
+    enough = excerpt.seconds > input_check.SHORTEST_S
     for channel, samples in enumerate(excerpt.samples.T if enough else ()):
-        say(f"Channel {channel + 1}: {checkup.levels(samples)}")
+        say(f"Channel {channel + 1}: {input_check.levels(samples)}")
         if channel != source.ecg_channel:
             which = f"Channel {channel + 1}. " * (source.channels > 1)
-            faults += (which + fault for fault in checkup.sound_faults(samples, source.sample_rate))
+            faults += (which + fault for fault in input_check.sound_faults(samples, source.sample_rate))
     say("")
     for fault in faults:
         say_masked(f"- {fault}")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from rtpcg.live.doctor import checkup
+from rtpcg.live.doctor import input_check
 from rtpcg.live.sources.source import Block, Source
 from tests.live.stand_in import RATE, heart
 
@@ -35,7 +35,7 @@ def gate(sound):
     ids=str.split("sound late coarse constant faint clipped flat voice gated hum buzz under"),
 )
 def test_each_fault_is_named_and_no_other(spoil, faults):
-    found = checkup.sound_faults(np.round(spoil(SOUND) * 2**23) / 2**23, RATE)
+    found = input_check.sound_faults(np.round(spoil(SOUND) * 2**23) / 2**23, RATE)
     assert len(found) == len(faults) and all(map(str.startswith, found, faults)), found
 
 
@@ -50,6 +50,6 @@ def test_sound_that_no_driver_flags_as_lost_is_found_by_the_clock(monkeypatch, l
 
     card = Card()
     now = SimpleNamespace(perf_counter=lambda: card.blocks / 100 + lost_s * (card.blocks > 250))
-    monkeypatch.setattr(checkup, "time", now)
-    faults = checkup.stream_faults(checkup.listen(card, 5))
+    monkeypatch.setattr(input_check, "time", now)
+    faults = input_check.stream_faults(input_check.listen(card, 5))
     assert [fault[:19] for fault in faults] == ["Lost blocks: 0.30 s"] * bool(lost_s)
