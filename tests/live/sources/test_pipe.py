@@ -1,4 +1,5 @@
 import io
+import itertools
 import os
 from contextlib import closing
 
@@ -7,6 +8,7 @@ import pytest
 import soundfile
 
 from rtpcg.errors import InputError
+from rtpcg.live.capture import Capture
 from rtpcg.live.sources import pipe
 from rtpcg.live.sources.pipe import PipeSource
 from tests.live.stand_in import until
@@ -61,3 +63,17 @@ def test_slow_pipe_is_live_and_its_silence_is_a_gap(monkeypatch):
         block = until(lambda: source.read(0.01))
         assert (block.samples.tolist(), block.loss.cause, source.lost) == ([[2 << 24]], "disconnected", None)
         os.close(writer)
+
+
+def test_wrong_rate_is_reported_once(monkeypatch):
+    measured = itertools.count(2000, 100)
+    monkeypatch.setattr(pipe.RateMeter, "add", lambda meter, *_: setattr(meter, "rate_hz", next(measured)))
+    reader, writer = os.pipe()
+    os.write(writer, b"\0\1")
+    with closing(PipeSource(4000, "s16le", pipe=reader)) as source:
+        capture = Capture(source, None, (events := []).append, {})
+        for _ in range(4):
+            until(lambda: capture.read(0.01))
+            os.write(writer, b"\0\1")
+        os.close(writer)
+    assert [event.message[:31] for event in events] == ["The true sample rate is 2000 Hz"]
