@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_QUIET = ContextVar("quiet", default=False)
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class RtpcgError(Exception):
@@ -29,18 +29,20 @@ class StorageError(RtpcgError):
 
 
 def log_warning(message: object) -> None:
-    if not _QUIET.get():
+    if (collected := _COLLECTED.get()) is None:
         logging.getLogger("rtpcg").warning("%s", message)
+    elif str(message) not in collected:
+        collected.append(str(message))
 
 
 @contextmanager
-def without_warnings() -> Iterator[None]:
-    """Drop the warnings that this thread logs within the block."""
-    token = _QUIET.set(True)
+def collected_warnings() -> Iterator[list[str]]:
+    """Within the block, this thread's warnings go into the list, each once, and not to the log."""
+    token = _COLLECTED.set(collected := list[str]())
     try:
-        yield
+        yield collected
     finally:
-        _QUIET.reset(token)
+        _COLLECTED.reset(token)
 
 
 @contextmanager

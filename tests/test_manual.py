@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import rtpcg_gui
 from benchmarks.ecg.simulated import simulate_ecg
 from rtpcg.cli.app import app
-from rtpcg.live.sources.source import Pacer
+from rtpcg.live.sources.source import Throttle
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
 
@@ -93,7 +93,7 @@ def test_the_readme_leads_to_every_page_of_a_short_manual():
 
 @pytest.mark.parametrize("page", [page for page in MANUAL if commands(page)], ids=name_of)
 def test_commands_run(page, named_files, monkeypatch):
-    monkeypatch.setattr(Pacer, "wait", lambda *_: True)
+    monkeypatch.setattr(Throttle, "wait", lambda *_: True)
     monkeypatch.setattr(rtpcg_gui, "has_display", lambda: False)
     for name, *arguments in commands(page):
         if NOT_RUN & {name, *arguments}:

@@ -13,7 +13,7 @@ import soundfile
 
 import rtpcg
 from rtpcg.live.engine import Engine
-from rtpcg.live.sources.source import Block, Pacer, Source
+from rtpcg.live.sources.source import Block, Source, Throttle
 from rtpcg.simulation.heart import simulate
 from rtpcg.simulation.heart_patients import PATIENTS
 
@@ -31,11 +31,11 @@ class _Endless(Source):
 
     def __init__(self, speed: float) -> None:
         self._blocks = simulate(PATIENTS["murmur"], 60, sample_rate=_RATE).samples.reshape(-1, _RATE // 4, 1)
-        self._pacer, self._count = Pacer(speed), 0
+        self._throttle, self._count = Throttle(speed), 0
         self.megabytes: list[float] = []
 
     def read(self, timeout_s: float) -> Block | None:
-        if not self._pacer.wait(0.25, timeout_s):
+        if not self._throttle.wait(0.25, timeout_s):
             return None
         self._count += 1
         if self._count in (4 * _EARLY_S, 4 * _DAY_S):

@@ -39,7 +39,7 @@ class Transport(QWidget):
         if source:
             self.slider.setMaximum(round(source.duration * _STEPS_PER_S))
             self.speed.clear()
-            for speed in dict.fromkeys((source.pacer.speed, *SPEEDS.values())):
+            for speed in dict.fromkeys((source.throttle.speed, *SPEEDS.values())):
                 self.speed.addItem(f"{speed:g}×" if speed else "Fastest", speed)
 
     def toggle(self) -> None:
@@ -72,4 +72,4 @@ class Transport(QWidget):
 
     def _set_speed(self) -> None:
         if self._source:
-            self._source.pacer.speed = self.speed.currentData()
+            self._source.throttle.speed = self.speed.currentData()

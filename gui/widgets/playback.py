@@ -74,7 +74,7 @@ class Playback(QObject):
     def set_speed(self, speed: float) -> None:
         self._speed = speed
         if self.source:
-            self.source.pacer.speed = speed
+            self.source.throttle.speed = speed
 
     def set_loop(self, loop: tuple[float, float] | None) -> None:
         if self.source:

@@ -42,8 +42,10 @@ class BeatEdits:
     marks: tuple[Sound, ...] = ()
     cleared: tuple[Span, ...] = ()
 
-    def touches(self, channel: int) -> bool:
-        return any(mark.channel == channel for mark in self.marks) or any(s.channel == channel for s in self.cleared)
+    def changes_sounds(self, organ: str, channel: int) -> bool:
+        """Whether these edits alter the channel's sounds, when it is analysed as `organ`."""
+        touched = any(mark.channel == channel for mark in self.marks) or any(s.channel == channel for s in self.cleared)
+        return touched and bool(organ_named(organ).sound_kinds)
 
     def apply(self, detected: Sequence[Sound], channel: int = 0) -> list[Sound]:
         """A channel's sounds after the edits, in order and never overlapping an own mark."""
@@ -55,7 +57,7 @@ class BeatEdits:
 
     def sounds_in(self, found: Analysis) -> dict[int, list[Sound]]:
         """The sounds of each channel whose beats were edited."""
-        touched = filter(self.touches, range(len(found.channels))) if organ_named(found.organ).sound_kinds else ()
+        touched = (channel for channel in range(len(found.channels)) if self.changes_sounds(found.organ, channel))
         return {c: [s for s in self.apply(found.channels[c].sounds, c) if s.start < found.duration] for c in touched}
 
 

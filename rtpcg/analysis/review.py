@@ -1,6 +1,5 @@
 """From a file or an array to its result."""
 
-import logging
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +15,7 @@ from ..auscultation.advice import channel_rank
 from ..auscultation.ecg_check import EcgCheck
 from ..dsp.limits import check_ecg_channel
 from ..ecg.review import EcgReview
-from ..errors import InputError
+from ..errors import InputError, log_warning
 from ..files.places import record_header
 from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import recorded_options
@@ -29,7 +28,6 @@ from .result import Analysis, with_sounds
 from .waveform import Waveform
 
 _BLOCK_VALUES = 2**19  # samples times channels, read at a time
-_log = logging.getLogger(__name__)
 
 
 def analyze(
@@ -59,18 +57,18 @@ def analyze(
         path = record_header(Path(recording)) or Path(recording)
         reading = Reading(sample_rate=sample_rate, raw=raw, channels=channels, column=column, ecg_channel=ecg_channel)
         if (recorded := recorded_options(path).get("organ", organ)) != organ:
-            _log.warning("%s was recorded from a %s. Give --organ %s.", path, recorded, recorded)
+            log_warning(f"{path} was recorded from a {recorded}. Give --organ {recorded}.")
         try:
             edits = read_beat_edits(path)[0]
         except InputError as error:
-            _log.warning("%s", error)
+            log_warning(error)
             edits = BeatEdits()
         if follow_edits:
             return analyze_edited(path, organ, reading, edits, same_heart)
         found = analyze_file(path, organ, reading, same_heart=same_heart)
         if not edits.sounds_in(found):
             return found
-        _log.warning("%s has edited beats, which this result ignores. To use them, give --follow-edits.", path)
+        log_warning(f"{path} has edited beats, which this result ignores. To use them, give --follow-edits.")
         return replace(found, edits="ignored")
     if sample_rate is None:
         raise InputError("Give the sample_rate of the samples.")

@@ -1,21 +1,16 @@
 """Does one job on a worker, and returns any failure as its outcome."""
 
-import logging
 import os
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from logging.handlers import BufferingHandler
 from pathlib import Path
 
-from ..errors import RtpcgError
+from ..errors import RtpcgError, collected_warnings
 from .job import Job, Outcome, release
 
 
 def run_job(job: Job) -> Outcome:
     """Analyse one recording. Any failure is returned, not raised."""
-    with _collected_warnings() as warnings:
+    with collected_warnings() as warnings:
         try:
             if job.release:
                 _check_worker(job)
@@ -44,24 +39,3 @@ def _check_worker(job: Job) -> None:
 def _as_given(job: Job, message: str) -> str:
     """`message` with the paths of the recording, and of the files beside it, as the user wrote them."""
     return message.replace(job.path.removesuffix(Path(job.path).suffix), job.shown.removesuffix(Path(job.shown).suffix))
-
-
-@contextmanager
-def _collected_warnings() -> Iterator[list[str]]:
-    """Takes this thread's warnings away from the package's other handlers, so that each is shown once."""
-    warnings: list[str] = []
-    thread = threading.get_ident()
-
-    def divert(record: logging.LogRecord) -> bool:
-        if record.thread == thread and record.levelno >= logging.WARNING and record.getMessage() not in warnings:
-            warnings.append(record.getMessage())
-        return record.thread != thread
-
-    logger, collector = logging.getLogger("rtpcg"), BufferingHandler(1)  # a worker may have no handler of its own
-    logger.addHandler(collector)
-    with ExitStack() as undo:
-        undo.callback(logger.removeHandler, collector)
-        for handler in logger.handlers:
-            handler.addFilter(divert)
-            undo.callback(handler.removeFilter, divert)
-        yield warnings

@@ -21,9 +21,7 @@ def _exam_verdicts(sites: Sites) -> dict[str, Verdict]:
     return {name: over_sites([_verdicts(found)[name] for _, found in sites if found]) for name in FINDINGS}
 
 
-def _why_indeterminate(found: LungResult | None) -> str:
-    if found is None:
-        return "not recorded"
+def _why_indeterminate(found: LungResult) -> str:
     if not (said := statements(found)):
         return "cannot tell; no breathing heard"
     unknown = [each for each in said if each.verdict == "unknown"]
@@ -39,7 +37,7 @@ def _describe_exam(sites: Sites) -> list[str]:
     absent = absent_signs(_SIGNS, verdicts) if headline or not clear else []
     if not headline and clear:
         headline = clear_at(_CLEAR, clear, len(sites))
-    unknown = (f"{name}: {why}." for name, found in sites if (why := _why_indeterminate(found)))
+    unknown = (f"{name}: {why}." for name, found in sites if found and (why := _why_indeterminate(found)))
     return [headline or "Added sounds: cannot tell", *absent, *unknown]
 
 

@@ -1,6 +1,5 @@
 """What an exam, or one recording, showed: what its page, the list of visits and the report present."""
 
-import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -13,7 +12,7 @@ from ..auscultation.advice import NOT_SOUND, advice_text
 from ..auscultation.organ import Organ
 from ..auscultation.summary import Sign, Verdict, places
 from ..ecg.wording import describe_ecg
-from ..errors import InputError
+from ..errors import InputError, log_warning
 from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import read_sidecar, recorded_options
 from ..organs import organ_named
@@ -231,12 +230,11 @@ class Results:
         described, sites = organ_named(organ), [site for site in self.sites if site.organ == organ]
         if len(self.sites) == 1 and sites[0].result:
             return [*sites[0].findings, sites[0].facts]
-        describe, missing = described.summary.describe_exam, dict[str, list[str]]()
+        missing: dict[str, list[str]] = {}
         for site in (site for site in sites if not site.result):
             missing.setdefault(site.remark, []).append(site.name)
-        _, *on_missing = describe([(site.name, None) for site in sites if not site.result])  # their remarks say more
         recorded = any(site.result for site in sites)
-        lines = [line for line in describe(self._results_by_site(organ)) if recorded and line not in on_missing]
+        lines = described.summary.describe_exam(self._results_by_site(organ)) if recorded else []
         lines += [f"{why}: {places(names, len(sites))}" for why, names in missing.items()]
         if rates := sorted({round(site.per_minute) for site in sites if site.per_minute}):
             lines.append(f"Rate {' to '.join(dict.fromkeys(map(str, (rates[0], rates[-1]))))} {described.unit}")
@@ -294,7 +292,7 @@ def exam_results(exam: Exam) -> Results:
                 raise InputError(f"{path} has no channel {take.channel + 1}.")
         except InputError as error:
             problems.append(f"{site.name}: {error}")
-            logging.getLogger(__name__).warning("%s", problems[-1])
+            log_warning(problems[-1])
             sites.append(SiteResult(site.name, site.organ, site, "The recording is missing or cannot be read"))
         else:
             # A crash comes before it is known which of an input's channels the one chest piece was on.

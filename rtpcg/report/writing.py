@@ -1,11 +1,10 @@
 """Writes a report to a file, in the format that its name asks for."""
 
-import logging
 import os
 from importlib import import_module
 from pathlib import Path
 
-from ..errors import InputError, StorageError
+from ..errors import InputError, StorageError, log_warning
 from ..files.locking import locked
 from ..files.reading import NO_OVERRIDES, Reading
 from ..files.sidecar import EDITS_SUFFIX
@@ -54,5 +53,5 @@ def write_report(
     with locked(out.parent):
         write_atomically(out, contents)
     for warning in warnings:
-        logging.getLogger(__name__).warning("%s", warning)
+        log_warning(warning)
     return [*report.results.problems, *warnings]

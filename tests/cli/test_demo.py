@@ -5,7 +5,7 @@ import rtpcg_gui
 from rtpcg.cli.app import app
 from rtpcg.enhancement.options import ListenOptions
 from rtpcg.errors import InputError
-from rtpcg.live.sources.source import Pacer
+from rtpcg.live.sources.source import Throttle
 
 
 def demo(flags):
@@ -14,7 +14,7 @@ def demo(flags):
 
 @pytest.fixture(autouse=True)
 def without_waiting(monkeypatch):
-    monkeypatch.setattr(Pacer, "wait", lambda *_: True)
+    monkeypatch.setattr(Throttle, "wait", lambda *_: True)
 
 
 def test_without_a_display_it_falls_back_to_the_terminal_and_says_it_is_simulated(monkeypatch):

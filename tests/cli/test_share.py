@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from rtpcg.cli.app import app
 from rtpcg.errors import RtpcgError
-from rtpcg.live.sources.source import Pacer
+from rtpcg.live.sources.source import Throttle
 from rtpcg.remote import address
 from rtpcg.remote.qr import qr_for_terminal, qr_modules
 from tests.remote.client import Client
@@ -22,7 +22,7 @@ def run(line):
 
 @pytest.fixture(autouse=True)
 def without_waiting(monkeypatch):
-    monkeypatch.setattr(Pacer, "wait", lambda *_: True)
+    monkeypatch.setattr(Throttle, "wait", lambda *_: True)
 
 
 def test_the_link_goes_to_standard_error_and_the_port_is_closed_at_the_end():

@@ -56,7 +56,7 @@ def test_a_lesson_plays_and_leaves_the_stethoscope_alone(clinic, learn):
     clinic.until(lambda: bool(clinic.phones.streams) and np.abs(clinic.phones.stream.take(400)).max() > 0.01)
     assert "aortic stenosis" in words(learn) and learn.banner.isVisible() and labels(learn) == {"S1", "S2", "murmur"}
     clinic.click(learn.speeds.buttons[1])
-    assert learn.playback.source.pacer.speed == 0.5 and clinic.live.session.engine is clinic.engine
+    assert learn.playback.source.throttle.speed == 0.5 and clinic.live.session.engine is clinic.engine
     take = learn.player.opened.path
     clinic.type("1", modifier=Qt.ControlModifier)
     assert not (learn.playback.playing or learn.listen_bar.on) and clinic.live.session.running

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from rtpcg.live.capture import Capture
-from rtpcg.live.sources.source import Block, Loss, Pacer, Source
+from rtpcg.live.sources.source import Block, Loss, Source, Throttle
 from rtpcg.records.exam.store import Exam
 from rtpcg.records.review.edits import Edits, Note, write_edits
 from rtpcg.records.sites import SITES
@@ -30,10 +30,10 @@ class Counter(Source):
     name, sample_rate, channels = "counter", RATE, 1
 
     def __init__(self):
-        self._pacer, self._next = Pacer(1), 0
+        self._throttle, self._next = Throttle(1), 0
 
     def read(self, timeout_s):
-        if not self._pacer.wait(0.02, timeout_s):
+        if not self._throttle.wait(0.02, timeout_s):
             return None
         first, self._next = self._next, self._next + 160
         loss = Loss(None, "overflow") if first % 1600 == 800 else None

@@ -11,7 +11,7 @@ from rtpcg.enhancement.options import ListenOptions
 from rtpcg.live.engine import Engine
 from rtpcg.live.sources.replay import FileSource
 from rtpcg.live.sources.simulated import SimulatedSource
-from rtpcg.live.sources.source import Loss, Pacer
+from rtpcg.live.sources.source import Loss, Throttle
 from rtpcg.remote.broadcast import Broadcast
 from rtpcg.remote.sound import Piece, SoundStream
 from rtpcg.results import S1
@@ -25,7 +25,7 @@ RATE = 4000
 
 @pytest.fixture(autouse=True)
 def without_waiting(monkeypatch):
-    monkeypatch.setattr(Pacer, "wait", lambda *_: True)
+    monkeypatch.setattr(Throttle, "wait", lambda *_: True)
 
 
 class Broadcasting:
@@ -108,7 +108,7 @@ def test_a_seek_is_a_gap_that_voids_the_findings_and_marks_follow_it(recording):
     assert len(centres) >= 3 and np.median(np.abs(centres[:, None] - s1_s).min(axis=1)) < 0.02
     source.paused = True
     assert sharing.status["state"] == "paused"
-    source.paused, source.pacer.speed = False, 8
+    source.paused, source.throttle.speed = False, 8
     assert not of_type(sharing.run(1), "sound")
     assert sharing.status == {"type": "status", "state": "too_fast", "replay": 8, "hidden": ""}
 

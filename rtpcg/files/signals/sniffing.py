@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ...dsp.limits import MIN_SAMPLE_RATE
-from ...errors import RtpcgError, without_warnings
+from ...errors import RtpcgError, collected_warnings
 from .. import names as naming
 from ..limits import EDF_SUFFIXES, RAW_SUFFIXES
 from ..reading import MissingOptionError, Reading
@@ -27,7 +27,7 @@ def holds_sound(path: Path, reading: Reading) -> bool | None:
     suffix = path.suffix.lower()
     try:
         start = read_head(path, _PROBE_BYTES) if path.is_file() else b""
-        with without_warnings():  # they are given when it is read
+        with collected_warnings():  # they are given when it is read
             if signals := array_signals(path, start[:HEAD_BYTES]):
                 return _is_sound(signals, reading, whole=True)
             if not is_text(path, start[:HEAD_BYTES]):

@@ -199,7 +199,7 @@ def _murmur_over(murmurs: dict[str, Murmur], of: int) -> str:
 
 
 def describe_exam(sites: Sequence[tuple[str, Findings | None]]) -> list[str]:
-    """An exam's verdict, then a line for each site that could not be judged. A site without a recording has None."""
+    """An exam's verdict, then a line for each recording that could not be judged. A site without one has None."""
     heard = [(name, found) for name, found in sites if found]
     verdict = exam_verdict(heard).verdict
     if verdict == "present":
@@ -214,8 +214,8 @@ def describe_exam(sites: Sequence[tuple[str, Findings | None]]) -> list[str]:
     else:
         line = "Murmur: cannot tell"
     indeterminate = (
-        f"{name}: cannot tell; {_REASONS[found.murmur.reason][0]}." if found else f"{name}: not recorded."
-        for name, found in sites
-        if found is None or found.murmur.verdict == "unknown"
+        f"{name}: cannot tell; {_REASONS[found.murmur.reason][0]}."
+        for name, found in heard
+        if found.murmur.verdict == "unknown"
     )
     return [line, *indeterminate]

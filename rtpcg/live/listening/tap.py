@@ -19,7 +19,7 @@ MAX_SPEED = 4  # a faster replay is silent
 def playback_speed(engine: Engine) -> float:
     """In times real time. 0 is as fast as it can."""
     if isinstance(engine.source, FileSource):
-        return 0.0 if engine.source.leading_in else engine.source.pacer.speed
+        return 0.0 if engine.source.leading_in else engine.source.throttle.speed
     return 1.0
 
 

@@ -15,7 +15,7 @@ from ...files.coding import Coding
 from .clock import RateMeter, rate_warning
 from .ranges import Scaler, counts, find_range, nominal_range
 from .receiver import Receiver
-from .source import BLOCK_S, DISCONNECTED, RESCALED, Block, Loss, Pacer, Source
+from .source import BLOCK_S, DISCONNECTED, RESCALED, Block, Loss, Source, Throttle
 
 WATCHDOG_S = 5.0  # a program that buffers its output can be silent for seconds
 PROBE_S = 0.4
@@ -53,7 +53,7 @@ class PipeSource(Source):
         if self._ended and len(self._waiting) < self._frame:
             raise InputError("No samples came from standard input. Check the program that should send them.")
         self._scaler = self._first_scale()
-        self._pacer = Pacer(1 if real_time and not self.live else 0)
+        self._throttle = Throttle(1 if real_time and not self.live else 0)
         self._meter, self._silent_s = RateMeter(), 0.0
         self.warnings: dict[str, str] = {}
 
@@ -64,7 +64,7 @@ class PipeSource(Source):
         count = min(size, len(self._waiting) // self._frame * self._frame)
         if not count and self._ended:
             raise EOFError
-        if not count or not self._pacer.wait(count / self._frame / self.sample_rate, timeout_s):
+        if not count or not self._throttle.wait(count / self._frame / self.sample_rate, timeout_s):
             return None
         rows = counts(self._coding, bytes(self._waiting[:count])).reshape(-1, self.channels)
         del self._waiting[:count]

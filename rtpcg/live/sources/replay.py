@@ -9,13 +9,13 @@ from typing import Any
 from ...files.reading import NO_OVERRIDES, Reading
 from ...files.sidecar import REPLAYED, read_sidecar
 from ...files.sound.audio_file import AudioFile
-from .source import BLOCK_S, Block, Loss, Pacer, Source
+from .source import BLOCK_S, Block, Loss, Source, Throttle
 
 _UNKNOWN_GAP_S, _LONGEST_GAP_S = 0.5, 2.0  # of the pause where sound was lost
 
 
 class FileSource(Source):
-    """`paused`, `pacer.speed`, `loop` and `seek` may be used from any thread.
+    """`paused`, `throttle.speed`, `loop` and `seek` may be used from any thread.
 
     `loop` is None, or a start and an end in seconds: from anywhere outside them, play goes to the start.
     """
@@ -36,7 +36,7 @@ class FileSource(Source):
         self._gap_samples = sorted(self._gaps)
         self.recorded_options = sidecar.detection_options() if sidecar else {}
         self.loop: tuple[float, float] | None = None
-        self.pacer = Pacer(speed)
+        self.throttle = Throttle(speed)
         self.paused = False
         self.pause_at_end = pause_at_end
         self._position = 0
@@ -64,14 +64,14 @@ class FileSource(Source):
             return Block(self._file.read(0), jump_to=self._position / rate)
         self.leading_in = self._position < self._seek_target
         if self.paused and not self.leading_in:
-            self.pacer.restart()
+            self.throttle.restart()
             time.sleep(min(timeout_s, BLOCK_S))
             return None
         next_gap = bisect_right(self._gap_samples, self._position)
         stops = self._gap_samples[next_gap : next_gap + 1] + [last] * (looping and last > self._position)
         size = min(self._seek_target - self._position, rate) if self.leading_in else round(rate * BLOCK_S)
         count = min([size, *(stop - self._position for stop in stops)])
-        if not self.leading_in and not self.pacer.wait(count / rate, timeout_s):
+        if not self.leading_in and not self.throttle.wait(count / rate, timeout_s):
             return None
         samples = self._file.read(count)
         if not len(samples):
@@ -83,7 +83,7 @@ class FileSource(Source):
         self._position += len(samples)
         if (gap := self._gaps.get(self._position)) and not self.leading_in:  # or the next beat would seem early
             lost_s = _UNKNOWN_GAP_S if gap.samples is None else gap.samples / rate
-            self.pacer.delay(min(lost_s, _LONGEST_GAP_S))
+            self.throttle.delay(min(lost_s, _LONGEST_GAP_S))
         return block
 
     def stream_facts(self) -> dict[str, Any]:

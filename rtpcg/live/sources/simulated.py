@@ -8,7 +8,7 @@ from ...organs import organ_named
 from ...simulation.ecg import R_TO_S1_S, ecg_at
 from ...simulation.heart import SIMULATED_RATE
 from ...simulation.simulators import SIMULATORS
-from .source import BLOCK_S, Block, Pacer, Source
+from .source import BLOCK_S, Block, Source, Throttle
 
 _SIMULATED_AT_ONCE_S = 30
 
@@ -36,12 +36,12 @@ class SimulatedSource(Source):
         self.organ = organ_for_patient(patient, organ)
         self._patient = SIMULATORS[self.organ].find(patient, 0)
         self.patient, self.name = patient, f"Simulated patient: {patient}"
-        self._pacer = Pacer(speed)
+        self._throttle = Throttle(speed)
         self._seed = 0
         self._waiting: FloatArray = np.empty((0, self.channels))
 
     def read(self, timeout_s: float) -> Block | None:
-        if not self._pacer.wait(BLOCK_S, timeout_s):
+        if not self._throttle.wait(BLOCK_S, timeout_s):
             return None
         count = round(BLOCK_S * self.sample_rate)
         if len(self._waiting) < count:

@@ -57,7 +57,7 @@ class Source(ABC):
         """Release the device or the file."""
 
 
-class Pacer:
+class Throttle:
     """Throttles a source that could go faster to `speed` times real time; 0 is no limit."""
 
     _CATCH_UP_S = 0.5

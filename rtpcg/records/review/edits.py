@@ -9,7 +9,6 @@ from ...analysis.edits import EDITS_FORMAT, BeatEdits, Span, mark_order, own_mar
 from ...files.locking import locked
 from ...files.sidecar import edits_path
 from ...files.storage import checked, checked_count, checked_seconds, write_json
-from ...organs import organ_named
 from ...results import Event, Sound
 from ..conclusion import Conclusion
 from ..subject import NOBODY, Subject
@@ -30,10 +29,6 @@ class Edits(BeatEdits):
     subject: Subject = NOBODY  # these three count only for a recording that is not part of an exam
     site: str = ""
     examiner: str = ""
-
-    def changes_sounds(self, organ: str, channel: int) -> bool:
-        """Whether these edits alter the channel's sounds, when it is analysed as `organ`."""
-        return bool(organ_named(organ).sound_kinds) and self.touches(channel)
 
     def with_mark(self, kind: str, start: float, end: float, channel: int = 0) -> Self:
         """Add a mark, which takes the place of any own mark that it overlaps."""

@@ -1,6 +1,5 @@
 """A recording's analysis, as it stands after a person's edits."""
 
-import logging
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 from ... import __version__
 from ...analysis import Analysis, analyze_edited
 from ...analysis.edits import BeatEdits
-from ...errors import InputError
+from ...errors import InputError, log_warning
 from ...files.reading import NO_OVERRIDES, Reading
 from ...files.sidecar import sidecar_path
 from .edits import Edits, read_edits
@@ -32,7 +31,7 @@ def reviewed(path: Path, organ: str = "heart", reading: Reading = NO_OVERRIDES) 
     try:
         edits, problem = read_edits(path), None
     except InputError as error:
-        logging.getLogger(__name__).warning("%s", error)
+        log_warning(error)
         edits, problem = Edits(), str(error)
     stamp, beats = file_stamp(map(str, (path, sidecar_path(path)))), BeatEdits(edits.marks, edits.cleared)
     analyse = _cached_analysis if _is_short(path) else _cached_analysis.__wrapped__

@@ -94,7 +94,7 @@ def test_a_selection_loops_at_a_quarter_of_the_speed(review, recording):
     playback.advanced.connect(heard.append)
     user.drag(2, 2.1)
     user.press("O", "S", "S", "Space")
-    assert playback.source.pacer.speed == 0.25
+    assert playback.source.throttle.speed == 0.25
     user.wait(lambda: (np.diff(heard) < 0).any())
     assert min(heard) >= 1.99 and max(heard) <= 2.11
 

@@ -64,7 +64,7 @@ def test_replay_at_half_speed_plays_twice_as_long_at_the_same_pitch(audio, liste
     phones = audio.plug(Card("Phones", 0, 1))
     soundfile.write(tmp_path / "a.wav", tone(135), RATE)
     source = FileSource(tmp_path / "a.wav", 0.5)
-    source.pacer.wait = lambda *_: True
+    source.throttle.wait = lambda *_: True
     engine, out = listen_to(listener, source), []
     while engine.step():
         out.append(phones.stream.take(320))

@@ -76,7 +76,7 @@ def test_speed_sets_the_pace(ramp, monkeypatch, speed):
             self.now += seconds
 
     monkeypatch.setattr(source_module, "time", clock := Clock())
-    ramp.pacer.speed = speed
+    ramp.throttle.speed = speed
     played(ramp, 1020)
     assert clock.now == pytest.approx(1 / speed)
 
