@@ -25,6 +25,9 @@ _OFFSETS = 1 + np.linspace(-0.008, 0.008, 81)  # of the mains, or of a board's c
 _BESIDE_HZ = np.r_[-12:-2:0.5, 2.5:12.5:0.5]
 _ONSET_RATIO, _HOLD_RATIO, _SHRINKAGE_RATIO = 16.0, 6.0, 3.0  # a line's power against the spectrum beside it
 _TABLE = 4096  # values in one cycle
+_LATEST_S = 0.7  # a pause of the heart or the breath lies within it
+_POWER_HZ = 6.0  # the cutoff that smooths a power
+_DIVERGED, _CONVERGED = 0.3, 0.6  # the input's power against the output's
 
 
 class _Hum(NamedTuple):
@@ -39,6 +42,20 @@ class _Hum(NamedTuple):
 
 
 _NO_HUM = _Hum(0.0, 0.0, np.zeros(_TABLE), np.zeros(_TABLE))
+
+
+class _DivergenceGuard:
+    """Scales the estimate down wherever subtracting it adds power, as it does once the hum has stopped."""
+
+    def __init__(self, sample_rate: int) -> None:
+        self._high_pass = CausalFilter(butterworth(2, _DRIFT_HZ, "highpass", sample_rate))
+        self._smoothing = CausalFilter(butterworth(1, _POWER_HZ, "lowpass", sample_rate))
+
+    def process(self, samples: FloatArray, hum: FloatArray) -> FloatArray:
+        before, after = self._smoothing.process(
+            self._high_pass.process(np.column_stack((samples, samples - hum))) ** 2
+        ).T
+        return np.asarray(hum * np.interp(before / (after + 1e-60), (_DIVERGED, _CONVERGED), (0, 1)))
 
 
 class HumCanceller:
@@ -60,6 +77,7 @@ class HumCanceller:
         self._taken = self._kept = self._changed = self._due = 0
         self._steps = self._updates()
         self._hum = self._fading = _NO_HUM
+        self._guard = _DivergenceGuard(self._rate)
 
     def process(self, samples: FloatArray) -> FloatArray:
         out, done = samples.copy(), 0
@@ -72,9 +90,10 @@ class HumCanceller:
             if self._hum.hz or self._fading.hz:
                 counts = np.arange(len(piece))
                 times, fade = (self._taken + counts) / self._rate, (since + counts) / (_FADE_S * self._rate)
-                piece -= (hum := self._hum.cycle[self._hum.places(times)])
+                hum = self._hum.cycle[self._hum.places(times)]
                 if fade[0] < 1:
-                    piece -= np.maximum(1 - fade, 0) * (self._fading.cycle[self._fading.places(times)] - hum)
+                    hum += np.maximum(1 - fade, 0) * (self._fading.cycle[self._fading.places(times)] - hum)
+                piece -= self._guard.process(piece, hum)
             done, self._taken = done + len(piece), self._taken + len(piece)
         return out
 
@@ -120,9 +139,10 @@ class HumCanceller:
         """They favour what is quiet and recent, and sum to 1. Where the hum has stopped, `sound` is the quieter."""
         power = np.minimum(*(np.square(own).reshape(-1, self._stride).sum(axis=1) for own in (sound, rest)))
         power = np.convolve(power, (1, 2, 1), "same")
-        weights = np.exp(np.arange(-len(power), 0) * _WEIGHT_S / self._hum.memory_s) / (
-            power + np.median(power) + 1e-60
-        )
+        # What came before a hum began, or grew, is the quietest of all. It must not outweigh what has come since.
+        latest = power[-round(_LATEST_S / _WEIGHT_S) : -1].min()
+        power = np.maximum(power, latest**2 / (power + 1e-60)) + np.median(power) + 1e-60
+        weights = np.exp(np.arange(-len(power), 0) * _WEIGHT_S / self._hum.memory_s) / power
         weights[[0, -1]] = 0
         weights = np.interp(np.arange(len(sound)), self._stride * (np.arange(len(power)) + 0.5), weights)
         return np.asarray(weights / weights.sum())

@@ -35,3 +35,13 @@ def test_the_choice_of_mains_is_followed(notch, removed):
 def test_hum_that_stops_is_not_played_on():
     heart, added = simulate(Patient(), 8).samples, 0.1 * hum(50, 8, 4000) * (np.arange(32_000) < 16_000)
     assert (HumCanceller(4000).process(heart + added) - heart)[-4000:].std() < 0.002
+
+
+def test_lifting_the_chest_piece_off_a_humming_patient_gives_silence_at_once():
+    sound = (simulate(Patient(), 6).samples + 0.1 * hum(50, 6, 4000)) * (np.arange(24_000) < 16_000)
+    assert np.abs(HumCanceller(4000).process(sound)[16_400:]).max() < 0.002
+
+
+def test_hum_that_begins_is_mostly_gone_in_two_seconds():
+    heart, added = simulate(Patient(), 7).samples, 0.1 * hum(50, 7, 4000) * (np.arange(28_000) > 16_000)
+    assert (HumCanceller(4000).process(heart + added) - heart)[24_000:].std() < 0.1 * added[24_000:].std()
