@@ -60,6 +60,19 @@ def disturbance_over_peaks(hearts: list[Heart], rubs: bool, span_s: float) -> It
         )
 
 
+def lungs_turned_down(breaths: list[FloatArray]) -> Iterator[float]:
+    """By knocks every 3 s, 25 dB over the breaths' peaks: the median over the last 5 s of 20."""
+    rng, options, row = np.random.default_rng(0), ListenOptions("lung"), list(MODES).index("lung")
+    for sound in (np.resize(own, 20 * LUNG_RATE) for own in breaths):
+        size, noisy = 18 * np.quantile(np.abs(sound), 0.999), sound.copy()
+        for time in np.arange(rng.random(), 20, 3):
+            add_at(noisy, size * tap_sound(rng, LUNG_RATE), time, LUNG_RATE)
+        with_knocks, plain = (
+            Bands(LUNG_RATE).process(own, options)[1][row, -5 * LUNG_RATE :] for own in (noisy, sound)
+        )
+        yield 2 * db(np.median(with_knocks / plain))
+
+
 def between_modes(hearts: list[Heart]) -> Iterator[float]:
     for heart in hearts:
         yield float(np.ptp([np.median(beats_db(heart, heard(quiet(heart), mode))) for mode in HEART_MODES]))

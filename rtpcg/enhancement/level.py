@@ -12,6 +12,9 @@ _FRAME_S = 0.05
 # In frames: a window that holds a whole beat or breath; the windows that are remembered; the step of the envelope.
 _SCALES = {"heart": (30, 120, 1), "lung": (100, 140, 4)}
 _QUANTILE = 0.15  # of the windows' peaks. Knocks raise the level only if they fill nearly every window
+# A breath's window is so long that each may hold a knock, as the chest piece goes from site to site. So its peak is
+# also held against the loudest frames: in 97 of 100 recordings with crackles, it is less than five times as high.
+_LOUD_FRAMES, _MOST_CREST = 0.9, {"heart": math.inf, "lung": 3.0}
 _FIRST_FRAMES, _KNOCK_FRAMES = 16, 4
 _LOWEST = TARGET * 10 ** (-70 / 20)
 _BAND_RANGE = math.log(60)  # a band this far below the loudest holds little but noise
@@ -42,9 +45,11 @@ def _periodicity(peaks: FloatArray, step: int) -> float:
     return float((correlation[_LAGS] / (correlation[0] + 1e-30)).max())
 
 
-def _typical_peaks(peaks: FloatArray, window: int) -> FloatArray:
+def _typical_peaks(peaks: FloatArray, organ: str) -> FloatArray:
     """The patient's peak in each band. One knock cannot set it, even while there are too few windows to outvote it."""
-    typical = _quantile(sliding_window_view(peaks, min(window, len(peaks)), axis=0).max(axis=2), _QUANTILE)
+    windows = sliding_window_view(peaks, min(_SCALES[organ][0], len(peaks)), axis=0)
+    most = _MOST_CREST[organ] * (_quantile(peaks, _LOUD_FRAMES) + 1e-30)
+    typical: FloatArray = np.minimum(_quantile(windows.max(axis=2), _QUANTILE), most)
     others = peaks[np.abs(np.arange(len(peaks)) - peaks.sum(axis=1).argmax()) > _KNOCK_FRAMES]
     return np.minimum(typical, 2 * others.max(axis=0)) if len(others) else typical
 
@@ -94,10 +99,10 @@ class LevelTracker:
         pauses = _quantile(peaks[-window:], _PAUSES)
         # At a louder site the pauses are louder too, which they are not under tapping.
         louder_pauses = bool((pauses > _LOUDER * _quantile(peaks[:window], _PAUSES)).all())
-        typical = _typical_peaks(peaks, window)
+        typical = _typical_peaks(peaks, self.organ)
         if louder_pauses and _is_louder_site(fresh := self._peaks[-_FEWEST_STEPS * step :], typical, step):
             self._peaks = peaks = fresh
-            typical = _typical_peaks(peaks, window)
+            typical = _typical_peaks(peaks, self.organ)
         wanted = np.log(np.maximum(typical, _LOWEST))
         error: FloatArray = np.maximum(wanted, wanted.max() - _BAND_RANGE) - self._to
         heard = len(peaks) >= _FIRST_FRAMES and self._modulated(peaks, typical, pauses)

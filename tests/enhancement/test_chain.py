@@ -118,6 +118,14 @@ def test_one_early_knock_does_not_set_the_level():
     assert peak_db(heard(sound, "lung"), 4, 7) > 20 * np.log10(TARGET) - 8
 
 
+def test_a_knock_in_every_breath_does_not_turn_the_lungs_down():
+    plain = 0.1 * simulate_lung(LUNG_PATIENTS["normal"], 24).samples
+    sound, rng = plain.copy(), np.random.default_rng(0)
+    for time in range(0, 24, 3):
+        add_at(sound, 0.5 * tap_sound(rng, RATE), time, RATE)
+    assert np.median(gains_db(plain, "lung")[-40:] - gains_db(sound, "lung")[-40:]) < 10
+
+
 def test_another_mode_has_its_loudness_at_once():
     chain, (before, after) = ListeningChain(RATE, RATE, ListenOptions("bell")), np.split(heart(8), 2)
     bell = chain.process(before)
