@@ -23,6 +23,11 @@ class HeadphonePath:
         self._channel, self._discontinuous = 0, False
         self._last_in = self._last_out = 0.0
 
+    def continue_from(self, earlier: "HeadphonePath") -> None:
+        """Take over the gain of a path from the same source, so that an output that is opened again is as loud."""
+        if earlier._rate == self._rate:
+            self._chain, self._discontinuous = earlier._chain, True
+
     def feed(self, block: Block, options: ListenOptions, channel: int = 0, speed: float = 1.0) -> None:
         self._discontinuous |= bool(block.loss) or block.jump_to is not None or channel != self._channel
         if not len(block.samples):

@@ -83,6 +83,25 @@ def test_listener_comes_back_after_a_refresh_that_moved_its_output(audio, listen
     assert (speaker.streams, listener.messages) == ([], [])
 
 
+def test_an_output_that_is_opened_again_keeps_its_gain(audio, listener):
+    scope = audio.plug(Card("USB"), phones := Card("Phones", 0, 1))
+    listener.options = ListenOptions()
+    engine, blocks = listen_to(listener, DeviceSource()), iter(np.split(0.02 * heart(5), 500))
+
+    def loudest(count):
+        out = []
+        for _ in range(count):
+            scope.stream.send(next(blocks))
+            engine.step()
+            out.append(phones.streams[-1].take(80))
+        return np.abs(out[-50:]).max()
+
+    before = loudest(420)
+    listener.options = ListenOptions(device="Phones")
+    until(lambda: len(phones.streams) == 2 and listener._playing)
+    assert loudest(45) > 0.5 * before > 0.04
+
+
 def test_unplugged_headphones_are_reported_and_waited_for_and_no_speaker_takes_over(audio, listener, monkeypatch):
     speaker = audio.plug(Card("Speaker", 0, 2), Card("Phones", 0, 2))
     listen_to(listener, SimulatedSource())
