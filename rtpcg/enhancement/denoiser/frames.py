@@ -11,7 +11,8 @@ from .transform import LEAST_GAIN, LOG_SCALE, POWER_FLOOR, RETENTION, SLOW_HOPS
 
 Arrays = tuple[FloatArray, ...]
 _TAKEN, _OFFSET, _LEVEL, _WEIGHT = range(4)  # of the scalar state
-_OFFSET_RETENTION = 0.95  # from hop to hop: a high-pass at 1 Hz, since an offset would leak into every bin
+# A high-pass at 1 Hz, since an offset would leak into every bin. It moves with each sample: steps would buzz.
+_OFFSET_SHARE = 0.05  # for each hop
 _SILENT = 1e-15  # anything less is zero, or it would decay into denormals
 LOUDEST = 1e12  # a sample beyond this is taken for a fault, like NaN
 
@@ -84,11 +85,12 @@ def denoise(
         given, taken, ready = block[done:], incoming[at:], outgoing[at:]
         if not state[_TAKEN] and abs(given[0]) < LOUDEST:
             state[_OFFSET] = given[0]
-        offset = state[_OFFSET]
+        offset, share = state[_OFFSET], _OFFSET_SHARE / len(incoming)
         for n in range(count):
             sample = given[n] - offset
-            taken[n], given[n] = sample if _SILENT < abs(sample) < LOUDEST else 0.0, ready[n]
-        done += count
+            sample = sample if _SILENT < abs(sample) < LOUDEST else 0.0
+            taken[n], given[n], offset = sample, ready[n], offset + share * sample
+        state[_OFFSET], done = offset, done + count
         state[_TAKEN] += count
         if at + count < len(incoming):
             break
@@ -98,7 +100,6 @@ def denoise(
             for k in range(len(taps)):
                 total += taps[k] * window[k]
             history[0, history.shape[1] - hop + n] = total
-            state[_OFFSET] += (1 - _OFFSET_RETENTION) / hop * total
         _shift(line[0], len(incoming))
         _shift(short[0], short.shape[1])
         _shift(long[0], long.shape[1])
