@@ -77,7 +77,7 @@ class Clips:
             if len(whole_beats(example.phases)) > 2 * _FEWEST_BEATS:
                 if example.findings.get("grade_2", NO) >= 0:
                     self._textures.append(hearts.murmur_texture(example))
-                elif murmur is False and _is_clear(example):
+                elif murmur is False and hearts.is_clear(example):
                     self._donors.append(example)
         self._groups = list(groups.items())
         shares = np.array([_REAL_SHARES.get(device, _OTHER_SHARES)[kind] for device, kind in groups])
@@ -205,10 +205,3 @@ class Clips:
 
 def _slip(rng: Rng) -> FloatArray:
     return knock(rng) if rng.random() < 0.7 else rubbing(rng, int(rng.uniform(0.1, 0.5) * RATE)) / 3
-
-
-def _is_clear(example: Example) -> bool:
-    """Whether its S1 and S2 stand well over the gaps, so that they can be cut out."""
-    sizes = np.abs(example.sound)
-    s1, systole, s2, diastole = (sizes[example.phases == phase].mean() for phase in range(1, 5))
-    return bool(min(s1, s2) > 3 * max(systole, diastole))

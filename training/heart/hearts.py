@@ -161,3 +161,10 @@ def murmur_texture(example: Example) -> FloatArray:
     cores = [sound[start + 20 : end - 20] for start, end in runs_of(example.phases, SYSTOLE) if end - start > 160]
     texture = np.concatenate([tapered(core, 6) for core in cores] or [sound])
     return np.asarray(texture / np.sqrt(np.abs(uniform_filter1d(texture**2, 100)) + 1e-20))
+
+
+def is_clear(example: Example) -> bool:
+    """Whether its S1 and S2 stand well over the gaps, so that they can be cut out."""
+    sizes = np.abs(example.sound)
+    s1, systole, s2, diastole = (sizes[example.phases == phase].mean() for phase in range(1, 5))
+    return bool(min(s1, s2) > 3 * max(systole, diastole))
