@@ -56,6 +56,11 @@ def _denoising(cases: Cases) -> Rows:
             f"Lost from labelled {word.lower()}s": (partial(cases.lung_finding_lost, word=word), 90, "≤ 3")
             for word in ("Wheeze", "Crackle")
         },
+        "Lost in the first second after the chest piece is put on": (cases.first_second_lost, 90, ""),
+        **{
+            f"Lost from {name}, in the worst band": (partial(denoising.worst_band_lost, paths=paths), 90, "")
+            for name, paths in cases.study.items()
+        },
         "Systole raised over diastole, under hiss": (cases.systole_raised, 90, "≤ 3"),
     }
     rows = [["", "Cases", "Target", *_METHODS]]
@@ -79,6 +84,7 @@ def _loudness(cases: Cases) -> Rows:
             "",
         ),
         "Rubbing, likewise": (loudness.disturbance_over_peaks(hearts, True, 1), ""),
+        "Breathing turned down by a knock every 3 s": (loudness.lungs_turned_down(cases.breaths[::4]), ""),
         "The heart's peaks, between bell, diaphragm and extended": (loudness.between_modes(hearts), "≤ 6"),
         "Change in a murmur's size against S1": (loudness.murmur_against_s1(murmurs), ""),
         "Taken from the highest crackle of a breath": (loudness.crackles_limited(cases.lungs), ""),

@@ -18,6 +18,7 @@ Method = Callable[[FloatArray, int, str], FloatArray]  # sound, its rate and its
 Rng = np.random.Generator
 HEART_RATE, LUNG_RATE = 2000, 4000
 _SCORED_HZ, _MURMUR_HZ, _LUNG_HZ = (30, 900), (100, 600), (100, 1800)
+_PARTS_HZ = (25, 100), (100, 250), (250, 700)
 _MOST = 200  # recordings of each kind
 _LEAST_S = 4
 
@@ -108,6 +109,21 @@ def extra_sounds(rng: Rng, heart: Heart, kind: str) -> FloatArray:
     return track
 
 
+def worst_band_lost(method: Method, paths: Sequence[Path]) -> Iterator[float]:
+    """From clean recordings: the upper quartile over the frames of 50 ms that stand over a band's background."""
+    frame = HEART_RATE // 20
+    for sound in (corpus.load(path, HEART_RATE) for path in paths):
+        made, losses = method(sound, HEART_RATE, "heart"), []
+        for band_hz in _PARTS_HZ:
+            before, after = (
+                np.square(band(own, band_hz)[: len(sound) // frame * frame]).reshape(-1, frame).mean(axis=1)
+                for own in (sound, made)
+            )
+            heard = before > max(4 * np.quantile(before, 0.2), 1e-3 * before.max())
+            losses += [db(np.quantile(before[heard] / (after[heard] + 1e-30), 0.75))] if heard.any() else []
+        yield max(losses, default=0.0)
+
+
 class Cases:
     """The recordings and noises of one split. Each measure gives a value in dB for each case."""
 
@@ -127,6 +143,10 @@ class Cases:
         lungs += [r for r in lung_corpus.icbhi(data) if r.test == (split == "test")]
         self.lungs = [(corpus.load(r.path, LUNG_RATE), r.marks) for r in lungs]
         self.breaths = [sound for sound, marks in self.lungs if all(kind == "Normal" for *_, kind in marks)][:_MOST]
+        self.study = {
+            "Michigan's teaching recordings": sorted(data.glob("michigan/*.flac")),
+            "the manikin's hearts": sorted(data.glob("hls-cmds/HS/*.flac")),
+        }
 
     def gain(self, method: Method, hearts: list[Heart], noises: Sequence[FloatArray]) -> Iterator[float]:
         rng = np.random.default_rng(0)
@@ -154,6 +174,13 @@ class Cases:
             added = extra_sounds(rng, heart, kind)
             change = method(heart.sound + added, HEART_RATE, "heart") - method(heart.sound, HEART_RATE, "heart")
             yield -2 * db(max(change @ added / (added @ added), 1e-3))
+
+    def first_second_lost(self, method: Method) -> Iterator[float]:
+        """After five seconds of a room that is 50 dB quieter."""
+        room = 0.003 * np.random.default_rng(0).standard_normal(5 * HEART_RATE)
+        for sound, _ in self.murmurs:
+            made = method(np.r_[sound.std() * room, sound], HEART_RATE, "heart")[len(room) :]
+            yield db(sound[:HEART_RATE].var()) - db(made[:HEART_RATE].var())
 
     def lung_finding_lost(self, method: Method, word: str) -> Iterator[float]:
         """The energy from 100 to 1,800 Hz, in each recording's breaths that are marked with that `word`."""

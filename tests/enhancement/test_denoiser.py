@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 import rtpcg
-from benchmarks.listening.denoising import network, si_sdr
+from benchmarks.listening.denoising import network, si_sdr, worst_band_lost
 from rtpcg.errors import InputError
 from rtpcg.simulation.heart import band_noise, simulate
 from rtpcg.simulation.heart_patients import Murmur, Patient
@@ -61,6 +61,22 @@ def test_hiss_goes_and_a_murmur_stays():
     out, band = network(noisy, 4000, "heart"), signal.butter(4, (150, 380), "bandpass", fs=4000, output="sos")
     assert si_sdr(clean, out) - si_sdr(clean, noisy) > 7
     assert signal.sosfilt(band, out).std() > 0.7 * signal.sosfilt(band, clean).std()
+
+
+def test_nothing_is_erased_from_a_clean_teaching_recording(data):
+    lost_db = list(worst_band_lost(network, sorted(data.glob("michigan/*.flac"))))
+    assert len(lost_db) > 20 and max(lost_db) < 3
+
+
+def test_the_first_beat_after_a_quiet_room_does_not_pass_for_a_knock():
+    sound = np.r_[np.random.default_rng(0).normal(0, 1e-4, 16_000), heart(1)]
+    assert network(sound, 4000, "heart")[16_000:].std() > 0.8 * sound[16_000:].std()
+
+
+def test_loud_bass_gains_no_buzz():
+    sound = signal.sosfilt(signal.butter(8, 80, fs=4000, output="sos"), heart(6, s1_hz=30, s2_hz=40))
+    treble = signal.butter(8, 500, "highpass", fs=4000, output="sos")
+    assert signal.sosfilt(treble, network(sound, 4000, "heart"))[4000:-400].std() < 10 ** (-65 / 20) * sound.std()
 
 
 @pytest.mark.parametrize("patient", ["wheeze", "rhonchi", "crackles", "coarse-crackles"])

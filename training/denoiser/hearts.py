@@ -1,165 +1,137 @@
-"""Clips of hearts: real or simulated beats, findings added to them, and noise or breathing over them."""
+"""Clips of hearts, under noise or breathing.
 
-from collections.abc import Iterator, Sequence
+The hearts are as varied as those that the heart network learns from, since a denoiser takes away what it has never met.
+"""
+
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from rtpcg.arrays import FloatArray, IntArray
-from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, Label
-from rtpcg.simulation.heart import add_at, simulate, valve_sound
-from rtpcg.simulation.heart_patients import Patient
+from rtpcg.arrays import BoolArray, FloatArray, IntArray
+from rtpcg.heart.features import RATE
+from rtpcg.results import DIASTOLE, S1, SYSTOLE
 
+from ..augmentation import devices
 from ..augmentation.nuisances import Rng, has_pulse, log_uniform, unit
 from ..datasets import corpus, lung_corpus
-from .mixing import FRAMES, Canvas, Clip, Noises, finished, pick
+from ..heart import hearts
+from ..heart.additions import Additions
+from ..heart.examples import MURMUR, NO, PHASE, SPLIT_MS, Example, example_of, has_murmur, runs_of, whole_beats
+from .mixing import Canvas, Clip, Noises, finished, pick
 
-RATE = 2000
-_CYCLE = (S1, SYSTOLE, S2, DIASTOLE)
-_FADE = np.linspace(0, 1, 16)
 _LOW_HZ = 30
+_FEWEST_BEATS = 6
+# The share of the clips, and the share of the recordings that is left out as the noisiest.
+_GROUPS = {"normal": (0.44, 1 / 3), "murmur": (0.18, 0.1), "adult": (0.18, 1 / 3)}
+_SYNTHETIC_SHARE = 1 - sum(share for share, _ in _GROUPS.values())
+_DEVICES = {
+    devices.random_device: 0.42,
+    devices.thin: 0.23,
+    devices.muffled: 0.1,
+    devices.processed: 0.1,
+    devices.quantised: 0.1,
+    devices.overdriven: 0.05,
+}
+_BREATHING_SHARE = 0.12
 
 
-class Beats(NamedTuple):
-    """Whole beats from one recording, which can be played in a loop."""
-
-    sound: FloatArray
-    phases: FloatArray  # of each sample: 1.5 is the middle of systole
-    murmurs: tuple[float, float]
-
-
-def beats_in(sound: FloatArray, labels: Sequence[Label], murmurs: tuple[float, float]) -> Iterator[Beats]:
-    """Each run of at least three beats whose phases are all labelled."""
-    runs: list[list[Label]] = [[]]
-    for label in labels:
-        run = runs[-1]
-        if label.state == _CYCLE[len(run) % 4] and label.end > label.start and label.end * RATE < len(sound):
-            run.append(label)
-        else:
-            runs.append([label] if label.state == S1 else [])
-    for run in (run[: len(run) // 4 * 4] for run in runs if len(run) >= 12):
-        edges = np.array([label.start for label in run] + [run[-1].end]) * RATE
-        places = np.arange(max(round(edges[0]) - 60, 0), round(edges[-1]) - 60)  # the seam lies in diastole
-        own = unit(sound[places] - sound[places].mean())
-        own[: len(_FADE)] *= _FADE
-        own[-len(_FADE) :] *= _FADE[::-1]
-        phases = np.interp(places, edges, np.arange(len(edges)), left=-0.05) % 4
-        yield Beats(own.astype(np.float32), phases.astype(np.float32), murmurs)
-
-
-def _steadiness(beats: Beats) -> float:
+def _steadiness(example: Example) -> float:
     """Near 1 for a clean recording, and near 0 where cries or knocks of its own fill some of the pauses."""
-    pauses = np.diff(beats.sound)[np.abs(beats.phases[1:] - 3.5) < 0.3]
+    pauses = np.diff(example.sound)[_middles(example.phases, DIASTOLE)[1:]]
     energies = np.square(pauses[: len(pauses) // 100 * 100]).reshape(-1, 100).mean(axis=1)
     return float(np.median(energies) / (energies.mean() + 1e-12)) if len(energies) else 0.0
 
 
-def real_beats(data: Path) -> dict[str, list[Beats]]:
-    """Of children with and without a murmur, and of adults. The noisiest of each group are left out."""
-    groups: dict[str, list[Beats]] = {"normal": [], "murmur": [], "adult": []}
-    heard = {row["name"]: row["murmur"] for row in corpus.read_table(data / "circor" / "recordings.csv")}
-    for r in corpus.circor(data):
-        if r.split == "train" and heard[r.name] in ("Absent", "Present"):
-            group, murmurs = ("murmur", (1.0, np.nan)) if heard[r.name] == "Present" else ("normal", (0.0, 0.0))
-            groups[group] += beats_in(corpus.load(r.path, RATE), r.labels, murmurs)
-    for name in ("cinc2016", "cinc2016-other"):
-        rows = {row["name"]: row for row in corpus.read_table(data / name / "recordings.csv")}
-        for r in corpus.cinc2016(data, name):
-            if r.split != "test" and r.usable:
-                row = rows[r.name]
-                systolic = 1 if row["diagnosis"] in ("MR", "AS", "AD", "MVP", "Benign") else np.nan
-                murmurs = (systolic, np.nan) if row["abnormal"] == "1" else (0, 0)
-                groups["adult"] += beats_in(corpus.load(r.path, RATE), r.labels, murmurs)
-    return {
-        name: sorted(own, key=_steadiness)[len(own) // (10 if name == "murmur" else 3) :]
-        for name, own in groups.items()
-    }
+def _middles(phases: IntArray, phase: int) -> BoolArray:
+    """True in the middle half of each run of that phase."""
+    inside = np.zeros(len(phases), bool)
+    for start, end in runs_of(phases, phase):
+        inside[(3 * start + end) // 4 : (start + 3 * end) // 4] = True
+    return inside
 
 
-def simulated_beats(rng: Rng) -> Beats:
-    pitch_hz = log_uniform(rng, 35, 130)
-    patient = Patient(
-        bpm=log_uniform(rng, 40, 170),
-        rhythm=pick(rng, ("sinus", "sinus", "premature", "fibrillation", "pauses")),
-        s2=log_uniform(rng, 0.2, 4),
-        s1_hz=pitch_hz,
-        s2_hz=pitch_hz * rng.uniform(1, 1.8),
-        split_s2_ms=pick(rng, (0, 0, rng.uniform(25, 75))),
-        breathing=0,
-        noise=log_uniform(rng, 1e-4, 0.02),
-    )
-    made = simulate(patient, 12, seed=int(rng.integers(2**31)), sample_rate=RATE)
-    return next(beats_in(made.samples, made.labels, (0, 0)))
+class CleanHearts:
+    """Real children and adults of the training rows, and synthetic hearts."""
+
+    def __init__(self, data: Path) -> None:
+        groups: dict[str, list[Example]] = {name: [] for name in _GROUPS}
+        for recording in corpus.hearts(data, hard_devices=True):
+            child, murmur = recording.device == "circor", has_murmur(recording)
+            if recording.split == "train" and recording.usable and not (child and murmur is None):
+                example = example_of(recording)
+                if len(whole_beats(example.phases)) > _FEWEST_BEATS:
+                    groups["adult" if not child else "murmur" if murmur else "normal"].append(example)
+        self._groups = [
+            sorted(own, key=_steadiness)[int(_GROUPS[name][1] * len(own)) :] for name, own in groups.items()
+        ]
+        self._donors = list(filter(hearts.is_clear, groups["normal"]))
+        self._textures = [
+            hearts.murmur_texture(own) for own in groups["murmur"] if own.findings.get("grade_2", NO) >= 0
+        ]
+
+    def real(self, rng: Rng, length: int) -> Example:
+        shares = np.array([share for share, _ in _GROUPS.values()])
+        return hearts.looped(rng, pick(rng, self._groups[rng.choice(len(shares), p=shares / shares.sum())]), length)
+
+    def varied(self, rng: Rng, length: int) -> Example:
+        """At least `length` samples, often with findings added, and through another stethoscope."""
+        if rng.random() < _SYNTHETIC_SHARE:
+            example, texture = hearts.synthetic(rng, length + 3 * RATE, pick(rng, self._donors))
+            example = Additions(rng, example, self._textures, texture).at_random(0.55, 0.15)
+            if len(whole_beats(example.phases)) > 2 and rng.random() < 0.3:  # as teaching sounds repeat
+                example = hearts.looped(rng, example, length, int(rng.integers(1, 4)))
+        else:
+            example = self.real(rng, length)
+            if example.findings.get("murmur", 0) < 0 and rng.random() < 0.45:
+                example = hearts.cleaned(rng, example) if rng.random() < 0.25 else example
+                example = example.take(slice(length + 2 * RATE))
+                if len(whole_beats(example.phases)) > 2:
+                    example = Additions(rng, example, self._textures).at_random(0.35, 0.3)
+        example = example.take(slice(start := rng.integers(len(example.sound) - length + 1), start + length))
+        if rng.random() < (0.55 if example.synthetic else 0.13):
+            device = list(_DEVICES)[rng.choice(len(_DEVICES), p=list(_DEVICES.values()))]
+            example = example.with_sound(device(rng, unit(example.sound.astype(float))))
+        return example
 
 
-def _starts(phases: FloatArray, phase: int) -> IntArray:
-    inside = phases.astype(int) == phase
-    return np.flatnonzero(inside[1:] & ~inside[:-1])
+def on_canvas(canvas: Canvas, example: Example) -> tuple[FloatArray, IntArray]:
+    """The spectrum of `example`, stretched to fill the canvas, and the marks of each of the canvas's samples."""
+    places = np.arange(canvas.size) * len(example.sound) // canvas.size
+    return canvas.spectrum(example.sound - example.sound.mean()), example.marks[places]
+
+
+def frame_phases(canvas: Canvas, marks: IntArray) -> IntArray:
+    """As a Clip has them."""
+    return np.asarray(np.maximum(canvas.at_frames(marks[:, PHASE]).astype(int) - S1, -1))
 
 
 class Hearts:
     def __init__(self, data: Path, rng: Rng) -> None:
-        self.canvas, self._noises = Canvas(RATE), Noises(data, rng)
-        self._groups = [*real_beats(data).values(), [simulated_beats(rng) for _ in range(300)]]
+        self.canvas, self._noises, self._hearts = Canvas(RATE), Noises(data, rng), CleanHearts(data)
         lungs = [r for r in lung_corpus.sprsound(data) if r.usable and not r.test and r.fold][::2]
         sounds = (corpus.load(r.path, RATE) for r in lungs + [r for r in lung_corpus.kauh(data) if not r.test])
         self._breaths = [sound.astype(np.float32) for sound in sounds if not has_pulse(sound)]
 
-    def _murmur(self, rng: Rng, phases: FloatArray, systolic: bool) -> FloatArray:
-        """Of any timing and pitch, with an RMS of about 1 at its loudest."""
-        canvas, low_hz = self.canvas, log_uniform(rng, 50 if systolic else 30, 280)
-        band = canvas.edge(low_hz, -3) * canvas.edge(low_hz * rng.uniform(1.6, 4), rng.uniform(2, 5))
-        carrier = unit(np.fft.irfft(canvas.hiss(rng) * band))
-        if rng.random() < 0.1:  # musical
-            carrier = 0.4 * carrier + 1.3 * np.sin(np.cumsum(1.1 - 0.2 * (phases % 1)) * 2 * np.pi * low_hz / RATE)
-        heights = pick(rng, ((1, 1, 1), (1, 0.5, 0), (0.2, 1, 0.2), (0, 0.5, 1), (1, 0.4, 1))) * rng.uniform(0.7, 1, 3)
-        along = (phases - (0.5 if systolic else 2.5)) % 4 - 0.5
-        return self.canvas.spectrum(carrier * np.interp(along, (-0.3, 0.05, 0.5, 0.9, 1.2), (0, *heights, 0)))
-
-    def _extra_sound(self, rng: Rng, phases: FloatArray) -> FloatArray:
-        """A gallop, a click or a snap in every beat, with a peak of 1."""
-        kind, track = pick(rng, ("S3", "S4", "click", "click", "snap")), np.zeros(self.canvas.size)
-        low = kind in ("S3", "S4")
-        duration_s = rng.uniform(0.04, 0.1) if low else log_uniform(rng, 0.008, 0.04)
-        sound = valve_sound(rng, duration_s, log_uniform(rng, *((25, 80) if low else (80, 450))), RATE)
-        starts = {
-            "S3": _starts(phases, 2) + rng.uniform(0.12, 0.22) * RATE,
-            "S4": _starts(phases, 0) - rng.uniform(0.05, 0.13) * RATE,
-            "snap": _starts(phases, 2) + rng.uniform(0.08, 0.14) * RATE,
-            "click": _starts((phases - rng.uniform(0, 0.8)) % 4, 1),
-        }[kind]
-        for start in starts:
-            add_at(track, rng.uniform(0.75, 1.25) * sound, start / RATE, RATE)
-        return self.canvas.spectrum(track)
+    def _noise(self, rng: Rng) -> tuple[FloatArray, bool]:
+        canvas = self.canvas
+        if rng.random() >= _BREATHING_SHARE:
+            return self._noises.draw(rng, canvas, _LOW_HZ)
+        breath = canvas.excerpt(rng, pick(rng, self._breaths), rng.uniform(0.8, 1.2), RATE) * canvas.edge(90, -3)
+        return breath / canvas.level(breath, _LOW_HZ), False
 
     def clip(self, rng: Rng) -> Clip:
-        canvas, beats = self.canvas, pick(rng, self._groups[rng.choice(4, p=(0.46, 0.25, 0.22, 0.07))])
-        places = canvas.places(rng, len(beats.sound), RATE, log_uniform(rng, 0.8, 1.15))
-        phases = beats.phases[places[np.arange(canvas.size) * len(places) // canvas.size]]
-        clean = canvas.spectrum(beats.sound[places]) * canvas.colour(rng, pick(rng, (1, 1, 3)))
-        if rng.random() < 0.1:
-            clean *= canvas.edge(log_uniform(rng, 40, 200), -rng.uniform(1, 4))
+        canvas = self.canvas
+        example = self._hearts.varied(rng, canvas.span(RATE, log_uniform(rng, 0.8, 1.15)))
+        clean, marks = on_canvas(canvas, example)
+        clean *= canvas.colour(rng, pick(rng, (1, 1, 3)))
         clean /= canvas.level(clean, _LOW_HZ)
-        finding, murmurs = 0 * clean, np.array(beats.murmurs, float)
-        if murmurs[0] != 1 and rng.random() < 0.17:
-            for phase in pick(rng, ((0,), (1,), (1,), (0, 1))):
-                finding += self._murmur(rng, phases, not phase) * log_uniform(rng, 0.15, 2)
-                murmurs[phase] = 1
-        elif rng.random() < 0.22:
-            peak = float(np.quantile(np.abs(canvas.sound(clean)[::4]), 0.995))
-            finding += self._extra_sound(rng, phases) * (peak * log_uniform(rng, 0.12, 1))
-            murmurs[murmurs == 0] = np.nan
-        clean += finding
-        noise: FloatArray
-        if rng.random() < 0.12:
-            breath = canvas.excerpt(rng, pick(rng, self._breaths), rng.uniform(0.8, 1.2), RATE) * canvas.edge(90, -3)
-            noise, steady = breath / canvas.level(breath, _LOW_HZ), False
-        else:
-            noise, steady = self._noises.draw(rng, canvas, _LOW_HZ)
-        snr_db = (rng.normal(1.5, 4.5), rng.uniform(6, 25), 80)[rng.choice(3, p=(0.76, 0.16, 0.08))]
-        scale = 1 / canvas.level(clean, _LOW_HZ)
-        sounds = finished(rng, canvas, clean * scale, noise * 10 ** (-snr_db / 20), finding * scale)
-        framed = phases[canvas.lead : canvas.lead + canvas.length].reshape(FRAMES, -1)
-        middles = np.abs(framed[:, framed.shape[1] // 2] - np.array(((1.5,), (3.5,)))) < 0.25
-        return Clip(*sounds, framed[:, 0].astype(int) % 4, middles.astype(float), murmurs, steady)
+        phases, marked = marks[:, PHASE], marks[:, MURMUR : SPLIT_MS + 1].max(axis=1) > 0
+        ratios = np.array([example.findings.get(name, 0) for name in ("systolic", "diastolic")])
+        murmurs = np.where(ratios > 0, 1, np.where((ratios < 0) & ~marked.any(), 0, np.nan))
+        if murmurs[0] == 1 and "murmur" not in example.added:
+            marked |= phases == SYSTOLE
+        noise, steady = self._noise(rng)
+        snr_db = (rng.normal(1.5, 4.5), rng.uniform(6, 30), 80)[rng.choice(3, p=(0.68, 0.19, 0.13))]
+        sounds = finished(rng, canvas, clean, noise * 10 ** (-snr_db / 20))
+        middles = np.array([canvas.at_frames(_middles(phases, phase)) for phase in (SYSTOLE, DIASTOLE)], float)
+        return Clip(*sounds, canvas.at_frames(marked), frame_phases(canvas, marks), middles, murmurs, steady)

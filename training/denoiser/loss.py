@@ -6,14 +6,17 @@ from torch.nn import functional
 
 from rtpcg.enhancement.denoiser.transform import SLOW_HOPS
 
+from .mixing import FRAMES
 from .model import PHASES, Network, Outputs, power_of
 
 _BEST_SNR = 1e3  # past 30 dB, a better copy earns little
 _COMPRESSION = 0.15  # of a power, so that faint sounds count
 _TAKING_AWAY = 4.0  # how much worse it is than leaving noise
+_OVER_MASKING, _INAUDIBLE = 3.0, 1e-6  # powers
+_FEWEST_BINS = 20  # a finding with fewer audible ones counts for less
 _MURMUR_BAND_HZ = 100, 600
 _SCORED_FROM_HZ = {2000: 28, 4000: 90}  # by the clips' rate
-WEIGHTS = {"snr": 1.0, "spectrum": 8.0, "finding": 0.6, "murmur": 0.9, "false murmur": 0.6, "cycle": 1.0}
+WEIGHTS = {"snr": 1.0, "spectrum": 2.5, "finding": 0.55, "murmur": 0.4, "false murmur": 0.4, "cycle": 1.0}
 
 
 def _db(power: Tensor) -> Tensor:
@@ -37,18 +40,20 @@ def losses_of(model: Network, outputs: Outputs, batch: dict[str, Tensor]) -> dic
     error, whole = (torch.view_as_real(own[:, first:]).square().sum((1, 2)) for own in (made - clean, clean))
     losses = {"snr": _db(error / whole + 1 / _BEST_SNR).mean()}
 
-    left = gains.square() * power_of(spectra)
-    excess = (left + 1e-7) ** _COMPRESSION - (power_of(model.spectra(batch["clean"])) + 1e-7) ** _COMPRESSION
+    own = power_of(clean_spectra := model.spectra(batch["clean"]))
+    excess = (gains.square() * power_of(spectra) + 1e-7) ** _COMPRESSION - (own + 1e-7) ** _COMPRESSION
     losses["spectrum"] = functional.leaky_relu(excess[..., 1:], _TAKING_AWAY**0.5).square().mean()
 
-    finding = power_of(model.spectra(batch["finding"]))
-    lost = _db(finding.sum((1, 2))) - _db((gains.square() * finding).sum((1, 2)))
-    # Under loud noise a faint finding cannot be told from it, so there it weighs less.
-    clarity = (whole / torch.view_as_real((noisy - clean)[:, first:]).square().sum((1, 2))).sqrt().clamp(0, 3) / 2
-    losses["finding"] = (clarity * (lost - 1).relu()).mean()
+    # A bin of a finding counts, however faint, as far as it stands over the noise and the patient's own background.
+    background = own[:, FRAMES // 2 :: 4].quantile(0.3, dim=1, keepdim=True)
+    masking = _OVER_MASKING * (background + power_of(spectra - clean_spectra)) + _INAUDIBLE
+    audible = batch["marked"][..., None] * (own / (own + masking)).square()
+    lost = (audible * (-2 * _db(gains) - 1).relu()).sum((1, 2)) / (audible.sum((1, 2)) + _FEWEST_BINS)
+    losses["finding"] = lost.mean()
 
-    if (batch["phases"] >= 0).any():
-        murmurs, middles = batch["murmurs"], batch["middles"] / (batch["middles"].sum(-1, keepdim=True) + 1e-6)
+    murmurs = batch["murmurs"]
+    if murmurs.isfinite().any():
+        middles = batch["middles"] / (batch["middles"].sum(-1, keepdim=True) + 1e-6)
         made_db, clean_db, noisy_db = (_murmur_band_db(own, hz, hop)[:, None] for own in (made, clean, noisy))
         lost = (middles * (clean_db - made_db).clamp(min=-2)).sum(-1)
         losses["murmur"] = ((murmurs == 1) * (lost - 0.3).relu()).sum(1).mean()
@@ -56,9 +61,12 @@ def losses_of(model: Network, outputs: Outputs, batch: dict[str, Tensor]) -> dic
         most = torch.where(batch["steady"], noisy_by, torch.maximum(noisy_by, clean_by))
         shaped = (made_by - most - 1).relu() + (torch.minimum(noisy_by, clean_by) - made_by - 1.5).relu()
         losses["false murmur"] = ((murmurs == 0).all(1) * (0.5 + 2 * batch["steady"]) * shaped).mean()
+    if (batch["phases"] >= 0).any():
         phases, murmur = outputs.cycle[..., :PHASES], outputs.cycle[..., PHASES]
         labels = murmurs[:, :1].nan_to_num().expand_as(murmur)
-        losses["cycle"] = functional.cross_entropy(phases.transpose(1, 2), batch["phases"][:, ::SLOW_HOPS])
+        losses["cycle"] = functional.cross_entropy(
+            phases.transpose(1, 2), batch["phases"][:, ::SLOW_HOPS], ignore_index=-1
+        )
         losses["cycle"] += functional.binary_cross_entropy_with_logits(
             murmur, labels, murmurs[:, :1].isfinite().float()
         )

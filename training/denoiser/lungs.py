@@ -4,8 +4,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from rtpcg.arrays import BoolArray, FloatArray
+from rtpcg.heart.features import RATE as HEART_RATE
 from rtpcg.simulation.heart import add_at
 from rtpcg.simulation.lung import crackle_sound, simulate_lung, tone_sound
 from rtpcg.simulation.lung_patients import LungPatient, Tone
@@ -17,6 +19,7 @@ from .mixing import FRAMES, Canvas, Clip, Noises, finished, pick
 
 RATE = 4000
 _LOW_HZ = 100
+_BRIGHT_SHARE, _RUMBLE_SHARE = 0.22, 0.25
 
 
 class Breaths(NamedTuple):
@@ -46,7 +49,7 @@ def real_breaths(data: Path) -> list[list[Breaths]]:
 
 def simulated_breaths(rng: Rng) -> Breaths:
     low_hz = log_uniform(rng, 70, 250)
-    band_hz, noise = (low_hz, low_hz * rng.uniform(2, 6)), log_uniform(rng, 0.002, 0.1)
+    band_hz, noise = (low_hz, low_hz * rng.uniform(2, 7.5)), log_uniform(rng, 0.002, 0.1)
     patient = LungPatient(
         "", log_uniform(rng, 9, 50), out_level=rng.uniform(0.2, 1), band_hz=band_hz, noise=noise, heart=0
     )
@@ -58,9 +61,7 @@ class Lungs:
     def __init__(self, data: Path, rng: Rng) -> None:
         self.canvas, self._noises = Canvas(RATE), Noises(data, rng)
         self._groups = [*real_breaths(data), [simulated_breaths(rng) for _ in range(100)]]
-        real = hearts.real_beats(data)
-        beats = real["normal"][-300:] + real["adult"][-250:] + [hearts.simulated_beats(rng) for _ in range(60)]
-        self._hearts = [own.sound for own in beats]
+        self._hearts = hearts.CleanHearts(data)
 
     def _added(self, rng: Rng) -> FloatArray:
         """A wheeze, rhonchi or crackles, once in each breath, against breathing with an RMS of 1."""
@@ -74,31 +75,36 @@ class Lungs:
             if tonal:
                 add_at(track, tone_sound(rng, tone, length_s, RATE), start, RATE)
             else:
-                for time in start + length_s * rng.random(rng.integers(2, 14)):
+                for time in start + length_s * rng.random(round(log_uniform(rng, 2, 40))):
                     size = 5 * level * rng.uniform(0.4, 1) * pick(rng, (-1, 1))
                     add_at(track, size * crackle_sound(pitch_hz * rng.uniform(0.8, 1.25), RATE), time, RATE)
-        return self.canvas.spectrum(track)
+        return track
 
     def clip(self, rng: Rng) -> Clip:
-        canvas, breaths = self.canvas, pick(rng, self._groups[rng.choice(4, p=(0.32, 0.33, 0.29, 0.06))])
+        canvas, breaths = self.canvas, pick(rng, self._groups[rng.choice(4, p=(0.3, 0.32, 0.27, 0.11))])
         places = canvas.places(rng, len(breaths.sound), RATE, log_uniform(rng, 0.85, 1.15))
-        colour, own = canvas.colour(rng, pick(rng, (1, 1, 3))), breaths.sound[places]
-        whole = canvas.spectrum(own) * colour
-        colour /= (level := canvas.level(whole, _LOW_HZ))
-        clean = whole / level * (canvas.edge(110, -4) if breaths.pulse else 1)
-        noise, finding = whole / level - clean, 0 * clean
-        if breaths.marked.any():
-            finding += canvas.spectrum(own * breaths.marked[places]) * colour * canvas.edge(170, -4)
-        elif rng.random() < 0.35:
-            finding += self._added(rng)
-            clean += finding
-        kind = rng.choice(4, p=(0.52, 0.22, 0.1, 0.16))  # noise, a heart, both, or neither
+        # The recordings to train on are dull, and have little bass. Other stethoscopes, and the trachea, give both.
+        tilt_db = rng.uniform(2, 7) * (rng.random() < _BRIGHT_SHARE)
+        whole = canvas.spectrum(breaths.sound[places]) * canvas.colour(rng, pick(rng, (1, 1, 3)), tilt_db)
+        whole /= canvas.level(whole, _LOW_HZ)
+        clean = whole * (canvas.edge(110, -4) if breaths.pulse else 1)
+        noise, marked = whole - clean, breaths.marked[places[np.arange(canvas.size) * len(places) // canvas.size]]
+        if not breaths.marked.any() and rng.random() < 0.35:
+            added = self._added(rng)
+            clean, marked = clean + canvas.spectrum(added), maximum_filter1d(added != 0, canvas.length // FRAMES * 2)
+        kind = rng.choice(4, p=(0.45, 0.3, 0.1, 0.15))  # noise, a heart, both, or neither
+        phases = np.full(FRAMES, -1)
         if kind in (0, 2):
             snr_db = rng.normal(2, 4.5) if rng.random() < 0.8 else rng.uniform(6, 25)
             noise += self._noises.draw(rng, canvas, _LOW_HZ)[0] * 10 ** (-snr_db / 20)
         if kind in (1, 2):
-            heart = canvas.excerpt(rng, pick(rng, self._hearts), log_uniform(rng, 0.85, 1.15), hearts.RATE)
+            span = canvas.span(HEART_RATE, log_uniform(rng, 0.85, 1.15))
+            heart, marks = hearts.on_canvas(canvas, self._hearts.real(rng, span).take(slice(span)))
+            phases = hearts.frame_phases(canvas, marks)
             noise += heart * (log_uniform(rng, 0.4, 2.5) / canvas.level(heart, 0.7 * _LOW_HZ))
+        if rng.random() < _RUMBLE_SHARE:
+            rumble = canvas.hiss(rng) * canvas.edge(log_uniform(rng, 20, 50), rng.uniform(3, 5))
+            noise += rumble * (log_uniform(rng, 2, 40) / canvas.level(rumble, 0))
         scale = 1 / canvas.level(clean, _LOW_HZ)
-        sounds = finished(rng, canvas, clean * scale, noise * scale, finding * scale)
-        return Clip(*sounds, np.full(FRAMES, -1), np.zeros((2, FRAMES)), np.full(2, np.nan), False)
+        sounds = finished(rng, canvas, clean * scale, noise * scale)
+        return Clip(*sounds, canvas.at_frames(marked), phases, np.zeros((2, FRAMES)), np.full(2, np.nan), False)

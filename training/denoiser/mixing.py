@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
-from rtpcg.arrays import FloatArray, IntArray
+from rtpcg.arrays import BoolArray, FloatArray, IntArray
 from rtpcg.enhancement.denoiser.transform import HOP_S
 
 from ..augmentation import nuisances
@@ -19,14 +20,16 @@ FRAMES = 640
 BANK_RATE, _MADE_RATE = 4000, 2000  # of the real noises, and of the generated ones
 _MARGIN = 1.125  # an excerpt is filtered in a circle, so its ends are cut off
 _OCTAVES_HZ = 15.625 * 2.0 ** np.arange(8)
+_PLACED_SHARE = 0.1
 _T = TypeVar("_T")
+_V = TypeVar("_V", bound=np.generic)
 
 
 class Clip(NamedTuple):
     noisy: FloatArray
     clean: FloatArray
-    finding: FloatArray  # the part of `clean` that must come through
     top_hz: float
+    marked: BoolArray  # the frames that hold a finding
     phases: IntArray  # of each frame, from 0 for S1; -1 where unknown
     middles: FloatArray  # (2, frames): 1 in the middle half of systole, and of diastole
     murmurs: FloatArray  # in systole and in diastole: 1, 0, or NaN where unknown
@@ -52,10 +55,13 @@ class Canvas:
         self._log_hz = _log_hz(self.size, rate)
         self.hz = np.exp(self._log_hz)
 
+    def span(self, rate: int, speed: float) -> int:
+        """How many samples at `rate` fill the canvas, when they are played at about `speed`."""
+        return int(64 * next_fast_len(round(self.size * speed * rate / self.rate / 64), real=True))
+
     def places(self, rng: Rng, count: int, rate: int, speed: float) -> IntArray:
         """Where to take an excerpt from a sound of `count` samples, which repeats, to play it at about `speed`."""
-        span = 64 * next_fast_len(round(self.size * speed * rate / self.rate / 64), real=True)
-        return np.asarray((rng.integers(count) + np.arange(span)) % count)
+        return np.asarray((rng.integers(count) + np.arange(self.span(rate, speed))) % count)
 
     def spectrum(self, excerpt: FloatArray) -> FloatArray:
         """Of `excerpt`, stretched to fill the canvas."""
@@ -68,6 +74,10 @@ class Canvas:
 
     def sound(self, spectrum: FloatArray) -> FloatArray:
         return np.asarray(irfft(spectrum, self.size)[self.lead : self.lead + self.length])
+
+    def at_frames(self, values: NDArray[_V]) -> NDArray[_V]:
+        """From a value for each sample of the canvas to one for each frame."""
+        return values[self.lead : self.lead + self.length : self.length // FRAMES]
 
     def colour(self, rng: Rng, spread_db: float, tilt_db: float = 0.0) -> FloatArray:
         """A smooth random response, which rises by `tilt_db` an octave on average."""
@@ -131,9 +141,7 @@ class Noises:
         return spectrum, steady
 
 
-def finished(
-    rng: Rng, canvas: Canvas, clean: FloatArray, noise: FloatArray, finding: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray, float]:
+def finished(rng: Rng, canvas: Canvas, clean: FloatArray, noise: FloatArray) -> tuple[FloatArray, FloatArray, float]:
     """From spectra to the first fields of a Clip, through the band of one stethoscope and its converter."""
     band, top_hz = np.ones(len(canvas.hz), np.float32), canvas.rate / 2
     if rng.random() < 0.4:
@@ -143,7 +151,21 @@ def finished(
     if rng.random() < 0.07:  # a low sample rate
         top_hz *= pick(rng, (0.125, 0.25, 0.5, 0.5))
         band *= canvas.edge(0.9 * top_hz, 20)
-    noisy, target, kept = (canvas.sound(spectrum * band) for spectrum in (clean + noise, clean, finding))
+    noisy, target = (canvas.sound(spectrum * band) for spectrum in (clean + noise, clean))
     if rng.random() < 0.15:  # the drift of a sensor that passes the lowest frequencies
         noisy += log_uniform(rng, 0.1, 3) * canvas.sound(canvas.hiss(rng) * canvas.edge(rng.uniform(2, 12), 4)) * 500
-    return noisy, target, kept, top_hz
+    return noisy, target, top_hz
+
+
+def sometimes_placed(rng: Rng, clip: Clip) -> Clip:
+    """The chest piece is put on partway through, or moved to a louder site. Those beats must not pass for knocks."""
+    if rng.random() >= _PLACED_SHARE:
+        return clip
+    hop, frame = len(clip.clean) // FRAMES, int(rng.uniform(0.1, 0.55) * FRAMES)
+    patient = log_uniform(rng, 1e-4, 0.5)
+    room = max(patient, log_uniform(rng, 1e-3, 1))
+    gains = [np.interp(np.arange(FRAMES * hop) / hop, (frame - 3, frame), (gain, 1)) for gain in (patient, room)]
+    clean, after = clip.clean * gains[0], np.arange(FRAMES) >= frame
+    noisy = clean + (clip.noisy - clip.clean) * gains[1]
+    phases, marked, middles = np.where(after, clip.phases, -1), clip.marked & after, clip.middles * after
+    return clip._replace(noisy=noisy, clean=clean, phases=phases, marked=marked, middles=middles)

@@ -10,8 +10,8 @@ from ...dsp.layers import fill, logistic, lstm_step, multiply_add, rectify
 from .transform import LEAST_GAIN, LOG_SCALE, POWER_FLOOR, RETENTION, SLOW_HOPS
 
 Arrays = tuple[FloatArray, ...]
-_TAKEN, _OFFSET, _LEVEL, _WEIGHT = range(4)  # of the scalar state
-# A high-pass at 1 Hz, since an offset would leak into every bin. It moves with each sample: steps would buzz.
+_TAKEN, _OFFSET, _SLOPE, _LEVEL, _WEIGHT = range(STATE_SIZE := 5)  # of the scalar state
+# A high-pass at 1 Hz, since an offset would leak into every bin. It moves on a slope: steps would buzz.
 _OFFSET_SHARE = 0.05  # for each hop
 _SILENT = 1e-15  # anything less is zero, or it would decay into denormals
 LOUDEST = 1e12  # a sample beyond this is taken for a fault, like NaN
@@ -85,21 +85,22 @@ def denoise(
         given, taken, ready = block[done:], incoming[at:], outgoing[at:]
         if not state[_TAKEN] and abs(given[0]) < LOUDEST:
             state[_OFFSET] = given[0]
-        offset, share = state[_OFFSET], _OFFSET_SHARE / len(incoming)
+        offset, slope = state[_OFFSET], state[_SLOPE]
         for n in range(count):
-            sample = given[n] - offset
-            sample = sample if _SILENT < abs(sample) < LOUDEST else 0.0
-            taken[n], given[n], offset = sample, ready[n], offset + share * sample
-        state[_OFFSET], done = offset, done + count
+            sample = given[n] - (offset + slope * (at + n))
+            taken[n], given[n] = sample if _SILENT < abs(sample) < LOUDEST else 0.0, ready[n]
+        done += count
         state[_TAKEN] += count
         if at + count < len(incoming):
             break
+        state[_OFFSET], state[_SLOPE] = offset + slope * len(incoming), 0.0
         _shift(history[0], hop)
         for n in range(hop):
             window, total = line[0, n * step + step - 1 :], np.float32(0)
             for k in range(len(taps)):
                 total += taps[k] * window[k]
             history[0, history.shape[1] - hop + n] = total
+            state[_SLOPE] += _OFFSET_SHARE / (hop * len(incoming)) * total
         _shift(line[0], len(incoming))
         _shift(short[0], short.shape[1])
         _shift(long[0], long.shape[1])

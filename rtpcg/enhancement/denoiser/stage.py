@@ -11,7 +11,7 @@ from ...dsp.layers import aligned_zeros
 from ...dsp.limits import check_format
 from ...errors import InputError
 from ...organs import check_organ
-from .frames import Arrays, denoise
+from .frames import STATE_SIZE, Arrays, denoise
 from .transform import BINS, HOP_S, LONG_HOPS, WEIGHTS_FOLDER, WEIGHTS_FORMAT, long_transform, short_transform
 
 _LAYERS = ("encoder", "fast", "slow", "context", "head", "gains")
@@ -74,7 +74,7 @@ class Denoiser:
         buffers = line, LONG_HOPS * self._hop, analysis.shape[1], long.shape[1], synthesis.shape[1], line
         lstms = (size for lstm in (fast, slow) for size in (len(lstm) - 1, lstm.shape[1], lstm.shape[1] // 4))
         rows = len(encoder) - 1, *lstms, head.shape[1], head.shape[1], gains.shape[1]
-        self._states = [(np.zeros(4), _zeros(buffers), _zeros(rows)) for _ in range(self._channels)]
+        self._states = [(np.zeros(STATE_SIZE), _zeros(buffers), _zeros(rows)) for _ in range(self._channels)]
 
     def process(self, block: ArrayLike) -> FloatArray:
         """Denoise (samples, channels), or (samples,) of one. Floats come back, with an integer's full scale at 1."""
