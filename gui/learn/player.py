@@ -28,7 +28,6 @@ _LOADING_MS = 100
 _SPAN_PIXELS = 1100  # for as many seconds as the live trace has: a lesson's marks need more room
 _LEAST_SPAN_SHARE = 0.3  # of those seconds
 _LEAD_IN_S = 0.1  # before the first labelled sound
-_PLAYHEAD_MARGIN = 0.02  # of the view: where the playhead is put when the view jumps ahead
 _BEAT_MARGIN_S = 3  # an answer's mark in view may rest on sounds this far outside it
 
 
@@ -123,7 +122,7 @@ class CasePlayer(Plots):
         cursors = self.cursors
         cursors.playhead = time
         if time not in cursors:
-            cursors.start = max(time - _PLAYHEAD_MARGIN * cursors.span, 0.0)
+            cursors.start = cursors.start_following(time)
             self.redraw()
         self.draw_cursors()
 

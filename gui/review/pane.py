@@ -26,7 +26,6 @@ from .view import View
 
 _LOADING_MS = 150
 _NAME_THE_ECG = "name it under Menu > Recording > Open as"
-_PLAYHEAD_MARGIN = 0.05  # of the view: where the playhead is put when the view jumps ahead
 _FIT_MARGIN = 1.2  # the view's span, against the selection's
 
 
@@ -179,7 +178,7 @@ class Pane(QWidget):
         cursors = self.cursors
         was_in_view, cursors.playhead = cursors.playhead in cursors, time
         if was_in_view and time not in cursors and not self.view.dragging:
-            self.show_range(time - _PLAYHEAD_MARGIN * cursors.span, cursors.span)
+            self.show_range(cursors.start_following(time), cursors.span)
         self.view.draw_cursors()
         self.overview.update()
 

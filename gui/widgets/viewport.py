@@ -10,6 +10,7 @@ GRIP_PIXELS = 4  # how near the pointer must be to take hold of a line
 KEY_ZOOM, KEY_PAN = 1.6, 0.25  # a factor on the span, and a share of it
 WHEEL_GESTURE = "zoom; with Shift, pan"
 _WHEEL_ZOOM, _WHEEL_PAN = 1.25, 0.1  # likewise, for each notch
+_PLAYHEAD_MARGIN = 0.05  # of the span
 _NOTCH = 120  # in Qt's units
 _BPM_RANGE_S = (0.2, 30.0)
 
@@ -28,6 +29,10 @@ class Viewport:
 
     def __contains__(self, time: float) -> bool:
         return self.start <= time <= self.end
+
+    def start_following(self, playhead: float) -> float:
+        """Where the view starts when it jumps ahead to `playhead`."""
+        return max(playhead - _PLAYHEAD_MARGIN * self.span, 0.0)
 
     def zoomed(self, factor: float, anchor: float, narrowest: float, widest: float) -> tuple[float, float]:
         """The start and the span after a zoom that keeps `anchor` in its place."""

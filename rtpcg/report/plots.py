@@ -99,10 +99,12 @@ def _draw_ecg(sheet: Canvas, box: Box, grid_s: float, times: FloatArray, lead: F
 
 def draw_gaps(sheet: Canvas, box: Box, gaps: Sequence[float]) -> None:
     width, free = sheet.measure(_GAP_LABEL, _SMALL, bold=True), box.x
+    top = box.bottom - 2 * line_height(_SMALL)
     for x in sorted({round(box.x_of(time), 1) for time in gaps if box.start <= time <= box.end}):
         sheet.fill(x - 0.2, box.y, 0.4, box.height, _GAP_COLOUR)
         if (left := x + 0.6 if x + 0.6 + width < box.right else x - 0.6 - width) >= free:
-            sheet.put(_GAP_LABEL, left, box.bottom - 2 * line_height(_SMALL), _SMALL, colour=_GAP_COLOUR, bold=True)
+            sheet.fill(left - 0.3, top, width + 0.6, line_height(_SMALL), "#ffffff", 0.85)  # over the waveform
+            sheet.put(_GAP_LABEL, left, top, _SMALL, colour=_GAP_COLOUR, bold=True)
             free = left + width
 
 

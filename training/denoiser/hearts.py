@@ -74,7 +74,7 @@ class CleanHearts:
         return hearts.looped(rng, pick(rng, self._groups[rng.choice(len(shares), p=shares / shares.sum())]), length)
 
     def varied(self, rng: Rng, length: int) -> Example:
-        """At least `length` samples, often with findings added, and through another stethoscope."""
+        """`length` samples, often with findings added, and through another stethoscope."""
         if rng.random() < _SYNTHETIC_SHARE:
             example, texture = hearts.synthetic(rng, length + 3 * RATE, pick(rng, self._donors))
             example = Additions(rng, example, self._textures, texture).at_random(0.55, 0.15)
@@ -96,8 +96,7 @@ class CleanHearts:
 
 def on_canvas(canvas: Canvas, example: Example) -> tuple[FloatArray, IntArray]:
     """The spectrum of `example`, stretched to fill the canvas, and the marks of each of the canvas's samples."""
-    places = np.arange(canvas.size) * len(example.sound) // canvas.size
-    return canvas.spectrum(example.sound - example.sound.mean()), example.marks[places]
+    return canvas.spectrum(example.sound - example.sound.mean()), canvas.stretched(example.marks)
 
 
 def frame_phases(canvas: Canvas, marks: IntArray) -> IntArray:

@@ -88,7 +88,7 @@ class Lungs:
         whole = canvas.spectrum(breaths.sound[places]) * canvas.colour(rng, pick(rng, (1, 1, 3)), tilt_db)
         whole /= canvas.level(whole, _LOW_HZ)
         clean = whole * (canvas.edge(110, -4) if breaths.pulse else 1)
-        noise, marked = whole - clean, breaths.marked[places[np.arange(canvas.size) * len(places) // canvas.size]]
+        noise, marked = whole - clean, canvas.stretched(breaths.marked[places])
         if not breaths.marked.any() and rng.random() < 0.35:
             added = self._added(rng)
             clean, marked = clean + canvas.spectrum(added), maximum_filter1d(added != 0, canvas.length // FRAMES * 2)

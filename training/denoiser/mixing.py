@@ -69,6 +69,10 @@ class Canvas:
         spectrum[: len(own)] = own * np.float32(self.size / len(excerpt))
         return spectrum  # type: ignore[return-value]
 
+    def stretched(self, values: NDArray[_V]) -> NDArray[_V]:
+        """From a value for each sample of an excerpt to one for each sample of the canvas."""
+        return values[np.arange(self.size) * len(values) // self.size]
+
     def excerpt(self, rng: Rng, sound: FloatArray, speed: float, rate: int = BANK_RATE) -> FloatArray:
         return self.spectrum(sound[self.places(rng, len(sound), rate, speed)])
 

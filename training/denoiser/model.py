@@ -28,7 +28,7 @@ class Design(NamedTuple):
 
 
 DESIGNS = {
-    "heart": Design(2000, np.r_[24:200:16, 200:950:28].astype(float), 96, 160, 128),
+    "heart": Design(2000, np.r_[24:200:16, 200:950:28].astype(float), 64, 128, 96),
     "lung": Design(4000, np.r_[40:900:28, 910:1900:64].astype(float), 64, 64, 64),
 }
 

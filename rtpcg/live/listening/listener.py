@@ -126,7 +126,7 @@ class Listener(Tap):
     def _run(self, stopping: threading.Event) -> None:
         _prepare()
         names: dict[str | None, str] = {}  # an index, or the default, may mean another device after a refresh
-        paths: dict[Engine, HeadphonePath] = {}  # the last that played
+        last: tuple[Engine, HeadphonePath] | None = None
         failing, self._latency_factor = False, 1
         while not stopping.is_set():
             engine, wanted = self.engine, self.options.device
@@ -137,9 +137,9 @@ class Listener(Tap):
                 with driver.lock:
                     names[wanted] = names.get(wanted) or find_device("output", wanted).name
                     stream, path = self._open(engine, names[wanted])
-                if engine in paths:
-                    path.continue_from(paths[engine])
-                paths = {engine: path}
+                if last and last[0] is engine:
+                    path.continue_from(last[1])
+                last = engine, path
                 if failing:
                     self._on_message("Listening again.")
                 failing = False
