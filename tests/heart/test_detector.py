@@ -43,9 +43,7 @@ def test_no_heart_gives_no_number(kind):
     clips = nuisances.speak(rng, 12) if kind == "speech" else [getattr(nuisances, kind)(rng, 40_000) for _ in range(6)]
     for mode in (live, review):
         runs = [mode(0.02 * clip) for clip in clips]
-        # In a stream's first seconds, two knocks cannot be told from a first beat.
-        false = [sound for run in runs for sound in run.sounds if mode is review or sound.start > 4]
-        assert len(false) <= sum(map(len, clips)) / RATE / 60
+        assert sum(len(run.sounds) for run in runs) <= sum(map(len, clips)) / RATE / 60
         assert all(run.heart_rate is None for run in runs)
 
 
@@ -88,9 +86,9 @@ def stenosis(seconds=16, **traits):
     return heart(seconds, **{"s1": 0, "s2": 0, "murmurs": (Murmur(timing="mid", level=1),), "noise": 0.02} | traits)
 
 
-@pytest.mark.parametrize("bpm", [50, 75, 95])
+@pytest.mark.parametrize("bpm", [50, 75, 110])
 def test_a_murmur_that_buries_both_sounds_gives_a_rate_from_inferred_marks(bpm):
-    """Simulated. Any faster, one brief burst in each beat is as like a clock."""
+    """Simulated."""
     samples = stenosis(bpm=bpm).samples
     for run in (live(samples), review(samples)):
         assert run.heart_rate == pytest.approx(bpm, rel=0.05)
@@ -102,7 +100,8 @@ def test_sounds_that_are_heard_are_not_inferred():
     assert not any(sound.inferred for sound in review(heart(12, murmurs=(Murmur(),)).samples).sounds)
 
 
-@pytest.mark.parametrize(("rhythm", "told"), [("regular", "regular"), ("fibrillation", "irregular")])
-def test_a_buried_heart_keeps_its_own_rhythm_and_its_murmur(rhythm, told):
-    result = rtpcg.analyze(stenosis(30, rhythm=rhythm).samples, RATE)
+@pytest.mark.parametrize(("rhythm", "level", "told"), [("regular", 0, "regular"), ("fibrillation", 0.05, "irregular")])
+def test_a_buried_heart_keeps_its_own_rhythm_and_its_murmur(rhythm, level, told):
+    """Simulated. With no trace of S1 or S2, irregular bursts cannot be told from rubbing."""
+    result = rtpcg.analyze(stenosis(30, rhythm=rhythm, s1=level, s2=level).samples, RATE)
     assert (result.rhythm, result.murmur.verdict) == (told, "present")

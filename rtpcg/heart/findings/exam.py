@@ -9,9 +9,8 @@ from .results import Findings, Verdict
 
 # Chosen on CirCor's validation patients, and on those of its training patients whom the labeller could not judge.
 # The mean share of unusable frames may reach this much for each site: the fewer, the clearer.
-_UNCLEAR_PER_SITE = 0.06
+_UNCLEAR_PER_SITE = 0.12
 _SITES = 4
-_UNHEARD = 0.5  # that share, for a site without beats
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ def exam_verdict(sites: Sequence[tuple[str, Findings]]) -> ExamVerdict:
     heard = [(m.level_db or -math.inf, site) for site, m in murmurs if m.verdict == "present"]
     if heard:
         return ExamVerdict("present", probability, max(heard)[1])
-    unclear = [_UNHEARD * (m.verdict == "unknown") if m.unclear is None else m.unclear for _, m in murmurs]
+    unclear = [float(m.verdict == "unknown") if m.unclear is None else m.unclear for _, m in murmurs]
     threshold = _UNCLEAR_PER_SITE * min(len(murmurs), _SITES)
     clear = any(m.verdict == "absent" for _, m in murmurs) and fmean(unclear) < threshold
     return ExamVerdict("absent" if clear else "unknown", probability, None)

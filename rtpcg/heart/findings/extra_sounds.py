@@ -15,7 +15,7 @@ from .murmur import HYSTERESIS
 from .results import ExtraSound, ExtraSoundTimes, Findings, Reason, Split
 
 # Chosen on validation patients and on teaching recordings. Between the two, a sound is neither named nor denied.
-PRESENT_AT, ABSENT_BELOW = 0.55, 0.12
+PRESENT_AT, ABSENT_BELOW = 0.55, 0.03
 FEWEST_BEATS, FEWEST_FOR_NONE = 2, 4
 _OPEN, _CLOSED = 0.7, 0.3  # the probability of a split in one beat
 _SOME_BEATS = 0.2  # the share of them in which a split that closes is open, and in which it is closed

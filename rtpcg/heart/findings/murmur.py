@@ -18,9 +18,7 @@ from .head import Head
 from .results import Murmur, MurmurPart, Pitch, Reason, Verdict
 
 # Chosen on validation patients, with children and adults weighted alike.
-PRESENT_AT, ABSENT_BELOW = 0.4, 0.1
-# Noise that nearly masks a murmur also lowers its probability. So the threshold falls as `audible_db` rises.
-_ABSENT_IN_NOISE = (-18, -12), (ABSENT_BELOW, 0.04)
+PRESENT_AT, ABSENT_BELOW = 0.4, 0.2
 HYSTERESIS = 0.6  # live, a verdict stands until its probability is this factor past the threshold
 _PITCH_EDGES_HZ, _PITCH_HYSTERESIS = (125, 200), 1.12
 _POINTS = 32  # in each phase, from the centre of one sound to that of the next
@@ -51,16 +49,14 @@ class _Measured(NamedTuple):
     pitch_hz: float
 
 
-def verdict_of(
-    head: Head, limitation: Reason | None, audible_db: float | None, was: Verdict = "unknown"
-) -> tuple[Verdict, Reason | None]:
+def verdict_of(head: Head, limitation: Reason | None, was: Verdict = "unknown") -> tuple[Verdict, Reason | None]:
     """The verdict, and why it is "unknown". A loud murmur is reported despite a `limitation`, but none is ruled out."""
     if head.probabilities["murmur"] >= PRESENT_AT * (HYSTERESIS if was == "present" else 1):
         return "present", None
     probability = head.probabilities["murmur"] * (HYSTERESIS if was == "absent" else 1)
     if limitation or probability >= ABSENT_BELOW:
         return "unknown", limitation or "borderline"
-    return ("absent", None) if probability < np.interp(audible_db or 0, *_ABSENT_IN_NOISE) else ("unknown", "masked")
+    return "absent", None
 
 
 def _pitch(hz: float, was: Pitch | None) -> Pitch:

@@ -48,7 +48,7 @@ def findings_of(
     poor: Reason | None = None if clear else "poor_signal"
     few: Reason | None = "too_few_beats" if len(beats) < _FEWEST_FOR_ABSENT else None
     clipped = 2 * sum(second.level.clipped_share > CLIPPED_SHARE for second in health) > len(health)
-    verdict, reason = verdict_of(head, audibility.murmur or few or poor, audibility.murmur_db, before.murmur.verdict)
+    verdict, reason = verdict_of(head, audibility.murmur or few or poor, before.murmur.verdict)
     unclear = 1 - float(frames.outputs[:, USABLE].mean())
     described = Description(
         Murmur(verdict, head.probabilities["murmur"], reason=reason, unclear=unclear, audible_db=audibility.murmur_db)

@@ -27,14 +27,20 @@ def heard(lesson, seconds=12, take=0):
         ("Ejection click", "(ejection) click"),
         ("Opening snap", "(opening snap)"),
         ("Click and late systolic murmur", "Late systolic murmur"),
-        ("Presystolic murmur", "(presystolic) murmur"),
         ("Mid-systolic and early diastolic murmurs", "Mid-systolic and early diastolic murmurs"),
         ("Continuous murmur", "Continuous murmur"),
     ],
 )
 def test_lesson_is_described_in_most_takes(name, words):
     results = [heard(LESSONS[name], take=take) for take in range(5)]
-    assert sum(words in "\n".join(describe(result)) and is_right(LESSONS[name], result) for result in results) >= 3
+    assert sum(words in "\n".join(describe(result)) and is_right(LESSONS[name], result) for result in results) >= 4
+
+
+def test_presystolic_murmur_is_heard_in_diastole():
+    """Simulated. One that begins before the middle of diastole may be called mid-diastolic."""
+    murmurs = [heard(LESSONS["Presystolic murmur"], take=take).murmur for take in range(5)]
+    assert {murmur.phase for murmur in murmurs} == {"diastolic"}
+    assert {"late"} <= {murmur.timing for murmur in murmurs} <= {"mid", "late"}
 
 
 def test_split_on_breathing_in_is_no_finding():
