@@ -18,7 +18,7 @@ from .hearts import Hearts
 from .lungs import Lungs
 from .model import DESIGNS, Network
 
-STEPS = {"heart": 24_000, "lung": 4_000}
+STEPS = {"heart": 24_000, "lung": 10_000}
 
 
 def main() -> None:

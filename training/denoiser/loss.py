@@ -16,6 +16,7 @@ _OVER_MASKING, _INAUDIBLE = 3.0, 1e-6  # powers
 _FEWEST_BINS = 20  # a finding with fewer audible ones counts for less
 _MURMUR_BAND_HZ = 100, 600
 _SCORED_FROM_HZ = {2000: 28, 4000: 90}  # by the clips' rate
+_FINDING_FACTOR = {2000: 1, 4000: 2}  # likewise: crackles are much like rubbing, and wheezes like crying
 WEIGHTS = {"snr": 1.0, "spectrum": 2.5, "finding": 0.55, "murmur": 0.4, "false murmur": 0.4, "cycle": 1.0}
 
 
@@ -49,7 +50,7 @@ def losses_of(model: Network, outputs: Outputs, batch: dict[str, Tensor]) -> dic
     masking = _OVER_MASKING * (background + power_of(spectra - clean_spectra)) + _INAUDIBLE
     audible = batch["marked"][..., None] * (own / (own + masking)).square()
     lost = (audible * (-2 * _db(gains) - 1).relu()).sum((1, 2)) / (audible.sum((1, 2)) + _FEWEST_BINS)
-    losses["finding"] = lost.mean()
+    losses["finding"] = _FINDING_FACTOR[rate] * lost.mean()
 
     murmurs = batch["murmurs"]
     if murmurs.isfinite().any():
