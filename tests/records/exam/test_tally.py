@@ -22,7 +22,7 @@ def finishes_at(samples):
 
 def test_a_site_finishes_though_a_simulated_murmur_buries_both_sounds():
     stenosis = Patient(s1=0, s2=0, murmurs=(Murmur(timing="mid", level=1),), noise=0.02)
-    assert finishes_at(simulate(stenosis, 20, sample_rate=RATE).samples) is not None
+    assert finishes_at(simulate(stenosis, 40, sample_rate=RATE).samples) is not None
 
 
 @pytest.mark.parametrize("seed", range(3))
