@@ -19,6 +19,9 @@ from .lungs import Lungs
 from .model import DESIGNS, Network
 
 STEPS = {"heart": 24_000, "lung": 10_000}
+# Added to the gains' logits after training, so that more doubtful sound passes. For lungs, on validation patients,
+# it costs 0.8 dB of SI-SDR, and lowers the 90th percentile of the crackles' loss from 3.1 to 1.8 dB.
+_LOGIT_OFFSETS = {"heart": 0.0, "lung": 1.0}
 
 
 def main() -> None:
@@ -41,6 +44,7 @@ def main() -> None:
         clips = Hearts(args.data, rng) if organ == "heart" else Lungs(args.data, rng)
         checkpoint = args.checkpoints / f"denoiser-{organ}.pt"
         fit(model, clips.clip, Run(checkpoint, args.steps or STEPS[organ], args.until, args.seed))
+        model.gains.bias.data += _LOGIT_OFFSETS[organ]
         np.savez(args.out / f"{organ}.npz", allow_pickle=False, format=WEIGHTS_FORMAT, **model.weights())
 
 
