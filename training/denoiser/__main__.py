@@ -19,9 +19,9 @@ from .lungs import Lungs
 from .model import DESIGNS, Network
 
 STEPS = {"heart": 24_000, "lung": 10_000}
-# Added to the gains' logits after training, so that more doubtful sound passes. For lungs, on validation patients,
-# it costs 0.8 dB of SI-SDR, and lowers the 90th percentile of the crackles' loss from 3.1 to 1.8 dB.
-_LOGIT_OFFSETS = {"heart": 0.0, "lung": 1.0}
+# Added to the gains' logits after training, so that more doubtful sound passes. Each is the most that leaves a gain in
+# SI-SDR of 7 dB for hearts, and of 10 dB for lungs, on validation patients. Clicks and crackles profit most.
+_LOGIT_OFFSETS = {"heart": 0.3, "lung": 1.0}
 
 
 def main() -> None:
