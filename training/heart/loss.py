@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn.functional import avg_pool1d, binary_cross_entropy_with_logits, cross_entropy, logsigmoid, smooth_l1_loss
+from torch.nn.functional import avg_pool1d, cross_entropy, logsigmoid, smooth_l1_loss
 
 from rtpcg.heart.network.outputs import (
     BINS,
@@ -55,14 +55,9 @@ def _frame_losses(logits: Tensor, ratios: Tensor, widths: Tensor) -> Tensor:
     return (events + _SPLIT_WEIGHT * errors * (widths > 0)).sum(0)
 
 
-def _distillation(logits: Tensor, teacher: Tensor, findings_weight: float) -> Tensor:
-    """For each frame, the cross-entropy against another output's probabilities."""
-    phases = -(teacher[..., :PHASES].softmax(-1) * logits[..., :PHASES].log_softmax(-1)).sum(-1)
-    if not findings_weight:
-        return phases
-    own, theirs = (each[..., PHASES:SPLIT_WIDTH] for each in (logits, teacher))
-    events = binary_cross_entropy_with_logits(own, theirs.sigmoid(), reduction="none") @ _FRAME_WEIGHTS
-    return phases + findings_weight * events
+def _distillation(logits: Tensor, teacher: Tensor) -> Tensor:
+    """For each frame, the cross-entropy against another output's probabilities of the phases."""
+    return -(teacher[..., :PHASES].softmax(-1) * logits[..., :PHASES].log_softmax(-1)).sum(-1)
 
 
 def _pooling(review: Tensor, phases: Tensor, exchanged: Tensor) -> Tensor:
@@ -111,7 +106,7 @@ def losses_of(model: HeartNetwork, outputs: Outputs, batch: Batch, rng: np.rando
         "live": _phase_losses(live, phases[early]),
         "review": review_losses,
         # The review, which hears both sides of a frame, teaches the live output what labels cannot: how sure to be.
-        "distilled": _SELF_DISTILLATION * _distillation(live, fixed[early], 0).sum(0),
+        "distilled": _SELF_DISTILLATION * _distillation(live, fixed[early]).sum(0),
         "frames": _frame_losses(review, ratios, widths)
         + _LIVE_FINDINGS * _frame_losses(live, ratios[early], widths[early]),
         "head": len(phases) * _head_losses(head, targets, exchanged),
