@@ -19,8 +19,8 @@ from .lungs import Lungs
 from .model import DESIGNS, Network
 
 STEPS = {"heart": 24_000, "lung": 10_000}
-# Added to the gains' logits after training, so that more doubtful sound passes. Each is the most that leaves a gain in
-# SI-SDR of 7 dB for hearts, and of 10 dB for lungs, on validation patients. Clicks and crackles profit most.
+# Added to the gains' logits after training, so that more doubtful sound passes. On validation patients, these still
+# leave a gain in SI-SDR of 7 dB for hearts and 10 dB for lungs, and take under 3 dB from clicks and crackles.
 _LOGIT_OFFSETS = {"heart": 0.3, "lung": 1.0}
 
 
