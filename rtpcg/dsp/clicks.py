@@ -8,7 +8,8 @@ from ..arrays import FloatArray
 
 _MAX_WIDTH = 18  # samples: a stamp of 16 bytes, and its second difference. No acoustic click is so brief
 _OVER_MEDIAN, _OF_RANGE = 12.0, 0.1  # times the median second difference; share of the second's range
-_OVER_FLANKS = 5.0
+_FLANKS, _OVER_FLANKS = np.arange(3, _MAX_WIDTH), 5.0  # samples on each side; times their highest
+_MOST_RANKED = 2000  # samples, for the median
 _MIN_CLICKS, _KEPT = 6, 24  # clicks
 _JITTER = 3  # samples, since a stamp's first bytes may happen to be like the sound
 _REGULAR_SHARE = 0.75
@@ -39,15 +40,14 @@ def _clicks_in(samples: FloatArray, half_range: float) -> list[int]:
     least = 2 * _OF_RANGE * half_range
     if not curvature.max() > least:
         return []
-    typical = float(np.median(curvature[:: len(curvature) // 2000 + 1]))
-    positions = np.flatnonzero(curvature > max(least, _OVER_MEDIAN * typical))
+    ranked = np.sort(curvature[:: len(curvature) // _MOST_RANKED + 1])  # far quicker than np.median
+    positions = np.flatnonzero(curvature > max(least, _OVER_MEDIAN * float(ranked[len(ranked) // 2])))
     if not len(positions):
         return []
-    starts = np.flatnonzero(np.diff(positions, prepend=-2 * _MAX_WIDTH) > _MAX_WIDTH)
-    firsts, lasts = positions[starts], positions[np.append(starts[1:], 0) - 1]
-    flanks = np.arange(3, _MAX_WIDTH)
-    beside = np.column_stack((firsts[:, None] - flanks, lasts[:, None] + flanks))
+    bounds = np.flatnonzero(np.concatenate(((True,), positions[1:] - positions[:-1] > _MAX_WIDTH, (True,))))
+    firsts, lasts = positions[bounds[:-1]], positions[bounds[1:] - 1]
+    beside = np.concatenate((firsts[:, None] - _FLANKS, lasts[:, None] + _FLANKS), axis=1)
     around = curvature.take(beside, mode="clip").max(axis=1)
-    peaks = np.maximum.reduceat(curvature[positions], starts)
+    peaks = np.maximum.reduceat(curvature[positions], bounds[:-1])
     returns = np.abs(samples[lasts + 2] - samples[firsts]) < peaks / 2  # as the edge of a square wave does not
     return list(firsts[(peaks > _OVER_FLANKS * around) & returns & (lasts - firsts < _MAX_WIDTH)].tolist())

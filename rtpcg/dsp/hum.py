@@ -51,7 +51,7 @@ class HumNotch:
         """The block without hum, and the channels found humming in each second that it completes."""
         pieces, humming = [], []
         while len(block) >= self._rate - self._filled:
-            piece, block = np.split(block, [self._rate - self._filled])
+            piece, block = block[: self._rate - self._filled], block[self._rate - self._filled :]
             pieces.append(self._take(piece))
             self._filled = 0
             if self._notch == "auto":

@@ -130,7 +130,7 @@ class SpikeGuard:
         self._held = line[len(block) :]
         cleaned = line[max(self._hold - self._taken, 0) : len(block)]
         self._taken += len(block)
-        ended = sorted(spikes[:found].tolist())
+        ended = sorted(spikes[:found].tolist()) if found else []
         return cleaned, [Spike(start / self._rate, end / self._rate, channel) for end, channel, start in ended]
 
     def flush(self) -> tuple[FloatArray, list[Spike]]:

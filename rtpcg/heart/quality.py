@@ -12,7 +12,7 @@ from ..results import FRAME_S, Quality, Sound
 from .features import BANDS
 from .frames import Frames
 from .network.model import load_weights
-from .network.outputs import BINS, USABLE, phase_bins
+from .network.outputs import BINS, USABLE, phase_bins, runs_of
 
 WINDOW_S = 4
 # A site that has been good for this many seconds can be judged.
@@ -42,8 +42,8 @@ def measures_of(frames: Frames, sounds: Sequence[Sound], starts: Sequence[float]
     firsts = np.clip(np.rint(np.array(starts) / FRAME_S).astype(int) - frames.first, 0, count - 1)
     lasts = np.minimum(firsts + round(WINDOW_S / FRAME_S), count)
     bins = phase_bins(frames.phases(sounds))
-    cells = np.flatnonzero(np.diff(bins, prepend=-2))
-    levels_db = 10 * np.log10(np.add.reduceat(powers[:, 1], cells) / np.diff(cells, append=count) + 1e-30)
+    cells, lengths = runs_of(bins)
+    levels_db = 10 * np.log10(np.add.reduceat(powers[:, 1], cells) / lengths + 1e-30)
     members, first_cells, last_cells = bins[cells, None] == np.arange(BINS), *cells.searchsorted((firsts, lasts))
 
     def over_windows(reduction: np.ufunc, rows: FloatArray, first: IntArray, last: IntArray) -> FloatArray:

@@ -26,10 +26,17 @@ _DEPTH, _FINE_CONTRAST = 1e-7, 0.3  # under the mean power; in natural logs
 _FIRST_BIN, _BIN_COUNT = np.array((-1, 0, 1, 4, 5)), np.array((0, 1, 3, 1, 3))
 
 
+def runs_of(labels: IntArray) -> tuple[IntArray, IntArray]:
+    """The start and the length of each run of equal `labels`."""
+    changes = np.ones(len(labels) + 1, bool)
+    changes[1:-1] = labels[1:] != labels[:-1]
+    bounds = changes.nonzero()[0]
+    return bounds[:-1], bounds[1:] - bounds[:-1]
+
+
 def phase_bins(phases: IntArray) -> IntArray:
     """The bin of each frame, from its phase; -1 where there is no heart."""
-    starts = np.flatnonzero(np.diff(phases, prepend=-1))
-    lengths = np.diff(starts, append=len(phases))
+    starts, lengths = runs_of(phases)
     along = (np.arange(len(phases)) + 0.5 - starts.repeat(lengths)) / lengths.repeat(lengths)
     return np.asarray(_FIRST_BIN[phases] + (along * _BIN_COUNT[phases]).astype(int))
 

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -53,12 +53,11 @@ def usual_lengths(intervals: Sequence[Interval]) -> list[float]:
 def _strongest(powers: FloatArray, origin: float, sound: Sound) -> tuple[float, float]:
     """When `sound` is strongest, which is finer than its mark; and its power then."""
     first = max(round((sound.centre - origin) / ENERGY_HOP_S) - _REACH, 0)
-    near = powers[first : first + 2 * _REACH]
-    if sound.inferred or not len(near):
-        return sound.centre, float(near.max(initial=_SILENCE))
-    peak = float(near.max())
-    weights = (near / peak) ** 2
-    return origin + (first + 0.5 + float(weights @ np.arange(len(near)) / weights.sum())) * ENERGY_HOP_S, peak
+    near = powers[first : first + 2 * _REACH].tolist()  # too few for NumPy to pay
+    peak = max(near, default=_SILENCE)
+    if sound.inferred or not near:
+        return sound.centre, peak
+    return origin + (first + 0.5 + fmean(range(len(near)), [power**2 for power in near])) * ENERGY_HOP_S, peak
 
 
 def s1_intervals(
