@@ -23,6 +23,7 @@ SETTINGS = Hyperparameters(
 _DISTILLATION_SETTINGS = SETTINGS._replace(
     peak_rate=1.5e-3,
     warm_up_steps=300,
+    decay_share=0.85,  # at the peak rate, the gradients' noise keeps both losses from falling
     gradient_norm=3.0,
     output_layers=tuple(f"{role}.{layer}" for role in ("student", "teacher") for layer in SETTINGS.output_layers),
 )
