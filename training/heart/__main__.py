@@ -25,7 +25,7 @@ from .model import HeartNetwork, Size
 from .negatives import nuisances_of
 from .teacher import grown
 
-STEPS, DISTILLATION_STEPS = 80_000, 30_000
+STEPS = 80_000
 _REFERENCE = Path(__file__).parents[2] / "tests/heart/network/reference.npz"
 
 
@@ -53,7 +53,7 @@ def main() -> None:
     parser.add_argument("--checkpoint", type=Path, default=Path("checkpoints/heart.pt"))
     parser.add_argument("--out", type=Path, default=SHIPPED_WEIGHTS)
     parser.add_argument("--steps", type=int, default=STEPS, help="of the network alone")
-    parser.add_argument("--distillation-steps", type=int, default=DISTILLATION_STEPS, help="then beside a teacher")
+    parser.add_argument("--distillation-steps", type=int, default=0, help="then beside a teacher")
     parser.add_argument(
         "--until",
         type=int,
