@@ -16,7 +16,7 @@ from ..augmentation.nuisances import Rng, has_pulse, log_uniform, unit
 from ..datasets import corpus, lung_corpus
 from ..heart import hearts
 from ..heart.additions import Additions
-from ..heart.examples import MURMUR, NO, PHASE, SPLIT_MS, Example, example_of, has_murmur, runs_of, whole_beats
+from ..heart.examples import MURMUR, NO, PHASE, SPLIT_MS, Example, example_of, has_murmur, spans_of, whole_beats
 from .mixing import Canvas, Clip, Noises, finished, pick
 
 _LOW_HZ = 30
@@ -45,7 +45,7 @@ def _steadiness(example: Example) -> float:
 def _middles(phases: IntArray, phase: int) -> BoolArray:
     """True in the middle half of each run of that phase."""
     inside = np.zeros(len(phases), bool)
-    for start, end in runs_of(phases, phase):
+    for start, end in spans_of(phases, phase):
         inside[(3 * start + end) // 4 : (start + 3 * end) // 4] = True
     return inside
 

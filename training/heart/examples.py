@@ -11,6 +11,7 @@ import numpy as np
 
 from rtpcg.arrays import FloatArray, IntArray
 from rtpcg.heart.features import RATE
+from rtpcg.heart.network.outputs import runs_of
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE, UNLABELLED, Label
 
 from ..datasets.corpus import Recording, load
@@ -53,9 +54,11 @@ class Example:
         return replace(self, sound=sound)
 
 
-def runs_of(phases: IntArray, phase: int) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(phases == phase, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
+def spans_of(phases: IntArray, phase: int) -> list[tuple[int, int]]:
+    """The start and the end of each run of that `phase`."""
+    starts, lengths = runs_of(phases)
+    own = phases[starts] == phase
+    return list(zip(starts[own].tolist(), (starts + lengths)[own].tolist(), strict=True))
 
 
 def whole_beats(phases: IntArray) -> IntArray:

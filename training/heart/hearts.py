@@ -18,7 +18,7 @@ from rtpcg.simulation.heart_patients import Patient
 
 from ..augmentation.devices import band_limit
 from ..augmentation.nuisances import Rng, log_uniform, noise
-from .examples import NO, Example, marks_of, runs_of, whole_beats
+from .examples import NO, Example, marks_of, spans_of, whole_beats
 from .transients import TEXTURES, cut_sounds, tapered, transient
 
 _FADE = 24  # samples over which two pieces of a recording are joined
@@ -103,7 +103,7 @@ def new_rhythm(rng: Rng, example: Example) -> Example:
     usual = rng.uniform(1.2, 3) if style in ("slow", "step") else rng.uniform(0.9, 1.4)
     pieces, at, early = [], 0, False
     step_at, slow_first = rng.integers(len(example.sound) // 2), rng.random() < 0.5
-    for start, end in runs_of(example.phases, DIASTOLE):
+    for start, end in spans_of(example.phases, DIASTOLE):
         stretch = 1.0 if style == "step" and (start > step_at) == slow_first else usual
         if style == "irregular":
             stretch *= rng.lognormal(0, 0.45)
@@ -158,7 +158,7 @@ def faded(rng: Rng, example: Example) -> Example:
 def murmur_texture(example: Example) -> FloatArray:
     """The middles of a real murmur's systoles, end to end at an even level."""
     sound = band_limit(example.sound, "highpass", 50, 2)
-    cores = [sound[start + 20 : end - 20] for start, end in runs_of(example.phases, SYSTOLE) if end - start > 160]
+    cores = [sound[start + 20 : end - 20] for start, end in spans_of(example.phases, SYSTOLE) if end - start > 160]
     texture = np.concatenate([tapered(core, 6) for core in cores] or [sound])
     return np.asarray(texture / np.sqrt(np.abs(uniform_filter1d(texture**2, 100)) + 1e-20))
 

@@ -10,7 +10,7 @@ from rtpcg.heart.network import outputs
 from rtpcg.heart.network.outputs import CHOICES, FINDINGS, NO_HEART, PHASES, phase_bins
 from rtpcg.results import DIASTOLE, S1, S2, SYSTOLE
 
-from .examples import EXTRA_SOUNDS, MASKED, MURMUR, NO, SPLIT_MS, YES, Example, runs_of
+from .examples import EXTRA_SOUNDS, MASKED, MURMUR, NO, SPLIT_MS, YES, Example, spans_of
 
 _MARKED = {"murmur": MURMUR} | EXTRA_SOUNDS  # in the order of the network's outputs
 # Of the thirds of systole, those that a murmur of each timing surely fills.
@@ -39,7 +39,7 @@ def _heard(phases: IntArray, features: FloatArray) -> FloatArray:
     levels = (features[:, :BANDS] + features[:, ALL_BANDS : ALL_BANDS + BANDS]) / 2
     levels, ratios = (levels[:, 1:] + levels[:, :-1]) / 2, np.zeros(len(phases), np.float32)
     for phase in (S1, S2):
-        if len(centres := [(start + end) // 2 for start, end in runs_of(phases, phase)]) > 1:
+        if len(centres := [(start + end) // 2 for start, end in spans_of(phases, phase)]) > 1:
             mean = levels.take(np.add.outer(centres, _AROUND), axis=0, mode="clip").mean(axis=0)
             sides = np.maximum(np.minimum.accumulate(mean), np.minimum.accumulate(mean[::-1])[::-1])
             prominence = (mean - sides)[4:10].max()
