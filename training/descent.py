@@ -14,6 +14,7 @@ from torch import Tensor, nn
 from .muon import Muon
 
 _CHECKPOINT_STEPS = 250
+_DECAY_SHARE = 0.4  # of the steps, at the end, over which the learning rate falls to zero
 
 # From a step's random numbers and the last step's recurrent state, to the terms of the loss and the new state.
 Step = Callable[[np.random.Generator, Any], tuple[dict[str, Tensor], Any]]
@@ -33,7 +34,6 @@ class Hyperparameters(NamedTuple):
     gradient_norm: float  # larger ones are clipped
     output_layers: tuple[str, ...]
     averaging: float = 0.0  # the retention of a moving average of the weights, which is then the result
-    decay_share: float = 0.4  # of the steps, at the end, over which the learning rate falls to zero
 
 
 def _optimisers(model: nn.Module, settings: Hyperparameters) -> tuple[Muon, torch.optim.AdamW]:
@@ -67,7 +67,7 @@ def descend(model: nn.Module, losses_of_step: Step, run: Run, settings: Hyperpar
         model.zero_grad(set_to_none=False)
         torch.stack(list(losses.values())).sum().backward()
         nn.utils.clip_grad_norm_(model.parameters(), settings.gradient_norm, error_if_nonfinite=True)
-        share = min(step / settings.warm_up_steps, 1, (1 - (step - 1) / run.steps) / settings.decay_share)
+        share = min(step / settings.warm_up_steps, 1, (1 - (step - 1) / run.steps) / _DECAY_SHARE)
         for optimiser in optimisers:
             for group in optimiser.param_groups:
                 group["lr"] = settings.peak_rate * share

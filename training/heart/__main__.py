@@ -20,10 +20,9 @@ from ..datasets import corpus
 from ..descent import Run
 from .calibrate import calibrated
 from .clips import Clips, energies_of, features_of
-from .fit import SETTINGS, distil, fit
+from .fit import SETTINGS, fit
 from .model import HeartNetwork, Size
 from .negatives import nuisances_of
-from .teacher import grown
 
 STEPS = 80_000
 _REFERENCE = Path(__file__).parents[2] / "tests/heart/network/reference.npz"
@@ -52,22 +51,17 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of public data sets")
     parser.add_argument("--checkpoint", type=Path, default=Path("checkpoints/heart.pt"))
     parser.add_argument("--out", type=Path, default=SHIPPED_WEIGHTS)
-    parser.add_argument("--steps", type=int, default=STEPS, help="of the network alone")
-    parser.add_argument("--distillation-steps", type=int, default=0, help="then beside a teacher")
+    parser.add_argument("--steps", type=int, default=STEPS)
     parser.add_argument(
-        "--until",
-        type=int,
-        default=sys.maxsize,
-        help="stop at this step of the two together, and write the weights so far",
+        "--until", type=int, default=sys.maxsize, help="stop at this step, and write the weights so far"
     )
     parser.add_argument("--rate", type=float, default=SETTINGS.peak_rate, help="the peak learning rate")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--threads", type=int, default=1)
     for name, default in Size._field_defaults.items():
         parser.add_argument(f"--{name}", type=int, default=default, help="a size of the network")
     args = parser.parse_args()
 
-    torch.set_num_threads(args.threads)
+    torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(args.seed)
     model, hearts = (
@@ -76,10 +70,6 @@ def main() -> None:
     )
     clips = Clips([r for r in hearts if r.split == "train"], nuisances_of(args.data, "train"))
     fit(model, clips, Run(args.checkpoint, args.steps, args.until, args.seed), SETTINGS._replace(peak_rate=args.rate))
-    if args.distillation_steps and args.until > args.steps:
-        checkpoint = args.checkpoint.with_stem(f"{args.checkpoint.stem}-distillation")
-        run = Run(checkpoint, args.distillation_steps, args.until - args.steps, args.seed + 1)
-        distil(model, grown(model), clips, run)
     validation = [r for r in hearts if r.split == "validation"]
     weights = calibrated(model.weights(), validation, nuisances_of(args.data, "validation"), args.seed)
     np.savez(args.out, format=WEIGHTS_FORMAT, **weights._asdict())

@@ -1,11 +1,9 @@
 """The training loss: phases and findings in each frame, live and in review, and the findings of each clip."""
 
-from typing import NamedTuple
-
 import numpy as np
 import torch
 from torch import Tensor
-from torch.nn.functional import avg_pool1d, binary_cross_entropy_with_logits, cross_entropy, logsigmoid, smooth_l1_loss
+from torch.nn.functional import avg_pool1d, cross_entropy, logsigmoid, smooth_l1_loss
 
 from rtpcg.heart.network.outputs import (
     BINS,
@@ -39,12 +37,6 @@ _TOLERANCE_FRAMES = 3  # a phase that is this little early or late, as under a m
 _EXCHANGED_SHARE = 0.06
 _EXCHANGED_FINDINGS = [FINDINGS.index({"systolic": "diastolic", "diastolic": "systolic"}.get(n, n)) for n in FINDINGS]
 _KEPT_ON_EXCHANGE = torch.tensor([name in ("murmur", "systolic", "diastolic") for name in FINDINGS])
-
-
-class Logits(NamedTuple):
-    live: Tensor
-    review: Tensor
-    findings: Tensor  # the head's, for each clip
 
 
 def _noisy_label_loss(logits: Tensor, ratios: Tensor) -> Tensor:
@@ -90,15 +82,8 @@ def _head_losses(logits: Tensor, targets: Targets, exchanged: Tensor) -> Tensor:
     return losses
 
 
-def draw_exchanged(rng: np.random.Generator, clips: int) -> Tensor:
-    """The clips whose S1 and S2 are exchanged for the head."""
-    return torch.from_numpy(rng.random(clips) < _EXCHANGED_SHARE)
-
-
-def losses_of(
-    model: HeartNetwork, outputs: Outputs, batch: Batch, exchanged: Tensor
-) -> tuple[dict[str, Tensor], Logits]:
-    """The terms whose sum is minimised, and the logits that they judged."""
+def losses_of(model: HeartNetwork, outputs: Outputs, batch: Batch, rng: np.random.Generator) -> dict[str, Tensor]:
+    """The terms whose sum is minimised."""
     targets = batch.targets
     phases, ratios, widths = (torch.from_numpy(array).transpose(0, 1) for array in targets[:3])
     live, review, fixed = outputs.live[LAG_FRAMES:], outputs.review, outputs.review.detach()
@@ -112,6 +97,7 @@ def losses_of(
     ratios = ratios.clone()
     ratios[..., USABLE - PHASES][erring] = -4.0
 
+    exchanged = torch.from_numpy(rng.random(len(kept)) < _EXCHANGED_SHARE)
     pooling = _pooling(fixed, phases, exchanged)
     contrasts = np.stack(list(map(band_contrasts, pooling.numpy(), batch.energies)))
     head = model.findings(outputs.embeddings, pooling, torch.from_numpy(contrasts))
@@ -125,22 +111,4 @@ def losses_of(
         + _LIVE_FINDINGS * _frame_losses(live, ratios[early], widths[early]),
         "head": len(phases) * _head_losses(head, targets, exchanged),
     }
-    terms = {name: (losses * kept).mean() / len(phases) for name, losses in per_clip.items()}
-    return terms, Logits(live, review, head[:, : len(FINDINGS)])
-
-
-def distillation_loss(student: Logits, teacher: Logits) -> Tensor:
-    """The cross-entropy against a teacher's probabilities, which exist also where labels are missing or wrong."""
-
-    def of_findings(own: Tensor, taught: Tensor, weights: Tensor) -> Tensor:
-        return (binary_cross_entropy_with_logits(own, taught.sigmoid(), reduction="none") @ weights).mean()
-
-    def of_frames(own: Tensor, taught: Tensor, findings_weight: float) -> Tensor:
-        events = of_findings(own[..., PHASES:SPLIT_WIDTH], taught[..., PHASES:SPLIT_WIDTH], _FRAME_WEIGHTS)
-        return _distillation(own, taught).mean() + findings_weight * events
-
-    return (
-        of_frames(student.live, teacher.live.detach(), _LIVE_FINDINGS)
-        + of_frames(student.review, teacher.review.detach(), 1.0)
-        + of_findings(student.findings, teacher.findings.detach(), _HEAD_WEIGHTS)
-    )
+    return {name: (losses * kept).mean() / len(phases) for name, losses in per_clip.items()}

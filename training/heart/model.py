@@ -12,7 +12,7 @@ from rtpcg.heart.network.cycle import INPUTS
 from rtpcg.heart.network.model import Weights, aligned
 from rtpcg.heart.network.outputs import BINS, FRAME_OUTPUTS, HEAD_OUTPUTS, PHASES, USABLE
 
-TAPS = (2, 3)  # frames that each convolution reads
+_TAPS = (2, 3)  # frames that each convolution reads
 
 
 class Size(NamedTuple):
@@ -46,7 +46,7 @@ class HeartNetwork(nn.Module):  # type: ignore[misc]
         super().__init__()
         self.size = size
         self.convolutions = nn.ModuleList(
-            nn.Linear(taps * inputs, size.width) for taps, inputs in zip(TAPS, (INPUTS, size.width), strict=True)
+            nn.Linear(taps * inputs, size.width) for taps, inputs in zip(_TAPS, (INPUTS, size.width), strict=True)
         )
         self.recurrent = nn.ModuleList(nn.LSTM(size.width, size.width) for _ in range(size.depth))
         self.live = nn.ModuleList((nn.Linear(size.width, 48), nn.Linear(48, FRAME_OUTPUTS)))
@@ -65,8 +65,8 @@ class HeartNetwork(nn.Module):  # type: ignore[misc]
                 gates[0] = -gates[1] / 2
 
     def forward(self, features: Tensor, memory: Tensor | None = None) -> Outputs:
-        states = torch.relu(self.convolutions[0](_with_past(features, TAPS[0])))
-        states = states + torch.relu(self.convolutions[1](_with_past(states, TAPS[1])))
+        states = torch.relu(self.convolutions[0](_with_past(features, _TAPS[0])))
+        states = states + torch.relu(self.convolutions[1](_with_past(states, _TAPS[1])))
         memories = []
         for at, layer in enumerate(self.recurrent):
             change, last = layer(states, None if memory is None else tuple(memory[at, :, None]))
