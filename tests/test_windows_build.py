@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from tests.live.stand_in import heart
 _CHECKOUT = Path(os.environ.get("RTPCG_WINDOWS_CHECKOUT", "."))
 _RUN, _PYTHON = ("cmd", "/c", "run.cmd"), (".venv/Scripts/python.exe",)
 _RATE = 48_000
+_STREAMS = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True, "errors": "replace"}
 _WATCHING_THE_WINDOW = """
 import sys
 from rtpcg.cli import main
@@ -24,7 +26,7 @@ from PyQt5.QtWidgets import QApplication
 
 def noting(view, history, *rest, draw=LiveView.draw):
     draw(view, history, *rest)
-    if history.per_minute and {"S1", "S2"} <= {mark.label for plot in view.plots for mark in plot.marks}:
+    if history.per_minute and {"S1", "S2"} <= {mark.label for plot in view.plots for mark in plot.shading.places}:
         print(QApplication.platformName(), round(history.per_minute), view.window().live.picker.currentData())
         QApplication.quit()
 
@@ -32,17 +34,22 @@ LiveView.draw, sys.argv[1:] = noting, ["live", "--seconds", "60"]
 main()
 """
 
-pytestmark = pytest.mark.skipif("RTPCG_WINDOWS_CHECKOUT" not in os.environ, reason=".ci/windows runs these")
+
+@pytest.fixture
+def stethoscope(pulse, tmp_path):
+    soundfile.write(tmp_path / "chest.wav", heart(120, rate=_RATE), _RATE)
+    pulse.play(tmp_path / "chest.wav")
+    return pulse
 
 
 @pytest.fixture
-def wine(pulse, tmp_path):
-    soundfile.write(tmp_path / "chest.wav", heart(120, rate=_RATE), _RATE)
-    pulse.play(tmp_path / "chest.wav")
+def wine(request):
+    if "RTPCG_WINDOWS_CHECKOUT" not in os.environ:
+        pytest.skip(".ci/windows runs these")
+    server = request.getfixturevalue("stethoscope")
 
     def run(*arguments, **env):
-        streams = {"stdin": subprocess.DEVNULL, "capture_output": True, "text": True, "errors": "replace"}
-        return subprocess.run(("wine", *arguments), cwd=_CHECKOUT, env=pulse.env | env, timeout=300, **streams)
+        return subprocess.run(("wine", *arguments), cwd=_CHECKOUT, env=server.env | env, timeout=300, **_STREAMS)
 
     yield run
     subprocess.run(("wineserver", "--wait"), check=True)  # it would remember this test's sound server
@@ -67,12 +74,23 @@ def test_a_heart_is_heard_and_recorded(wine, tmp_path):
     assert read_sidecar(tmp_path / "a b.wav").gaps == []
 
 
-def test_the_window_marks_the_beats_and_offers_the_input(wine):
-    done = wine(*_PYTHON, "-c", _WATCHING_THE_WINDOW)
-    assert done.returncode == 0, done.stderr
+def check_the_window(done, expected_platform):
+    assert done.returncode == 0 and done.stdout, done.stderr
     platform, rate, chosen = done.stdout.split()[:3]
-    assert (platform, chosen) == ("windows", "device")
+    assert (platform, chosen) == (expected_platform, "device")
     assert int(rate) == pytest.approx(PATIENTS["normal"].bpm, abs=6)
+
+
+def test_the_window_marks_the_beats_and_offers_the_input(wine):
+    check_the_window(wine(*_PYTHON, "-c", _WATCHING_THE_WINDOW), "windows")
+
+
+def test_the_window_does_the_same_without_wine(stethoscope):
+    """The script reads the window's internals, so it also runs with the ordinary tests."""
+    env = stethoscope.env | {name: os.environ[name] for name in ("HOME", "RTPCG_CONFIG_DIR")}
+    env["QT_QPA_PLATFORM"] = "offscreen"
+    done = subprocess.run((sys.executable, "-c", _WATCHING_THE_WINDOW), env=env, timeout=300, **_STREAMS)
+    check_the_window(done, "offscreen")
 
 
 def test_a_missing_c_runtime_is_named(wine):
