@@ -56,6 +56,24 @@ def test_no_input_and_no_other_file_is_replaced(out, message):
     assert message in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("rate", "channels", "options", "fits"),
+    [
+        (65_535, 1, [], True),
+        (65_537, 1, [], False),
+        (65_540, 1, [], True),
+        (2000, 8, [], True),
+        (2000, 9, [], False),
+        (2000, 9, ["--listen", "bell"], False),
+    ],
+)
+def test_what_flac_cannot_hold_is_refused_with_the_remedy(rate, channels, options, fits):
+    tone = 0.1 * np.sin(2 * np.pi * 100 * np.arange(2 * rate) / rate)
+    soundfile.write("odd.wav", np.column_stack([tone] * channels), rate)
+    result = clean("odd.wav", "--out", "out.flac", *options)
+    assert (result.exit_code, Path("out.flac").exists(), "in .wav" in result.stderr) == (int(not fits), fits, not fits)
+
+
 def test_denoiser_lowers_the_noise_between_sounds():
     soundfile.write("noisy.wav", TONE * (TIME % 0.5 < 0.1) + np.random.default_rng(0).normal(0, 0.005, 8000), 2000)
     gaps = []

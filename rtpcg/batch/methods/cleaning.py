@@ -11,7 +11,7 @@ import soundfile
 from ...arrays import FloatArray
 from ...enhancement.chain import LISTENING_RATE, render
 from ...enhancement.options import ListenOptions
-from ...errors import log_warning
+from ...errors import StorageError, log_warning
 from ...files.reading import Reading
 from ...files.sidecar import recorded_options
 from ...files.storage import read_head, write_atomically
@@ -23,6 +23,7 @@ from .recordings import errors_naming, read_channels
 
 _MARK = "Made by rtpcg clean"  # in each output's header, so that a second run may replace it
 _PLOT_COLUMNS = 3000
+_FLAC_CHANNELS, _FLAC_ANY_RATE, _FLAC_RATE_STEP = 8, 65_535, 10  # a higher rate is stored in tens of Hz
 Band = tuple[float, float]  # in Hz
 
 
@@ -73,8 +74,10 @@ def _within_full_scale(samples: FloatArray, out: Path) -> FloatArray:
 
 def _encoded(blocks: Iterable[FloatArray], fs: int, channels: int, out: Path, comment: str = _MARK) -> bytes:
     """24 bits, so that a quiet recording loses nothing to rounding."""
-    contents = io.BytesIO()
-    with soundfile.SoundFile(contents, "w", fs, channels, "PCM_24", format=out.suffix[1:]) as file:
+    contents, kind = io.BytesIO(), out.suffix[1:].upper()
+    if kind == "FLAC" and (channels > _FLAC_CHANNELS or (fs > _FLAC_ANY_RATE and fs % _FLAC_RATE_STEP)):
+        raise StorageError(f"FLAC cannot hold {channels}-channel sound at {fs} Hz. End the name of {out} in .wav.")
+    with soundfile.SoundFile(contents, "w", fs, channels, "PCM_24", format=kind) as file:
         file.comment = comment
         for block in blocks:
             file.write(block)
