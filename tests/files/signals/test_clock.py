@@ -73,7 +73,7 @@ def test_a_leap_in_time_cannot_claim_memory():
 @given(st.lists(st.sampled_from([0, 0, 1e-3, 0.04, 1, -1, 1e19, np.nan]), max_size=40))
 def test_any_times_give_a_rate_or_a_reason(steps):
     with suppress(ClockError):
-        timing = infer_timing(np.nancumsum(steps) + np.array(steps) * 0, None)
+        timing = infer_timing(np.nancumsum(steps) + np.array(steps, float) * 0, None)
         assert 0 < timing.rate < np.inf and len(timing.on_even_grid(np.ones(len(steps)))) <= 10 * len(steps) + 1
 
 

@@ -144,6 +144,7 @@ def test_whatever_libsndfile_writes_reads_back_sample_for_sample(
     tmp_path_factory, written, endian, rate, kinds, length
 ):
     (form, subtype), random = written, np.random.default_rng(0)
+    rate = round(rate, -1) if form == "FLAC" and rate > 65_535 else rate  # as FLAC stores it
     samples = np.column_stack([CHANNELS[kind](random, np.arange(length) / rate) for kind in kinds])
     path = tmp_path_factory.getbasetemp() / "written"
     endian = endian if soundfile.check_format(form, subtype, endian) else "FILE"
