@@ -86,8 +86,8 @@ def replace_atomically(partial: Path, path: Path) -> None:
         try:
             partial.replace(path)
             return
-        except PermissionError:
-            if not path.is_file():
+        except PermissionError:  # on Windows, while either of the two is open
+            if not wait_s and not path.is_file():
                 raise
             time.sleep(wait_s)
     raise InUseError(path)
@@ -100,7 +100,7 @@ def create_atomically(path: Path, contents: bytes) -> None:
             os.link(partial, path)
         except OSError:  # FAT, for one, has no links
             path.touch(_PRIVATE, exist_ok=False)
-            partial.replace(path)
+            replace_atomically(partial, path)
 
 
 def write_atomically(path: Path, contents: str | bytes) -> None:

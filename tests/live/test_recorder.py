@@ -197,6 +197,26 @@ def test_of_many_that_race_for_a_name_one_gets_it(tmp_path, monkeypatch, links):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.json", "a.wav"]
 
 
+@pytest.mark.parametrize("links", [True, False], ids=["with links", "as on FAT"])
+def test_a_file_that_a_virus_scanner_holds_for_a_moment_does_not_stop_a_recording(tmp_path, monkeypatch, links):
+    if not links:
+        monkeypatch.setattr(os, "link", failing(errno.EPERM))
+    scanned, replace = set(), Path.replace
+
+    def refused_once(partial, path):
+        if partial not in scanned:
+            scanned.add(partial)
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+        return replace(partial, path)
+
+    monkeypatch.setattr(Path, "replace", refused_once)
+    recorder = Recorder(tmp_path / "a.wav", SimulatedSource())
+    recorder.write(Block(NOISE[:1000, :1]))
+    recorder.close()
+    assert scanned and recorder.error is None
+    assert soundfile.info(tmp_path / "a.wav").frames == read_sidecar(tmp_path / "a.wav").samples == 1000
+
+
 @pytest.mark.parametrize("taken", ["a.wav", "a.json"])
 def test_recording_overwrites_neither_sound_nor_sidecar(tmp_path, taken):
     (tmp_path / taken).write_text("mine")

@@ -153,5 +153,5 @@ def save_copy(out: Path, recording: Path, edits: Edits) -> None:
         for source, target in copies:
             partial.touch(0o600, exist_ok=False)
             shutil.copyfile(source, partial)
-            partial.replace(target)
+            replace_atomically(partial, target)
     write_edits(out, edits)
