@@ -87,8 +87,7 @@ def test_the_window_marks_the_beats_and_offers_the_input(wine):
 
 def test_the_window_does_the_same_without_wine(stethoscope):
     """The script reads the window's internals, so it also runs with the ordinary tests."""
-    env = stethoscope.env | {name: os.environ[name] for name in ("HOME", "RTPCG_CONFIG_DIR")}
-    env["QT_QPA_PLATFORM"] = "offscreen"
+    env = stethoscope.env | {"QT_QPA_PLATFORM": "offscreen"}
     done = subprocess.run((sys.executable, "-c", _WATCHING_THE_WINDOW), env=env, timeout=300, **_STREAMS)
     check_the_window(done, "offscreen")
 
